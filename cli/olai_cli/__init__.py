@@ -1,0 +1,1 @@
+"""The `olai` command and the embedded stack."""

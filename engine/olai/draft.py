@@ -1,0 +1,43 @@
+"""A page on its way through the stages."""
+
+from dataclasses import dataclass, field
+from typing import Self
+
+import numpy as np
+
+from olai import packing
+from olai.crops import Crops
+from olai.geometry import Mask, Pixels, Transform
+from olai.layout.strips import Segmentation
+from olai.results import Page
+
+
+@dataclass
+class Draft:
+    """All that a stage may read or change. `image`, `ink`, `skeleton` and `segmentation` share one working frame."""
+
+    page: Page
+    """The result so far; complete after the last stage."""
+    image: Pixels
+    """Grey or RGB as uploaded; grey, dark on white, once enhanced."""
+    to_source: Transform = field(default_factory=lambda: np.eye(3))
+    """From the working frame to the uploaded page."""
+    ink: Mask = field(default_factory=lambda: np.zeros((0, 0), bool))
+    segmentation: Segmentation = field(default_factory=lambda: Segmentation([]))
+    skeleton: Mask | None = None
+    crops: Crops = field(default_factory=Crops)
+
+    @classmethod
+    def of(cls, number: int, image: Pixels, warnings: tuple[str, ...] = ()) -> Self:
+        return cls(Page(number=number, width=image.shape[1], height=image.shape[0], warnings=list(warnings)), image)
+
+    def moved(self, forward: Transform) -> None:
+        """Record that `forward` took the old working frame to the new one."""
+        self.to_source = self.to_source @ np.linalg.inv(forward)
+
+    def pack(self) -> bytes:
+        return packing.pack(self)
+
+    @classmethod
+    def unpack(cls, data: bytes) -> Self:
+        return packing.unpack(cls, data)

@@ -1,0 +1,41 @@
+"""Every refusal, each with the stable code that callers see."""
+
+from typing import ClassVar
+
+
+class OlaiError(Exception):
+    """Base of every refusal. The message names the cause; `code` is for programs."""
+
+    code: ClassVar[str] = "error"
+
+
+class UnreadableFileError(OlaiError):
+    code = "unreadable_file"
+
+
+class EmptyFileError(OlaiError):
+    code = "empty_file"
+
+
+class UnsupportedFormatError(OlaiError):
+    code = "unsupported_format"
+
+
+class DamagedFileError(OlaiError):
+    code = "damaged_file"
+
+
+class EncryptedPdfError(OlaiError):
+    code = "encrypted_pdf"
+
+
+class TooLargeError(OlaiError):
+    code = "too_large"
+
+
+class InvalidOptionError(OlaiError):
+    code = "invalid_option"
+
+
+class InvalidModelError(OlaiError):
+    code = "invalid_model"

@@ -1,0 +1,79 @@
+"""Array types and the one coordinate convention.
+
+x runs right and y down. Pixel (x, y) covers the square from (x, y) to (x + 1, y + 1), so a transform maps pixel
+corners, not centres. Angles are degrees counter-clockwise, as a viewer sees them.
+"""
+
+from dataclasses import dataclass
+from typing import NamedTuple, Self
+
+import cv2
+import numpy as np
+from numpy.typing import NDArray
+
+Pixels = NDArray[np.uint8]
+"""Height x width (grey) or height x width x 3 (RGB); 255 is white."""
+
+Mask = NDArray[np.bool_]
+"""Height x width; True is ink."""
+
+Transform = NDArray[np.float64]
+"""A 3 x 3 homography on column vectors (x, y, 1)."""
+
+
+class Box(NamedTuple):
+    x: int
+    y: int
+    width: int
+    height: int
+
+    @property
+    def right(self) -> int:
+        return self.x + self.width
+
+    @property
+    def bottom(self) -> int:
+        return self.y + self.height
+
+    @property
+    def window(self) -> tuple[slice, slice]:
+        """The index that cuts this box out of an array."""
+        return slice(self.y, self.bottom), slice(self.x, self.right)
+
+    @classmethod
+    def around(cls, boxes: "list[Box]") -> Self:
+        x, y = min(box.x for box in boxes), min(box.y for box in boxes)
+        return cls(x, y, max(box.right for box in boxes) - x, max(box.bottom for box in boxes) - y)
+
+
+@dataclass(frozen=True)
+class Patch:
+    """Some of a page's ink, and none of its neighbours', with the place of its top left corner."""
+
+    x: int
+    y: int
+    mask: Mask
+
+    @property
+    def box(self) -> Box:
+        return Box(self.x, self.y, self.mask.shape[1], self.mask.shape[0])
+
+    def trimmed(self) -> "Patch":
+        tight = Box(*cv2.boundingRect(self.mask.view(np.uint8)))
+        return Patch(self.x + tight.x, self.y + tight.y, self.mask[tight.window])
+
+
+def warp(image: Pixels, forward: Transform, size: tuple[int, int], *, fill: int) -> Pixels:
+    """Resample `image` onto a canvas of `size` (width, height); `forward` maps old points to new."""
+    # OpenCV puts whole numbers at pixel centres.
+    to_corners = np.array([[1, 0, 0.5], [0, 1, 0.5], [0, 0, 1]])
+    matrix = np.linalg.inv(to_corners) @ forward @ to_corners
+    if np.allclose(matrix[2], (0, 0, 1), rtol=0, atol=1e-12):
+        return np.asarray(cv2.warpAffine(image, matrix[:2], size, borderValue=(fill,) * 3), np.uint8)
+    return np.asarray(cv2.warpPerspective(image, matrix, size, borderValue=(fill,) * 3), np.uint8)
+
+
+def project(transform: Transform, points: NDArray[np.float64]) -> NDArray[np.float64]:
+    """Map N x 2 points."""
+    mapped = points @ transform[:, :2].T + transform[:, 2]
+    return mapped[:, :2] / mapped[:, 2:]

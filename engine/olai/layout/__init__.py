@@ -1,0 +1,1 @@
+"""Where the writing is: lines, words, glyphs and grids."""

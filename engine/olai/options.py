@@ -1,0 +1,73 @@
+"""What a caller may choose for a reading."""
+
+from collections.abc import Mapping
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import BaseModel, ConfigDict, Field, ValidationError, field_validator
+
+from olai.errors import InvalidOptionError
+from olai.methods import METHODS, RECIPES
+from olai.scripts import SCRIPTS
+
+Layout = Literal["text", "character", "grid"]
+Charset = Literal["any", "letters", "digits", "native-digits"]
+Count = Annotated[int, Field(ge=1, le=500)]
+
+
+class Options(BaseModel):
+    """The same for the library, the command line and the API. Build it with `parse`."""
+
+    model_config = ConfigDict(frozen=True, extra="forbid", use_attribute_docstrings=True)
+
+    script: str = Field(default="auto", json_schema_extra={"enum": ["auto", *SCRIPTS, "none"]})
+    """The script of the writing; `auto` picks one for each page, `none` segments without labels."""
+    layout: Layout = "text"
+    """`text` is a page, a line or a word; `character` one letter or syllable; `grid` a ruled sheet."""
+    charset: Charset = "any"
+    """What the writing is known to be made of."""
+    recipe: str = Field(default="default", json_schema_extra={"enum": [*RECIPES]})
+    """A named choice of methods."""
+    methods: dict[str, str] = {}
+    """The method of single stages, over the recipe's. Naming one for `thin` adds that stage."""
+    rows: Count | None = None
+    """Rows of the grid, when known."""
+    columns: Count | None = None
+    """Columns of the grid, when known."""
+
+    @classmethod
+    def parse(cls, values: Mapping[str, Any]) -> Self:
+        """Validate, or raise `InvalidOptionError` with one line that names each fault."""
+        try:
+            return cls.model_validate(values)
+        except ValidationError as error:
+            faults = (f"{e['loc'][0]}: {e['msg'].removeprefix('Value error, ')}" for e in error.errors())
+            raise InvalidOptionError("; ".join(faults)) from None
+
+    @property
+    def plan(self) -> dict[str, str]:
+        """The stages to run, in order, each with its method."""
+        chosen = {**RECIPES["default"], **RECIPES[self.recipe], **self.methods}
+        return {stage: chosen[stage] for stage in METHODS if stage in chosen}
+
+    @field_validator("script")
+    @classmethod
+    def _known_script(cls, script: str) -> str:
+        return _one_of(script, ["auto", *SCRIPTS, "none"])
+
+    @field_validator("recipe")
+    @classmethod
+    def _known_recipe(cls, recipe: str) -> str:
+        return _one_of(recipe, [*RECIPES])
+
+    @field_validator("methods")
+    @classmethod
+    def _known_methods(cls, methods: dict[str, str]) -> dict[str, str]:
+        for stage, method in methods.items():
+            _one_of(method, [*METHODS[_one_of(stage, [*METHODS])]])
+        return methods
+
+
+def _one_of(value: str, known: list[str]) -> str:
+    if value not in known:
+        raise ValueError(f"{value!r} is not one of {', '.join(known)}")
+    return value

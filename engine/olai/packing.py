@@ -1,0 +1,42 @@
+"""Dataclasses that hold arrays, as compact bytes and back. Nothing is pickled."""
+
+from functools import cache
+from typing import Any, TypeVar, cast
+
+import msgpack
+import numpy as np
+import zstandard
+from pydantic import ConfigDict, TypeAdapter
+
+T = TypeVar("T")
+_ARRAY = 1
+
+
+def pack(value: object) -> bytes:
+    kind: type = type(value)
+    plain = _adapter(kind).dump_python([value])
+    return zstandard.compress(msgpack.packb(plain, default=_encode), level=1)
+
+
+def unpack(kind: type[T], data: bytes) -> T:
+    plain = msgpack.unpackb(zstandard.decompress(data), ext_hook=_decode)
+    value: T = _adapter(cast(type, kind)).validate_python(plain)[0]
+    return value
+
+
+@cache
+def _adapter(kind: Any) -> TypeAdapter[Any]:
+    # A list, because pydantic takes no configuration for a bare dataclass.
+    return TypeAdapter(list[kind], config=ConfigDict(arbitrary_types_allowed=True))
+
+
+def _encode(array: np.ndarray[Any, Any]) -> Any:
+    data = np.packbits(array) if array.dtype == bool else array
+    return msgpack.ExtType(_ARRAY, msgpack.packb((array.dtype.str, array.shape, data.tobytes())))
+
+
+def _decode(_code: int, payload: bytes) -> np.ndarray[Any, Any]:
+    dtype, shape, data = msgpack.unpackb(payload)
+    if np.dtype(dtype) == bool:
+        return np.unpackbits(np.frombuffer(data, np.uint8), count=int(np.prod(shape))).view(bool).reshape(shape)
+    return np.frombuffer(data, dtype).reshape(shape).copy()

@@ -1,0 +1,23 @@
+"""The contract between the stages and their two runners: `olai.read` and the Celery chain.
+
+A runner takes a draft from `intake`, calls `run_stage` for each stage of `options.plan`, and keeps `draft.page` and
+`draft.crops`. It may pack the draft between stages. A stage is deterministic, does no I/O beyond loading its model,
+and refuses a page by raising `OlaiError`.
+"""
+
+import time
+
+from olai.draft import Draft
+from olai.options import Options
+from olai.resources import Resources
+from olai.results import StageRecord
+from olai.stages import STAGES
+
+
+def run_stage(stage: str, draft: Draft, options: Options, resources: Resources) -> None:
+    """Advance `draft` by one stage, and record its method, measurements and time."""
+    method, start = options.plan[stage], time.perf_counter()
+    measured = STAGES[stage](draft, method, options, resources)
+    ms = round(1000 * (time.perf_counter() - start))
+    rounded = {name: round(float(value), 4) for name, value in measured.items()}
+    draft.page.stages.append(StageRecord(name=stage, method=method, ms=ms, measurements=rounded))

@@ -1,0 +1,56 @@
+"""The in-process runner."""
+
+from collections.abc import Callable, Iterator
+from pathlib import Path
+from typing import Any
+
+from olai.crops import Crops
+from olai.draft import Draft
+from olai.errors import OlaiError
+from olai.intake import Source, open_scan
+from olai.options import Options
+from olai.pipeline import run_stage
+from olai.resources import Limits, Resources
+from olai.results import Document, Failure, Page
+
+Observer = Callable[[str, Draft], None]
+"""Called with each stage's name and the draft as that stage left it."""
+
+
+def read(
+    source: Source,
+    *,
+    model: str | Path | None = None,
+    prototypes: str | Path | None = None,
+    limits: Limits | None = None,
+    **options: Any,
+) -> Document:
+    """Read the handwriting in a file (a path or its bytes) or in a grey or RGB uint8 array.
+
+    `options` are the fields of `Options`. A page that cannot be read carries its `error` and the others go on;
+    `OlaiError` is raised for a bad option, or when no page can be read.
+    """
+    resources = Resources(limits or Limits(), (Path(model),) if model else (), Path(prototypes) if prototypes else None)
+    return Document(pages=[page for page, _ in read_pages(source, Options.parse(options), resources)])
+
+
+def read_pages(
+    source: Source, options: Options, resources: Resources, observe: Observer | None = None
+) -> Iterator[tuple[Page, Crops]]:
+    """Yield each page with its crops, holding one page in memory at a time."""
+    errors = []
+    with open_scan(source, resources.limits) as scan:
+        for number in range(1, len(scan) + 1):
+            try:
+                draft = scan.draft(number)
+                for stage in options.plan:
+                    run_stage(stage, draft, options, resources)
+                    if observe:
+                        observe(stage, draft)
+            except OlaiError as error:
+                errors.append(error)
+                if len(errors) == len(scan):
+                    raise errors[0] from None
+                yield Page(number=number, error=Failure(code=error.code, detail=str(error))), Crops()
+            else:
+                yield draft.page, draft.crops

@@ -1,0 +1,1 @@
+"""What the writing says: classifiers, decoding and the shipped models."""

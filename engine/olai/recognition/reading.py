@@ -1,0 +1,31 @@
+"""What a recogniser returns: for each strip, words made of runs of its pieces."""
+
+from dataclasses import dataclass, field
+
+Guess = tuple[str, float]
+"""A label or a word, and its confidence."""
+
+
+@dataclass(frozen=True)
+class ReadGlyph:
+    start: int
+    stop: int
+    """The glyph is pieces `start + 1` to `stop` of its strip."""
+    label: str | None = None
+    confidence: float = 0.0
+    alternatives: list[Guess] = field(default_factory=list)
+
+
+@dataclass(frozen=True)
+class ReadWord:
+    glyphs: list[ReadGlyph]
+    text: str = ""
+    confidence: float = 0.0
+    alternatives: list[Guess] = field(default_factory=list)
+
+
+@dataclass(frozen=True)
+class Reading:
+    script: str
+    lines: list[list[ReadWord]]
+    """One entry a strip. Its glyphs cover all the strip's pieces, in order."""

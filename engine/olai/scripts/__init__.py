@@ -1,0 +1,3 @@
+"""The scripts that Olai reads."""
+
+SCRIPTS = {"ta": "Tamil", "ml": "Malayalam", "si": "Sinhala", "gu": "Gujarati"}

@@ -1,0 +1,1 @@
+"""Synthesis, training and evaluation. Needs the `train` extra."""

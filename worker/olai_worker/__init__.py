@@ -1,0 +1,1 @@
+"""The Celery application: one thin task a stage."""
