@@ -2,7 +2,7 @@
 
 from olai.errors import OlaiError
 from olai.options import Options
-from olai.reader import read, read_pages
+from olai.reader import binarize, read, read_pages
 from olai.resources import Limits, Resources
 from olai.results import Document, Glyph, Line, Page, Word
 
@@ -16,6 +16,7 @@ __all__ = [
     "Page",
     "Resources",
     "Word",
+    "binarize",
     "read",
     "read_pages",
 ]

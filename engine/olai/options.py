@@ -6,7 +6,7 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import BaseModel, ConfigDict, Field, ValidationError, field_validator
 
 from olai.errors import InvalidOptionError
-from olai.methods import METHODS, RECIPES
+from olai.methods import DEFAULTS, LAYOUTS, METHODS, RECIPES
 from olai.scripts import SCRIPTS
 
 Layout = Literal["text", "character", "grid"]
@@ -46,7 +46,7 @@ class Options(BaseModel):
     @property
     def plan(self) -> dict[str, str]:
         """The stages to run, in order, each with its method."""
-        chosen = {**RECIPES["default"], **RECIPES[self.recipe], **self.methods}
+        chosen = {**DEFAULTS, **LAYOUTS[self.layout], **RECIPES[self.recipe], **self.methods}
         return {stage: chosen[stage] for stage in METHODS if stage in chosen}
 
     @field_validator("script")

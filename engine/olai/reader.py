@@ -7,7 +7,10 @@ from typing import Any
 from olai.crops import Crops
 from olai.draft import Draft
 from olai.errors import OlaiError
+from olai.geometry import Mask, Pixels
+from olai.imaging.enhance import to_grey
 from olai.intake import Source, open_scan
+from olai.methods import BINARIZE, DEFAULTS
 from olai.options import Options
 from olai.pipeline import run_stage
 from olai.resources import Limits, Resources
@@ -54,3 +57,9 @@ def read_pages(
                 yield Page(number=number, error=Failure(code=error.code, detail=str(error))), Crops()
             else:
                 yield draft.page, draft.crops
+
+
+def binarize(grey: Pixels, method: str = DEFAULTS["binarize"]) -> Mask:
+    """The ink of a grey or RGB uint8 page, as a mask of its height and width; True is ink."""
+    Options.parse({"methods": {"binarize": method}})
+    return BINARIZE[method](to_grey(grey))

@@ -1,0 +1,55 @@
+"""What the methods that move a page return."""
+
+from dataclasses import dataclass, field
+
+import cv2
+import numpy as np
+
+from olai.geometry import Mask, Pixels, Transform, project, warp
+
+
+@dataclass(frozen=True)
+class View:
+    """A grey page, dark on white, and the transform that took the uploaded page to it."""
+
+    grey: Pixels
+    forward: Transform = field(default_factory=lambda: np.eye(3))
+
+
+@dataclass(frozen=True)
+class Pose:
+    """How the writing lies."""
+
+    skew: float = 0.0
+    """Degrees counter-clockwise beyond the rotation."""
+    slant: float = 0.0
+    """Degrees by which upright strokes lean to the right."""
+    rotations: tuple[int, ...] = (0,)
+    """The quarter turns that the page may have been given, the likeliest first."""
+
+
+def resized(grey: Pixels, scale: float) -> View:
+    """Enlarge by cubic interpolation, or shrink by averaging, which drops no thin stroke."""
+    height, width = grey.shape
+    size = max(round(width * scale), 1), max(round(height * scale), 1)
+    if size == (width, height):
+        return View(grey)
+    image = cv2.resize(grey, size, interpolation=cv2.INTER_CUBIC if scale > 1 else cv2.INTER_AREA)
+    return View(np.asarray(image, np.uint8), np.diag([size[0] / width, size[1] / height, 1]))
+
+
+def straightening(ink: Mask, angle: float, slant: float) -> tuple[Transform, tuple[int, int]]:
+    """The transform that undoes a turn and a slant, and the size of a canvas that then holds all the ink."""
+    cos, sin = np.cos(np.radians(angle)), np.sin(np.radians(angle))
+    forward = np.array([[1, np.tan(np.radians(slant)), 0], [0, 1, 0], [0, 0, 1]]) @ np.array(
+        [[cos, -sin, 0], [sin, cos, 0], [0, 0, 1]]
+    )
+    x, y, width, height = cv2.boundingRect(ink.view(np.uint8))
+    corners = project(forward, np.array([[0.0, 0], [width, 0], [0, height], [width, height]]) + (x, y))
+    low, high = np.floor(corners.min(0)) - 1, np.ceil(corners.max(0)) + 1
+    forward[:2, 2] = -low
+    return forward, (int(high[0] - low[0]), int(high[1] - low[1]))
+
+
+def warp_ink(ink: Mask, forward: Transform, size: tuple[int, int]) -> Mask:
+    return warp(ink.view(np.uint8) * np.uint8(255), forward, size, fill=0) > 120

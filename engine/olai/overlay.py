@@ -1,0 +1,33 @@
+"""A page's result, drawn on the page."""
+
+import cv2
+import numpy as np
+
+from olai.geometry import Box, Pixels
+from olai.results import Page
+
+LINE, WORD, GLYPH, CELL = (0, 114, 178), (0, 158, 115), (213, 94, 0), (204, 121, 167)
+"""From Okabe and Ito's palette, which colour-blind readers can tell apart."""
+
+PIXELS_A_PEN = 1200
+"""Boxes are drawn a pixel thicker for each such length of the page's longer side."""
+
+
+def draw(image: Pixels, page: Page) -> Pixels:
+    """An RGB copy of the uploaded `image` with boxes around lines (blue), words (green) and glyphs (orange)."""
+    canvas = np.asarray(cv2.cvtColor(image, cv2.COLOR_GRAY2RGB), np.uint8) if image.ndim == 2 else image.copy()
+    pen = 1 + max(canvas.shape) // PIXELS_A_PEN
+
+    def outline(box: Box, colour: tuple[int, int, int], margin: int) -> None:
+        corners = (box.x - margin, box.y - margin), (box.right - 1 + margin, box.bottom - 1 + margin)
+        cv2.rectangle(canvas, *corners, colour, pen)
+
+    for cell in page.grid.cells if page.grid else []:
+        outline(cell.box, CELL, 0)
+    for line in page.lines:
+        outline(line.box, LINE, 5 * pen)
+        for word in line.words:
+            outline(word.box, WORD, 3 * pen)
+    for glyph in page.glyphs():
+        outline(glyph.box, GLYPH, pen)
+    return canvas
