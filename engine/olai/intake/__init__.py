@@ -1,44 +1,63 @@
-"""Files to upright pages, one at a time."""
+"""Files to upright pages, one at a time. A file is known by its content, never by its name."""
 
 import io
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 from os import PathLike
 from pathlib import Path
+from typing import BinaryIO
 
 import numpy as np
-from PIL import Image, UnidentifiedImageError
 
-from olai.draft import Draft
-from olai.errors import UnsupportedFormatError
+from olai.errors import TooLargeError, UnreadableFileError, UnsupportedFormatError
 from olai.geometry import Pixels
+from olai.intake.array import ArrayScan
+from olai.intake.formats import HEAD_BYTES, sniff
+from olai.intake.picture import PictureScan
+from olai.intake.scan import Scan, as_damage
+from olai.intake.tiff import TiffScan
 from olai.resources import Limits
+
+__all__ = ["HEAD_BYTES", "Scan", "Source", "open_scan", "sniff"]
 
 Source = str | PathLike[str] | bytes | Pixels
 
 
-class Scan:
-    """An open file: `len` counts its pages, and `draft` decodes one."""
-
-    def __init__(self, image: Image.Image) -> None:
-        self._image = image
-
-    def __len__(self) -> int:
-        return int(getattr(self._image, "n_frames", 1))
-
-    def draft(self, number: int) -> Draft:
-        self._image.seek(number - 1)
-        return Draft.of(number, np.asarray(self._image.convert("RGB")))
-
-
 @contextmanager
 def open_scan(source: Source, limits: Limits) -> Iterator[Scan]:
+    """Open a path, a file's bytes or an array, and count its pages without decoding any."""
     if isinstance(source, np.ndarray):
-        yield Scan(Image.fromarray(source))
+        yield ArrayScan(source, limits)
         return
+    with ExitStack() as stack:
+        file = stack.enter_context(_open_file(source))
+        kind = sniff(file.read(HEAD_BYTES))
+        with as_damage(f"the {kind} file"):
+            scan = _scan_of(file, kind, limits)
+        stack.callback(scan.close)
+        if len(scan) > limits.pages:
+            raise TooLargeError(f"the file has more than the limit of {limits.pages:,} pages")
+        yield scan
+
+
+def _open_file(source: object) -> BinaryIO:
+    if isinstance(source, bytes | bytearray | memoryview):
+        return io.BytesIO(source)
+    if not isinstance(source, str | PathLike):
+        raise UnsupportedFormatError(f"a scan is a path, bytes or a uint8 array, not {type(source).__name__}")
     try:
-        image = Image.open(io.BytesIO(source) if isinstance(source, bytes) else Path(source))
-    except UnidentifiedImageError:
-        raise UnsupportedFormatError("the file is not an image") from None
-    with image:
-        yield Scan(image)
+        file = Path(source).open("rb")  # noqa: SIM115 - the caller closes it
+        if file.seekable():
+            return file
+        with file:
+            return io.BytesIO(file.read())
+    except (OSError, ValueError) as error:
+        raise UnreadableFileError(f"cannot open {source}: {getattr(error, 'strerror', error)}") from None
+
+
+def _scan_of(file: BinaryIO, kind: str, limits: Limits) -> Scan:
+    if kind == "PDF":
+        from olai.intake.pdf import PdfScan  # PDFium is slow to load, and most scans do without it.
+
+        return PdfScan(file, limits)
+    return TiffScan(file, limits) if kind == "TIFF" else PictureScan(file, kind, limits)

@@ -1,0 +1,112 @@
+"""PDF, rendered at the resolution of the scan that each page holds."""
+
+import io
+import math
+import threading
+from contextlib import closing
+from typing import BinaryIO
+
+import numpy as np
+import pypdfium2 as pdfium
+import pypdfium2.raw as raw
+
+from olai.draft import Draft
+from olai.errors import DamagedFileError, EncryptedPdfError
+from olai.geometry import Pixels
+from olai.intake.scan import DAMAGE_WARNING, Scan, check_size
+from olai.resources import Limits
+
+DRAWN_SCALE = 300 / 72
+"""Pixels a point for a page that is drawn rather than scanned, such as writing on a tablet."""
+SCAN_COVER = 0.5
+"""The share of a page that its pictures cover when it is a scan."""
+TAIL_BYTES = 1 << 16
+_PDFIUM = threading.RLock()
+"""PDFium allows one caller at a time in a process, even on different documents."""
+
+
+class PdfScan(Scan):
+    def __init__(self, file: BinaryIO, limits: Limits) -> None:
+        super().__init__(limits)
+        self._warnings = () if _is_whole(file) else (DAMAGE_WARNING,)
+        with _PDFIUM:
+            self._file = file
+            self._document = _open(file)
+            self._pages = len(self._document)
+
+    def __len__(self) -> int:
+        return self._pages
+
+    def close(self) -> None:
+        with _PDFIUM:
+            self._document.close()
+
+    def _decode(self, number: int) -> Draft:
+        with _PDFIUM, closing(self._document[number - 1]) as page:
+            pictures = list(page.get_objects([raw.FPDF_PAGEOBJ_IMAGE]))
+            for picture in pictures:
+                check_size(*picture.get_px_size(), self._limits)
+            scale = _scale(page, pictures)
+            width, height = (round(side * scale) for side in page.get_size())
+            check_size(width, height, self._limits)
+            pixels = _render(page, width, height, grey=bool(pictures) and all(map(_is_grey, pictures)))
+            if pixels.min() == pixels.max():
+                # PDFium leaves out a picture that it cannot decode without a word; asked for it alone, it objects.
+                for picture in pictures:
+                    picture.get_bitmap().close()
+        return Draft.of(number, pixels, self._warnings)
+
+
+def _open(file: BinaryIO) -> pdfium.PdfDocument:
+    try:
+        return pdfium.PdfDocument(file)
+    except pdfium.PdfiumError as error:
+        if error.err_code in (raw.FPDF_ERR_PASSWORD, raw.FPDF_ERR_SECURITY):
+            raise EncryptedPdfError("the PDF needs a password; save a copy without one") from None
+        raise DamagedFileError("the PDF file is damaged or cut short, or has no page") from None
+
+
+def _is_whole(file: BinaryIO) -> bool:
+    """PDFium mends a file that is cut short in silence. A whole one has an end mark, and no object after it."""
+    file.seek(max(file.seek(0, io.SEEK_END) - TAIL_BYTES, 0))
+    _, mark, rest = file.read().rpartition(b"%%EOF")
+    return bool(mark) and b" obj" not in rest
+
+
+def _scale(page: pdfium.PdfPage, pictures: list[pdfium.PdfImage]) -> float:
+    """Pixels a point: those of the picture with the most pixels, along its finer side."""
+    placed = [(picture.get_px_size(), _extent(picture)) for picture in pictures]
+    placed = [(pixels, points) for pixels, points in placed if min(points) > 0]
+    if not placed or sum(math.prod(points) for _, points in placed) < SCAN_COVER * math.prod(page.get_size()):
+        return DRAWN_SCALE
+    pixels, points = max(placed, key=lambda picture: math.prod(picture[0]))
+    return float(max(pixels[0] / points[0], pixels[1] / points[1]))
+
+
+def _extent(picture: pdfium.PdfImage) -> tuple[float, float]:
+    """The picture's width and height on the page, in points."""
+    matrix, container = picture.get_matrix(), picture.container
+    while container is not None:
+        matrix, container = matrix.multiply(container.get_matrix()), container.container
+    return math.hypot(matrix.a, matrix.b), math.hypot(matrix.c, matrix.d)
+
+
+def _is_grey(picture: pdfium.PdfImage) -> bool:
+    filters = set(picture.get_filters())
+    if filters & {"JBIG2Decode", "CCITTFaxDecode", "JPXDecode"}:
+        return "JPXDecode" not in filters  # Asking for the colour space of these would decode them.
+    metadata = picture.get_metadata()
+    return bool(metadata.bits_per_pixel <= 8 and metadata.colorspace != raw.FPDF_COLORSPACE_INDEXED)
+
+
+def _render(page: pdfium.PdfPage, width: int, height: int, *, grey: bool) -> Pixels:
+    """Draw straight into an array. `page.render` rounds the size up, and one pixel more blurs the whole scan."""
+    pixels = np.full((height, width) if grey else (height, width, 3), 255, np.uint8)
+    kind = raw.FPDFBitmap_Gray if grey else raw.FPDFBitmap_BGR
+    bitmap = raw.FPDFBitmap_CreateEx(width, height, kind, pixels.ctypes.data, pixels.strides[0])
+    if not bitmap:
+        raise MemoryError
+    flags = raw.FPDF_ANNOT | (0 if grey else raw.FPDF_REVERSE_BYTE_ORDER)
+    raw.FPDF_RenderPageBitmap(bitmap, page, 0, 0, width, height, 0, flags)
+    raw.FPDFBitmap_Destroy(bitmap)
+    return pixels

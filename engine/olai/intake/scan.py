@@ -1,0 +1,57 @@
+"""What every kind of scan offers, and the refusals that they share."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+from olai.draft import Draft
+from olai.errors import DamagedFileError, OlaiError, TooLargeError
+from olai.resources import Limits
+
+DAMAGE_WARNING = DamagedFileError.code
+"""On a page that could be decoded although its file is cut short."""
+
+
+class Scan(ABC):
+    """An open file: `len` counts its pages, and `draft` decodes one. Pages decode, and fail, independently."""
+
+    def __init__(self, limits: Limits) -> None:
+        self._limits = limits
+
+    def __len__(self) -> int:
+        return 1
+
+    def draft(self, number: int) -> Draft:
+        """Page `number`, counted from 1, as a viewer shows it: grey for a grey source, otherwise RGB."""
+        if not 1 <= number <= len(self):
+            raise IndexError(f"no page {number} in a scan of {len(self)}")
+        with as_damage(f"page {number}"):
+            return self._decode(number)
+
+    def close(self) -> None:  # noqa: B027 - most scans hold nothing but the file
+        """Release what the decoder holds."""
+
+    @abstractmethod
+    def _decode(self, number: int) -> Draft: ...
+
+
+def check_size(width: int, height: int, limits: Limits) -> None:
+    if width * height > limits.megapixels * 1e6:
+        raise TooLargeError(
+            f"the page has {width:,} x {height:,} pixels, more than the limit of {limits.megapixels:g} megapixels"
+        )
+    if min(width, height) < 1:
+        raise DamagedFileError("the page has no pixels")
+
+
+@contextmanager
+def as_damage(subject: str) -> Iterator[None]:
+    """Turn a decoder's failure into a refusal. Given bad bytes, decoders raise nearly every built-in exception."""
+    try:
+        yield
+    except OlaiError:
+        raise
+    except MemoryError:
+        raise TooLargeError(f"{subject} does not fit in memory") from None
+    except Exception as error:
+        raise DamagedFileError(f"{subject} is damaged or cut short: {error}") from error
