@@ -30,7 +30,6 @@ class PdfScan(Scan):
         super().__init__(limits)
         self._warnings = () if _is_whole(file) else (DAMAGE_WARNING,)
         with _PDFIUM:
-            self._file = file
             self._document = _open(file)
             self._pages = len(self._document)
 
@@ -46,8 +45,7 @@ class PdfScan(Scan):
             pictures = list(page.get_objects([raw.FPDF_PAGEOBJ_IMAGE]))
             for picture in pictures:
                 check_size(*picture.get_px_size(), self._limits)
-            scale = _scale(page, pictures)
-            width, height = (round(side * scale) for side in page.get_size())
+            width, height = _size(page, pictures)
             check_size(width, height, self._limits)
             pixels = _render(page, width, height, grey=bool(pictures) and all(map(_is_grey, pictures)))
             if pixels.min() == pixels.max():
@@ -73,14 +71,19 @@ def _is_whole(file: BinaryIO) -> bool:
     return bool(mark) and b" obj" not in rest
 
 
-def _scale(page: pdfium.PdfPage, pictures: list[pdfium.PdfImage]) -> float:
-    """Pixels a point: those of the picture with the most pixels, along its finer side."""
-    placed = [(picture.get_px_size(), _extent(picture)) for picture in pictures]
-    placed = [(pixels, points) for pixels, points in placed if min(points) > 0]
-    if not placed or sum(math.prod(points) for _, points in placed) < SCAN_COVER * math.prod(page.get_size()):
-        return DRAWN_SCALE
-    pixels, points = max(placed, key=lambda picture: math.prod(picture[0]))
-    return float(max(pixels[0] / points[0], pixels[1] / points[1]))
+def _size(page: pdfium.PdfPage, pictures: list[pdfium.PdfImage]) -> tuple[int, int]:
+    """The page in pixels, at the resolution of its largest picture along that picture's finer side."""
+    width, height = page.get_size()
+    placed = [(picture.get_px_size(), points) for picture in pictures if min(points := _extent(picture)) > 0]
+    if not placed or sum(math.prod(points) for _, points in placed) < SCAN_COVER * width * height:
+        return round(width * DRAWN_SCALE), round(height * DRAWN_SCALE)
+    (across, down), points = max(placed, key=lambda picture: math.prod(picture[0]))
+    scale = max(across / points[0], down / points[1])
+    # Scanners round the page to whole points; following them would resample the picture for a pixel or two.
+    for size in (across, down), (down, across):
+        if abs(size[0] / scale - width) < 1 and abs(size[1] / scale - height) < 1:
+            return size
+    return round(width * scale), round(height * scale)
 
 
 def _extent(picture: pdfium.PdfImage) -> tuple[float, float]:
