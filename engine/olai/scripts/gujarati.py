@@ -1,0 +1,74 @@
+"""Gujarati. Marks above and below belong to the letter or stem that carries them; a half form is a glyph."""
+
+import re
+
+from olai.scripts.script import ZWJ, ZWNJ, Script, any_of
+
+REPH = "ર્"
+CONSONANTS = tuple("કખગઘઙચછજઝઞટઠડઢણતથદધનપફબભમયરલળવશષસહ")
+CONJUNCTS = (
+    *("ક્ષ", "જ્ઞ", "ટ્ટ", "ઠ્ઠ", "ડ્ડ", "ત્ત", "દ્દ", "દ્ધ", "દ્મ", "દ્ય", "દ્વ", "ન્ન", "શ્ચ", "શ્વ", "હ્મ", "હ્ય"),
+    *(consonant + "્ર" for consonant in "કખગઘજટડતથદધપફબભમવશસહ"),
+)
+# These lose their stem before another consonant; the rest show the halant.
+HALF_FORMS = tuple(f"{consonant}્{ZWJ}" for consonant in (*"કખગઘચજઝઞણતથધનપફબભમયલળવશષસ", "ક્ષ", "ત્ત", "ત્ર"))
+STEMS = "ાીોૌૉ"
+_TWO_PART_VOWELS = {"આ": "ા", "ઓ": "ો", "ઔ": "ૌ", "ઑ": "ૉ"}
+_BASE = any_of(CONSONANTS + CONJUNCTS)
+_DEAD = f"{_BASE}્{ZWJ}?"
+_SYLLABLE = re.compile(f"({REPH}(?=[ક-હ]))?((?:(?>{_BASE})્(?=[ક-હ]))*)({_BASE}|[અ-ઔ])([ા-ૌ્]?)(ં?)|(.)")
+
+
+def _split(text: str) -> list[str]:
+    text = re.sub(f"[{ZWJ}{ZWNJ}]", "", text)
+    text = re.sub("[આઓઔઑ]", lambda vowel: "અ" + _TWO_PART_VOWELS[vowel[0]], text)
+    labels = []
+    for reph, dead, base, sign, nasal, other in _SYLLABLE.findall(text):
+        halves = [c + ZWJ if c + ZWJ in HALF_FORMS else c for c in re.findall(f"(?>{_BASE})્", dead)]
+        if other:
+            labels.append(other)
+        elif sign == "િ":
+            labels += [sign, *halves, reph + base + nasal]
+        elif sign and sign in STEMS:
+            labels += [*halves, base, reph + sign + nasal]
+        else:
+            labels += [*halves, reph + base + sign + nasal]
+    return labels
+
+
+_CARRIERS = (
+    *"અઇઈઉઊઋએઐઍ",
+    *(base + mark for base in CONSONANTS + CONJUNCTS for mark in ("", *"ુૂૃેૈ")),
+    *(base + "ૅ" for base in CONSONANTS),
+    *(REPH + base + mark for base in (*"કખગઘચજઝટડણતથદધનપફબભમયલવશષસહ", "દ્ધ", "શ્વ") for mark in ("", *"ુૂે")),
+    *(reph + stem for reph in ("", REPH) for stem in STEMS),
+)
+
+GUJARATI = Script(
+    code="gu",
+    name="Gujarati",
+    letters=(
+        *(carrier + nasal for carrier in _CARRIERS for nasal in ("", "ં")),
+        *(consonant + "્" for consonant in CONSONANTS),
+        *HALF_FORMS,
+        *"િઃૐ",
+        # Alone, as on an alphabet sheet.
+        *"ુૂેૈં",
+    ),
+    split=_split,
+    rewrites=(
+        *((f" અ {stem}", f" {vowel}") for vowel, stem in _TWO_PART_VOWELS.items()),
+        (f" ({_BASE}) {REPH}([{STEMS}])", rf" {REPH}\1\2"),
+        (f"( િ)?((?: {_DEAD})+) {REPH}(?=[ક-હ])", rf"\1 {REPH}\2 "),
+        (f" િ((?: {_DEAD})* (?:{REPH})?{_BASE})(?=ં? )", r"\1િ"),
+        (ZWJ, ""),
+    ),
+    follows={
+        f"({REPH})?[{STEMS}]ં?": f"{_BASE}|અ",
+        "ઃ": f"[અ-હ].*(?<![્{ZWJ}])|[{STEMS}]",
+        "[ુૂેૈં]": "(?!)",
+    },
+    leads={"િ": f"({REPH})?{_BASE}ં?|{_DEAD}", f".*{ZWJ}": f"({REPH})?[ક-હ].*"},
+    plain="પ",
+    native_digits=tuple("૦૧૨૩૪૫૬૭૮૯"),
+)

@@ -1,0 +1,68 @@
+"""What Olai knows of a script: its glyphs, their order against Unicode's, and which may stand side by side."""
+
+import re
+import string
+import unicodedata
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field
+from functools import cache, cached_property
+
+DIGITS = tuple(string.digits)
+PUNCTUATION = tuple(".,-/:;?!()'\"")
+ZWJ, ZWNJ = "\u200d", "\u200c"
+
+
+@dataclass(frozen=True, eq=False)
+class Script:
+    """Patterns are matched against whole labels; the edge of a word is the empty label."""
+
+    code: str
+    name: str
+    letters: tuple[str, ...]
+    """Every letter and sign that is written as one glyph."""
+    split: Callable[[str], list[str]]
+    """Decomposed text in logical order to labels in visual order."""
+    rewrites: Sequence[tuple[str, str]]
+    """Substitutions that take labels in visual order, each between spaces, back to logical order."""
+    follows: Mapping[str, str]
+    """For signs that need it, what must stand on their left."""
+    leads: Mapping[str, str]
+    """For signs that need it, what must stand on their right."""
+    plain: str
+    """A consonant that just fills the body of the line, and takes its signs without changing shape."""
+    joins: Mapping[tuple[str, str], str] = field(default_factory=dict)
+    """Two shapes side by side that are one glyph."""
+    ligatures: Mapping[tuple[str, str], str] = field(default_factory=dict)
+    """Two glyphs that some hands write as one new shape."""
+    native_digits: tuple[str, ...] = ()
+
+    @cached_property
+    def glyphs(self) -> tuple[str, ...]:
+        """All that a model of this script must tell apart."""
+        wholes = (*self.joins.values(), *self.ligatures.values())
+        return tuple(dict.fromkeys((*self.letters, *wholes, *self.native_digits, *DIGITS, *PUNCTUATION)))
+
+    def to_glyphs(self, word: str) -> list[str]:
+        """The shapes that a word is written with, left to right."""
+        return self.split(unicodedata.normalize("NFD", word))
+
+    def to_text(self, labels: Sequence[str]) -> str:
+        """NFC text in logical order, from the labels of one word's glyphs, left to right."""
+        text = f" {' '.join(labels)} "
+        for pattern, replacement in self.rewrites:
+            text = re.sub(pattern, replacement, text)
+        return unicodedata.normalize("NFC", text.replace(" ", ""))
+
+    @cache  # noqa: B019 - scripts live as long as the process
+    def may_follow(self, left: str, right: str) -> bool:
+        """Whether spelling allows these two glyphs side by side."""
+        return _satisfied(self.follows, right, left) and _satisfied(self.leads, left, right)
+
+
+def _satisfied(needs: Mapping[str, str], sign: str, neighbour: str) -> bool:
+    return all(re.fullmatch(needed, neighbour) for pattern, needed in needs.items() if re.fullmatch(pattern, sign))
+
+
+def any_of(labels: Sequence[str]) -> str:
+    """A pattern for the longest of `labels`."""
+    return f"(?:{'|'.join(sorted(labels, key=len, reverse=True))})"

@@ -1,0 +1,55 @@
+"""Sinhala. Hal, the signs of i and u, rakaransaya and repaya belong to their letter; the others stand beside it."""
+
+import re
+
+from olai.scripts.script import ZWJ, ZWNJ, Script, any_of
+
+RAKARANSAYA, YANSAYA, REPAYA = f"්{ZWJ}ර", f"්{ZWJ}ය", f"ර්{ZWJ}"
+CONSONANTS = (*"කඛගඝඞඟචඡජඣඤඥටඨඩඪණඬතථදධනඳපඵබභමඹයරලවශෂසහළෆ", f"ක්{ZWJ}ෂ")
+_CLUSTERS = (
+    *CONSONANTS,
+    *(consonant + RAKARANSAYA for consonant in "කගඝජටඩතදධඳපබභමවශසහෆ"),
+    *(REPAYA + consonant for consonant in "කගණතථධමයවශෂ"),
+)
+_TWO_PART_VOWELS = {
+    **{"ආ": "අ ා", "ඇ": "අ ැ", "ඈ": "අ ෑ", "ඌ": "උ ෟ", "ඎ": "ඍ ෘ", "ඐ": "ඏ ෟ", "ඓ": "ෙ එ", "ඖ": "ඔ ෟ"},
+    **{"ෛ": "ෙ ෙ", "ෲ": "ෘ ෘ"},
+    # After ර the signs of u are drawn as those of æ, and æ makes a letter of its own.
+    **{"රු": "ර ැ", "රූ": "ර ෑ"},
+}
+_BASE = any_of(_CLUSTERS)
+_OPEN = f"{_BASE}|{YANSAYA}"
+
+
+def _split(text: str) -> list[str]:
+    text = re.sub(f"({_BASE}(?:{YANSAYA})?)([ෙෛ]?)", r"\2\1", text.replace(ZWNJ, ""))
+    shapes = re.findall(f"ර[ැෑ]|(?:{_OPEN})(?:්(?!{ZWJ}ය)|[ිීුූ])?|ා්|[^{ZWJ}]", text)
+    return [label for shape in shapes for label in _TWO_PART_VOWELS.get(shape, shape).split()]
+
+
+SINHALA = Script(
+    code="si",
+    name="Sinhala",
+    letters=(
+        *"අඉඊඋඍඏඑඒඔඕ",
+        *(cluster + mark for cluster in (*_CLUSTERS, YANSAYA) for mark in ("", *"්ිීුූ")),
+        *("රැ", "රෑ", "ා්", "ෙ", "ෟ"),
+        *"ාැෑෘංඃ",
+    ),
+    split=_split,
+    rewrites=(
+        *((f" {parts}(?= )", f" {whole}") for whole, parts in _TWO_PART_VOWELS.items()),
+        (f"([ෙෛ]) ({_BASE}(?: {YANSAYA})?)(?=්? )", r"\2\1"),
+    ),
+    follows={
+        "[ාැෑ]": f"{_OPEN}|අ",
+        "ා්": _OPEN,
+        "ෘ": f"{_BASE}|[ඍෘ]",
+        "ෟ": f"{_OPEN}|[උඏඔ]",
+        f"{YANSAYA}.?": _BASE,
+        "[ංඃ]": f"[අ-ෆ].*|[ාැෑෘෟ]්?|{YANSAYA}.?",
+    },
+    leads={"ෙ": f"{_BASE}්?|[ෙඑ]"},
+    plain="ග",
+    joins={("ර", "ැ"): "රු", ("ර", "ෑ"): "රූ"},
+)

@@ -1,0 +1,35 @@
+"""Tamil. The pulli and the signs of i and u belong to their letter; the other signs stand beside it."""
+
+import re
+
+from olai.scripts.script import Script, any_of
+
+CONSONANTS = (*"கஙசஞடணதநபமயரலவழளறனஜஷஸஹ", "க்ஷ")
+_BASE = any_of(CONSONANTS)
+
+
+def _split(text: str) -> list[str]:
+    # The length mark of au is written exactly as the letter ள.
+    text = re.sub(f"({_BASE})([ெேை]?)", r"\2\1", text).replace("ௗ", "ள").replace("ஶ்ரீ", "ஸ்ரீ")
+    return re.findall(f"ஸ்ரீ|{_BASE}[்ிீுூ]?|.", text)
+
+
+TAMIL = Script(
+    code="ta",
+    name="Tamil",
+    letters=(
+        *"அஆஇஈஉஊஎஏஐஒஓஃ",
+        *(consonant + mark for consonant in CONSONANTS for mark in ("", *"்ிீுூ")),
+        "ஸ்ரீ",
+        *"ாெேை",
+    ),
+    split=_split,
+    rewrites=(
+        (f"(ஒ|ெ {_BASE}) ள (?!ா)", r"\1 ௗ "),
+        (f"([ெேை]) ({_BASE})(?= )", r"\2\1"),
+    ),
+    follows={"ா": _BASE},
+    leads={"[ெேை]": _BASE},
+    plain="ப",
+    joins={("ஒ", "ள"): "ஔ"},
+)
