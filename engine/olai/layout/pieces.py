@@ -1,13 +1,45 @@
-"""Cuts a line of ink into pieces."""
+"""Cuts a line of ink into pieces, generously, and puts them in the order of writing."""
 
+import cv2
 import numpy as np
+from numpy.typing import NDArray
 
 from olai.geometry import Patch
-from olai.layout.profiles import runs
+from olai.layout.body import Body, measure_body
+from olai.layout.glyphs import group_by_shape
+from olai.layout.seams import slice_blots
 from olai.layout.strips import Strip
+
+OUTSIDE_BODY = 0.12
+"""A piece whose pixels weigh less than this on average lies above or below the body."""
 
 
 def cut_line(line: Patch) -> Strip:
     """Cut one line, word or cell, which must hold some ink."""
-    columns = runs(np.any(line.mask, axis=0))
-    return Strip.of_glyphs([Patch(line.x + a, line.y, line.mask[:, a:b]).trimmed() for a, b in columns])
+    line = line.trimmed()
+    mask = np.ascontiguousarray(line.mask)
+    body = measure_body(mask)
+    _, labels, stats, _ = cv2.connectedComponentsWithStats(mask.view(np.uint8))
+    blots = labels[body.ys, body.xs] - 1
+    slices = slice_blots(body, blots, stats[1:, cv2.CC_STAT_LEFT], stats[1:, cv2.CC_STAT_WIDTH])
+    _, first, slices = np.unique(slices, return_index=True, return_inverse=True)
+
+    order = np.argsort(_places(body, slices, blots[first]), kind="stable")
+    pieces = np.zeros(mask.shape, np.uint16)
+    pieces[body.ys, body.xs] = np.argsort(order)[slices] + 1
+    return Strip(line.x, line.y, pieces, group_by_shape(blots[first][order], stats[1:], body.height))
+
+
+def _places(body: Body, slices: NDArray[np.intp], blots: NDArray[np.int32]) -> NDArray[np.float64]:
+    """The x at which each slice stands in the body, so that a hook or tail does not carry it past a neighbour."""
+    weights = body.weights
+    mass = np.bincount(slices, weights)
+    places = np.bincount(slices, weights * body.xs) / mass
+    # An overhang stays with the nearest slice of its blot that does stand in the body.
+    standing = mass / np.bincount(slices) >= OUTSIDE_BODY
+    numbers = np.arange(len(places))
+    left = np.maximum.accumulate(np.where(standing, numbers, 0))
+    right = np.minimum.accumulate(np.where(standing, numbers, numbers[-1])[::-1])[::-1]
+    anchors = np.where(standing[right] & (blots[right] == blots), right, numbers)
+    anchors = np.where(standing[left] & (blots[left] == blots), left, anchors)
+    return places[anchors]

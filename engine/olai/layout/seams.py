@@ -1,0 +1,82 @@
+"""Where touching glyphs may part: cheapest paths from top to bottom through each blot of ink.
+
+The blots are laid side by side on a coarse canvas, so one dynamic programme serves a whole line and no blot is cut
+on account of its neighbour. After Breuel, "Segmentation of handprinted letter strings using a dynamic programming
+algorithm" (2001), with a price on enclosed paper so that round letters part where they meet.
+"""
+
+import cv2
+import numpy as np
+from numpy.typing import NDArray
+
+from olai.layout.body import Body
+
+CELLS = 14
+"""Canvas cells to a body height."""
+REACH = round(1.5 * CELLS)
+"""Rows above and below the centre; ink beyond counts as lying on the outermost."""
+SPACING = round(0.25 * CELLS)
+"""The least distance between two seams, or a seam and the end of its blot."""
+ENCLOSED_COST = 0.25
+SWERVE_COST = 0.12
+"""Both against 1 for a cell full of ink."""
+DEAREST = 0.95 * CELLS
+
+
+def slice_blots(
+    body: Body, blots: NDArray[np.int32], lefts: NDArray[np.int32], widths: NDArray[np.int32]
+) -> NDArray[np.intp]:
+    """For each ink pixel, its slice: numbers that rise from blot to blot, and from left to right within one."""
+    scale = CELLS / body.height
+    spans = np.ceil(widths * scale).astype(np.intp) + 2 * SPACING
+    starts = np.cumsum(spans) - spans
+    columns = ((body.xs - lefts[blots]) * scale).astype(np.intp) + starts[blots] + SPACING
+    rows = np.clip(np.rint(body.depths * CELLS).astype(np.intp) + REACH, 0, 2 * REACH)
+    shape = (2 * REACH + 1, int(spans.sum()))
+    cells = rows * shape[1] + columns
+    ink = np.bincount(cells, minlength=shape[0] * shape[1]).reshape(shape) * min(scale**2, 1)
+
+    totals = _cheapest_from_edges(_costs(np.minimum(ink, 1).astype(np.float32)))
+    within = np.arange(shape[1]) - np.repeat(starts, spans)
+    interior = (within >= 2 * SPACING) & (within < np.repeat(spans, spans) - 2 * SPACING)
+    seams = _trace(totals, _valleys(totals[-1].sum(axis=0), interior))
+
+    crossings = np.zeros(shape, np.intp)
+    np.add.at(crossings, (np.arange(shape[0])[:, None], seams), 1)
+    slices: NDArray[np.intp] = crossings.cumsum(axis=1).ravel()[cells] + blots * (seams.shape[1] + 1)
+    return slices
+
+
+def _costs(ink: NDArray[np.float32]) -> NDArray[np.float32]:
+    enclosed = np.minimum(np.maximum.accumulate(ink), np.maximum.accumulate(ink[::-1])[::-1])
+    costs: NDArray[np.float32] = np.maximum(ink, ENCLOSED_COST * enclosed)
+    return costs
+
+
+def _cheapest_from_edges(costs: NDArray[np.float32]) -> NDArray[np.float32]:
+    """Step x 2 x column: the cost of reaching each cell from the top edge and from the bottom, up to the centre."""
+    totals = np.stack((costs[: REACH + 1], costs[: REACH - 1 : -1]), axis=1)
+    for step in range(1, REACH + 1):
+        before = totals[step - 1]
+        swerve = np.minimum(before[:, :-2], before[:, 2:]) + SWERVE_COST
+        totals[step, :, 1:-1] += np.minimum(before[:, 1:-1], swerve)
+    return totals
+
+
+def _valleys(cost: NDArray[np.float32], allowed: NDArray[np.bool_]) -> NDArray[np.intp]:
+    smooth = cv2.GaussianBlur(cost[None], (3, 1), 0)
+    lowest = cv2.erode(smooth, np.ones((1, 2 * SPACING - 3), np.uint8))
+    found = np.flatnonzero((smooth == lowest)[0] & allowed & (cost < DEAREST))
+    return found[np.diff(found, prepend=-SPACING) >= SPACING]
+
+
+def _trace(totals: NDArray[np.float32], columns: NDArray[np.intp]) -> NDArray[np.intp]:
+    """Row x seam: the column of each seam that crosses the centre at one of `columns`."""
+    moves, penalties = np.array([0, -1, 1])[:, None, None], np.array([0, SWERVE_COST, SWERVE_COST])[:, None, None]
+    halves = np.arange(2)[:, None]
+    path = [np.stack((columns, columns))]
+    for before in totals[-2::-1]:
+        options = before[halves, path[-1] + moves] + penalties
+        path.append(path[-1] + moves.ravel()[options.argmin(axis=0)])
+    outward = np.array(path)
+    return np.concatenate((outward[:0:-1, 0], outward[:, 1]))
