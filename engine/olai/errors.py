@@ -1,12 +1,10 @@
 """Every refusal, each with the stable code that callers see."""
 
-from typing import ClassVar
-
 
 class OlaiError(Exception):
     """Base of every refusal. The message names the cause; `code` is for programs."""
 
-    code: ClassVar[str] = "error"
+    code: str = "error"
 
 
 class UnreadableFileError(OlaiError):
@@ -39,3 +37,7 @@ class InvalidOptionError(OlaiError):
 
 class InvalidModelError(OlaiError):
     code = "invalid_model"
+
+
+class InvalidTableError(OlaiError):
+    code = "invalid_table"
