@@ -7,11 +7,24 @@ from collections.abc import Callable, Mapping
 from typing import TYPE_CHECKING, Any
 
 from olai.geometry import Mask, Pixels
-from olai.imaging import denoise, deskew, edges, enhance, otsu
+from olai.imaging import (
+    baseline,
+    contrast,
+    denoise,
+    deskew,
+    enhance,
+    guo_hall,
+    hilditch,
+    integral_ratio,
+    median,
+    otsu,
+    word_noise,
+)
 from olai.imaging.frames import Pose, View
-from olai.layout import lines, profiles
+from olai.layout import grid, lines, profiles, sign_cuts
+from olai.layout.grid import even
 from olai.layout.strips import Segmentation, Strip
-from olai.recognition import lattice
+from olai.recognition import fuzzy, lattice
 from olai.recognition.reading import Reading
 from olai.resources import Resources
 
@@ -21,30 +34,47 @@ if TYPE_CHECKING:
 ENHANCE: dict[str, Callable[[Pixels], View]] = {
     "page": enhance.page,
     "character": enhance.character,
+    "median": median.enhance,
+    "clahe": median.enhance_equalized,
     "none": enhance.unchanged,
 }
 BINARIZE: dict[str, Callable[[Pixels], Mask]] = {
-    "edges": edges.binarize,
+    "contrast": contrast.binarize,
     "otsu": otsu.binarize,
+    "integral-ratio": integral_ratio.binarize,
 }
 DENOISE: dict[str, Callable[[Mask, Pixels], Mask]] = {
     "clutter": denoise.clutter,
     "specks": denoise.specks,
+    "word": word_noise.denoise,
     "none": denoise.unchanged,
 }
 DESKEW: dict[str, Callable[[Mask], Pose]] = {
     "projection": deskew.projection,
+    "upright": deskew.upright,
     "rules": deskew.rules,
+    "baseline": baseline.deskew,
     "none": deskew.unchanged,
 }
 SEGMENT: dict[str, Callable[[Mask], Segmentation]] = {
     "ridges": lines.segment,
     "single": lines.single,
     "profiles": profiles.segment,
+    "sign-cuts": sign_cuts.segment,
 }
-THIN: dict[str, Callable[[Mask], Mask]] = {}
+SEGMENT_GRID: dict[str, Callable[[Mask, Pixels, int | None, int | None], Segmentation]] = {
+    "grid": grid.segment,
+    "even-grid": even.segment,
+}
+THIN: dict[str, Callable[[Mask], Mask]] = {
+    "default": guo_hall.thin,
+    "guo-hall": guo_hall.thin,
+    "hilditch": hilditch.thin,
+    "spurless": guo_hall.thin_without_spurs,
+}
 RECOGNIZE: dict[str, Callable[[list[Strip], "Options", Resources], Reading]] = {
     "lattice": lattice.recognize,
+    "fuzzy": fuzzy.recognize,
 }
 
 METHODS: dict[str, Mapping[str, Callable[..., Any]]] = {
@@ -52,7 +82,7 @@ METHODS: dict[str, Mapping[str, Callable[..., Any]]] = {
     "binarize": BINARIZE,
     "denoise": DENOISE,
     "deskew": DESKEW,
-    "segment": SEGMENT,
+    "segment": {**SEGMENT, **SEGMENT_GRID},
     "thin": THIN,
     "recognize": RECOGNIZE,
 }
@@ -60,7 +90,7 @@ METHODS: dict[str, Mapping[str, Callable[..., Any]]] = {
 
 DEFAULTS: dict[str, str] = {
     "enhance": "page",
-    "binarize": "edges",
+    "binarize": "contrast",
     "denoise": "clutter",
     "deskew": "projection",
     "segment": "ridges",
@@ -69,11 +99,17 @@ DEFAULTS: dict[str, str] = {
 LAYOUTS: dict[str, dict[str, str]] = {
     "text": {},
     "character": {"enhance": "character", "denoise": "specks", "deskew": "none", "segment": "single"},
-    "grid": {"denoise": "specks", "deskew": "rules"},
+    "grid": {"denoise": "specks", "deskew": "rules", "segment": "grid"},
 }
 """Where each layout departs from the defaults."""
 
+_BARE = {"enhance": "none", "binarize": "otsu", "denoise": "none", "deskew": "none"}
 RECIPES: dict[str, dict[str, str]] = {
     "default": {},
+    "otsu-hilditch": {**_BARE, "segment": "profiles", "thin": "hilditch"},
+    "sinhala-word": {**_BARE, "binarize": "integral-ratio", "denoise": "word", "deskew": "baseline"},
+    "fuzzy-tamil": {**_BARE, "recognize": "fuzzy"},
+    "malayalam-cuts": {**_BARE, "enhance": "median", "segment": "sign-cuts"},
+    "datasheet": {**_BARE, "enhance": "clahe", "segment": "even-grid", "thin": "spurless"},
 }
 """A recipe falls back on the layout's defaults for the stages that it does not name."""

@@ -6,7 +6,7 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import BaseModel, ConfigDict, Field, ValidationError, field_validator
 
 from olai.errors import InvalidOptionError
-from olai.methods import DEFAULTS, LAYOUTS, METHODS, RECIPES
+from olai.methods import DEFAULTS, LAYOUTS, METHODS, RECIPES, SEGMENT_GRID
 from olai.scripts import SCRIPTS
 
 Layout = Literal["text", "character", "grid"]
@@ -46,7 +46,10 @@ class Options(BaseModel):
     @property
     def plan(self) -> dict[str, str]:
         """The stages to run, in order, each with its method."""
-        chosen = {**DEFAULTS, **LAYOUTS[self.layout], **RECIPES[self.recipe], **self.methods}
+        recipe = dict(RECIPES[self.recipe])
+        if self.layout == "character" or (self.layout == "grid" and recipe.get("segment") not in SEGMENT_GRID):
+            recipe.pop("segment", None)  # The caller knows what the page is; a recipe only supposes.
+        chosen = {**DEFAULTS, **LAYOUTS[self.layout], **recipe, **self.methods}
         return {stage: chosen[stage] for stage in METHODS if stage in chosen}
 
     @field_validator("script")

@@ -47,7 +47,10 @@ def deskew(draft: Draft, method: str, options: Options, resources: Resources) ->
 
 
 def segment(draft: Draft, method: str, options: Options, resources: Resources) -> Measurements:
-    draft.segmentation = methods.SEGMENT[method](draft.ink)
+    if method in methods.SEGMENT_GRID:
+        draft.segmentation = methods.SEGMENT_GRID[method](draft.ink, draft.image, options.rows, options.columns)
+    else:
+        draft.segmentation = methods.SEGMENT[method](draft.ink)
     return {"lines": len(draft.segmentation.strips)}
 
 

@@ -1,0 +1,51 @@
+"""The dividers of a single row of boxes, which are too short to be traced and look like the stems of letters."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from olai.imaging.blots import Floats
+from olai.layout.grid.bend import blurred, peaks
+from olai.layout.grid.rows import Row
+from olai.layout.grid.tracing import Divider, Ruling
+
+FOOT_IN_HEIGHTS = (0.15, 0.4)
+"""The stretch beside a rule in which a divider must show."""
+STRAY_IN_HEIGHTS = 0.15
+
+
+def with_teeth(columns: Ruling, row: Row) -> Ruling:
+    """The columns' ruling, with the strokes that join both of the row's rules, or stand evenly on the lower one."""
+    feet, heads = _touching(columns, row.bottom, -1), _touching(columns, row.top, 1)
+    teeth = peaks(np.minimum(feet, heads), columns.height / 3, 0.6) if row.top.sure else []
+    standing = _evenly_spaced(peaks(feet, columns.height / 3, 0.6), columns.height)
+    teeth = standing if len(standing) > len(teeth) + 1 else teeth
+    if len(teeth) < 2:
+        return columns
+    length = columns.bend.shape[1]
+    straight = replace(columns.bend, shifts=np.zeros_like(columns.bend.shifts))
+    dividers = [Divider(x, np.full(length, float(x)), row.size, sure=True) for x in teeth]
+    return replace(columns, bend=straight, runs=columns.ridges, dividers=dividers)
+
+
+def _touching(columns: Ruling, rule: Divider, way: int) -> Floats:
+    """For each x, how much of the stretch beside `rule` an upright stroke fills."""
+    offsets = way * np.arange(*np.multiply(FOOT_IN_HEIGHTS, columns.height))
+    ys = np.rint(rule.ys[:, None] + offsets).astype(np.intp).clip(0, columns.ridges.shape[1] - 1)
+    filled = np.take_along_axis(columns.ridges, ys, axis=1).mean(axis=1)
+    return filled + 0.1 * blurred(filled, 1.5)
+
+
+def _evenly_spaced(places: list[int], height: float) -> list[int]:
+    """The longest chain of places, one pitch apart."""
+    best: list[int] = []
+    for index, first in enumerate(places):
+        for second in places[index + 1 : index + 5]:
+            chain = [first, second]
+            for place in places[index + 2 :]:
+                pitch = (chain[-1] - first) / (len(chain) - 1)
+                if abs(place - chain[-1] - pitch) <= STRAY_IN_HEIGHTS * height:
+                    chain.append(place)
+            if len(chain) > max(len(best), 2) and second - first >= height:
+                best = chain
+    return best

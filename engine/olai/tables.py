@@ -1,0 +1,105 @@
+"""CSV files, TSV files and plain lists, as Excel and Notepad save them."""
+
+import codecs
+import csv
+import io
+import re
+import unicodedata
+from collections import Counter
+from typing import NamedTuple
+
+from olai.errors import InvalidTableError
+
+_MARKS = {
+    codecs.BOM_UTF32_LE: "utf-32",
+    codecs.BOM_UTF32_BE: "utf-32",
+    codecs.BOM_UTF16_LE: "utf-16",
+    codecs.BOM_UTF16_BE: "utf-16",
+}
+_DELIMITERS = "\t,;|"
+_EDGES = re.compile(r"^[\s\ufeff\u200b\u200e\u200f\x1a]+|[\s\ufeff\u200b\u200e\u200f\x1a]+$")
+"""What cannot be seen at either end of a cell. Joiners stay: they are spelling."""
+_FORMULA_GUARD = re.compile(r"^'(?=[=+\-@])")
+_WORKBOOKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
+
+
+class Row(NamedTuple):
+    line: int
+    """Where the row starts in its file, counted from 1."""
+    cells: list[str]
+    """Trimmed and in NFC."""
+
+
+def read_rows(data: bytes, name: str) -> list[Row]:
+    """The rows that hold anything. The encoding and the delimiter are found from the data; `name` is for errors."""
+    text = _decode(data, name).replace("\r\n", "\n").replace("\r", "\n")
+    if declared := re.match(r'"?sep=(.)"?\n', text, re.IGNORECASE):
+        return _parse(text, declared[1], name)[1:]
+    tables, faults = [], []
+    for delimiter in _DELIMITERS:
+        try:
+            tables.append(_parse(text, delimiter, name))
+        except InvalidTableError as fault:
+            faults.append((text.count(delimiter), fault))
+    best = max(tables, key=_regularity, default=[])
+    if _regularity(best)[0] * 2 > len(best):
+        return best
+    if any(count * 2 > len(best) for count, _ in faults):
+        raise max(faults, key=lambda fault: fault[0])[1]
+    # Most lines hold one cell, so this is a list, in which a comma or a quotation mark may be an entry.
+    lines = (Row(number, [_tidy(_unquoted(line))]) for number, line in enumerate(text.split("\n"), 1))
+    return [row for row in lines if row.cells[0]]
+
+
+def find_header(rows: list[Row], *required: str) -> tuple[dict[str, int], list[Row]] | None:
+    """The columns by lower-case name, and the rows below, of the first row that has the required names."""
+    for index, row in enumerate(rows):
+        columns = {cell.casefold(): column for column, cell in reversed(list(enumerate(row.cells)))}
+        if columns.keys() >= set(required):
+            return columns, [below for below in rows[index + 1 :] if below.cells != row.cells]
+    return None
+
+
+def guarded(text: str) -> str:
+    """Keep a spreadsheet from running `text` as a formula. `read_rows` undoes this."""
+    return f"'{text}" if _FORMULA_GUARD.match(f"'{text}") else text
+
+
+def _decode(data: bytes, name: str) -> str:
+    if data.startswith(_WORKBOOKS):
+        raise InvalidTableError(f"{name} is a workbook; save it as CSV UTF-8")
+    encoding = next((encoding for mark, encoding in _MARKS.items() if data.startswith(mark)), "utf-8-sig")
+    if encoding == "utf-8-sig" and b"\0" in data.rstrip(b"\0"):
+        encoding = "utf-16-le" if data[1::2].count(0) > data[::2].count(0) else "utf-16-be"
+    try:
+        return data.decode(encoding).rstrip("\0")
+    except UnicodeDecodeError as error:
+        line = data[: error.start].count(b"\n") + 1
+        raise InvalidTableError(f"{name}, line {line}: the text is not Unicode; save the file as UTF-8") from None
+
+
+def _parse(text: str, delimiter: str, name: str) -> list[Row]:
+    reader = csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True)
+    rows, line = [], 1
+    try:
+        for cells in reader:
+            rows.append(Row(line, [_tidy(cell) for cell in cells]))
+            line = reader.line_num + 1
+    except csv.Error as error:
+        raise InvalidTableError(f"{name}, line {line}: {error}") from None
+    return [row for row in rows if any(row.cells)]
+
+
+def _regularity(rows: list[Row]) -> tuple[int, int]:
+    """How many rows have several cells, and how many of those agree on the number."""
+    widths = Counter(len(row.cells) for row in rows if len(row.cells) > 1)
+    return widths.total(), max(widths.values(), default=0)
+
+
+def _unquoted(line: str) -> str:
+    quoted = re.fullmatch(r'\s*"(.*)"\s*', line)
+    return quoted[1].replace('""', '"') if quoted else line
+
+
+def _tidy(cell: str) -> str:
+    return unicodedata.normalize("NFC", _FORMULA_GUARD.sub("", _EDGES.sub("", cell)))
