@@ -25,11 +25,11 @@ def segment(ink: Mask, grey: Pixels, rows: int | None, columns: int | None) -> S
     """Traces the rules, bent or faint, and infers missing ones from the writing; strokes on rules stay whole."""
     blots = Blots.of(ink)
     hand = Hand.of(blots) or Hand.guess(ink)
-    letters = loose_letters(ink, blots, hand)
+    letters = loose_letters(blots, hand)
     level = Ruling.of(ink, grey, letters, hand.height)
     upright = Ruling.of(_turned(ink), transposed(grey), _turned(letters), hand.height)
 
-    writing = _writing(ink, grey, level.rules, upright.rules, hand)
+    writing = _writing(ink, grey, level.rules, upright.rules, hand).ink
     found_rows = find_rows(level, upright, writing, rows)
     if len(found_rows) == 1 and found_rows[0].bottom.sure:
         upright = with_teeth(upright, found_rows[0])
@@ -37,7 +37,7 @@ def segment(ink: Mask, grey: Pixels, rows: int | None, columns: int | None) -> S
     if not found_rows or not found_columns:
         return Segmentation([])
 
-    blots = Blots.of(_writing(ink, grey, _dividers(found_rows, level), _dividers(found_columns, upright), hand))
+    blots = _writing(ink, grey, _dividers(found_rows), _dividers(found_columns), hand)
     owners = cells.assign(blots, found_rows, found_columns, hand)
     amounts = np.bincount(owners + 1, minlength=len(found_rows) * len(found_columns) + 1)
     written = amounts >= LEAST_WRITING * hand.stroke * hand.height
@@ -52,14 +52,14 @@ def segment(ink: Mask, grey: Pixels, rows: int | None, columns: int | None) -> S
     return Segmentation(strips, outlines)
 
 
-def _writing(ink: Mask, grey: Pixels, level: list[Divider], upright: list[Divider], hand: Hand) -> Mask:
+def _writing(ink: Mask, grey: Pixels, level: list[Divider], upright: list[Divider], hand: Hand) -> Blots:
     across, across_tracks = rule_ink(ink, grey, level, hand)
     down, down_tracks = map(_turned, rule_ink(_turned(ink), transposed(grey), upright, hand))
     blots = Blots.of(ink & ~(across | down))
-    return blots.mask(blots.mean((across_tracks | down_tracks)[blots.ys, blots.xs]) < CRUMB)
+    return blots.only(blots.mean((across_tracks | down_tracks)[blots.ys, blots.xs]) < CRUMB)
 
 
-def _dividers(rows: list[Row], ruling: Ruling) -> list[Divider]:
+def _dividers(rows: list[Row]) -> list[Divider]:
     return list(dict.fromkeys(divider for row in rows for divider in (row.top, row.bottom)))
 
 

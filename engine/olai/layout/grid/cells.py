@@ -79,7 +79,7 @@ def _by_blot(blots: Blots, cells: Integers, central: Mask, own_letter: float) ->
 def _with_marks_moved(blots: Blots, owners: Integers, marks: Mask, reach: int) -> Integers:
     """A pulli or a broken-off tail may lie wholly across the rule from its letter."""
     letters = ~marks[blots.numbers] & (owners != OUTSIDE)
-    page = np.zeros(blots.shape, np.int32)
+    page = np.zeros(blots.ink.shape, np.int32)
     page[blots.ys[letters], blots.xs[letters]] = owners[letters] + 1
     moves = np.full(blots.count, OUTSIDE)
     for number, left, top, right, bottom in np.column_stack((np.arange(blots.count), *blots.edges))[marks].tolist():

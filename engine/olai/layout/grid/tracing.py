@@ -79,13 +79,13 @@ class Ruling:
         return self.runs[ys, np.arange(len(ys))]
 
 
-def loose_letters(ink: Mask, blots: Blots, hand: Hand) -> Mask:
+def loose_letters(blots: Blots, hand: Hand) -> Mask:
     """Covers the blots that are no part of any rule: too stout for a dash, too small for a net, and curved."""
-    pixels, side = grown(ink, 3).view(np.uint8), STRAIGHT_IN_HEIGHTS * hand.height
+    pixels, side = grown(blots.ink, 3).view(np.uint8), STRAIGHT_IN_HEIGHTS * hand.height
     straight = (opened(pixels, side, 1) | opened(pixels, 1, side))[blots.ys, blots.xs]
     girth = blots.extents[0]
     stout = (girth > LETTER_IN_STROKES * hand.stroke) & (girth < NET_IN_HEIGHTS * hand.height)
-    return grown(blots.mask(stout & (blots.mean(straight) < STRAIGHT_SHARE)), hand.stroke + 1)
+    return grown(blots.only(stout & (blots.mean(straight) < STRAIGHT_SHARE)).ink, hand.stroke + 1)
 
 
 def _ridges(grey: Pixels, height: float) -> Mask:
