@@ -18,6 +18,7 @@ from olai.imaging import (
     integral_ratio,
     median,
     otsu,
+    ruled_page,
     word_noise,
 )
 from olai.imaging.frames import Pose, View
@@ -34,6 +35,7 @@ if TYPE_CHECKING:
 ENHANCE: dict[str, Callable[[Pixels], View]] = {
     "page": enhance.page,
     "character": enhance.character,
+    "sheet": ruled_page.enhance_sheet,
     "median": median.enhance,
     "clahe": median.enhance_equalized,
     "none": enhance.unchanged,
@@ -99,7 +101,7 @@ DEFAULTS: dict[str, str] = {
 LAYOUTS: dict[str, dict[str, str]] = {
     "text": {},
     "character": {"enhance": "character", "denoise": "specks", "deskew": "none", "segment": "single"},
-    "grid": {"denoise": "specks", "deskew": "rules", "segment": "grid"},
+    "grid": {"enhance": "sheet", "denoise": "specks", "deskew": "rules", "segment": "grid"},
 }
 """Where each layout departs from the defaults."""
 

@@ -20,6 +20,7 @@ _DELIMITERS = "\t,;|"
 _EDGES = re.compile(r"^[\s\ufeff\u200b\u200e\u200f\x1a]+|[\s\ufeff\u200b\u200e\u200f\x1a]+$")
 """What cannot be seen at either end of a cell. Joiners stay: they are spelling."""
 _FORMULA_GUARD = re.compile(r"^'(?=[=+\-@])")
+"""Exports put an apostrophe before text that a spreadsheet would run."""
 _WORKBOOKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 
 
@@ -58,11 +59,6 @@ def find_header(rows: list[Row], *required: str) -> tuple[dict[str, int], list[R
         if columns.keys() >= set(required):
             return columns, [below for below in rows[index + 1 :] if below.cells != row.cells]
     return None
-
-
-def guarded(text: str) -> str:
-    """Keep a spreadsheet from running `text` as a formula. `read_rows` undoes this."""
-    return f"'{text}" if _FORMULA_GUARD.match(f"'{text}") else text
 
 
 def _decode(data: bytes, name: str) -> str:

@@ -5,63 +5,62 @@ from itertools import product
 import numpy as np
 
 from olai.geometry import Mask, Pixels
-from olai.imaging.blots import Blots, Hand, patches
-from olai.imaging.filters import transposed
+from olai.imaging.blots import Blots, Hand, Integers, patches
+from olai.imaging.denoise import clutter
+from olai.layout import lines
 from olai.layout.grid import cells
-from olai.layout.grid.comb import with_teeth
-from olai.layout.grid.erasing import rule_ink
+from olai.layout.grid.comb import find_comb
+from olai.layout.grid.erasing import without_rules
+from olai.layout.grid.pencil import with_pencil
 from olai.layout.grid.rows import Row, find_rows
-from olai.layout.grid.tracing import Divider, Ruling, loose_letters
+from olai.layout.grid.sheet import Sheet, turned
+from olai.layout.grid.tracing import Divider, Ruling
 from olai.layout.pieces import cut_line
-from olai.layout.strips import CellOutline, Segmentation
+from olai.layout.strips import CellOutline, Segmentation, Strip
 
-CRUMB = 0.85
-"""A blot with this share of its ink on the tracks of rules is what is left of one."""
 LEAST_WRITING = 0.7
-"""In stroke widths times text heights: a cell with less ink holds only dirt."""
+"""In stroke widths times text heights: less ink than this is dirt."""
 
 
 def segment(ink: Mask, grey: Pixels, rows: int | None, columns: int | None) -> Segmentation:
     """Traces the rules, bent or faint, and infers missing ones from the writing; strokes on rules stay whole."""
-    blots = Blots.of(ink)
-    hand = Hand.of(blots) or Hand.guess(ink)
-    letters = loose_letters(blots, hand)
-    level = Ruling.of(ink, grey, letters, hand.height)
-    upright = Ruling.of(_turned(ink), transposed(grey), _turned(letters), hand.height)
-
-    writing = _writing(ink, grey, level.rules, upright.rules, hand).ink
+    sheet = Sheet.of(ink, grey)
+    level, upright = Ruling.of(sheet), Ruling.of(sheet.turned)
+    writing = without_rules(sheet, level.rules, upright.rules).ink
     found_rows = find_rows(level, upright, writing, rows)
-    if len(found_rows) == 1 and found_rows[0].bottom.sure:
-        upright = with_teeth(upright, found_rows[0])
-    found_columns = find_rows(upright, level, _turned(writing), columns)
+    if rows in (None, 1) and (comb := find_comb(found_rows, upright)):
+        found_rows, upright = [comb[0]], comb[1]
+    found_columns = find_rows(upright, level, turned(writing), columns)
     if not found_rows or not found_columns:
-        return Segmentation([])
+        return lines.segment(clutter(ink, grey))
 
-    blots = _writing(ink, grey, _dividers(found_rows), _dividers(found_columns), hand)
-    owners = cells.assign(blots, found_rows, found_columns, hand)
-    amounts = np.bincount(owners + 1, minlength=len(found_rows) * len(found_columns) + 1)
-    written = amounts >= LEAST_WRITING * hand.stroke * hand.height
-    written[0] = False
-    strips = [cut_line(patch) for patch in patches(blots.xs, blots.ys, np.where(written[owners + 1], owners, -1))]
-    numbers = (np.cumsum(written) - 1).tolist()
-    places = product(enumerate(found_rows), enumerate(found_columns))
+    corners = [cells.corners(row, column) for row, column in product(found_rows, found_columns)]
+    blots = without_rules(with_pencil(sheet, corners), _dividers(found_rows), _dividers(found_columns))
+    owners = cells.assign(blots, found_rows, found_columns, sheet.hand)
+    written = np.bincount(owners[owners >= 0], minlength=len(corners)) >= _least(sheet.hand)
+    inside = patches(blots.xs, blots.ys, np.where(written[owners], owners, -1))
+    outside = _outside(blots, owners, sheet)
+    above = [strip for strip in outside if strip.y < corners[0][0, 1]]
+    numbers = (len(above) + np.cumsum(written) - 1).tolist()
     outlines = [
-        CellOutline(r, c, cells.corners(row, column), numbers[index] if written[index] else None)
-        for index, ((r, row), (c, column)) in enumerate(places, 1)
+        CellOutline(*divmod(index, len(found_columns)), outline, numbers[index] if written[index] else None)
+        for index, outline in enumerate(corners)
     ]
-    return Segmentation(strips, outlines)
-
-
-def _writing(ink: Mask, grey: Pixels, level: list[Divider], upright: list[Divider], hand: Hand) -> Blots:
-    across, across_tracks = rule_ink(ink, grey, level, hand)
-    down, down_tracks = map(_turned, rule_ink(_turned(ink), transposed(grey), upright, hand))
-    blots = Blots.of(ink & ~(across | down))
-    return blots.only(blots.mean((across_tracks | down_tracks)[blots.ys, blots.xs]) < CRUMB)
+    below = [strip for strip in outside if strip.y >= corners[0][0, 1]]
+    return Segmentation([*above, *map(cut_line, inside), *below], outlines)
 
 
 def _dividers(rows: list[Row]) -> list[Divider]:
     return list(dict.fromkeys(divider for row in rows for divider in (row.top, row.bottom)))
 
 
-def _turned(mask: Mask) -> Mask:
-    return transposed(mask.view(np.uint8)).view(bool)
+def _least(hand: Hand) -> float:
+    return LEAST_WRITING * hand.stroke * hand.height
+
+
+def _outside(blots: Blots, owners: Integers, sheet: Sheet) -> list[Strip]:
+    """Headings and notes are lines in no cell."""
+    outside = blots.mean(owners == cells.OUTSIDE) == 1
+    if blots.total(sheet.letters[blots.ys, blots.xs])[outside].sum() < 3 * _least(sheet.hand):
+        return []
+    return lines.segment(clutter(blots.only(outside).ink, sheet.grey)).strips

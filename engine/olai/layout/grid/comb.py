@@ -12,20 +12,31 @@ from olai.layout.grid.tracing import Divider, Ruling
 FOOT_IN_HEIGHTS = (0.15, 0.4)
 """The stretch beside a rule in which a divider must show."""
 STRAY_IN_HEIGHTS = 0.15
+MOST_ROWS = 3
+"""With the edges of the paper taken for rules, one row of boxes looks like this many."""
 
 
-def with_teeth(columns: Ruling, row: Row) -> Ruling:
-    """The columns' ruling, with the strokes that join both of the row's rules, or stand evenly on the lower one."""
-    feet, heads = _touching(columns, row.bottom, -1), _touching(columns, row.top, 1)
-    teeth = peaks(np.minimum(feet, heads), columns.height / 3, 0.6) if row.top.sure else []
-    standing = _evenly_spaced(peaks(feet, columns.height / 3, 0.6), columns.height)
-    teeth = standing if len(standing) > len(teeth) + 1 else teeth
-    if len(teeth) < 2:
-        return columns
-    length = columns.bend.shape[1]
+def find_comb(rows: list[Row], columns: Ruling) -> tuple[Row, Ruling] | None:
+    """The row that has teeth, and the ruling of its columns. The other rows are then margins."""
+    if len(rows) > 1 and (len(columns.rules) > 2 or len(rows) > MOST_ROWS):
+        return None
+    combs = [
+        (row, teeth) for row in rows if row.bottom.sure and len(teeth := _teeth(columns, row)) > (len(rows) > 1) + 1
+    ]
+    if len(combs) != 1:
+        return None
+    row, teeth = combs[0]
     straight = replace(columns.bend, shifts=np.zeros_like(columns.bend.shifts))
-    dividers = [Divider(x, np.full(length, float(x)), row.size, sure=True) for x in teeth]
-    return replace(columns, bend=straight, runs=columns.ridges, dividers=dividers)
+    dividers = [Divider(x, np.full(straight.shape[1], float(x)), row.size, sure=True) for x in teeth]
+    return row, replace(columns, bend=straight, runs=columns.ridges, dividers=dividers)
+
+
+def _teeth(columns: Ruling, row: Row) -> list[int]:
+    """The x of the strokes that join both of the row's rules, or else of those that stand evenly on the lower one."""
+    feet, heads = _touching(columns, row.bottom, -1), _touching(columns, row.top, 1)
+    joining = peaks(np.minimum(feet, heads), columns.height / 3, 0.6) if row.top.sure else []
+    standing = _evenly_spaced(peaks(feet, columns.height / 3, 0.6), columns.height)
+    return standing if len(standing) > len(joining) + 1 else joining
 
 
 def _touching(columns: Ruling, rule: Divider, way: int) -> Floats:

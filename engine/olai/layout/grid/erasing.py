@@ -2,8 +2,9 @@
 
 import numpy as np
 
-from olai.geometry import Mask, Pixels
-from olai.imaging.blots import Hand
+from olai.geometry import Mask
+from olai.imaging.blots import Blots
+from olai.layout.grid.sheet import Sheet, turned
 from olai.layout.grid.tracing import Divider
 
 REACH_IN_HEIGHTS = 0.5
@@ -14,37 +15,47 @@ DARKER, DARKER_BY = 1.6, 40
 """A pen stroke on a pale rule is deeper than the rule by this factor and this many grey levels."""
 INKED = 0.1
 """A rule that is ink for less of its length than this was too faint to need erasing."""
+CRUMB = 0.75
+"""A blot with this share of its ink on the tracks of rules is what is left of one."""
 
 
-def rule_ink(ink: Mask, grey: Pixels, dividers: list[Divider], hand: Hand) -> tuple[Mask, Mask]:
+def without_rules(sheet: Sheet, level: list[Divider], upright: list[Divider]) -> Blots:
+    across, across_tracks = _rule_ink(sheet, level)
+    down, down_tracks = map(turned, _rule_ink(sheet.turned, upright))
+    blots = Blots.of(sheet.ink & ~(across | down))
+    return blots.only(blots.mean((across_tracks | down_tracks)[blots.ys, blots.xs]) < CRUMB)
+
+
+def _rule_ink(sheet: Sheet, dividers: list[Divider]) -> tuple[Mask, Mask]:
     """The pixels that are rule and nothing else; and the rules' whole tracks, where their crumbs may lie."""
-    plain, tracks = np.zeros_like(ink), np.zeros_like(ink)
-    reach, slack = round(REACH_IN_HEIGHTS * hand.height), max(round(SLACK_IN_HEIGHTS * hand.height), 1)
-    offsets = np.arange(-reach, reach + 1)[:, None]
+    plain, tracks = np.zeros_like(sheet.ink), np.zeros_like(sheet.ink)
+    height, width = sheet.ink.shape
+    reach, slack = (max(round(share * sheet.hand.height), 1) for share in (REACH_IN_HEIGHTS, SLACK_IN_HEIGHTS))
+    offsets = np.arange(-reach, reach + 1)
     for divider in dividers:
-        ys = np.rint(divider.ys).astype(np.intp) + offsets
-        on_page = (ys >= 0) & (ys < len(ink))
-        place = ys.clip(0, len(ink) - 1), np.broadcast_to(np.arange(ink.shape[1]), ys.shape)
-        run = _central_run(ink[place] & on_page, slack)
+        if not divider.length:
+            continue
+        ys = np.rint(divider.ys).astype(np.intp) + offsets[:, None]
+        places = ys.clip(0, height - 1) * width + np.arange(width)
+        run = _central_run(sheet.ink.take(places) & (ys >= 0) & (ys < height), slack)
         lengths, thickness = run.sum(axis=0), 0.0
-        if divider.length and np.count_nonzero(lengths) > INKED * divider.length:
-            depths = (~grey[place] * run).max(axis=0)
-            seen = lengths > 0
-            thickness, depth = (
-                np.median(lengths[seen]),
-                np.median(~grey[place][reach - slack : reach + slack + 1].min(0)[seen]),
+        if np.count_nonzero(lengths) > INKED * divider.length:
+            depths = (~sheet.grey.take(places) * run).max(axis=0)
+            thickness, depth = float(np.median(lengths[lengths > 0])), np.median(depths[lengths > 0])
+            np.put(
+                plain, places[run & (lengths <= THICKER * thickness + 1) & (depths <= DARKER * depth + DARKER_BY)], True
             )
-            gone = run & (lengths <= THICKER * thickness + 1) & (depths <= DARKER * depth + DARKER_BY)
-            plain[place[0][gone], place[1][gone]] = True
-        track = np.abs(offsets[:, 0]) <= thickness / 2 + slack
-        tracks[place[0][track], place[1][track]] = True
+        np.put(tracks, places[np.abs(offsets) <= thickness / 2 + slack], True)
     return plain, tracks
 
 
 def _central_run(band: Mask, slack: int) -> Mask:
     """In each column, the run of ink nearest the middle of the band, if it comes within `slack` of it."""
-    middle = len(band) // 2
-    order = middle + np.array(sorted(range(-slack, slack + 1), key=abs))
-    nearest, columns = order[band[order].argmax(axis=0)], np.arange(band.shape[1])
-    numbers = np.cumsum(~band, axis=0, dtype=np.int16)
-    return np.asarray(band & (numbers == numbers[nearest, columns]) & band[nearest, columns], bool)
+    order = len(band) // 2 + np.array(sorted(range(-slack, slack + 1), key=abs))
+    nearest = order[band[order].argmax(axis=0)]
+    run = band & (np.arange(len(band))[:, None] == nearest)
+    for y in range(1, len(band)):
+        run[y] |= run[y - 1] & band[y]
+    for y in range(len(band) - 2, -1, -1):
+        run[y] |= run[y + 1] & band[y]
+    return np.asarray(run, bool)

@@ -7,19 +7,18 @@ import cv2
 import numpy as np
 
 from olai.geometry import Mask, Pixels
-from olai.imaging.blots import LETTER_IN_STROKES, Blots, Floats, Hand, Integers, weighted_median
+from olai.imaging.blots import Floats, Integers, weighted_median
 from olai.imaging.filters import closed, grown, odd, opened, quantile, thinned_out
 from olai.layout.grid.bend import Bend, blurred, peaks, slice_profiles
+from olai.layout.grid.sheet import Sheet
 
 THICKEST_IN_HEIGHTS = 0.45
-GAP_IN_HEIGHTS = 0.25
-"""A rule is followed across gaps this long, as where another crosses it."""
+GAP_IN_HEIGHTS, DOT_GAP_IN_HEIGHTS = 0.25, 0.8
+"""A rule is followed across gaps this long, as where another crosses it, and between dots."""
 RUN_IN_HEIGHTS = 1.4
 """A straight run this long is seldom part of a letter."""
 SHORTEST_IN_HEIGHTS = 2.5
 FLANK_IN_HEIGHTS = 0.7
-NET_IN_HEIGHTS = 4
-STRAIGHT_IN_HEIGHTS, STRAIGHT_SHARE = 1.2, 0.6
 FAINTEST, GRAIN_MULTIPLE = 6, 2.5
 SWERVE = 0.12
 """What a rule's path pays for each pixel by which it leaves its level, in slices of rule."""
@@ -53,12 +52,13 @@ class Ruling:
     dividers: list[Divider]
 
     @classmethod
-    def of(cls, ink: Mask, grey: Pixels, letters: Mask, height: float) -> Self:
-        """`letters` covers what is known to be writing."""
+    def of(cls, sheet: Sheet) -> Self:
+        ink, height = sheet.ink, sheet.hand.height
         step = max(round(height), 4)
-        ridges = _ridges(grey, height) & ~letters
+        ridges = _ridges(sheet.grey, height) & ~sheet.letters
+        dotted = closed(grown(sheet.dots, 1, 3).view(np.uint8), DOT_GAP_IN_HEIGHTS * height, 1)
         bridged = closed(grown(ridges, 1, 3).view(np.uint8), GAP_IN_HEIGHTS * height, 1)
-        runs = grown(opened(bridged, RUN_IN_HEIGHTS * height, 1).view(bool), 1, 3)
+        runs = grown(opened(bridged | dotted, RUN_IN_HEIGHTS * height, 1).view(bool), 1, 3)
         cover = slice_profiles(runs, step)
         signal = blurred(cover, 1.5) + blurred(slice_profiles(ink, step), height / 6)
         bend = Bend.of(signal, ink.shape, step)
@@ -74,18 +74,11 @@ class Ruling:
         return max(near, key=lambda divider: divider.length) if near else Divider(level, self.bend.curve(level))
 
     def shown(self, divider: Divider) -> Mask:
-        """The columns in which this divider shows."""
-        ys = np.rint(divider.ys).astype(np.intp).clip(0, len(self.runs) - 1)
-        return self.runs[ys, np.arange(len(ys))]
-
-
-def loose_letters(blots: Blots, hand: Hand) -> Mask:
-    """Covers the blots that are no part of any rule: too stout for a dash, too small for a net, and curved."""
-    pixels, side = grown(blots.ink, 3).view(np.uint8), STRAIGHT_IN_HEIGHTS * hand.height
-    straight = (opened(pixels, side, 1) | opened(pixels, 1, side))[blots.ys, blots.xs]
-    girth = blots.extents[0]
-    stout = (girth > LETTER_IN_STROKES * hand.stroke) & (girth < NET_IN_HEIGHTS * hand.height)
-    return grown(blots.only(stout & (blots.mean(straight) < STRAIGHT_SHARE)).ink, hand.stroke + 1)
+        """The columns in which this divider shows, with clear paper beside it."""
+        offsets = self.height * FLANK_IN_HEIGHTS * np.array([[0], [-1], [-0.7], [0.7], [1]])
+        ys = np.rint(divider.ys + offsets).astype(np.intp).clip(0, len(self.runs) - 1)
+        seen = np.take_along_axis(self.runs, ys, axis=0)
+        return np.asarray(seen[0] & ~(seen[1:3].any(axis=0) & seen[3:].any(axis=0)), bool)
 
 
 def _ridges(grey: Pixels, height: float) -> Mask:
