@@ -1,0 +1,29 @@
+"""What a format is given, and what it gives back. Both are streams, since a document may have thousands of pages."""
+
+from collections.abc import Callable, Iterable
+from contextlib import AbstractContextManager
+from dataclasses import dataclass
+from pathlib import Path
+
+from olai.results import Page
+
+
+@dataclass(frozen=True)
+class Manuscript:
+    """A file that has been read."""
+
+    name: str
+    """As its sender gave it: text, not a path."""
+    page_count: int
+    pages: Iterable[Page]
+    """In order, failed ones too. It can be gone through only once."""
+    scan: Callable[[], AbstractContextManager[Path]]
+    """Fetches the file itself, for a format that shows it."""
+
+
+@dataclass(frozen=True)
+class Export:
+    media_type: str
+    suffix: str
+    """With its dot. No two formats have the same one."""
+    chunks: Iterable[bytes]
