@@ -1,0 +1,68 @@
+"""Where a job's objects are kept, and in what form.
+
+    jobs/<last two of the id>/<id>/scan                     as uploaded
+                                   pages/00001.v1.json      `Page`
+                                   pages/00001.v1.crops     `Crops`
+                                   work/00001.<stage>       drafts, removed when their page ends
+
+Keys are fixed, so work that runs twice writes the same thing twice. Nothing that a caller sent is part of a key.
+"""
+
+import io
+from collections.abc import Iterable
+from contextlib import AbstractContextManager
+from pathlib import Path
+from typing import IO
+
+from olai.crops import Crops
+from olai.results import Page
+from olai_shared.objects import ObjectStore
+
+
+class JobFiles:
+    def __init__(self, store: ObjectStore, job: str) -> None:
+        self._store = store
+        self._root = f"jobs/{job[-2:]}/{job}/"
+        self._scan = f"{self._root}scan"
+        self._work = f"{self._root}work/"
+
+    def put_scan(self, data: IO[bytes], size: int) -> None:
+        self._store.put(self._scan, data, size)
+
+    def scan(self) -> AbstractContextManager[Path]:
+        return self._store.as_file(self._scan)
+
+    def put_result(self, page: Page, crops: Crops) -> None:
+        for kind, data in (("crops", crops.pack()), ("json", page.model_dump_json().encode())):
+            self._store.put(self._result(page.number, kind), io.BytesIO(data), len(data))
+
+    def page(self, number: int) -> Page:
+        return Page.model_validate_json(self._store.get(self._result(number, "json")))
+
+    def crops(self, number: int) -> Crops:
+        return Crops.unpack(self._store.get(self._result(number, "crops")))
+
+    def put_draft(self, number: int, stage: str, data: bytes) -> None:
+        self._store.put(self._draft(number, stage), io.BytesIO(data), len(data), durable=False)
+
+    def draft(self, number: int, stage: str) -> bytes:
+        """What `stage` left."""
+        return self._store.get(self._draft(number, stage))
+
+    def has_draft(self, number: int, stage: str) -> bool:
+        return self._store.exists(self._draft(number, stage))
+
+    def remove_drafts(self, number: int, stages: Iterable[str]) -> None:
+        self._store.remove([self._draft(number, stage) for stage in stages])
+
+    def erase_drafts(self) -> None:
+        self._store.erase(self._work)
+
+    def erase(self) -> None:
+        self._store.erase(self._root)
+
+    def _result(self, number: int, kind: str) -> str:
+        return f"{self._root}pages/{number:05}.v1.{kind}"
+
+    def _draft(self, number: int, stage: str) -> str:
+        return f"{self._work}{number:05}.{stage}"

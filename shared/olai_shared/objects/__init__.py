@@ -1,0 +1,44 @@
+"""The object store: a folder, or any S3 service."""
+
+from contextlib import AbstractContextManager
+from pathlib import Path
+from typing import IO, Protocol
+
+from olai_shared.settings import Settings
+
+
+class ObjectStore(Protocol):
+    """Any method may raise `UnavailableError`. An object appears whole or not at all."""
+
+    def prepare(self) -> None:
+        """Create the folder or the bucket."""
+
+    def check(self) -> None:
+        """Raise unless the store answers."""
+
+    def put(self, key: str, data: IO[bytes], size: int, *, durable: bool = True) -> None:
+        """An object that is not `durable` may be lost or cut short by a power failure."""
+
+    def get(self, key: str) -> bytes:
+        """Raises `MissingObjectError`."""
+
+    def as_file(self, key: str) -> AbstractContextManager[Path]:
+        """The object on the local disk, without holding it in memory. Raises `MissingObjectError`."""
+
+    def exists(self, key: str) -> bool: ...
+
+    def remove(self, keys: list[str]) -> None:
+        """Keys that name nothing are ignored."""
+
+    def erase(self, prefix: str) -> None:
+        """Remove everything under `prefix`, which ends in a slash."""
+
+
+def open_store(settings: Settings) -> ObjectStore:
+    if settings.s3_url:
+        from olai_shared.objects.s3 import S3Store
+
+        return S3Store(settings)
+    from olai_shared.objects.folder import FolderStore
+
+    return FolderStore(settings.data_dir / "objects")

@@ -1,0 +1,94 @@
+"""Objects as files."""
+
+import errno
+import os
+import shutil
+import tempfile
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import IO
+
+from olai_shared.errors import MissingObjectError, UnavailableError
+
+
+class FolderStore:
+    """Only `prepare` makes the root, so a volume that is not mounted is an outage and not an empty store."""
+
+    def __init__(self, root: Path) -> None:
+        self._root = root
+
+    def prepare(self) -> None:
+        with _reaching():
+            self._root.mkdir(mode=0o700, exist_ok=True)
+
+    def check(self) -> None:
+        with _reaching(), tempfile.TemporaryFile(dir=self._root, buffering=0) as probe:
+            probe.write(b"probe")
+
+    def put(self, key: str, data: IO[bytes], size: int, *, durable: bool = True) -> None:
+        folders = [self._root / parent for parent in reversed(Path(key).parents)]
+        with _reaching():
+            for folder in folders[1:]:
+                folder.mkdir(exist_ok=True)
+            descriptor, name = tempfile.mkstemp(dir=folders[-1], suffix=".part")
+            try:
+                with os.fdopen(descriptor, "wb") as file:
+                    shutil.copyfileobj(data, file, 1 << 20)
+                if durable:
+                    _sync(Path(name))
+                Path(name).replace(self._root / key)
+            except OSError:
+                Path(name).unlink(missing_ok=True)
+                raise
+            if durable:
+                for folder in folders:
+                    _sync(folder)
+
+    def get(self, key: str) -> bytes:
+        with self.as_file(key) as path, _reaching():
+            return path.read_bytes()
+
+    @contextmanager
+    def as_file(self, key: str) -> Iterator[Path]:
+        if not self.exists(key):
+            raise MissingObjectError(f"the object store has no {key}")
+        yield self._root / key
+
+    def exists(self, key: str) -> bool:
+        with _reaching():
+            if (self._root / key).exists():
+                return True
+            self._root.stat()
+            return False
+
+    def remove(self, keys: list[str]) -> None:
+        with _reaching():
+            for key in keys:
+                (self._root / key).unlink(missing_ok=True)
+
+    def erase(self, prefix: str) -> None:
+        with _reaching():
+            while self.exists(prefix):
+                try:
+                    shutil.rmtree(self._root / prefix)
+                except OSError as error:
+                    # Another process may be erasing the same files, or adding one last.
+                    if error.errno not in (errno.ENOENT, errno.ENOTEMPTY):
+                        raise
+
+
+def _sync(path: Path) -> None:
+    descriptor = os.open(path, os.O_RDONLY)
+    try:
+        os.fsync(descriptor)
+    finally:
+        os.close(descriptor)
+
+
+@contextmanager
+def _reaching() -> Iterator[None]:
+    try:
+        yield
+    except OSError as error:
+        raise UnavailableError(f"the object store is unavailable: {error.strerror}") from error

@@ -1,0 +1,62 @@
+"""What is left to do for jobs that have ended: webhooks, tidying and retention."""
+
+import time
+from dataclasses import dataclass
+
+from sqlalchemy import delete, select, update
+
+from olai_shared.record.database import Database
+from olai_shared.record.job import Job
+from olai_shared.record.tables import DELETED, jobs
+
+BATCH = 200
+
+
+@dataclass(frozen=True)
+class Notice:
+    """One attempt at a webhook."""
+
+    job: Job
+    tenant: str
+    url: str
+    attempt: int
+
+
+class Aftermath:
+    def __init__(self, database: Database) -> None:
+        self._database = database
+
+    def next_notice(self, lease: float) -> Notice | None:
+        """Take the webhook that is longest due. It falls due again after `lease` seconds, unless it is rescheduled."""
+        now = time.time()
+        first = select(jobs.c.id).where(jobs.c.webhook_at <= now).order_by(jobs.c.webhook_at).limit(1)
+        taken = update(jobs).values(webhook_at=now + lease, webhook_attempts=jobs.c.webhook_attempts + 1)
+        with self._database.connection() as connection:
+            while job := connection.scalar(first):
+                due = taken.where(jobs.c.id == job, jobs.c.webhook_at <= now).returning(jobs)
+                if row := connection.execute(due).first():
+                    return Notice(Job.of(row, []), row.tenant, row.webhook, row.webhook_attempts)
+        return None
+
+    def reschedule(self, notice: Notice, at: float | None) -> None:
+        """Set the next attempt, or none, unless the job has been retried or deleted since."""
+        same = update(jobs).filter_by(id=notice.job.id, webhook_attempts=notice.attempt)
+        with self._database.connection() as connection:
+            connection.execute(same.where(jobs.c.webhook_at.is_not(None)).values(webhook_at=at))
+
+    def ended_before(self, cutoff: float) -> dict[str, float]:
+        """Some such jobs, each with its end."""
+        query = select(jobs.c.id, jobs.c.ended_at).where(jobs.c.ended_at < cutoff).limit(BATCH)
+        with self._database.connection() as connection:
+            return dict(connection.execute(query).all())
+
+    def untidy(self) -> dict[str, str]:
+        """Some jobs whose time to be tidied has come, each with its status."""
+        query = select(jobs.c.id, jobs.c.status).where(jobs.c.tidy_at <= time.time()).order_by(jobs.c.tidy_at)
+        with self._database.connection() as connection:
+            return dict(connection.execute(query.limit(BATCH)).all())
+
+    def tidied(self, job: str, status: str) -> None:
+        change = delete(jobs) if status == DELETED else update(jobs).values(tidy_at=None)
+        with self._database.connection() as connection:
+            connection.execute(change.where(jobs.c.id == job, jobs.c.status == status, jobs.c.tidy_at <= time.time()))

@@ -1,0 +1,85 @@
+"""A job, as the record has it and as its caller sees it."""
+
+from dataclasses import dataclass
+from datetime import UTC, datetime
+from functools import cached_property
+from typing import Any, Self
+
+from sqlalchemy import Row
+
+from olai.options import Options
+from olai.results import Failure, Node
+from olai_shared.messages import SPLIT, Lane, Priority
+from olai_shared.record.tables import Status
+
+
+@dataclass(frozen=True)
+class Spec:
+    """What a worker needs to know of a job. It never changes."""
+
+    id: str
+    options: Options
+    priority: Priority
+
+    @classmethod
+    def of(cls, row: Row[*tuple[Any, ...]]) -> Self:
+        return cls(row.id, Options.parse(row.options), row.priority)
+
+    @cached_property
+    def _plan(self) -> list[str]:
+        return list(self.options.plan)
+
+    def stages(self, page: int) -> list[str]:
+        return self._plan if page else [SPLIT]
+
+    def lanes(self, page: int, first: str, *, begun: bool) -> list[Lane]:
+        """The links of the chain that takes `page` from stage `first` to its end."""
+        stages = self.stages(page)
+        rest = stages[stages.index(first) :]
+        return [Lane.of(stage, self.priority, begun=begun or stage != first) for stage in rest]
+
+
+class PageCounts(Node):
+    total: int | None
+    """Null until the file has been opened."""
+    done: int
+    failed: int
+
+
+class RunningPage(Node):
+    page: int
+    stage: str
+
+
+class Job(Node):
+    id: str
+    status: Status
+    filename: str
+    size: int
+    """Of the upload, in bytes."""
+    options: dict[str, Any]
+    """Those that the caller gave."""
+    priority: Priority
+    pages: PageCounts
+    running: list[RunningPage]
+    """The stage that each page under way has reached."""
+    error: Failure | None
+    """Once the job has ended: why the file, or the first of its failed pages, could not be read."""
+    created_at: datetime
+    ended_at: datetime | None
+
+    @classmethod
+    def of(cls, row: Row[*tuple[Any, ...]], running: list[RunningPage]) -> Self:
+        return cls(
+            id=row.id,
+            status=row.status,
+            filename=row.filename,
+            size=row.size,
+            options=row.options,
+            priority=row.priority,
+            pages=PageCounts(total=row.page_count, done=row.pages_done, failed=row.pages_failed),
+            running=running,
+            error=row.error,
+            created_at=datetime.fromtimestamp(row.created_at, UTC),
+            ended_at=row.ended_at and datetime.fromtimestamp(row.ended_at, UTC),
+        )

@@ -1,0 +1,159 @@
+"""What callers do to their jobs. Every lookup names the tenant."""
+
+import secrets
+import time
+from collections import defaultdict
+from collections.abc import Sequence
+from dataclasses import asdict, dataclass
+from typing import Any
+
+from sqlalchemy import Connection, delete, exc, func, insert, select, update
+
+from olai.results import Failure
+from olai_shared.errors import ConflictError, NotFoundError, UnavailableError
+from olai_shared.messages import Order, Priority
+from olai_shared.record.database import Database
+from olai_shared.record.job import Job, RunningPage, Spec
+from olai_shared.record.tables import DELETED, RECEIVING, UNFINISHED, State, Status, jobs, pages
+from olai_shared.record.transitions import JobRow, ending, lock, quiet_at, release, state_is
+from olai_shared.settings import Settings
+
+RECEIVING_SECONDS = 3600
+"""For copying an upload, already received, to the object store."""
+CANCELLED = Failure(code="cancelled", detail="the job was cancelled before this page was read")
+
+
+@dataclass(frozen=True)
+class Submission:
+    tenant: str
+    filename: str
+    size: int
+    options: dict[str, Any]
+    priority: Priority
+    webhook: str | None
+    idempotency_key: str | None
+    fingerprint: str
+
+
+class KeyTakenError(Exception):
+    """The tenant already has a job with this idempotency key."""
+
+
+class Jobs:
+    def __init__(self, database: Database, settings: Settings) -> None:
+        self._database, self._settings = database, settings
+
+    def reserve(self) -> str:
+        """Make an id to store a scan under. Unless `accept` follows, the sweeper erases whatever was stored."""
+        now = time.time()
+        job = f"{int(now * 1e6):014x}{secrets.token_hex(9)}"
+        values = {"status": RECEIVING, "created_at": now, "updated_at": now, "tidy_at": now + RECEIVING_SECONDS}
+        with self._database.connection() as connection:
+            connection.execute(insert(jobs).values(id=job, **values))
+        return job
+
+    def accept(self, job: str, submission: Submission) -> tuple[Job, list[Order]]:
+        """Commit to a reserved job, whose scan has been stored."""
+        reserved = update(jobs).where(jobs.c.id == job, jobs.c.status == RECEIVING).returning(jobs)
+        with self._database.transaction() as connection:
+            try:
+                accepted = reserved.values(status=Status.QUEUED, tidy_at=None, **asdict(submission))
+                row = connection.execute(accepted).first()
+            except exc.IntegrityError:
+                raise KeyTakenError from None
+            if row is None:
+                raise UnavailableError("the object store took too long")
+            connection.execute(insert(pages).values(job_id=job, number=0, state=State.WAITING))
+            return Job.of(row, []), release(connection, self._settings, Spec.of(row), 1)
+
+    def with_key(self, tenant: str, idempotency_key: str) -> tuple[Job, str] | None:
+        """The job that took this key, and the fingerprint of its request."""
+        keyed = select(jobs).where(jobs.c.tenant == tenant, jobs.c.idempotency_key == idempotency_key)
+        with self._database.connection() as connection:
+            row = connection.execute(keyed).first()
+            return None if row is None else (_views(connection, [row])[0], row.fingerprint)
+
+    def get(self, tenant: str, job: str) -> Job:
+        with self._database.connection() as connection:
+            row = connection.execute(select(jobs).where(jobs.c.id == job, jobs.c.tenant == tenant)).first()
+            return _views(connection, [_found(row)])[0]
+
+    def newest(self, tenant: str, limit: int, before: str | None = None, **equal: str | None) -> list[Job]:
+        """Newest first, from the job after `before`, with the columns in `equal` at those values."""
+        query = select(jobs).filter_by(tenant=tenant, **{name: value for name, value in equal.items() if value})
+        if before:
+            query = query.where(jobs.c.id < before)
+        with self._database.connection() as connection:
+            return _views(connection, connection.execute(query.order_by(jobs.c.id.desc()).limit(limit)).all())
+
+    def outcomes(self, job: Job, number: int | None = None) -> dict[int, Failure | None]:
+        """The pages that have ended, or just page `number`, in order: each with its failure, if it has one."""
+        query = select(pages.c.number, pages.c.error).where(
+            pages.c.job_id == job.id,
+            pages.c.number > 0 if number is None else pages.c.number == number,
+            state_is(State.DONE, State.FAILED, State.CANCELLED),
+        )
+        with self._database.connection() as connection:
+            rows = connection.execute(query.order_by(pages.c.number))
+            return {row.number: row.error and Failure.from_dict(row.error) for row in rows}
+
+    def backlog(self) -> dict[str, int]:
+        """Every tenant's unfinished pages, by state."""
+        counted = select(pages.c.state, func.count()).where(pages.c.state.in_(UNFINISHED)).group_by(pages.c.state)
+        with self._database.connection() as connection:
+            return dict.fromkeys(UNFINISHED, 0) | dict(connection.execute(counted).all())
+
+    def cancel(self, tenant: str, job: str) -> None:
+        with self._database.transaction() as connection:
+            row = _found(lock(connection, jobs.c.id == job, jobs.c.tenant == tenant))
+            if row.status == Status.CANCELLED:
+                return
+            if row.ended_at:
+                raise ConflictError("job_ended", f"the job has already ended as {row.status}")
+            connection.execute(
+                update(pages)
+                .where(pages.c.job_id == job, state_is(*UNFINISHED))
+                .values(state=State.CANCELLED, token=pages.c.token + 1, error=CANCELLED.to_dict())
+            )
+            connection.execute(update(jobs).filter_by(id=job).values(ending(self._settings, row, Status.CANCELLED)))
+
+    def retry(self, tenant: str, job: str) -> list[Order]:
+        """Reopen a job that has ended, for its failed pages alone."""
+        with self._database.transaction() as connection:
+            row = _found(lock(connection, jobs.c.id == job, jobs.c.tenant == tenant))
+            if row.status not in (Status.PARTIAL, Status.FAILED):
+                raise ConflictError("nothing_to_retry", f"the job is {row.status}, not partial or failed")
+            connection.execute(
+                update(pages)
+                .where(pages.c.job_id == job, state_is(State.FAILED))
+                .values(state=State.WAITING, attempts=0, delays=0, rewinds=0, error=None)
+            )
+            status = Status.RUNNING if row.page_count else Status.QUEUED
+            cleared = dict.fromkeys(("error", "ended_at", "tidy_at", "webhook_at"))
+            connection.execute(update(jobs).filter_by(id=job).values(status=status, pages_failed=0, **cleared))
+            return release(connection, self._settings, Spec.of(row), self._settings.job_window)
+
+    def delete(self, job: str, **equal: Any) -> bool:
+        """Forget all but the id, if the columns in `equal` have those values. The sweeper then erases the objects."""
+        known = ("tenant", "filename", "options", "idempotency_key", "fingerprint", "error", "ended_at", "webhook")
+        doomed = update(jobs).filter_by(id=job, **equal).values(dict.fromkeys((*known, "webhook_at")))
+        with self._database.transaction() as connection:
+            if not connection.execute(doomed.values(status=DELETED, tidy_at=quiet_at(self._settings))).rowcount:
+                return False
+            connection.execute(delete(pages).filter_by(job_id=job))
+            return True
+
+
+def _found(row: JobRow | None) -> JobRow:
+    if row is None:
+        raise NotFoundError("there is no such job")
+    return row
+
+
+def _views(connection: Connection, rows: Sequence[JobRow]) -> list[Job]:
+    running: dict[str, list[RunningPage]] = defaultdict(list)
+    if ids := [row.id for row in rows if row.status == Status.RUNNING]:
+        query = select(pages.c.job_id, pages.c.number, pages.c.stage).order_by(pages.c.number)
+        for job, number, stage in connection.execute(query.where(pages.c.job_id.in_(ids), state_is(State.RUNNING))):
+            running[job].append(RunningPage(page=number, stage=stage))
+    return [Job.of(row, running[row.id]) for row in rows]

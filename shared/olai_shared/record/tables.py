@@ -1,0 +1,103 @@
+"""The schema. A change here needs a migration. Times are seconds since the epoch."""
+
+from enum import StrEnum
+
+from sqlalchemy import JSON, BigInteger, Column, Double, ForeignKey, Index, Integer, MetaData, Table, Text, text
+
+metadata = MetaData(naming_convention={"pk": "%(table_name)s_pkey", "fk": "%(table_name)s_%(column_0_name)s_fkey"})
+
+
+class Status(StrEnum):
+    QUEUED = "queued"
+    RUNNING = "running"
+    SUCCEEDED = "succeeded"
+    PARTIAL = "partial"
+    FAILED = "failed"
+    CANCELLED = "cancelled"
+
+
+RECEIVING, DELETED = "receiving", "deleted"
+"""Two more values of a job's status. Such a job has no tenant, so no caller can find it."""
+
+
+class State(StrEnum):
+    """Of a page."""
+
+    WAITING = "waiting"
+    """For room in its job's window."""
+    QUEUED = "queued"
+    RUNNING = "running"
+    """`stage` has started. It may have ended too: only the start of the next stage is written."""
+    DONE = "done"
+    FAILED = "failed"
+    CANCELLED = "cancelled"
+
+
+IN_FLIGHT = (State.QUEUED, State.RUNNING)
+UNFINISHED = (State.WAITING, *IN_FLIGHT)
+
+
+def _sparse(name: str, *columns: str, unique: bool = False) -> Index:
+    """An index of the rows whose last column is set."""
+    present = text(f"{columns[-1]} IS NOT NULL")
+    return Index(name, *columns, unique=unique, sqlite_where=present, postgresql_where=present)
+
+
+jobs = Table(
+    "jobs",
+    metadata,
+    Column("id", Text, primary_key=True),  # sorts by time
+    Column("tenant", Text),
+    Column("status", Text, nullable=False),
+    Column("filename", Text),
+    Column("size", BigInteger),
+    Column("options", JSON(none_as_null=True)),
+    Column("priority", Text),
+    Column("idempotency_key", Text),
+    Column("fingerprint", Text),  # of the request, to tell a repeat from another use of its key
+    Column("page_count", Integer),
+    Column("pages_done", Integer, nullable=False, server_default="0"),
+    Column("pages_failed", Integer, nullable=False, server_default="0"),
+    Column("error", JSON(none_as_null=True)),
+    Column("created_at", Double, nullable=False),
+    Column("updated_at", Double, nullable=False),
+    Column("ended_at", Double),
+    Column("tidy_at", Double),  # when no process can still be writing the objects that are to go
+    Column("webhook", Text),
+    Column("webhook_attempts", Integer, nullable=False, server_default="0"),
+    Column("webhook_at", Double),  # the next attempt
+    Index("jobs_by_tenant", "tenant", "id"),
+    Index("jobs_by_status", "tenant", "status", "id"),
+    _sparse("jobs_by_idempotency_key", "tenant", "idempotency_key", unique=True),
+    _sparse("jobs_by_end", "ended_at"),
+    _sparse("jobs_to_tidy", "tidy_at"),
+    _sparse("jobs_to_announce", "webhook_at"),
+)
+
+pages = Table(
+    "pages",
+    metadata,
+    Column("job_id", ForeignKey("jobs.id"), primary_key=True),
+    Column("number", Integer, primary_key=True),  # 0 is the whole file, until it is split
+    Column("state", Text, nullable=False),
+    Column("stage", Text),
+    Column("token", Integer, nullable=False, server_default="0"),  # see `Ticket`
+    Column("attempts", Integer, nullable=False, server_default="0"),  # at `stage`
+    Column("delays", Integer, nullable=False, server_default="0"),  # so far; each is longer than the last
+    Column("rewinds", Integer, nullable=False, server_default="0"),  # to the first stage, for want of a draft
+    Column("lane", Text),  # where the page's next message waits, if it has one
+    Column("due_at", Double),  # stalled after this, unless its lane holds a message that was sent earlier
+    Column("error", JSON(none_as_null=True)),
+    Index("pages_by_state", "state", "lane", "due_at"),
+)
+
+keys = Table(
+    "api_keys",
+    metadata,
+    Column("id", Text, primary_key=True),
+    Column("digest", Text, nullable=False),
+    Column("tenant", Text, nullable=False),
+    Column("rate_limit", Integer),
+    Column("created_at", Double, nullable=False),
+    Column("revoked_at", Double),
+)

@@ -1,0 +1,139 @@
+"""What workers do to pages. Each change needs the page's current `Ticket`, and does nothing without it."""
+
+import time
+from dataclasses import dataclass
+from typing import Any
+
+from sqlalchemy import Connection, case, delete, insert, select, update
+
+from olai.results import Failure
+from olai_shared.messages import Lane, Order, Ticket
+from olai_shared.record.database import Database
+from olai_shared.record.job import Spec
+from olai_shared.record.tables import DELETED, IN_FLIGHT, State, Status, jobs, pages
+from olai_shared.record.transitions import JobRow, ending, enqueue, holding, lock, release, state_is
+from olai_shared.settings import Settings
+
+NO_LANE = ""
+"""The lane of a page that no message is on its way to."""
+
+
+@dataclass(frozen=True)
+class Claim:
+    """A page's row, at one stage."""
+
+    ticket: Ticket
+    stage: str
+    started: bool
+    attempts: int
+    delays: int
+    rewinds: int
+
+
+_CLAIM = (
+    *(pages.c.job_id, pages.c.number, pages.c.token),
+    *(pages.c.stage, pages.c.state, pages.c.attempts, pages.c.delays, pages.c.rewinds),
+)
+
+
+class Work:
+    def __init__(self, database: Database, settings: Settings) -> None:
+        self._database, self._settings = database, settings
+
+    def spec(self, job: str) -> Spec | None:
+        """None if the job is gone."""
+        query = select(jobs.c.id, jobs.c.options, jobs.c.priority).where(jobs.c.id == job, jobs.c.tenant.is_not(None))
+        with self._database.connection() as connection:
+            row = connection.execute(query).first()
+        return None if row is None else Spec.of(row)
+
+    def was_deleted(self, job: str) -> bool:
+        """Not true of a job that is merely unknown: a worker given the wrong database must destroy nothing."""
+        with self._database.connection() as connection:
+            return connection.scalar(select(jobs.c.id).filter_by(id=job, status=DELETED)) is not None
+
+    def claim(self, ticket: Ticket, stage: str, following: Lane | None) -> Claim | None:
+        """Start `stage` and count the attempt: a stage's one write. `following` is where the next link will wait."""
+        claimed = (
+            update(pages)
+            .where(*holding(ticket))
+            .values(
+                state=State.RUNNING,
+                stage=stage,
+                attempts=case((pages.c.stage == stage, pages.c.attempts + 1), else_=1),
+                token=ticket.token + 1,
+                lane=str(following or NO_LANE),
+                due_at=time.time() + self._settings.stall_seconds,
+            )
+            .returning(*_CLAIM)
+        )
+        with self._database.connection() as connection:
+            row = connection.execute(claimed).first()
+        return None if row is None else _claim(row)
+
+    def renew(self, ticket: Ticket) -> None:
+        """Show that a long stage is still running."""
+        self._change(ticket, due_at=time.time() + self._settings.stall_seconds)
+
+    def postpone(self, claim: Claim, seconds: float, **counts: Any) -> None:
+        """Give the page up, for the sweeper to restart after `seconds`. `counts` replaces columns of the claim."""
+        due = {"state": State.QUEUED, "lane": NO_LANE, "due_at": time.time() + seconds}
+        self._change(claim.ticket, token=claim.ticket.token + 1, delays=claim.delays + 1, **due, **counts)
+
+    def overdue(self, oldest: dict[Lane, float], now: float, limit: int) -> list[Claim]:
+        """Pages past their time whose message cannot be waiting, given when each lane's `oldest` one was sent."""
+        late = select(*_CLAIM).where(pages.c.state.in_(IN_FLIGHT)).order_by(pages.c.due_at).limit(limit)
+        cutoffs = {str(lane): min(sent, now) for lane, sent in oldest.items()}
+        with self._database.connection() as connection:
+            # One query a lane reads only what is overdue, however much is waiting.
+            lanes = connection.scalars(select(pages.c.lane).where(pages.c.state.in_(IN_FLIGHT)).distinct()).all()
+            queries = (late.where(pages.c.lane == lane, pages.c.due_at < cutoffs.get(lane, now)) for lane in lanes)
+            return [_claim(row) for query in queries for row in connection.execute(query)]
+
+    def restart(self, spec: Spec, claim: Claim, stage: str) -> list[Order]:
+        begun = claim.started or claim.delays > 0
+        with self._database.connection() as connection:
+            return enqueue(connection, self._settings, spec, claim.ticket, stage, begun=begun)
+
+    def split(self, spec: Spec, ticket: Ticket, count: int) -> list[Order] | None:
+        """Replace the whole file by its pages. None if the ticket is stale."""
+        with self._database.transaction() as connection:
+            lock(connection, jobs.c.id == spec.id)
+            if not connection.execute(delete(pages).where(*holding(ticket))).rowcount:
+                return None
+            rows = [{"job_id": spec.id, "number": number, "state": State.WAITING} for number in range(1, count + 1)]
+            connection.execute(insert(pages), rows)
+            connection.execute(update(jobs).filter_by(id=spec.id).values(status=Status.RUNNING, page_count=count))
+            return release(connection, self._settings, spec, self._settings.job_window)
+
+    def finish(self, spec: Spec, ticket: Ticket, failure: Failure | None = None) -> list[Order] | None:
+        """End a page and let the next one in; the last page ends the job. None if the ticket is stale."""
+        outcome = {"state": State.FAILED, "error": failure.to_dict()} if failure else {"state": State.DONE}
+        ended = update(pages).where(*holding(ticket)).values(token=ticket.token + 1, lane=None, due_at=None, **outcome)
+        with self._database.transaction() as connection:
+            job = lock(connection, jobs.c.id == spec.id)
+            if job is None or not connection.execute(ended).rowcount:
+                return None
+            done, failed = job.pages_done + (not failure), job.pages_failed + bool(failure and ticket.page)
+            values: dict[str, Any] = {"pages_done": done, "pages_failed": failed}
+            last = done + failed == (job.page_count or 0)
+            if last:
+                status = Status.FAILED if not done else Status.PARTIAL if failed else Status.SUCCEEDED
+                values |= ending(self._settings, job, status)
+                values["error"] = None if status == Status.SUCCEEDED else _first_error(connection, job)
+            connection.execute(update(jobs).filter_by(id=spec.id).values(values))
+            return [] if last else release(connection, self._settings, spec, 1)
+
+    def _change(self, ticket: Ticket, **values: Any) -> None:
+        with self._database.connection() as connection:
+            connection.execute(update(pages).where(*holding(ticket)).values(values))
+
+
+def _claim(row: JobRow) -> Claim:
+    ticket = Ticket(row.job_id, row.number, row.token)
+    return Claim(ticket, row.stage, row.state == State.RUNNING, row.attempts, row.delays, row.rewinds)
+
+
+def _first_error(connection: Connection, job: JobRow) -> Any:
+    failed = select(pages.c.error).where(pages.c.job_id == job.id, state_is(State.FAILED))
+    return connection.scalar(failed.order_by(pages.c.number).limit(1))

@@ -1,0 +1,73 @@
+"""One process's connections to the database, the object store and the broker."""
+
+from contextlib import suppress
+from types import TracebackType
+from typing import Self
+
+from olai.errors import OlaiError
+from olai_shared.broker import Broker
+from olai_shared.errors import SetupError, UnavailableError
+from olai_shared.files import JobFiles
+from olai_shared.objects import open_store
+from olai_shared.record.aftermath import Aftermath
+from olai_shared.record.database import Database
+from olai_shared.record.jobs import Jobs
+from olai_shared.record.keys import Keys
+from olai_shared.record.work import Work
+from olai_shared.settings import Settings
+from olai_shared.tallies import Tallies
+
+
+class Services:
+    """Safe to share between threads, but not across a fork. Nothing connects until it is used."""
+
+    def __init__(self, settings: Settings) -> None:
+        self.settings = settings
+        self.database = Database(settings)
+        self.objects = open_store(settings)
+        self.broker = Broker(settings)
+        self.jobs = Jobs(self.database, settings)
+        self.work = Work(self.database, settings)
+        self.aftermath = Aftermath(self.database)
+        self.keys = Keys(self.database)
+        self.tallies = Tallies(self.broker)
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, kind: object, error: BaseException | None, traceback: TracebackType | None) -> None:
+        self.database.close()
+
+    def files(self, job: str) -> JobFiles:
+        return JobFiles(self.objects, job)
+
+    def migrate(self) -> None:
+        """Create or upgrade both stores."""
+        self.migrate_database()
+        self.objects.prepare()
+
+    def migrate_database(self) -> None:
+        if not (self.settings.database_url and self.settings.s3_url):
+            try:
+                self.settings.data_dir.mkdir(mode=0o700, parents=True, exist_ok=True)
+            except OSError as error:
+                raise SetupError(f"cannot make {self.settings.data_dir}: {error.strerror}") from None
+        self.database.migrate()
+
+    def require_schema(self) -> None:
+        """Refuse to start on a database that needs migrating. One that is merely down can be waited for."""
+        if not self.settings.database_url and not self.settings.data_dir.is_dir():
+            raise SetupError(f"there is no {self.settings.data_dir}: set OLAI_DATABASE_URL, or run `olai migrate`")
+        with suppress(UnavailableError):
+            self.database.check()
+
+    def faults(self) -> dict[str, OlaiError | None]:
+        """For each of the three, what is wrong with it."""
+        faults: dict[str, OlaiError | None] = {}
+        for name, part in (("database", self.database), ("objects", self.objects), ("broker", self.broker)):
+            try:
+                part.check()
+                faults[name] = None
+            except OlaiError as error:
+                faults[name] = error
+        return faults

@@ -1,0 +1,118 @@
+"""Every setting, declared once. Each is read from the environment as OLAI_ and its name in capitals."""
+
+from pathlib import Path
+from typing import Annotated, Any, Literal, Self
+from urllib.parse import quote
+
+from pydantic import (
+    AfterValidator,
+    BeforeValidator,
+    Field,
+    HttpUrl,
+    PositiveFloat,
+    PositiveInt,
+    SecretStr,
+    ValidationError,
+    model_validator,
+)
+from pydantic_settings import BaseSettings, NoDecode, SettingsConfigDict
+
+from olai.resources import Limits, Resources
+from olai_shared.errors import SetupError
+
+
+def _split(value: Any) -> Any:
+    return [part.strip() for part in value.split(",") if part.strip()] if isinstance(value, str) else value
+
+
+def _existing(path: Path) -> Path:
+    if not path.exists():
+        raise ValueError(f"{path} does not exist")
+    return path
+
+
+CommaSeparated = BeforeValidator(_split)
+ExistingPath = Annotated[Path, AfterValidator(_existing)]
+
+
+class Settings(BaseSettings):
+    """With nothing set, these describe the embedded stack. Build it with `load`."""
+
+    model_config = SettingsConfigDict(env_prefix="OLAI_", env_ignore_empty=True, frozen=True)
+
+    data_dir: Annotated[Path, AfterValidator(lambda path: path.expanduser().absolute())] = Path("~/.olai")
+    """Holds whichever of the database, the objects and the broker's socket is not set below."""
+    database_url: str | None = Field(default=None, pattern=r"^(postgres|postgresql|sqlite)(\+\w+)?://", repr=False)
+    broker_url: str | None = Field(default=None, pattern=r"^(redis|rediss|redis\+socket)://", repr=False)
+    s3_url: HttpUrl | None = None
+    s3_bucket: str = Field(default="olai", pattern=r"^[a-z0-9][a-z0-9.-]{1,61}[a-z0-9]$")
+    s3_region: str = "us-east-1"
+    s3_access_key: str | None = None
+    s3_secret_key: SecretStr | None = None
+
+    max_upload_mb: PositiveFloat = 200
+    max_pages: PositiveInt = Limits.pages
+    max_megapixels: PositiveFloat = Limits.megapixels
+    max_components: PositiveInt = Limits.components
+    max_backlog: PositiveInt = 50_000
+    """Unfinished pages, past which new jobs are refused. A file not yet split counts as one."""
+    rate_limit: PositiveInt | None = None
+    """Jobs a minute, for each key that has no rate of its own."""
+    retention_days: PositiveFloat | None = None
+    """Jobs are erased this long after they end."""
+
+    job_window: PositiveInt = 16
+    """Pages of one job that may be queued or running at once, so that jobs take turns."""
+    stage_seconds: PositiveFloat = 120
+    stall_seconds: PositiveFloat = 15
+    """How long a page may show no sign of life before it is restarted."""
+    max_attempts: PositiveInt = 3
+    """Of one stage on one page. An outage of a store or of the broker uses none."""
+    models: Annotated[tuple[ExistingPath, ...], NoDecode, CommaSeparated] = ()
+    prototypes: ExistingPath | None = None
+
+    webhook_hosts: Annotated[tuple[str, ...], NoDecode, CommaSeparated] = ()
+    """Each a host, for its usual HTTP and HTTPS ports, or a host:port."""
+    webhook_secret: Annotated[SecretStr, Field(min_length=16)] | None = None
+
+    api_threads: int = Field(default=64, ge=2)
+    """Of each API process. At most half of them wait in long polls."""
+    log_level: Annotated[Literal["debug", "info", "warning", "error"], BeforeValidator(str.lower)] = "info"
+
+    @classmethod
+    def load(cls, **flags: Any) -> Self:
+        """Read the environment, with `flags` that are not None on top."""
+        try:
+            return cls(**{name: value for name, value in flags.items() if value is not None})
+        except ValidationError as error:
+            faults = (
+                "".join(f"OLAI_{str(name).upper()}: " for name in e["loc"][:1]) + e["msg"].removeprefix("Value error, ")
+                for e in error.errors()
+            )
+            raise SetupError("; ".join(faults)) from None
+
+    @model_validator(mode="after")
+    def _complete(self) -> Self:
+        if self.s3_url and not (self.s3_access_key and self.s3_secret_key):
+            raise ValueError("OLAI_S3_URL needs OLAI_S3_ACCESS_KEY and OLAI_S3_SECRET_KEY")
+        if self.webhook_hosts and not self.webhook_secret:
+            raise ValueError("OLAI_WEBHOOK_HOSTS needs OLAI_WEBHOOK_SECRET")
+        return self
+
+    @property
+    def broker_socket(self) -> Path:
+        return self.data_dir / "broker" / "socket"
+
+    @property
+    def max_upload_bytes(self) -> int:
+        return round(self.max_upload_mb * 1_000_000)
+
+    @property
+    def resources(self) -> Resources:
+        limits = Limits(pages=self.max_pages, megapixels=self.max_megapixels, components=self.max_components)
+        return Resources(limits=limits, models=self.models, prototypes=self.prototypes)
+
+
+def socket_url(socket: Path) -> str:
+    """The broker URL of a Unix socket."""
+    return f"redis+socket://{quote(str(socket))}"
