@@ -1,0 +1,67 @@
+"""What becomes of a page when a stage ends it, or goes wrong."""
+
+import logging
+import random
+from contextlib import suppress
+
+from olai.results import Failure
+from olai_shared.errors import UnavailableError
+from olai_shared.record.job import Spec
+from olai_shared.record.work import Claim
+from olai_shared.services import Services
+
+log = logging.getLogger(__name__)
+
+
+def end_page(services: Services, spec: Spec, claim: Claim, failure: Failure | None = None) -> None:
+    ticket = claim.ticket
+    orders = services.work.finish(spec, ticket, failure)
+    if orders is None:
+        leave(services, ticket.job)
+        return
+    services.broker.send(orders)
+    if failure:
+        log.warning("page failed: %s: %s", failure.code, failure.detail)
+        services.tallies.count("failures", claim.stage, failure.code)
+    else:
+        services.tallies.count("pages_done")
+    # What cannot be removed now goes when the job is tidied.
+    with suppress(UnavailableError):
+        services.files(ticket.job).remove_drafts(ticket.page, spec.stages(ticket.page)[:-1])
+
+
+def leave(services: Services, job: str) -> None:
+    """The page is no longer this process's. If that is because the job was deleted, erase what was just written."""
+    if services.work.was_deleted(job):
+        services.files(job).erase()
+
+
+def set_back(services: Services, spec: Spec, claim: Claim, failure: Failure) -> None:
+    """The attempt failed, for a reason that may not recur: try again, unless it was the last."""
+    if claim.attempts >= services.settings.max_attempts:
+        end_page(services, spec, claim, failure)
+    else:
+        _postpone(services, claim, failure.code)
+
+
+def wait_out(services: Services, claim: Claim) -> None:
+    """A store is down, which is no fault of the page: the attempt is given back."""
+    _postpone(services, claim, UnavailableError.code, attempts=claim.attempts - 1)
+
+
+def rewind(services: Services, spec: Spec, claim: Claim) -> None:
+    """The draft that the stage needs is gone: begin the page again."""
+    if claim.rewinds >= services.settings.max_attempts:
+        detail = "the page's drafts keep vanishing: do all workers share one object store and one version?"
+        end_page(services, spec, claim, Failure(code="lost_draft", detail=detail))
+    else:
+        first = spec.stages(claim.ticket.page)[0]
+        _postpone(services, claim, "lost_draft", stage=first, attempts=0, rewinds=claim.rewinds + 1)
+
+
+def _postpone(services: Services, claim: Claim, reason: str, **columns: str | int) -> None:
+    longest = services.settings.stall_seconds
+    seconds = min(2 ** min(claim.delays, 16), longest) * random.uniform(0.5, 1)
+    services.work.postpone(claim, seconds, **columns)
+    log.warning("page postponed by %.1f s: %s", seconds, reason)
+    services.tallies.count("retries", claim.stage, reason)

@@ -1,0 +1,119 @@
+"""The pipeline's second runner: one stage of one page a call."""
+
+import logging
+import time
+
+from olai.draft import Draft
+from olai.errors import OlaiError
+from olai.pipeline import run_stage
+from olai.results import Failure
+from olai_shared import logs
+from olai_shared.errors import MissingObjectError, UnavailableError
+from olai_shared.messages import SPLIT, Lane, Ticket
+from olai_shared.record.job import Spec
+from olai_shared.record.work import Claim
+from olai_shared.services import Services
+from olai_worker import outcomes
+from olai_worker.drafts import Drafts, LostDraftError
+from olai_worker.pulse import pulse
+from olai_worker.scans import OpenScans
+
+log = logging.getLogger(__name__)
+
+OUTAGE_PAUSE_SECONDS = 1
+"""Keeps a worker from racing through the whole queue while a store is down."""
+
+
+class Runner:
+    def __init__(self, services: Services) -> None:
+        self.services = services
+        self.scans = OpenScans(services)
+        self._drafts = Drafts(services)
+
+    def run(self, stage: str, ticket: Ticket) -> Ticket | None:
+        """The ticket for the next link, or None if the chain ends here. The sweeper picks up whatever is dropped."""
+        with logs.about(job=ticket.job, page=ticket.page, stage=stage):
+            try:
+                return self._claim_and_attempt(stage, ticket)
+            except UnavailableError as error:
+                log.warning("%s: %s", error, error.__cause__)
+                time.sleep(OUTAGE_PAUSE_SECONDS)
+                return None
+
+    def _claim_and_attempt(self, stage: str, ticket: Ticket) -> Ticket | None:
+        services, start = self.services, time.perf_counter()
+        kept = self._drafts.take_kept(ticket)
+        spec = services.work.spec(ticket.job)
+        claim = services.work.claim(ticket, stage, _following(spec, ticket.page, stage)) if spec else None
+        if spec is None or claim is None:
+            outcomes.leave(services, ticket.job)
+            return None
+        try:
+            following = self._attempt(spec, claim, kept)
+        except Exception as error:
+            self._recover(spec, claim, error)
+            return None
+        seconds = time.perf_counter() - start
+        services.tallies.time_stage(stage, seconds)
+        with logs.about(ms=round(1000 * seconds), attempt=claim.attempts):
+            log.info("stage finished")
+        return following
+
+    def _attempt(self, spec: Spec, claim: Claim, kept: Draft | None) -> Ticket | None:
+        services, settings = self.services, self.services.settings
+        late = Failure(code="time_limit", detail=f"{claim.stage} took longer than {settings.stage_seconds:g} seconds")
+        with pulse(
+            settings,
+            beat=lambda: services.work.renew(claim.ticket),
+            overtime=lambda: outcomes.set_back(services, spec, claim, late),
+        ):
+            if claim.stage == SPLIT:
+                self._split(spec, claim.ticket)
+                return None
+            return self._advance(spec, claim, kept or self._input(spec, claim))
+
+    def _split(self, spec: Spec, ticket: Ticket) -> None:
+        with self.scans.borrow(spec.id) as scan:
+            count = len(scan)
+        self.services.broker.send(self.services.work.split(spec, ticket, count) or [])
+
+    def _input(self, spec: Spec, claim: Claim) -> Draft:
+        """The first stage decodes its own page, so the full-colour picture is never stored."""
+        stages = spec.stages(claim.ticket.page)
+        if index := stages.index(claim.stage):
+            return self._drafts.load(claim.ticket, stages[index - 1])
+        with self.scans.borrow(spec.id) as scan:
+            return scan.draft(claim.ticket.page)
+
+    def _advance(self, spec: Spec, claim: Claim, draft: Draft) -> Ticket | None:
+        run_stage(claim.stage, draft, spec.options, self.services.settings.resources)
+        if claim.stage != spec.stages(claim.ticket.page)[-1]:
+            self._drafts.save(claim.ticket, claim.stage, draft)
+            return claim.ticket
+        self.services.files(spec.id).put_result(draft.page, draft.crops)
+        outcomes.end_page(self.services, spec, claim)
+        return None
+
+    def _recover(self, spec: Spec, claim: Claim, error: Exception) -> None:
+        services = self.services
+        match error:
+            case UnavailableError():
+                outcomes.wait_out(services, claim)
+                raise error
+            case LostDraftError():
+                outcomes.rewind(services, spec, claim)
+            case MissingObjectError():
+                outcomes.set_back(services, spec, claim, Failure(code=error.code, detail=str(error)))
+            case OlaiError():
+                outcomes.end_page(services, spec, claim, Failure(code=error.code, detail=str(error)))
+            case MemoryError():
+                failure = Failure(code="out_of_memory", detail=f"{claim.stage} ran out of memory")
+                outcomes.set_back(services, spec, claim, failure)
+            case _:
+                log.error("stage crashed", exc_info=error)
+                failure = Failure(code="internal_error", detail=f"{claim.stage} raised {type(error).__name__}")
+                outcomes.set_back(services, spec, claim, failure)
+
+
+def _following(spec: Spec, page: int, stage: str) -> Lane | None:
+    return next(iter(spec.lanes(page, stage, begun=True)[1:]), None)

@@ -1,0 +1,55 @@
+"""Uploads held open between pages, so that a long document is fetched and parsed once a process, not once a page."""
+
+import threading
+import time
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager
+from dataclasses import dataclass
+
+from olai.intake import Scan, open_scan
+from olai_shared.services import Services
+
+MOST_OPEN = 8
+IDLE_SECONDS = 10
+
+
+@dataclass
+class _Open:
+    scan: Scan
+    closer: ExitStack
+    used_at: float = 0
+
+
+class OpenScans:
+    def __init__(self, services: Services) -> None:
+        self._services = services
+        self._open: dict[str, _Open] = {}
+        self._lock = threading.Lock()
+
+    @contextmanager
+    def borrow(self, job: str) -> Iterator[Scan]:
+        """A scan is kept only if it has several pages, and nothing went wrong while it was in use."""
+        with self._lock:
+            held = self._open.pop(job, None) or self._fetch(job)
+            with held.closer:
+                yield held.scan
+                if len(held.scan) > 1:
+                    self._open[job] = _Open(held.scan, held.closer.pop_all(), time.monotonic())
+            if len(self._open) > MOST_OPEN:
+                self._open.pop(next(iter(self._open))).closer.close()
+
+    def close_idle(self) -> None:
+        # The lock is held while closing, since PDFium must never be in two threads at once.
+        if not self._lock.acquire(blocking=False):
+            return
+        try:
+            for job in [job for job, held in self._open.items() if time.monotonic() - held.used_at > IDLE_SECONDS]:
+                self._open.pop(job).closer.close()
+        finally:
+            self._lock.release()
+
+    def _fetch(self, job: str) -> _Open:
+        with ExitStack() as stack:
+            path = stack.enter_context(self._services.files(job).scan())
+            scan = stack.enter_context(open_scan(path, self._services.settings.resources.limits))
+            return _Open(scan, stack.pop_all())

@@ -1,0 +1,56 @@
+"""Finds pages that nothing is working on and no message is waiting for, and starts them again.
+
+A queue is first in, first out. If its oldest message was sent after a page was due, that page's message is not in
+it; so one look at each queue tells the lost pages from those that merely wait, however long the queue is.
+"""
+
+import logging
+import time
+
+from olai.results import Failure
+from olai_shared import logs
+from olai_shared.record.job import Spec
+from olai_shared.record.work import Claim
+from olai_shared.services import Services
+from olai_worker import outcomes
+
+log = logging.getLogger(__name__)
+
+BATCH = 500
+"""Pages restarted in one sweep, for each lane."""
+HANDOVER_SHARE = 1 / 15
+"""Of the stall time: how long a message that has just left its queue is given to be claimed."""
+
+
+def sweep(services: Services) -> None:
+    now, oldest = time.time(), services.broker.oldest()
+    time.sleep(HANDOVER_SHARE * services.settings.stall_seconds)
+    for claim in services.work.overdue(oldest, now, BATCH):
+        with logs.about(job=claim.ticket.job, page=claim.ticket.page, stage=claim.stage):
+            if spec := services.work.spec(claim.ticket.job):
+                _resume(services, spec, claim)
+
+
+def _resume(services: Services, spec: Spec, claim: Claim) -> None:
+    stage = _unfinished_stage(services, spec, claim)
+    if claim.started and stage == claim.stage and claim.attempts >= services.settings.max_attempts:
+        detail = f"the worker died during {stage}, {claim.attempts} times; it may have run out of memory"
+        outcomes.end_page(services, spec, claim, Failure(code="worker_lost", detail=detail))
+    elif orders := services.work.restart(spec, claim, stage):
+        services.broker.send(orders)
+        log.info("page restarted at %s", stage)
+        services.tallies.count("restarts", stage)
+
+
+def _unfinished_stage(services: Services, spec: Spec, claim: Claim) -> str:
+    """The record says which stage started last; its draft shows whether it also finished."""
+    stages = spec.stages(claim.ticket.page)
+    if claim.stage not in stages:  # an upgrade has changed the plan
+        return stages[0]
+    if (
+        claim.started
+        and claim.stage != stages[-1]
+        and services.files(spec.id).has_draft(claim.ticket.page, claim.stage)
+    ):
+        return stages[stages.index(claim.stage) + 1]
+    return claim.stage
