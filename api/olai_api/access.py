@@ -1,0 +1,60 @@
+"""Who is calling, and whether they may."""
+
+import ipaddress
+from dataclasses import dataclass
+from typing import cast
+
+from flask import g, request
+
+from olai_api.context import context, services
+from olai_api.problems import ProblemError
+from olai_shared.record.keys import DEFAULT_TENANT
+
+KEYED_PATHS = "/v1/"
+
+
+@dataclass(frozen=True)
+class Caller:
+    tenant: str
+    key_id: str = "none"
+    rate_limit: int | None = None
+
+
+def caller() -> Caller:
+    return cast(Caller, g.caller)
+
+
+def guard() -> None:
+    """Runs before every route, so a new one under /v1/ cannot be left open by mistake."""
+    if not _from_this_machine() and _keyless():
+        raise ProblemError(403, "foreign_origin", "without API keys, only this machine's own host and origin may call")
+    if request.path.startswith(KEYED_PATHS):
+        g.caller = _identify()
+
+
+def is_loopback(host: str) -> bool:
+    try:
+        return host.lower() == "localhost" or ipaddress.ip_address(host.strip("[]")).is_loopback
+    except ValueError:
+        return False
+
+
+def _from_this_machine() -> bool:
+    """A web page can make a browser call a loopback port, but the Host or the Origin then gives the page away."""
+    name, _, port = request.host.rpartition(":")
+    own = f"{request.scheme}://{request.host}"
+    return is_loopback(name if port.isdigit() else request.host) and request.headers.get("Origin", own) == own
+
+
+def _keyless() -> bool:
+    return not context().public and not services().keys.exist()
+
+
+def _identify() -> Caller:
+    scheme, _, token = request.headers.get("Authorization", "").partition(" ")
+    if not scheme and _keyless():
+        return Caller(DEFAULT_TENANT)
+    if scheme.lower() == "bearer" and (key := services().keys.verify(token.strip())):
+        return Caller(key.tenant, key.id, key.rate_limit)
+    detail = "the API key is unknown or revoked" if scheme else "send an API key, as `Authorization: Bearer KEY`"
+    raise ProblemError(401, "unauthorized", detail, {"WWW-Authenticate": "Bearer"})

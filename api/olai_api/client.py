@@ -1,0 +1,179 @@
+"""A client of the HTTP API. Every call is safe to repeat, and is repeated through passing faults.
+
+with Client("http://127.0.0.1:8470") as client:
+    job = client.wait(client.submit("letter.pdf", script="ta")["id"])
+    print(client.result(job["id"]).text)
+"""
+
+import io
+import itertools
+import json
+import logging
+import random
+import time
+import uuid
+from collections.abc import Iterator
+from pathlib import Path
+from typing import IO, Any, Self
+
+import httpx
+
+from olai.errors import InvalidOptionError, OlaiError
+from olai.results import Document, Page
+
+log = logging.getLogger(__name__)
+
+DEFAULT_URL = "http://127.0.0.1:8470"
+LONG_POLL_SECONDS = 30
+_PASSING = (429, 502, 503, 504)
+
+Job = dict[str, Any]
+"""As the API gives it."""
+
+
+class ApiError(OlaiError):
+    """The server refused, with this `status` and `code`; or could not be reached, and `status` is None."""
+
+    def __init__(self, status: int | None, code: str, detail: str) -> None:
+        super().__init__(detail)
+        self.status, self.code = status, code
+
+
+class Client:
+    def __init__(self, url: str = DEFAULT_URL, key: str | None = None, *, patience: float = 300) -> None:
+        """A call gives up when the server has been unreachable, unavailable or full for `patience` seconds."""
+        self._patience = patience
+        headers = {"Authorization": f"Bearer {key.strip()}"} if key else {}
+        direct = dict.fromkeys(("all://localhost", "all://127.0.0.1"))
+        try:
+            timeout = httpx.Timeout(120, connect=5)
+            self._http = httpx.Client(base_url=url, headers=headers, timeout=timeout, mounts=direct)
+        except (httpx.InvalidURL, ValueError) as error:
+            raise InvalidOptionError(f"the URL or the key cannot be used: {error}") from None
+        if self._http.base_url.scheme not in ("http", "https"):
+            raise InvalidOptionError(f"{url!r} is not an http or https URL")
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.close()
+
+    def close(self) -> None:
+        self._http.close()
+
+    def submit(
+        self,
+        scan: str | Path | bytes,
+        *,
+        filename: str | None = None,
+        idempotency_key: str | None = None,
+        **options: Any,
+    ) -> Job:
+        """Send a file or its bytes. `options` are those of `olai.read`, and `priority` and `webhook`."""
+        given = {name: value for name, value in options.items() if value is not None}
+        fields = {name: value if isinstance(value, str) else json.dumps(value) for name, value in given.items()}
+        headers = {"Idempotency-Key": idempotency_key or uuid.uuid4().hex}
+        name = filename or ("scan" if isinstance(scan, bytes) else Path(scan).name)
+        with io.BytesIO(scan) if isinstance(scan, bytes) else Path(scan).open("rb") as content:
+            files = {"file": (name.encode(errors="replace").decode(), content)}
+            return self._json("POST", "/v1/jobs", data=fields, files=files, headers=headers)
+
+    def job(self, job_id: str, wait: float = 0) -> Job:
+        """The job now, or as soon as it ends within `wait` seconds."""
+        return self._json("GET", f"/v1/jobs/{job_id}", params={"wait": wait})
+
+    def watch(self, job_id: str, every: float = LONG_POLL_SECONDS) -> Iterator[Job]:
+        """Yield the job about `every` so many seconds, and last as it ended."""
+        while True:
+            asked = time.monotonic()
+            yield (job := self.job(job_id, wait=every))
+            if job["ended_at"]:
+                return
+            # A busy server answers a long poll at once.
+            time.sleep(max(asked + min(every, 1) - time.monotonic(), 0))
+
+    def wait(self, job_id: str, timeout: float | None = None) -> Job:
+        """The job once it has ended, in whichever status. Raises `TimeoutError`."""
+        start = time.monotonic()
+        for job in self.watch(job_id, LONG_POLL_SECONDS if timeout is None else min(timeout, 1)):
+            if not job["ended_at"] and timeout is not None and time.monotonic() - start >= timeout:
+                raise TimeoutError(f"job {job_id} is still {job['status']} after {timeout:g} seconds")
+        return job
+
+    def jobs(self, **filters: str | int) -> Iterator[Job]:
+        """Newest first, by `status` or `idempotency_key`."""
+        while True:
+            answer = self._json("GET", "/v1/jobs", params=filters)
+            yield from answer["jobs"]
+            if not answer["next_cursor"]:
+                return
+            filters["cursor"] = answer["next_cursor"]
+
+    def result(self, job_id: str) -> Document:
+        return Document.from_dict(self._json("GET", f"/v1/jobs/{job_id}/result"))
+
+    def page(self, job_id: str, number: int) -> Page:
+        return Page.from_dict(self._json("GET", f"/v1/jobs/{job_id}/pages/{number}"))
+
+    def download_result(self, job_id: str, target: IO[bytes], format: str = "json") -> str:
+        """Replace the content of `target`, which must be seekable. Returns the format's file suffix."""
+        answer = self._call("GET", f"/v1/jobs/{job_id}/result", target, params={"format": format})
+        return "".join(Path(answer.headers["Content-Disposition"].rstrip('"')).suffixes)
+
+    def download_crops(self, job_id: str, target: IO[bytes]) -> None:
+        """Replace the content of `target`, which must be seekable, with crops.zip."""
+        self._call("GET", f"/v1/jobs/{job_id}/crops.zip", target)
+
+    def cancel(self, job_id: str) -> Job:
+        return self._json("POST", f"/v1/jobs/{job_id}/cancel")
+
+    def retry(self, job_id: str) -> Job:
+        self._call("POST", f"/v1/jobs/{job_id}/retry", io.BytesIO(), if_repeated=409)
+        return self.job(job_id)
+
+    def delete(self, job_id: str) -> None:
+        self._call("DELETE", f"/v1/jobs/{job_id}", io.BytesIO(), if_repeated=404)
+
+    def _json(self, method: str, path: str, **request: Any) -> dict[str, Any]:
+        body = io.BytesIO()
+        self._call(method, path, body, **request)
+        try:
+            return dict(json.loads(body.getvalue()))
+        except (ValueError, TypeError):
+            raise ApiError(200, "bad_answer", f"{self._http.base_url} does not answer as Olai does") from None
+
+    def _call(
+        self, method: str, path: str, body: IO[bytes], if_repeated: int | None = None, **request: Any
+    ) -> httpx.Response:
+        """`if_repeated` is the status that means an earlier try got through, though its answer was lost."""
+        give_up = time.monotonic() + self._patience
+        for tries in itertools.count():
+            pause = min(0.2 * 2 ** min(tries, 10), 10) * random.uniform(0.5, 1)
+            try:
+                with self._http.stream(method, path, **request) as answer:
+                    if answer.is_success or (tries and answer.status_code == if_repeated):
+                        body.seek(0)
+                        body.truncate()
+                        body.writelines(answer.iter_bytes())
+                        return answer
+                    error = _refusal(answer)
+                if error.status not in _PASSING:
+                    break
+                if (asked := answer.headers.get("Retry-After", "")).isdigit():
+                    pause = max(pause, int(asked))
+            except httpx.TransportError as fault:
+                error = ApiError(None, "unreachable", f"cannot reach {self._http.base_url}: {fault}")
+            if time.monotonic() + pause > give_up:
+                break
+            log.warning("%s; trying again in %.1f s", error, pause)
+            time.sleep(pause)
+        raise error
+
+
+def _refusal(answer: httpx.Response) -> ApiError:
+    try:
+        problem = json.loads(answer.read())
+        return ApiError(answer.status_code, problem["code"], problem["detail"])
+    except (ValueError, KeyError, TypeError):
+        return ApiError(answer.status_code, "bad_answer", f"{answer.url} answered {answer.status_code}")

@@ -1,0 +1,109 @@
+"""The form of `POST /v1/jobs`. Its fields are the engine's options, so a new option needs nothing here."""
+
+import hashlib
+import json
+import re
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import IO, Annotated, Any
+
+from flask import request
+from pydantic import Field
+
+from olai.errors import InvalidOptionError
+from olai.intake import HEAD_BYTES, sniff
+from olai.options import Options
+from olai_api.context import services
+from olai_api.problems import too_large
+from olai_shared.errors import UnavailableError
+from olai_shared.messages import Priority
+from olai_shared.record.jobs import Submission
+from olai_shared.webhooks import allowed_url
+
+FORM_BYTES = 1 << 16
+"""Room in a request for all but the file."""
+FILENAME_LENGTH = 255
+KEY_PATTERN = r"^[!-~]([ -~]{0,253}[!-~])?$"
+
+
+class JobForm(Options):
+    priority: Priority = "normal"
+    """Pages of a higher priority always go first."""
+    webhook: Annotated[str, Field(max_length=2000)] | None = None
+    """A URL to call when the job ends, on a host that the operator lists."""
+
+
+def _holds_json(schema: Mapping[str, Any]) -> bool:
+    return schema.get("type") in ("object", "array") or any(map(_holds_json, schema.get("anyOf", ())))
+
+
+JSON_FIELDS = [name for name, schema in JobForm.model_json_schema()["properties"].items() if _holds_json(schema)]
+"""The options whose value is sent as JSON."""
+
+
+@dataclass(frozen=True)
+class Upload:
+    content: IO[bytes]
+    submission: Submission
+
+
+def idempotency_key() -> str | None:
+    key = request.headers.get("Idempotency-Key")
+    if key is not None and not re.fullmatch(KEY_PATTERN, key):
+        raise InvalidOptionError("Idempotency-Key: not 1 to 255 printable ASCII characters")
+    return key
+
+
+def receive(tenant: str) -> Upload:
+    """Spool the request to a temporary file, and check all that can be checked without decoding it."""
+    try:
+        files, form = request.files, _parse(request.form.to_dict())
+        if list(files) != ["file"] or len(files.getlist("file")) != 1:
+            raise InvalidOptionError("file: send exactly one, as the multipart field `file`")
+        content = files["file"].stream
+        size, digest = _examine(content)
+    except OSError as error:
+        raise UnavailableError(f"the upload could not be kept: {error.strerror}") from error
+    if form.webhook is not None:
+        allowed_url(services().settings, form.webhook)
+    filename = _as_text(files["file"].filename or "")
+    same = json.dumps([digest, filename, form.model_dump(mode="json", exclude_defaults=True)], sort_keys=True)
+    submission = Submission(
+        tenant=tenant,
+        filename=filename,
+        size=size,
+        options=form.model_dump(mode="json", include=set(Options.model_fields), exclude_unset=True),
+        priority=form.priority,
+        webhook=form.webhook,
+        idempotency_key=idempotency_key(),
+        fingerprint=hashlib.sha256(same.encode()).hexdigest(),
+    )
+    return Upload(content, submission)
+
+
+def _parse(fields: dict[str, Any]) -> JobForm:
+    if "file" in fields:
+        raise InvalidOptionError("file: sent as text; a file's part needs a filename")
+    for name in fields.keys() & JSON_FIELDS:
+        try:
+            fields[name] = json.loads(fields[name])
+        except (ValueError, RecursionError):
+            raise InvalidOptionError(f"{name}: not JSON") from None
+    return JobForm.parse(fields)
+
+
+def _examine(content: IO[bytes]) -> tuple[int, str]:
+    sniff(content.read(HEAD_BYTES))
+    content.seek(0)
+    digest = hashlib.sha256()
+    while block := content.read(1 << 20):
+        digest.update(block)
+    size = content.tell()
+    if size > services().settings.max_upload_bytes:
+        raise too_large()
+    return size, digest.hexdigest()
+
+
+def _as_text(filename: str) -> str:
+    """Without control characters, which a database or a terminal would act on. Joiners are writing, and stay."""
+    return re.sub(r"[\x00-\x1f\x7f-\x9f\ud800-\udfff]", "\ufffd", filename)[:FILENAME_LENGTH]

@@ -1,0 +1,122 @@
+"""Sending, watching and ending jobs."""
+
+import time
+from contextlib import suppress
+
+from apiflask import APIBlueprint
+from flask import Response, url_for
+from pydantic import Field
+
+from olai.results import Node
+from olai_api import form, openapi, submission
+from olai_api.access import caller
+from olai_api.context import context, services
+from olai_shared.errors import UnavailableError
+from olai_shared.record.job import Job
+from olai_shared.record.tables import Status
+
+routes = APIBlueprint("jobs", __name__, url_prefix="/v1/jobs")
+
+LONGEST_WAIT_SECONDS = 60
+POLL_AGAIN = {"Retry-After": "1"}
+Answer = tuple[Job, dict[str, str]]
+
+
+class Waiting(Node):
+    wait: float = Field(default=0, ge=0, allow_inf_nan=False)
+    """Seconds to hold the request until the job ends. More than 60 is taken as 60."""
+
+
+class Filter(Node):
+    status: Status | None = None
+    idempotency_key: str | None = Field(default=None, pattern=form.KEY_PATTERN)
+    limit: int = Field(default=50, ge=1, le=500)
+    cursor: str | None = Field(default=None, pattern=r"^[0-9a-f]{32}$")
+    """The `next_cursor` of the answer before."""
+
+
+class JobList(Node):
+    jobs: list[Job]
+    next_cursor: str | None
+    """Null on the last page."""
+
+
+@routes.post("")
+@routes.output(Job, status_code=202, description="The scan is stored, and the job will end")
+@routes.doc(responses=openapi.problems(400, 413, 415, 422, 429))
+def create_job() -> Answer:
+    """Send a scan."""
+    job, headers = _answer(submission.submit(caller()))
+    return job, {"Location": url_for(".get_job", job_id=job.id), **POLL_AGAIN, **headers}
+
+
+@routes.get("")
+@routes.input(Filter, location="query", arg_name="query")
+@routes.output(JobList)
+def list_jobs(query: Filter) -> JobList:
+    """List the caller's jobs, newest first."""
+    jobs = services().jobs.newest(
+        caller().tenant, query.limit + 1, query.cursor, status=query.status, idempotency_key=query.idempotency_key
+    )
+    return JobList(jobs=jobs[: query.limit], next_cursor=jobs[-2].id if len(jobs) > query.limit else None)
+
+
+@routes.get("/<job:job_id>")
+@routes.input(Waiting, location="query", arg_name="query")
+@routes.output(Job)
+def get_job(job_id: str, query: Waiting) -> Answer:
+    """Get a job's status and progress."""
+    job = own_job(job_id)
+    # When too many are waiting, the answer comes at once, and the other threads stay free for other callers.
+    if query.wait and not job.ended_at and context().long_polls.acquire(blocking=False):
+        try:
+            job = _await_end(job, min(query.wait, LONGEST_WAIT_SECONDS))
+        finally:
+            context().long_polls.release()
+    return _answer(job)
+
+
+@routes.post("/<job:job_id>/cancel")
+@routes.output(Job)
+@routes.doc(responses=openapi.problems(409))
+def cancel_job(job_id: str) -> Answer:
+    """Stop a job, keeping the pages that are done."""
+    services().jobs.cancel(caller().tenant, job_id)
+    return _answer(own_job(job_id))
+
+
+@routes.post("/<job:job_id>/retry")
+@routes.output(Job, status_code=202)
+@routes.doc(responses=openapi.problems(409))
+def retry_job(job_id: str) -> Answer:
+    """Read a job's failed pages again."""
+    services().broker.send(services().jobs.retry(caller().tenant, job_id))
+    return _answer(own_job(job_id))
+
+
+@routes.delete("/<job:job_id>")
+@routes.output({}, status_code=204)
+def delete_job(job_id: str) -> Response:
+    """Erase a job with its scan and results, whether or not it has ended."""
+    services().jobs.delete(own_job(job_id).id)
+    with suppress(UnavailableError):  # the sweeper erases again
+        services().files(job_id).erase()
+    return Response(status=204)
+
+
+def own_job(job_id: str) -> Job:
+    """Another tenant's job is no more found than one that never was."""
+    return services().jobs.get(caller().tenant, job_id)
+
+
+def _await_end(job: Job, seconds: float) -> Job:
+    start = time.monotonic()
+    while not job.ended_at and context().serving() and (waited := time.monotonic() - start) < seconds:
+        # Looking less often as time passes adds a tenth to the wait, at little cost to the database.
+        time.sleep(min(max(waited / 10, 0.02), 1, seconds - waited))
+        job = own_job(job.id)
+    return job
+
+
+def _answer(job: Job) -> Answer:
+    return job, {} if job.ended_at else POLL_AGAIN

@@ -1,0 +1,73 @@
+"""Running the API under gunicorn."""
+
+import logging
+import socket
+from collections.abc import Callable
+from typing import Any
+
+from flask import Flask
+from gunicorn.app.base import BaseApplication
+from gunicorn.glogging import Logger
+
+from olai_api.access import is_loopback
+from olai_api.app import create_app
+from olai_shared import logs
+from olai_shared.errors import SetupError
+from olai_shared.services import Services
+from olai_shared.settings import Settings
+
+
+def listen(settings: Settings, host: str, port: int) -> socket.socket:
+    """Take the port, or refuse in one line. Only loopback may be taken until a key exists."""
+    with Services(settings) as services:
+        services.require_schema()
+        if not is_loopback(host) and not services.keys.exist():
+            raise SetupError(f"listening on {host} needs an API key: make one with `olai keys create TENANT`")
+    try:
+        return socket.create_server((host, port), family=socket.AF_INET6 if ":" in host else socket.AF_INET)
+    except OSError as error:
+        raise SetupError(f"cannot listen on {host} port {port}: {error.strerror}") from None
+
+
+def run_api(settings: Settings, host: str, port: int, processes: int) -> None:
+    """Serve until stopped. SIGTERM lets the requests under way finish."""
+    logs.configure(settings.log_level)
+    options = {
+        "bind": f"fd://{listen(settings, host, port).detach()}",
+        "workers": processes,
+        "worker_class": "gthread",
+        "threads": settings.api_threads,
+        "keepalive": 15,
+        "control_socket_disable": True,
+        "logger_class": _RootLogger,
+    }
+    _Server(
+        options, lambda serving: create_app(Services(settings), public=not is_loopback(host), serving=serving)
+    ).run()
+
+
+class _Server(BaseApplication):  # type: ignore[misc]
+    """Each process makes its application after the fork."""
+
+    def __init__(self, options: dict[str, Any], make_app: Callable[[Callable[[], bool]], Flask]) -> None:
+        self._options, self._make_app = options, make_app
+        self._worker: Any = None
+        super().__init__()
+
+    def load_config(self) -> None:
+        def post_fork(_arbiter: Any, worker: Any) -> None:
+            self._worker = worker
+
+        for name, value in (self._options | {"post_fork": post_fork}).items():
+            self.cfg.set(name, value)
+
+    def load(self) -> Flask:
+        return self._make_app(lambda: bool(self._worker.alive))
+
+
+class _RootLogger(Logger):  # type: ignore[misc]
+    """Leaves gunicorn's own messages to the JSON log."""
+
+    def setup(self, cfg: Any) -> None:
+        self.loglevel = logging.WARNING
+        self.error_log.propagate = True
