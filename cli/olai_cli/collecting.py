@@ -1,0 +1,67 @@
+"""Fetching what a job gave."""
+
+import io
+import shutil
+import sys
+import tempfile
+import zipfile
+from dataclasses import dataclass
+from pathlib import Path
+
+from olai import Limits
+from olai_api.client import Client, Job
+from olai_cli import output
+from olai_cli.inputs import Input
+from olai_cli.terminal import printable, progress_bar, report
+
+REFRESH_SECONDS = 0.3
+
+
+@dataclass(frozen=True)
+class Collector:
+    client: Client
+    format: str
+    out: Path | None
+    overlay: bool
+
+    def wait(self, job: Job, title: str) -> Job:
+        if job["ended_at"]:
+            return job
+        with progress_bar() as bar:
+            task = bar.add_task(printable(title), total=None)
+            for now in self.client.watch(job["id"], 30 if bar.disable else REFRESH_SECONDS):
+                pages, stage = now["pages"], now["running"][0]["stage"] if now["running"] else now["status"]
+                ended = pages["done"] + pages["failed"]
+                bar.update(task, description=f"{printable(title)}: {stage}", total=pages["total"], completed=ended)
+        return now
+
+    def collect(self, scan: Input, job: Job) -> bool:
+        """Print and save the result of a job that has ended. True if all its pages were read."""
+        pages, error = job["pages"], job["error"]
+        if error:
+            where = f", {pages['failed']} of {pages['total']} pages" if pages["done"] else ""
+            report(f"{scan.path}{where}", error["detail"], error["code"])
+        elif job["status"] != "succeeded":
+            report(scan.path, f"the job was {job['status']}")
+        if pages["done"]:
+            if self.out:
+                self._save(scan, job["id"], self.out / scan.folder)
+            with tempfile.TemporaryFile() as result:
+                self.client.download_result(job["id"], result, self.format)
+                result.seek(0)
+                shutil.copyfileobj(result, sys.stdout.buffer)
+                sys.stdout.buffer.flush()
+        return bool(job["status"] == "succeeded")
+
+    def _save(self, scan: Input, job: str, folder: Path) -> None:
+        output.clear(folder)
+        with tempfile.TemporaryFile(dir=folder) as download:
+            self.client.download_crops(job, download)
+            with zipfile.ZipFile(download) as archive:
+                archive.extractall(folder)
+            for name in {*output.ALWAYS_WRITTEN, self.format}:
+                suffix = self.client.download_result(job, download, name)
+                download.seek(0)
+                output.write(folder, f"result{suffix}", iter(lambda: download.read(io.DEFAULT_BUFFER_SIZE), b""))
+        if self.overlay:
+            output.write_overlays(folder, scan.path, self.client.result(job).pages, Limits())

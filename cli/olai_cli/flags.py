@@ -1,0 +1,32 @@
+"""Flags that several commands share. The engine checks their values, so that a new choice needs nothing here."""
+
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+DEFAULT_PORT = 8470
+
+Files = Annotated[list[Path], typer.Argument(metavar="FILE...", help="Scans, or folders of them.")]
+Script = Annotated[
+    str | None, typer.Option(help="A script's code, such as ta or ml; auto (the default); or none, for crops alone.")
+]
+Layout = Annotated[str | None, typer.Option(help="text (the default), or another layout, such as character or grid.")]
+Charset = Annotated[str | None, typer.Option(help="any (the default), letters, digits or native-digits.")]
+Recipe = Annotated[str | None, typer.Option(help="A named choice of methods; see `olai methods`.")]
+Method = Annotated[list[str] | None, typer.Option(metavar="STAGE=NAME", help="One stage's method. May be repeated.")]
+Rows = Annotated[int | None, typer.Option(help="Rows of the grid, when known.")]
+Columns = Annotated[int | None, typer.Option(help="Columns of the grid, when known.")]
+Format = Annotated[str, typer.Option(help="What to print: text, json or another export format.")]
+
+DataDir = Annotated[Path | None, typer.Option(help="The embedded stack's folder. [default: OLAI_DATA_DIR, or ~/.olai]")]
+Host = Annotated[str, typer.Option(envvar="OLAI_API_HOST", help="Any address but loopback needs an API key.")]
+Port = Annotated[int, typer.Option(envvar="OLAI_API_PORT", min=0, max=65535)]
+
+
+def reading_options(method: list[str] | None, **flags: Any) -> dict[str, Any]:
+    """The options that were given, as `Options.parse` takes them."""
+    if any("=" not in choice for choice in method or ()):
+        raise typer.BadParameter("write it as STAGE=NAME, as in binarize=otsu", param_hint="--method")
+    flags["methods"] = dict(choice.split("=", 1) for choice in method) if method else None
+    return {name: value for name, value in flags.items() if value is not None}

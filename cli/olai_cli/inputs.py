@@ -1,0 +1,75 @@
+"""The scans that a command's files and folders stand for."""
+
+import os
+import time
+from collections.abc import Iterator
+from contextlib import suppress
+from dataclasses import dataclass
+from pathlib import Path
+
+LITTER_NAMES = ("thumbs.db", "desktop.ini", "__macosx")
+UNFINISHED_SUFFIXES = (".tmp", ".part", ".partial", ".filepart", ".crdownload")
+
+
+@dataclass(frozen=True)
+class Input:
+    path: Path
+    folder: Path
+    """For its output, below --out. `day/a.png` has `day/a-png`, so no two scans share one."""
+
+
+def find(paths: list[Path], out: Path | None) -> list[Input]:
+    """Folders are searched to any depth, in order of name, passing over hidden files and `out`."""
+    places = [Path(os.path.normpath(path.absolute())) for path in paths]
+    root = Path(os.path.commonpath([place if place.is_dir() else place.parent for place in places]))
+    found: dict[Path, Input] = {}
+    for path, place in zip(paths, places, strict=True):
+        for file in _walk(path, out and out.resolve()) if path.is_dir() else [path]:
+            relative = (place / file.relative_to(path)).relative_to(root)
+            name = f"{relative.stem}-{relative.suffix[1:]}" if relative.suffix else relative.name
+            found.setdefault(relative, Input(file, relative.with_name(name)))
+    return list(found.values())
+
+
+def require(paths: list[Path], out: Path | None) -> list[Input]:
+    if not (found := find(paths, out)):
+        raise FileNotFoundError(f"there are no files in {', '.join(map(str, paths))}")
+    return found
+
+
+def _walk(folder: Path, out: Path | None) -> Iterator[Path]:
+    for entry in sorted(folder.iterdir()):
+        name = entry.name.lower()
+        if name.startswith((".", "~")) or name in LITTER_NAMES or name.endswith(UNFINISHED_SUFFIXES):
+            continue
+        if entry.is_file():
+            yield entry
+        elif entry.is_dir() and not entry.is_symlink() and entry.resolve() != out:
+            yield from _walk(entry, out)
+
+
+class DropFolder:
+    """Tells which files a scanner has finished writing: those that have stopped changing."""
+
+    def __init__(self, paths: list[Path], out: Path | None, settle: float) -> None:
+        for path in paths:
+            if not path.is_dir():
+                raise NotADirectoryError(f"{path} is not a folder, so it cannot be watched")
+        self._paths, self._out, self._settle = paths, out, settle
+        self._since: dict[tuple[Input, int, int], float] = {}
+
+    def arrivals(self) -> Iterator[Input]:
+        """Each file once, and again whenever it is rewritten."""
+        before, now = self._since, time.monotonic()
+        with suppress(FileNotFoundError):  # a subfolder went while it was being listed
+            self._since = {version: before.get(version, now) for version in self._versions()}
+        for version, since in self._since.items():
+            if now - since >= self._settle:
+                self._since[version] = float("inf")
+                yield version[0]
+
+    def _versions(self) -> Iterator[tuple[Input, int, int]]:
+        for scan in find(self._paths, self._out):
+            with suppress(FileNotFoundError):
+                if (status := scan.path.stat()).st_size:
+                    yield scan, status.st_size, status.st_mtime_ns

@@ -1,0 +1,53 @@
+"""The `olai` command. A command's module imports what is slow to load inside the command, so each starts quickly."""
+
+import io
+import sys
+from typing import Annotated
+
+import typer
+
+from olai_cli import demo, keys, methods, read, roles, serve, submit
+from olai_cli.terminal import complain
+
+app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
+
+app.command()(read.read)
+app.command()(methods.methods)
+app.command()(serve.serve)
+app.command()(submit.submit)
+app.command()(demo.demo)
+app.command()(roles.api)
+app.command()(roles.worker)
+app.command()(roles.migrate)
+app.add_typer(keys.app, name="keys")
+
+
+def _print_version(wanted: bool) -> None:
+    if wanted:
+        from importlib.metadata import version
+
+        print(f"olai {version('olai')}")
+        raise typer.Exit
+
+
+@app.callback()
+def olai(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_print_version, is_eager=True, help="Print the version.")
+    ] = False,
+) -> None:
+    """Read scanned handwriting in Tamil, Malayalam, Sinhala and Gujarati."""
+
+
+def main() -> None:
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(encoding="utf-8", errors="replace")
+    try:
+        app(prog_name="olai")
+    except Exception as error:
+        from olai.errors import OlaiError
+
+        if not isinstance(error, OlaiError | OSError):
+            raise
+        complain(error)
+        sys.exit(1)

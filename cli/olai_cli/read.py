@@ -1,0 +1,54 @@
+"""`olai read`."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from olai_cli import flags, inputs
+
+
+def read(
+    files: flags.Files,
+    script: flags.Script = None,
+    layout: flags.Layout = None,
+    charset: flags.Charset = None,
+    recipe: flags.Recipe = None,
+    method: flags.Method = None,
+    rows: flags.Rows = None,
+    columns: flags.Columns = None,
+    format: flags.Format = "text",
+    out: Annotated[
+        Path | None, typer.Option(help="Also write results, crops, labels.csv and overlays here, in a folder a scan.")
+    ] = None,
+    explain: Annotated[Path | None, typer.Option(help="Write a picture of every stage here.")] = None,
+    model: Annotated[
+        list[Path] | None, typer.Option(help="Use this model for the script that it names. May be repeated.")
+    ] = None,
+    prototypes: Annotated[Path | None, typer.Option(help="Prototypes for the fuzzy recogniser.")] = None,
+    max_pages: Annotated[int | None, typer.Option(envvar="OLAI_MAX_PAGES", min=1, help="Of a file.")] = None,
+    max_megapixels: Annotated[
+        float | None, typer.Option(envvar="OLAI_MAX_MEGAPIXELS", min=0, help="Of a page.")
+    ] = None,
+    max_components: Annotated[
+        int | None, typer.Option(envvar="OLAI_MAX_COMPONENTS", min=1, help="Separate blots of ink on a page.")
+    ] = None,
+) -> None:
+    """Read scans here, without a server.
+
+    The exit status is 1 if any file or page could not be read; the others are still read.
+    """
+    from olai import Limits, Options, Resources
+    from olai_cli.reading import Reader
+
+    chosen = flags.reading_options(
+        method, script=script, layout=layout, charset=charset, recipe=recipe, rows=rows, columns=columns
+    )
+    limits = Limits(
+        pages=max_pages or Limits.pages,
+        megapixels=max_megapixels or Limits.megapixels,
+        components=max_components or Limits.components,
+    )
+    resources = Resources(limits=limits, models=tuple(model or ()), prototypes=prototypes)
+    if not Reader(Options.parse(chosen), resources, format, out, explain).read_all(inputs.require(files, out)):
+        raise typer.Exit(1)

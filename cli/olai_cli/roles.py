@@ -1,0 +1,68 @@
+"""The roles of a cluster, set up by OLAI_* variables: `olai api`, `olai worker` and `olai migrate`."""
+
+import os
+from typing import Annotated
+
+import typer
+
+from olai_cli import flags
+from olai_cli.terminal import say
+
+THREAD_VARIABLES = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS")
+
+
+def api(
+    host: flags.Host = "127.0.0.1",
+    port: flags.Port = flags.DEFAULT_PORT,
+    processes: Annotated[int, typer.Option(envvar="OLAI_API_PROCESSES", min=1)] = 2,
+) -> None:
+    """Run the HTTP API."""
+    _one_thread_a_process()
+    from olai_api.server import run_api
+    from olai_shared.settings import Settings
+
+    run_api(Settings.load(), host, port, processes)
+
+
+def worker(
+    queues: Annotated[
+        list[str] | None,
+        typer.Option(envvar="OLAI_QUEUES", metavar="NAME,...", help="Take only these: split, or the names of stages."),
+    ] = None,
+    concurrency: Annotated[
+        int | None, typer.Option(envvar="OLAI_CONCURRENCY", min=1, help="Processes. [default: one a core]")
+    ] = None,
+    check: Annotated[
+        bool, typer.Option("--check", help="Start nothing; fail unless a worker on this host reaches the broker.")
+    ] = False,
+) -> None:
+    """Run a worker."""
+    _one_thread_a_process()
+    from olai_shared.settings import Settings
+    from olai_worker.process import check_worker, run_worker
+
+    if check:
+        check_worker(Settings.load())
+        return
+    names = [name for group in queues or () for name in group.split(",") if name]
+    raise typer.Exit(run_worker(names, concurrency or _cores()))
+
+
+def migrate() -> None:
+    """Create or upgrade the database's tables, and the bucket."""
+    from olai_shared.services import Services
+    from olai_shared.settings import Settings
+
+    with Services(Settings.load()) as services:
+        services.migrate()
+    say("The database and the object store are ready.")
+
+
+def _one_thread_a_process() -> None:
+    """Before numpy loads, which is when its libraries read these."""
+    for name in THREAD_VARIABLES:
+        os.environ.setdefault(name, "1")
+
+
+def _cores() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1

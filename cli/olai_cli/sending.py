@@ -1,0 +1,109 @@
+"""Sending files, so that a second run adds no second job."""
+
+import hashlib
+import json
+import math
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, replace
+from typing import Any, NoReturn
+
+from olai import OlaiError
+from olai_api.client import ApiError, Client, Job
+from olai_cli.collecting import Collector
+from olai_cli.inputs import DropFolder, Input
+from olai_cli.terminal import complain, printable, progress_bar
+
+LOOK_SECONDS = 0.5
+MOST_POLLED = 20
+"""Of the jobs that a watcher waits for, the oldest so many are asked about at each look."""
+
+
+def connect(url: str, key: str | None) -> Client:
+    """A wrong URL or key fails at once. After that, outages and a full service are waited out, however long."""
+    with Client(url, key, patience=0) as probe:
+        try:
+            next(probe.jobs(limit=1), None)
+        except ApiError as error:
+            if error.status != 503:
+                raise
+    return Client(url, key, patience=math.inf)
+
+
+@dataclass
+class Sender:
+    client: Client
+    options: dict[str, Any]
+    collector: Collector | None
+    """If results are wanted."""
+    again: bool = False
+    complete: bool = True
+    """So far, no file was refused and no page failed."""
+
+    def send_all(self, scans: list[Input]) -> bool:
+        sent = []
+        with progress_bar() as bar:
+            for scan in bar.track(scans, description="sending"):
+                with self._passing_over(scan):
+                    sent.append((scan, self._send(scan)))
+        for number, (scan, job) in enumerate(sent, 1):
+            with self._passing_over(scan):
+                if self.collector is None:
+                    _announce(scan, job)
+                else:
+                    ended = self.collector.wait(job, f"{scan.path.name} ({number} of {len(sent)})")
+                    self.complete &= self.collector.collect(scan, ended)
+        return self.complete
+
+    def watch(self, folder: DropFolder) -> NoReturn:
+        pending: list[tuple[Input, Job]] = []
+        while True:
+            for scan in folder.arrivals():
+                with self._passing_over(scan):
+                    job = self._send(scan)
+                    if self.collector is None:
+                        _announce(scan, job)
+                    else:
+                        # Scanners use the same names over and over.
+                        own = scan.folder.with_name(f"{scan.folder.name}-{job['id'][-8:]}")
+                        pending.append((replace(scan, folder=own), job))
+            pending[:MOST_POLLED] = [waiting for waiting in pending[:MOST_POLLED] if not self._settled(*waiting)]
+            time.sleep(LOOK_SECONDS)
+
+    def _settled(self, scan: Input, job: Job) -> bool:
+        """Collect the job if it has ended. False if it is still worth asking about."""
+        assert self.collector
+        with self._passing_over(scan):
+            if not (job := self.client.job(job["id"]))["ended_at"]:
+                return False
+            self.collector.collect(scan, job)
+        return True
+
+    def _send(self, scan: Input) -> Job:
+        if self.again:
+            return self.client.submit(scan.path, **self.options)
+        with scan.path.open("rb") as file:
+            content = hashlib.file_digest(file, "sha256").hexdigest()
+        key = hashlib.sha256(json.dumps([content, scan.path.name, self.options], sort_keys=True).encode()).hexdigest()
+        earlier = next(self.client.jobs(idempotency_key=key), None)
+        return earlier or self.client.submit(scan.path, idempotency_key=key, **self.options)
+
+    @contextmanager
+    def _passing_over(self, scan: Input) -> Iterator[None]:
+        """Report a fault of this one file, and go on. A fault that every file would meet ends the command."""
+        try:
+            yield
+        except (OlaiError, OSError) as error:
+            if isinstance(error, BrokenPipeError) or (isinstance(error, ApiError) and _general(error)):
+                raise
+            complain(error, scan.path)
+            self.complete = False
+
+
+def _general(error: ApiError) -> bool:
+    return error.status in (401, 403) or error.code == "invalid_option"
+
+
+def _announce(scan: Input, job: Job) -> None:
+    print(job["id"], printable(str(scan.path)), sep="\t", flush=True)

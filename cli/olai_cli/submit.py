@@ -1,0 +1,56 @@
+"""`olai submit`."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from olai_cli import flags, inputs
+from olai_cli.terminal import say
+
+
+def submit(
+    files: flags.Files,
+    url: Annotated[str, typer.Option(envvar="OLAI_URL")] = f"http://127.0.0.1:{flags.DEFAULT_PORT}",
+    key: Annotated[str | None, typer.Option(envvar="OLAI_API_KEY", help="Safer in OLAI_API_KEY.")] = None,
+    script: flags.Script = None,
+    layout: flags.Layout = None,
+    charset: flags.Charset = None,
+    recipe: flags.Recipe = None,
+    method: flags.Method = None,
+    rows: flags.Rows = None,
+    columns: flags.Columns = None,
+    priority: Annotated[str | None, typer.Option(help="high, normal (the default) or low.")] = None,
+    webhook: Annotated[str | None, typer.Option(help="A URL for the server to call as each job ends.")] = None,
+    wait: Annotated[bool, typer.Option("--wait", help="Print the results, not the jobs' ids.")] = False,
+    format: flags.Format = "text",
+    out: Annotated[
+        Path | None, typer.Option(help="Wait, and write results, crops and labels.csv here, in a folder a scan.")
+    ] = None,
+    overlay: Annotated[bool, typer.Option("--overlay", help="With --out, also draw each page's boxes.")] = False,
+    again: Annotated[bool, typer.Option("--again", help="Make new jobs even for files that were sent before.")] = False,
+    watch: Annotated[bool, typer.Option("--watch", help="Keep sending files as they appear, until stopped.")] = False,
+    settle: Annotated[
+        float, typer.Option(min=0, help="With --watch, the seconds that a file must stay unchanged.")
+    ] = 5,
+) -> None:
+    """Send scans to a running service.
+
+    A file that was sent before, with the same name, content and options, keeps its job: to resume, run the same
+    command again. The exit status is 1 if any file was refused, or any page that was waited for failed.
+    """
+    from olai_cli.collecting import Collector
+    from olai_cli.sending import Sender, connect
+
+    options = flags.reading_options(
+        method, script=script, layout=layout, charset=charset, recipe=recipe, rows=rows, columns=columns
+    ) | flags.reading_options(None, priority=priority, webhook=webhook)
+    with connect(url, key) as client:
+        collector = Collector(client, format, out, overlay) if wait or out else None
+        sender = Sender(client, options, collector, again)
+        if watch:
+            folder = inputs.DropFolder(files, out, settle)
+            say(f"Watching {', '.join(map(str, files))}")
+            sender.watch(folder)
+        if not sender.send_all(inputs.require(files, out)):
+            raise typer.Exit(1)
