@@ -1,0 +1,78 @@
+"""Processes that tests start, and waiting for things to happen."""
+
+import os
+import signal
+import socket
+import subprocess
+import sys
+import time
+from contextlib import suppress
+from pathlib import Path
+
+import psutil
+
+ROOT = Path(__file__).resolve().parents[2]
+OLAI = (sys.executable, "-m", "olai_cli")
+
+
+def environment(**variables):
+    """This process's, without any setting that could point at a real deployment or a proxy."""
+    kept = {k: v for k, v in os.environ.items() if not k.startswith("OLAI_") and not k.lower().endswith("_proxy")}
+    return kept | {name: str(value) for name, value in variables.items()}
+
+
+def olai(*arguments, env=None, **options):
+    command = [*OLAI, *map(str, arguments)]
+    return subprocess.run(command, env=env or environment(), capture_output=True, text=True, timeout=180, **options)
+
+
+def free_port():
+    with socket.create_server(("127.0.0.1", 0)) as probe:
+        return probe.getsockname()[1]
+
+
+def eventually(condition, seconds=90, ignoring=()):
+    """The first true value of `condition`. The time limit is only there to end a test that has failed."""
+    give_up = time.monotonic() + seconds
+    while time.monotonic() < give_up:
+        with suppress(*ignoring):
+            if value := condition():
+                return value
+        time.sleep(0.05)
+    value = condition()
+    assert value, f"still not so after {seconds} seconds"
+    return value
+
+
+def alive(process):
+    try:
+        return process.is_running() and process.status() != psutil.STATUS_ZOMBIE
+    except psutil.NoSuchProcess:
+        return False
+
+
+class Process:
+    """A command in a session of its own, which can be stopped and started again. Its output goes to `log`."""
+
+    def __init__(self, command, log, env=None, **options):
+        self.command, self.log = [str(part) for part in command], log
+        self._options = {"env": env or environment(), "cwd": ROOT, "stdin": subprocess.DEVNULL, **options}
+        self.start()
+
+    def start(self):
+        with self.log.open("ab") as log:
+            self.popen = subprocess.Popen(self.command, stdout=log, stderr=log, start_new_session=True, **self._options)
+
+    def family(self):
+        """It and its descendants."""
+        own = psutil.Process(self.popen.pid)
+        return [own, *own.children(recursive=True)]
+
+    def kill(self):
+        if self.popen.poll() is None:
+            os.killpg(self.popen.pid, signal.SIGKILL)
+        self.popen.wait()
+
+    def stop(self, number=signal.SIGTERM):
+        self.popen.send_signal(number)
+        return self.popen.wait(90)

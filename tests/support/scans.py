@@ -1,0 +1,57 @@
+"""Small synthetic scans, and what the library reads in them."""
+
+import io
+import random
+import string
+import zipfile
+
+import cv2
+import numpy as np
+from PIL import Image
+
+import olai
+from olai.export.glyphs import glyph_files
+
+
+def page(seed=0, size=(320, 120)):
+    """Two lines of printed Latin letters: quick to read, and different for each seed."""
+    rng, image = random.Random(seed), np.full(size[::-1], 245, np.uint8)
+    for baseline in (45, 95):
+        words = " ".join("".join(rng.choices(string.ascii_lowercase, k=rng.randint(2, 4))) for _ in range(3))
+        cv2.putText(image, words, (15, baseline), cv2.FONT_HERSHEY_SIMPLEX, 1, 20, 2, cv2.LINE_AA)
+    return image
+
+
+def encode(*pages, format=None, **options):
+    """A PNG of one page, or a TIFF of several."""
+    first, *rest = map(Image.fromarray, pages)
+    file = io.BytesIO()
+    several = {"save_all": True, "append_images": rest} if rest else {}
+    first.save(file, format or ("TIFF" if rest else "PNG"), **several, **options)
+    return file.getvalue()
+
+
+def document(pages=1, seed=0):
+    return encode(*(page(f"{seed} {number}") for number in range(pages)))
+
+
+def untimed(result):
+    """A `Document` as plain data, without the stages' times."""
+    plain = result.to_dict()
+    for one in plain["pages"]:
+        for stage in one["stages"]:
+            del stage["ms"]
+    return plain
+
+
+def read_locally(scan, resources=None, **options):
+    """The untimed result, and the files of crops.zip."""
+    pages = list(olai.read_pages(scan, olai.Options.parse(options), resources or olai.Resources()))
+    return untimed(olai.Document(pages=[one for one, _ in pages])), dict(glyph_files(pages))
+
+
+def read_remotely(client, job_id):
+    """As `read_locally`."""
+    client.download_crops(job_id, download := io.BytesIO())
+    with zipfile.ZipFile(download) as archive:
+        return untimed(client.result(job_id)), {name: archive.read(name) for name in archive.namelist()}
