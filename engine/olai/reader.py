@@ -8,7 +8,7 @@ from olai.crops import Crops
 from olai.draft import Draft
 from olai.errors import OlaiError
 from olai.geometry import Mask, Pixels
-from olai.imaging.enhance import to_grey
+from olai.imaging.lighting import to_grey
 from olai.intake import Source, open_scan
 from olai.methods import BINARIZE, DEFAULTS
 from olai.options import Options

@@ -1,16 +1,21 @@
 """Each stage: takes what its method needs from the draft, and puts the outcome back."""
 
 from collections.abc import Callable
+from contextlib import suppress
 
 import numpy as np
 
 from olai import methods
 from olai.assembly import assemble
 from olai.draft import Draft
+from olai.errors import InvalidModelError, TooLargeError
 from olai.geometry import warp
-from olai.imaging.frames import straightening, warp_ink
+from olai.imaging.blots import more_blots_than
+from olai.imaging.frames import heading, straightening, warp_ink
+from olai.imaging.orientation import choose_rotation
 from olai.layout.words import unlabelled
 from olai.options import Options
+from olai.recognition.legibility import legibility
 from olai.resources import Resources
 
 Measurements = dict[str, float]
@@ -26,6 +31,8 @@ def enhance(draft: Draft, method: str, options: Options, resources: Resources) -
 
 def binarize(draft: Draft, method: str, options: Options, resources: Resources) -> Measurements:
     draft.ink = methods.BINARIZE[method](draft.image)
+    if more_blots_than(draft.ink, limit := resources.limits.components):
+        raise TooLargeError(f"page {draft.page.number} has more than {limit:,} separate blots of ink")
     return {"ink_share": np.count_nonzero(draft.ink) / draft.ink.size}
 
 
@@ -38,12 +45,17 @@ def denoise(draft: Draft, method: str, options: Options, resources: Resources) -
 def deskew(draft: Draft, method: str, options: Options, resources: Resources) -> Measurements:
     pose = methods.DESKEW[method](draft.ink)
     rotation = pose.rotations[0]
-    if rotation or pose.skew or pose.slant:
-        forward, size = straightening(draft.ink, rotation + pose.skew, pose.slant)
+    with suppress(InvalidModelError):  # Segmenting needs no model; `recognize` reports one that is missing.
+        rotation = choose_rotation(draft.ink, pose, lambda blots: legibility(blots, options.script, resources))
+    slant = pose.slant if (rotation - pose.rotations[0]) % 180 == 0 else 0
+    if rotation or pose.skew or slant:
+        forward, size = straightening(draft.ink, rotation + pose.skew, slant)
         draft.image, draft.ink = warp(draft.image, forward, size, fill=255), warp_ink(draft.ink, forward, size)
         draft.moved(forward)
-    draft.page.rotation, draft.page.skew = rotation, round(pose.skew, 2)
-    return {"slant": pose.slant}
+    # Cutting a sheet out of a photograph has already undone some of the turn.
+    skew = (heading(draft.to_source, draft.ink.shape) - rotation + 180) % 360 - 180
+    draft.page.rotation, draft.page.skew = rotation, round(skew, 2) + 0.0
+    return {"slant": slant}
 
 
 def segment(draft: Draft, method: str, options: Options, resources: Resources) -> Measurements:

@@ -1,9 +1,23 @@
 """The denoise stage: ink that is not writing goes."""
 
-import cv2
 import numpy as np
 
 from olai.geometry import Mask, Pixels
+from olai.imaging.blots import Blots, Hand, stroke_width
+from olai.imaging.filters import grown
+from olai.imaging.flourishes import without_flourishes
+from olai.imaging.links import linked
+from olai.imaging.rules import without_rules
+
+SPECK_IN_DOTS = 0.3
+"""A blot is a speck below this share of the square of the stroke width."""
+MARK_IN_HEIGHTS = 0.45
+"""A shorter blot is a dot or a mark, and is writing only near a letter."""
+NEAR_IN_HEIGHTS = 1.5
+SLIVER_IN_HEIGHTS = (2, 0.4)
+"""A blot at least so long that reaches no further in from the picture's edge is a border."""
+DASH_IN_STROKES, DASH_IN_HEIGHTS = 1.3, 4
+"""A blot so thin and so long is an underline."""
 
 
 def unchanged(ink: Mask, grey: Pixels) -> Mask:
@@ -13,12 +27,39 @@ def unchanged(ink: Mask, grey: Pixels) -> Mask:
 
 def specks(ink: Mask, grey: Pixels) -> Mask:
     """Removes blots far smaller than a touch of the pen; keeps dots and rules."""
-    _, labels, stats, _ = cv2.connectedComponentsWithStats(ink.view(np.uint8))
-    keep = stats[:, cv2.CC_STAT_AREA] > 2
-    keep[0] = False
-    return np.asarray(keep[labels], bool)
+    blots = Blots.of(ink)
+    return blots.only(blots.area >= min(SPECK_IN_DOTS * stroke_width(ink) ** 2 / 2, blots.area.max(initial=0))).ink
 
 
 def clutter(ink: Mask, grey: Pixels) -> Mask:
-    """Removes specks, borders, rules and underlines; keeps dots and the strokes that cross a rule."""
-    return specks(ink, grey)
+    """Removes specks, borders, rules and underlines, and links broken strokes; dots and crossing strokes stay."""
+    blots = Blots.of(ink)
+    if not blots.count:
+        return ink
+    hand = Hand.of(blots) or Hand.guess(ink)
+    unruled = without_rules(blots, grey, hand)
+    if unruled is not blots:
+        hand = Hand.of(unruled) or hand
+    blots = without_flourishes(unruled, hand)
+    return linked(blots.only(_is_writing(blots, hand)).ink, grey, hand.stroke)
+
+
+def _is_writing(blots: Blots, hand: Hand) -> Mask:
+    girth, length = blots.extents
+    dash = (girth < DASH_IN_STROKES * hand.stroke) & (length > DASH_IN_HEIGHTS * hand.height)
+    possible = (blots.area >= SPECK_IN_DOTS * hand.stroke**2) & ~dash & ~_is_border(blots, hand)
+    letters = possible & (length >= MARK_IN_HEIGHTS * hand.height) & (blots.area > 2 * hand.stroke**2)
+    cell = max(round(hand.height / 2), 1)
+    cells = blots.ys // cell, blots.xs // cell
+    written = np.zeros(np.array(blots.ink.shape) // cell + 1, bool)
+    written[cells[0][letters[blots.numbers]], cells[1][letters[blots.numbers]]] = True
+    near = grown(written, 2 * NEAR_IN_HEIGHTS * hand.height / cell + 1)
+    return np.asarray(possible & (blots.total(near[cells]) > 0), bool)
+
+
+def _is_border(blots: Blots, hand: Hand) -> Mask:
+    left, top, right, bottom = blots.edges
+    long, shallow = (multiple * hand.height for multiple in SLIVER_IN_HEIGHTS)
+    flat = (right - left > long) & (np.minimum(bottom, blots.ink.shape[0] - top) < shallow)
+    upright = (bottom - top > long) & (np.minimum(right, blots.ink.shape[1] - left) < shallow)
+    return flat | upright

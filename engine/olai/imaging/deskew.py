@@ -1,9 +1,30 @@
 """The deskew stage: how the writing lies."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from olai.geometry import Mask
+from olai.imaging.angles import ANGLES, blurred, row_sharpness, rule_angle
+from olai.imaging.blots import Blots, Floats, Hand, points
 from olai.imaging.frames import Pose
+
+MOST_SKEW = 48
+"""A little over 45 degrees, so that a page turned by just that much is not taken to lie on its side."""
+FAN = 0.8
+"""Degrees by which the lines of one page differ."""
+LINE_IN_HEIGHTS = 5.5
+"""Shorter writing owes its angle to the shapes of its letters as much as to its baseline."""
+WORD_IN_HEIGHTS = 3
+SHORT_WORD_GAIN = 1.35
+"""A short word is turned only if that makes its profile so many times as sharp."""
+ONE_WAY_GAIN = 3.0
+"""Lines of text are at least so many times as sharp along their way as across it."""
+TABLE_SHEAR = 10
+FEWEST_LETTERS_TO_TURN = 12
+SLANTS = np.arange(-30, 41)
+LEAST_SLANT = 6
+STEM_IN_HEIGHTS = 0.7
 
 
 def unchanged(ink: Mask) -> Pose:
@@ -12,20 +33,64 @@ def unchanged(ink: Mask) -> Pose:
 
 
 def projection(ink: Mask) -> Pose:
-    """The angle at which the ink falls into the sharpest rows; also finds quarter turns and slant."""
-    ys, xs = np.nonzero(ink[::2, ::2])
-    if not len(ys):
+    """The angle at which the ink falls into the sharpest rows; also finds pages on their side or upside down."""
+    blots = Blots.of(ink)
+    hand = Hand.of(blots)
+    return _pose(blots, hand) if hand else Pose()
+
+
+def upright(ink: Mask) -> Pose:
+    """As `projection`, and also stands slanted letters upright."""
+    blots = Blots.of(ink)
+    hand = Hand.of(blots)
+    if hand is None:
         return Pose()
-    step = len(ys) // 5000 + 1
-    ys, xs = ys[::step], xs[::step]
-
-    def sharpness(angle: float) -> float:
-        rows = ys * np.cos(np.radians(angle)) + xs * np.sin(np.radians(angle))
-        return float(np.square(np.bincount(((rows - rows.min()) / 2).astype(int))).sum())
-
-    return Pose(max(np.arange(-45, 45.1, 0.5).tolist(), key=sharpness))
+    pose = _pose(blots, hand)
+    return replace(pose, slant=_slant(ink, blots, hand, pose.skew + pose.rotations[0]))
 
 
 def rules(ink: Mask) -> Pose:
-    """For ruled sheets: the angle of the rules and rows, with no quarter turn and no slant."""
-    return Pose(projection(ink).skew)
+    """For ruled sheets: the angle of the rules, with no quarter turn and no slant."""
+    xs, ys = points(ink)
+    return Pose(rule_angle(xs, ys, height=1)) if len(xs) else Pose()
+
+
+def _pose(blots: Blots, hand: Hand) -> Pose:
+    sharpness = blurred(row_sharpness(blots.xs, blots.ys, hand.height), FAN)
+    is_page = np.count_nonzero(blots.extents[0] > hand.height / 2) >= FEWEST_LETTERS_TO_TURN
+    return _page_pose(sharpness) if is_page else _word_pose(sharpness, blots, hand)
+
+
+def _page_pose(sharpness: Floats) -> Pose:
+    best = int(np.argmax(sharpness))
+    angle = float(ANGLES[best])
+    # The rows of a table or an alphabet sheet are hardly sharper than its columns.
+    two_ways = sharpness[best] < ONE_WAY_GAIN * sharpness[np.abs((ANGLES - angle) % 180 - 90) < TABLE_SHEAR].max()
+    if two_ways:
+        return Pose(float(ANGLES[np.argmax(sharpness * (np.abs(ANGLES) <= MOST_SKEW))]), rotations=(0, 180, 90, 270))
+    if abs(angle) > MOST_SKEW:
+        return Pose(angle % 180 - 90, rotations=(90, 270, 0))
+    return Pose(angle, rotations=(0, 180))
+
+
+def _word_pose(sharpness: Floats, blots: Blots, hand: Hand) -> Pose:
+    best = int(np.argmax(sharpness))
+    angle = float(ANGLES[best])
+    length = np.ptp(blots.xs * np.cos(np.radians(angle)) - blots.ys * np.sin(np.radians(angle))) / hand.height
+    gain = sharpness[best] / sharpness[len(ANGLES) // 2]
+    sure = length >= LINE_IN_HEIGHTS or (length >= WORD_IN_HEIGHTS and gain >= SHORT_WORD_GAIN)
+    return Pose(angle) if sure and abs(angle) <= MOST_SKEW else Pose()
+
+
+def _slant(ink: Mask, blots: Blots, hand: Hand, angle: float) -> float:
+    """The lean at which most ink lies on straight stems."""
+    step = 1 + len(blots.xs) // 3000
+    xs, ys = blots.xs[::step, None], blots.ys[::step, None]
+    lean = np.radians(SLANTS - angle)
+    on_stem = np.ones((len(xs), len(SLANTS)), bool)
+    for reach in np.linspace(-0.5, 0.5, 4) * STEM_IN_HEIGHTS * hand.height:
+        x, y = xs + np.rint(reach * np.sin(lean)).astype(int), ys - np.rint(reach * np.cos(lean)).astype(int)
+        on_stem &= ink.take(y * ink.shape[1] + x, mode="clip")
+    stems = np.convolve(on_stem.sum(axis=0), np.hanning(15), "same")
+    slant = float(SLANTS[np.argmax(stems)])
+    return slant if abs(slant) >= LEAST_SLANT and stems.max() > 1.15 * stems[SLANTS == 0].item() else 0.0

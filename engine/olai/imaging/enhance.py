@@ -1,14 +1,28 @@
-"""The enhance stage: a grey page, dark on white and evenly lit."""
+"""The enhance stage: a grey page, dark on white and evenly lit, at the size that its writing needs."""
 
-import cv2
 import numpy as np
 
 from olai.geometry import Pixels
+from olai.imaging import contrast
+from olai.imaging.blots import Blots, Hand
+from olai.imaging.filters import lowest
 from olai.imaging.frames import View
+from olai.imaging.lighting import clearest_grey, evenly_lit, is_light_on_dark, to_grey
+from olai.imaging.paper import find_sheet
 
-
-def to_grey(image: Pixels) -> Pixels:
-    return image if image.ndim == 2 else np.asarray(cv2.cvtColor(image, cv2.COLOR_RGB2GRAY), np.uint8)
+TEXT_HEIGHTS = (28, 34)
+"""The least and greatest text height of the working frame, in pixels."""
+CHARACTER_SIDES = (64, 128)
+"""The same for the longer side of one letter's picture."""
+THINNEST_STROKE = 2.0
+"""In working pixels. Strokes that shrinking would make thinner are thickened first."""
+MOST_ENLARGEMENT = 4
+MOST_ENLARGED_PIXELS = 14e6
+SURVEY_PIXELS = 500_000
+SURVEY_HEIGHT = 9
+"""Text smaller than this in the survey is measured again at twice the size."""
+PAPER_IN_HEIGHTS = 0.8
+PAPER_IN_STROKES = 4
 
 
 def unchanged(image: Pixels) -> View:
@@ -18,11 +32,62 @@ def unchanged(image: Pixels) -> View:
 
 def page(image: Pixels) -> View:
     """Cuts out the paper, evens the lighting and brings the writing to a standard size."""
-    grey = to_grey(image)
-    paper = cv2.morphologyEx(grey, cv2.MORPH_CLOSE, np.ones((31, 31), np.uint8))
-    return View(np.asarray(cv2.divide(grey, paper, scale=255), np.uint8))
+    levels = _pyramid(View(clearest_grey(image)))
+    if is_light_on_dark(levels[-1].grey):
+        return _normalised([View(~level.grey, level.forward) for level in levels])
+    if sheet := find_sheet(image):
+        return sheet.trimmed(_normalised(_pyramid(sheet.squared(levels[0]))))
+    return _normalised(levels)
 
 
 def character(image: Pixels) -> View:
     """For one letter, which may fill its picture: dark on white, at about the size of a glyph."""
-    return View(to_grey(image))
+    grey = clearest_grey(image)
+    rim = np.concatenate((grey[0], grey[-1], grey[:, 0], grey[:, -1]))
+    if np.median(rim) < grey.mean() and is_light_on_dark(grey):
+        grey = ~grey
+    side = max(grey.shape)
+    scale = np.clip(side, *CHARACTER_SIDES) / side
+    hand = _survey(_pyramid(View(grey))) if scale < 1 else None
+    if hand is None:
+        return _lit(View(grey).resized(scale), CHARACTER_SIDES[0] / 2)
+    # A small letter in a large picture is not shrunk with its picture.
+    scale = np.clip(TEXT_HEIGHTS[1] / hand.height, scale, 1)
+    return _lit(_shrunk(View(grey), scale, hand.stroke), CHARACTER_SIDES[0] / 2)
+
+
+def _normalised(levels: list[View]) -> View:
+    hand = _survey(levels) or Hand(THINNEST_STROKE, TEXT_HEIGHTS[0])
+    most = np.clip(np.sqrt(MOST_ENLARGED_PIXELS / levels[0].grey.size), 1, MOST_ENLARGEMENT)
+    scale = min(np.clip(hand.height, *TEXT_HEIGHTS) / hand.height, most)
+    window = max(PAPER_IN_HEIGHTS * hand.height, PAPER_IN_STROKES * hand.stroke)
+    if scale >= 1:
+        return _lit(levels[0], window).resized(scale)
+    return _lit(_shrunk(levels[0], scale, hand.stroke), window * scale)
+
+
+def _pyramid(view: View) -> list[View]:
+    """The view and its halves, down to one that is quick to survey."""
+    levels = [view]
+    while levels[-1].grey.size > SURVEY_PIXELS:
+        levels.append(levels[-1].resized(0.5))
+    return levels
+
+
+def _survey(levels: list[View]) -> Hand | None:
+    """Measure the writing on the smallest level that shows it well; in pixels of the largest."""
+    for halvings, level in reversed(list(enumerate(levels))):
+        ink = contrast.binarize(level.grey)
+        hand = Hand.of(Blots.of(ink))
+        if hand and (hand.height >= SURVEY_HEIGHT or not halvings):
+            return Hand(hand.stroke * 2**halvings, hand.height * 2**halvings)
+    return None
+
+
+def _shrunk(view: View, scale: float, stroke: float) -> View:
+    lacking = THINNEST_STROKE / scale - stroke
+    return View(lowest(view.grey, lacking + 1) if lacking >= 1 else view.grey, view.forward).resized(scale)
+
+
+def _lit(view: View, window: float) -> View:
+    return View(evenly_lit(view.grey, window), view.forward)

@@ -15,6 +15,24 @@ class View:
     grey: Pixels
     forward: Transform = field(default_factory=lambda: np.eye(3))
 
+    def resized(self, scale: float) -> "View":
+        """Enlarge by cubic interpolation, or shrink by averaging, which drops no thin stroke."""
+        height, width = self.grey.shape
+        if scale <= 0.5 and min(height, width) > 1:
+            # Halving a picture of even sides is many times faster than any other averaging.
+            half = cv2.resize(
+                self.grey[: height & ~1, : width & ~1], None, fx=0.5, fy=0.5, interpolation=cv2.INTER_AREA
+            )
+            return View(np.asarray(half, np.uint8), np.diag([0.5, 0.5, 1]) @ self.forward).resized(2 * scale)
+        size = max(round(width * scale), 1), max(round(height * scale), 1)
+        if size == (width, height):
+            return self
+        grey = cv2.resize(self.grey, size, interpolation=cv2.INTER_CUBIC if scale > 1 else cv2.INTER_LINEAR)
+        return View(np.asarray(grey, np.uint8), np.diag([size[0] / width, size[1] / height, 1]) @ self.forward)
+
+    def warped(self, forward: Transform, size: tuple[int, int]) -> "View":
+        return View(warp(self.grey, forward, size, fill=0), forward @ self.forward)
+
 
 @dataclass(frozen=True)
 class Pose:
@@ -28,16 +46,6 @@ class Pose:
     """The quarter turns that the page may have been given, the likeliest first."""
 
 
-def resized(grey: Pixels, scale: float) -> View:
-    """Enlarge by cubic interpolation, or shrink by averaging, which drops no thin stroke."""
-    height, width = grey.shape
-    size = max(round(width * scale), 1), max(round(height * scale), 1)
-    if size == (width, height):
-        return View(grey)
-    image = cv2.resize(grey, size, interpolation=cv2.INTER_CUBIC if scale > 1 else cv2.INTER_AREA)
-    return View(np.asarray(image, np.uint8), np.diag([size[0] / width, size[1] / height, 1]))
-
-
 def straightening(ink: Mask, angle: float, slant: float) -> tuple[Transform, tuple[int, int]]:
     """The transform that undoes a turn and a slant, and the size of a canvas that then holds all the ink."""
     cos, sin = np.cos(np.radians(angle)), np.sin(np.radians(angle))
@@ -45,10 +53,16 @@ def straightening(ink: Mask, angle: float, slant: float) -> tuple[Transform, tup
         [[cos, -sin, 0], [sin, cos, 0], [0, 0, 1]]
     )
     x, y, width, height = cv2.boundingRect(ink.view(np.uint8))
-    corners = project(forward, np.array([[0.0, 0], [width, 0], [0, height], [width, height]]) + (x, y))
+    corners = project(forward, np.array([[0.0, 0], [1, 0], [0, 1], [1, 1]]) * (width, height) + np.array([x, y]))
     low, high = np.floor(corners.min(0)) - 1, np.ceil(corners.max(0)) + 1
     forward[:2, 2] = -low
     return forward, (int(high[0] - low[0]), int(high[1] - low[1]))
+
+
+def heading(to_source: Transform, shape: tuple[int, ...]) -> float:
+    """The angle on the uploaded page of the middle row of a working frame of this shape."""
+    (left, top), (right, bottom) = project(to_source, np.array([[0, 0.5], [1, 0.5]]) * shape[1::-1])
+    return float(np.degrees(np.arctan2(top - bottom, right - left)))
 
 
 def warp_ink(ink: Mask, forward: Transform, size: tuple[int, int]) -> Mask:

@@ -1,0 +1,46 @@
+"""Finds combs and rows of boxes, whose walls are too short to be traced as rules."""
+
+import cv2
+import numpy as np
+
+from olai.geometry import Box, Mask
+from olai.imaging.blots import Hand
+from olai.imaging.filters import highest, opened
+
+WALL_IN_HEIGHTS = 0.6
+WALL_IN_STROKES = 5
+LARGER_THAN_LETTERS = 1.5
+"""In text heights. A smaller hole is a box only if something is written in it."""
+SQUARENESS = 0.88
+ALIKE = 0.15
+FEWEST_BOXES = 3
+
+
+def find_boxes(ink: Mask, hand: Hand) -> list[Box]:
+    """The insides of the boxes: rectangular holes between straight strokes, several of one size side by side."""
+    wall, pixels = max(WALL_IN_HEIGHTS * hand.height, WALL_IN_STROKES * hand.stroke), highest(ink.view(np.uint8), 3)
+    frame = opened(pixels, wall, 1) | opened(pixels, 1, wall)
+    outlines, family = cv2.findContours(frame, cv2.RETR_CCOMP, cv2.CHAIN_APPROX_SIMPLE)
+    holes = [outlines[i] for i in np.flatnonzero(family[0, :, 3] >= 0).tolist()] if outlines else []
+    cells = [box for hole in holes if _is_cell(hole, box := Box(*cv2.boundingRect(hole)), wall)]
+    if len(cells) < FEWEST_BOXES:
+        return []
+    width, height = np.median(cells, axis=0)[2:]
+    alike = [
+        box for box in cells if abs(box.width - width) < ALIKE * width and abs(box.height - height) < ALIKE * height
+    ]
+    xs, ys = np.reshape(alike, (-1, 4)).T[:2]
+    in_a_row = [b for b in alike if np.sum((np.abs(ys - b.y) < height / 4) & (np.abs(xs - b.x) < 2.2 * width)) > 1]
+    roomy = min(width, height) > LARGER_THAN_LETTERS * hand.height or any(_is_filled(ink, box) for box in in_a_row)
+    return in_a_row if roomy and len(in_a_row) >= max(FEWEST_BOXES, len(cells) / 2) else []
+
+
+def _is_cell(hole: cv2.typing.MatLike, box: Box, wall: float) -> bool:
+    return (
+        min(box.width, box.height) >= wall
+        and cv2.contourArea(cv2.convexHull(hole)) > SQUARENESS * box.width * box.height
+    )
+
+
+def _is_filled(ink: Mask, box: Box) -> bool:
+    return bool(ink[Box(box.x + box.width // 3, box.y + box.height // 3, box.width // 3, box.height // 3).window].any())

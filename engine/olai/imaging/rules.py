@@ -1,0 +1,127 @@
+"""Erases ruled lines, underlines and boxes, and leaves the strokes that cross them or lie on them.
+
+Rules are traced in the grey page, where even a faint one is unbroken. Ink is then judged one run at a time, across
+the rule: a run that is darker or longer than the rule's own holds a stroke, and stays whole.
+"""
+
+import cv2
+import numpy as np
+
+from olai.geometry import Mask, Pixels, warp
+from olai.imaging.angles import rule_angle
+from olai.imaging.blots import Blots, Hand, Integers, points
+from olai.imaging.boxes import find_boxes
+from olai.imaging.filters import highest, lessened, quantile, thinned_out, transposed
+from olai.imaging.frames import straightening
+
+STEP_IN_HEIGHTS = 0.23
+"""A rule is followed in steps of this length, and may move aside by a pixel at each."""
+RULE_IN_STEPS = 22
+BEYOND_EDGE_IN_STEPS = 5
+"""A rule that runs off the page is credited with this much more, for the sake of narrow crops."""
+FAINTEST_RULE = 10
+FOLLOWED_ANGLE = 2.5
+"""Pages turned further are straightened for the tracing."""
+DARKER, DARKER_BY = 1.45, 16
+"""A stroke is deeper than the rule's faintest stretch by this factor and this many grey levels."""
+TOWARDS_PEN = 0.4
+"""It also lies at least this far from the rule's depth towards the pen's."""
+THICKER = 1.3
+DOUBTFUL = 2
+"""The mark of ink that is as thin as its rule, but darker."""
+REMNANT_SHARE = 0.7
+"""A blot with so much doubtful ink is a piece of a rule."""
+
+
+def without_rules(blots: Blots, grey: Pixels, hand: Hand) -> Blots:
+    """The blots that are left; the very same `blots` if there are no rules."""
+    ink = blots.ink
+    depth = lessened(~grey, 255 - quantile(thinned_out(grey), 0.6))
+    angle = rule_angle(blots.xs, blots.ys, hand.height)
+    if abs(angle) <= FOLLOWED_ANGLE:
+        across, down = _trace_both(depth, ink, hand)
+    else:
+        forward, size = straightening(ink, angle, 0)
+        straight = warp(depth, forward, size, fill=0), warp(ink.view(np.uint8), forward, size, fill=0).view(bool)
+        across, down = (
+            warp(rule, np.linalg.inv(forward).astype(float), (ink.shape[1], ink.shape[0]), fill=0)
+            for rule in _trace_both(*straight, hand)
+        )
+    marked = ink.view(np.uint8)
+    if across.any():
+        marked = transposed(_erase(transposed(marked), transposed(depth), transposed(across)))
+    if down.any():
+        marked = _erase(marked, depth, down)
+    if np.count_nonzero(marked) == len(blots.xs):
+        return blots
+    left = Blots.of(marked > 0)
+    place = left.ys, left.xs
+    crossing = (across[place] > 0) & (down[place] > 0)
+    return left.only(left.mean((marked[place] == DOUBTFUL) | crossing) < REMNANT_SHARE)
+
+
+def _trace_both(depth: Pixels, ink: Mask, hand: Hand) -> tuple[Pixels, Pixels]:
+    """The depth of the rules that run across the page, and of those that run down it; 0 elsewhere."""
+    step = max(round(STEP_IN_HEIGHTS * hand.height), 2)
+    across, down = transposed(_trace_down(transposed(depth), step)), _trace_down(depth, step)
+    for x, y, width, height in find_boxes(ink, hand):
+        wall = round(2 * hand.stroke)
+        left, top, right, bottom = max(x - wall, 0), max(y - wall, 0), x + width + wall, y + height + wall
+        across[top : y + 1, left:right] = across[y + height - 1 : bottom, left:right] = 255
+        down[top:bottom, left : x + 1] = down[top:bottom, x + width - 1 : right] = 255
+    return across, down
+
+
+def _trace_down(depth: Pixels, step: int) -> Pixels:
+    """A path opening: each pixel's value is the depth that some long, nearly upright path through it never loses."""
+    rows = len(depth) // step
+    if rows == 0:
+        return np.zeros_like(depth)
+    steps = depth[: rows * step].reshape(rows, step, -1).min(axis=1)
+    steps = np.pad(steps, ((BEYOND_EDGE_IN_STEPS,) * 2, (0, 0)), mode="edge")
+    ends = steps
+    for _ in range(min(RULE_IN_STEPS, len(steps)) - 1):
+        ends = np.minimum(highest(ends[:-1], 3, 1), steps[len(steps) - len(ends) + 1 :])
+    if len(steps) < RULE_IN_STEPS or ends.max() < FAINTEST_RULE:
+        return np.zeros_like(depth)
+    paths = np.zeros_like(steps)
+    paths[RULE_IN_STEPS - 1 :] = ends
+    for back in range(RULE_IN_STEPS - 2, -1, -1):
+        window = slice(back, back + len(ends))
+        ends = np.minimum(highest(ends, 3, 1), steps[window])
+        np.maximum(paths[window], ends, out=paths[window])
+    paths = highest(paths, 3, 3)[BEYOND_EDGE_IN_STEPS:]
+    paths *= paths >= FAINTEST_RULE
+    return np.repeat(paths, step, axis=0)[: len(depth)]
+
+
+def _erase(ink: Pixels, depth: Pixels, rules: Pixels) -> Pixels:
+    """Erase the runs along rows that are no more than the upright `rules` that they lie in."""
+    xs, ys = points(ink > 0)
+    if not len(xs):
+        return ink
+    starts = np.flatnonzero(np.diff(xs + ys * (ink.shape[1] + 1), prepend=-2) != 1)
+    lengths = np.diff(starts, append=len(xs))
+    middle = ys[starts], xs[starts] + lengths // 2
+    peak, rule = (np.maximum.reduceat(image[ys, xs], starts) for image in (depth, rules))
+    on_rule = rules[middle] > 0
+    pen = quantile(peak[~on_rule], 0.5)
+    pale = on_rule & (peak <= np.maximum(DARKER * rule + DARKER_BY, TOWARDS_PEN * pen + (1 - TOWARDS_PEN) * rule))
+    if not pale.any():
+        return ink
+    count, numbers = cv2.connectedComponents(rules)
+    numbers = numbers[middle]
+    thickness = _medians(lengths[pale], numbers[pale], count)[numbers]
+    thin = on_rule & (lengths <= THICKER * thickness + 1) & (thickness > 0)
+    marked = ink.copy()
+    for runs, mark in ((thin, DOUBTFUL), (thin & pale, 0)):
+        pixels = np.repeat(runs, lengths)
+        marked[ys[pixels], xs[pixels]] = mark
+    return marked
+
+
+def _medians(values: Integers, groups: Integers, count: int) -> Integers:
+    """The median of each of `count` groups; 0 for an empty one."""
+    sizes = np.bincount(groups, minlength=count)
+    middles = np.cumsum(sizes) - (sizes + 1) // 2
+    return np.where(sizes > 0, values[np.lexsort((values, groups))].take(middles, mode="clip"), 0)

@@ -1,0 +1,156 @@
+"""Shares a page's ink among stretches of line.
+
+Smeared sideways, each stretch of writing becomes a ridge that follows its drift. A blot goes to the nearest ridge,
+and is split only if it has a body on two of them.
+"""
+
+from dataclasses import dataclass
+from typing import Self
+
+import cv2
+import numpy as np
+from numpy.typing import NDArray
+
+from olai.geometry import Mask
+from olai.imaging.blots import Blots, Floats, Hand, Integers
+from olai.imaging.filters import grown
+
+Density = NDArray[np.float32]
+
+CELL_IN_HEIGHTS = (0.45, 0.17)
+"""Width and height. Distances are counted in cells, so ink belongs to what is beside it before what is above."""
+SMEAR_IN_HEIGHTS = (1.4, 0.35)
+APART_IN_HEIGHTS = 0.8
+"""The least distance between two ridges."""
+FAINTEST_RIDGE = 0.12
+"""As a share of the usual one."""
+BODY_IN_HEIGHTS = 0.35
+"""Ink this near a ridge is in the body of its line."""
+REACH_IN_HEIGHTS = 2.0
+"""No letter, with its signs and tails, reaches further from its ridge."""
+LETTER_INK = 2.5
+"""A letter's worth of ink, in stroke widths times text heights."""
+BODY_SHARE = 0.25
+"""A blot is split if a second ridge has half a letter of it, or a quarter that is this share of its body."""
+SIGNS_IN_HEIGHTS = (2, 2.2)
+SIGNS_SHARES = (0.3, 0.5)
+"""A ridge within this width and height of another, with these shares of its ink and density, is its signs and tails."""
+
+
+@dataclass(frozen=True)
+class Stretches:
+    """Runs of writing without a wide gap. Each array has one value a stretch."""
+
+    left: Floats
+    right: Floats
+    left_y: Floats
+    right_y: Floats
+    """The height of the line's middle at each end."""
+
+    @property
+    def y(self) -> Floats:
+        return (self.left_y + self.right_y) / 2
+
+    def __getitem__(self, chosen: Integers) -> Self:
+        return type(self)(self.left[chosen], self.right[chosen], self.left_y[chosen], self.right_y[chosen])
+
+
+def follow(blots: Blots, hand: Hand) -> tuple[Stretches, Integers]:
+    """The stretches, and the stretch of each ink pixel."""
+    field = _Field(blots, hand)
+    ridges = field.ridges(field.cells)
+    nearest, distance = field.nearest(ridges)
+    # Faint ridges are passed over, but a lone word or figure still needs its own.
+    far = (blots.total(distance < REACH_IN_HEIGHTS) == 0)[blots.numbers]
+    if far.any():
+        more = field.ridges(field.cells[far])
+        ridges = np.where(more > 0, more + ridges.max(), ridges)
+        nearest, distance = field.nearest(ridges)
+    owners = _owners(blots, nearest, distance, LETTER_INK * hand.stroke * hand.height)
+    used = np.bincount(owners, minlength=ridges.max() + 1) > 0
+    numbers = np.where(used, np.cumsum(used) - 1, -1)
+    return field.stretches(numbers[ridges], numbers[owners]), numbers[owners]
+
+
+class _Field:
+    """The page in coarse cells."""
+
+    def __init__(self, blots: Blots, hand: Hand) -> None:
+        self.xs, self.height = blots.xs, hand.height
+        self.wide, self.tall = (max(round(multiple * hand.height), 1) for multiple in CELL_IN_HEIGHTS)
+        self.shape = blots.ink.shape[0] // self.tall + 1, blots.ink.shape[1] // self.wide + 1
+        self.cells = blots.ys // self.tall * self.shape[1] + blots.xs // self.wide
+
+    def ridges(self, cells: Integers) -> Integers:
+        """Number the crests of this ink, smeared, from 1."""
+        ink = np.bincount(cells, minlength=self.shape[0] * self.shape[1]).reshape(self.shape).astype(np.float32)
+        across, down = np.multiply(SMEAR_IN_HEIGHTS, self.height) / (self.wide, self.tall)
+        smear = np.asarray(cv2.GaussianBlur(ink, (0, 0), across, None, down, cv2.BORDER_CONSTANT), np.float32)
+        crest = (smear == self._highest(smear, 0, APART_IN_HEIGHTS)) & (smear > 0)
+        crest &= smear >= FAINTEST_RIDGE * np.average(smear[crest], weights=smear[crest])
+        ridges = np.asarray(cv2.connectedComponents(grown(crest, 1, 3).view(np.uint8))[1] * crest, np.intp)
+        return ridges * ~self._is_signs(ridges, ink, smear)[ridges]
+
+    def nearest(self, ridges: Integers) -> tuple[Integers, Floats]:
+        """For each ink pixel, the nearest ridge and the distance to it in text heights."""
+        nearest, distance = _nearest(ridges)
+        return nearest[self.cells], (distance * self.tall / self.height)[self.cells]
+
+    def stretches(self, ridges: Integers, owners: Integers) -> Stretches:
+        """Here ridges count from 0, and -1 is none."""
+        left, right = np.full(owners.max() + 1, self.xs.max()), np.zeros(owners.max() + 1, np.intp)
+        np.minimum.at(left, owners, self.xs)
+        np.maximum.at(right, owners, self.xs)
+        rows, columns = np.nonzero(ridges >= 0)
+        ridge = ridges[rows, columns]
+
+        def level_near(x: Integers) -> Floats:
+            weights = 1 / (3 * self.height + np.abs((columns + 0.5) * self.wide - x[ridge])) ** 3
+            return np.asarray((np.bincount(ridge, weights * rows) / np.bincount(ridge, weights) + 0.5) * self.tall)
+
+        return Stretches(left.astype(float), right + 1.0, level_near(left), level_near(right))
+
+    def _is_signs(self, ridges: Integers, ink: Density, smear: Density) -> Mask:
+        """For each ridge, whether most of it runs close by one that is heavier and denser."""
+        crest = ridges > 0
+        held = np.bincount(_nearest(ridges)[0], ink.ravel()).astype(np.float32)[ridges]
+        lighter, thinner = (
+            values[crest] < share * self._highest(values, *SIGNS_IN_HEIGHTS)[crest]
+            for values, share in zip((held, smear), SIGNS_SHARES, strict=True)
+        )
+        return np.bincount(ridges[crest], (lighter & thinner) - 0.5) > 0
+
+    def _highest(self, values: Density, across: float, down: float) -> Density:
+        """The greatest value within so many text heights."""
+        window = 2 * round(down * self.height / self.tall) + 1, 2 * round(across * self.height / self.wide) + 1
+        return np.asarray(cv2.dilate(values, np.ones(window, np.uint8)), np.float32)
+
+
+def _nearest(ridges: Integers) -> tuple[Integers, Floats]:
+    """For each cell, row by row, the nearest ridge and its distance in cells."""
+    distance, places = cv2.distanceTransformWithLabels(
+        (ridges == 0).view(np.uint8), cv2.DIST_L2, 3, labelType=cv2.DIST_LABEL_PIXEL
+    )
+    return ridges[ridges > 0][places.ravel().astype(np.intp) - 1], distance.ravel().astype(np.float64)
+
+
+def _owners(blots: Blots, nearest: Integers, distance: Floats, letter: float) -> Integers:
+    """The ridge of each ink pixel. Each ridge claims the part of a blot that is nearest to it."""
+    count = nearest.max() + 1
+    keys = blots.numbers * count + nearest
+    changes = np.flatnonzero(np.diff(keys, prepend=-1))
+    claims, of_run = np.unique(keys[changes], return_inverse=True)
+    claim = np.repeat(of_run, np.diff(changes, append=len(keys)))
+    blot, ridge = np.divmod(claims, count)
+    body, area = np.bincount(claim, distance <= BODY_IN_HEIGHTS), np.bincount(claim)
+    strongest = np.lexsort((body + 0.2 * area, blot))[np.cumsum(np.bincount(blot)) - 1][blot]
+    stands = (body >= letter / 2) | ((body >= letter / 4) & (body >= BODY_SHARE * np.bincount(blot, body)[blot]))
+    # A part that falls goes to the standing part of its blot that is nearest in height.
+    stands[strongest] = True
+    y = np.bincount(claim, blots.ys) / area
+    order = np.lexsort((y, blot))
+    place = (blot * 4.0 * len(blots.ink) + y)[order]
+    standing = np.flatnonzero(stands[order])
+    heir = np.empty_like(order)
+    heir[order] = order[standing[np.searchsorted((place[standing[1:]] + place[standing[:-1]]) / 2, place)]]
+    return np.asarray(ridge[heir][claim], np.intp)
