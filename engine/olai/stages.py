@@ -46,7 +46,7 @@ def deskew(draft: Draft, method: str, options: Options, resources: Resources) ->
     pose = methods.DESKEW[method](draft.ink)
     rotation = pose.rotations[0]
     with suppress(InvalidModelError):  # Segmenting needs no model; `recognize` reports one that is missing.
-        rotation = choose_rotation(draft.ink, pose, lambda blots: legibility(blots, options.script, resources))
+        rotation = choose_rotation(pose, lambda blots: legibility(blots, options.script, resources))
     slant = pose.slant if (rotation - pose.rotations[0]) % 180 == 0 else 0
     if rotation or pose.skew or slant:
         forward, size = straightening(draft.ink, rotation + pose.skew, slant)

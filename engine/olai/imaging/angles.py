@@ -6,42 +6,48 @@ the profiles of all angles.
 
 import cv2
 import numpy as np
+from numpy.typing import NDArray
 
-from olai.imaging.blots import Floats, Integers
+from olai.imaging.runs import Runs
 
 ANGLES = np.arange(-90, 90, 0.1)
-CELLS_A_HEIGHT = 3.5
-MOST_CELLS = 400
-"""Along the page's longer side."""
+CELL_IN_HEIGHTS = (0.25, 0.45)
+"""For a word, and for a page."""
+CELLS = (96, 400)
+"""Along the longer side: cells grow to keep within the first, as far as they may, and always within the second."""
 PERIODS_IN_HEIGHTS = (0.7, 8)
 """Shorter waves are single strokes; longer ones are the outline of the text."""
 
 
-def row_sharpness(xs: Integers, ys: Integers, height: float) -> Floats:
-    """For each of `ANGLES`, the energy of the profile across rows that run at that angle."""
-    xs, ys = xs - xs.min(), ys - ys.min()
-    cell = round(max(height / CELLS_A_HEIGHT, max(xs.max(), ys.max()) / MOST_CELLS, 1))
-    columns, rows = xs // cell, ys // cell
-    side = 2 * cv2.getOptimalDFTSize(int(0.75 * max(columns.max(), rows.max(), 96)) + 1)
-    density = np.bincount(rows * side + columns, minlength=side * side).reshape(side, side).astype(np.float32)
-    power = np.square(np.abs(np.fft.rfft2(density.T))).astype(np.float32)
+def row_sharpness(runs: Runs, height: float, blur: float) -> NDArray[np.float64]:
+    """For each of `ANGLES`, the energy of the profile across rows that run at that angle.
 
+    `blur`, in degrees, merges the peaks of lines that are not quite parallel.
+    """
+    power, cell = _spectrum(runs, height)
     shortest, longest = (period * height / cell for period in PERIODS_IN_HEIGHTS)
-    top = side / max(shortest, 2.2)
-    radii = np.arange(min(side / longest, top / 4), top, 0.7, dtype=np.float32)
-    turn = np.radians(ANGLES, dtype=np.float32)[:, None]
+    top = power.shape[0] / max(shortest, 2.2)
+    radii = np.arange(min(power.shape[0] / longest, top / 4), top, 0.8, dtype=np.float32)
+    turn = np.radians(ANGLES[::4], dtype=np.float32)[:, None]
     slices = cv2.remap(power, radii * np.cos(turn), radii * np.sin(turn), cv2.INTER_LINEAR, borderMode=cv2.BORDER_WRAP)
-    return np.asarray(slices @ radii, np.float64)
+    waves = np.fft.rfft((slices * radii).sum(axis=1))
+    return np.fft.irfft(waves * np.exp(-2 * (np.pi * blur / 180 * np.arange(len(waves))) ** 2), len(ANGLES))
 
 
-def blurred(sharpness: Floats, degrees: float) -> Floats:
-    """Merge the peaks of lines that are not quite parallel."""
-    sigma = degrees / (ANGLES[1] - ANGLES[0])
-    waves = np.fft.rfft(sharpness) * np.exp(-2 * (np.pi * sigma * np.fft.rfftfreq(len(sharpness))) ** 2)
-    return np.fft.irfft(waves, len(sharpness))
+def _spectrum(runs: Runs, height: float) -> tuple[NDArray[np.float32], float]:
+    """The power of the ink's waves, by wave numbers across (rows) and down (columns), and the size of a cell."""
+    longest = max(np.ptp(runs.xs), np.ptp(runs.ys), runs.lengths.max())
+    cell = max(np.clip(longest / CELLS[0], *np.multiply(CELL_IN_HEIGHTS, height)), longest / CELLS[1], 1)
+    cell = round(cell)
+    pieces = runs.cut(cell)
+    rows, columns = ((middle - middle.min()) // cell for middle in pieces.middles)
+    side = 2 * cv2.getOptimalDFTSize(int(0.65 * max(columns.max(), rows.max(), CELLS[0])) + 1)
+    density = np.bincount(columns * side + rows, pieces.lengths, (columns.max() + 1) * side).astype(np.float32)
+    waves = np.fft.fft(np.fft.rfft(density.reshape(-1, side)), side, axis=0)
+    return np.asarray(waves.real**2 + waves.imag**2, np.float32), cell
 
 
-def rule_angle(xs: Integers, ys: Integers, height: float) -> float:
+def rule_angle(runs: Runs, height: float) -> float:
     """The turn, within 45 degrees, of a page whose rows and rules run both ways."""
-    both_ways = row_sharpness(xs, ys, height).reshape(2, -1).sum(axis=0)
+    both_ways = row_sharpness(runs, height, blur=0).reshape(2, -1).sum(axis=0)
     return float((ANGLES[np.argmax(both_ways)] + 45) % 90 - 45)

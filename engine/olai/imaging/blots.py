@@ -9,15 +9,20 @@ import numpy as np
 from numpy.typing import NDArray
 
 from olai.geometry import Mask, Patch
-from olai.imaging.filters import grown, opened
+from olai.imaging.angles import rule_angle
+from olai.imaging.filters import closed, grown, opened
+from olai.imaging.frames import straightening, warp_ink
+from olai.imaging.runs import Integers as Integers
+from olai.imaging.runs import Runs
 
-Integers = NDArray[np.intp]
 Floats = NDArray[np.float64]
 
 GIRTH_IN_DEVIATIONS = 3.7
 """A letter is about so many standard deviations of its ink across."""
 LETTER_IN_STROKES = 1.8
 """The least girth of a letter; thinner blots are dots, dashes and rules."""
+FRAME_GIRTH = 1.33
+"""Over the shorter side of its box. Only a printed frame keeps its ink so far out; a ring reaches 1.3."""
 NET_IN_STROKES = 60
 """A blot longer than this is likely to be rules and the letters caught in them."""
 RULE_IN_STROKES = 20
@@ -26,79 +31,111 @@ USUAL_HEIGHT_IN_STROKES = 9
 
 @dataclass(frozen=True)
 class Blots:
-    """A page's ink as a list of pixels, row by row, each with the number of its 8-connected blot, from 0.
+    """A page's ink as runs, each with the number of its 8-connected blot, from 0.
 
-    Every property has one value a blot, and costs time in proportion to the ink, not to the page.
+    `xs`, `ys` and `numbers` have one value an ink pixel, and the other properties one a blot. All cost time in
+    proportion to the ink, not to the page.
     """
 
     ink: Mask
-    xs: Integers
-    ys: Integers
-    numbers: Integers
+    runs: Runs
+    run_numbers: Integers
     count: int
 
     @classmethod
     def of(cls, ink: Mask) -> Self:
-        count, labels = cv2.connectedComponents(ink.view(np.uint8))
-        xs, ys = points(ink)
-        return cls(ink, xs, ys, labels[ys, xs].astype(np.intp) - 1, count - 1)
+        runs = Runs.of(ink)
+        # Short labels are quicker, and OpenCV needs no more of them than there are runs.
+        kind = cv2.CV_16U if len(runs.xs) < np.iinfo(np.uint16).max else cv2.CV_32S
+        count, labels = cv2.connectedComponents(ink.view(np.uint8), ltype=kind)
+        return cls(ink, runs, labels[runs.ys, runs.xs].astype(np.intp) - 1, count - 1)
+
+    @property
+    def xs(self) -> Integers:
+        return self.runs.pixels[1]
+
+    @property
+    def ys(self) -> Integers:
+        return self.runs.pixels[0]
+
+    @cached_property
+    def numbers(self) -> Integers:
+        return np.repeat(self.run_numbers, self.runs.lengths)
+
+    def over_runs(self, values: NDArray[Any]) -> Floats:
+        """Sum a value of each run."""
+        return np.asarray(np.bincount(self.run_numbers, values, self.count), np.float64)
 
     def total(self, values: NDArray[Any]) -> Floats:
         """Sum a value of each pixel."""
-        return np.asarray(np.bincount(self.numbers, values, self.count), np.float64)
+        return self.over_runs(np.add.reduceat(values, self.runs.starts, dtype=np.float64))
 
     def mean(self, values: NDArray[Any]) -> Floats:
         return self.total(values) / self.area
 
-    def most(self, values: Integers) -> Integers:
-        most = np.full(self.count, np.iinfo(np.intp).min)
-        np.maximum.at(most, self.numbers, values)
-        return most
-
     @cached_property
     def area(self) -> Integers:
-        return np.bincount(self.numbers, minlength=self.count)
+        return self.over_runs(self.runs.lengths).astype(np.intp)
 
     @cached_property
     def edges(self) -> tuple[Integers, Integers, Integers, Integers]:
         """Left, top, right and bottom; the last two lie just outside."""
-        return -self.most(-self.xs), -self.most(-self.ys), self.most(self.xs) + 1, self.most(self.ys) + 1
+        runs = self.runs
+        left, top, right, bottom = (
+            greatest(values, self.run_numbers, self.count)
+            for values in (-runs.xs, -runs.ys, runs.xs + runs.lengths, runs.ys + 1)
+        )
+        return -left, -top, right, bottom
 
     @cached_property
     def centres(self) -> tuple[Floats, Floats]:
-        return self.mean(self.xs), self.mean(self.ys)
+        runs = self.runs
+        return self._by_length(runs.xs + (runs.lengths - 1) / 2), self._by_length(runs.ys)
 
     @cached_property
     def extents(self) -> tuple[Floats, Floats]:
         """Girth and length: the size across and along the blot's own axis, however the page is turned."""
-        x, y = self.centres
-        xx, yy = self.mean(self.xs * self.xs) - x * x, self.mean(self.ys * self.ys) - y * y
-        spread = np.hypot((xx - yy) / 2, self.mean(self.xs * self.ys) - x * y)
-        middle = (xx + yy) / 2 + 1 / 12
+        runs, (x, y) = self.runs, self.centres
+        dx, dy = runs.xs + (runs.lengths - 1) / 2 - x[self.run_numbers], runs.ys - y[self.run_numbers]
+        xx, yy = self._by_length(dx * dx + runs.lengths**2 / 12), self._by_length(dy * dy) + 1 / 12
+        middle, spread = (xx + yy) / 2, np.hypot((xx - yy) / 2, self._by_length(dx * dy))
         return GIRTH_IN_DEVIATIONS * np.sqrt(middle - spread), GIRTH_IN_DEVIATIONS * np.sqrt(middle + spread)
+
+    def near(self, chosen: Mask, reach: float) -> Mask:
+        """Which blots come within about `reach` of a chosen one."""
+        cell = max(round(reach / 3), 1)
+        rows, columns = (middle // cell for middle in self.runs.middles)
+        held, theirs = (
+            np.zeros(np.array(self.ink.shape) // cell + 1, bool),
+            self.runs[chosen[self.run_numbers]].cut(cell),
+        )
+        held[theirs.ys // cell, theirs.middles[1] // cell] = True
+        return self.over_runs(grown(held, 2 * reach / cell + 1)[rows, columns]) > 0
 
     def only(self, chosen: Mask) -> Self:
         """The chosen blots, numbered afresh."""
         if chosen.all():
             return self
-        pixels = chosen[self.numbers]
-        numbers = (np.cumsum(chosen) - 1)[self.numbers[pixels]]
+        kept = chosen[self.run_numbers]
         ink = self.ink.copy()
-        ink[self.ys[~pixels], self.xs[~pixels]] = False
-        return type(self)(ink, self.xs[pixels], self.ys[pixels], numbers, int(chosen.sum()))
+        ink[self.runs[~kept].pixels] = False
+        return type(self)(ink, self.runs[kept], (np.cumsum(chosen) - 1)[self.run_numbers[kept]], int(chosen.sum()))
 
     def patches(self, chosen: Integers) -> list[Patch]:
         """The blots of these numbers, in this order."""
         groups = np.full(self.count, -1)
         groups[chosen] = np.arange(len(chosen))
-        return patches(self.xs, self.ys, groups[self.numbers])
+        return self.runs.patches(groups[self.run_numbers])
+
+    def _by_length(self, values: NDArray[Any]) -> Floats:
+        return self.over_runs(values * self.runs.lengths) / self.area
 
 
-def points(ink: Mask) -> tuple[Integers, Integers]:
-    """The x and y of every ink pixel, row by row."""
-    places = np.flatnonzero(ink)
-    ys = places // ink.shape[1]
-    return places - ys * ink.shape[1], ys
+def greatest(values: Integers, groups: Integers, count: int) -> Integers:
+    """The greatest value in each of `count` groups."""
+    most = np.full(count, np.iinfo(np.intp).min)
+    np.maximum.at(most, groups, values)
+    return most
 
 
 def more_blots_than(ink: Mask, limit: int) -> bool:
@@ -108,17 +145,8 @@ def more_blots_than(ink: Mask, limit: int) -> bool:
 
 
 def patches(xs: Integers, ys: Integers, groups: Integers) -> list[Patch]:
-    """One patch for each group that has pixels, in the order of their numbers. Group -1 is left out."""
-    members = np.flatnonzero(groups >= 0)
-    members = members[np.argsort(groups[members], kind="stable")]
-    found = []
-    for group in np.split(members, np.flatnonzero(np.diff(groups[members])) + 1) if len(members) else []:
-        x, y = xs[group], ys[group]
-        left, top = int(x.min()), int(y.min())
-        mask = np.zeros((y.max() + 1 - top, x.max() + 1 - left), bool)
-        mask[y - top, x - left] = True
-        found.append(Patch(left, top, mask))
-    return found
+    """As `Runs.patches`, for single pixels."""
+    return Runs(xs, ys, np.ones_like(xs)).patches(groups)
 
 
 def weighted_median(values: Floats, weights: NDArray[Any]) -> float:
@@ -129,9 +157,7 @@ def weighted_median(values: Floats, weights: NDArray[Any]) -> float:
 
 def stroke_width(ink: Mask) -> float:
     """The pen's width: the usual length of a run of ink along a row, less what slanting strokes add."""
-    rows = ink[:: 1 + len(ink) // 300]
-    ends = np.flatnonzero(np.diff(rows, axis=1, prepend=False, append=False))
-    runs = ends[1::2] - ends[::2]
+    runs = Runs.of(ink[:: 1 + len(ink) // 300]).lengths
     return max(0.85 * float(runs[runs <= 2 * np.median(runs)].mean()), 1.0) if len(runs) else 1.0
 
 
@@ -141,8 +167,20 @@ def text_height(blots: Blots, stroke: float) -> float | None:
     letters = girth > LETTER_IN_STROKES * stroke
     if not letters.any():
         return None
+    left, top, right, bottom = blots.edges
+    frames = girth > FRAME_GIRTH * np.minimum(right - left, bottom - top)
+    if (letters & ~frames).any():
+        letters &= ~frames
     # Area over girth is the length of line that a blot fills: neither specks nor frames count for much.
     return weighted_median(girth[letters], (blots.area / girth)[letters])
+
+
+def _unnetted(blots: Blots, rule: float) -> Mask:
+    """The ink, straightened, less its straight runs of length `rule`. Rough, but it frees the letters."""
+    ink = warp_ink(blots.ink, *straightening(blots.ink, rule_angle(blots.runs, height=1), 0))
+    across, down = grown(ink, 1, 3).view(np.uint8), grown(ink, 3, 1).view(np.uint8)
+    free = ink.view(np.uint8) > opened(across, rule, 1) | opened(down, 1, rule)
+    return ink & closed(free.view(np.uint8), rule / 8 + 2).view(bool)
 
 
 @dataclass(frozen=True)
@@ -155,13 +193,9 @@ class Hand:
     @classmethod
     def of(cls, blots: Blots) -> Self | None:
         """Measure a page, which may still have its rules; None if it holds nothing like a letter."""
-        ink = blots.ink
-        stroke = stroke_width(ink)
-        if blots.area[blots.extents[1] > NET_IN_STROKES * stroke].sum() > len(blots.xs) / 2:
-            length, pixels = RULE_IN_STROKES * stroke, ink.view(np.uint8)
-            across, down = grown(ink, 1, 3).view(np.uint8), grown(ink, 3, 1).view(np.uint8)
-            rules = opened(across, length, 1) | opened(down, 1, length)
-            blots = Blots.of(pixels > rules)
+        stroke = stroke_width(blots.ink)
+        if blots.area[blots.extents[1] > NET_IN_STROKES * stroke].sum() > blots.area.sum() / 2:
+            blots = Blots.of(_unnetted(blots, RULE_IN_STROKES * stroke))
         height = text_height(blots, stroke)
         return None if height is None else cls(stroke, height)
 

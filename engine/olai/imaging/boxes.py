@@ -9,9 +9,9 @@ from olai.imaging.filters import highest, opened
 
 WALL_IN_HEIGHTS = 0.6
 WALL_IN_STROKES = 5
-LARGER_THAN_LETTERS = 1.5
-"""In text heights. A smaller hole is a box only if something is written in it."""
-SQUARENESS = 0.88
+LARGER_THAN_LETTERS = 1.3
+"""In text heights. Smaller holes are boxes only if most are written in."""
+SQUARENESS = 0.9
 ALIKE = 0.15
 FEWEST_BOXES = 3
 
@@ -31,8 +31,10 @@ def find_boxes(ink: Mask, hand: Hand) -> list[Box]:
     ]
     xs, ys = np.reshape(alike, (-1, 4)).T[:2]
     in_a_row = [b for b in alike if np.sum((np.abs(ys - b.y) < height / 4) & (np.abs(xs - b.x) < 2.2 * width)) > 1]
-    roomy = min(width, height) > LARGER_THAN_LETTERS * hand.height or any(_is_filled(ink, box) for box in in_a_row)
-    return in_a_row if roomy and len(in_a_row) >= max(FEWEST_BOXES, len(cells) / 2) else []
+    if len(in_a_row) < max(FEWEST_BOXES, len(cells) / 2):
+        return []
+    roomy = min(width, height) > LARGER_THAN_LETTERS * hand.height
+    return in_a_row if roomy or sum(_is_filled(ink, box) for box in in_a_row) >= len(in_a_row) / 2 else []
 
 
 def _is_cell(hole: cv2.typing.MatLike, box: Box, wall: float) -> bool:
@@ -43,4 +45,4 @@ def _is_cell(hole: cv2.typing.MatLike, box: Box, wall: float) -> bool:
 
 
 def _is_filled(ink: Mask, box: Box) -> bool:
-    return bool(ink[Box(box.x + box.width // 3, box.y + box.height // 3, box.width // 3, box.height // 3).window].any())
+    return bool(ink[Box(box.x + box.width // 4, box.y + box.height // 3, box.width // 2, box.height // 3).window].any())

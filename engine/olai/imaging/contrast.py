@@ -8,8 +8,8 @@ import cv2
 import numpy as np
 
 from olai.geometry import Mask, Pixels
-from olai.imaging.blots import Blots, stroke_width
-from olai.imaging.filters import highest, lowest, odd, quantile, smoothed, thinned_out
+from olai.imaging.blots import Blots, greatest, stroke_width
+from olai.imaging.filters import gradient, highest, odd, quantile, smoothed, thinned_out
 from olai.imaging.lighting import evenly_lit
 
 PAPER_IN_STROKES = 3.5
@@ -19,14 +19,19 @@ PEAK_SHARE, LEVEL_SHARE = 0.33, 0.2
 """The threshold is these shares of the nearby peak and of the page's Otsu level."""
 FLOOR_SHARE = 0.5
 """Of the page's level: nothing fainter is ink."""
-FAINTEST_INK = 24
-"""A blot must be this deep somewhere, out of 255."""
+FAINTEST_INK = 25
+"""A blot must be this deep somewhere, and a page's ink for the most part; out of 255."""
 GRAIN_MULTIPLE = 3.5
-CRISP_SHARE, CRISP_PART = 0.7, 0.05
-"""A blot stays if this part of it has edges this steep, as a share of the page's steep edges."""
-FOCUS_SHARE = 0.95
-FAINT_SHARE = 0.35
-FAINT_AREA = 3
+"""Or this many times as deep as the paper's grain, if that is more."""
+STEEP_QUANTILE, STEEP_PART = 0.75, 0.1
+CRISP_SHARE, FAINT_SHARE, DOT_SHARE = 0.7, 0.4, 0.3
+"""That part of a blot's runs must have this share of the page's steepness at that quantile."""
+FOCUS_SHARE = 0.97
+"""Of the crisp blots' steepness for their depth."""
+FAINT_IN_DOTS, DOT_IN_DOTS = 6, 3
+"""The least area of a faint letter and the greatest of a dot, in squares of the stroke width."""
+DOT_REACH_IN_STROKES = 4
+FEWEST_SPECKS = 5
 
 
 def binarize(grey: Pixels) -> Mask:
@@ -34,12 +39,14 @@ def binarize(grey: Pixels) -> Mask:
     smooth = smoothed(grey)
     stroke = _pen(smooth)
     depth = ~evenly_lit(smooth, max(PAPER_IN_STROKES * stroke, 23))
-    level = _otsu(thinned_out(depth, 200_000))
+    sample = thinned_out(depth, 150_000)
+    level = _otsu(sample)
     sharp = cv2.addWeighted(depth, 1 + SHARPENING, cv2.blur(depth, (odd(1.5 * stroke + 1),) * 2), -SHARPENING, 0)
     peak = highest(depth, PEAK_IN_STROKES * stroke + 1)
     ink = sharp > cv2.convertScaleAbs(peak, alpha=PEAK_SHARE, beta=LEVEL_SHARE * level)
     ink &= depth > int(max(FLOOR_SHARE * level, FAINTEST_INK / 2))
-    return _crisp(Blots.of(ink), depth, stroke)
+    grain = quantile(sample[sample <= level], 0.7)
+    return _crisp(Blots.of(ink), depth, stroke, max(FAINTEST_INK, GRAIN_MULTIPLE * grain))
 
 
 def _otsu(depth: Pixels) -> float:
@@ -52,19 +59,26 @@ def _pen(grey: Pixels) -> float:
     return stroke_width(depth > _otsu(depth))
 
 
-def _crisp(blots: Blots, depth: Pixels, stroke: float) -> Mask:
-    place = blots.ys, blots.xs
-    steepness = (highest(depth, 3) - lowest(depth, 3))[place]
-    deep = depth[place] >= max(FAINTEST_INK, GRAIN_MULTIPLE * quantile(thinned_out(depth), 0.65))
-    inked = blots.total(deep) > 0
-    steep = quantile(steepness[inked[blots.numbers]], 0.8)
-    crisp = blots.mean(steepness >= CRISP_SHARE * steep) > CRISP_PART
-    focus = blots.total(steepness) / blots.total(depth[place])
-    if (inked & crisp).any():
-        in_focus = focus >= FOCUS_SHARE * np.average(focus, weights=blots.area * (inked & crisp))
-        crisp |= (
-            in_focus
-            & (blots.mean(steepness >= FAINT_SHARE * steep) > CRISP_PART)
-            & (blots.area > FAINT_AREA * stroke**2)
-        )
-    return blots.only(inked & crisp).ink
+def _crisp(blots: Blots, depth: Pixels, stroke: float, least: float) -> Mask:
+    """Keep the blots with steep edges, faint letters that are as well in focus, and the light dots beside them."""
+    steepness, depths = blots.runs.peaks(gradient(depth)), blots.runs.peaks(depth)
+    deepest = greatest(depths.astype(np.intp), blots.run_numbers, blots.count)
+    # A dot on a faint rule is a tiny part of their blot, and must save it.
+    inked, enough = deepest >= least, np.minimum(STEEP_PART * np.bincount(blots.run_numbers), stroke)
+    steep = quantile(steepness[inked[blots.run_numbers]], STEEP_QUANTILE)
+
+    def is_steep(share: float) -> Mask:
+        return np.asarray(inked & (blots.over_runs(steepness >= share * steep) > enough), bool)
+
+    kept, size = is_steep(CRISP_SHARE), blots.area / stroke**2
+    if quantile(depths[kept[blots.run_numbers]], 0.5) < FAINTEST_INK:
+        return np.zeros_like(blots.ink)
+    focus = blots.over_runs(steepness) / blots.over_runs(depths)
+    in_focus = focus >= FOCUS_SHARE * np.average(focus, weights=blots.area * kept)
+    kept |= is_steep(FAINT_SHARE) & in_focus & (size > FAINT_IN_DOTS)
+    small, near = ~kept & (size < DOT_IN_DOTS), blots.near(kept, DOT_REACH_IN_STROKES * stroke)
+    # The specks that lie far from any letter show how deep the paper's own can be.
+    strays = deepest[small & ~near]
+    speck = np.quantile(strays, 0.95) if len(strays) >= FEWEST_SPECKS else 0
+    kept |= small & near & is_steep(DOT_SHARE) & (deepest > speck)
+    return blots.only(kept).ink

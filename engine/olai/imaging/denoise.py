@@ -4,7 +4,6 @@ import numpy as np
 
 from olai.geometry import Mask, Pixels
 from olai.imaging.blots import Blots, Hand, stroke_width
-from olai.imaging.filters import grown
 from olai.imaging.flourishes import without_flourishes
 from olai.imaging.links import linked
 from olai.imaging.rules import without_rules
@@ -49,12 +48,7 @@ def _is_writing(blots: Blots, hand: Hand) -> Mask:
     dash = (girth < DASH_IN_STROKES * hand.stroke) & (length > DASH_IN_HEIGHTS * hand.height)
     possible = (blots.area >= SPECK_IN_DOTS * hand.stroke**2) & ~dash & ~_is_border(blots, hand)
     letters = possible & (length >= MARK_IN_HEIGHTS * hand.height) & (blots.area > 2 * hand.stroke**2)
-    cell = max(round(hand.height / 2), 1)
-    cells = blots.ys // cell, blots.xs // cell
-    written = np.zeros(np.array(blots.ink.shape) // cell + 1, bool)
-    written[cells[0][letters[blots.numbers]], cells[1][letters[blots.numbers]]] = True
-    near = grown(written, 2 * NEAR_IN_HEIGHTS * hand.height / cell + 1)
-    return np.asarray(possible & (blots.total(near[cells]) > 0), bool)
+    return np.asarray(possible & blots.near(letters, NEAR_IN_HEIGHTS * hand.height), bool)
 
 
 def _is_border(blots: Blots, hand: Hand) -> Mask:
@@ -62,4 +56,4 @@ def _is_border(blots: Blots, hand: Hand) -> Mask:
     long, shallow = (multiple * hand.height for multiple in SLIVER_IN_HEIGHTS)
     flat = (right - left > long) & (np.minimum(bottom, blots.ink.shape[0] - top) < shallow)
     upright = (bottom - top > long) & (np.minimum(right, blots.ink.shape[1] - left) < shallow)
-    return flat | upright
+    return np.asarray(flat | upright, bool)

@@ -5,9 +5,11 @@ from dataclasses import replace
 import numpy as np
 
 from olai.geometry import Mask
-from olai.imaging.angles import ANGLES, blurred, row_sharpness, rule_angle
-from olai.imaging.blots import Blots, Floats, Hand, points
+from olai.imaging.angles import ANGLES, row_sharpness, rule_angle
+from olai.imaging.blots import Blots, Floats, Hand
 from olai.imaging.frames import Pose
+from olai.imaging.orientation import sample_letters
+from olai.imaging.runs import Runs
 
 MOST_SKEW = 48
 """A little over 45 degrees, so that a page turned by just that much is not taken to lie on its side."""
@@ -51,14 +53,16 @@ def upright(ink: Mask) -> Pose:
 
 def rules(ink: Mask) -> Pose:
     """For ruled sheets: the angle of the rules, with no quarter turn and no slant."""
-    xs, ys = points(ink)
-    return Pose(rule_angle(xs, ys, height=1)) if len(xs) else Pose()
+    return Pose(rule_angle(Runs.of(ink), height=1)) if ink.any() else Pose()
 
 
 def _pose(blots: Blots, hand: Hand) -> Pose:
-    sharpness = blurred(row_sharpness(blots.xs, blots.ys, hand.height), FAN)
+    sharpness = row_sharpness(blots.runs, hand.height, FAN)
     is_page = np.count_nonzero(blots.extents[0] > hand.height / 2) >= FEWEST_LETTERS_TO_TURN
-    return _page_pose(sharpness) if is_page else _word_pose(sharpness, blots, hand)
+    if not is_page:
+        return _word_pose(sharpness, blots, hand)
+    pose = _page_pose(sharpness)
+    return replace(pose, letters=sample_letters(blots, hand, pose.skew))
 
 
 def _page_pose(sharpness: Floats) -> Pose:

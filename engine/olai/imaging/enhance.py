@@ -14,13 +14,16 @@ TEXT_HEIGHTS = (28, 34)
 """The least and greatest text height of the working frame, in pixels."""
 CHARACTER_SIDES = (64, 128)
 """The same for the longer side of one letter's picture."""
+RIM_OF_GROUND = 0.85
+"""A letter is light on dark if this share of its picture's rim is dark."""
 THINNEST_STROKE = 2.0
 """In working pixels. Strokes that shrinking would make thinner are thickened first."""
 MOST_ENLARGEMENT = 4
 MOST_ENLARGED_PIXELS = 14e6
 SURVEY_PIXELS = 500_000
-SURVEY_HEIGHT = 9
+SURVEY_HEIGHT = 16
 """Text smaller than this in the survey is measured again at twice the size."""
+SURVEY_LINES = 6
 PAPER_IN_HEIGHTS = 0.8
 PAPER_IN_STROKES = 4
 
@@ -44,7 +47,7 @@ def character(image: Pixels) -> View:
     """For one letter, which may fill its picture: dark on white, at about the size of a glyph."""
     grey = clearest_grey(image)
     rim = np.concatenate((grey[0], grey[-1], grey[:, 0], grey[:, -1]))
-    if np.median(rim) < grey.mean() and is_light_on_dark(grey):
+    if np.quantile(rim, RIM_OF_GROUND) < grey.mean():
         grey = ~grey
     side = max(grey.shape)
     scale = np.clip(side, *CHARACTER_SIDES) / side
@@ -76,12 +79,21 @@ def _pyramid(view: View) -> list[View]:
 
 def _survey(levels: list[View]) -> Hand | None:
     """Measure the writing on the smallest level that shows it well; in pixels of the largest."""
+    found, rows = None, slice(None)
     for halvings, level in reversed(list(enumerate(levels))):
-        ink = contrast.binarize(level.grey)
+        ink = contrast.binarize(level.grey[rows])
         hand = Hand.of(Blots.of(ink))
-        if hand and (hand.height >= SURVEY_HEIGHT or not halvings):
-            return Hand(hand.stroke * 2**halvings, hand.height * 2**halvings)
-    return None
+        if hand is None and found is None:
+            continue
+        if hand:
+            found = Hand(hand.stroke * 2**halvings, hand.height * 2**halvings)
+        if hand is None or hand.height >= SURVEY_HEIGHT:
+            break
+        # Of the next level, only the band with most ink is needed.
+        band = min(max(SURVEY_PIXELS // 4 // ink.shape[1], SURVEY_HEIGHT * SURVEY_LINES), len(ink))
+        top = (rows.start or 0) + int(np.argmax(np.convolve(ink.sum(axis=1), np.ones(band), "valid")))
+        rows = slice(2 * top, 2 * (top + band))
+    return found
 
 
 def _shrunk(view: View, scale: float, stroke: float) -> View:

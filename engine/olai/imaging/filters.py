@@ -35,6 +35,11 @@ def opened(image: Pixels, width: float, height: float | None = None) -> Pixels:
     return _morphology(cv2.MORPH_OPEN, image, width, height)
 
 
+def gradient(image: Pixels) -> Pixels:
+    """The range of values among each pixel and its neighbours."""
+    return _morphology(cv2.MORPH_GRADIENT, image, 3, None)
+
+
 def grown(mask: Mask, width: float, height: float | None = None) -> Mask:
     return highest(mask.view(np.uint8), width, height).view(bool)
 
@@ -58,7 +63,7 @@ def quantile(values: Pixels, share: float) -> int:
     return int(np.searchsorted(np.bincount(values.ravel()).cumsum(), share * values.size))
 
 
-def thinned_out(image: Pixels, pixels: int = 40_000) -> Pixels:
+def thinned_out(image: Pixels, pixels: int = 20_000) -> Pixels:
     """An even sample of about so many pixels, for statistics."""
     step = 1 + int(np.sqrt(image.size / pixels))
     return np.ascontiguousarray(image[::step, ::step])

@@ -1,5 +1,6 @@
 """What the methods that move a page return."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 
 import cv2
@@ -44,6 +45,8 @@ class Pose:
     """Degrees by which upright strokes lean to the right."""
     rotations: tuple[int, ...] = (0,)
     """The quarter turns that the page may have been given, the likeliest first."""
+    letters: Sequence[Mask] = ()
+    """Some letters, less the skew, by which to choose among the rotations."""
 
 
 def straightening(ink: Mask, angle: float, slant: float) -> tuple[Transform, tuple[int, int]]:

@@ -15,6 +15,7 @@ LETTER_IN_HEIGHTS = (0.6, 2.8)
 """The least girth and the greatest length of a blot that is likely to be one whole letter."""
 SAMPLE = 24
 FEWEST_LETTERS = 8
+READABLE_SKEW = 6
 PLAINLY_LEGIBLE = -0.6
 """The likeliest rotation is taken at this legibility, and no other is tried."""
 LEGIBLE = -1.2
@@ -22,15 +23,14 @@ MARGIN = 0.5
 """Another rotation is taken only if it is legible, and by this much the better."""
 
 
-def choose_rotation(ink: Mask, pose: Pose, judge: Judge) -> int:
+def choose_rotation(pose: Pose, judge: Judge) -> int:
     """One of the pose's rotations; the first, unless another reads clearly better."""
     likeliest, *others = pose.rotations
-    letters = _sample(ink, pose.skew) if others else []
-    if len(letters) < FEWEST_LETTERS:
+    if len(pose.letters) < FEWEST_LETTERS:
         return likeliest
 
     def legibility(rotation: int) -> float:
-        return judge([np.rot90(letter, -rotation // 90) for letter in letters])
+        return judge([np.rot90(letter, -rotation // 90) for letter in pose.letters])
 
     first = legibility(likeliest)
     if first >= PLAINLY_LEGIBLE:
@@ -39,14 +39,13 @@ def choose_rotation(ink: Mask, pose: Pose, judge: Judge) -> int:
     return rotation if best >= max(LEGIBLE, first + MARGIN) else likeliest
 
 
-def _sample(ink: Mask, skew: float) -> list[Mask]:
+def sample_letters(blots: Blots, hand: Hand, skew: float) -> list[Mask]:
     """Letter-sized blots from all over the page, less its skew."""
-    blots = Blots.of(ink)
-    hand = Hand.of(blots)
-    if hand is None:
-        return []
     (girth, length), (least, most) = blots.extents, LETTER_IN_HEIGHTS
     letters = np.flatnonzero((girth >= least * hand.height) & (length <= most * hand.height))
     chosen = letters[np.linspace(0, len(letters), min(SAMPLE, len(letters)), endpoint=False).astype(int)]
-    turned = (warp_ink(patch.mask, *straightening(patch.mask, skew, 0)) for patch in blots.patches(chosen))
+    masks = [patch.mask for patch in blots.patches(chosen)]
+    if abs(skew) <= READABLE_SKEW:
+        return masks
+    turned = (warp_ink(mask, *straightening(mask, skew, 0)) for mask in masks)
     return [Patch(0, 0, mask).trimmed().mask for mask in turned if mask.any()]

@@ -9,10 +9,11 @@ import numpy as np
 
 from olai.geometry import Mask, Pixels, warp
 from olai.imaging.angles import rule_angle
-from olai.imaging.blots import Blots, Hand, Integers, points
+from olai.imaging.blots import Blots, Hand, Integers
 from olai.imaging.boxes import find_boxes
-from olai.imaging.filters import highest, lessened, quantile, thinned_out, transposed
-from olai.imaging.frames import straightening
+from olai.imaging.filters import grown, highest, lessened, quantile, thinned_out, transposed
+from olai.imaging.frames import straightening, warp_ink
+from olai.imaging.runs import Runs
 
 STEP_IN_HEIGHTS = 0.23
 """A rule is followed in steps of this length, and may move aside by a pixel at each."""
@@ -20,13 +21,15 @@ RULE_IN_STEPS = 22
 BEYOND_EDGE_IN_STEPS = 5
 """A rule that runs off the page is credited with this much more, for the sake of narrow crops."""
 FAINTEST_RULE = 10
-FOLLOWED_ANGLE = 2.5
+FOLLOWED_ANGLE = 3.5
 """Pages turned further are straightened for the tracing."""
 DARKER, DARKER_BY = 1.45, 16
 """A stroke is deeper than the rule's faintest stretch by this factor and this many grey levels."""
-TOWARDS_PEN = 0.4
-"""It also lies at least this far from the rule's depth towards the pen's."""
+TOWARDS_PEN = (0.4, 0.8)
+"""It also lies at least this far from the rule's depth towards the pen's; below the second, it is in doubt."""
 THICKER = 1.3
+CROWDED_SHARE = 0.55
+WORD_IN_HEIGHTS = 12
 DOUBTFUL = 2
 """The mark of ink that is as thin as its rule, but darker."""
 REMNANT_SHARE = 0.7
@@ -35,29 +38,32 @@ REMNANT_SHARE = 0.7
 
 def without_rules(blots: Blots, grey: Pixels, hand: Hand) -> Blots:
     """The blots that are left; the very same `blots` if there are no rules."""
-    ink = blots.ink
     depth = lessened(~grey, 255 - quantile(thinned_out(grey), 0.6))
-    angle = rule_angle(blots.xs, blots.ys, hand.height)
+    pen, angle = quantile(depth[blots.runs.middles], 0.6), rule_angle(blots.runs, hand.height)
     if abs(angle) <= FOLLOWED_ANGLE:
-        across, down = _trace_both(depth, ink, hand)
-    else:
-        forward, size = straightening(ink, angle, 0)
-        straight = warp(depth, forward, size, fill=0), warp(ink.view(np.uint8), forward, size, fill=0).view(bool)
-        across, down = (
-            warp(rule, np.linalg.inv(forward).astype(float), (ink.shape[1], ink.shape[0]), fill=0)
-            for rule in _trace_both(*straight, hand)
-        )
+        return _unruled(blots.ink, depth, pen, hand) or blots
+    forward, size = straightening(blots.ink, angle, 0)
+    left = _unruled(warp_ink(blots.ink, forward, size), warp(depth, forward, size, fill=0), pen, hand)
+    if left is None:
+        return blots
+    back = np.linalg.inv(forward).astype(float)
+    return Blots.of(blots.ink & warp_ink(grown(left.ink, 3), back, (grey.shape[1], grey.shape[0])))
+
+
+def _unruled(ink: Mask, depth: Pixels, pen: int, hand: Hand) -> Blots | None:
+    """What is left of a straight page; None if it has no rules. `pen` is the depth of its strokes."""
+    across, down = _trace_both(depth, ink, hand)
     marked = ink.view(np.uint8)
     if across.any():
-        marked = transposed(_erase(transposed(marked), transposed(depth), transposed(across)))
+        marked = transposed(_erase(transposed(marked), transposed(depth), transposed(across), pen, hand))
     if down.any():
-        marked = _erase(marked, depth, down)
-    if np.count_nonzero(marked) == len(blots.xs):
-        return blots
+        marked = _erase(marked, depth, down, pen, hand)
+    if np.count_nonzero(marked) == np.count_nonzero(ink):
+        return None
     left = Blots.of(marked > 0)
-    place = left.ys, left.xs
-    crossing = (across[place] > 0) & (down[place] > 0)
-    return left.only(left.mean((marked[place] == DOUBTFUL) | crossing) < REMNANT_SHARE)
+    place = left.runs.middles
+    doubtful = (marked[place] == DOUBTFUL) | ((across[place] > 0) & (down[place] > 0))
+    return left.only(left.over_runs(doubtful * left.runs.lengths) < REMNANT_SHARE * left.area)
 
 
 def _trace_both(depth: Pixels, ink: Mask, hand: Hand) -> tuple[Pixels, Pixels]:
@@ -95,28 +101,24 @@ def _trace_down(depth: Pixels, step: int) -> Pixels:
     return np.repeat(paths, step, axis=0)[: len(depth)]
 
 
-def _erase(ink: Pixels, depth: Pixels, rules: Pixels) -> Pixels:
+def _erase(ink: Pixels, depth: Pixels, rules: Pixels, pen: int, hand: Hand) -> Pixels:
     """Erase the runs along rows that are no more than the upright `rules` that they lie in."""
-    xs, ys = points(ink > 0)
-    if not len(xs):
-        return ink
-    starts = np.flatnonzero(np.diff(xs + ys * (ink.shape[1] + 1), prepend=-2) != 1)
-    lengths = np.diff(starts, append=len(xs))
-    middle = ys[starts], xs[starts] + lengths // 2
-    peak, rule = (np.maximum.reduceat(image[ys, xs], starts) for image in (depth, rules))
-    on_rule = rules[middle] > 0
-    pen = quantile(peak[~on_rule], 0.5)
-    pale = on_rule & (peak <= np.maximum(DARKER * rule + DARKER_BY, TOWARDS_PEN * pen + (1 - TOWARDS_PEN) * rule))
+    runs = Runs.of(ink > 0)
+    runs = runs[rules[runs.middles] > 0]
+    rule, peak = runs.peaks(rules).astype(float), runs.peaks(depth)
+    pale, doubtful = (peak <= np.maximum(DARKER * rule + DARKER_BY, rule + way * (pen - rule)) for way in TOWARDS_PEN)
     if not pale.any():
         return ink
-    count, numbers = cv2.connectedComponents(rules)
-    numbers = numbers[middle]
-    thickness = _medians(lengths[pale], numbers[pale], count)[numbers]
-    thin = on_rule & (lengths <= THICKER * thickness + 1) & (thickness > 0)
+    count, labels, stats, _ = cv2.connectedComponentsWithStats(rules[::4])
+    numbers, lengths = labels[runs.ys // 4, runs.middles[1]].astype(np.intp), 4 * stats[:, cv2.CC_STAT_HEIGHT]
+    thickness = _medians(runs.lengths[pale], numbers[pale], count)
+    thin = runs.lengths <= (THICKER * thickness + 1)[numbers]
+    # The blur of a crowded word also lets a path through, but for a short way and with strokes all along it.
+    crowded = np.bincount(numbers, ~(thin & pale), count) > CROWDED_SHARE * lengths
+    thin &= ((thickness > 0) & ~(crowded & (lengths < WORD_IN_HEIGHTS * hand.height)))[numbers]
     marked = ink.copy()
-    for runs, mark in ((thin, DOUBTFUL), (thin & pale, 0)):
-        pixels = np.repeat(runs, lengths)
-        marked[ys[pixels], xs[pixels]] = mark
+    marked[runs[thin & doubtful].pixels] = DOUBTFUL
+    marked[runs[thin & pale].pixels] = 0
     return marked
 
 

@@ -3,7 +3,7 @@
 import numpy as np
 
 from olai.geometry import Mask, Patch
-from olai.imaging.blots import Blots, Hand, Integers, patches
+from olai.imaging.blots import Blots, Hand, Integers
 from olai.layout.columns import PROSE_IN_HEIGHTS, blocks
 from olai.layout.pieces import cut_line
 from olai.layout.ridges import Stretches, follow
@@ -35,12 +35,12 @@ def find_lines(ink: Mask) -> list[Patch]:
     if not blots.count:
         return []
     hand = Hand.of(blots) or Hand.guess(ink)
-    stretches, owners = follow(blots, hand)
+    stretches, runs, owners = follow(blots, hand)
     line_of = np.zeros(len(stretches.left), np.intp)
     lines = (block[line] for block in blocks(stretches, hand.height) for line in _chain(stretches[block], hand.height))
     for number, line in enumerate(lines):
         line_of[line] = number
-    return patches(blots.xs, blots.ys, line_of[owners])
+    return runs.patches(line_of[owners])
 
 
 def _chain(block: Stretches, height: float) -> list[Integers]:

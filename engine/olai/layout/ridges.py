@@ -12,8 +12,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from olai.geometry import Mask
-from olai.imaging.blots import Blots, Floats, Hand, Integers
+from olai.imaging.blots import Blots, Floats, Hand, Integers, greatest
 from olai.imaging.filters import grown
+from olai.imaging.runs import Runs
 
 Density = NDArray[np.float32]
 
@@ -22,6 +23,8 @@ CELL_IN_HEIGHTS = (0.45, 0.17)
 SMEAR_IN_HEIGHTS = (1.4, 0.35)
 APART_IN_HEIGHTS = 0.8
 """The least distance between two ridges."""
+GAP_IN_HEIGHTS = 2
+"""A wider gap ends a stretch."""
 FAINTEST_RIDGE = 0.12
 """As a share of the usual one."""
 BODY_IN_HEIGHTS = 0.35
@@ -55,52 +58,55 @@ class Stretches:
         return type(self)(self.left[chosen], self.right[chosen], self.left_y[chosen], self.right_y[chosen])
 
 
-def follow(blots: Blots, hand: Hand) -> tuple[Stretches, Integers]:
-    """The stretches, and the stretch of each ink pixel."""
+def follow(blots: Blots, hand: Hand) -> tuple[Stretches, Runs, Integers]:
+    """The stretches, the ink as short runs, and the stretch of each run."""
     field = _Field(blots, hand)
-    ridges = field.ridges(field.cells)
+    ridges = field.ridges(slice(None))
     nearest, distance = field.nearest(ridges)
     # Faint ridges are passed over, but a lone word or figure still needs its own.
-    far = (blots.total(distance < REACH_IN_HEIGHTS) == 0)[blots.numbers]
+    far = (np.bincount(field.blots, distance < REACH_IN_HEIGHTS) == 0)[field.blots]
     if far.any():
-        more = field.ridges(field.cells[far])
+        more = field.ridges(far)
         ridges = np.where(more > 0, more + ridges.max(), ridges)
         nearest, distance = field.nearest(ridges)
-    owners = _owners(blots, nearest, distance, LETTER_INK * hand.stroke * hand.height)
+    owners = _owners(field, nearest, distance, LETTER_INK * hand.stroke * hand.height)
     used = np.bincount(owners, minlength=ridges.max() + 1) > 0
     numbers = np.where(used, np.cumsum(used) - 1, -1)
-    return field.stretches(numbers[ridges], numbers[owners]), numbers[owners]
+    return field.stretches(numbers[ridges], numbers[owners]), field.runs, numbers[owners]
 
 
 class _Field:
     """The page in coarse cells."""
 
     def __init__(self, blots: Blots, hand: Hand) -> None:
-        self.xs, self.height = blots.xs, hand.height
+        self.height = hand.height
         self.wide, self.tall = (max(round(multiple * hand.height), 1) for multiple in CELL_IN_HEIGHTS)
         self.shape = blots.ink.shape[0] // self.tall + 1, blots.ink.shape[1] // self.wide + 1
-        self.cells = blots.ys // self.tall * self.shape[1] + blots.xs // self.wide
+        self.runs = blots.runs.cut(self.wide)
+        self.blots = np.repeat(blots.run_numbers, -(-blots.runs.lengths // self.wide))
+        self.cells = self.runs.ys // self.tall * self.shape[1] + self.runs.middles[1] // self.wide
 
-    def ridges(self, cells: Integers) -> Integers:
-        """Number the crests of this ink, smeared, from 1."""
-        ink = np.bincount(cells, minlength=self.shape[0] * self.shape[1]).reshape(self.shape).astype(np.float32)
+    def ridges(self, chosen: Mask | slice) -> Integers:
+        """Number the crests of the chosen runs, smeared, from 1."""
+        counted = np.bincount(self.cells[chosen], self.runs.lengths[chosen], self.shape[0] * self.shape[1])
+        ink = counted.reshape(self.shape).astype(np.float32)
         across, down = np.multiply(SMEAR_IN_HEIGHTS, self.height) / (self.wide, self.tall)
         smear = np.asarray(cv2.GaussianBlur(ink, (0, 0), across, None, down, cv2.BORDER_CONSTANT), np.float32)
         crest = (smear == self._highest(smear, 0, APART_IN_HEIGHTS)) & (smear > 0)
+        crest &= self._highest(ink, GAP_IN_HEIGHTS / 2, REACH_IN_HEIGHTS / 2) > 0
         crest &= smear >= FAINTEST_RIDGE * np.average(smear[crest], weights=smear[crest])
         ridges = np.asarray(cv2.connectedComponents(grown(crest, 1, 3).view(np.uint8))[1] * crest, np.intp)
         return ridges * ~self._is_signs(ridges, ink, smear)[ridges]
 
     def nearest(self, ridges: Integers) -> tuple[Integers, Floats]:
-        """For each ink pixel, the nearest ridge and the distance to it in text heights."""
+        """For each run, the nearest ridge and the distance to it in text heights."""
         nearest, distance = _nearest(ridges)
         return nearest[self.cells], (distance * self.tall / self.height)[self.cells]
 
     def stretches(self, ridges: Integers, owners: Integers) -> Stretches:
         """Here ridges count from 0, and -1 is none."""
-        left, right = np.full(owners.max() + 1, self.xs.max()), np.zeros(owners.max() + 1, np.intp)
-        np.minimum.at(left, owners, self.xs)
-        np.maximum.at(right, owners, self.xs)
+        runs, count = self.runs, owners.max() + 1
+        left, right = -greatest(-runs.xs, owners, count), greatest(runs.xs + runs.lengths, owners, count)
         rows, columns = np.nonzero(ridges >= 0)
         ridge = ridges[rows, columns]
 
@@ -108,7 +114,7 @@ class _Field:
             weights = 1 / (3 * self.height + np.abs((columns + 0.5) * self.wide - x[ridge])) ** 3
             return np.asarray((np.bincount(ridge, weights * rows) / np.bincount(ridge, weights) + 0.5) * self.tall)
 
-        return Stretches(left.astype(float), right + 1.0, level_near(left), level_near(right))
+        return Stretches(left.astype(float), right.astype(float), level_near(left), level_near(right))
 
     def _is_signs(self, ridges: Integers, ink: Density, smear: Density) -> Mask:
         """For each ridge, whether most of it runs close by one that is heavier and denser."""
@@ -134,22 +140,19 @@ def _nearest(ridges: Integers) -> tuple[Integers, Floats]:
     return ridges[ridges > 0][places.ravel().astype(np.intp) - 1], distance.ravel().astype(np.float64)
 
 
-def _owners(blots: Blots, nearest: Integers, distance: Floats, letter: float) -> Integers:
-    """The ridge of each ink pixel. Each ridge claims the part of a blot that is nearest to it."""
-    count = nearest.max() + 1
-    keys = blots.numbers * count + nearest
-    changes = np.flatnonzero(np.diff(keys, prepend=-1))
-    claims, of_run = np.unique(keys[changes], return_inverse=True)
-    claim = np.repeat(of_run, np.diff(changes, append=len(keys)))
+def _owners(field: _Field, nearest: Integers, distance: Floats, letter: float) -> Integers:
+    """The ridge of each run. Each ridge claims the part of a blot that is nearest to it."""
+    count, lengths = nearest.max() + 1, field.runs.lengths
+    claims, claim = np.unique(field.blots * count + nearest, return_inverse=True)
     blot, ridge = np.divmod(claims, count)
-    body, area = np.bincount(claim, distance <= BODY_IN_HEIGHTS), np.bincount(claim)
+    body, area = np.bincount(claim, lengths * (distance <= BODY_IN_HEIGHTS)), np.bincount(claim, lengths)
     strongest = np.lexsort((body + 0.2 * area, blot))[np.cumsum(np.bincount(blot)) - 1][blot]
     stands = (body >= letter / 2) | ((body >= letter / 4) & (body >= BODY_SHARE * np.bincount(blot, body)[blot]))
     # A part that falls goes to the standing part of its blot that is nearest in height.
     stands[strongest] = True
-    y = np.bincount(claim, blots.ys) / area
+    y = np.bincount(claim, lengths * field.runs.ys) / area
     order = np.lexsort((y, blot))
-    place = (blot * 4.0 * len(blots.ink) + y)[order]
+    place = (blot * 4.0 * y.max() + blot + y)[order]
     standing = np.flatnonzero(stands[order])
     heir = np.empty_like(order)
     heir[order] = order[standing[np.searchsorted((place[standing[1:]] + place[standing[:-1]]) / 2, place)]]

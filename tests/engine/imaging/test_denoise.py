@@ -1,0 +1,87 @@
+import cv2
+import numpy as np
+import pytest
+
+from olai.imaging.blots import Blots
+from olai.imaging.links import linked
+from tests.pages import blank, grainy, paragraph, share_near, staged, uploaded_ink
+from tests.sheets import turned
+
+
+def cleaned(image):
+    return uploaded_ink(staged(image, "denoise"))
+
+
+def ruled(page, shade, offset, bend=0):
+    """A margin, and a rule `offset` pixels below the top of each line's body."""
+    rules, xs = np.zeros_like(page.cover), np.arange(0, 841, 10)
+    for y in range(90 + offset, 540, 78):
+        path = np.column_stack((xs, y + bend * np.sin(xs / 200)))
+        cv2.polylines(rules, [np.int32(path * 16)], False, 255, 1, cv2.LINE_AA, 4)
+    rules = cv2.dilate(cv2.line(rules, (64, 0), (64, 540), 255), np.ones((2, 2), np.uint8))
+    return (page.grey() * (1 - (1 - shade / 240) * (rules / 255))).astype(np.uint8)
+
+
+@pytest.mark.parametrize("shade", [30, 130, 190])
+@pytest.mark.parametrize(("angle", "bend"), [(0, 0), (0, 6), (12, 0), (-40, 0)])
+def test_rules_go_and_the_strokes_that_cross_them_stay_whole(shade, angle, bend):
+    page = paragraph()
+    ink, truth = cleaned(grainy(turned(ruled(page, shade, 15, bend), angle))), turned(page.grey(), angle) < 135
+    assert share_near(ink, truth, 3) > 0.98
+    assert share_near(truth, ink, 1) > 0.97
+    assert Blots.of(ink).count <= 1.1 * Blots.of(truth).count
+
+
+@pytest.mark.parametrize("offset", [30, -10], ids=["baseline", "dots"])
+def test_strokes_and_dots_that_lie_on_a_printed_rule_stay(offset):
+    page = paragraph()
+    ink = cleaned(grainy(ruled(page, 140, offset)))
+    assert share_near(page.ink, ink, 1) > 0.99
+    assert share_near(ink, page.ink, 3) > 0.99
+    assert all(ink[y, x] for x, y in page.dots)
+
+
+def test_an_underline_goes_and_its_word_stays():
+    page = blank(400, 140).write(40, 50, 300)
+    ink = cleaned(cv2.line(page.grey(), (35, 92), (340, 96), 30, 2, cv2.LINE_AA))
+    assert share_near(ink, page.ink, 3) > 0.98
+    assert share_near(page.ink, ink, 1) > 0.97
+
+
+@pytest.mark.parametrize("apart", [0, 10], ids=["comb", "boxes"])
+def test_boxes_go_and_the_letters_that_touch_them_stay(apart):
+    page, frames = blank(620, 160), np.zeros((160, 620), np.uint8)
+    for number in range(8):
+        left = 40 + number * (56 + apart)
+        cv2.rectangle(frames, (left, 50), (left + 56, 110), 255, 2)
+        cv2.circle(page.cover, (left + (42 if number % 3 == 0 else 28), 80), 16, 255, 3, cv2.LINE_AA)
+    ink = cleaned(~(page.cover | frames))
+    assert share_near(ink, page.ink, 4) > 0.95
+    assert share_near(page.ink, ink, 1) > 0.95
+
+
+def test_a_drawn_frame_goes():
+    page = paragraph(3, length=14)
+    ink = cleaned(cv2.ellipse(page.grey(), (270, 190), (262, 175), 0, 0, 360, 30, 2, cv2.LINE_AA))
+    assert share_near(ink, page.ink, 3) > 0.97
+    assert share_near(page.ink, ink, 1) > 0.98
+
+
+def test_specks_go_and_dots_stay():
+    page = paragraph(2, pitch=8)
+    image = page.grey()
+    image[200:260:20, 50:800:37] = 0
+    for x in range(60, 800, 150):
+        cv2.circle(image, (x, 560), 2, 30, -1)
+    ink = cleaned(image)
+    assert share_near(ink, page.ink) == 1
+    assert all(ink[y, x] for x, y in page.dots)
+
+
+@pytest.mark.parametrize(("gap", "trace", "blots"), [(3, 255, 2), (8, 190, 2), (8, 255, 3), (20, 190, 3)])
+def test_a_broken_stroke_is_linked_across_a_small_or_faintly_inked_gap(gap, trace, blots):
+    grey = np.full((80, 120), 255, np.uint8)
+    grey[40:44, 20:100] = 0
+    grey[40:44, 55 : 55 + gap] = trace
+    grey[40:44, 103:107] = 0  # A dot in line with the stroke.
+    assert Blots.of(linked(grey < 128, grey, stroke=4)).count == blots
