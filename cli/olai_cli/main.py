@@ -6,7 +6,7 @@ from typing import Annotated
 
 import typer
 
-from olai_cli import demo, keys, methods, read, roles, serve, submit
+from olai_cli import demo, harvest, keys, methods, prototypes, read, roles, serve, sheet, submit, train
 from olai_cli.terminal import complain
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
@@ -16,6 +16,11 @@ app.command()(methods.methods)
 app.command()(serve.serve)
 app.command()(submit.submit)
 app.command()(demo.demo)
+app.command()(train.train)
+app.command()(train.evaluate)
+app.command()(sheet.sheet)
+app.command()(harvest.harvest)
+app.command()(prototypes.prototypes)
 app.command()(roles.api)
 app.command()(roles.worker)
 app.command()(roles.migrate)

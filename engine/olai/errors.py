@@ -41,3 +41,7 @@ class InvalidModelError(OlaiError):
 
 class InvalidTableError(OlaiError):
     code = "invalid_table"
+
+
+class SheetMismatchError(OlaiError):
+    code = "sheet_mismatch"

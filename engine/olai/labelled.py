@@ -14,6 +14,7 @@ from importlib.resources.abc import Traversable
 from pathlib import Path
 
 from olai.errors import DamagedFileError, InvalidTableError, OlaiError, UnreadableFileError
+from olai.export.sheet import MARK, encode_rows
 from olai.geometry import Pixels
 from olai.imaging.lighting import to_grey
 from olai.intake import open_scan
@@ -59,6 +60,31 @@ def read_labelled(folder: str | Path) -> list[Sample]:
     return samples
 
 
+def add_samples(folder: Path, samples: list[tuple[dict[str, str], bytes]]) -> None:
+    """Add rows, each with its picture's bytes. A file that is listed already keeps its row, which may be corrected."""
+    listing = folder / LABELS_FILE
+    columns, rows = _table(listing) if listing.exists() else ({"file": 0, "label": 1}, [])
+    records = [{name: _cell(row, column) for name, column in columns.items()} for row in rows]
+    listed = {record["file"] for record in records}
+    folder.mkdir(parents=True, exist_ok=True)
+    for record, picture in samples:
+        if record["file"] not in listed:
+            (folder / record["file"]).parent.mkdir(parents=True, exist_ok=True)
+            (folder / record["file"]).write_bytes(picture)
+            records.append(record)
+    names = list(dict.fromkeys([*sorted(columns, key=columns.__getitem__), *(name for r in records for name in r)]))
+    # Written beside and then renamed, so that an interruption loses no earlier row.
+    partial = listing.with_suffix(".partial")
+    partial.write_bytes(MARK + encode_rows([names, *([record.get(name) for name in names] for record in records)]))
+    partial.replace(listing)
+
+
+def refuse_garbled(labels: list[str], name: str) -> None:
+    """One question mark is a label; mostly question marks is what a code page leaves of Indic letters."""
+    if labels.count("?") > max(len(labels) / 2, 1):
+        raise InvalidTableError(f"{name}: most labels are '?', as a code page leaves them; save the file as UTF-8")
+
+
 def clean_label(text: str, place: str) -> str:
     """A label in its one modern spelling. `place` says where it was read, for errors."""
     if re.fullmatch(r"\?{2,}", text) or re.search("\ufffd|\u00e0[\u00aa-\u00b7]", text):
@@ -100,19 +126,22 @@ def _entries(folder: Traversable) -> list[Traversable]:
 
 
 def _listed(root: Traversable, listing: Traversable) -> list[Sample]:
-    header = find_header(read_rows(listing.read_bytes(), str(listing)), "file", "label")
-    if header is None:
-        raise InvalidTableError(f"{listing} needs a row that names the columns `file` and `label`")
-    columns, rows = header
+    columns, rows = _table(listing)
     samples = []
     for row in rows:
         name, label, writer = (_cell(row, columns.get(column)) for column in ("file", "label", "writer"))
         if label:
             place = f"{listing}, line {row.line}"
             samples.append(Sample(_file(root, name, place), clean_label(label, place), writer))
-    if samples and all(sample.label == "?" for sample in samples):
-        raise InvalidTableError(f"{listing}: every label is '?', as a code page leaves them; save the file as UTF-8")
+    refuse_garbled([sample.label for sample in samples], str(listing))
     return samples
+
+
+def _table(listing: Traversable) -> tuple[dict[str, int], list[Row]]:
+    header = find_header(read_rows(listing.read_bytes(), str(listing)), "file", "label")
+    if header is None:
+        raise InvalidTableError(f"{listing} needs a row that names the columns `file` and `label`")
+    return header
 
 
 def _cell(row: Row, column: int | None) -> str:

@@ -13,6 +13,7 @@ from olai.geometry import warp
 from olai.imaging.blots import more_blots_than
 from olai.imaging.frames import heading, straightening, warp_ink
 from olai.imaging.orientation import choose_rotation
+from olai.layout.grid.pencil import with_strips
 from olai.layout.words import unlabelled
 from olai.options import Options
 from olai.recognition.legibility import legibility
@@ -49,7 +50,9 @@ def deskew(draft: Draft, method: str, options: Options, resources: Resources) ->
         rotation = choose_rotation(pose, lambda blots: legibility(blots, options.script, resources))
     slant = pose.slant if (rotation - pose.rotations[0]) % 180 == 0 else 0
     if rotation or pose.skew or slant:
-        forward, size = straightening(draft.ink, rotation + pose.skew, slant)
+        # A grid may reach beyond its writing, in rules too faint to be ink.
+        content = draft.ink | (draft.image < 250) if options.layout == "grid" else draft.ink
+        forward, size = straightening(content, rotation + pose.skew, slant)
         draft.image, draft.ink = warp(draft.image, forward, size, fill=255), warp_ink(draft.ink, forward, size)
         draft.moved(forward)
     # Cutting a sheet out of a photograph has already undone some of the turn.
@@ -61,6 +64,7 @@ def deskew(draft: Draft, method: str, options: Options, resources: Resources) ->
 def segment(draft: Draft, method: str, options: Options, resources: Resources) -> Measurements:
     if method in methods.SEGMENT_GRID:
         draft.segmentation = methods.SEGMENT_GRID[method](draft.ink, draft.image, options.rows, options.columns)
+        draft.ink = with_strips(draft.ink, draft.segmentation.strips)
     else:
         draft.segmentation = methods.SEGMENT[method](draft.ink)
     return {"lines": len(draft.segmentation.strips)}

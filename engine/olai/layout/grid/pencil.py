@@ -4,9 +4,11 @@ from dataclasses import replace
 
 import numpy as np
 
+from olai.geometry import Box, Mask
 from olai.imaging.blots import Floats
 from olai.imaging.filters import smoothed
 from olai.layout.grid.sheet import Sheet
+from olai.layout.strips import Strip
 
 MARGIN, CORE = 0.1, 0.25
 """Shares of a cell's size, from each side: what is left to the rules, and what lies around the middle."""
@@ -32,6 +34,14 @@ def with_pencil(sheet: Sheet, cells: list[Floats]) -> Sheet:
             inner = _window(corners, MARGIN)
             ink[inner] |= depth[inner] > (paper + peak) // 2
     return sheet if ink is sheet.ink else replace(sheet, ink=ink)
+
+
+def with_strips(ink: Mask, strips: list[Strip]) -> Mask:
+    """The page's ink and what was recovered in its cells, so that later stages see both."""
+    ink = ink.copy()
+    for strip in strips:
+        ink[Box(strip.x, strip.y, *strip.pieces.shape[::-1]).window] |= strip.pieces > 0
+    return ink
 
 
 def _window(corners: Floats, margin: float) -> tuple[slice, ...]:

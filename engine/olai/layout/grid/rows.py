@@ -10,6 +10,7 @@ from olai.imaging.blots import Floats, weighted_median
 from olai.layout.grid.bend import slice_profiles
 from olai.layout.grid.rhythm import find_rhythm
 from olai.layout.grid.tracing import Divider, Ruling
+from olai.layout.profiles import runs
 
 LOWEST_IN_HEIGHTS = 0.8
 """Anything lower lies between the halves of a double rule."""
@@ -49,7 +50,7 @@ def find_rows(ruling: Ruling, across: Ruling, writing: Mask, count: int | None) 
         dividers = _filled(rules, pitch, ruling, profile) if _is_even(rules, pitch) else rules
     else:
         dividers = _around_writing(rules, ruling, profile)
-    rows = _in_grid(_with_margins(dividers, ruling), ruling, across, profile) if len(dividers) > 1 else []
+    rows = _in_grid(dividers, ruling, across, profile) if len(dividers) > 1 else []
     return _counted(rows, count, ruling) if count and rows else rows
 
 
@@ -109,34 +110,44 @@ def _around_writing(rules: list[Divider], ruling: Ruling, profile: Floats) -> li
 
 
 def _with_margins(dividers: list[Divider], ruling: Ruling) -> list[Row]:
-    """Every gap, and a row's worth beyond each end, where the outer rule may be cropped or was never drawn."""
-    pitch, bottom = _pitch(dividers, ruling.height), ruling.bend.shape[0] - 1
-    ends = max(dividers[0].level - pitch, 0), min(dividers[-1].level + pitch, bottom)
-    above, below = (ruling.at(level, EVEN * pitch) for level in ends)
-    return [Row(*pair) for pair in pairwise([above, *dividers, below])]
+    """Every gap, and more of the same pitch out to the edges, where rules may be cropped, faded or never drawn."""
+    pitch, last = max(_pitch(dividers, ruling.height), ruling.height), ruling.bend.shape[0] - 1
+    above, below = dividers[:1], dividers[-1:]
+    while above[-1].level > pitch / 3:
+        above.append(ruling.at(max(above[-1].level - pitch, 0), EVEN * pitch))
+    while below[-1].level < last - pitch / 3:
+        below.append(ruling.at(min(below[-1].level + pitch, last), EVEN * pitch))
+    return [Row(*pair) for pair in pairwise([*above[:0:-1], *dividers, *below[1:]])]
 
 
-def _in_grid(candidates: list[Row], ruling: Ruling, across: Ruling, profile: Floats) -> list[Row]:
+def _in_grid(dividers: list[Divider], ruling: Ruling, across: Ruling, profile: Floats) -> list[Row]:
     """Drop margins, headings, the edges of the paper and the gaps between separate boxes."""
-    rows = [row for row in candidates if row.size >= LOWEST_IN_HEIGHTS * ruling.height]
-    if not rows:
+    rows = [row for row in _with_margins(dividers, ruling) if row.size >= LOWEST_IN_HEIGHTS * ruling.height]
+    inner = np.array([row.top in dividers and row.bottom in dividers for row in rows])
+    if not inner.any():
         return []
     sizes = np.array([row.size for row in rows])
-    amounts = np.array(
-        [_amount(profile, row.top.level + row.size / 5, row.bottom.level - row.size / 5) for row in rows]
-    )
-    written = amounts > WRITTEN * np.quantile(amounts, 0.75)
-    margin = np.array([row is candidates[0] or row is candidates[-1] for row in rows])
+    amounts = np.array([_amount(profile, r.top.level + r.size / 5, r.bottom.level - r.size / 5) for r in rows])
+    written = amounts > WRITTEN * np.quantile(amounts[inner], 0.75)
     crossed = _crossed(rows, across)
     if crossed is None:
-        crossed = ~margin | written
-    if not crossed.any():
-        return []
+        crossed = inner | written & (np.convolve(inner, np.ones(3))[1:-1] > 0)
     pitch = weighted_median(sizes[crossed], sizes[crossed])
-    whole = sizes >= SLIMMEST_EDGE_ROW * pitch
-    certain = np.flatnonzero(crossed & (whole | written & (sizes >= pitch / 2) | written & ~margin))
-    keep = crossed | (np.abs(sizes / pitch - 1) < EVEN / 2) & written & (crossed.mean() > 2 / 3)
-    return [rows[index] for index in range(certain[0], certain[-1] + 1) if keep[index]]
+    certain = crossed & ((sizes >= SLIMMEST_EDGE_ROW * pitch) | written & (inner | (sizes >= pitch / 2)))
+    first, last = np.flatnonzero(certain)[[0, -1]]
+    if crossed[first : last + 1].mean() > 2 / 3:
+        crossed = _without_islands(crossed | written & inner & (np.abs(sizes / pitch - 1) < EVEN / 2))
+    return [rows[index] for index in range(first, last + 1) if crossed[index]]
+
+
+def _without_islands(kept: Mask) -> Mask:
+    """A row or two beyond the margin of a large grid are the grain of the table."""
+    stretches = runs(kept)
+    longest = max(stop - start for start, stop in stretches)
+    kept = kept.copy()
+    for start, stop in stretches:
+        kept[start:stop] = stop - start > min(2, longest / 4)
+    return kept
 
 
 def _crossed(rows: list[Row], across: Ruling) -> Mask | None:

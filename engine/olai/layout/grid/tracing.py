@@ -8,7 +8,7 @@ import numpy as np
 
 from olai.geometry import Mask, Pixels
 from olai.imaging.blots import Floats, Integers, weighted_median
-from olai.imaging.filters import closed, grown, odd, opened, quantile, thinned_out
+from olai.imaging.filters import closed, grown, highest, odd, opened, quantile, thinned_out
 from olai.layout.grid.bend import Bend, blurred, peaks, slice_profiles
 from olai.layout.grid.sheet import Sheet
 
@@ -58,7 +58,9 @@ class Ruling:
         ridges = _ridges(sheet.grey, height) & ~sheet.letters
         dotted = closed(grown(sheet.dots, 1, 3).view(np.uint8), DOT_GAP_IN_HEIGHTS * height, 1)
         bridged = closed(grown(ridges, 1, 3).view(np.uint8), GAP_IN_HEIGHTS * height, 1)
-        runs = grown(opened(bridged | dotted, RUN_IN_HEIGHTS * height, 1).view(bool), 1, 3)
+        # In two steps, with room to climb between them, so that a sloping rule passes.
+        halves = highest(opened(bridged | dotted, RUN_IN_HEIGHTS * height * 0.6, 1), 1, 3)
+        runs = opened(halves, RUN_IN_HEIGHTS * height, 1).view(bool)
         cover = slice_profiles(runs, step)
         signal = blurred(cover, 1.5) + blurred(slice_profiles(ink, step), height / 6)
         bend = Bend.of(signal, ink.shape, step)
@@ -87,7 +89,7 @@ def _ridges(grey: Pixels, height: float) -> Mask:
     depth = (closed(np.asarray(smooth, np.uint8), 1, window) - smooth)[window:-window].astype(np.uint8, copy=False)
     floor = max(FAINTEST, round(GRAIN_MULTIPLE * quantile(thinned_out(depth), 0.55)))
     # The halo and ringing beside a dark stroke are not faint rules.
-    return (depth > floor) & (depth > cv2.dilate(depth, np.ones((window, 1), np.uint8)) // 3)
+    return (depth > floor) & (depth > highest(depth, 1, window) // 3)
 
 
 def _dividers(cover: Floats, bend: Bend, height: float) -> list[Divider]:

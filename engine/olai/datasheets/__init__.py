@@ -1,0 +1,1 @@
+"""Collecting handwriting on paper: blank sheets go out, and filled ones become a training folder."""
