@@ -17,10 +17,15 @@ CROP_MARGIN = 2
 def assemble(draft: Draft, reading: Reading) -> None:
     page, segmentation = draft.page, draft.segmentation
     page.script = reading.script
-    page.lines = [_line(draft, strip, words) for strip, words in zip(segmentation.strips, reading.lines, strict=True)]
+    read = enumerate(zip(segmentation.strips, reading.lines, strict=True))
+    lines = {index: _line(draft, strip, words) for index, (strip, words) in read if words}
+    page.lines = list(lines.values())
     page.text = "\n".join(line.text for line in page.lines if line.text)
     if segmentation.cells:
-        cells = [_cell(draft, outline) for outline in segmentation.cells]
+        cells = [
+            _cell(draft, outline, None if outline.strip is None else lines.get(outline.strip))
+            for outline in segmentation.cells
+        ]
         page.grid = Grid(rows=cells[-1].row + 1, columns=cells[-1].column + 1, cells=cells)
     if not page.lines:
         page.warnings.append("blank_page")
@@ -78,8 +83,8 @@ def _framed(picture: NDArray[np.integer]) -> NDArray[np.uint8]:
     return framed
 
 
-def _cell(draft: Draft, outline: CellOutline) -> Cell:
-    words = [] if outline.strip is None else draft.page.lines[outline.strip].words
+def _cell(draft: Draft, outline: CellOutline, line: Line | None) -> Cell:
+    words = line.words if line else []
     return Cell(
         row=outline.row,
         column=outline.column,

@@ -31,7 +31,7 @@ class Body:
     @property
     def weights(self) -> NDArray[np.float32]:
         """Near 1 for pixels in the body, near 0 for those well above or below it."""
-        return np.exp(-4 * np.square(self.depths)) + np.float32(1e-3)
+        return np.asarray(np.exp(-4 * np.square(self.depths)) + 1e-3, np.float32)
 
 
 def measure_body(ink: Mask) -> Body:

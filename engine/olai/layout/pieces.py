@@ -19,15 +19,15 @@ def cut_line(line: Patch) -> Strip:
     line = line.trimmed()
     mask = np.ascontiguousarray(line.mask)
     body = measure_body(mask)
-    _, labels, stats, _ = cv2.connectedComponentsWithStats(mask.view(np.uint8))
-    blots = labels[body.ys, body.xs] - 1
-    slices = slice_blots(body, blots, stats[1:, cv2.CC_STAT_LEFT], stats[1:, cv2.CC_STAT_WIDTH])
+    _, labels, boxes, _ = cv2.connectedComponentsWithStats(mask.view(np.uint8))
+    blots, stats = np.asarray(labels[body.ys, body.xs] - 1, np.int32), np.asarray(boxes[1:], np.int32)
+    slices = slice_blots(body, blots, stats[:, cv2.CC_STAT_LEFT], stats[:, cv2.CC_STAT_WIDTH])
     _, first, slices = np.unique(slices, return_index=True, return_inverse=True)
 
     order = np.argsort(_places(body, slices, blots[first]), kind="stable")
     pieces = np.zeros(mask.shape, np.uint16)
     pieces[body.ys, body.xs] = np.argsort(order)[slices] + 1
-    return Strip(line.x, line.y, pieces, group_by_shape(blots[first][order], stats[1:], body.height))
+    return Strip(line.x, line.y, pieces, group_by_shape(blots[first][order], stats, body.height))
 
 
 def _places(body: Body, slices: NDArray[np.intp], blots: NDArray[np.int32]) -> NDArray[np.float64]:

@@ -11,16 +11,16 @@ from numpy.typing import NDArray
 
 from olai.layout.body import Body
 
-CELLS = 14
+CELLS = 20
 """Canvas cells to a body height."""
 REACH = round(1.5 * CELLS)
 """Rows above and below the centre; ink beyond counts as lying on the outermost."""
-SPACING = round(0.25 * CELLS)
+SPACING = round(0.2 * CELLS)
 """The least distance between two seams, or a seam and the end of its blot."""
 ENCLOSED_COST = 0.25
-SWERVE_COST = 0.12
+SWERVE_COST = 0.3
 """Both against 1 for a cell full of ink."""
-DEAREST = 0.95 * CELLS
+DEAREST = 1.0 * CELLS
 
 
 def slice_blots(

@@ -1,16 +1,102 @@
-"""The default recogniser."""
+"""The default recogniser: a lattice of candidate glyphs for each strip, and the best path through it."""
 
+from dataclasses import dataclass, replace
+from functools import cache
 from typing import TYPE_CHECKING
 
-from olai.errors import InvalidModelError
+import numpy as np
+
+from olai.layout.extents import Extents, measure_pieces
 from olai.layout.strips import Strip
+from olai.layout.words import space_odds
+from olai.recognition.candidates import Alphabet, alphabet_of, classify_runs, list_candidates, offer_runs
+from olai.recognition.confidence import read_path
+from olai.recognition.language import Anything, Language, Syllable, Words
+from olai.recognition.model import NOT_A_GLYPH, STRAY_INK, Model, models_for
 from olai.recognition.reading import Reading
+from olai.recognition.search import Path, search
 from olai.resources import Resources
 
 if TYPE_CHECKING:
-    from olai.options import Options
+    from olai.options import Charset, Options
+
+SAMPLE_PIECES, SAMPLE_STRIPS = 90, 24
+"""The script is judged on the longest strips, up to about so many pieces."""
+NEVER = -1e3
+CERTAINLY_ONE = -4.0
+"""With a lower log probability of being several glyphs, a character is not cut."""
+SYLLABLE_LATITUDE = 1.6
 
 
 def recognize(strips: list[Strip], options: "Options", resources: Resources) -> Reading:
     """A network scores runs of pieces; a search finds the likeliest spelling among them."""
-    raise InvalidModelError(f"no model is installed for script {options.script!r}")
+    models = models_for(options.script, resources)
+    if options.charset == "native-digits":
+        models = [model for model in models if model.script.native_digits] or models
+    readers = [_reader(model, options.charset, options.layout == "character") for model in models]
+    if not strips:
+        return Reading(options.script if len(readers) == 1 else "none", [])
+    reader = readers[0] if len(readers) == 1 or options.charset == "digits" else _best_reader(readers, strips)
+    script = reader.model.script
+    return Reading(script.code, [read_path(reader.read(strip), script) for strip in strips])
+
+
+@dataclass(frozen=True)
+class Reader:
+    model: Model
+    alphabet: Alphabet
+    language: Language
+    one_character: bool
+
+    def read(self, strip: Strip) -> Path:
+        extents = measure_pieces(strip)
+        return self._character(strip, extents) if self.one_character else self._line(strip, extents)
+
+    def _line(self, strip: Strip, extents: Extents) -> Path:
+        runs, scores = offer_runs(strip, extents, self.model)
+        outputs = classify_runs(extents, runs, self.model, self.alphabet)
+        spaces = space_odds(extents, strip.glyph_ends).tolist()
+        return search(list_candidates(runs, scores, outputs, self.alphabet), spaces, self.language)
+
+    def _character(self, strip: Strip, extents: Extents) -> Path:
+        """The whole as one glyph, against its best reading as the several glyphs of a syllable."""
+        whole, nothing = np.array([[0, len(extents)]]), np.zeros(1, np.float32)
+        outputs = classify_runs(extents, whole, self.model, self.alphabet)
+        several = float(outputs[0, NOT_A_GLYPH])
+        outputs[0, STRAY_INK] = NEVER
+        candidates = list_candidates(whole, nothing, outputs, self.alphabet)
+        if several > CERTAINLY_ONE and isinstance(self.language, Syllable):
+            runs, scores = offer_runs(strip, extents, self.model, latitude=SYLLABLE_LATITUDE)
+            parts = np.any(runs != whole, axis=1)
+            if parts.any():
+                runs, scores = runs[parts], scores[parts] + np.float32(several) * (runs[parts, 0] == 0)
+                candidates += list_candidates(
+                    runs, scores, classify_runs(extents, runs, self.model, self.alphabet), self.alphabet
+                )
+        return search(candidates, [NEVER] * len(extents) + [-NEVER], self.language)
+
+
+@cache
+def _reader(model: Model, charset: "Charset", one_character: bool) -> Reader:
+    language: Language
+    if charset.endswith("digits"):
+        language = Anything()
+    else:
+        priors = dict(zip(model.header.labels, model.header.log_priors, strict=True))
+        language = Syllable(model.script) if one_character else Words(model.script, model.ngram, priors)
+    return Reader(model, alphabet_of(model, charset), language, one_character)
+
+
+def _best_reader(readers: list[Reader], strips: list[Strip]) -> Reader:
+    """The script whose model finds the best path through a sample of the writing."""
+    sample, left = [], SAMPLE_PIECES
+    for strip in sorted(strips, key=lambda strip: -strip.glyph_ends[-1])[:SAMPLE_STRIPS]:
+        if left > 0:
+            sample.append(_beginning(strip, left))
+            left -= sample[-1].glyph_ends[-1]
+    return max(readers, key=lambda reader: sum(reader.read(strip).score for strip in sample))
+
+
+def _beginning(strip: Strip, pieces: int) -> Strip:
+    ends = strip.glyph_ends[: int(np.searchsorted(strip.glyph_ends, pieces)) + 1]
+    return replace(strip, pieces=np.where(strip.pieces <= ends[-1], strip.pieces, 0), glyph_ends=ends)

@@ -28,4 +28,4 @@ class ReadWord:
 class Reading:
     script: str
     lines: list[list[ReadWord]]
-    """One entry a strip. Its glyphs cover all the strip's pieces, in order."""
+    """One entry a strip, in the order of its pieces. Pieces of no glyph are stray ink, and a strip may be all stray."""

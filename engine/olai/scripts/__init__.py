@@ -7,3 +7,5 @@ from olai.scripts.sinhala import SINHALA
 from olai.scripts.tamil import TAMIL
 
 SCRIPTS: dict[str, Script] = {script.code: script for script in (TAMIL, MALAYALAM, SINHALA, GUJARATI)}
+
+__all__ = ["SCRIPTS", "Script"]

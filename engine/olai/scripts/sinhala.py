@@ -12,10 +12,19 @@ _CLUSTERS = (
     *(REPAYA + consonant for consonant in "කගණතථධමයවශෂ"),
 )
 _TWO_PART_VOWELS = {
-    **{"ආ": "අ ා", "ඇ": "අ ැ", "ඈ": "අ ෑ", "ඌ": "උ ෟ", "ඎ": "ඍ ෘ", "ඐ": "ඏ ෟ", "ඓ": "ෙ එ", "ඖ": "ඔ ෟ"},
-    **{"ෛ": "ෙ ෙ", "ෲ": "ෘ ෘ"},
+    "ආ": "අ ා",
+    "ඇ": "අ ැ",
+    "ඈ": "අ ෑ",
+    "ඌ": "උ ෟ",
+    "ඎ": "ඍ ෘ",
+    "ඐ": "ඏ ෟ",
+    "ඓ": "ෙ එ",
+    "ඖ": "ඔ ෟ",
+    "ෛ": "ෙ ෙ",
+    "ෲ": "ෘ ෘ",
     # After ර the signs of u are drawn as those of æ, and æ makes a letter of its own.
-    **{"රු": "ර ැ", "රූ": "ර ෑ"},
+    "රු": "ර ැ",
+    "රූ": "ර ෑ",
 }
 _BASE = any_of(_CLUSTERS)
 _OPEN = f"{_BASE}|{YANSAYA}"

@@ -1,0 +1,131 @@
+"""A model file: two networks in one ONNX graph, with their labels and language model inside."""
+
+import base64
+from dataclasses import dataclass
+from functools import cached_property, lru_cache
+from pathlib import Path
+from typing import TYPE_CHECKING, Literal
+
+import numpy as np
+from pydantic import BaseModel, ValidationError
+
+from olai.errors import InvalidModelError, InvalidOptionError
+from olai.geometry import Pixels
+from olai.recognition.features import GEOMETRY, SIDE, WINDOW, Floats
+from olai.recognition.ngram import NGram
+from olai.resources import Resources
+from olai.scripts import SCRIPTS, Script
+
+if TYPE_CHECKING:
+    from onnxruntime import InferenceSession
+
+SHIPPED = Path(__file__).parent / "models"
+NOT_A_GLYPH, STRAY_INK = 0, 1
+"""The first two outputs: a part of a glyph, several glyphs or foreign writing; and a speck or stub of a rule."""
+FIRST_LABEL = 2
+HEADER_KEY, NGRAM_KEY = "olai", "olai.ngram"
+BATCH = 64
+
+
+class Header(BaseModel):
+    format: Literal[1] = 1
+    script: str
+    labels: list[str]
+    """Of the outputs from `FIRST_LABEL` on."""
+    log_priors: list[float]
+    """How often training showed each label."""
+    temperature: float = 1.0
+    """Divides the logits, so that confidence matched accuracy on the validation samples."""
+
+
+@dataclass(frozen=True, eq=False)
+class Model:
+    path: Path
+    header: Header
+    session: "InferenceSession"
+
+    @property
+    def script(self) -> Script:
+        return SCRIPTS[self.header.script]
+
+    @cached_property
+    def ngram(self) -> NGram:
+        return NGram.unpack(base64.b64decode(self.metadata(NGRAM_KEY)))
+
+    def metadata(self, key: str) -> str:
+        return str(self.session.get_modelmeta().custom_metadata_map[key])
+
+    def classify(self, pictures: Pixels, geometry: Floats) -> Floats:
+        """Candidate x output: calibrated log probabilities."""
+        batches = (slice(start, start + BATCH) for start in range(0, len(pictures), BATCH))
+        logits = [self._run("glyphs", pictures=pictures[rows, None], geometry=geometry[rows]) for rows in batches]
+        return log_softmax(np.concatenate(logits) / np.float32(self.header.temperature))
+
+    def judge_joints(self, windows: Pixels) -> Floats:
+        """The log odds that one glyph ends and another starts at each joint."""
+        odds = [self._run("joints", windows=windows[start : start + BATCH]) for start in range(0, len(windows), BATCH)]
+        return np.concatenate([np.zeros((0, 1), np.float32), *odds])[:, 0]
+
+    def _run(self, output: str, **inputs: Pixels | Floats) -> Floats:
+        # The graph runs whole, so the other network gets an empty batch.
+        idle = {
+            "pictures": np.zeros((0, 1, SIDE, SIDE), np.uint8),
+            "geometry": np.zeros((0, GEOMETRY), np.float32),
+            "windows": np.zeros((0, 2, *WINDOW), np.uint8),
+        }
+        result: Floats = self.session.run([output], idle | inputs)[0]
+        return result
+
+
+def log_softmax(logits: Floats) -> Floats:
+    shifted = logits - logits.max(axis=1, keepdims=True)
+    return np.asarray(shifted - np.log(np.exp(shifted).sum(axis=1, keepdims=True)), np.float32)
+
+
+def models_for(script: str, resources: Resources) -> list[Model]:
+    """The model of one script, or of every script if none is named. The user's models replace the shipped ones."""
+    own = {model.header.script: model for model in map(load_model, resources.models)}
+    return [own.get(code) or model_of(code, None) for code in ([script] if script in SCRIPTS else SCRIPTS)]
+
+
+def model_of(script: str, path: Path | None) -> Model:
+    """The model at `path`, which must be for this script; or the shipped one."""
+    if script not in SCRIPTS:
+        raise InvalidOptionError(f"script: name one of {', '.join(SCRIPTS)}")
+    model = load_model(path or SHIPPED / f"{script}.onnx")
+    if model.header.script != script:
+        raise InvalidModelError(f"{path} is a model for {model.script.name}, not {SCRIPTS[script].name}")
+    return model
+
+
+def load_model(path: Path) -> Model:
+    try:
+        return _load(path, path.stat().st_mtime_ns)
+    except OSError as error:
+        raise InvalidModelError(f"cannot open the model {path}: {error.strerror}") from None
+
+
+@lru_cache(maxsize=16)
+def _load(path: Path, _version: int) -> Model:
+    import onnxruntime  # Slow to import, and the API never needs it.
+
+    options = onnxruntime.SessionOptions()
+    options.intra_op_num_threads = options.inter_op_num_threads = 1
+    options.log_severity_level = 4
+    content = path.read_bytes()
+    try:
+        session = onnxruntime.InferenceSession(content, options, providers=["CPUExecutionProvider"])
+    except Exception:  # onnxruntime's errors share no base of their own.
+        raise InvalidModelError(f"{path} is not an ONNX model") from None
+    try:
+        header = Header.model_validate_json(session.get_modelmeta().custom_metadata_map[HEADER_KEY])
+    except (KeyError, ValidationError):
+        raise InvalidModelError(f"{path} has no label list that this version of Olai understands") from None
+    outputs = session.get_outputs()[0].shape[1] - FIRST_LABEL
+    if not outputs == len(header.labels) == len(header.log_priors):
+        raise InvalidModelError(
+            f"{path} lists {len(header.labels)} labels for {outputs} outputs: they are another model's"
+        )
+    if header.script not in SCRIPTS:
+        raise InvalidModelError(f"{path} is for the unknown script {header.script!r}")
+    return Model(path, header, session)

@@ -1,0 +1,121 @@
+"""Rebuilds the shipped models: `python -m olai.training.build --help`.
+
+One network first learns all scripts together; a copy of it then finishes on each script alone.
+"""
+
+import argparse
+import copy
+import logging
+from collections import Counter
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+import cv2
+import numpy as np
+import torch
+from torch.utils.data import DataLoader, IterableDataset
+
+from olai.recognition.model import SHIPPED
+from olai.scripts import SCRIPTS
+from olai.training.calibration import calibrated_header
+from olai.training.chance import Chance
+from olai.training.corpus import Corpus
+from olai.training.examples import JUNK, STRAY_LABEL
+from olai.training.fitting import Batch, fit
+from olai.training.lessons import Lessons
+from olai.training.metrics import Metrics
+from olai.training.network import Network
+from olai.training.storage import write_model
+
+BATCH = 256
+SHARED_STEPS, OWN_STEPS = 5000, 1800
+HANDOVER_RATE = 0.4
+CHECKPOINT_STEPS = 100
+
+log = logging.getLogger(__name__)
+
+
+@dataclass
+class Builder:
+    corpora: Mapping[str, Corpus]
+    held_out: Mapping[str, Corpus]
+    checkpoints: Path
+    seed: int
+
+    def train(self, name: str, network: Network, scripts: Sequence[str], rates: Sequence[float]) -> None:
+        """Run one phase, or what a checkpoint has left of it."""
+        checkpoint, done = self.checkpoints / f"{name}.pt", 0
+        if checkpoint.exists():
+            done, weights = torch.load(checkpoint)
+            network.load_state_dict(weights)
+        if done >= len(rates):
+            return
+        chance = Chance(self.seed + len(rates) + done)
+        stream = _Stream([self._lessons(self.corpora, script, chance) for script in scripts])
+        # A second process makes the examples, in the order that the seed decides.
+        batches = DataLoader(stream, batch_size=None, num_workers=1, collate_fn=dict, prefetch_factor=60)
+        recent = []
+        for step in fit(network.train(), batches, rates[done:]):
+            recent.append((step.accuracy, step.joint_loss))
+            if (number := done + step.number) % CHECKPOINT_STEPS == 0 or number == len(rates):
+                torch.save((number, network.state_dict()), unfinished := checkpoint.with_suffix(".part"))
+                unfinished.replace(checkpoint)
+                log.info("%s %d/%d: accuracy %.3f, joint loss %.3f", name, number, len(rates), *np.mean(recent, axis=0))
+                recent.clear()
+
+    def write(self, network: Network, script: str, path: Path) -> None:
+        chance = Chance(self.seed)
+        lessons = self._lessons(self.corpora, script, chance)
+        taught = Counter(glyph.label for glyph in lessons.take(12_000).glyphs)
+        header = calibrated_header(network, script, taught, self._lessons(self.held_out, script, chance).take(3000))
+        corpus = self.corpora[script]
+        write_model(path, network, header, corpus.ngram(), Metrics.of(corpus.repertoire), lessons.take(512))
+        log.info("wrote %s, temperature %s", path, header.temperature)
+
+    @staticmethod
+    def _lessons(corpora: Mapping[str, Corpus], script: str, chance: Chance) -> Lessons:
+        return Lessons(corpora[script], [corpus for code, corpus in corpora.items() if code != script], chance)
+
+
+class _Stream(IterableDataset[Batch]):
+    def __init__(self, lessons: list[Lessons]) -> None:
+        self._lessons = lessons
+
+    def __iter__(self) -> Iterator[Batch]:
+        while True:
+            yield {lessons.script.code: lessons.take(BATCH // len(self._lessons)) for lessons in self._lessons}
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("scripts", nargs="*", default=list(SCRIPTS), help="the models to write (default: all)")
+    parser.add_argument("--data", type=Path, required=True, help="holds glyphs/SCRIPT/*.npz and wordlists/SCRIPT.txt")
+    parser.add_argument("--fonts", type=Path, required=True, help="as tools/fetch-fonts leaves them")
+    parser.add_argument("--out", type=Path, default=SHIPPED)
+    parser.add_argument("--checkpoints", type=Path, default=Path("build/checkpoints"))
+    parser.add_argument("--shared-steps", type=int, default=SHARED_STEPS)
+    parser.add_argument("--own-steps", type=int, default=OWN_STEPS)
+    parser.add_argument("--seed", type=int, default=0)
+    args = parser.parse_args()
+    logging.basicConfig(format="%(asctime)s %(message)s", datefmt="%X")
+    log.setLevel(logging.INFO)
+    cv2.setNumThreads(1)
+    torch.set_num_threads(1)
+    torch.manual_seed(args.seed)
+    for folder in (args.checkpoints, args.out):
+        folder.mkdir(parents=True, exist_ok=True)
+
+    loaded = {code: Corpus.load(script, args.data, args.fonts) for code, script in SCRIPTS.items()}
+    corpora, held_out = ({code: both[part] for code, both in loaded.items()} for part in (0, 1))
+    builder = Builder(corpora, held_out, args.checkpoints, args.seed)
+    shared = Network({code: [JUNK, STRAY_LABEL, *script.glyphs] for code, script in SCRIPTS.items()})
+    builder.train("shared", shared, list(SCRIPTS), np.linspace(1, HANDOVER_RATE, args.shared_steps).tolist())
+    for script in args.scripts:
+        own = copy.deepcopy(shared)
+        builder.train(script, own, [script], np.linspace(HANDOVER_RATE, 0, args.own_steps, endpoint=False).tolist())
+        builder.write(own, script, args.out / f"{script}.onnx")
+
+
+if __name__ == "__main__":
+    main()

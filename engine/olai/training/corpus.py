@@ -1,0 +1,57 @@
+"""All that a script's model is made from: real samples, fonts and words."""
+
+from dataclasses import dataclass
+from pathlib import Path
+
+from olai.recognition.language import spell
+from olai.recognition.ngram import NGram
+from olai.scripts import Script
+from olai.training.chance import Chance
+from olai.training.fonts import load_fonts
+from olai.training.repertoire import Repertoire
+from olai.training.specimens import Specimen, hold_out, load_set
+from olai.training.texts import Texts, read_words
+
+UNUSED_SETS = {"inscriptions"}
+"""Old letter forms, which would only blur today's."""
+HELD_OUT = 25
+"""One writer, picture or word in so many is kept for validation."""
+
+
+@dataclass(frozen=True)
+class Corpus:
+    script: Script
+    specimens: list[Specimen]
+    """Single glyphs and whole syllables, as they were collected."""
+    glyphs: list[Specimen]
+    """Single glyphs only, with those cut out of syllables."""
+    repertoire: Repertoire
+    texts: Texts
+
+    @classmethod
+    def load(cls, script: Script, data: Path, fonts: Path) -> tuple["Corpus", "Corpus"]:
+        """For training and for validation, from the `train` rows of `data/glyphs`, and from `data/wordlists`."""
+        paths = [path for folder in (script.code, "latin") for path in sorted((data / "glyphs" / folder).glob("*.npz"))]
+        sets = [hold_out(load_set(path, "train"), HELD_OUT) for path in paths if path.stem not in UNUSED_SETS]
+        words = read_words(data / "wordlists" / f"{script.code}.txt", script)
+        own, latin, known = (
+            load_fonts(fonts / script.code, script),
+            load_fonts(fonts / "latin", None),
+            set(script.glyphs),
+        )
+
+        def part(held: bool) -> Corpus:
+            specimens = [specimen for halves in sets for specimen in halves[held]]
+            glyphs = [glyph for s in specimens for glyph in ([s] if s.label in known else s.glyphs(script))]
+            texts = Texts(script, [word for rank, word in enumerate(words, 1) if (rank % HELD_OUT == 0) == held])
+            return cls(script, specimens, glyphs, Repertoire(script, own, latin, glyphs), texts)
+
+        return part(held=False), part(held=True)
+
+    def ngram(self) -> NGram:
+        """Each word counts once, but for the commonest: names resemble rare words more than frequent ones."""
+        chance, words = Chance(0), self.texts.words
+        tokens = [self.texts.punctuate(word, chance) for word in words + words[:3000] + 2 * words[:300]]
+        tokens += [self.texts.number(chance) for _ in range(len(words) // 25)]
+        spellings = {label: spell(self.script, [label]) for label in self.script.glyphs}
+        return NGram.train("".join(spellings[label] for label in token) for token in tokens)

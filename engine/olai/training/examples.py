@@ -1,0 +1,114 @@
+"""Labelled inputs for the two networks, made by the same cutting and measuring that reads a page."""
+
+import string
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from olai.geometry import Mask, Patch, Pixels
+from olai.layout.extents import Extents, measure_pieces
+from olai.layout.pieces import cut_line
+from olai.recognition.features import Floats, Runs, describe_joints, describe_runs, lone_geometry, picture
+from olai.training.chance import Chance
+from olai.training.hand import Hand, Writing
+from olai.training.inking import litter, scan, trace_pen
+from olai.training.repertoire import Repertoire
+from olai.training.specimens import Specimen
+from olai.training.truth import Truth, find_truth
+
+JUNK, STRAY_LABEL = "<not a glyph>", "<stray ink>"
+WRONG_PER_GLYPH = 0.45
+LATIN_DIGITS_PER_OTHER = 0.14
+PLAIN_JOINT_SHARE = 0.4
+"""Joints are cheap and mostly obvious; only those where touching glyphs part are all kept."""
+
+
+class GlyphExample(NamedTuple):
+    picture: Pixels
+    geometry: Floats
+    label: str
+
+
+class JointExample(NamedTuple):
+    window: Pixels
+    boundary: bool
+
+
+@dataclass
+class Examples:
+    glyphs: list[GlyphExample] = field(default_factory=list)
+    joints: list[JointExample] = field(default_factory=list)
+
+
+def lone_example(ink: Mask, label: str) -> GlyphExample:
+    return GlyphExample(picture(ink), lone_geometry(ink), label)
+
+
+def draw_specimens(specimens: Sequence[Specimen], chance: Chance) -> Iterator[Specimen]:
+    """For ever. Small sets come up more often than their size warrants; digits, which are easy, less."""
+    sizes = Counter(specimen.source for specimen in specimens)
+    weights = np.array([sizes[s.source] ** -0.4 * (0.25 if s.label.isdigit() else 1) for s in specimens])
+    latin = np.array([specimen.label.isascii() for specimen in specimens])
+    if latin.any() and not latin.all():
+        weights[latin] *= LATIN_DIGITS_PER_OTHER * weights[~latin].sum() / weights[latin].sum()
+    running = weights.cumsum().tolist()
+    while True:
+        yield from chance.choices(specimens, cum_weights=running, k=1000)
+
+
+def write_line(
+    repertoire: Repertoire, words: list[list[str]], chance: Chance
+) -> tuple[Writing, Mask, NDArray[np.intp]]:
+    """Synthetic handwriting: the pen's path, the scanned ink, and the row and column of each point of the path."""
+    hand = Hand.imagine(repertoire, chance)
+    writing = hand.write(words, repertoire, chance)
+    if chance.happens(0.15):
+        writing = litter(writing, chance)
+    detail = chance.uniform(21, 36)
+    height = detail / hand.font.fineness
+    track, places = trace_pen(writing.points * height, hand.pen * height)
+    ink = scan(track, detail, hand.pen * height, chance)
+    return writing, ink if ink.any() else track > 0, places
+
+
+def line_examples(repertoire: Repertoire, words: list[list[str]], chance: Chance) -> Examples:
+    writing, ink, places = write_line(repertoire, words, chance)
+    strip = cut_line(Patch(0, 0, ink))
+    pieces = np.zeros(ink.shape, np.intp)
+    pieces[Patch(strip.x, strip.y, strip.pieces > 0).box.window] = strip.pieces
+    extents = measure_pieces(strip)
+    truth = find_truth(extents, writing, pieces[tuple(places)])
+
+    wrong = _tempting(extents, truth, int(WRONG_PER_GLYPH * len(writing.labels) + chance.random()), chance)
+    strays = truth.strays[chance.arrays.random(len(truth.strays)) < 0.4]
+    labels = [label for label, matched in zip(writing.labels, truth.matched, strict=True) if matched]
+    labels += [JUNK] * len(wrong) + [STRAY_LABEL] * len(strays)
+    pictures, geometry = describe_runs(extents, np.concatenate((truth.glyphs[truth.matched], wrong, strays)))
+
+    boundaries = truth.boundaries[1:-1]
+    kept = (boundaries & extents.severed[1:-1]) | (chance.arrays.random(len(boundaries)) < PLAIN_JOINT_SHARE)
+    return Examples(
+        list(map(GlyphExample, pictures, geometry, labels)),
+        list(map(JointExample, describe_joints(extents)[kept], boundaries[kept].tolist())),
+    )
+
+
+def latin_words(chance: Chance) -> list[list[str]]:
+    alphabet = string.ascii_uppercase if chance.happens(0.3) else string.ascii_lowercase
+    return [chance.choices(alphabet, k=chance.randint(3, 8))]
+
+
+def _tempting(extents: Extents, truth: Truth, count: int, chance: Chance) -> Runs:
+    """Some wrong runs, favouring those that a reader would be offered: with likely ends, and few glyphs inside."""
+    likely = np.where(truth.boundaries, 1, np.where(extents.severed, 0.13, 0.6))
+    passed = truth.boundaries.cumsum()
+    starts, stops = truth.wrong.T
+    gaps = np.clip(extents.gaps, 0.2, 3).cumsum() - 0.2 * np.arange(len(likely))
+    weights = likely[starts] * likely[stops] * 0.25 ** (passed[stops - 1] - passed[starts])
+    weights *= np.exp(-3 * (gaps[stops - 1] - gaps[starts]))
+    weights[(starts == 0) & (stops == len(extents)) & (passed[-1] <= 5)] = 3
+    return truth.wrong[np.argsort(chance.arrays.exponential(size=len(weights)) / weights)[:count]]

@@ -1,0 +1,113 @@
+"""Glyphs taken from fonts, as strokes in the proportions of a line."""
+
+import io
+import unicodedata
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+import freetype
+import numpy as np
+import uharfbuzz as hb
+from fontTools.ttLib import TTFont
+
+from olai.geometry import Mask
+from olai.scripts import Script
+from olai.scripts.script import ZWJ
+from olai.training.strokes import Strokes
+
+BODY_PIXELS = 36
+LATIN_PLAIN = "x"
+
+
+@dataclass(frozen=True)
+class _Placed:
+    """A font's own glyph, at a place in font units."""
+
+    glyph: int
+    x: int
+    y: int
+    advance: int
+
+
+class Font:
+    """One font file. Without a script it is taken for Latin letters, digits and punctuation."""
+
+    def __init__(self, path: Path, script: Script | None) -> None:
+        unpacked = TTFont(path)
+        unpacked.flavor = None
+        unpacked.save(data := io.BytesIO())
+        self._shaper, self._face = hb.Font(hb.Face(data.getvalue())), freetype.Face(io.BytesIO(data.getvalue()))
+        self._script = script
+        self._plain = self._shape(script.plain if script else LATIN_PLAIN)[0]
+        plain = self._shaper.get_glyph_extents(self._plain.glyph)
+        self._unit, self._baseline = -plain.height, plain.y_bearing + plain.height
+        self.fineness: float = min(plain.width / self._unit, 1) ** 0.7
+        self._face.set_char_size(round(64 * BODY_PIXELS * self._face.units_per_EM / self._unit))
+        self._known: dict[str, Strokes | None] = {}
+
+    def strokes(self, label: str) -> Strokes | None:
+        """None if this font does not draw the label as one glyph."""
+        if label not in self._known:
+            placed = self._script_glyph(label, self._script) if self._script else self._shape(label)
+            self._known[label] = self._trace(placed) if placed and all(p.glyph for p in placed) else None
+        return self._known[label]
+
+    def _script_glyph(self, label: str, script: Script) -> list[_Placed]:
+        if not script.may_follow("", label):
+            return self._without_carrier(script.to_text([script.plain, label]), shift=self._plain.advance)
+        if unicodedata.category(label[0]).startswith("M"):
+            return self._without_carrier(script.to_text([label, script.plain]), shift=0)
+        placed = self._shape(label)
+        if len(placed) > 1 and (label.endswith(ZWJ) or label in script.ligatures.values()):
+            return []
+        inner = {
+            self._shaper.get_nominal_glyph(ord(c)) for c in label[:-1] if unicodedata.combining(c) and c != label[-1]
+        }
+        return [] if not label.endswith(ZWJ) and any(p.glyph in inner for p in placed) else placed
+
+    def _without_carrier(self, text: str, shift: int) -> list[_Placed]:
+        """A sign is shaped on a plain consonant, which is then taken away."""
+        placed = self._shape(text)
+        sign = [replace(p, x=p.x - shift) for p in placed if p.glyph != self._plain.glyph]
+        return sign if len(sign) < len(placed) else []
+
+    def _shape(self, text: str) -> list[_Placed]:
+        buffer = hb.Buffer()
+        buffer.add_str(text)
+        buffer.guess_segment_properties()
+        buffer.flags = hb.BufferFlags.REMOVE_DEFAULT_IGNORABLES
+        hb.shape(self._shaper, buffer)
+        placed, cursor = [], 0
+        for info, position in zip(buffer.glyph_infos, buffer.glyph_positions, strict=True):
+            placed.append(_Placed(info.codepoint, cursor + position.x_offset, position.y_offset, position.x_advance))
+            cursor += position.x_advance
+        return placed
+
+    def _trace(self, placed: list[_Placed]) -> Strokes | None:
+        ink, origin = self._draw(placed)
+        if not ink.any():
+            return None
+        traced = Strokes.trace(ink)
+        advance = sum(p.advance for p in placed) / self._unit
+        return replace(traced, points=(traced.points + origin) / BODY_PIXELS, advance=advance)
+
+    def _draw(self, placed: list[_Placed]) -> tuple[Mask, complex]:
+        """The ink, and where its top left pixel lies from the start of the baseline."""
+        scale, found = BODY_PIXELS / self._unit, []
+        for p in placed:
+            self._face.load_glyph(p.glyph, freetype.FT_LOAD_RENDER | freetype.FT_LOAD_NO_HINTING)
+            slot, bitmap = self._face.glyph, self._face.glyph.bitmap
+            rows = np.array(bitmap.buffer, np.uint8).reshape(bitmap.rows, bitmap.pitch)
+            corner = round(p.x * scale) + slot.bitmap_left, round((self._baseline - p.y) * scale) - slot.bitmap_top
+            found.append(np.argwhere(rows > 100)[:, ::-1] + corner)
+        pixels = np.concatenate(found)
+        if not len(pixels):
+            return np.zeros((1, 1), bool), 0j
+        origin = pixels.min(axis=0)
+        ink = np.zeros(np.ptp(pixels, axis=0)[::-1] + 1, bool)
+        ink[tuple((pixels - origin).T[::-1])] = True
+        return ink, complex(*origin)
+
+
+def load_fonts(folder: Path, script: Script | None) -> list[Font]:
+    return [Font(path, script) for path in sorted(folder.iterdir()) if path.suffix in {".ttf", ".otf", ".woff"}]

@@ -1,0 +1,185 @@
+"""An imagined writer, who bends each glyph and sets it in a line."""
+
+from dataclasses import dataclass
+from typing import Self
+
+import numpy as np
+from numpy.typing import NDArray
+
+from olai.scripts.script import ZWJ
+from olai.training.chance import Chance
+from olai.training.repertoire import Repertoire, Typeface
+from olai.training.strokes import Points, Strokes
+
+STRAY = -1
+"""The owner of ink that is no glyph's."""
+LEAST_PART = 0.2
+"""A dot counts as at least this share of its glyph: without it, it is another glyph."""
+
+
+@dataclass(frozen=True)
+class Writing:
+    """The path of a pen, in body heights."""
+
+    labels: list[str]
+    points: Points
+    owners: NDArray[np.intp]
+    """For each point, the index of its label."""
+    weights: NDArray[np.float64]
+    """How much each point matters to its glyph."""
+
+
+@dataclass(frozen=True)
+class Hand:
+    """Lengths are body heights."""
+
+    font: Typeface
+    pen: float
+    width: float
+    reach: float
+    """How much further than in print the ascenders and descenders go."""
+    slant: float
+    letter_gap: float
+    space: float
+    unsteadiness: float
+    linking: float
+    """How often the pen stays down between glyphs."""
+    footless: bool
+    """Leaves out the curl that print gives to the foot of a stem."""
+
+    @classmethod
+    def imagine(cls, repertoire: Repertoire, chance: Chance) -> Self:
+        font = chance.choice(repertoire.fonts)
+        letter_gap = font.fineness * (chance.uniform(-0.2, 0.2) if chance.happens(0.6) else chance.uniform(0.1, 0.7))
+        return cls(
+            font=font,
+            pen=font.fineness * chance.between(0.055, 0.2),
+            width=1.05 * chance.factor(0.17),
+            reach=chance.between(0.85, 1.8),
+            slant=chance.gauss(0.04, 0.14),
+            letter_gap=letter_gap,
+            space=max(letter_gap, 0) + chance.between(0.5, 2.5),
+            unsteadiness=chance.uniform(0.5, 1.25),
+            linking=0.3 if chance.happens(0.15) else 0.01,
+            footless=chance.happens(0.65),
+        )
+
+    def write(self, words: list[list[str]], repertoire: Repertoire, chance: Chance) -> Writing:
+        labels: list[str] = []
+        glyphs: list[Strokes] = []
+        cursor = 0.0
+        for word in words:
+            for index, label in enumerate(word):
+                if drawn := repertoire.draw(label, self.font, chance):
+                    strokes = self._bend(*drawn, chance)
+                    inside_word = bool(glyphs) and index > 0
+                    gap = self._gap(labels[-1], label, repertoire, chance) if inside_word else 0
+                    placed = _set(strokes, cursor + gap, chance)
+                    if inside_word:
+                        placed = self._beside(glyphs[-1], placed, chance)
+                    labels.append(label)
+                    glyphs.append(placed)
+                    cursor = placed.advance
+            cursor += self.space * chance.factor(0.2)
+
+        points = np.concatenate([glyph.points for glyph in glyphs])
+        drift = chance.gauss(0, 0.02) * points.real + 0.1 * np.sin(points.real / 3 + chance.uniform(0, 7))
+        owners = np.repeat(np.arange(len(glyphs)), [len(glyph.points) for glyph in glyphs])
+        weights = np.concatenate([_weights(glyph) for glyph in glyphs])
+        return Writing(labels, points - self.slant * points.imag + 1j * drift, owners, weights)
+
+    def _bend(self, strokes: Strokes, real: bool, chance: Chance) -> Strokes:
+        # A real hand has shaken its glyph already.
+        shake = self.unsteadiness * (0.5 if real else self.font.fineness**0.5)
+        strokes = strokes if real else self._vary_tips(strokes, chance)
+        points = strokes.points.copy()
+        for part in range(1, min(int(strokes.parts.max()), 5) + 1):
+            if (on := strokes.parts == part).any():
+                points[on] = _vary_part(points[on], shake, chance)
+        points += shake * (0.075 * chance.wobble(points, 0.55) + 0.025 * chance.wobble(points, 0.2))
+
+        beyond = np.minimum(points.imag + 1, 0) + np.maximum(points.imag, 0)
+        middle = points.real.mean() - 0.5j
+        points += beyond * complex(chance.gauss(0, 0.25 * shake), self.reach * chance.factor(0.15) - 1) - middle
+        size = chance.factor(0.11 * self.unsteadiness)
+        across = self.width * size * chance.factor(0.16 * self.unsteadiness)
+        points = (points.real * across + chance.gauss(0, 0.09 * shake) * points.imag) + 1j * size * points.imag
+        points *= np.exp(1j * chance.gauss(0, 0.07 * shake))
+        points += middle.real * across + 1j * (chance.gauss(0, 0.07 * self.unsteadiness) - 0.5)
+        return Strokes(points, strokes.parts, strokes.advance * across)
+
+    def _vary_tips(self, strokes: Strokes, chance: Chance) -> Strokes:
+        """Lift the pen early, or let it run on."""
+        points, parts, kept = strokes.points, strokes.parts, np.ones(len(strokes.points), bool)
+        for tip in strokes.tips[-6:]:
+            own, distances = parts == parts[tip], np.abs(points - points[tip])
+            heading = complex(points[tip] - points[own & (distances < 0.15)].mean())
+            foot = self.footless and abs(points[tip].imag) < 0.25 and heading.real > 0.01
+            if foot or chance.happens(0.2):
+                lifted = own & (distances < (chance.uniform(0.1, 0.22) if foot else chance.uniform(0.04, 0.15)))
+                kept &= ~lifted if (own & kept & ~lifted).sum() > 0.55 * own.sum() else True
+            elif abs(heading) > 0.03 and chance.happens(0.25):
+                run = np.linspace(0, heading * chance.uniform(0.7, 3.5), 12, dtype=np.complex64)
+                strokes = strokes.extended(points[tip] + run, parts[tip])
+        kept = np.concatenate((kept, np.ones(len(strokes.points) - len(kept), bool)))
+        return Strokes(strokes.points[kept], strokes.parts[kept], strokes.advance)
+
+    def _gap(self, left: str, right: str, repertoire: Repertoire, chance: Chance) -> float:
+        if left.endswith(ZWJ):
+            return chance.gauss(-0.05, 0.08)
+        bound = not (repertoire.script.may_follow("", right) and repertoire.script.may_follow(left, ""))
+        closeness = 0.7 if bound and self.letter_gap > 0 else 1
+        return self.pen + closeness * self.letter_gap + chance.gauss(0, 0.09)
+
+    def _beside(self, before: Strokes, glyph: Strokes, chance: Chance) -> Strokes:
+        """Crowded glyphs touch, but seldom cross."""
+        push = max(
+            float((_outline(before.points, 1) + _outline(glyph.points, -1)).max()) + self.pen * chance.gauss(0.7, 0.5),
+            0,
+        )
+        glyph = Strokes(glyph.points + push, glyph.parts, glyph.advance + push)
+        return _link(before, glyph) if chance.happens(self.linking) else glyph
+
+
+def _outline(points: Points, side: int) -> NDArray[np.float64]:
+    """How far the points reach to the right (side 1) or left (side -1) at each of ten levels of the body."""
+    reach = np.full(12, -np.inf)
+    np.maximum.at(reach, np.clip(points.imag * 10 + 11, 0, 11).astype(np.intp), side * points.real.astype(np.float64))
+    return reach[1:-1]
+
+
+def _vary_part(points: Points, shake: float, chance: Chance) -> Points:
+    """Move and resize a separate stroke. A dot may become a tick, a blob or a ring."""
+    centre = complex(points.mean())
+    if np.abs(points - centre).max() < 0.07:
+        ring = np.exp(1j * np.arange(len(points)) * 2.4) if len(points) > 8 else np.arange(len(points)) / len(points)
+        return np.asarray(centre + chance.offset(0.08) + ring * chance.offset(0.05), np.complex64)
+    return np.asarray(
+        (points - centre) * chance.factor(0.1 * shake) + centre + chance.offset(0.045 * shake), np.complex64
+    )
+
+
+def _set(strokes: Strokes, cursor: float, chance: Chance) -> Strokes:
+    """Start a glyph at the cursor; its advance is the cursor after it. What overhangs in print may overhang here."""
+    left, right = float(strokes.points.real.min()), float(strokes.points.real.max())
+    overhang = chance.uniform(0.3, 1)
+    start = left + overhang * (max(left, 0) - left)
+    stop = right - overhang * (right - min(right, strokes.advance))
+    return Strokes(strokes.points + (cursor - start), strokes.parts, cursor + max(stop - start, 0))
+
+
+def _link(before: Strokes, glyph: Strokes) -> Strokes:
+    """Join a glyph to the one before by a stroke between their nearest points."""
+    old, new = before.points[::8], glyph.points[::8]
+    start, stop = np.unravel_index(np.abs(old[:, None] - new).argmin(), (len(old), len(new)))
+    if abs(old[start] - new[stop]) > 0.5:
+        return glyph
+    return glyph.extended(np.linspace(old[start], new[stop], 24, dtype=np.complex64), part=0)
+
+
+def _weights(glyph: Strokes) -> NDArray[np.float64]:
+    """Weights that sum to about the glyph's size, whatever the density of its points."""
+    counts = np.maximum(np.bincount(glyph.parts), 1)
+    shares = np.maximum(counts / len(glyph.parts), LEAST_PART / max(len(counts) - 1, 1))
+    size = glyph.size
+    return np.asarray((shares / counts)[glyph.parts] * (0.2 + size.real + size.imag + 2 * size.real * size.imag))

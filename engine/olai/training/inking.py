@@ -1,0 +1,85 @@
+"""Puts writing on paper and scans it: pen, blur, uneven ink, and what cleaning a page leaves behind."""
+
+from dataclasses import replace
+
+import cv2
+import numpy as np
+from numpy.typing import NDArray
+
+from olai.geometry import Mask, Patch
+from olai.training.chance import Chance
+from olai.training.hand import STRAY, Writing
+from olai.training.specimens import Specimen
+from olai.training.strokes import Points
+
+MARGIN = 8
+STRAY_WEIGHT = 0.002
+
+
+def litter(writing: Writing, chance: Chance) -> Writing:
+    """Add specks, stubs of ruled lines and the tips of neighbouring lines."""
+    left, right = float(writing.points.real.min()), float(writing.points.real.max())
+    rule, strays = chance.choice((chance.gauss(0.05, 0.12), chance.uniform(-1.7, 0.6))), []
+    for _ in range(chance.randint(1, 2 + int((right - left) / 4))):
+        x = chance.uniform(left - 1.5, right + 1.5)
+        start, length = chance.choice(
+            (
+                (complex(x, rule), complex(chance.between(0.1, 1.2), 0)),
+                (complex(x, chance.uniform(-2, 1)), chance.offset(0.03)),
+                (complex(x, chance.choice((-2, 1)) + chance.gauss(0, 0.2)), chance.offset(0.2)),
+            )
+        )
+        strays.append(np.linspace(start, start + length, 4 + int(60 * abs(length)), dtype=np.complex64))
+    points = np.concatenate(strays)
+    return replace(
+        writing,
+        points=np.concatenate((writing.points, points)),
+        owners=np.concatenate((writing.owners, np.full(len(points), STRAY))),
+        weights=np.concatenate((writing.weights, np.full(len(points), STRAY_WEIGHT))),
+    )
+
+
+def trace_pen(points: Points, pen: float) -> tuple[NDArray[np.uint8], NDArray[np.intp]]:
+    """The pen's track, light on dark, and each point's row and column in it. Lengths are pixels."""
+    pixels = np.stack((points.imag, points.real))
+    places = np.rint(pixels - pixels.min(axis=1, keepdims=True)).astype(np.intp) + MARGIN
+    track = np.zeros(places.max(axis=1) + MARGIN + 1, np.uint8)
+    track[tuple(places)] = 255
+    width = max(round(pen), 2)
+    nib = cv2.getStructuringElement(cv2.MORPH_ELLIPSE if width > 2 else cv2.MORPH_RECT, (width, width))
+    return np.asarray(cv2.dilate(track, nib), np.uint8), places
+
+
+def scan(track: NDArray[np.uint8], detail: float, pen: float, chance: Chance) -> Mask:
+    """Blur as a poor camera does, which closes small loops, and threshold unevenly, which breaks faint strokes."""
+    blur = chance.between(0.02, 0.075) * detail
+    soft = cv2.GaussianBlur(track, (0, 0), blur)
+    darkest = 255 * min(max(pen, 2) / (2.5 * blur), 1) * 0.9
+    unevenness = chance.between(0.04, 0.3) * chance.mottle(track.shape, 0.2 * detail)
+    return np.asarray(soft > darkest * np.maximum(chance.uniform(0.5, 0.75) + unevenness * 0.7, 0.3))
+
+
+def distort(specimen: Specimen, chance: Chance) -> Mask:
+    """A real sample as another scan of another day might show it, cut tight."""
+    dark = specimen.darkness()
+    height, width = dark.shape
+    side, shake = round(1.25 * max(height, width)), chance.uniform(0.2, 1)
+    grid = np.linspace(-0.5, 0.5, 5) * side
+    points = (grid + 1j * grid[:, None]) * np.exp(1j * chance.gauss(0, 0.11 * shake))
+    # Most stretched samples stay square, as they are scored.
+    across = chance.factor(0.02 if specimen.stretched and chance.happens(0.7) else 0.14)
+    points = (points.real * across + chance.gauss(0, 0.14 * shake) * points.imag) + 1j * points.imag
+    knots = np.stack((points.real + width / 2, points.imag + height / 2), axis=-1)
+    knots += chance.arrays.normal(0, 0.03 * shake * side, knots.shape)
+    bent = cv2.remap(dark, _spread(knots.astype(np.float32), side), None, cv2.INTER_LINEAR)
+    if chance.happens(0.5):
+        bent = cv2.GaussianBlur(bent, (0, 0), chance.uniform(0.5, 1.3))
+    ink = np.asarray(bent > int(bent.max()) * chance.uniform(0.2, 0.55))
+    return Patch(0, 0, ink).trimmed().mask
+
+
+def _spread(knots: NDArray[np.float32], side: int) -> NDArray[np.float32]:
+    """A smooth map through the knots. Resizing repeats the border, so the outer half cells are cut off."""
+    extra = round(side / (len(knots) - 1) / 2)
+    whole = cv2.resize(knots, (side + 2 * extra,) * 2, interpolation=cv2.INTER_LINEAR)
+    return np.asarray(cv2.blur(whole, (2 * extra + 1,) * 2)[extra:-extra, extra:-extra], np.float32)

@@ -1,0 +1,112 @@
+"""Every way that is known to draw each glyph of a script: from fonts, from real hands, and grafts of the two."""
+
+import unicodedata
+from collections import defaultdict
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import Protocol
+
+import numpy as np
+
+from olai.scripts import Script
+from olai.scripts.script import ZWJ
+from olai.training.chance import Chance
+from olai.training.specimens import Specimen
+from olai.training.strokes import Points, Strokes
+
+REAL_SHARE = 0.8
+SAME_STROKE = 0.1
+"""In body heights: a point of a marked letter this near the bare letter is not part of the mark."""
+LEAST_KEPT = 0.85
+"""The share of a letter that must survive its mark for the mark to be grafted on another hand's letter."""
+TRUSTED_SPECIMENS = 12
+"""With this many real samples of a letter, they are used half as often as they would be with thousands."""
+DIGIT_HEIGHT = 1.4
+"""Of a Latin font's digits, in its own body heights."""
+
+
+class Typeface(Protocol):
+    """One drawing of each glyph, in the proportions of a line."""
+
+    fineness: float
+    """The scale of a letter's details: below 1 where letters are narrower than they are tall."""
+
+    def strokes(self, label: str) -> Strokes | None: ...
+
+
+class Repertoire:
+    def __init__(
+        self, script: Script, fonts: Sequence[Typeface], latin: Sequence[Typeface], specimens: Sequence[Specimen]
+    ) -> None:
+        self.script, self.fonts, self.latin = script, fonts, latin
+        self._real: dict[str, list[Specimen]] = defaultdict(list)
+        for specimen in specimens:
+            self._real[specimen.label].append(specimen)
+        self._marks: dict[tuple[Strokes, Strokes], list[Points]] = {}
+        self._letters = {label for label in script.letters if len(label) == 1}
+
+    def draw(self, label: str, font: Typeface, chance: Chance) -> tuple[Strokes, bool] | None:
+        """Strokes for a label, sized as in `font` where it has the glyph, and whether a real hand drew them."""
+        if (found := self._printed(label, font, chance)) is None:
+            return None
+        font, printed = found
+        bare = next((part for part in _barer(label) if part in self._real), None)
+        if bare and chance.happens(REAL_SHARE * self._trust(bare)):
+            specimen = chance.choice(self._real[bare])
+            if bare == label:
+                return specimen.strokes.fitted(printed, 0 if specimen.stretched else 0.7), True
+            if (letter := font.strokes(bare)) and (marks := self._marks_of(printed, letter)):
+                return _graft(specimen.strokes.fitted(letter, 0), marks, printed.advance, font, chance), True
+        bare = next((part for part in _barer(label)[1:] if part in self._letters), None)
+        if (
+            bare
+            and chance.happens(0.7)
+            and (letter := font.strokes(bare))
+            and (marks := self._marks_of(printed, letter))
+        ):
+            return _graft(letter, marks, printed.advance, font, chance), False
+        return printed, False
+
+    def _trust(self, label: str) -> float:
+        return len(self._real[label]) / (len(self._real[label]) + TRUSTED_SPECIMENS)
+
+    def _printed(self, label: str, preferred: Typeface, chance: Chance) -> tuple[Typeface, Strokes] | None:
+        fonts = chance.shuffled(self.latin) if label.isascii() else [preferred, *chance.shuffled(self.fonts)]
+        for font in fonts:
+            if strokes := font.strokes(label):
+                scale = chance.uniform(1.0, 1.5) / DIGIT_HEIGHT if label.isascii() else 1
+                return font, replace(strokes, points=strokes.points * scale, advance=strokes.advance * scale)
+        return None
+
+    def _marks_of(self, marked: Strokes, letter: Strokes) -> list[Points]:
+        """What a font adds to a letter, above and below, each starting at its point nearest to the letter."""
+        if (marked, letter) not in self._marks:
+            added = marked.points[marked.apart_from(letter, SAME_STROKE)]
+            kept = 1 - letter.apart_from(marked, SAME_STROKE).mean()
+            halves = (
+                [added[added.imag < -0.9], added[added.imag >= -0.9]]
+                if not np.any(np.abs(added.imag + 0.9) < 0.03)
+                else [added]
+            )
+            marks = [
+                half[np.argsort(np.abs(half[:, None] - letter.points[::4]).min(axis=1))] for half in halves if len(half)
+            ]
+            self._marks[marked, letter] = marks if kept >= LEAST_KEPT else []
+        return self._marks[marked, letter]
+
+
+def _graft(letter: Strokes, marks: list[Points], advance: float, font: Typeface, chance: Chance) -> Strokes:
+    """A hand makes its marks larger and freer than print does."""
+    for mark in marks:
+        local, size = mark - mark[0], 1.1 / font.fineness**0.5 * chance.factor(0.18)
+        local = size * (local.real * chance.factor(0.2) + 1j * local.imag) * np.exp(1j * chance.gauss(0, 0.13))
+        letter = letter.extended(mark[0] + local)
+    return replace(letter, advance=advance)
+
+
+def _barer(label: str) -> list[str]:
+    """The label, then its letter under ever fewer marks."""
+    if label.endswith(ZWJ):
+        return [label]
+    letters = [c for c in label if unicodedata.category(c) == "Lo"]
+    return [label[:stop] for stop in range(len(label), 0, -1)] + letters[-1:]

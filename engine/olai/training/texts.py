@@ -1,0 +1,95 @@
+"""What the imagined writers write: real words, made-up words that show the rare glyphs, and numbers."""
+
+import re
+import unicodedata
+from collections import Counter
+from itertools import accumulate, pairwise
+from pathlib import Path
+
+from olai.scripts import Script
+from olai.scripts.malayalam import CHILLUS
+from olai.scripts.script import DIGITS
+from olai.training.chance import Chance
+
+HALF_WEIGHT_RANK = 300
+"""Frequent words are chosen more often, but far less so than in running text."""
+_ENDINGS = "....,,,,?!:;-"
+_PAIRS = (("(", ")"), ('"', '"'), ("'", "'"))
+_LOST_CHILLU = re.compile("(?<!്)([നരലള])്$")
+
+
+def read_words(path: Path, script: Script) -> list[list[str]]:
+    """The well-formed words of a list, frequent first, as glyphs."""
+    known, words = set(script.glyphs), []
+    for word in unicodedata.normalize("NFC", path.read_text("utf-8")).split():
+        # Old Malayalam text spelt chillus with a joiner, which word lists have lost.
+        for spelling in {word: None, _LOST_CHILLU.sub(lambda old: CHILLUS[old[1]], word): None}:
+            labels = script.to_glyphs(spelling)
+            if known.issuperset(labels) and all(script.may_follow(*pair) for pair in pairwise(["", *labels, ""])):
+                words.append(labels)
+    return words
+
+
+class Texts:
+    def __init__(self, script: Script, words: list[list[str]]) -> None:
+        self.script, self.words = script, words
+        self._ranks = list(accumulate((1 + rank / HALF_WEIGHT_RANK) ** -0.5 for rank in range(len(words))))
+        counts = Counter(label for word in words for label in word)
+        self._letters = list(accumulate((2 + counts[label]) ** 0.3 for label in script.letters))
+
+    def line(self, chance: Chance) -> list[list[str]]:
+        """A few words; now and then a lone syllable, or a row of an alphabet sheet."""
+        if chance.happens(0.4):
+            return [self._made_up(1, chance)]
+        if chance.happens(0.08):
+            return [[label] for label in self._any_letters(8, chance)]
+        return [self._joined(self.token(chance), chance) for _ in range(chance.choice((1, 2, 2, 3, 3)))]
+
+    def token(self, chance: Chance) -> list[str]:
+        if chance.happens(0.06):
+            return self.number(chance)
+        if chance.happens(0.5):
+            return self.punctuate(self._made_up(chance.randint(2, 4), chance), chance)
+        return self.punctuate(chance.choices(self.words, cum_weights=self._ranks)[0], chance)
+
+    def number(self, chance: Chance) -> list[str]:
+        digits = self.script.native_digits if self.script.native_digits and chance.happens(0.5) else DIGITS
+        labels = chance.choices(digits, k=chance.randint(1, 6))
+        while chance.happens(0.25):
+            labels += [chance.choice("//--.,:"), *chance.choices(digits, k=chance.randint(1, 4))]
+        return self.punctuate(labels, chance)
+
+    def punctuate(self, word: list[str], chance: Chance) -> list[str]:
+        if chance.happens(0.02):
+            opening, closing = chance.choice(_PAIRS)
+            return [opening, *word, closing]
+        return [*word, chance.choice(_ENDINGS)] if chance.happens(0.15) else word
+
+    def _any_letters(self, count: int, chance: Chance) -> list[str]:
+        return chance.choices(self.script.letters, cum_weights=self._letters, k=count)
+
+    def _made_up(self, syllables: int, chance: Chance) -> list[str]:
+        """Letters at random, each sign with the letter that it needs, and some letters with a sign."""
+        word: list[str] = []
+        for label in self._any_letters(syllables, chance):
+            syllable = [label]
+            for other in self._any_letters(40 if syllables == 1 else 12, chance):
+                if not self.script.may_follow("", syllable[0]) or not self.script.may_follow(other, ""):
+                    if self.script.may_follow(other, syllable[0]):
+                        syllable.insert(0, other)
+                elif (
+                    not self.script.may_follow(syllable[-1], "") or not self.script.may_follow("", other)
+                ) and self.script.may_follow(syllable[-1], other):
+                    syllable.append(other)
+            word += syllable[:4]
+        return word
+
+    def _joined(self, word: list[str], chance: Chance) -> list[str]:
+        """Write some pairs as one shape, as some hands do."""
+        merged, shapes = word[:1], {**self.script.ligatures, **self.script.joins}
+        for label in word[1:]:
+            if (merged[-1], label) in shapes and chance.happens(0.3):
+                merged[-1] = shapes[merged[-1], label]
+            else:
+                merged.append(label)
+        return merged
