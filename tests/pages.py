@@ -55,7 +55,7 @@ class Written:
             cv2.polylines(line, [np.int32(stroke * FINE) for stroke in strokes], False, 255, pen, cv2.LINE_AA, 4)
             if rng.random() < 0.25:
                 self.dots.append((round(left + 0.45 * h), round(top - 0.35 * h)))
-                cv2.circle(line, self.dots[-1], max(round(0.7 * pen), 1), 255, -1, cv2.LINE_AA)
+                cv2.circle(line, self.dots[-1], round(0.8 * pen), 255, -1, cv2.LINE_AA)
             left += h * (max(stroke[:, 0].max() for stroke in shape) + gap + 0.9 * (rng.random() < 0.2))
         self.lines.append(Box(*cv2.boundingRect((line > 127).view(np.uint8))))
         self.cover |= line

@@ -180,7 +180,7 @@ def _unnetted(blots: Blots, rule: float) -> Mask:
     ink = warp_ink(blots.ink, *straightening(blots.ink, rule_angle(blots.runs, height=1), 0))
     across, down = grown(ink, 1, 3).view(np.uint8), grown(ink, 3, 1).view(np.uint8)
     free = ink.view(np.uint8) > opened(across, rule, 1) | opened(down, 1, rule)
-    return ink & closed(free.view(np.uint8), rule / 8 + 2).view(bool)
+    return ink & closed(free.view(np.uint8), 1, rule / 8 + 2).view(bool)
 
 
 @dataclass(frozen=True)

@@ -3,7 +3,7 @@
 import numpy as np
 
 from olai.geometry import Mask, Pixels
-from olai.imaging.blots import Blots, Hand, stroke_width
+from olai.imaging.blots import Blots, Hand, Integers, stroke_width
 from olai.imaging.flourishes import without_flourishes
 from olai.imaging.links import linked
 from olai.imaging.rules import without_rules
@@ -13,6 +13,7 @@ SPECK_IN_DOTS = 0.3
 MARK_IN_HEIGHTS = 0.45
 """A shorter blot is a dot or a mark, and is writing only near a letter."""
 NEAR_IN_HEIGHTS = 1.5
+FULL_PAGE_LETTERS = 100
 SLIVER_IN_HEIGHTS = (2, 0.4)
 """A blot at least so long that reaches no further in from the picture's edge is a border."""
 DASH_IN_STROKES, DASH_IN_HEIGHTS = 1.3, 4
@@ -48,7 +49,16 @@ def _is_writing(blots: Blots, hand: Hand) -> Mask:
     dash = (girth < DASH_IN_STROKES * hand.stroke) & (length > DASH_IN_HEIGHTS * hand.height)
     possible = (blots.area >= SPECK_IN_DOTS * hand.stroke**2) & ~dash & ~_is_border(blots, hand)
     letters = possible & (length >= MARK_IN_HEIGHTS * hand.height) & (blots.area > 2 * hand.stroke**2)
+    inland = letters & (_clearance(blots) > hand.stroke)
+    # On a full page, what the picture's edge cuts off is writing only if it goes on from writing.
+    letters = inland if inland.sum() >= FULL_PAGE_LETTERS else letters
     return np.asarray(possible & blots.near(letters, NEAR_IN_HEIGHTS * hand.height), bool)
+
+
+def _clearance(blots: Blots) -> Integers:
+    """How far each blot keeps from the picture's edge."""
+    (left, top, right, bottom), (height, width) = blots.edges, blots.ink.shape
+    return np.asarray(np.minimum.reduce([left, top, width - right, height - bottom]), np.intp)
 
 
 def _is_border(blots: Blots, hand: Hand) -> Mask:

@@ -61,8 +61,7 @@ def _pose(blots: Blots, hand: Hand) -> Pose:
     is_page = np.count_nonzero(blots.extents[0] > hand.height / 2) >= FEWEST_LETTERS_TO_TURN
     if not is_page:
         return _word_pose(sharpness, blots, hand)
-    pose = _page_pose(sharpness)
-    return replace(pose, letters=sample_letters(blots, hand, pose.skew))
+    return replace(_page_pose(sharpness), letters=sample_letters(blots, hand))
 
 
 def _page_pose(sharpness: Floats) -> Pose:

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from olai.geometry import Pixels
+from olai.geometry import Mask, Pixels
 from olai.imaging import contrast
 from olai.imaging.blots import Blots, Hand
 from olai.imaging.filters import lowest
@@ -23,7 +23,8 @@ MOST_ENLARGED_PIXELS = 14e6
 SURVEY_PIXELS = 500_000
 SURVEY_HEIGHT = 16
 """Text smaller than this in the survey is measured again at twice the size."""
-SURVEY_LINES = 6
+AGREEMENT = 1.4
+BAND_PIXELS, BAND_IN_HEIGHTS = 250_000, 10
 PAPER_IN_HEIGHTS = 0.8
 PAPER_IN_STROKES = 4
 
@@ -83,17 +84,24 @@ def _survey(levels: list[View]) -> Hand | None:
     for halvings, level in reversed(list(enumerate(levels))):
         ink = contrast.binarize(level.grey[rows])
         hand = Hand.of(Blots.of(ink))
-        if hand is None and found is None:
+        if hand is None:
+            if found:
+                break
             continue
-        if hand:
-            found = Hand(hand.stroke * 2**halvings, hand.height * 2**halvings)
-        if hand is None or hand.height >= SURVEY_HEIGHT:
+        coarser, found = found, Hand(hand.stroke * 2**halvings, hand.height * 2**halvings)
+        # Small writing that is halved too often runs together, and passes for large.
+        agreed = coarser and coarser.height < AGREEMENT * found.height and hand.height < len(ink) / 4
+        if hand.height >= SURVEY_HEIGHT and (agreed or halvings == 1):
             break
-        # Of the next level, only the band with most ink is needed.
-        band = min(max(SURVEY_PIXELS // 4 // ink.shape[1], SURVEY_HEIGHT * SURVEY_LINES), len(ink))
-        top = (rows.start or 0) + int(np.argmax(np.convolve(ink.sum(axis=1), np.ones(band), "valid")))
-        rows = slice(2 * top, 2 * (top + band))
+        rows = _busiest_band(ink, hand, rows.start or 0)
     return found
+
+
+def _busiest_band(ink: Mask, hand: Hand, first_row: int) -> slice:
+    """The rows of the next larger level that are enough to measure."""
+    band = min(max(BAND_PIXELS // 4 // ink.shape[1], round(BAND_IN_HEIGHTS * hand.height)), len(ink))
+    top = first_row + int(np.argmax(np.convolve(ink.sum(axis=1), np.ones(band), "valid")))
+    return slice(2 * top, 2 * (top + band))
 
 
 def _shrunk(view: View, scale: float, stroke: float) -> View:

@@ -46,7 +46,7 @@ class Pose:
     rotations: tuple[int, ...] = (0,)
     """The quarter turns that the page may have been given, the likeliest first."""
     letters: Sequence[Mask] = ()
-    """Some letters, less the skew, by which to choose among the rotations."""
+    """Some letters, as they lie, by which to choose among the rotations."""
 
 
 def straightening(ink: Mask, angle: float, slant: float) -> tuple[Transform, tuple[int, int]]:

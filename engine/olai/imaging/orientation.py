@@ -1,6 +1,7 @@
 """Tells which way up a page is, by which way its letters can be read."""
 
-from collections.abc import Callable
+import math
+from collections.abc import Callable, Sequence
 
 import numpy as np
 
@@ -13,14 +14,14 @@ Judge = Callable[[list[Mask]], float]
 
 LETTER_IN_HEIGHTS = (0.6, 2.8)
 """The least girth and the greatest length of a blot that is likely to be one whole letter."""
-SAMPLE = 24
+GLANCE, SAMPLE = 20, 72
+"""So many letters settle most pages; only one that then looks turned costs the full sample."""
 FEWEST_LETTERS = 8
 READABLE_SKEW = 6
-PLAINLY_LEGIBLE = -0.6
-"""The likeliest rotation is taken at this legibility, and no other is tried."""
-LEGIBLE = -1.2
-MARGIN = 0.5
-"""Another rotation is taken only if it is legible, and by this much the better."""
+PLAINLY_LEGIBLE = -0.45
+DOUBT = 0.05
+MARGIN = 1.9
+"""Over the square root of the number of letters: how much better another rotation must read."""
 
 
 def choose_rotation(pose: Pose, judge: Judge) -> int:
@@ -29,23 +30,36 @@ def choose_rotation(pose: Pose, judge: Judge) -> int:
     if len(pose.letters) < FEWEST_LETTERS:
         return likeliest
 
-    def legibility(rotation: int) -> float:
-        return judge([np.rot90(letter, -rotation // 90) for letter in pose.letters])
+    def legibility(letters: list[Mask], rotation: int) -> float:
+        return judge([np.rot90(letter, -rotation // 90) for letter in letters])
 
-    first = legibility(likeliest)
+    few = _levelled(pose.letters[:: -(-len(pose.letters) // GLANCE)], pose.skew)
+    first = legibility(few, likeliest)
     if first >= PLAINLY_LEGIBLE:
         return likeliest
-    best, rotation = max((legibility(rotation), rotation) for rotation in others)
-    return rotation if best >= max(LEGIBLE, first + MARGIN) else likeliest
+    rivals = [rotation for rotation in others if likeliest or legibility(few, rotation) > first + DOUBT]
+    if not rivals:
+        return likeliest
+    letters = _levelled(pose.letters, pose.skew)
+
+    def merit(rotation: int) -> float:
+        # A page that lies on its side is as likely to lie on the one as on the other.
+        expected = rotation == likeliest or rotation + likeliest == 360
+        return legibility(letters, rotation) - (0 if expected else MARGIN / math.sqrt(len(letters)))
+
+    return max([likeliest, *rivals], key=merit)
 
 
-def sample_letters(blots: Blots, hand: Hand, skew: float) -> list[Mask]:
-    """Letter-sized blots from all over the page, less its skew."""
+def sample_letters(blots: Blots, hand: Hand) -> list[Mask]:
+    """Letter-sized blots from all over the page."""
     (girth, length), (least, most) = blots.extents, LETTER_IN_HEIGHTS
     letters = np.flatnonzero((girth >= least * hand.height) & (length <= most * hand.height))
     chosen = letters[np.linspace(0, len(letters), min(SAMPLE, len(letters)), endpoint=False).astype(int)]
-    masks = [patch.mask for patch in blots.patches(chosen)]
+    return [patch.mask for patch in blots.patches(chosen)]
+
+
+def _levelled(letters: Sequence[Mask], skew: float) -> list[Mask]:
     if abs(skew) <= READABLE_SKEW:
-        return masks
-    turned = (warp_ink(mask, *straightening(mask, skew, 0)) for mask in masks)
-    return [Patch(0, 0, mask).trimmed().mask for mask in turned if mask.any()]
+        return list(letters)
+    turned = ((letter, warp_ink(letter, *straightening(letter, skew, 0))) for letter in letters)
+    return [Patch(0, 0, level).trimmed().mask if level.any() else letter for letter, level in turned]

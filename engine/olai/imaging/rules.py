@@ -34,6 +34,8 @@ DOUBTFUL = 2
 """The mark of ink that is as thin as its rule, but darker."""
 REMNANT_SHARE = 0.7
 """A blot with so much doubtful ink is a piece of a rule."""
+SHRED_SHAPE = 3
+"""So is one that lies wholly along a rule, and is so many times as long as it is wide."""
 
 
 def without_rules(blots: Blots, grey: Pixels, hand: Hand) -> Blots:
@@ -61,9 +63,13 @@ def _unruled(ink: Mask, depth: Pixels, pen: int, hand: Hand) -> Blots | None:
     if np.count_nonzero(marked) == np.count_nonzero(ink):
         return None
     left = Blots.of(marked > 0)
-    place = left.runs.middles
-    doubtful = (marked[place] == DOUBTFUL) | ((across[place] > 0) & (down[place] > 0))
-    return left.only(left.over_runs(doubtful * left.runs.lengths) < REMNANT_SHARE * left.area)
+    place, (girth, length) = left.runs.middles, left.extents
+    flat, upright = across[place] > 0, down[place] > 0
+    doubtful, along = (
+        left.over_runs(runs * left.runs.lengths) / left.area
+        for runs in ((marked[place] == DOUBTFUL) | (flat & upright), flat | upright)
+    )
+    return left.only((doubtful < REMNANT_SHARE) & ((along < 1) | (length < SHRED_SHAPE * girth)))
 
 
 def _trace_both(depth: Pixels, ink: Mask, hand: Hand) -> tuple[Pixels, Pixels]:

@@ -72,8 +72,8 @@ def test_slanted_letters_are_stood_upright(slant):
 
 @pytest.mark.parametrize(
     ("right", "wrong", "letters", "chosen"),
-    [(-0.3, -2.0, 20, 180), (-0.9, -1.0, 20, 0), (-2.5, -4.0, 20, 0), (-0.3, -2.0, 4, 0)],
-    ids=["clear margin", "no margin", "foreign script", "short word"],
+    [(-0.3, -2.0, 20, 180), (-0.9, -1.0, 20, 0), (-1.0, -1.3, 12, 0), (-0.3, -2.0, 4, 0)],
+    ids=["clear margin", "no margin", "few letters", "short word"],
 )
 def test_a_page_is_turned_over_only_on_clear_evidence(right, wrong, letters, chosen):
     corner = np.tri(9, dtype=bool)

@@ -99,3 +99,8 @@ def test_a_character_that_fills_its_picture_keeps_its_size_strokes_and_dot(inver
     assert np.mean(draft.ink != letter.ink) < 0.02
     assert Blots.of(draft.ink).count == 2
     assert [line.box for line in draft.page.lines] == [cv2.boundingRect(letter.cover)]
+
+
+def test_small_crowded_writing_on_a_large_page_is_not_taken_for_large():
+    image = np.tile(paragraph(height=14, pitch=2, gap=0.15).grey()[35:175, 25:360], (24, 7))
+    assert staged(image, "enhance").page.stages[0].measurements["scale"] >= 1
