@@ -2,12 +2,17 @@
 
 import logging
 import socket
-from collections.abc import Callable
+import time
+from collections.abc import Callable, Iterable
+from contextlib import suppress
 from typing import Any
+from wsgiref.types import InputStream, StartResponse, WSGIApplication, WSGIEnvironment
 
 from flask import Flask
 from gunicorn.app.base import BaseApplication
 from gunicorn.glogging import Logger
+from gunicorn.http.errors import ParseException
+from werkzeug.wsgi import ClosingIterator
 
 from olai_api.access import is_loopback
 from olai_api.app import create_app
@@ -15,6 +20,10 @@ from olai_shared import logs
 from olai_shared.errors import SetupError
 from olai_shared.services import Services
 from olai_shared.settings import Settings
+
+SILENCE_SECONDS = 60
+"""A caller that stops sending or reading for this long loses its connection, and frees its thread."""
+DISCARD_SECONDS = 20
 
 
 def listen(settings: Settings, host: str, port: int) -> socket.socket:
@@ -61,8 +70,24 @@ class _Server(BaseApplication):  # type: ignore[misc]
         for name, value in (self._options | {"post_fork": post_fork}).items():
             self.cfg.set(name, value)
 
-    def load(self) -> Flask:
-        return self._make_app(lambda: bool(self._worker.alive))
+    def load(self) -> WSGIApplication:
+        return _minding_connections(self._make_app(lambda: bool(self._worker.alive)))
+
+
+def _minding_connections(app: WSGIApplication) -> WSGIApplication:
+    def answer(environ: WSGIEnvironment, start_response: StartResponse) -> Iterable[bytes]:
+        environ["gunicorn.socket"].settimeout(SILENCE_SECONDS)
+        return ClosingIterator(app(environ, start_response), lambda: _discard(environ["wsgi.input"]))
+
+    return answer
+
+
+def _discard(body: InputStream) -> None:
+    """Many clients read no answer until they have sent everything, and would take an early refusal for a reset."""
+    give_up = time.monotonic() + DISCARD_SECONDS
+    with suppress(OSError, ParseException):
+        while time.monotonic() < give_up and body.read(1 << 16):
+            pass
 
 
 class _RootLogger(Logger):  # type: ignore[misc]
