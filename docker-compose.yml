@@ -72,7 +72,7 @@ services:
     volumes:
       - objects:/data
     healthcheck:
-      test: [CMD, curl, --fail, --silent, "http://127.0.0.1:9000/minio/health/live"]
+      test: [CMD, mc, ready, local]
       interval: 5s
       start_period: 30s
 

@@ -18,6 +18,7 @@ OLAI = (sys.executable, "-m", "olai_cli")
 def environment(**variables):
     """This process's, without any setting that could point at a real deployment or a proxy."""
     kept = {k: v for k, v in os.environ.items() if not k.startswith("OLAI_") and not k.lower().endswith("_proxy")}
+    kept.pop("PYTHONDONTWRITEBYTECODE", None)  # hundreds of processes would each compile Olai
     return kept | {name: str(value) for name, value in variables.items()}
 
 

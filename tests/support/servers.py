@@ -96,7 +96,8 @@ class Postgres(Server):
         except PermissionError:
             raise NotInstalledError(f"needs a PostgreSQL that a user other than root can run, not {found[0]}") from None
         command = [found[0].with_name("postgres"), "-D", data, "-h", "127.0.0.1", "-p", self.port, "-k", self.folder]
-        return Process(command, self.folder / "log", **options)
+        # Only the process crashes here, not the machine, and syncing would make each recovery slow.
+        return Process([*command, "-c", "fsync=off"], self.folder / "log", **options)
 
     def _await(self):
         eventually(lambda: self._run("SELECT 1"), ignoring=[psycopg.OperationalError])

@@ -1,0 +1,76 @@
+import signal
+
+import pytest
+
+from olai_cli.inputs import DropFolder
+from tests.support import scans
+from tests.support.folders import contents
+from tests.support.processes import OLAI, environment, eventually, olai
+
+
+@pytest.fixture
+def env(service, key):
+    return environment(OLAI_URL=service.url, OLAI_API_KEY=key)
+
+
+@pytest.fixture
+def tray(tmp_path):
+    (tmp_path / "tray" / "monday").mkdir(parents=True)
+    return tmp_path / "tray"
+
+
+def test_a_folder_is_resumed_without_second_jobs_and_saved_as_read_saves_it(env, client, tray, tmp_path):
+    (tray / "one.png").write_bytes(scans.document())
+    first = olai("submit", tray, "--script", "none", env=env)
+    (tray / "monday" / "கடிதம்.tif").write_bytes(scans.document(2))
+    (tray / "notes.txt").write_text("not a scan")
+
+    second = olai("submit", tray, "--script", "none", "--out", tmp_path / "sent", "--overlay", env=env)
+
+    jobs = list(client.jobs())
+    assert [job["filename"] for job in jobs] == ["கடிதம்.tif", "one.png"]
+    assert (first.returncode, first.stdout) == (0, f"{jobs[1]['id']}\t{tray / 'one.png'}\n")
+    local = olai("read", tray, "--script", "none", "--out", tmp_path / "read")
+    assert (second.returncode, second.stdout, second.stderr) == (1, local.stdout, local.stderr)
+    sent, read = contents(tmp_path / "sent"), contents(tmp_path / "read")
+    assert sent.keys() == read.keys()
+    assert [name for name in sent if sent[name] != read[name] and not name.endswith("result.json")] == []
+
+    olai("submit", tray / "one.png", "--script", "none", "--again", env=env)
+    assert len(list(client.jobs())) == 3
+
+
+def test_a_wrong_key_or_option_is_one_line_however_many_files_there_are(env, tray):
+    for name in ("a.png", "b.png"):
+        (tray / name).write_bytes(scans.document())
+    for flags, code in ((["--key", "wrong"], "[unauthorized]"), (["--script", "klingon"], "[invalid_option]")):
+        run = olai("submit", tray, *flags, env=env)
+        assert (run.returncode, [line.rpartition(" ")[2] for line in run.stderr.splitlines()]) == (1, [code])
+
+
+def test_a_watched_folder_keeps_the_results_of_a_name_that_is_used_twice(service, env, client, tray):
+    out = tray / "out"
+    watcher = service.start([*OLAI, "submit", tray, "--watch", "--settle", 0.5, "--script", "none", "--out", out], env)
+    for count in (1, 2):
+        (tray / "scan.png.part").write_bytes(scans.document(seed=count))
+        (tray / "scan.png.part").replace(tray / "scan.png")
+        eventually(lambda count=count: len(list(out.glob("scan-png-*/result.txt"))) == count)
+
+    watcher.stop(signal.SIGINT)
+    assert [job["status"] for job in client.jobs()] == ["succeeded"] * 2
+    assert "Traceback" not in watcher.log.read_text()
+
+
+def test_a_file_is_taken_only_once_it_has_stopped_growing(tray, monkeypatch):
+    folder, scan = DropFolder([tray], None, settle=5), tray / "scan.pdf"
+
+    def look(second):
+        monkeypatch.setattr("olai_cli.inputs.time.monotonic", lambda: second)
+        return [arrival.path for arrival in folder.arrivals()]
+
+    scan.touch()
+    assert look(0) == look(10) == []
+    scan.write_bytes(b"half")
+    assert look(11) == []
+    scan.write_bytes(b"half and half")
+    assert [look(second) for second in (17, 21, 22, 60)] == [[], [], [scan], []]

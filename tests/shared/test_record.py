@@ -1,0 +1,140 @@
+import random
+import time
+from concurrent.futures import ThreadPoolExecutor
+
+import pytest
+from alembic.autogenerate import compare_metadata
+from alembic.migration import MigrationContext
+from sqlalchemy import event, select, text
+
+from olai.results import Failure
+from olai_shared.errors import ConflictError, SetupError, UnavailableError
+from olai_shared.record import tables
+from olai_shared.record.jobs import Submission
+
+FAILURE = Failure(code="damaged_file", detail="cut short")
+
+
+def accept(services):
+    submission = Submission("acme", "scan", 1, {"script": "none"}, "normal", None, None, "")
+    job, (order,) = services.jobs.accept(services.jobs.reserve(), submission)
+    return services.work.spec(job.id), order
+
+
+def split(services, pages):
+    spec, order = accept(services)
+    return spec, services.work.split(spec, services.work.claim(order.ticket, "split", None).ticket, pages)
+
+
+def test_the_migrations_build_the_declared_schema_and_can_be_run_again(services):
+    services.migrate()
+    with services.database.connection() as connection:
+        assert compare_metadata(MigrationContext.configure(connection), tables.metadata) == []
+
+
+def test_an_older_schema_is_refused_and_a_later_one_is_not(services):
+    def stamp(version):
+        with services.database.connection() as connection:
+            connection.execute(text("UPDATE alembic_version SET version_num = :version"), {"version": version})
+
+    stamp("9999")
+    services.require_schema()
+    stamp("0000")
+    with pytest.raises(SetupError, match="olai migrate"):
+        services.require_schema()
+
+
+def test_of_many_copies_of_a_message_one_gets_the_stage(services):
+    _, order = accept(services)
+    with ThreadPoolExecutor(6) as pool:
+        claims = list(pool.map(lambda _: services.work.claim(order.ticket, "split", None), range(6)))
+    assert [claim.attempts for claim in claims if claim] == [1]
+
+
+def test_a_worker_that_was_given_up_for_dead_can_change_nothing(services):
+    spec, (order,) = split(services, 1)
+    stage = order.lanes[0].queue
+    slow = services.work.claim(order.ticket, stage, None)
+    (again,) = services.work.restart(spec, slow, stage)
+
+    assert services.work.claim(slow.ticket, order.lanes[1].queue, None) is None
+    assert services.work.finish(spec, slow.ticket, FAILURE) is None
+    assert services.work.claim(again.ticket, stage, None).attempts == 2
+
+
+def test_a_page_is_overdue_only_once_its_queue_has_moved_past_it(services):
+    sent = time.time()
+    _, order = accept(services)
+    (lane,), tomorrow = order.lanes, sent + 86_400
+
+    def overdue(oldest, now):
+        return [claim.ticket for claim in services.work.overdue(oldest, now, limit=10)]
+
+    assert overdue({}, sent) == []
+    assert overdue({lane: sent}, tomorrow) == []
+    assert overdue({lane: tomorrow}, tomorrow) == [order.ticket]
+    assert overdue({lane._replace(level=0): sent}, tomorrow) == [order.ticket]
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_a_job_ends_once_with_true_counts_however_its_pages_race(services, seed):
+    rng = random.Random(seed)
+    failing = {number for number in range(1, 13) if rng.random() < 0.4} - {1} | {7}
+    spec, orders = split(services, 12)
+    ended = []
+
+    def finish(order):
+        return services.work.finish(spec, order.ticket, FAILURE if order.ticket.page in failing else None)
+
+    with ThreadPoolExecutor(4) as pool:
+        while orders:
+            assert len(orders) <= services.settings.job_window
+            assert services.jobs.get("acme", spec.id).ended_at is None
+            twice = rng.sample(orders * 2, 2 * len(orders))
+            outcomes = list(zip(twice, pool.map(finish, twice), strict=True))
+            ended += [order.ticket.page for order, released in outcomes if released is not None]
+            orders = [order for _, released in outcomes for order in released or ()]
+
+    job = services.jobs.get("acme", spec.id)
+    assert sorted(ended) == list(range(1, 13))
+    assert (job.status, job.pages.done, job.pages.failed) == ("partial", 12 - len(failing), len(failing))
+    assert {number for number, failure in services.jobs.outcomes(job).items() if failure} == failing
+    assert [order.ticket.page for order in services.jobs.retry("acme", spec.id)] == sorted(failing)[:2]
+
+
+def test_a_cancelled_job_stays_cancelled(services):
+    spec, orders = split(services, 3)
+    services.jobs.cancel("acme", spec.id)
+
+    assert [services.work.finish(spec, order.ticket) for order in orders] == [None, None]
+    with pytest.raises(ConflictError):
+        services.jobs.retry("acme", spec.id)
+    assert services.jobs.get("acme", spec.id).status == "cancelled"
+    assert sum(services.jobs.backlog().values()) == 0
+
+
+def test_an_upload_that_was_given_up_cannot_be_accepted(services):
+    job = services.jobs.reserve()
+    services.jobs.delete(job, status=tables.RECEIVING)
+    with pytest.raises(UnavailableError):
+        services.jobs.accept(job, Submission("acme", "scan", 1, {}, "normal", None, None, ""))
+
+
+def test_starting_a_stage_is_one_statement(services):
+    _, order = accept(services)
+    statements = []
+    event.listen(services.database._engine, "before_cursor_execute", lambda *call: statements.append(call[2]))
+    services.work.claim(order.ticket, "split", None)
+    assert [statement.split()[0] for statement in statements] == ["UPDATE"]
+
+
+def test_keys_are_stored_only_as_digests_and_can_be_revoked(services):
+    key = services.keys.create("acme")
+    with services.database.connection() as connection:
+        assert key.rpartition("_")[2] not in str(connection.execute(select(tables.keys)).all())
+    assert services.keys.verify(key).tenant == "acme"
+    assert services.keys.verify(key[:-1] + ("1" if key.endswith("0") else "0")) is None
+
+    services.keys.revoke(services.keys.verify(key).id)
+    assert services.keys.verify(key) is None
+    assert services.keys.exist()

@@ -1,0 +1,138 @@
+import signal
+import time
+
+import pytest
+
+from olai import Options
+from tests.support import faulty, scans
+from tests.support.faulty import Fault
+from tests.support.outages import store_down
+from tests.support.processes import eventually
+
+PLAN = list(Options().plan)
+
+
+def stages_run(deployment, job, page=1):
+    eventually(lambda: deployment.log(job=job, page=page, stage=PLAN[-1], message="stage finished"))
+    lines = deployment.log(job=job, page=page, message="stage finished")
+    return [line["stage"] for line in sorted(lines, key=lambda line: line["time"])]
+
+
+@pytest.fixture
+def stuck(deploy):
+    """Makes a deployment whose one worker is in the middle of a stage of a one-page job."""
+
+    def make(**settings):
+        deployment = deploy(**settings)
+        worker, trap = deployment.start_worker(), deployment.trap(Fault.HANGS)
+        deployment.start_api()
+        job = deployment.client().submit(scans.encode(trap.page), script="none")["id"]
+        eventually(lambda: trap.sprung)
+        return deployment, worker, trap, job
+
+    return make
+
+
+@pytest.mark.parametrize(
+    ("fault", "code"),
+    [(Fault.KILLS, "worker_lost"), (Fault.CRASHES, "internal_error"), (Fault.EXHAUSTS_MEMORY, "out_of_memory")],
+)
+def test_a_deadly_page_fails_alone_after_bounded_attempts_and_only_it_is_retried(service, client, fault, code):
+    trap = service.trap(fault)
+    scan = scans.encode(scans.page(1), trap.page, scans.page(2))
+    before, job, after = (
+        client.submit(file, script="none")["id"] for file in (scans.document(), scan, scans.document())
+    )
+
+    assert [client.wait(one, timeout=90)["status"] for one in (before, job, after)] == [
+        "succeeded",
+        "partial",
+        "succeeded",
+    ]
+    failure = client.page(job, 2).error
+    assert (failure.code, trap.sprung) == (code, 3)
+    assert faulty.STAGE in failure.detail
+
+    trap.cure()
+    assert client.retry(job)["error"] is None
+    assert client.wait(job, timeout=60)["status"] == "succeeded"
+    assert scans.read_remotely(client, job) == scans.read_locally(scan, script="none")
+    assert stages_run(service, job, page=1) == stages_run(service, job, page=3) == PLAN
+    eventually(lambda: not any("/work/" in key for key in service.objects(job)))
+
+
+def test_a_stage_that_outlasts_its_limit_fails_with_the_cause_and_frees_its_worker(stuck):
+    deployment, _, trap, job = stuck(stage_seconds=2, max_attempts=2)
+    client = deployment.client()
+    other = client.submit(scans.document(), script="none")["id"]
+
+    ended = client.wait(job, timeout=90)
+    assert (ended["status"], ended["error"]["code"], trap.sprung) == ("failed", "time_limit", 2)
+    assert client.wait(other, timeout=90)["status"] == "succeeded"
+
+
+def test_a_page_resumes_at_the_stage_that_its_dead_host_was_in(stuck):
+    deployment, worker, trap, job = stuck()
+    worker.kill()
+    trap.cure()
+    deployment.start_worker()
+
+    assert deployment.client().wait(job, timeout=90)["status"] == "succeeded"
+    assert stages_run(deployment, job) == PLAN
+
+
+def test_a_message_lost_between_stages_costs_neither_work_nor_an_attempt(deploy, broker):
+    deployment = deploy(max_attempts=1)
+    deployment.start_worker("--queues", ",".join(["split", *PLAN[:2]]))
+    deployment.start_api()
+    job = deployment.client().submit(scans.document(), script="none")["id"]
+    eventually(lambda: any(lane.queue == PLAN[2] for lane in deployment.services.broker.oldest()))
+    broker.client.flushall()
+    deployment.start_worker()
+
+    assert deployment.client().wait(job, timeout=90)["status"] == "succeeded"
+    assert stages_run(deployment, job) == PLAN
+
+
+def test_a_page_whose_draft_was_cut_short_begins_again(stuck):
+    deployment, worker, trap, job = stuck()
+    worker.kill()
+    trap.cure()
+    deployment.services.files(job).put_draft(1, PLAN[0], deployment.services.files(job).draft(1, PLAN[0])[:20])
+    deployment.start_worker()
+
+    assert deployment.client().wait(job, timeout=90)["status"] == "succeeded"
+    assert stages_run(deployment, job) == [PLAN[0], *PLAN]
+
+
+def test_a_slow_stage_and_the_pages_that_wait_behind_it_are_left_alone(stuck):
+    deployment, _, trap, job = stuck(stall_seconds=2)
+    client = deployment.client()
+    waiting = [client.submit(scans.document(), script="none")["id"] for _ in range(5)]
+    time.sleep(6)  # a dozen sweeps, most of them past every page's time
+
+    assert sum(deployment.services.broker.lengths().values()) == 5
+    trap.cure()
+    assert {client.wait(one, timeout=60)["status"] for one in (job, *waiting)} == {"succeeded"}
+    assert (trap.sprung, deployment.log(logger="olai_worker.sweeper")) == (1, [])
+
+
+def test_an_outage_of_the_object_store_uses_no_attempts(stuck):
+    deployment, _, trap, job = stuck(max_attempts=1)
+    with store_down(deployment, "objects", None):
+        trap.cure()
+        eventually(lambda: len(deployment.log(job=job, logger="olai_worker.outcomes")) >= 2)
+    assert deployment.client().wait(job, timeout=90)["status"] == "succeeded"
+
+
+def test_sigterm_lets_the_running_stage_finish_and_takes_no_other(stuck):
+    deployment, worker, trap, job = stuck()
+    worker.popen.send_signal(signal.SIGTERM)
+    eventually(lambda: "Warm shutdown" in worker.log.read_text())
+    trap.cure()
+
+    assert worker.popen.wait(60) == 0
+    assert [line["stage"] for line in deployment.log(message="stage finished")] == ["split", *PLAN[:2]]
+    deployment.start_worker()
+    assert deployment.client().wait(job, timeout=90)["status"] == "succeeded"
+    assert (stages_run(deployment, job), trap.sprung) == (PLAN, 1)
