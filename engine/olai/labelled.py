@@ -107,9 +107,15 @@ def _found(root: Traversable) -> list[Sample]:
         if entry.name.lower() == LABELS_FILE:
             return _listed(root, entry)
     folders = [entry for entry in entries if entry.is_dir()]
-    if len(folders) == 1 and not any(_PICTURE.fullmatch(entry.name) for entry in _entries(folders[0])):
-        return _found(folders[0])  # Zipping a folder wraps it in one more.
+    if len(folders) == 1 and _is_wrapper(folders[0]):
+        return _found(folders[0])
     return [Sample(file, clean_label(folder.name, str(folder))) for folder in folders for file in _pictures(folder)]
+
+
+def _is_wrapper(folder: Traversable) -> bool:
+    """Zipping a folder wraps it in one more, whose name is no label."""
+    names = [entry.name.lower() for entry in _entries(folder)]
+    return LABELS_FILE in names or not any(map(_PICTURE.fullmatch, names))
 
 
 def _pictures(folder: Traversable) -> Iterator[Traversable]:

@@ -30,4 +30,5 @@ def thin(ink: Mask) -> Mask:
 
 def _goes(codes: Codes, places: NDArray[np.intp], width: int) -> Mask:
     own, north, east = codes[places], codes[places - width], codes[places + 1]
-    return ~(_ASKS_NORTH[own] & _ONE_ARM[north] | _ASKS_EAST[own] & _ONE_ARM[east])
+    held: Mask = _ASKS_NORTH[own] & _ONE_ARM[north] | _ASKS_EAST[own] & _ONE_ARM[east]
+    return ~held

@@ -4,8 +4,8 @@ import cv2
 import numpy as np
 
 from olai.geometry import Pixels
-from olai.imaging.lighting import to_grey
 from olai.imaging.frames import View
+from olai.imaging.lighting import to_grey
 
 CLIP_LIMIT = 2.56
 TILES = (8, 8)

@@ -44,7 +44,8 @@ class PdfScan(Scan):
         with _PDFIUM, closing(self._document[number - 1]) as page:
             pictures = list(page.get_objects([raw.FPDF_PAGEOBJ_IMAGE]))
             for picture in pictures:
-                check_size(*picture.get_px_size(), self._limits)
+                across, down = picture.get_px_size()
+                check_size(across, down, self._limits)
             width, height = _size(page, pictures)
             check_size(width, height, self._limits)
             pixels = _render(page, width, height, grey=bool(pictures) and all(map(_is_grey, pictures)))

@@ -18,7 +18,7 @@ def to_pixels(image: Image.Image) -> Pixels:
     pixels = np.empty((height, width) if mode == "L" else (height, width, 3), np.uint8)
     rows = max(BAND_PIXELS // width, 1)
     for top in range(0, height, rows):
-        pixels[top : top + rows] = _flattened(image.crop((0, top, width, min(top + rows, height))), mode)
+        pixels[top : top + rows] = np.asarray(_flattened(image.crop((0, top, width, min(top + rows, height))), mode))
     return pixels
 
 

@@ -56,7 +56,7 @@ class Bend:
     def ys(self, levels: Floats) -> Floats:
         """From levels x 1, or levels x slices, to each level's y in each slice."""
         top, bottom = self.shifts.T
-        return levels + top + (bottom - top) * levels / self.shape[0]
+        return np.asarray(levels + top + (bottom - top) * levels / self.shape[0], np.float64)
 
     def flatten(self, profiles: Floats) -> Floats:
         """From slices x y to slices x levels."""
@@ -67,7 +67,7 @@ class Bend:
         """The y, in each column of the page, of one level or of a level for each slice."""
         ys = self.ys(np.atleast_1d(levels))
         smooth = np.convolve(np.pad(ys, 1, mode="edge"), [0.25, 0.5, 0.25], "valid")
-        return np.interp(np.arange(self.shape[1]), (np.arange(len(ys)) + 0.5) * self.step, smooth)
+        return np.asarray(np.interp(np.arange(self.shape[1]), (np.arange(len(ys)) + 0.5) * self.step, smooth))
 
 
 def slice_profiles(mask: Mask, step: int) -> Floats:

@@ -43,7 +43,8 @@ def _touching(columns: Ruling, rule: Divider, way: int) -> Floats:
     """For each x, how much of the stretch beside `rule` an upright stroke fills."""
     offsets = way * np.arange(*np.multiply(FOOT_IN_HEIGHTS, columns.height))
     ys = np.rint(rule.ys[:, None] + offsets).astype(np.intp).clip(0, columns.ridges.shape[1] - 1)
-    filled = np.take_along_axis(columns.ridges, ys, axis=1).mean(axis=1)
+    filled: Floats = np.take_along_axis(columns.ridges, ys, axis=1).mean(axis=1)
+    # The blur gives a tooth's flat top a peak in its middle.
     return filled + 0.1 * blurred(filled, 1.5)
 
 

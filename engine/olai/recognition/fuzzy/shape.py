@@ -35,7 +35,8 @@ def describe(ink: Mask) -> Shape:
     square = cv2.resize(tight.astype(np.float32), (LETTER, LETTER), interpolation=cv2.INTER_AREA)
     solid = (square > 0.25 * square.max()).view(np.uint8)
     edges, _ = cv2.findContours(solid, cv2.RETR_LIST, cv2.CHAIN_APPROX_NONE)
-    polygons = [cv2.approxPolyDP(edge, POLYGON_ERROR, closed=True) for edge in sorted(edges, key=cv2.boundingRect)]
+    polygons = [np.asarray(cv2.approxPolyDP(edge, POLYGON_ERROR, closed=True), np.int32) for edge in edges]
+    polygons = [polygons[index] for index in np.lexsort(np.array(list(map(cv2.boundingRect, edges))).T[::-1])]
     frame = np.zeros((FRAME, FRAME), np.uint8)
     # Four-connected, so that no slanting ray slips between the pixels of an edge.
     cv2.polylines(frame, [polygon + (FRAME - LETTER) // 2 for polygon in polygons], True, (1,), 1, cv2.LINE_4)
