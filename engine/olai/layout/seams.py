@@ -21,6 +21,8 @@ ENCLOSED_COST = 0.25
 SWERVE_COST = 0.3
 """Both against 1 for a cell full of ink."""
 DEAREST = 1.0 * CELLS
+NECK = 0.15 * CELLS
+"""A blot pinched by this much is also cut straight through, however much ink that crosses."""
 
 
 def slice_blots(
@@ -36,10 +38,15 @@ def slice_blots(
     cells = rows * shape[1] + columns
     ink = np.bincount(cells, minlength=shape[0] * shape[1]).reshape(shape) * min(scale**2, 1)
 
-    totals = _cheapest_from_edges(_costs(np.minimum(ink, 1).astype(np.float32)))
+    ink = np.minimum(ink, 1).astype(np.float32)
+    enclosed = np.minimum(np.maximum.accumulate(ink), np.maximum.accumulate(ink[::-1])[::-1])
+    totals = _cheapest_from_edges(np.maximum(ink, ENCLOSED_COST * enclosed))
     within = np.arange(shape[1]) - np.repeat(starts, spans)
     interior = (within >= 2 * SPACING) & (within < np.repeat(spans, spans) - 2 * SPACING)
-    seams = _trace(totals, _valleys(totals[-1].sum(axis=0), interior))
+    cost, girth = totals[-1].sum(axis=0), enclosed.sum(axis=0)
+    paths = _valleys(cost, interior & (cost < DEAREST))
+    necks = _valleys(girth, interior & _pinched(girth) & _clear_of(paths, shape[1]))
+    seams = np.hstack((_trace(totals, paths), np.broadcast_to(necks, (shape[0], len(necks)))))
 
     crossings = np.zeros(shape, np.intp)
     np.add.at(crossings, (np.arange(shape[0])[:, None], seams), 1)
@@ -47,10 +54,16 @@ def slice_blots(
     return slices
 
 
-def _costs(ink: NDArray[np.float32]) -> NDArray[np.float32]:
-    enclosed = np.minimum(np.maximum.accumulate(ink), np.maximum.accumulate(ink[::-1])[::-1])
-    costs: NDArray[np.float32] = np.maximum(ink, ENCLOSED_COST * enclosed)
-    return costs
+def _pinched(girth: NDArray[np.float32]) -> NDArray[np.bool_]:
+    """Where a blot is narrower from top to bottom than on either side, as where two round letters lean together."""
+    closed = cv2.morphologyEx(girth[None], cv2.MORPH_CLOSE, np.ones((1, CELLS // 2 | 1), np.uint8))[0]
+    return np.asarray(closed - girth > NECK)
+
+
+def _clear_of(columns: NDArray[np.intp], width: int) -> NDArray[np.bool_]:
+    clear = np.ones(width, bool)
+    clear[columns[:, None] + np.arange(-1, 2)] = False
+    return clear
 
 
 def _cheapest_from_edges(costs: NDArray[np.float32]) -> NDArray[np.float32]:
@@ -66,7 +79,7 @@ def _cheapest_from_edges(costs: NDArray[np.float32]) -> NDArray[np.float32]:
 def _valleys(cost: NDArray[np.float32], allowed: NDArray[np.bool_]) -> NDArray[np.intp]:
     smooth = cv2.GaussianBlur(cost[None], (3, 1), 0)
     lowest = cv2.erode(smooth, np.ones((1, 2 * SPACING - 3), np.uint8))
-    found = np.flatnonzero((smooth == lowest)[0] & allowed & (cost < DEAREST))
+    found = np.flatnonzero((smooth == lowest)[0] & allowed)
     return found[np.diff(found, prepend=-SPACING) >= SPACING]
 
 
