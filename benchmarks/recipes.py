@@ -84,7 +84,7 @@ def letters_read(data: Data, recipe: str, tilt: float = 0) -> Outcomes:
 
 
 def few_letters_read(data: Data, recipe: str) -> Outcomes:
-    twenty = set("ஆ க து ச ற ட ம ய ல ஞ ர மு ரு ண நீ தீ த ழ மீ ள".split())
+    twenty = {"ஆ", "க", "து", "ச", "ற", "ட", "ம", "ய", "ல", "ஞ", "ர", "மு", "ரு", "ண", "நீ", "தீ", "த", "ழ", "மீ", "ள"}
     known, unknown = ([s for s in data.glyphs("ta/uthcd", split) if s[0] in twenty] for split in ("train", "test"))
     return _with_prototypes(known, unknown, recipe)
 

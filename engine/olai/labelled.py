@@ -63,10 +63,16 @@ def read_labelled(folder: str | Path) -> list[Sample]:
 def add_samples(folder: Path, samples: list[tuple[dict[str, str], bytes]]) -> None:
     """Add rows, each with its picture's bytes. A file that is listed already keeps its row, which may be corrected."""
     listing = folder / LABELS_FILE
-    columns, rows = _table(listing) if listing.exists() else ({"file": 0, "label": 1}, [])
+    if not listing.exists():
+        folder.mkdir(parents=True, exist_ok=True)
+        if _found(folder):
+            raise InvalidTableError(
+                f"{folder} has folders of pictures that a new {LABELS_FILE} would hide; use another"
+            )
+        listing.write_bytes(encode_rows([["file", "label"]]))
+    columns, rows = _table(listing)
     records = [{name: _cell(row, column) for name, column in columns.items()} for row in rows]
     listed = {record["file"] for record in records}
-    folder.mkdir(parents=True, exist_ok=True)
     for record, picture in samples:
         if record["file"] not in listed:
             (folder / record["file"]).parent.mkdir(parents=True, exist_ok=True)

@@ -90,3 +90,9 @@ def test_added_rows_keep_the_old_ones_and_stay_text(folder):
     assert listed(folder) == [*LISTED, ("5.png", "=1", "")]
     assert ",'=1" in (folder / "labels.csv").read_text("utf-8")
     assert (folder / "3.png").read_bytes() == picture
+
+
+def test_adding_never_hides_a_folder_a_label(folder):
+    (folder / "labels.csv").unlink()
+    with pytest.raises(OlaiError, match="would hide"):
+        add_samples(folder, [])

@@ -1,5 +1,6 @@
 """A sheet's labels file: a list, or a table laid out like the sheet."""
 
+import re
 import zlib
 from dataclasses import dataclass
 from pathlib import Path
@@ -28,7 +29,7 @@ class Labels:
         if header := find_header(rows, "label"):
             column = header[0]["label"]
             rows = [row._replace(cells=row.cells[column : column + 1]) for row in header[1]]
-        while rows and " " in rows[0].cells[0] and not any(rows[0].cells[1:]):
+        while len(rows) > 1 and _is_title(rows[0].cells, rows[-1].cells):
             del rows[0]
         labels = cls([[clean_label(cell, f"{path}, line {row.line}") for cell in row.cells] for row in rows])
         if not labels.listed:
@@ -63,3 +64,9 @@ class Labels:
         ):
             return None
         return {(cell.row, cell.column): label for cell, label in zip(cells, listed, strict=False)}
+
+
+def _is_title(cells: list[str], last: list[str]) -> bool:
+    """Alone in its row, and either several words, or an English word above labels that are not."""
+    english = [bool(re.search("[A-Za-z]{3}", text)) for text in (cells[0], "".join(last[:1]))]
+    return not any(cells[1:]) and (" " in cells[0] or english == [True, False])

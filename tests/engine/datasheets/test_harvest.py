@@ -76,6 +76,7 @@ def test_a_font_that_lacks_the_letters_is_refused(tmp_path, font):
         ("Tamil letters\n\nlabel\nக\n,\n", 1, "_கக _,,"),
         ("அ\nஆ\nஇ\nஈ\nஉ\nஊ", 0, "அஆஇ ஈஉஊ"),
         ("அ;;இ\nஈ;உ;ஊ", 0, "அ_இ ஈஉஊ"),
+        ("Letters,,\nஅ,ஆ,இ\nஈ,உ,ஊ", 0, "அஆஇ ஈஉஊ"),
         ("அ\tஆ\nஇ\tஈ", 1, "_அஆ _இஈ"),
     ],
 )

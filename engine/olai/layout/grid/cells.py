@@ -11,6 +11,7 @@ CORE = 0.3
 """The middle of a cell reaches this share of its size from the centre."""
 OWN_LETTER = 0.25
 """Of the usual cell's ink: so much of a blot in the middle of a cell is that cell's letter, not a neighbour's tail."""
+SPECK_IN_DOTS = 2
 MARK = 0.2
 MARK_REACH_IN_HEIGHTS = 0.5
 """A blot with under `MARK` of the usual cell's ink, near a rule, goes with the nearest letter within this reach."""
@@ -45,7 +46,7 @@ def assign(blots: Blots, rows: list[Row], columns: list[Row], hand: Hand) -> Int
     central = inside & (np.maximum(np.abs(down - 0.5), np.abs(along - 0.5)) < CORE)
     owners = _by_blot(blots, cells, central, OWN_LETTER * usual)
     marks = (blots.area < MARK * usual) & (blots.total(central) == 0)
-    return _with_marks_moved(blots, owners, marks, round(MARK_REACH_IN_HEIGHTS * hand.height))
+    return _with_marks_moved(blots, owners, marks, hand)
 
 
 def _locate(rows: list[Row], xs: Integers, ys: Integers) -> tuple[Integers, Floats]:
@@ -76,8 +77,9 @@ def _by_blot(blots: Blots, cells: Integers, central: Mask, own_letter: float) ->
     return np.asarray(owners[parts], np.intp)
 
 
-def _with_marks_moved(blots: Blots, owners: Integers, marks: Mask, reach: int) -> Integers:
-    """A pulli or a broken-off tail may lie wholly across the rule from its letter."""
+def _with_marks_moved(blots: Blots, owners: Integers, marks: Mask, hand: Hand) -> Integers:
+    """A pulli or a broken-off tail may lie wholly across the rule from its letter. A speck near no letter is dirt."""
+    reach = round(MARK_REACH_IN_HEIGHTS * hand.height)
     letters = ~marks[blots.numbers] & (owners != OUTSIDE)
     page = np.zeros(blots.ink.shape, np.int32)
     page[blots.ys[letters], blots.xs[letters]] = owners[letters] + 1
@@ -89,4 +91,5 @@ def _with_marks_moved(blots: Blots, owners: Integers, marks: Mask, reach: int) -
         if len(xs):
             nearest = np.hypot(xs + x - (left + right) / 2, ys + y - (top + bottom) / 2).argmin()
             moves[number] = window[ys[nearest], xs[nearest]] - 1
-    return np.where(moves[blots.numbers] == OUTSIDE, owners, moves[blots.numbers])
+    moved = (moves != OUTSIDE) | marks & (blots.area < SPECK_IN_DOTS * hand.stroke**2)
+    return np.where(moved[blots.numbers], moves[blots.numbers], owners)

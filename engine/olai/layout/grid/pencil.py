@@ -14,12 +14,13 @@ MARGIN, CORE = 0.1, 0.25
 """Shares of a cell's size, from each side: what is left to the rules, and what lies around the middle."""
 FAINTEST = 24
 GRAIN_MULTIPLE = 5
+DEPTH_SHARE = 0.4
 LOST = 0.3
 """A cell is thresholded afresh if this share of its strokes is not ink."""
 
 
 def with_pencil(sheet: Sheet, cells: list[Floats]) -> Sheet:
-    """Threshold, at half their own depth, the cells whose middle holds a clear stroke that was not taken for ink."""
+    """Threshold, by their own depth, the cells whose middle holds a clear stroke that was not taken for ink."""
     ink, depth = sheet.ink, ~smoothed(sheet.grey)
     least = sheet.hand.stroke * sheet.hand.height / 2
     for corners in cells:
@@ -28,11 +29,12 @@ def with_pencil(sheet: Sheet, cells: list[Floats]) -> Sheet:
             continue
         levels = np.sort(depth[core], axis=None)
         paper, peak = int(levels[len(levels) // 3]), int(levels[-int(least / 2) - 1])
-        strokes = depth[core] > (paper + peak) // 2
+        level = int(paper + DEPTH_SHARE * (peak - paper))
+        strokes = depth[core] > level
         if peak >= max(FAINTEST, GRAIN_MULTIPLE * paper) and np.mean(~sheet.ink[core][strokes]) > LOST:
             ink = ink.copy() if ink is sheet.ink else ink
             inner = _window(corners, MARGIN)
-            ink[inner] |= depth[inner] > (paper + peak) // 2
+            ink[inner] |= depth[inner] > level
     return sheet if ink is sheet.ink else replace(sheet, ink=ink)
 
 
