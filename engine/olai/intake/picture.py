@@ -1,5 +1,6 @@
 """Pictures that Pillow decodes. Further frames (an MPO's preview, an animation) are not pages."""
 
+import io
 import struct
 from importlib import import_module
 from typing import BinaryIO
@@ -12,7 +13,7 @@ from olai.draft import Draft
 from olai.errors import TooLargeError
 from olai.geometry import Pixels
 from olai.intake.pixels import to_pixels
-from olai.intake.scan import Scan, check_size
+from olai.intake.scan import DAMAGE_WARNING, Scan, check_size
 from olai.resources import Limits
 
 # Naming the decoder keeps Pillow's other formats out of reach, and loads only the one that is needed.
@@ -33,6 +34,7 @@ _TURNS = {
 """By EXIF orientation: the turn that sets the picture upright, after any mirroring."""
 _MIRRORED = (2, 4, 5, 7)
 _SIDEWAYS = (5, 6, 7, 8)
+MOST_BOXES = 32
 STRETCHES = (1.02, 4.5)
 """Ratios of the two resolutions that are believed: less is rounding, and more than any fax has is a wrong tag."""
 
@@ -43,7 +45,9 @@ class PictureScan(Scan):
         self._file, self._kind = file, kind
 
     def _decode(self, number: int) -> Draft:
-        return Draft.of(number, decode_picture(self._file, self._kind, self._limits))
+        cut_short = self._kind == "HEIC" and _media_cut_short(self._file)
+        pixels = decode_picture(self._file, self._kind, self._limits)
+        return Draft.of(number, pixels, (DAMAGE_WARNING,) if cut_short else ())
 
 
 def decode_picture(file: BinaryIO, kind: str, limits: Limits) -> Pixels:
@@ -60,6 +64,18 @@ def decode_picture(file: BinaryIO, kind: str, limits: Limits) -> Pixels:
     if across == down:
         return pixels
     return np.asarray(cv2.resize(pixels, None, fx=across, fy=down), np.uint8)
+
+
+def _media_cut_short(file: BinaryIO) -> bool:
+    """Whether the box that holds the pixels runs past the end of the file. libheif fills such gaps in silence."""
+    end, start = file.seek(0, io.SEEK_END), 0
+    for _ in range(MOST_BOXES):
+        file.seek(min(start, end))
+        size, kind, long_size = struct.unpack(">I4sQ", file.read(16).ljust(16, b"\0"))
+        start += long_size if size == 1 else size
+        if kind == b"mdat" and start > end:
+            return True
+    return False
 
 
 def _open(file: BinaryIO, kind: str) -> Image.Image:

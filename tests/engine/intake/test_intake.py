@@ -280,6 +280,13 @@ def test_flipped_bytes_give_a_page_or_a_refusal(name):
             assert page in ("damaged_file", "too_large") or page.image.dtype == np.uint8
 
 
+def test_a_heic_cut_short_says_so(reference_data):
+    data = (reference_data / "formats" / "simple.heic").read_bytes()
+    for share in 0.3, 0.6, 0.9:
+        (page,) = drafts(data[: int(share * len(data))])
+        assert page == "damaged_file" or page.page.warnings == ["damaged_file"]
+
+
 def test_the_slow_decoders_load_only_when_needed():
     check = "import sys, olai; sys.exit(bool({'pypdfium2', 'pi_heif'} & set(sys.modules)))"
     subprocess.run([sys.executable, "-c", check], check=True)
