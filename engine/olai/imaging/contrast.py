@@ -9,7 +9,7 @@ import numpy as np
 
 from olai.geometry import Mask, Pixels
 from olai.imaging.blots import Blots, greatest, stroke_width
-from olai.imaging.filters import gradient, highest, odd, quantile, smoothed, thinned_out
+from olai.imaging.filters import gradient, highest, quantile, sharpened, smoothed, thinned_out
 from olai.imaging.lighting import evenly_lit
 
 PAPER_IN_STROKES = 3.5
@@ -41,7 +41,7 @@ def binarize(grey: Pixels) -> Mask:
     depth = ~evenly_lit(smooth, max(PAPER_IN_STROKES * stroke, 23))
     sample = thinned_out(depth, 150_000)
     level = _otsu(sample)
-    sharp = cv2.addWeighted(depth, 1 + SHARPENING, cv2.blur(depth, (odd(1.5 * stroke + 1),) * 2), -SHARPENING, 0)
+    sharp = sharpened(depth, PEAK_IN_STROKES * stroke + 1, SHARPENING)
     peak = highest(depth, PEAK_IN_STROKES * stroke + 1)
     ink = sharp > cv2.convertScaleAbs(peak, alpha=PEAK_SHARE, beta=LEVEL_SHARE * level)
     ink &= depth > int(max(FLOOR_SHARE * level, FAINTEST_INK / 2))

@@ -24,8 +24,10 @@ ONE_WAY_GAIN = 3.0
 """Lines of text are at least so many times as sharp along their way as across it."""
 TABLE_SHEAR = 10
 FEWEST_LETTERS_TO_TURN = 12
-SLANTS = np.arange(-30, 41)
-LEAST_SLANT = 6
+SLANTS = np.arange(-36, 37)
+SLANT_RANGE = (6, 28)
+"""Less is not worth undoing. More is the diagonals of round letters, as in Sinhala, and not a lean."""
+SLANT_GAIN = 1.3
 STEM_IN_HEIGHTS = 0.7
 
 
@@ -96,4 +98,5 @@ def _slant(ink: Mask, blots: Blots, hand: Hand, angle: float) -> float:
         on_stem &= ink.take(y * ink.shape[1] + x, mode="clip")
     stems = np.convolve(on_stem.sum(axis=0), np.hanning(15), "same")
     slant = float(SLANTS[np.argmax(stems)])
-    return slant if abs(slant) >= LEAST_SLANT and stems.max() > 1.15 * stems[SLANTS == 0].item() else 0.0
+    clear = stems.max() > SLANT_GAIN * max(stems[SLANTS == 0].item(), np.median(stems))
+    return slant if clear and SLANT_RANGE[0] <= abs(slant) <= SLANT_RANGE[1] else 0.0

@@ -5,7 +5,7 @@ import numpy as np
 from olai.geometry import Mask, Pixels
 from olai.imaging import contrast
 from olai.imaging.blots import Blots, Hand
-from olai.imaging.filters import lowest
+from olai.imaging.filters import lowest, sharpened
 from olai.imaging.frames import View
 from olai.imaging.lighting import clearest_grey, evenly_lit, is_light_on_dark, to_grey
 from olai.imaging.paper import find_sheet
@@ -18,6 +18,7 @@ RIM_OF_GROUND = 0.85
 """A letter is light on dark if this share of its picture's rim is dark."""
 THINNEST_STROKE = 2.0
 """In working pixels. Strokes that shrinking would make thinner are thickened first."""
+SHARPENING = 1.0
 MOST_ENLARGEMENT = 4
 MOST_ENLARGED_PIXELS = 14e6
 SURVEY_PIXELS = 500_000
@@ -66,7 +67,7 @@ def _normalised(levels: list[View]) -> View:
     scale = min(np.clip(hand.height, *TEXT_HEIGHTS) / hand.height, most)
     window = max(PAPER_IN_HEIGHTS * hand.height, PAPER_IN_STROKES * hand.stroke)
     if scale >= 1:
-        return _lit(levels[0], window).resized(scale)
+        return _enlarged(_lit(levels[0], window), scale)
     return _lit(_shrunk(levels[0], scale, hand.stroke), window * scale)
 
 
@@ -102,6 +103,11 @@ def _busiest_band(ink: Mask, hand: Hand, first_row: int) -> slice:
     band = min(max(BAND_PIXELS // 4 // ink.shape[1], round(BAND_IN_HEIGHTS * hand.height)), len(ink))
     top = first_row + int(np.argmax(np.convolve(ink.sum(axis=1), np.ones(band), "valid")))
     return slice(2 * top, 2 * (top + band))
+
+
+def _enlarged(view: View, scale: float) -> View:
+    """The smaller the writing, the more of its strokes' width is the lens's blur, which would close its loops."""
+    return View(sharpened(view.grey, 3, SHARPENING * min(scale - 1, 1)), view.forward).resized(scale)
 
 
 def _shrunk(view: View, scale: float, stroke: float) -> View:

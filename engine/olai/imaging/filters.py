@@ -49,6 +49,11 @@ def smoothed(image: Pixels) -> Pixels:
     return np.asarray(cv2.GaussianBlur(image, (3, 3), 0), np.uint8)
 
 
+def sharpened(image: Pixels, width: float, amount: float) -> Pixels:
+    """Add `amount` times each pixel's difference from the mean of a window around it."""
+    return np.asarray(cv2.addWeighted(image, 1 + amount, cv2.blur(image, (odd(width),) * 2), -amount, 0), np.uint8)
+
+
 def lessened(image: Pixels, levels: int) -> Pixels:
     """Subtract, stopping at 0."""
     return np.asarray(cv2.addWeighted(image, 1, image, 0, -levels), np.uint8)

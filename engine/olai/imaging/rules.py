@@ -27,11 +27,13 @@ DARKER, DARKER_BY = 1.45, 16
 """A stroke is deeper than the rule's faintest stretch by this factor and this many grey levels."""
 TOWARDS_PEN = (0.4, 0.8)
 """It also lies at least this far from the rule's depth towards the pen's; below the second, it is in doubt."""
-THICKER = 1.3
+THICKER = (1.3, 2)
+PALE_SHARE = 0.6
+"""A rule's runs may be so many times its usual one; the second, where they are below this share of the pen's depth."""
 CROWDED_SHARE = 0.55
 WORD_IN_HEIGHTS = 12
 DOUBTFUL = 2
-"""The mark of ink that is as thin as its rule, but darker."""
+"""The mark of ink that is little thicker and darker than its rule."""
 REMNANT_SHARE = 0.7
 """A blot with so much doubtful ink is a piece of a rule."""
 SHRED_SHAPE = 3
@@ -118,13 +120,14 @@ def _erase(ink: Pixels, depth: Pixels, rules: Pixels, pen: int, hand: Hand) -> P
     count, labels, stats, _ = cv2.connectedComponentsWithStats(rules[::4])
     numbers, lengths = labels[runs.ys // 4, runs.middles[1]].astype(np.intp), 4 * stats[:, cv2.CC_STAT_HEIGHT]
     thickness = _medians(runs.lengths[pale], numbers[pale], count)
-    thin = runs.lengths <= (THICKER * thickness + 1)[numbers]
+    thin, swollen = (runs.lengths <= (times * thickness + 1)[numbers] for times in THICKER)
+    plain = pale & (thin | (swollen & (peak < pen * PALE_SHARE)))
     # The blur of a crowded word also lets a path through, but for a short way and with strokes all along it.
-    crowded = np.bincount(numbers, ~(thin & pale), count) > CROWDED_SHARE * lengths
-    thin &= ((thickness > 0) & ~(crowded & (lengths < WORD_IN_HEIGHTS * hand.height)))[numbers]
+    crowded = np.bincount(numbers, ~plain, count) > CROWDED_SHARE * lengths
+    real = ((thickness > 0) & ~(crowded & (lengths < WORD_IN_HEIGHTS * hand.height)))[numbers]
     marked = ink.copy()
-    marked[runs[thin & doubtful].pixels] = DOUBTFUL
-    marked[runs[thin & pale].pixels] = 0
+    marked[runs[real & swollen & doubtful].pixels] = DOUBTFUL
+    marked[runs[real & plain].pixels] = 0
     return marked
 
 
