@@ -12,6 +12,8 @@ from olai.layout.grid.tracing import Divider, Ruling
 FOOT_IN_HEIGHTS = (0.15, 0.4)
 """The stretch beside a rule in which a divider must show."""
 STRAY_IN_HEIGHTS = 0.15
+SPAN = 0.6
+"""Teeth stand along at least this share of their rule; letters that happen to be evenly spaced do not."""
 MOST_ROWS = 3
 """With the edges of the paper taken for rules, one row of boxes looks like this many."""
 
@@ -20,9 +22,8 @@ def find_comb(rows: list[Row], columns: Ruling) -> tuple[Row, Ruling] | None:
     """The row that has teeth, and the ruling of its columns. The other rows are then margins."""
     if len(rows) > 1 and (len(columns.rules) > 2 or len(rows) > MOST_ROWS):
         return None
-    combs = [
-        (row, teeth) for row in rows if row.bottom.sure and len(teeth := _teeth(columns, row)) > (len(rows) > 1) + 1
-    ]
+    fewest = 2 if len(rows) == 1 else 3
+    combs = [(row, teeth) for row in rows if row.bottom.sure and len(teeth := _teeth(columns, row)) >= fewest]
     if len(combs) != 1:
         return None
     row, teeth = combs[0]
@@ -36,7 +37,8 @@ def _teeth(columns: Ruling, row: Row) -> list[int]:
     feet, heads = _touching(columns, row.bottom, -1), _touching(columns, row.top, 1)
     joining = peaks(np.minimum(feet, heads), columns.height / 3, 0.6) if row.top.sure else []
     standing = _evenly_spaced(peaks(feet, columns.height / 3, 0.6), columns.height)
-    return standing if len(standing) > len(joining) + 1 else joining
+    spans = len(standing) > len(joining) + 1 and standing[-1] - standing[0] >= SPAN * row.bottom.length
+    return standing if spans else joining
 
 
 def _touching(columns: Ruling, rule: Divider, way: int) -> Floats:
