@@ -46,8 +46,6 @@ def celery_app(settings: Settings) -> Celery:
             "socket_timeout": SOCKET_SECONDS,
             "socket_connect_timeout": SOCKET_SECONDS,
             "max_retries": 0,
-            # Redelivery only clears away what dead workers held: the sweeper restarted those pages long before.
-            "visibility_timeout": 3600 + 2 * settings.stage_seconds,
         },
         accept_content=["json"],
         task_serializer="json",

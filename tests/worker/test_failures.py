@@ -94,6 +94,17 @@ def test_a_message_lost_between_stages_costs_neither_work_nor_an_attempt(deploy,
     assert stages_run(deployment, job) == PLAN
 
 
+def test_a_worker_whose_stage_ends_while_the_broker_is_down_takes_work_again(stuck, broker):
+    deployment, _, trap, job = stuck()
+    broker.stop()
+    trap.cure()
+    eventually(lambda: deployment.log(logger="celery.app.trace", level="error"))  # the next link was not sent
+    broker.start()
+
+    assert deployment.client().wait(job, timeout=90)["status"] == "succeeded"
+    assert stages_run(deployment, job) == PLAN
+
+
 def test_a_page_whose_draft_was_cut_short_begins_again(stuck):
     deployment, worker, trap, job = stuck()
     worker.kill()

@@ -24,9 +24,10 @@ settings = Settings.load()
 app = celery_app(settings)
 app.conf.update(
     include=[__name__],
-    # With these two, a worker holds no message that it is not working on.
-    task_acks_late=True,
-    worker_prefetch_multiplier=1,
+    # A worker takes a message only when a process is free. The usual way, late acks with a prefetch of one, counts
+    # unacknowledged messages: an ack that fails while Redis restarts then blocks its slot for good.
+    worker_disable_prefetch=True,
+    worker_prefetch_multiplier=0,
     worker_enable_prefetch_count_reduction=False,
     worker_cancel_long_running_tasks_on_connection_loss=False,
     # There is no soft limit: its exception could surface inside a decoder and pass for a damaged file.

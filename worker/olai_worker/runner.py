@@ -2,6 +2,7 @@
 
 import logging
 import time
+from functools import lru_cache
 
 from olai.draft import Draft
 from olai.errors import OlaiError
@@ -29,6 +30,7 @@ class Runner:
         self.services = services
         self.scans = OpenScans(services)
         self._drafts = Drafts(services)
+        self._spec = lru_cache(maxsize=256)(services.work.spec)
 
     def run(self, stage: str, ticket: Ticket) -> Ticket | None:
         """The ticket for the next link, or None if the chain ends here. The sweeper picks up whatever is dropped."""
@@ -43,7 +45,7 @@ class Runner:
     def _claim_and_attempt(self, stage: str, ticket: Ticket) -> Ticket | None:
         services, start = self.services, time.perf_counter()
         kept = self._drafts.take_kept(ticket)
-        spec = services.work.spec(ticket.job)
+        spec = self._spec(ticket.job)
         claim = services.work.claim(ticket, stage, _following(spec, ticket.page, stage)) if spec else None
         if spec is None or claim is None:
             outcomes.leave(services, ticket.job)

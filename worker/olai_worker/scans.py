@@ -6,7 +6,9 @@ from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass
 
+from olai.errors import UnreadableFileError
 from olai.intake import Scan, open_scan
+from olai_shared.errors import UnavailableError
 from olai_shared.services import Services
 
 MOST_OPEN = 8
@@ -51,5 +53,8 @@ class OpenScans:
     def _fetch(self, job: str) -> _Open:
         with ExitStack() as stack:
             path = stack.enter_context(self._services.files(job).scan())
-            scan = stack.enter_context(open_scan(path, self._services.settings.resources.limits))
+            try:
+                scan = stack.enter_context(open_scan(path, self._services.settings.resources.limits))
+            except UnreadableFileError as error:  # it was there a moment ago, so the fault is not the scan's
+                raise UnavailableError("the object store is unavailable") from error
             return _Open(scan, stack.pop_all())

@@ -4,7 +4,7 @@ import time
 from dataclasses import dataclass
 from typing import Any
 
-from sqlalchemy import Connection, case, delete, insert, select, update
+from sqlalchemy import Connection, bindparam, case, delete, insert, select, update
 
 from olai.results import Failure
 from olai_shared.messages import Lane, Order, Ticket
@@ -34,6 +34,20 @@ _CLAIM = (
     *(pages.c.job_id, pages.c.number, pages.c.token),
     *(pages.c.stage, pages.c.state, pages.c.attempts, pages.c.delays, pages.c.rewinds),
 )
+# Built once: it runs for every stage of every page, and building it costs more than running it.
+_START = (
+    update(pages)
+    .filter_by(job_id=bindparam("job"), number=bindparam("page"), token=bindparam("held"))
+    .values(
+        state=State.RUNNING,
+        stage=bindparam("starting"),
+        attempts=case((pages.c.stage == bindparam("starting"), pages.c.attempts + 1), else_=1),
+        token=pages.c.token + 1,
+        lane=bindparam("next_lane"),
+        due_at=bindparam("due"),
+    )
+    .returning(*_CLAIM)
+)
 
 
 class Work:
@@ -54,21 +68,12 @@ class Work:
 
     def claim(self, ticket: Ticket, stage: str, following: Lane | None) -> Claim | None:
         """Start `stage` and count the attempt: a stage's one write. `following` is where the next link will wait."""
-        claimed = (
-            update(pages)
-            .where(*holding(ticket))
-            .values(
-                state=State.RUNNING,
-                stage=stage,
-                attempts=case((pages.c.stage == stage, pages.c.attempts + 1), else_=1),
-                token=ticket.token + 1,
-                lane=str(following or NO_LANE),
-                due_at=time.time() + self._settings.stall_seconds,
-            )
-            .returning(*_CLAIM)
-        )
+        job, page, token = ticket
+        due = {"next_lane": str(following or NO_LANE), "due": time.time() + self._settings.stall_seconds}
         with self._database.connection() as connection:
-            row = connection.execute(claimed).first()
+            row = connection.execute(
+                _START, {"job": job, "page": page, "held": token, "starting": stage, **due}
+            ).first()
         return None if row is None else _claim(row)
 
     def renew(self, ticket: Ticket) -> None:
@@ -85,7 +90,7 @@ class Work:
         late = select(*_CLAIM).where(pages.c.state.in_(IN_FLIGHT)).order_by(pages.c.due_at).limit(limit)
         cutoffs = {str(lane): min(sent, now) for lane, sent in oldest.items()}
         with self._database.connection() as connection:
-            # One query a lane reads only what is overdue, however much is waiting.
+            # A query a lane, so that no row that merely waits is fetched.
             lanes = connection.scalars(select(pages.c.lane).where(pages.c.state.in_(IN_FLIGHT)).distinct()).all()
             queries = (late.where(pages.c.lane == lane, pages.c.due_at < cutoffs.get(lane, now)) for lane in lanes)
             return [_claim(row) for query in queries for row in connection.execute(query)]
