@@ -20,8 +20,8 @@ Columns = Annotated[int | None, typer.Option(help="Columns of the grid, when kno
 Format = Annotated[str, typer.Option(help="What to print: text, json or another export format.")]
 
 DataDir = Annotated[Path | None, typer.Option(help="The embedded stack's folder. [default: OLAI_DATA_DIR, or ~/.olai]")]
-Host = Annotated[str, typer.Option(envvar="OLAI_API_HOST", help="Any address but loopback needs an API key.")]
-Port = Annotated[int, typer.Option(envvar="OLAI_API_PORT", min=0, max=65535)]
+Host = Annotated[str, typer.Option(envvar="OLAI_LISTEN_HOST", help="Any address but loopback needs an API key.")]
+Port = Annotated[int, typer.Option(envvar="OLAI_LISTEN_PORT", min=0, max=65535)]
 
 
 def reading_options(method: list[str] | None, **flags: Any) -> dict[str, Any]:
