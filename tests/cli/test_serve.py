@@ -11,12 +11,21 @@ from tests.support.folders import contents
 from tests.support.processes import ROOT, alive, environment, eventually, olai
 
 
-@pytest.fixture
-def embedded(tmp_path_factory):
+def serving(tmp_path_factory):
     with Deployment(tmp_path_factory.mktemp("a #"), **QUICK) as deployment:
         deployment.start_serve()
         eventually(lambda: "Olai is ready" in deployment.serve.log.read_text())
         yield deployment
+
+
+@pytest.fixture
+def embedded(tmp_path_factory):
+    yield from serving(tmp_path_factory)
+
+
+@pytest.fixture(scope="module")
+def undisturbed(tmp_path_factory):
+    yield from serving(tmp_path_factory)
 
 
 @pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM])
@@ -45,17 +54,17 @@ def test_killed_outright_it_starts_again_and_finishes_its_jobs(embedded):
     assert scans.read_remotely(client, job) == scans.read_locally(scan, script="none")
 
 
-def test_only_the_api_listens_and_only_on_loopback_and_the_broker_is_private(embedded):
-    connections = [connection for process in embedded.serve.family() for connection in process.net_connections()]
-    assert {c.laddr for c in connections if c.status == psutil.CONN_LISTEN} == {("127.0.0.1", embedded.port)}
-    socket = embedded.services.settings.broker_socket
-    for path in (socket, socket.parent, embedded.services.settings.data_dir):
+def test_only_the_api_listens_and_only_on_loopback_and_the_broker_is_private(undisturbed):
+    connections = [connection for process in undisturbed.serve.family() for connection in process.net_connections()]
+    assert {c.laddr for c in connections if c.status == psutil.CONN_LISTEN} == {("127.0.0.1", undisturbed.port)}
+    socket = undisturbed.services.settings.broker_socket
+    for path in (socket, socket.parent, undisturbed.services.settings.data_dir):
         assert stat.S_IMODE(path.stat().st_mode) & 0o077 == 0
 
 
-def test_a_folder_or_a_port_that_is_in_use_is_refused_in_one_line(embedded, tmp_path):
-    for flags, cause in ((["--port", 0], "another"), (["--port", embedded.port, "--data-dir", tmp_path], "in use")):
-        run = olai("serve", *flags, env=embedded.env())
+def test_a_folder_or_a_port_that_is_in_use_is_refused_in_one_line(undisturbed, tmp_path):
+    for flags, cause in ((["--port", 0], "another"), (["--port", undisturbed.port, "--data-dir", tmp_path], "in use")):
+        run = olai("serve", *flags, env=undisturbed.env())
         (line,) = run.stderr.splitlines()
         assert (run.returncode, cause in line) == (1, True)
 

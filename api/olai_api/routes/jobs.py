@@ -113,7 +113,7 @@ def _await_end(job: Job, seconds: float) -> Job:
     start = time.monotonic()
     while not job.ended_at and context().serving() and (waited := time.monotonic() - start) < seconds:
         # Looking less often as time passes adds a tenth to the wait, at little cost to the database.
-        time.sleep(min(max(waited / 10, 0.02), 1, seconds - waited))
+        time.sleep(min(max(waited / 10, 0.05), 1, seconds - waited))
         job = own_job(job.id)
     return job
 
