@@ -93,7 +93,7 @@ def _private_socket(settings: Settings) -> Iterator[Path]:
     """In a folder that only this user can enter."""
     socket = settings.broker_socket
     if len(bytes(socket)) > LONGEST_SOCKET_PATH:
-        with tempfile.TemporaryDirectory(prefix="olai-") as folder:
+        with tempfile.TemporaryDirectory(prefix="olai-", dir="/tmp") as folder:  # TMPDIR may be as long
             yield Path(folder) / socket.name
     else:
         socket.parent.mkdir(exist_ok=True)

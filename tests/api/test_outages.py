@@ -85,7 +85,8 @@ def test_a_full_backlog_refuses_new_jobs_and_the_metrics_follow_it_across_proces
     eventually(lambda: len(deployment.log(job=jobs[0], message="stage finished")) == 1 + 6 * len(Options().plan))
     done = metrics(http)
     assert {done["olai_stage_seconds_count", stage] for stage in Options().plan} == {6}
-    assert (done["olai_pages_done_total",], done["olai_failures_total", "damaged_file", "split"]) == (6, 1)
+    (failed,) = deployment.log(job=jobs[1], logger="olai_worker.outcomes")
+    assert (done["olai_pages_done_total",], done["olai_failures_total", "damaged_file", failed["stage"]]) == (6, 1)
     assert (done["olai_backlog_pages", "queued"], done["olai_worker_processes",]) == (0, 2)
     assert post(http, scans.document()).status_code == 202
 
