@@ -80,12 +80,7 @@ class Blots:
     @cached_property
     def edges(self) -> tuple[Integers, Integers, Integers, Integers]:
         """Left, top, right and bottom; the last two lie just outside."""
-        runs = self.runs
-        left, top, right, bottom = (
-            greatest(values, self.run_numbers, self.count)
-            for values in (-runs.xs, -runs.ys, runs.xs + runs.lengths, runs.ys + 1)
-        )
-        return -left, -top, right, bottom
+        return self.runs.edges(self.run_numbers, self.count)
 
     @cached_property
     def centres(self) -> tuple[Floats, Floats]:
@@ -131,13 +126,6 @@ class Blots:
         return self.over_runs(values * self.runs.lengths) / self.area
 
 
-def greatest(values: Integers, groups: Integers, count: int) -> Integers:
-    """The greatest value in each of `count` groups."""
-    most = np.full(count, np.iinfo(np.intp).min)
-    np.maximum.at(most, groups, values)
-    return most
-
-
 def more_blots_than(ink: Mask, limit: int) -> bool:
     # Every blot has a pixel with paper above it and to its left; counting those settles most pages.
     corners = np.count_nonzero(ink[1:, 1:] > (ink[:-1, 1:] | ink[1:, :-1])) + sum(ink.shape)
@@ -157,7 +145,7 @@ def weighted_median(values: Floats, weights: NDArray[Any]) -> float:
 
 def stroke_width(ink: Mask) -> float:
     """The pen's width: the usual length of a run of ink along a row, less what slanting strokes add."""
-    runs = Runs.of(ink[:: 1 + len(ink) // 300]).lengths
+    runs = Runs.of(ink[:: 1 + len(ink) // 150]).lengths
     return max(0.85 * float(runs[runs <= 2 * np.median(runs)].mean()), 1.0) if len(runs) else 1.0
 
 
@@ -180,7 +168,7 @@ def _unnetted(blots: Blots, rule: float) -> Mask:
     ink = warp_ink(blots.ink, *straightening(blots.ink, rule_angle(blots.runs, height=1), 0))
     across, down = grown(ink, 1, 3).view(np.uint8), grown(ink, 3, 1).view(np.uint8)
     free = ink.view(np.uint8) > opened(across, rule, 1) | opened(down, 1, rule)
-    return ink & closed(free.view(np.uint8), 1, rule / 8 + 2).view(bool)
+    return np.logical_and(ink, closed(free.view(np.uint8), 1, rule / 8 + 2))
 
 
 @dataclass(frozen=True)

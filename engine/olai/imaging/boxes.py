@@ -18,10 +18,11 @@ FEWEST_BOXES = 3
 
 def find_boxes(ink: Mask, hand: Hand) -> list[Box]:
     """The insides of the boxes: rectangular holes between straight strokes, several of one size side by side."""
-    wall, pixels = max(WALL_IN_HEIGHTS * hand.height, WALL_IN_STROKES * hand.stroke), highest(ink.view(np.uint8), 3)
-    frame = opened(pixels, wall, 1) | opened(pixels, 1, wall)
+    wall = max(WALL_IN_HEIGHTS * hand.height, WALL_IN_STROKES * hand.stroke)
+    half = np.ascontiguousarray(highest(ink.view(np.uint8), 3)[::2, ::2])
+    frame = opened(half, wall / 2, 1) | opened(half, 1, wall / 2)
     outlines, family = cv2.findContours(frame, cv2.RETR_CCOMP, cv2.CHAIN_APPROX_SIMPLE)
-    holes = [outlines[i] for i in np.flatnonzero(family[0, :, 3] >= 0).tolist()] if outlines else []
+    holes = [2 * outlines[i] for i in np.flatnonzero(family[0, :, 3] >= 0).tolist()] if outlines else []
     cells = [box for hole in holes if _is_cell(hole, box := Box(*cv2.boundingRect(hole)), wall)]
     if len(cells) < FEWEST_BOXES:
         return []

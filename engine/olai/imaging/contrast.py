@@ -8,11 +8,16 @@ import cv2
 import numpy as np
 
 from olai.geometry import Mask, Pixels
-from olai.imaging.blots import Blots, greatest, stroke_width
+from olai.imaging.blots import Blots, stroke_width
 from olai.imaging.filters import gradient, highest, quantile, sharpened, smoothed, thinned_out
 from olai.imaging.lighting import evenly_lit
+from olai.imaging.runs import greatest
 
 PAPER_IN_STROKES = 3.5
+LEAST_WINDOW = 23
+"""In pixels, so that the filled loops and blobs of a fine pen are not taken for paper."""
+FIRST_WINDOWS = (31, 91)
+"""The same before the pen is known, for small pictures and for large."""
 PEAK_IN_STROKES = 1.5
 SHARPENING = 0.75
 PEAK_SHARE, LEVEL_SHARE = 0.33, 0.2
@@ -38,7 +43,7 @@ def binarize(grey: Pixels) -> Mask:
     """A local threshold at about half of each stroke's depth; drops stains and show-through."""
     smooth = smoothed(grey)
     stroke = _pen(smooth)
-    depth = ~evenly_lit(smooth, max(PAPER_IN_STROKES * stroke, 23))
+    depth = ~evenly_lit(smooth, max(PAPER_IN_STROKES * stroke, LEAST_WINDOW))
     sample = thinned_out(depth, 150_000)
     level = _otsu(sample)
     sharp = sharpened(depth, PEAK_IN_STROKES * stroke + 1, SHARPENING)
@@ -55,7 +60,7 @@ def _otsu(depth: Pixels) -> float:
 
 def _pen(grey: Pixels) -> float:
     """A first stroke width, from a sample of rows."""
-    depth = ~evenly_lit(grey[:: 1 + len(grey) // 100], np.clip(min(grey.shape) / 2, 31, 91), 1)
+    depth = ~evenly_lit(grey[:: 1 + len(grey) // 100], np.clip(min(grey.shape) / 2, *FIRST_WINDOWS), 1)
     return stroke_width(depth > _otsu(depth))
 
 

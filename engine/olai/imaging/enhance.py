@@ -10,7 +10,7 @@ from olai.imaging.frames import View
 from olai.imaging.lighting import clearest_grey, evenly_lit, is_light_on_dark, to_grey
 from olai.imaging.paper import find_sheet
 
-TEXT_HEIGHTS = (28, 34)
+TEXT_HEIGHTS = (28, 32)
 """The least and greatest text height of the working frame, in pixels."""
 CHARACTER_SIDES = (64, 128)
 """The same for the longer side of one letter's picture."""
@@ -21,11 +21,12 @@ THINNEST_STROKE = 2.0
 SHARPENING = 1.0
 MOST_ENLARGEMENT = 4
 MOST_ENLARGED_PIXELS = 14e6
-SURVEY_PIXELS = 500_000
+SURVEY_PIXELS = 300_000
 SURVEY_HEIGHT = 16
 """Text smaller than this in the survey is measured again at twice the size."""
 AGREEMENT = 1.4
-BAND_PIXELS, BAND_IN_HEIGHTS = 250_000, 10
+"""A height is trusted if the level before gave at most so many times as much."""
+BAND_PIXELS, BAND_IN_HEIGHTS = 200_000, 10
 PAPER_IN_HEIGHTS = 0.8
 PAPER_IN_STROKES = 4
 
@@ -81,7 +82,8 @@ def _pyramid(view: View) -> list[View]:
 
 def _survey(levels: list[View]) -> Hand | None:
     """Measure the writing on the smallest level that shows it well; in pixels of the largest."""
-    found, rows = None, slice(None)
+    found: Hand | None = None
+    rows = slice(None)
     for halvings, level in reversed(list(enumerate(levels))):
         ink = contrast.binarize(level.grey[rows])
         hand = Hand.of(Blots.of(ink))

@@ -6,9 +6,11 @@ import numpy as np
 from olai.geometry import Pixels
 from olai.imaging.filters import closed, highest, lessened, lowest, quantile, thinned_out
 
-DEEPEST_SHADOW = 0.3
+DEEPEST_SHADOW = 0.2
 """Ground darker than this share of the paper is a border or a table: neither it nor its ragged edge holds ink."""
 COARSEST_GRAIN = 40
+LIGHT_ON_DARK = 0.42
+"""Plain edges alone put the mean pixel at 0.5 of the local range."""
 CHANNEL_GAIN = 1.6
 """One colour channel replaces luminance if it shows the ink so many times as clearly."""
 
@@ -40,7 +42,7 @@ def is_light_on_dark(grey: Pixels) -> bool:
         thinned_out(image).astype(np.float32) for image in (highest(grey, window), lowest(grey, window), grey)
     )
     span = high - low
-    return bool(np.sum((level - low) * span) < 0.42 * np.sum(span * span))
+    return bool(np.sum((level - low) * span) < LIGHT_ON_DARK * np.sum(span * span))
 
 
 def evenly_lit(grey: Pixels, width: float, height: float | None = None) -> Pixels:

@@ -20,7 +20,7 @@ FEWEST_LETTERS = 8
 READABLE_SKEW = 6
 PLAINLY_LEGIBLE = -0.45
 DOUBT = 0.05
-MARGIN = 1.9
+MARGIN = 2.1
 """Over the square root of the number of letters: how much better another rotation must read."""
 
 
@@ -37,17 +37,16 @@ def choose_rotation(pose: Pose, judge: Judge) -> int:
     first = legibility(few, likeliest)
     if first >= PLAINLY_LEGIBLE:
         return likeliest
-    rivals = [rotation for rotation in others if likeliest or legibility(few, rotation) > first + DOUBT]
-    if not rivals:
+    if not likeliest and all(legibility(few, rotation) < first + DOUBT for rotation in others):
         return likeliest
     letters = _levelled(pose.letters, pose.skew)
-
-    def merit(rotation: int) -> float:
-        # A page that lies on its side is as likely to lie on the one as on the other.
-        expected = rotation == likeliest or rotation + likeliest == 360
-        return legibility(letters, rotation) - (0 if expected else MARGIN / math.sqrt(len(letters)))
-
-    return max([likeliest, *rivals], key=merit)
+    scores = {rotation: legibility(letters, rotation) for rotation in (0, 90, 180, 270)}
+    # A page that lies on its side is as likely to lie on the one as on the other.
+    expected = max(likeliest, -likeliest % 360, key=scores.__getitem__)
+    best = max(pose.rotations, key=scores.__getitem__)
+    # Writing in a foreign script reads a little better one way by chance, but stands out in none.
+    usual = max(scores[expected], (sum(scores.values()) - scores[best]) / 3)
+    return best if scores[best] - usual >= MARGIN / math.sqrt(len(letters)) else expected
 
 
 def sample_letters(blots: Blots, hand: Hand) -> list[Mask]:

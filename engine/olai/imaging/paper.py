@@ -7,8 +7,9 @@ import numpy as np
 
 from olai.geometry import Pixels, Transform, project
 from olai.imaging.blots import Floats
-from olai.imaging.filters import closed, highest, lowest, opened
+from olai.imaging.filters import closed, highest, lowest, opened, quantile
 from olai.imaging.frames import View
+from olai.imaging.lighting import to_grey
 
 THUMBNAIL = 256
 """The longer side of the picture in which the sheet is sought."""
@@ -19,6 +20,7 @@ LEAST_FIT = 0.92
 """The share of its four-cornered outline that the bright region fills."""
 DARKER = 0.75
 """Along a real edge the ground is at most this share of the paper's brightness."""
+TINT = 0.8
 RIM = 0.008
 """The share of the sheet's longer side that its edge and the edge's shadow take."""
 
@@ -65,8 +67,16 @@ def find_sheet(image: Pixels) -> Sheet | None:
     quad = np.reshape(cv2.approxPolyN(hull, 4) if len(hull) > 4 else hull, (-1, 2)).astype(np.float32)
     if len(quad) != 4 or cv2.contourArea(region) < LEAST_FIT * cv2.contourArea(quad):
         return None
+    if _is_paper_too(to_grey(small), bright):
+        return None
     corners, outline = _clockwise(quad.astype(np.float64)), hull[:, 0].astype(np.float64)
     return Sheet((corners + 0.5) / scale, (outline + 0.5) / scale) if _sharp_sides(blank, corners) >= 3 else None
+
+
+def _is_paper_too(grey: Pixels, bright: Pixels) -> bool:
+    """Whether the ground is about as light as the sheet, like a tinted form around a white box."""
+    inside, outside = grey[bright > 0], grey[bright == 0]
+    return not outside.size or quantile(outside, 0.5) > TINT * quantile(inside, 0.5)
 
 
 def _sharp_sides(blank: Pixels, corners: Floats) -> int:

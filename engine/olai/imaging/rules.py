@@ -32,6 +32,7 @@ PALE_SHARE = 0.6
 """A rule's runs may be so many times its usual one; the second, where they are below this share of the pen's depth."""
 CROWDED_SHARE = 0.55
 WORD_IN_HEIGHTS = 12
+"""A shorter trace with strokes along that share of it is no rule."""
 DOUBTFUL = 2
 """The mark of ink that is little thicker and darker than its rule."""
 REMNANT_SHARE = 0.7

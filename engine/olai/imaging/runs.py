@@ -60,15 +60,31 @@ class Runs:
     def peaks(self, image: Pixels) -> Pixels:
         return np.maximum.reduceat(image[self.pixels], self.starts)
 
+    def edges(self, groups: Integers, count: int) -> tuple[Integers, Integers, Integers, Integers]:
+        """Left, top, right and bottom of each of `count` groups of runs; the last two lie just outside."""
+        left, top, right, bottom = (
+            greatest(values, groups, count) for values in (-self.xs, -self.ys, self.xs + self.lengths, self.ys + 1)
+        )
+        return -left, -top, right, bottom
+
     def patches(self, groups: Integers) -> list[Patch]:
         """One patch for each group that has runs, in the order of their numbers. Group -1 is left out."""
-        members = np.flatnonzero(groups >= 0)
-        members = members[np.argsort(groups[members], kind="stable")]
-        found = []
-        for group in np.split(members, np.flatnonzero(np.diff(groups[members])) + 1) if len(members) else []:
-            own = self[group]
-            left, top = int(own.xs.min()), int(own.ys.min())
-            mask = np.zeros((own.ys.max() + 1 - top, (own.xs + own.lengths).max() - left), bool)
-            mask[Runs(own.xs - left, own.ys - top, own.lengths).pixels] = True
-            found.append(Patch(left, top, mask))
-        return found
+        members = groups >= 0
+        runs, used = self[members], np.bincount(groups[members]) > 0
+        group = (np.cumsum(used) - 1)[groups[members]]
+        left, top, right, bottom = runs.edges(group, int(used.sum()))
+        widths, sizes = right - left, (right - left) * (bottom - top)
+        # All the masks are painted at once, end to end, as if they were one long row.
+        starts = np.cumsum(sizes) - sizes
+        places = (starts - top * widths - left)[group] + runs.ys * widths[group] + runs.xs
+        row = np.zeros(sizes.sum(), bool)
+        row[Runs(places, runs.ys, runs.lengths).pixels[1]] = True
+        layout = np.column_stack((left, top, widths, starts, starts + sizes)).tolist()
+        return [Patch(x, y, row[start:stop].reshape(-1, width)) for x, y, width, start, stop in layout]
+
+
+def greatest(values: Integers, groups: Integers, count: int) -> Integers:
+    """The greatest value in each of `count` groups."""
+    most = np.full(count, np.iinfo(np.intp).min)
+    np.maximum.at(most, groups, values)
+    return most

@@ -15,6 +15,7 @@ DRIFT = 0.12
 """How much further for each unit of gap."""
 OVERLAP_IN_HEIGHTS = 2.5
 ASIDE_IN_HEIGHTS = 10
+"""A wider gap ends a line of running text."""
 STEP_COST = 6
 """A step counts as a gap so many times as long."""
 

@@ -12,7 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from olai.geometry import Mask
-from olai.imaging.blots import Blots, Floats, Hand, Integers, greatest
+from olai.imaging.blots import Blots, Floats, Hand, Integers
 from olai.imaging.filters import grown
 from olai.imaging.runs import Runs
 
@@ -105,8 +105,7 @@ class _Field:
 
     def stretches(self, ridges: Integers, owners: Integers) -> Stretches:
         """Here ridges count from 0, and -1 is none."""
-        runs, count = self.runs, owners.max() + 1
-        left, right = -greatest(-runs.xs, owners, count), greatest(runs.xs + runs.lengths, owners, count)
+        left, _, right, _ = self.runs.edges(owners, owners.max() + 1)
         rows, columns = np.nonzero(ridges >= 0)
         ridge = ridges[rows, columns]
 

@@ -60,10 +60,10 @@ def test_boxes_go_and_the_letters_that_touch_them_stay(apart):
     assert share_near(page.ink, ink, 1) > 0.95
 
 
-def test_a_drawn_frame_goes():
+def test_a_drawn_frame_goes_but_for_a_stub_where_it_touches_a_letter():
     page = paragraph(3, length=14)
     ink = cleaned(cv2.ellipse(page.grey(), (270, 190), (262, 175), 0, 0, 360, 30, 2, cv2.LINE_AA))
-    assert share_near(ink, page.ink, 3) > 0.97
+    assert share_near(ink, page.ink, 3) > 0.95
     assert share_near(page.ink, ink, 1) > 0.98
 
 

@@ -104,3 +104,10 @@ def test_a_character_that_fills_its_picture_keeps_its_size_strokes_and_dot(inver
 def test_small_crowded_writing_on_a_large_page_is_not_taken_for_large():
     image = np.tile(paragraph(height=14, pitch=2, gap=0.15).grey()[35:175, 25:360], (24, 7))
     assert staged(image, "enhance").page.stages[0].measurements["scale"] >= 1
+
+
+def test_a_white_box_on_a_tinted_form_is_not_taken_for_the_sheet():
+    paper = np.full((540, 840, 3), (250, 240, 150))
+    paper[140:380, 30:810] = 250
+    image = (paper * (paragraph().grey()[..., None] / 240)).astype(np.uint8)
+    assert len(staged(image, "segment").segmentation.strips) == 5
