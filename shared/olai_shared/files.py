@@ -36,6 +36,10 @@ class JobFiles:
         for kind, data in (("crops", crops.pack()), ("json", page.model_dump_json().encode())):
             self._store.put(self._result(page.number, kind), io.BytesIO(data), len(data))
 
+    def has_result(self, number: int) -> bool:
+        """The page is written after its crops."""
+        return self._store.exists(self._result(number, "json"))
+
     def page(self, number: int) -> Page:
         return Page.model_validate_json(self._store.get(self._result(number, "json")))
 

@@ -67,7 +67,7 @@ class Settings(BaseSettings):
     stall_seconds: PositiveFloat = 15
     """How long a page may show no sign of life before it is restarted."""
     max_attempts: PositiveInt = 3
-    """Of one stage on one page. An outage of a store or of the broker uses none."""
+    """Of one stage on one page. Waiting out an outage uses none."""
     models: Annotated[tuple[ExistingPath, ...], NoDecode, CommaSeparated] = ()
     prototypes: ExistingPath | None = None
 

@@ -1,13 +1,17 @@
+import shutil
 import signal
+import sqlite3
 import time
+from contextlib import closing
 
 import pytest
 
-from olai import Options
+from olai import Options, Resources, read, read_pages
 from tests.support import faulty, scans
+from tests.support.deployment import Deployment
 from tests.support.faulty import Fault
 from tests.support.outages import store_down
-from tests.support.processes import eventually
+from tests.support.processes import OLAI, eventually
 
 PLAN = list(Options().plan)
 
@@ -134,6 +138,37 @@ def test_an_outage_of_the_object_store_uses_no_attempts(stuck):
         trap.cure()
         eventually(lambda: len(deployment.log(job=job, logger="olai_worker.outcomes")) >= 2)
     assert deployment.client().wait(job, timeout=90)["status"] == "succeeded"
+
+
+def test_a_result_that_was_stored_as_the_database_went_down_is_kept(deploy):
+    deployment = deploy(max_attempts=1)
+    deployment.start_worker("--queues", ",".join(["split", *PLAN[:-1]]))
+    deployment.start_api()
+    scan, services = scans.document(), deployment.services
+    job = deployment.client().submit(scan, script="none")["id"]
+    eventually(lambda: any(lane.queue == PLAN[-1] for lane in services.broker.oldest()))
+
+    # Do all of the last stage but its final write.
+    (waiting,) = services.work.overdue({}, now=float("inf"), limit=1)
+    services.files(job).put_result(*next(read_pages(scan, Options(script="none"), Resources())))
+    services.work.claim(waiting.ticket, PLAN[-1], None)
+    assert deployment.client().wait(job, timeout=90)["status"] == "succeeded"
+
+
+def test_a_backup_taken_mid_job_is_restored_and_finished(stuck, broker, tmp_path):
+    deployment, worker, trap, job = stuck()
+    data, backup = deployment.services.settings.data_dir, tmp_path / "restored" / "data"
+    backup.mkdir(parents=True)
+    with closing(sqlite3.connect(data / "olai.db")) as live, closing(sqlite3.connect(backup / "olai.db")) as copy:
+        live.backup(copy)
+    shutil.copytree(data / "objects", backup / "objects", ignore=shutil.ignore_patterns("work"))
+    worker.kill()
+    broker.client.flushall()
+
+    with Deployment(backup.parent, **deployment.settings | {"data_dir": backup}) as restored:
+        restored.start([*OLAI, "worker", "--concurrency", 1])
+        eventually(lambda: restored.services.jobs.get("default", job).status == "succeeded")
+        assert restored.services.files(job).page(1).lines == read(trap.page, script="none").pages[0].lines
 
 
 def test_sigterm_lets_the_running_stage_finish_and_takes_no_other(stuck):

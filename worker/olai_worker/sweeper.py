@@ -9,6 +9,7 @@ import time
 
 from olai.results import Failure
 from olai_shared import logs
+from olai_shared.messages import SPLIT
 from olai_shared.record.job import Spec
 from olai_shared.record.work import Claim
 from olai_shared.services import Services
@@ -33,7 +34,9 @@ def sweep(services: Services) -> None:
 
 def _resume(services: Services, spec: Spec, claim: Claim) -> None:
     stage = _unfinished_stage(services, spec, claim)
-    if claim.started and stage == claim.stage and claim.attempts >= services.settings.max_attempts:
+    if stage is None:
+        outcomes.end_page(services, spec, claim)
+    elif claim.started and stage == claim.stage and claim.attempts >= services.settings.max_attempts:
         detail = f"the worker died during {stage}, {claim.attempts} times; it may have run out of memory"
         outcomes.end_page(services, spec, claim, Failure(code="worker_lost", detail=detail))
     elif orders := services.work.restart(spec, claim, stage):
@@ -42,15 +45,14 @@ def _resume(services: Services, spec: Spec, claim: Claim) -> None:
         services.tallies.count("restarts", stage)
 
 
-def _unfinished_stage(services: Services, spec: Spec, claim: Claim) -> str:
-    """The record says which stage started last; its draft shows whether it also finished."""
-    stages = spec.stages(claim.ticket.page)
+def _unfinished_stage(services: Services, spec: Spec, claim: Claim) -> str | None:
+    """The record says which stage started last; what is stored shows whether it also finished."""
+    page, files = claim.ticket.page, services.files(spec.id)
+    stages = spec.stages(page)
     if claim.stage not in stages:  # an upgrade has changed the plan
         return stages[0]
-    if (
-        claim.started
-        and claim.stage != stages[-1]
-        and services.files(spec.id).has_draft(claim.ticket.page, claim.stage)
-    ):
-        return stages[stages.index(claim.stage) + 1]
-    return claim.stage
+    if not claim.started or claim.stage == SPLIT:
+        return claim.stage
+    if claim.stage == stages[-1]:
+        return None if files.has_result(page) else claim.stage
+    return stages[stages.index(claim.stage) + files.has_draft(page, claim.stage)]
