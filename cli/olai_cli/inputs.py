@@ -68,6 +68,9 @@ class DropFolder:
                 self._since[version] = float("inf")
                 yield version[0]
 
+    def offer_again(self, scan: Input) -> None:
+        self._since = {version: since for version, since in self._since.items() if version[0] != scan}
+
     def _versions(self) -> Iterator[tuple[Input, int, int]]:
         for scan in find(self._paths, self._out):
             with suppress(FileNotFoundError):

@@ -60,7 +60,7 @@ class Sender:
         pending: list[tuple[Input, Job]] = []
         while True:
             for scan in folder.arrivals():
-                with self._passing_over(scan):
+                with self._passing_over(scan), _offering_again(folder, scan):
                     job = self._send(scan)
                     if self.collector is None:
                         _announce(scan, job)
@@ -99,6 +99,17 @@ class Sender:
                 raise
             complain(error, scan.path)
             self.complete = False
+
+
+@contextmanager
+def _offering_again(folder: DropFolder, scan: Input) -> Iterator[None]:
+    """Only a refusal is final: the scanner may still have the file locked, or the server may be at fault."""
+    try:
+        yield
+    except (ApiError, OSError) as error:
+        if isinstance(error, OSError) or (error.status or 0) >= 500:
+            folder.offer_again(scan)
+        raise
 
 
 def _general(error: ApiError) -> bool:

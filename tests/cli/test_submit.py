@@ -2,7 +2,7 @@ import signal
 
 import pytest
 
-from olai_cli.inputs import DropFolder
+from olai_cli.inputs import DropFolder, find
 from tests.support import scans
 from tests.support.folders import contents
 from tests.support.processes import OLAI, environment, eventually, olai
@@ -74,3 +74,5 @@ def test_a_file_is_taken_only_once_it_has_stopped_growing(tray, monkeypatch):
     assert look(11) == []
     scan.write_bytes(b"half and half")
     assert [look(second) for second in (17, 21, 22, 60)] == [[], [], [scan], []]
+    folder.offer_again(*find([tray], None))
+    assert [look(second) for second in (61, 66)] == [[], [scan]]
