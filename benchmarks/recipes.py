@@ -70,12 +70,13 @@ def words_read(data: Data, recipe: str) -> Outcomes:
         yield Levenshtein.normalized_similarity(found, wanted)
 
 
-def words_deskewed(data: Data, recipe: str) -> Outcomes:
+def words_deskewed(data: Data, recipe: str, denoise: bool = True) -> Outcomes:
+    methods = {} if denoise else {"denoise": "none"}
     for image, _ in data.cases("skew", "words"):
         grey = to_grey(image)
-        own = read(recipe, grey).skew
+        own = read(recipe, grey, methods=methods).skew
         for angle in -15, 8:
-            yield abs(read(recipe, _turned(grey, angle)).skew - own - angle) <= 3
+            yield abs(read(recipe, _turned(grey, angle), methods=methods).skew - own - angle) <= 3
 
 
 def letters_read(data: Data, recipe: str, tilt: float = 0) -> Outcomes:
@@ -153,6 +154,7 @@ MEASURES: list[tuple[str, str, Callable[[Data, str], Outcomes], str]] = [
     ("otsu-hilditch", "Tamil words, likeness to the transcription", words_read, "none"),
     ("sinhala-word", "Ink found on DIBCO pages, F-measure", ink_found, "none"),
     ("sinhala-word", "Turned words deskewed to within 3°", words_deskewed, "98.4% of 1,200 words"),
+    ("sinhala-word", "The same, with `denoise=none`", partial(words_deskewed, denoise=False), "none"),
     ("fuzzy-tamil", "uTHCD letters, prototypes of 20 letters", few_letters_read, "76 to 96% a letter, 20 letters"),
     ("fuzzy-tamil", "uTHCD letters, all 156", letters_read, "none"),
     ("fuzzy-tamil", "The same, tilted by 30°", partial(letters_read, tilt=30), "said to be tolerated"),

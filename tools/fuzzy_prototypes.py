@@ -14,6 +14,7 @@ CREDIT = "Measured on the training part of uTHCD (Shaffi and Hajamohideen, IEEE 
 
 if __name__ == "__main__":
     data = np.load(sys.argv[1])
-    train = data["split"] == "train"
+    # Ids that end in "s" were drawn on a pad, and make poorer prototypes for writing on paper.
+    train = (data["split"] == "train") & ~np.char.endswith(data["writers"], "s")
     samples = zip(data["labels"][train].tolist(), data["images"][train], strict=True)
     Prototypes.build(samples, credit=CREDIT).save(SHIPPED)
