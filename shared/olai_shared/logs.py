@@ -37,10 +37,10 @@ class JsonFormatter(logging.Formatter):
 
 
 def configure(level: str) -> None:
-    """Olai logs from `level` up; its libraries, from warnings up."""
+    """Olai logs from `level` up; its libraries, nothing below a warning."""
     handler = logging.StreamHandler()
     handler.setFormatter(JsonFormatter())
-    logging.basicConfig(handlers=[handler], level=logging.WARNING, force=True)
+    logging.basicConfig(handlers=[handler], level=logging.ERROR if level == "error" else logging.WARNING, force=True)
     logging.captureWarnings(True)
     for package in ("olai", "olai_shared", "olai_worker", "olai_api", "olai_cli"):
         logging.getLogger(package).setLevel(level.upper())
