@@ -33,6 +33,8 @@ CRISP_SHARE, FAINT_SHARE, DOT_SHARE = 0.7, 0.4, 0.3
 """That part of a blot's runs must have this share of the page's steepness at that quantile."""
 FOCUS_SHARE = 0.97
 """Of the crisp blots' steepness for their depth."""
+FEW_BLURRED = 0.06
+"""Show-through comes in a crowd. Blurred letters below this share of the ink are a photograph's soft corner."""
 FAINT_IN_DOTS, DOT_IN_DOTS = 6, 3
 """The least area of a faint letter and the greatest of a dot, in squares of the stroke width."""
 DOT_REACH_IN_STROKES = 4
@@ -80,7 +82,9 @@ def _crisp(blots: Blots, depth: Pixels, stroke: float, least: float) -> Mask:
         return np.zeros_like(blots.ink)
     focus = blots.over_runs(steepness) / blots.over_runs(depths)
     in_focus = focus >= FOCUS_SHARE * np.average(focus, weights=blots.area * kept)
-    kept |= is_steep(FAINT_SHARE) & in_focus & (size > FAINT_IN_DOTS)
+    faint = ~kept & is_steep(FAINT_SHARE) & (size > FAINT_IN_DOTS)
+    few = blots.area[faint & ~in_focus].sum() < FEW_BLURRED * blots.area[kept].sum()
+    kept |= faint & (in_focus | few)
     small, near = ~kept & (size < DOT_IN_DOTS), blots.near(kept, DOT_REACH_IN_STROKES * stroke)
     # The specks that lie far from any letter show how deep the paper's own can be.
     strays = deepest[small & ~near]

@@ -13,6 +13,8 @@ SPECK_IN_DOTS = 0.3
 MARK_IN_HEIGHTS = 0.45
 """A shorter blot is a dot or a mark, and is writing only near a letter."""
 NEAR_IN_HEIGHTS = 1.5
+COLON_IN_HEIGHTS = (0.4, 1.4)
+MOST_LONE_DOTS = 20
 FULL_PAGE_LETTERS = 100
 SLIVER_IN_HEIGHTS = (2, 0.4)
 """A blot at least so long that reaches no further in from the picture's edge is a border."""
@@ -52,7 +54,17 @@ def _is_writing(blots: Blots, hand: Hand) -> Mask:
     inland = letters & (_clearance(blots) > hand.stroke)
     # On a full page, what the picture's edge cuts off is writing only if it goes on from writing.
     letters = inland if inland.sum() >= FULL_PAGE_LETTERS else letters
-    return np.asarray(possible & blots.near(letters, NEAR_IN_HEIGHTS * hand.height), bool)
+    near = blots.near(letters, NEAR_IN_HEIGHTS * hand.height)
+    return np.asarray(possible & (near | _stacked(blots, possible & ~near & (blots.area > hand.stroke**2), hand)), bool)
+
+
+def _stacked(blots: Blots, dots: Mask, hand: Hand) -> Mask:
+    """The dots that stand one above another, as in a colon or a visarga; none on a page that is strewn with dots."""
+    stacked = np.zeros_like(dots)
+    if dots.sum() <= MOST_LONE_DOTS:
+        across, down = (np.abs(values[dots] - values[dots, None]) / hand.height for values in blots.centres)
+        stacked[dots] = ((across < COLON_IN_HEIGHTS[0]) & (down < COLON_IN_HEIGHTS[1])).sum(axis=1) == 2
+    return stacked
 
 
 def _clearance(blots: Blots) -> Integers:
