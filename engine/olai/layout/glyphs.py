@@ -5,7 +5,7 @@ from numpy.typing import NDArray
 
 STACKED = 0.6
 """Blots that share this much of the narrower one's width are a letter and its mark, or one broken letter."""
-WIDEST_GLYPH = 3.5
+WIDEST_GLYPH = 5.0
 TYPICAL_GLYPH = 1.5
 """In body heights: a blot wider than any glyph is parted into glyphs of about the typical width."""
 

@@ -11,7 +11,8 @@ from numpy.typing import NDArray
 from olai.errors import InvalidOptionError
 from olai.layout.extents import Extents
 from olai.layout.strips import Strip
-from olai.recognition.features import Floats, Runs, describe_joints, describe_runs
+from olai.layout.words import SURE_SPACE
+from olai.recognition.features import Floats, Runs, describe_joints, describe_runs, without_line
 from olai.recognition.model import FIRST_LABEL, NOT_A_GLYPH, STRAY_INK, Model, log_softmax
 from olai.recognition.search import Candidate
 from olai.scripts.script import DIGITS, PUNCTUATION
@@ -23,7 +24,9 @@ LEAST_ODDS = -3.5
 """A joint with lower log odds is never a boundary."""
 DEAREST_SKIP = -5.5
 """A run may pass over likely boundaries until their log probability of being none falls to this."""
-WIDEST = 5.0
+CERTAIN = 30.0
+LEAST_ALONE = -0.5
+WIDEST = 6.0
 """In body heights; a run between neighbouring boundaries is offered at any width."""
 JOINT_WEIGHT = 0.6
 LABELS, LABEL_DEPTH = 5, 7.0
@@ -61,23 +64,40 @@ def offer_runs(strip: Strip, extents: Extents, model: Model, *, latitude: float 
     """The runs that the joints leave possible, each with the joints' log score. More `latitude` offers more."""
     if strip.fixed:
         return np.array(list(pairwise([0, *strip.glyph_ends]))), np.zeros(len(strip.glyph_ends), np.float32)
-    odds = np.concatenate(([np.inf], model.judge_joints(describe_joints(extents)), [np.inf]))
-    ending, passing = -np.logaddexp(0, -odds), np.cumsum(-np.logaddexp(0, np.where(np.isinf(odds), -np.inf, odds)))
-    kept, runs = np.flatnonzero(odds > latitude * LEAST_ODDS).tolist(), []
-    for index, start in enumerate(kept[:-1]):
-        runs.append((start, kept[index + 1]))
-        for stop in kept[index + 2 : index + 9]:
-            too_wide = extents.middles[stop] - extents.middles[start] > WIDEST * extents.body.height
-            if passing[stop - 1] - passing[start] < latitude * DEAREST_SKIP or (too_wide and extents.gaps[stop] < 1):
+    odds = np.concatenate(([CERTAIN], model.judge_joints(describe_joints(extents)), [CERTAIN]))
+    odds[extents.gaps > SURE_SPACE] = CERTAIN
+    ending, passing = -np.logaddexp(0, -odds), np.cumsum(-np.logaddexp(0, odds))
+    kept = np.flatnonzero(odds > latitude * LEAST_ODDS).tolist()
+    offered = set(pairwise(kept))
+    for index, start in enumerate(kept):
+        for stop in kept[index + 2 :]:
+            width = (extents.edges[stop - 1, 2] - extents.edges[start, 0]) / extents.body.height
+            if passing[stop - 1] - passing[start] < latitude * DEAREST_SKIP or width > WIDEST:
                 break
-            runs.append((start, stop))
-    starts, stops = np.array(runs).T
-    return np.array(runs), (JOINT_WEIGHT * (ending[stops] + passing[stops - 1] - passing[starts])).astype(np.float32)
+            offered.add((start, stop))
+    offered |= {run for run in pairwise([0, *strip.glyph_ends]) if min(extents.gaps[list(run)]) > SURE_SPACE}
+
+    runs = np.array(sorted(offered))
+    starts, stops = runs.T
+    scores = JOINT_WEIGHT * (ending[stops] + passing[stops - 1] - passing[starts])
+    # One blot that stands quite alone is seldom a crowded word.
+    breaks = np.cumsum(~extents.severed)
+    one_blot = stand_alone(extents, runs) & (breaks[stops - 1] == breaks[starts])
+    return runs, np.where(one_blot, np.maximum(scores, LEAST_ALONE), scores).astype(np.float32)
+
+
+def stand_alone(extents: Extents, runs: Runs) -> NDArray[np.bool_]:
+    return np.all(extents.gaps[runs] > SURE_SPACE, axis=1)
 
 
 def classify_runs(extents: Extents, runs: Runs, model: Model, alphabet: Alphabet) -> Floats:
     """Run x output of the alphabet: log probabilities."""
-    return log_softmax(model.classify(*describe_runs(extents, runs))[:, alphabet.outputs])
+    pictures, geometry = describe_runs(extents, runs)
+    outputs = model.classify(pictures, geometry)
+    # A letter set apart owes its line no particular size or place, so it is also seen as if there were none.
+    if len(apart := np.flatnonzero(stand_alone(extents, runs) & (geometry[:, 0] == 0))):
+        outputs[apart] = np.logaddexp(outputs[apart], model.classify(pictures[apart], without_line(geometry[apart])))
+    return log_softmax(outputs[:, alphabet.outputs])
 
 
 def list_candidates(runs: Runs, scores: Floats, outputs: Floats, alphabet: Alphabet) -> list[Candidate]:

@@ -38,9 +38,13 @@ def picture(ink: Mask) -> Pixels:
 
 def lone_geometry(ink: Mask) -> Floats:
     """The geometry of a glyph that has no line to be measured against: only its proportions are known."""
-    geometry = np.zeros(GEOMETRY, np.float32)
-    geometry[:2] = 1, np.log(ink.shape[1] / ink.shape[0])
-    return geometry
+    return without_line(np.full(GEOMETRY, np.log(ink.shape[1] / ink.shape[0]), np.float32))
+
+
+def without_line(geometry: Floats) -> Floats:
+    lone = np.zeros_like(geometry)
+    lone[..., 0], lone[..., 1] = 1, geometry[..., 1]
+    return lone
 
 
 def describe_runs(extents: Extents, runs: Runs) -> tuple[Pixels, Floats]:
@@ -67,7 +71,7 @@ def describe_runs(extents: Extents, runs: Runs) -> tuple[Pixels, Floats]:
             extents.severed[runs],
         )
     ).astype(np.float32)
-    geometry[lone, 2:] = 0
+    geometry[lone] = without_line(geometry[lone])
     return pictures, geometry
 
 

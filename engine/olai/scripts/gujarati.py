@@ -70,5 +70,6 @@ GUJARATI = Script(
     },
     leads={"િ": f"({REPH})?{_BASE}ં?|{_DEAD}", f".*{ZWJ}": f"({REPH})?[ક-હ].*"},
     plain="પ",
+    carriers=dict.fromkeys("ોૌૉ", "ા") | dict.fromkeys("એઐઍ", "અ"),
     native_digits=tuple("૦૧૨૩૪૫૬૭૮૯"),
 )

@@ -34,6 +34,8 @@ class Script:
     """Two shapes side by side that are one glyph."""
     ligatures: Mapping[tuple[str, str], str] = field(default_factory=dict)
     """Two glyphs that some hands write as one new shape."""
+    carriers: Mapping[str, str] = field(default_factory=dict)
+    """Characters that are drawn as another with a mark added, which Unicode does not say."""
     native_digits: tuple[str, ...] = ()
 
     @cached_property

@@ -29,7 +29,9 @@ from olai.training.network import Network
 from olai.training.storage import write_model
 
 BATCH = 256
-SHARED_STEPS, OWN_STEPS = 5000, 1800
+SHARED_STEPS, OWN_STEPS = 5000, 1500
+MORE_STEPS = {"ta": 3000}
+"""Where there is real handwriting enough to learn more from."""
 HANDOVER_RATE = 0.4
 CHECKPOINT_STEPS = 100
 
@@ -95,7 +97,7 @@ def main() -> None:
     parser.add_argument("--out", type=Path, default=SHIPPED)
     parser.add_argument("--checkpoints", type=Path, default=Path("build/checkpoints"))
     parser.add_argument("--shared-steps", type=int, default=SHARED_STEPS)
-    parser.add_argument("--own-steps", type=int, default=OWN_STEPS)
+    parser.add_argument("--own-steps", type=int, help="on each script alone")
     parser.add_argument("--seed", type=int, default=0)
     args = parser.parse_args()
     logging.basicConfig(format="%(asctime)s %(message)s", datefmt="%X")
@@ -112,8 +114,8 @@ def main() -> None:
     shared = Network({code: [JUNK, STRAY_LABEL, *script.glyphs] for code, script in SCRIPTS.items()})
     builder.train("shared", shared, list(SCRIPTS), np.linspace(1, HANDOVER_RATE, args.shared_steps).tolist())
     for script in args.scripts:
-        own = copy.deepcopy(shared)
-        builder.train(script, own, [script], np.linspace(HANDOVER_RATE, 0, args.own_steps, endpoint=False).tolist())
+        own, steps = copy.deepcopy(shared), args.own_steps or MORE_STEPS.get(script, OWN_STEPS)
+        builder.train(script, own, [script], np.linspace(HANDOVER_RATE, 0, steps, endpoint=False).tolist())
         builder.write(own, script, args.out / f"{script}.onnx")
 
 

@@ -15,7 +15,7 @@ from olai.layout.pieces import cut_line
 from olai.recognition.features import Floats, Runs, describe_joints, describe_runs, lone_geometry, picture
 from olai.training.chance import Chance
 from olai.training.hand import Hand, Writing
-from olai.training.inking import litter, scan, trace_pen
+from olai.training.inking import dust, litter, scan, trace_pen
 from olai.training.repertoire import Repertoire
 from olai.training.specimens import Specimen
 from olai.training.truth import Truth, find_truth
@@ -49,15 +49,20 @@ def lone_example(ink: Mask, label: str) -> GlyphExample:
 
 
 def draw_specimens(specimens: Sequence[Specimen], chance: Chance) -> Iterator[Specimen]:
-    """For ever. Small sets come up more often than their size warrants; digits, which are easy, less."""
+    """For ever. Small sets come up more often than their size warrants."""
     sizes = Counter(specimen.source for specimen in specimens)
-    weights = np.array([sizes[s.source] ** -0.4 * (0.25 if s.label.isdigit() else 1) for s in specimens])
+    weights = np.array([sizes[s.source] ** -0.4 * _worth(s) for s in specimens])
     latin = np.array([specimen.label.isascii() for specimen in specimens])
     if latin.any() and not latin.all():
         weights[latin] *= LATIN_DIGITS_PER_OTHER * weights[~latin].sum() / weights[latin].sum()
     running = weights.cumsum().tolist()
     while True:
         yield from chance.choices(specimens, cum_weights=running, k=1000)
+
+
+def _worth(specimen: Specimen) -> float:
+    """Digits are easy, and users send paper, not what was drawn on a pad."""
+    return 0.12 if specimen.label.isdigit() else 0.18 if specimen.pad_drawn else 1
 
 
 def write_line(
@@ -72,6 +77,8 @@ def write_line(
     height = detail / hand.font.fineness
     track, places = trace_pen(writing.points * height, hand.pen * height)
     ink = scan(track, detail, hand.pen * height, chance)
+    if chance.happens(0.12):
+        ink = dust(ink, hand.pen * height, chance)
     return writing, ink if ink.any() else track > 0, places
 
 

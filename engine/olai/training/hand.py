@@ -54,7 +54,7 @@ class Hand:
         return cls(
             font=font,
             pen=font.fineness * chance.between(0.055, 0.2),
-            width=1.05 * chance.factor(0.17),
+            width=1.12 * chance.factor(0.22),
             reach=chance.between(0.85, 1.8),
             slant=chance.gauss(0.04, 0.14),
             letter_gap=letter_gap,

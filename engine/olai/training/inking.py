@@ -59,11 +59,20 @@ def scan(track: NDArray[np.uint8], detail: float, pen: float, chance: Chance) ->
     return np.asarray(soft > darkest * np.maximum(chance.uniform(0.5, 0.75) + unevenness * 0.7, 0.3))
 
 
+def dust(ink: Mask, pen: float, chance: Chance) -> Mask:
+    """Add specks smaller than a touch of the pen."""
+    dusty = ink.astype(np.uint8)
+    for _ in range(chance.randint(1, 1 + ink.size // 5000)):
+        x, y, side = chance.randrange(ink.shape[1]), chance.randrange(len(ink)), max(round(0.8 * pen), 1)
+        dusty[y : y + chance.randint(1, side), x : x + chance.randint(1, side)] = 1
+    return dusty.view(bool)
+
+
 def distort(specimen: Specimen, chance: Chance) -> Mask:
     """A real sample as another scan of another day might show it, cut tight."""
     dark = specimen.darkness()
     height, width = dark.shape
-    side, shake = round(1.25 * max(height, width)), chance.uniform(0.2, 1)
+    side, shake = round(1.25 * max(height, width)), chance.uniform(0.1, 0.9)
     grid = np.linspace(-0.5, 0.5, 5) * side
     points = (grid + 1j * grid[:, None]) * np.exp(1j * chance.gauss(0, 0.11 * shake))
     # Most stretched samples stay square, as they are scored.

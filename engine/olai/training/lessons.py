@@ -22,7 +22,7 @@ POOL = 6000
 ECHOES = 2
 """Making a line costs as much as learning from it, so each is shown this often."""
 FOREIGN_SHARE = 0.035
-MOST_REAL = 0.42
+MOST_REAL = 0.55
 """The share of real, uncut samples for a script that has very many."""
 
 
@@ -33,7 +33,7 @@ class Lessons:
         self._known = set(corpus.script.glyphs)
         self._specimens = draw_specimens(list(dict.fromkeys(corpus.specimens + corpus.glyphs)), chance)
         letters = sum(not specimen.label.isdigit() for specimen in corpus.specimens)
-        real = MOST_REAL * min(0.4 + letters / 40_000, 1)
+        real = MOST_REAL * min(0.45 + letters / 50_000, 1)
         self._shares: dict[Callable[[], Examples], float] = {
             self._real: real,
             self._foreign: FOREIGN_SHARE,

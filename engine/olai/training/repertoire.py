@@ -50,14 +50,14 @@ class Repertoire:
         if (found := self._printed(label, font, chance)) is None:
             return None
         font, printed = found
-        bare = next((part for part in _barer(label) if part in self._real), None)
+        bare = next((part for part in _barer(label, self.script) if part in self._real), None)
         if bare and chance.happens(REAL_SHARE * self._trust(bare)):
             specimen = chance.choice(self._real[bare])
             if bare == label:
                 return specimen.strokes.fitted(printed, 0 if specimen.stretched else 0.7), True
             if (letter := font.strokes(bare)) and (marks := self._marks_of(printed, letter)):
                 return _graft(specimen.strokes.fitted(letter, 0), marks, printed.advance, font, chance), True
-        bare = next((part for part in _barer(label)[1:] if part in self._letters), None)
+        bare = next((part for part in reversed(_barer(label, self.script)[1:]) if part in self._letters), None)
         if (
             bare
             and chance.happens(0.7)
@@ -97,16 +97,19 @@ class Repertoire:
 
 def _graft(letter: Strokes, marks: list[Points], advance: float, font: Typeface, chance: Chance) -> Strokes:
     """A hand makes its marks larger and freer than print does."""
+    freedom = 1 / font.fineness
     for mark in marks:
-        local, size = mark - mark[0], 1.1 / font.fineness**0.5 * chance.factor(0.18)
-        local = size * (local.real * chance.factor(0.2) + 1j * local.imag) * np.exp(1j * chance.gauss(0, 0.13))
-        letter = letter.extended(mark[0] + local)
+        local, size = mark - mark[0], 1.1 * freedom**0.5 * chance.factor(0.18)
+        local = size * (local.real * freedom**0.5 * chance.factor(0.2 * freedom) + 1j * local.imag)
+        lift = 0.5 * (freedom - 1) * chance.random() * (mark[0].imag < -0.5)
+        letter = letter.extended(mark[0] - 1j * lift + local * np.exp(1j * chance.gauss(0, 0.13 * freedom)))
     return replace(letter, advance=advance)
 
 
-def _barer(label: str) -> list[str]:
+def _barer(label: str, script: Script) -> list[str]:
     """The label, then its letter under ever fewer marks."""
     if label.endswith(ZWJ):
         return [label]
     letters = [c for c in label if unicodedata.category(c) == "Lo"]
-    return [label[:stop] for stop in range(len(label), 0, -1)] + letters[-1:]
+    carriers = [script.carriers[c] for c in label if c in script.carriers]
+    return [label[:stop] for stop in range(len(label), 0, -1)] + letters[-1:] + carriers

@@ -32,6 +32,10 @@ class Specimen:
     def stretched(self) -> bool:
         return self.source in STRETCHED_SETS
 
+    @property
+    def pad_drawn(self) -> bool:
+        return self.source == "uthcd" and self.writer.endswith("s")
+
     def darkness(self) -> Pixels:
         """0 for paper and 255 for the darkest ink."""
         return np.asarray(cv2.normalize(255 - self.grey, None, 0, 255, cv2.NORM_MINMAX), np.uint8)

@@ -12,7 +12,7 @@ from olai.training.hand import Writing
 GOOD_MATCH = 0.72
 """Intersection over union from which a run may stand for a glyph."""
 CLEARLY_WORSE = 0.15
-LONGEST_RUN = 10
+LONGEST_RUN = 14
 
 
 @dataclass(frozen=True)
@@ -41,13 +41,13 @@ def find_truth(extents: Extents, writing: Writing, pieces: NDArray[np.intp]) -> 
     held = running[runs[:, 1]] - running[runs[:, 0]]
     totals, common, sizes = held.sum(axis=1, keepdims=True), held[:, :-1], running[-1, :-1] + 1e-9
     overlaps = common / (totals + sizes - common)
-    best, best_overlaps = overlaps.argmax(axis=0), overlaps.max(axis=0)
+    best, best_overlaps = (overlaps - 1e-6 * np.diff(runs)).argmax(axis=0), overlaps.max(axis=0)
     near = (overlaps >= np.minimum(best_overlaps - CLEARLY_WORSE, 0.8)) & (overlaps > 0.5)
     several = (common > 0.7 * sizes).sum(axis=1) > 1
-    stray = (common.sum(axis=1) == 0) & (held[:, -1] > 0)
+    stray = common.sum(axis=1) == 0
     matched = (best_overlaps >= GOOD_MATCH) & ~several[best]
 
     boundaries = np.zeros(count + 1, bool)
     boundaries[runs[best[best_overlaps > 0.5]]] = True
-    wrong = (several | ~near.any(axis=1)) & (common.sum(axis=1) > 0)
+    wrong = (several | ~near.any(axis=1)) & ~stray
     return Truth(runs[best], matched, runs[stray & (runs[:, 1] - runs[:, 0] < 4)], runs[wrong], boundaries)
