@@ -45,6 +45,6 @@ $(VENV)/.installed: pyproject.toml | $(BIN)/pip
 
 $(VENV)/.dev-installed: pyproject.toml | $(BIN)/pip
 	"$(BIN)/pip" install --quiet --disable-pip-version-check --editable '.[dev]'
-	"$(BIN)/pip" install --quiet --disable-pip-version-check --editable '.[test-servers]' \
+	@"$(BIN)/pip" install --quiet --disable-pip-version-check --editable '.[test-servers]' \
 		|| echo "There are no PostgreSQL and S3 wheels for this platform, so those tests will be skipped."
 	@touch "$@" "$(VENV)/.installed"
