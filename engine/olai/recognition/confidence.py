@@ -7,36 +7,38 @@ from olai.recognition.reading import Guess, ReadGlyph, ReadWord
 from olai.recognition.search import Candidate, Path
 from olai.scripts import Script
 
+LEGIBILITY_POWER = 0.35
+"""Below 1, since the rivals already include the other ways of cutting the ink."""
 ALTERNATIVES = 3
 LEAST_CONFIDENCE = 0.002
 """Of an alternative worth listing."""
 
 
 def read_path(path: Path, script: Script) -> list[ReadWord]:
-    covering: dict[int, list[Candidate]] = defaultdict(list)
-    for candidate in path.margins:
+    covering: dict[int, list[tuple[Candidate, float]]] = defaultdict(list)
+    for candidate, margin in path.margins.items():
         for piece in range(candidate.start, candidate.stop):
-            covering[piece].append(candidate)
+            covering[piece].append((candidate, math.exp(margin)))
     words = []
     for chosen in path.words:
-        glyphs = [_glyph(glyph, covering[(glyph.start + glyph.stop - 1) // 2], path, script) for glyph in chosen]
+        glyphs = [_glyph(glyph, covering[(glyph.start + glyph.stop - 1) // 2], script) for glyph in chosen]
         words.append(_word(_joined(glyphs, script), script))
     return words
 
 
-def _glyph(chosen: Candidate, rivals: list[Candidate], path: Path, script: Script) -> ReadGlyph:
+def _glyph(chosen: Candidate, rivals: list[tuple[Candidate, float]], script: Script) -> ReadGlyph:
     """Weigh all readings of the glyph's middle piece, each by the best path through it."""
-    weights: dict[str, float] = defaultdict(float)
-    same_ink = {rival.label for rival in rivals if rival[:2] == chosen[:2]}
-    for rival in rivals:
-        # A joined pair says the same whether it is read as one glyph or two.
-        agrees = rival[:2] != chosen[:2] and (
-            chosen.label in script.to_glyphs(rival.label) or rival.label in script.to_glyphs(chosen.label)
-        )
-        weights[chosen.label if agrees else rival.label] += math.exp(path.margins[rival])
-    scale = max(chosen.legibility, 0) / sum(weights.values())
-    others = [(label, weight * scale) for label, weight in weights.items() if label in same_ink - {chosen.label, ""}]
-    return ReadGlyph(chosen.start, chosen.stop, chosen.label, weights[chosen.label] * scale, _best(others))
+    # A joined pair says the same whether it is read as one glyph or as two.
+    kin = {label for pair, whole in script.joins.items() if chosen.label in (*pair, whole) for label in (*pair, whole)}
+    same_ink, agreeing = {}, 0.0
+    for rival, weight in rivals:
+        if rival[:2] == chosen[:2] and rival.label not in {chosen.label, ""}:
+            same_ink[rival.label] = weight
+        elif rival.label == chosen.label or rival.label in kin:
+            agreeing += weight
+    scale = max(chosen.legibility, 0) ** LEGIBILITY_POWER / sum(weight for _, weight in rivals)
+    others = [(label, weight * scale) for label, weight in same_ink.items()]
+    return ReadGlyph(chosen.start, chosen.stop, chosen.label, agreeing * scale, _best(others))
 
 
 def _joined(glyphs: list[ReadGlyph], script: Script) -> list[ReadGlyph]:

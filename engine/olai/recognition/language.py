@@ -2,8 +2,8 @@
 
 import math
 import unicodedata
-from collections.abc import Mapping, Sequence
-from functools import lru_cache
+from collections.abc import Mapping
+from functools import cache, lru_cache, partial
 from typing import Protocol
 
 from olai.recognition.ngram import EDGE, NGram
@@ -14,10 +14,11 @@ State = tuple[str, ...]
 """All that matters of the word so far."""
 START: State = ()
 
-NGRAM_WEIGHT = 0.5
+NGRAM_WEIGHT = 0.65
 PRIOR_WEIGHT = 0.4
 """How much of training's label frequencies is taken out again, since the n-gram model brings its own."""
-GLYPH_COST = 0.5
+GLYPH_BONUS = 1.2
+"""Offsets what each glyph costs, which would otherwise favour reading two as one."""
 SURPRISE_LIMIT = -9.0
 """No glyph is less likely than this, so that clear ink wins over the word list, and a name stays as written."""
 MISSPELLING = -6.0
@@ -37,12 +38,13 @@ class Words:
 
     def __init__(self, script: Script, ngram: NGram, log_priors: Mapping[str, float]) -> None:
         self._script, self._ngram = script, ngram
-        self._offsets = {"": 0.0} | {label: -PRIOR_WEIGHT * prior - GLYPH_COST for label, prior in log_priors.items()}
+        self._offsets = {"": 0.0} | {label: -PRIOR_WEIGHT * prior + GLYPH_BONUS for label, prior in log_priors.items()}
+        self._spell = cache(partial(spell, script))
         self.step = lru_cache(maxsize=50_000)(self._step)
 
     def _step(self, state: State, label: str) -> tuple[State, float]:
         last, context = state or ("", EDGE)
-        context, score = self._ngram.step(context, spell(self._script, [label]))
+        context, score = self._ngram.step(context, self._spell(label))
         if label.isdigit():
             score -= math.log(len(DIGITS))
         spelling = 0 if self._script.may_follow(last, label) else MISSPELLING
@@ -78,9 +80,9 @@ class Anything:
         return 0
 
 
-def spell(script: Script, labels: Sequence[str]) -> str:
-    """Glyphs as the n-gram model knows them. All digits of a kind are one, so that no number is preferred."""
-    text = "".join("".join(script.to_glyphs(label)) or EDGE for label in labels)
+def spell(script: Script, label: str) -> str:
+    """A glyph as the n-gram model knows it. All digits of a kind are one, so that no number is preferred."""
+    text = "".join(script.to_glyphs(label)) or EDGE
     return "".join(chr(ord(c) - int(c)) if c.isdecimal() else c for c in text)
 
 

@@ -1,7 +1,7 @@
 """The default recogniser: a lattice of candidate glyphs for each strip, and the best path through it."""
 
 from dataclasses import dataclass, replace
-from functools import cache
+from functools import lru_cache
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -9,10 +9,12 @@ import numpy as np
 from olai.layout.extents import Extents, measure_pieces
 from olai.layout.strips import Strip
 from olai.layout.words import space_odds
-from olai.recognition.candidates import Alphabet, alphabet_of, classify_runs, list_candidates, offer_runs
+from olai.recognition.alphabet import Alphabet
+from olai.recognition.candidates import classify_runs, find_candidates, list_candidates
 from olai.recognition.confidence import read_path
 from olai.recognition.language import Anything, Language, Syllable, Words
 from olai.recognition.model import NOT_A_GLYPH, STRAY_INK, Model, models_for
+from olai.recognition.offers import Offers, offer_runs
 from olai.recognition.reading import Reading
 from olai.recognition.search import Path, search
 from olai.resources import Resources
@@ -53,30 +55,26 @@ class Reader:
         return self._character(strip, extents) if self.one_character else self._line(strip, extents)
 
     def _line(self, strip: Strip, extents: Extents) -> Path:
-        runs, scores = offer_runs(strip, extents, self.model)
-        outputs = classify_runs(extents, runs, self.model, self.alphabet)
-        spaces = space_odds(extents, strip.glyph_ends).tolist()
-        return search(list_candidates(runs, scores, outputs, self.alphabet), spaces, self.language)
+        candidates = find_candidates(extents, offer_runs(strip, extents, self.model), self.model, self.alphabet)
+        return search(candidates, space_odds(extents, strip.glyph_ends).tolist(), self.language)
 
     def _character(self, strip: Strip, extents: Extents) -> Path:
         """The whole as one glyph, against its best reading as the several glyphs of a syllable."""
-        whole, nothing = np.array([[0, len(extents)]]), np.zeros(1, np.float32)
-        outputs = classify_runs(extents, whole, self.model, self.alphabet)
-        several = float(outputs[0, NOT_A_GLYPH])
+        whole = Offers(np.array([[0, len(extents)]]), np.zeros(1, np.float32), np.ones(1, bool))
+        outputs = classify_runs(extents, whole.runs, self.model, self.alphabet)
         outputs[0, STRAY_INK] = NEVER
-        candidates = list_candidates(whole, nothing, outputs, self.alphabet)
+        candidates, several = list_candidates(whole, outputs, self.alphabet), outputs[0, NOT_A_GLYPH]
         if several > CERTAINLY_ONE and isinstance(self.language, Syllable):
-            runs, scores = offer_runs(strip, extents, self.model, latitude=SYLLABLE_LATITUDE)
-            parts = np.any(runs != whole, axis=1)
-            if parts.any():
-                runs, scores = runs[parts], scores[parts] + np.float32(several) * (runs[parts, 0] == 0)
-                candidates += list_candidates(
-                    runs, scores, classify_runs(extents, runs, self.model, self.alphabet), self.alphabet
-                )
+            offers = offer_runs(strip, extents, self.model, latitude=SYLLABLE_LATITUDE)
+            parts = offers[np.asarray(np.any(offers.runs != whole.runs, axis=1))]
+            if len(parts.runs):
+                parts.scores[parts.runs[:, 0] == 0] += several
+                outputs = classify_runs(extents, parts.runs, self.model, self.alphabet)
+                candidates += list_candidates(parts, outputs, self.alphabet)
         return search(candidates, [NEVER] * len(extents) + [-NEVER], self.language)
 
 
-@cache
+@lru_cache(maxsize=64)
 def _reader(model: Model, charset: "Charset", one_character: bool) -> Reader:
     language: Language
     if charset.endswith("digits"):
@@ -84,7 +82,7 @@ def _reader(model: Model, charset: "Charset", one_character: bool) -> Reader:
     else:
         priors = dict(zip(model.header.labels, model.header.log_priors, strict=True))
         language = Syllable(model.script) if one_character else Words(model.script, model.ngram, priors)
-    return Reader(model, alphabet_of(model, charset), language, one_character)
+    return Reader(model, Alphabet.of(model, charset), language, one_character)
 
 
 def _best_reader(readers: list[Reader], strips: list[Strip]) -> Reader:

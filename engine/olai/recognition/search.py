@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from olai.recognition.language import START, Language, State
 
-BEAM_WIDTH, BEAM_DEPTH = 10, 9.0
+BEAM_WIDTH, BEAM_DEPTH = 6, 7.0
 """States kept at a joint, and how far below the best their log score may lie."""
 SURE = 3.0
 """Log odds from which a gap is certainly a space."""

@@ -53,5 +53,5 @@ class Corpus:
         chance, words = Chance(0), self.texts.words
         tokens = [self.texts.punctuate(word, chance) for word in words + words[:3000] + 2 * words[:300]]
         tokens += [self.texts.number(chance) for _ in range(len(words) // 25)]
-        spellings = {label: spell(self.script, [label]) for label in self.script.glyphs}
+        spellings = {label: spell(self.script, label) for label in self.script.glyphs}
         return NGram.train("".join(spellings[label] for label in token) for token in tokens)

@@ -16,7 +16,7 @@ WORDS = ["படம்", "பாடம்", "மரம்", "பாரம்", "
 
 @pytest.fixture(scope="module")
 def ngram():
-    return NGram.train(spell(TAMIL, TAMIL.to_glyphs(word)) for word in [*WORDS * 5, "12"])
+    return NGram.train("".join(spell(TAMIL, label) for label in TAMIL.to_glyphs(word)) for word in [*WORDS * 5, "12"])
 
 
 @pytest.fixture
@@ -44,7 +44,7 @@ def test_the_ngram_is_a_distribution_and_survives_packing(ngram, context):
 
 
 def test_no_number_is_spelt_differently_from_another():
-    assert spell(TAMIL, list("600001")) == spell(TAMIL, list("987654"))
+    assert len({spell(TAMIL, digit) for digit in "0123456789"}) == 1
 
 
 def test_spelling_settles_what_the_ink_cannot(words):

@@ -1,0 +1,35 @@
+"""The outputs of a model that a charset allows."""
+
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Self
+
+import numpy as np
+from numpy.typing import NDArray
+
+from olai.errors import InvalidOptionError
+from olai.recognition.model import FIRST_LABEL, NOT_A_GLYPH, STRAY_INK, Model
+from olai.scripts.script import DIGITS, PUNCTUATION
+
+if TYPE_CHECKING:
+    from olai.options import Charset
+
+
+@dataclass(frozen=True)
+class Alphabet:
+    labels: list[str]
+    outputs: NDArray[np.intp]
+    """`NOT_A_GLYPH`, `STRAY_INK`, then one for each label."""
+
+    @classmethod
+    def of(cls, model: Model, charset: "Charset") -> Self:
+        labels, script = model.header.labels, model.script
+        allowed = {
+            "any": set(labels),
+            "letters": set(labels) - {*DIGITS, *PUNCTUATION, *script.native_digits},
+            "digits": set(DIGITS),
+            "native-digits": set(script.native_digits),
+        }[charset]
+        rows = np.array([row for row, label in enumerate(labels) if label in allowed], np.intp)
+        if not len(rows):
+            raise InvalidOptionError(f"charset: the {script.name} model has no {charset}")
+        return cls([labels[row] for row in rows], np.concatenate(([NOT_A_GLYPH, STRAY_INK], rows + FIRST_LABEL)))
