@@ -38,6 +38,9 @@ BODY_SHARE = 0.25
 SIGNS_IN_HEIGHTS = (2, 2.2)
 SIGNS_SHARES = (0.3, 0.5)
 """A ridge within this width and height of another, with these shares of its ink and density, is its signs and tails."""
+MARK_IN_HEIGHTS = (1.5, 1.7)
+MARK_IN_LETTERS = 1.3
+"""So is one with less ink than this, within this width and height of any heavier one."""
 
 
 @dataclass(frozen=True)
@@ -69,7 +72,7 @@ def follow(blots: Blots, hand: Hand) -> tuple[Stretches, Runs, Integers]:
         more = field.ridges(far)
         ridges = np.where(more > 0, more + ridges.max(), ridges)
         nearest, distance = field.nearest(ridges)
-    owners = _owners(field, nearest, distance, LETTER_INK * hand.stroke * hand.height)
+    owners = _owners(field, nearest, distance, field.letter)
     used = np.bincount(owners, minlength=ridges.max() + 1) > 0
     numbers = np.where(used, np.cumsum(used) - 1, -1)
     return field.stretches(numbers[ridges], numbers[owners]), field.runs, numbers[owners]
@@ -79,7 +82,7 @@ class _Field:
     """The page in coarse cells."""
 
     def __init__(self, blots: Blots, hand: Hand) -> None:
-        self.height = hand.height
+        self.height, self.letter = hand.height, LETTER_INK * hand.stroke * hand.height
         self.wide, self.tall = (max(round(multiple * hand.height), 1) for multiple in CELL_IN_HEIGHTS)
         self.shape = blots.ink.shape[0] // self.tall + 1, blots.ink.shape[1] // self.wide + 1
         self.runs = blots.runs.cut(self.wide)
@@ -123,7 +126,8 @@ class _Field:
             values[crest] < share * self._highest(values, *SIGNS_IN_HEIGHTS)[crest]
             for values, share in zip((held, smear), SIGNS_SHARES, strict=True)
         )
-        return np.bincount(ridges[crest], (lighter & thinner) - 0.5) > 0
+        mark = held[crest] < np.minimum(MARK_IN_LETTERS * self.letter, self._highest(held, *MARK_IN_HEIGHTS)[crest])
+        return np.bincount(ridges[crest], ((lighter & thinner) | mark) - 0.5) > 0
 
     def _highest(self, values: Density, across: float, down: float) -> Density:
         """The greatest value within so many text heights."""
