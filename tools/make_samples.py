@@ -17,6 +17,7 @@ from olai.training.fonts import Font
 from olai.training.hand import Hand
 from olai.training.inking import trace_pen
 from olai.training.repertoire import Repertoire
+from olai.training.strokes import Strokes
 
 SAMPLES = Path(__file__).resolve().parents[1] / "samples"
 FONTS = {
@@ -30,11 +31,19 @@ OVERSAMPLING = 3
 PAPER, INK = np.array([246, 242, 230]), np.array([28, 42, 112])
 
 
+class TidyFont(Font):
+    """Its strokes have no loose ends for the hand to trim or draw out."""
+
+    def strokes(self, label: str) -> Strokes | None:
+        found = super().strokes(label)
+        return found and replace(found, tips=())
+
+
 def draw(script: Script, text: str, fonts: Path) -> Pixels:
-    chance, font = Chance(1), Font(fonts / script.code / FONTS[script.code], script)
-    repertoire = Repertoire(script, [font], [Font(fonts / "latin" / "patrick-hand.woff", None)], [])
-    neat = {"pen": 0.1 * font.fineness, "width": 1.05, "reach": 1.1, "slant": 0.08, "letter_gap": 0.14, "space": 1.3}
-    hand = replace(Hand.imagine(repertoire, chance), **neat, unsteadiness=0.45, linking=0)
+    chance, font = Chance(1), TidyFont(fonts / script.code / FONTS[script.code], script)
+    repertoire = Repertoire(script, [font], [TidyFont(fonts / "latin" / "patrick-hand.woff", None)], [])
+    neat = {"pen": 0.11, "width": 1.05, "reach": 1.1, "slant": 0.08, "letter_gap": 0.24 * font.fineness, "space": 1.3}
+    hand = replace(Hand.imagine(repertoire, chance), **neat, unsteadiness=0.35, linking=0)
     lines = ([script.to_glyphs(word) for word in line.split()] for line in text.splitlines())
     points = np.concatenate(
         [hand.write(words, repertoire, chance).points + 1j * LEADING * n for n, words in enumerate(lines)]

@@ -28,7 +28,7 @@ def train(
     out: Annotated[Path, typer.Option(help="The model file to write.")],
     model: Annotated[Path | None, typer.Option(help="Start from this model, not the shipped one.")] = None,
     from_scratch: Annotated[
-        bool, typer.Option("--from-scratch", help="Learn the folder's labels and no others.")
+        bool, typer.Option("--from-scratch", help="Learn only the folder's labels, digits and punctuation.")
     ] = False,
     steps: Annotated[
         int | None, typer.Option(min=1, help=f"[default: {TUNING_STEPS}; from scratch, {SCRATCH_STEPS}]")

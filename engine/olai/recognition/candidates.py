@@ -6,13 +6,15 @@ import numpy as np
 
 from olai.layout.extents import Extents
 from olai.recognition.alphabet import Alphabet
-from olai.recognition.features import Floats, Runs, describe_runs, without_line
+from olai.recognition.features import Floats, Runs, describe_runs, turned, without_line
 from olai.recognition.model import FIRST_LABEL, STRAY_INK, Model, log_softmax
 from olai.recognition.offers import Offers, stand_alone
 from olai.recognition.search import Candidate
 
 SETTLED = math.log(0.8)
 """A run whose best label has this log probability is not cut another way."""
+BEYOND_DOUBT = math.log(0.99)
+TURNS = (-5, 5)
 LABELS = 4
 DEPTH = 7.0
 """A candidate is dropped if, on the ink alone, the best path through it scores this much below the best of all."""
@@ -24,9 +26,11 @@ def classify_runs(extents: Extents, runs: Runs, model: Model, alphabet: Alphabet
     """Run x output of the alphabet: log probabilities."""
     pictures, geometry = describe_runs(extents, runs)
     outputs = model.classify(pictures, geometry)
-    # A letter set apart owes its line no particular size or place, so it is also seen as if there were none.
-    if len(apart := np.flatnonzero(stand_alone(extents, runs) & (geometry[:, 0] == 0))):
-        outputs[apart] = np.logaddexp(outputs[apart], model.classify(pictures[apart], without_line(geometry[apart])))
+    # A letter set apart has no word to help it, and owes its line no size or place: it gets second opinions without.
+    if len(apart := np.flatnonzero(stand_alone(extents, runs) & (outputs.max(axis=1) < BEYOND_DOUBT))):
+        views = np.array([turned(pictures[index], degrees) for degrees in TURNS for index in apart])
+        seen = model.classify(views, np.tile(without_line(geometry[apart]), (len(TURNS), 1)))
+        outputs[apart] = np.logaddexp.reduce([outputs[apart], *np.split(seen, len(TURNS))])
     return log_softmax(outputs[:, alphabet.outputs])
 
 

@@ -4,7 +4,7 @@ import cv2
 import numpy as np
 from numpy.typing import NDArray
 
-from olai.geometry import Mask, Pixels
+from olai.geometry import Mask, Patch, Pixels
 from olai.layout.extents import Extents
 
 Runs = NDArray[np.intp]
@@ -34,6 +34,13 @@ def picture(ink: Mask) -> Pixels:
         ink.view(np.uint8) * np.uint8(255), (across, down), interpolation=method
     )
     return square
+
+
+def turned(square: Pixels, degrees: float) -> Pixels:
+    """A glyph's picture as it would be, had the glyph been written at a slight angle."""
+    turn = cv2.getRotationMatrix2D((SIDE / 2, SIDE / 2), degrees, 1.4) + np.array([[0, 0, SIDE / 2]] * 2)
+    large = cv2.warpAffine(square, turn, (2 * SIDE, 2 * SIDE))
+    return picture(Patch(0, 0, large >= large.max() / 2.5).trimmed().mask)
 
 
 def lone_geometry(ink: Mask) -> Floats:

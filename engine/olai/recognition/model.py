@@ -50,10 +50,10 @@ class Model:
 
     @cached_property
     def ngram(self) -> NGram:
-        return NGram.unpack(base64.b64decode(self.metadata(NGRAM_KEY)))
+        return NGram.unpack(self.attachment(NGRAM_KEY))
 
-    def metadata(self, key: str) -> str:
-        return str(self.session.get_modelmeta().custom_metadata_map[key])
+    def attachment(self, key: str) -> bytes:
+        return base64.b64decode(self.session.get_modelmeta().custom_metadata_map[key])
 
     def classify(self, pictures: Pixels, geometry: Floats) -> Floats:
         """Candidate x output: calibrated log probabilities."""

@@ -24,8 +24,8 @@ from olai.training.corpus import Corpus
 from olai.training.examples import JUNK, STRAY_LABEL
 from olai.training.fitting import Batch, fit
 from olai.training.lessons import Lessons
-from olai.training.metrics import Metrics
 from olai.training.network import Network
+from olai.training.primer import Primer
 from olai.training.storage import write_model
 
 BATCH = 256
@@ -72,7 +72,7 @@ class Builder:
         taught = Counter(glyph.label for glyph in lessons.take(12_000).glyphs)
         header = calibrated_header(network, script, taught, self._lessons(self.held_out, script, chance).take(3000))
         corpus = self.corpora[script]
-        write_model(path, network, header, corpus.ngram(), Metrics.of(corpus.repertoire), lessons.take(512))
+        write_model(path, network, header, corpus.ngram(), Primer.of(corpus.repertoire), lessons.take(512))
         log.info("wrote %s, temperature %s", path, header.temperature)
 
     @staticmethod

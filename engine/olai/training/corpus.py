@@ -9,7 +9,7 @@ from olai.scripts import Script
 from olai.training.chance import Chance
 from olai.training.fonts import load_fonts
 from olai.training.repertoire import Repertoire
-from olai.training.specimens import Specimen, hold_out, load_set
+from olai.training.specimens import Specimen, hold_out, load_set, single_glyphs
 from olai.training.texts import Texts, read_words
 
 UNUSED_SETS = {"inscriptions"}
@@ -34,15 +34,11 @@ class Corpus:
         paths = [path for folder in (script.code, "latin") for path in sorted((data / "glyphs" / folder).glob("*.npz"))]
         sets = [hold_out(load_set(path, "train"), HELD_OUT) for path in paths if path.stem not in UNUSED_SETS]
         words = read_words(data / "wordlists" / f"{script.code}.txt", script)
-        own, latin, known = (
-            load_fonts(fonts / script.code, script),
-            load_fonts(fonts / "latin", None),
-            set(script.glyphs),
-        )
+        own, latin = load_fonts(fonts / script.code, script), load_fonts(fonts / "latin", None)
 
         def part(held: bool) -> Corpus:
             specimens = [specimen for halves in sets for specimen in halves[held]]
-            glyphs = [glyph for s in specimens for glyph in ([s] if s.label in known else s.glyphs(script))]
+            glyphs = single_glyphs(specimens, script)
             texts = Texts(script, [word for rank, word in enumerate(words, 1) if (rank % HELD_OUT == 0) == held])
             return cls(script, specimens, glyphs, Repertoire(script, own, latin, glyphs), texts)
 

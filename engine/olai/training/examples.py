@@ -21,6 +21,7 @@ from olai.training.specimens import Specimen
 from olai.training.truth import Truth, find_truth
 
 JUNK, STRAY_LABEL = "<not a glyph>", "<stray ink>"
+LATIN_LETTERS = string.ascii_letters
 WRONG_PER_GLYPH = 0.45
 LATIN_DIGITS_PER_OTHER = 0.14
 PLAIN_JOINT_SHARE = 0.4

@@ -54,9 +54,7 @@ def _glyph_loss(network: Network, batch: Batch) -> tuple[Tensor, float]:
     losses, right = [], 0
     for (script, examples), rows in zip(batch.items(), torch.split(hidden, counts), strict=True):
         logits, targets = network.head(script)(rows), _targets(network.head(script), examples)
-        taught = (network.head(script).silenced == 0).float()
-        smoothed = functional.one_hot(targets, len(taught)) * (1 - SMOOTHING) + SMOOTHING * taught / taught.sum()
-        losses.append(functional.cross_entropy(logits, smoothed, reduction="sum"))
+        losses.append(functional.cross_entropy(logits, targets, reduction="sum", label_smoothing=SMOOTHING))
         right += int((logits.argmax(1) == targets).sum())
     return torch.stack(losses).sum() / len(hidden), right / len(hidden)
 

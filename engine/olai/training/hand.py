@@ -132,12 +132,12 @@ class Hand:
         return self.pen + closeness * self.letter_gap + chance.gauss(0, 0.09)
 
     def _beside(self, before: Strokes, glyph: Strokes, chance: Chance) -> Strokes:
-        """Crowded glyphs touch, but seldom cross."""
+        """Crowded glyphs touch, but seldom cross, and two stems never run together."""
+        overlaps = np.sort(_outline(before.points, 1) + _outline(glyph.points, -1))
         push = max(
-            float((_outline(before.points, 1) + _outline(glyph.points, -1)).max()) + self.pen * chance.gauss(0.7, 0.5),
-            0,
+            overlaps[-1] + self.pen * chance.gauss(0.7, 0.5), overlaps[-5] + self.pen + chance.uniform(0.05, 0.17), 0
         )
-        glyph = Strokes(glyph.points + push, glyph.parts, glyph.advance + push)
+        glyph = Strokes(glyph.points + float(push), glyph.parts, glyph.advance + push)
         return _link(before, glyph) if chance.happens(self.linking) else glyph
 
 

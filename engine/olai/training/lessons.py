@@ -27,9 +27,9 @@ MOST_REAL = 0.55
 
 
 class Lessons:
-    def __init__(self, corpus: Corpus, others: Sequence[Corpus], chance: Chance) -> None:
+    def __init__(self, corpus: Corpus, others: Sequence[Corpus], chance: Chance, *, pool: int = POOL) -> None:
         self.script = corpus.script
-        self._corpus, self._others, self._chance = corpus, others, chance
+        self._corpus, self._others, self._chance, self._pool_size = corpus, others, chance, pool
         self._known = set(corpus.script.glyphs)
         self._specimens = draw_specimens(list(dict.fromkeys(corpus.specimens + corpus.glyphs)), chance)
         letters = sum(not specimen.label.isdigit() for specimen in corpus.specimens)
@@ -45,7 +45,7 @@ class Lessons:
     def take(self, count: int) -> Examples:
         """So many glyph examples, and the joints that came with them."""
         pool = self._pool
-        while len(pool.glyphs) < POOL + count:
+        while len(pool.glyphs) < self._pool_size + count:
             source = min(self._shares, key=lambda source: self._made[source] / self._shares[source])
             made = source()
             self._made[source] += len(made.glyphs)

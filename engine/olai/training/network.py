@@ -13,7 +13,6 @@ GLYPH_LAYERS = ((24, 4, 2), (48, 3, 2), (48, 3, 1), (96, 3, 2), (96, 3, 1), (160
 JOINT_LAYERS = ((16, 4, 2), (32, 3, 2), (32, 3, 1), (64, 3, 2))
 """Channels, kernel and stride of each convolution."""
 HIDDEN, JOINT_HIDDEN, GEOMETRY_HIDDEN = 320, 96, 64
-SILENCED = -30.0
 _VIRAMA = "[\u0acd\u0bcd\u0d4d\u0dca]"
 
 
@@ -40,7 +39,6 @@ class Head(nn.Module):
     """
 
     incidence: Tensor
-    silenced: Tensor
 
     def __init__(self, labels: Sequence[str]) -> None:
         super().__init__()
@@ -50,22 +48,15 @@ class Head(nn.Module):
         self.register_buffer("incidence", torch.zeros(len(labels), len(columns)), persistent=False)
         for row, found in enumerate(parts):
             self.incidence[row, [columns[part] for part in found]] = 1
-        self.register_buffer("silenced", torch.zeros(len(labels)), persistent=False)
         self.shared = nn.Parameter(torch.zeros(len(columns), HIDDEN))
         self.own = nn.Parameter(torch.zeros(len(labels), HIDDEN))
         self.bias = nn.Parameter(torch.zeros(len(labels)))
-
-    def teach_only(self, labels: Sequence[str]) -> None:
-        """Leave the other outputs out of training, or their absence would teach that they never occur."""
-        self.silenced.fill_(SILENCED)
-        self.silenced[[self.rows[label] for label in labels]] = 0
-        self.shared.requires_grad_(False)
 
     def weight(self) -> Tensor:
         return self.own + self.incidence @ self.shared
 
     def forward(self, hidden: Tensor) -> Tensor:
-        return hidden @ self.own.T + hidden @ self.shared.T @ self.incidence.T + self.bias + self.silenced
+        return hidden @ self.own.T + hidden @ self.shared.T @ self.incidence.T + self.bias
 
 
 class Network(nn.Module):

@@ -60,6 +60,12 @@ class Specimen:
         ]
 
 
+def single_glyphs(specimens: list[Specimen], script: Script) -> list[Specimen]:
+    """Those that are one glyph, and the glyphs cut out of the others."""
+    known = set(script.glyphs)
+    return [glyph for s in specimens for glyph in ([s] if s.label in known else s.glyphs(script))]
+
+
 def load_set(path: Path, split: str) -> list[Specimen]:
     """One split of an .npz file with the arrays `images`, `labels`, `writers` and `split`."""
     with np.load(path) as data:

@@ -20,17 +20,15 @@ from olai.recognition.features import GEOMETRY, SIDE, WINDOW
 from olai.recognition.model import FIRST_LABEL, HEADER_KEY, NGRAM_KEY, Header, Model
 from olai.recognition.ngram import NGram
 from olai.training.examples import JUNK, STRAY_LABEL, Examples
-from olai.training.metrics import METRICS_KEY, Metrics
 from olai.training.network import Network, Trunk
+from olai.training.primer import PRIMER_KEY, Primer
 
 WEIGHT_RANGE = 63
 """Seven bits: without VNNI, x86 adds pairs of 8-bit products in 16 bits, which a full range would overflow."""
 ACTIVATION_QUANTILE = 0.99999
 
 
-def write_model(
-    path: Path, network: Network, header: Header, ngram: NGram, metrics: Metrics, typical: Examples
-) -> None:
+def write_model(path: Path, network: Network, header: Header, ngram: NGram, primer: Primer, typical: Examples) -> None:
     """Write one script's model. The `typical` examples set the range of each layer's activations."""
     graph, number, head = _Graph(), network.scripts.index(header.script), network.head(header.script)
     network.eval()
@@ -61,8 +59,8 @@ def write_model(
         )
 
     model = graph.model(FIRST_LABEL + len(header.labels))
-    properties = {HEADER_KEY: header.model_dump_json(), METRICS_KEY: metrics.model_dump_json()}
-    helper.set_model_props(model, properties | {NGRAM_KEY: base64.b64encode(ngram.pack()).decode()})
+    attached = {key: base64.b64encode(part.pack()).decode() for key, part in ((NGRAM_KEY, ngram), (PRIMER_KEY, primer))}
+    helper.set_model_props(model, {HEADER_KEY: header.model_dump_json(), **attached})
     unfinished = path.with_name(f".{path.name}.part")
     unfinished.write_bytes(model.SerializeToString())
     unfinished.replace(path)

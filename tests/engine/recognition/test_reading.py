@@ -92,12 +92,13 @@ def stamp():
 @pytest.mark.parametrize("picture", [latin_words, scribble, stamp])
 def test_what_is_not_the_script_gets_little_confidence(script, picture):
     (page,) = olai.read(picture(), script=script).pages
-    assert max((word.confidence for line in page.lines for word in line.words), default=0) < 0.5
+    # A lone arc or ring is a letter in these scripts, so only words of several glyphs can be told from clutter.
+    assert max(word.confidence for line in page.lines for word in line.words if len(word.glyphs) > 1) < 0.5
 
 
 def relabelled(tmp_path, change):
     """The Tamil model with another header, of the same length."""
-    header = model_of("ta", None).metadata("olai")
+    header = model_of("ta", None).header.model_dump_json()
     changed = json.dumps(json.loads(header) | change(json.loads(header)), ensure_ascii=False, separators=(",", ":"))
     old = header.encode()
     (tmp_path / "other.onnx").write_bytes(
