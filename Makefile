@@ -18,7 +18,7 @@ demo: install
 install: $(VENV)/.installed
 
 test: $(VENV)/.dev-installed
-	"$(BIN)/pytest" $(ARGS)
+	"$(BIN)/pytest" --numprocesses 2 --dist worksteal $(ARGS)
 
 # mypy needs the train extra as well.
 check: $(VENV)/.dev-installed

@@ -9,10 +9,10 @@ from olai.layout.extents import Extents, measure_pieces
 from olai.layout.strips import Strip
 from olai.recognition.reading import ReadGlyph, Reading, ReadWord
 
-LEAST_SPACE, SURE_SPACE = 0.5, 1.4
+LEAST_SPACE, SURE_SPACE = 0.4, 1.4
 """In body heights: the bounds on the gap that is as likely a space as not."""
-SPACE_PER_LETTER_GAP = 1.6
-DOUBT = 0.14
+SPACE_PER_LETTER_GAP = 1.3
+DOUBT = 0.2
 """The odds of a space grow e-fold for each such share of that gap."""
 
 

@@ -29,7 +29,7 @@ from olai.training.texts import Texts
 BATCH, POOL = 96, 400
 HELD_OUT, FEWEST_WRITERS = 6, 4
 """One writer, or one crop, in so many is kept for the report."""
-TUNING_RATE = 0.15
+TUNING_RATE = 0.1
 LONGEST_SIDE = 64
 
 
