@@ -15,6 +15,9 @@ from olai.training.specimens import Specimen
 from olai.training.strokes import Points, Strokes
 
 REAL_SHARE = 0.8
+FREED_SHARE = 0.7
+"""How often a font's own mark is taken off its letter and drawn as a hand would."""
+BODY_TOP = -0.9
 SAME_STROKE = 0.1
 """In body heights: a point of a marked letter this near the bare letter is not part of the mark."""
 LEAST_KEPT = 0.85
@@ -50,20 +53,17 @@ class Repertoire:
         if (found := self._printed(label, font, chance)) is None:
             return None
         font, printed = found
-        bare = next((part for part in _barer(label, self.script) if part in self._real), None)
+        barer = _barer(label, self.script)
+        bare = next((part for part in barer if part in self._real), None)
         if bare and chance.happens(REAL_SHARE * self._trust(bare)):
             specimen = chance.choice(self._real[bare])
             if bare == label:
                 return specimen.strokes.fitted(printed, 0 if specimen.stretched else 0.7), True
             if (letter := font.strokes(bare)) and (marks := self._marks_of(printed, letter)):
                 return _graft(specimen.strokes.fitted(letter, 0), marks, printed.advance, font, chance), True
-        bare = next((part for part in reversed(_barer(label, self.script)[1:]) if part in self._letters), None)
-        if (
-            bare
-            and chance.happens(0.7)
-            and (letter := font.strokes(bare))
-            and (marks := self._marks_of(printed, letter))
-        ):
+        barest = next((part for part in reversed(barer[1:]) if part in self._letters), None)
+        letter = font.strokes(barest) if barest and chance.happens(FREED_SHARE) else None
+        if letter and (marks := self._marks_of(printed, letter)):
             return _graft(letter, marks, printed.advance, font, chance), False
         return printed, False
 
@@ -73,9 +73,11 @@ class Repertoire:
     def _printed(self, label: str, preferred: Typeface, chance: Chance) -> tuple[Typeface, Strokes] | None:
         fonts = chance.shuffled(self.latin) if label.isascii() else [preferred, *chance.shuffled(self.fonts)]
         for font in fonts:
-            if strokes := font.strokes(label):
-                scale = chance.uniform(1.0, 1.5) / DIGIT_HEIGHT if label.isascii() else 1
+            if (strokes := font.strokes(label)) and label.isascii():
+                scale = chance.uniform(1.0, 1.5) / DIGIT_HEIGHT
                 return font, replace(strokes, points=strokes.points * scale, advance=strokes.advance * scale)
+            if strokes:
+                return font, strokes
         return None
 
     def _marks_of(self, marked: Strokes, letter: Strokes) -> list[Points]:
@@ -83,14 +85,9 @@ class Repertoire:
         if (marked, letter) not in self._marks:
             added = marked.points[marked.apart_from(letter, SAME_STROKE)]
             kept = 1 - letter.apart_from(marked, SAME_STROKE).mean()
-            halves = (
-                [added[added.imag < -0.9], added[added.imag >= -0.9]]
-                if not np.any(np.abs(added.imag + 0.9) < 0.03)
-                else [added]
-            )
-            marks = [
-                half[np.argsort(np.abs(half[:, None] - letter.points[::4]).min(axis=1))] for half in halves if len(half)
-            ]
+            above, crossing = added.imag < BODY_TOP, np.any(np.abs(added.imag - BODY_TOP) < 0.03)
+            halves = filter(len, [added] if crossing else [added[above], added[~above]])
+            marks = [half[np.argsort(np.abs(half[:, None] - letter.points[::4]).min(axis=1))] for half in halves]
             self._marks[marked, letter] = marks if kept >= LEAST_KEPT else []
         return self._marks[marked, letter]
 

@@ -71,15 +71,14 @@ class Texts:
     def _made_up(self, syllables: int, chance: Chance) -> list[str]:
         """Letters at random, each sign with the letter that it needs, and some letters with a sign."""
         word: list[str] = []
+        allowed = self.script.may_follow
         for label in self._any_letters(syllables, chance):
             syllable = [label]
             for other in self._any_letters(40 if syllables == 1 else 12, chance):
-                if not self.script.may_follow("", syllable[0]) or not self.script.may_follow(other, ""):
-                    if self.script.may_follow(other, syllable[0]):
-                        syllable.insert(0, other)
-                elif (
-                    not self.script.may_follow(syllable[-1], "") or not self.script.may_follow("", other)
-                ) and self.script.may_follow(syllable[-1], other):
+                first, last = syllable[0], syllable[-1]
+                if not allowed("", first) or not allowed(other, ""):
+                    syllable = [other, *syllable] if allowed(other, first) else syllable
+                elif allowed(last, other) and not (allowed(last, "") and allowed("", other)):
                     syllable.append(other)
             word += syllable[:4]
         return word

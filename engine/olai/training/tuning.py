@@ -53,11 +53,8 @@ class Course:
         """Write a model to `out`. `advance` is given each step's accuracy."""
         torch.manual_seed(seed)
         corpus, primer = self._corpus(from_scratch)
-        code, labels, lessons = (
-            corpus.script.code,
-            list(corpus.script.glyphs),
-            Lessons(corpus, [], Chance(seed), pool=POOL),
-        )
+        code, labels = corpus.script.code, list(corpus.script.glyphs)
+        lessons = Lessons(corpus, [], Chance(seed), pool=POOL)
         network = Network({code: [JUNK, STRAY_LABEL, *labels]}) if from_scratch else read_network(self.base, labels)
         rates = np.linspace(1 if from_scratch else TUNING_RATE, 0, steps, endpoint=False).tolist()
         for step in fit(network, ({code: lessons.take(size)} for size in repeat(BATCH)), rates):
@@ -80,9 +77,8 @@ class Course:
             script = replace(script, letters=tuple(present), joins={}, ligatures={}, native_digits=())
         primer, chance = Primer.unpack(self.base.attachment(PRIMER_KEY)).with_labels_of(glyphs), Chance(0)
         faces, words = [PrimerFace(primer)], [chance.choices(present + list(script.letters), k=4) for _ in range(2000)]
-        return Corpus(
-            script, self.taught, glyphs, Repertoire(script, faces, faces, glyphs), Texts(script, words)
-        ), primer
+        repertoire = Repertoire(script, faces, faces, glyphs)
+        return Corpus(script, self.taught, glyphs, repertoire, Texts(script, words)), primer
 
     def _inherited(self, header: Header) -> Header:
         """A few crops say less about frequency and confidence than the base model's training did."""
