@@ -12,6 +12,8 @@ from olai.layout.strips import Strip
 
 OUTSIDE_BODY = 0.12
 """A piece whose pixels weigh less than this on average lies above or below the body."""
+ABOVE_BODY = -0.6
+"""The mean depth of a blot that is a mark above."""
 
 
 def cut_line(line: Patch) -> Strip:
@@ -42,4 +44,9 @@ def _places(body: Body, slices: NDArray[np.intp], blots: NDArray[np.int32]) -> N
     right = np.minimum.accumulate(np.where(standing, numbers, numbers[-1])[::-1])[::-1]
     anchors = np.where(standing[right] & (blots[right] == blots), right, numbers)
     anchors = np.where(standing[left] & (blots[left] == blots), left, anchors)
-    return places[anchors]
+    # A mark above follows all that it covers: a chandrakkala must not come between two slices of its letter.
+    owners = blots[slices]
+    above = np.bincount(owners, body.depths) < ABOVE_BODY * np.bincount(owners)
+    ends = np.zeros(len(above), np.intp)
+    np.maximum.at(ends, owners, body.xs)
+    return np.where(above[blots], ends[blots], places[anchors])
