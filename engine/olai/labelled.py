@@ -19,11 +19,13 @@ from olai.geometry import Pixels
 from olai.imaging.lighting import to_grey
 from olai.intake import open_scan
 from olai.resources import Limits
+from olai.scripts.malayalam import CHILLUS
+from olai.scripts.script import ZWJ
 from olai.tables import Row, find_header, read_rows
 
 LABELS_FILE = "labels.csv"
 _PICTURE = re.compile(r".*\.(png|jpe?g|jp2|tiff?|webp|avif|hei[cf]|bmp|gif)", re.IGNORECASE)
-_CHILLUS = {f"{consonant}\u0d4d\u200d": chillu for consonant, chillu in zip("ണനരലളക", "ൺൻർൽൾൿ", strict=True)}
+_CHILLUS = {f"{consonant}\u0d4d{ZWJ}": chillu for consonant, chillu in (CHILLUS | {"ക": "ൿ"}).items()}
 
 
 @dataclass(frozen=True)

@@ -5,6 +5,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from olai.geometry import Patch
+from olai.imaging.runs import greatest
 from olai.layout.body import Body, measure_body
 from olai.layout.glyphs import group_by_shape
 from olai.layout.seams import slice_blots
@@ -45,8 +46,6 @@ def _places(body: Body, slices: NDArray[np.intp], blots: NDArray[np.int32]) -> N
     anchors = np.where(standing[right] & (blots[right] == blots), right, numbers)
     anchors = np.where(standing[left] & (blots[left] == blots), left, anchors)
     # A mark above follows all that it covers: a chandrakkala must not come between two slices of its letter.
-    owners = blots[slices]
+    owners = blots[slices].astype(np.intp)
     above = np.bincount(owners, body.depths) < ABOVE_BODY * np.bincount(owners)
-    ends = np.zeros(len(above), np.intp)
-    np.maximum.at(ends, owners, body.xs)
-    return np.where(above[blots], ends[blots], places[anchors])
+    return np.where(above[blots], greatest(body.xs, owners, len(above))[blots], places[anchors])

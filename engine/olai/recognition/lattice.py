@@ -79,9 +79,11 @@ def _reader(model: Model, charset: "Charset", one_character: bool) -> Reader:
     language: Language
     if charset.endswith("digits"):
         language = Anything()
+    elif one_character:
+        language = Syllable(model.script)
     else:
         priors = dict(zip(model.header.labels, model.header.log_priors, strict=True))
-        language = Syllable(model.script) if one_character else Words(model.script, model.ngram, priors)
+        language = Words(model.script, model.ngram, priors)
     return Reader(model, Alphabet.of(model, charset), language, one_character)
 
 
