@@ -72,6 +72,58 @@ class Grid(Node):
     cells: list[Cell]
 
 
+class FormField(Node):
+    """What was filled in at one field of a template."""
+
+    name: str
+    kind: Literal["text", "comb", "digits", "checkbox"]
+    value: str | bool
+    """A check box gives whether it is ticked; any other field left empty gives an empty string."""
+    confidence: float
+    alternatives: list[Alternative] = []
+    box: Box
+    """The field as the template draws it, not its ink."""
+    glyphs: list[int] = []
+    """The ids of the glyphs written in the field."""
+    needs_review: bool
+    reasons: list[str] = []
+    """Why it needs review, as stable snake_case codes."""
+
+
+class Form(Node):
+    """How a page fits the template that it was read with."""
+
+    template: str
+    matched: bool
+    """False for a scan of some other form, which gets no fields."""
+    score: float
+
+
+class Route(Node):
+    """An entry of the directory that an address may mean."""
+
+    place: str
+    postcode: str
+    confidence: float
+    entry: dict[str, str] = {}
+    """The directory's whole row, by its column titles."""
+
+
+class Envelope(Node):
+    """The handwritten address; its lines are the page's `lines`."""
+
+    box: Box | None
+    """Null if no address was found."""
+    postcode: str = ""
+    """As written, whatever the directory says."""
+    postcode_confidence: float = 0.0
+    routes: list[Route] = []
+    """Best first."""
+    needs_review: bool
+    reasons: list[str] = []
+    """Why it needs review, as stable snake_case codes."""
+
+
 class StageRecord(Node):
     name: str
     method: str
@@ -99,6 +151,10 @@ class Page(Node):
     stages: list[StageRecord] = []
     lines: list[Line] = []
     grid: Grid | None = None
+    form: Form | None = None
+    fields: list[FormField] = []
+    """In the template's order. Their writing is in `lines` too."""
+    envelope: Envelope | None = None
     error: Failure | None = None
     """Why this page could not be read. The other pages of its document are unaffected."""
 
