@@ -97,6 +97,8 @@ class Form(Node):
     matched: bool
     """False for a scan of some other form, which gets no fields."""
     score: float
+    field_names: list[str]
+    """The template's, in order, whether or not it matched: every table of its forms has the same columns."""
 
 
 class Route(Node):
