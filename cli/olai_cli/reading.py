@@ -3,15 +3,15 @@
 import sys
 import tempfile
 from collections.abc import Callable, Iterable, Iterator
-from contextlib import nullcontext
 from dataclasses import dataclass
 from pathlib import Path
 
 from olai import OlaiError, Options, Page, Resources, read_pages
 from olai.crops import Crops
 from olai.explain import Explainer
-from olai.export import Export, Manuscript, exporter
+from olai.export import Export, Manuscript, exporter, pictures
 from olai.export.glyphs import glyph_files
+from olai.intake import open_scan
 from olai_cli import output
 from olai_cli.inputs import Input
 from olai_cli.terminal import complain, printable, progress_bar, report
@@ -79,9 +79,13 @@ class Reader:
             output.write(self.out / scan.folder, name, [data])
 
     def _write_results(self, scan: Input, spool: _Spool) -> None:
+        def picture(number: int) -> bytes:
+            with open_scan(scan.path, self.resources.limits) as opened:
+                return pictures.encode(opened.draft(number).image)
+
         def export(name: str) -> Export:
             name_as_text = printable(scan.path.name)
-            return exporter(name)(Manuscript(name_as_text, spool.count, iter(spool), lambda: nullcontext(scan.path)))
+            return exporter(name)(Manuscript(name_as_text, spool.count, iter(spool), picture))
 
         if self.out:
             for file in map(export, {*output.ALWAYS_WRITTEN, self.format}):

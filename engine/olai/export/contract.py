@@ -1,9 +1,7 @@
 """What a format is given, and what it gives back. Both are streams, since a document may have thousands of pages."""
 
 from collections.abc import Callable, Iterable
-from contextlib import AbstractContextManager
 from dataclasses import dataclass
-from pathlib import Path
 
 from olai.results import Page
 
@@ -17,8 +15,9 @@ class Manuscript:
     page_count: int
     pages: Iterable[Page]
     """In order, failed ones too. It can be gone through only once."""
-    scan: Callable[[], AbstractContextManager[Path]]
-    """Fetches the file itself, for a format that shows it."""
+    picture: Callable[[int], bytes]
+    """The page of that number as `pictures.encode` gives it. It is asked for failed pages too, and raises `OlaiError`
+    for one that cannot be decoded."""
 
 
 @dataclass(frozen=True)

@@ -28,7 +28,7 @@ def page_of(labels, number=1):
 
 
 def exported(name, pages):
-    return b"".join(exporter(name)(Manuscript("scan", len(pages), iter(pages), scan=None)).chunks)
+    return b"".join(exporter(name)(Manuscript("scan", len(pages), iter(pages), picture=None)).chunks)
 
 
 def rows(data):
