@@ -43,5 +43,9 @@ class InvalidTableError(OlaiError):
     code = "invalid_table"
 
 
+class InvalidLexiconError(OlaiError):
+    code = "invalid_lexicon"
+
+
 class SheetMismatchError(OlaiError):
     code = "sheet_mismatch"

@@ -6,7 +6,6 @@ each folder is named after the label of the pictures in it. A ZIP of either, suc
 
 import posixpath
 import re
-import unicodedata
 import zipfile
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -19,13 +18,10 @@ from olai.geometry import Pixels
 from olai.imaging.lighting import to_grey
 from olai.intake import open_scan
 from olai.resources import Limits
-from olai.scripts.malayalam import CHILLUS
-from olai.scripts.script import ZWJ
-from olai.tables import Row, find_header, read_rows
+from olai.tables import Row, find_header, is_garbled, read_rows, respelled
 
 LABELS_FILE = "labels.csv"
 _PICTURE = re.compile(r".*\.(png|jpe?g|jp2|tiff?|webp|avif|hei[cf]|bmp|gif)", re.IGNORECASE)
-_CHILLUS = {f"{consonant}\u0d4d{ZWJ}": chillu for consonant, chillu in (CHILLUS | {"ക": "ൿ"}).items()}
 
 
 @dataclass(frozen=True)
@@ -95,11 +91,9 @@ def refuse_garbled(labels: list[str], name: str) -> None:
 
 def clean_label(text: str, place: str) -> str:
     """A label in its one modern spelling. `place` says where it was read, for errors."""
-    if re.fullmatch(r"\?{2,}", text) or re.search("\ufffd|\u00e0[\u00aa-\u00b7]", text):
+    if is_garbled(text):
         raise InvalidTableError(f"{place}: the label {text!r} was garbled by a code page; save the file as UTF-8")
-    for old, chillu in _CHILLUS.items():
-        text = text.replace(old, chillu)
-    return unicodedata.normalize("NFC", text)
+    return respelled(text)
 
 
 def _archive(path: Path) -> Traversable:

@@ -2,6 +2,10 @@
 
 from dataclasses import dataclass
 from pathlib import Path
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from olai.lexicons import Lexicon
 
 
 @dataclass(frozen=True)
@@ -20,3 +24,5 @@ class Resources:
     """Each replaces the shipped model of the script that it names inside."""
     prototypes: Path | None = None
     """For the fuzzy recogniser."""
+    directory: "Lexicon | None" = None
+    """The places and postcodes to which envelopes are routed."""

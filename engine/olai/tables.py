@@ -6,9 +6,12 @@ import io
 import re
 import unicodedata
 from collections import Counter
+from functools import cache
 from typing import NamedTuple
 
 from olai.errors import InvalidTableError
+from olai.scripts.malayalam import CHILLUS
+from olai.scripts.script import ZWJ
 
 _MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",
@@ -21,6 +24,10 @@ _EDGES = re.compile(r"^[\s\ufeff\u200b\u200e\u200f\x1a]+|[\s\ufeff\u200b\u200e\u
 """What cannot be seen at either end of a cell. Joiners stay: they are spelling."""
 _FORMULA_GUARD = re.compile(r"^'(?=[=+\-@])")
 """Exports put an apostrophe before text that a spreadsheet would run."""
+_OLD_CHILLUS = {f"{consonant}\u0d4d{ZWJ}": chillu for consonant, chillu in (CHILLUS | {"ക": "ൿ"}).items()}
+_GARBLED = re.compile("^[? ]*\\?\\?[? ]*$|\ufffd|\u00e0[\u00aa-\u00b7]")
+_SAMPLE_LINES = 500
+"""The delimiter is judged on so many."""
 _WORKBOOKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 
 
@@ -28,7 +35,7 @@ class Row(NamedTuple):
     line: int
     """Where the row starts in its file, counted from 1."""
     cells: list[str]
-    """Trimmed and in NFC."""
+    """Trimmed and respelled."""
 
 
 def read_rows(data: bytes, name: str) -> list[Row]:
@@ -36,17 +43,8 @@ def read_rows(data: bytes, name: str) -> list[Row]:
     text = _decode(data, name).replace("\r\n", "\n").replace("\r", "\n")
     if declared := re.match(r'"?sep=(.)"?\n', text, re.IGNORECASE):
         return _parse(text, declared[1], name)[1:]
-    tables, faults = [], []
-    for delimiter in _DELIMITERS:
-        try:
-            tables.append(_parse(text, delimiter, name))
-        except InvalidTableError as fault:
-            faults.append((text.count(delimiter), fault))
-    best = max(tables, key=_regularity, default=[])
-    if _regularity(best)[0] * 2 > len(best):
-        return best
-    if any(count * 2 > len(best) for count, _ in faults):
-        raise max(faults, key=lambda fault: fault[0])[1]
+    if delimiter := _delimiter("\n".join(text.split("\n", _SAMPLE_LINES)[:_SAMPLE_LINES]), name):
+        return _parse(text, delimiter, name)
     # Most lines hold one cell, so this is a list, in which a comma or a quotation mark may be an entry.
     lines = (Row(number, [_tidy(_unquoted(line))]) for number, line in enumerate(text.split("\n"), 1))
     return [row for row in lines if row.cells[0]]
@@ -59,6 +57,19 @@ def find_header(rows: list[Row], *required: str) -> tuple[dict[str, int], list[R
         if columns.keys() >= set(required):
             return columns, [below for below in rows[index + 1 :] if below.cells != row.cells]
     return None
+
+
+def respelled(text: str) -> str:
+    """The one modern spelling: NFC, with each Malayalam chillu as a single character."""
+    if ZWJ in text:
+        for old, chillu in _OLD_CHILLUS.items():
+            text = text.replace(old, chillu)
+    return unicodedata.normalize("NFC", text)
+
+
+def is_garbled(text: str) -> bool:
+    """Whether this is what a legacy code page leaves of Indic letters."""
+    return bool(_GARBLED.search(text))
 
 
 def _decode(data: bytes, name: str) -> str:
@@ -74,12 +85,29 @@ def _decode(data: bytes, name: str) -> str:
         raise InvalidTableError(f"{name}, line {line}: the text is not Unicode; save the file as UTF-8") from None
 
 
+def _delimiter(sample: str, name: str) -> str | None:
+    """The one that parts most lines into cells, if any does."""
+    tables, faults = {}, []
+    for delimiter in _DELIMITERS:
+        try:
+            tables[delimiter] = _parse(sample, delimiter, name)
+        except InvalidTableError as fault:
+            faults.append((sample.count(delimiter), fault))
+    best, rows = max(tables.items(), key=lambda table: _regularity(table[1]), default=(None, []))
+    if _regularity(rows)[0] * 2 > len(rows):
+        return best
+    if any(count * 2 > len(rows) for count, _ in faults):
+        raise max(faults, key=lambda fault: fault[0])[1]
+    return None
+
+
 def _parse(text: str, delimiter: str, name: str) -> list[Row]:
     reader = csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True)
     rows, line = [], 1
+    tidy = cache(_tidy)  # A long table repeats most of its cells, which then also share their memory.
     try:
         for cells in reader:
-            rows.append(Row(line, [_tidy(cell) for cell in cells]))
+            rows.append(Row(line, [tidy(cell) for cell in cells]))
             line = reader.line_num + 1
     except csv.Error as error:
         raise InvalidTableError(f"{name}, line {line}: {error}") from None
@@ -98,4 +126,4 @@ def _unquoted(line: str) -> str:
 
 
 def _tidy(cell: str) -> str:
-    return unicodedata.normalize("NFC", _FORMULA_GUARD.sub("", _EDGES.sub("", cell)))
+    return respelled(_FORMULA_GUARD.sub("", _EDGES.sub("", cell)))

@@ -1,0 +1,117 @@
+"""Weighs names against a reading, over every way in which the recogniser may have gone wrong.
+
+The weight is a likelihood ratio: how much likelier the ink is if it spells this name than if it spells some name or
+other of the lexicon's kind. Ratios of separate stretches of ink multiply.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import lru_cache
+
+import numpy as np
+from numpy.typing import NDArray
+
+from olai.lexicons.names import Names, shapes
+from olai.recognition.reading import ReadGlyph, ReadWord
+from olai.scripts import Script
+
+Odds = NDArray[np.float64]
+
+OVERSIGHT = 0.02
+"""How often a glyph is none of its readings, however sure the recogniser is."""
+KINSHIP = 4.0
+"""A glyph is so much likelier to be misread as one with the same letter or the same mark."""
+EXTRA = (0.004, 0.15)
+"""That a glyph was read where none was written: always, and for each unit of the recogniser's doubt."""
+MISSED = 0.01
+"""That a written glyph was not read."""
+UNSPACED = 0.03
+"""That a name begins or ends where no space was read."""
+LONGEST = 60
+"""Glyphs of a name. Beyond about this many, the odds would not fit a float."""
+
+
+@dataclass(frozen=True)
+class Slot:
+    """One glyph that was read."""
+
+    readings: dict[str, float]
+    starts_word: bool
+
+
+def slots(words: Sequence[ReadWord], script: Script) -> list[Slot]:
+    """The letters, signs and digits of some words; punctuation parts words, as a space does."""
+    found = []
+    for word in words:
+        starts = True
+        for glyph in word.glyphs:
+            parts = _parts(glyph, script)
+            found += [Slot(readings, starts and not index) for index, readings in enumerate(parts)]
+            starts = not parts
+    return found
+
+
+def weigh(read: Sequence[Slot], names: Names, numbers: Sequence[int], *, within: bool = False) -> Odds:
+    """The likelihood ratio of each numbered name being all that was read or, `within` it, any stretch."""
+    spellings = [names.glyphs(number)[:LONGEST] for number in numbers]
+    chances = [names.spelling.chances(glyphs) for glyphs in spellings]
+    return ratios(read, spellings, chances, within=within) / np.array([own[-1] for own in chances])
+
+
+def ratios(
+    read: Sequence[Slot],
+    spellings: Sequence[Sequence[str]],
+    chances: Sequence[Sequence[float]],
+    *,
+    within: bool = False,
+) -> Odds:
+    """The same for any spellings, given the probability that each of their glyphs stands there by chance."""
+    glyphs = list(dict.fromkeys(glyph for spelling in spellings for glyph in spelling))
+    numbers, lengths = {glyph: n for n, glyph in enumerate(glyphs)}, np.array([*map(len, spellings)], np.intp)
+    used = np.arange(lengths.max(initial=0)) < lengths[:, None]
+    table, by_chance = np.zeros(used.shape, np.intp), np.ones(used.shape)
+    table[used] = [numbers[glyph] for spelling in spellings for glyph in spelling]
+    by_chance[used] = [chance for own, length in zip(chances, lengths, strict=True) for chance in own[:length]]
+
+    # The forward algorithm: column n weighs what was read so far as a name's first n glyphs.
+    ahead, total = np.zeros((len(table), table.shape[1] + 1)), np.zeros(len(table))
+    ends = np.arange(len(table)), lengths
+    for index, slot in enumerate(read):
+        boundary = (1.0 if slot.starts_word else UNSPACED) if within else float(not index)
+        ahead[:, 0] = boundary + ahead[:, 0] * (not within)
+        _skip(ahead)
+        total += ahead[ends] * boundary * bool(index)
+        listed, unlisted = _probabilities(slot, glyphs)
+        step = ahead[:, :-1] * (listed[table] / by_chance + unlisted[table])
+        ahead *= EXTRA[0] + EXTRA[1] * (1 - max(slot.readings.values()))
+        ahead[:, 1:] += step
+    _skip(ahead)
+    return np.asarray(total + ahead[ends], np.float64)
+
+
+def _skip(ahead: Odds) -> None:
+    """Allow for one or two glyphs that were not read."""
+    once = MISSED * ahead[:, :-1]
+    ahead[:, 1:] += once
+    ahead[:, 2:] += MISSED * once[:, :-1]
+
+
+def _probabilities(slot: Slot, glyphs: list[str]) -> tuple[Odds, Odds]:
+    """That the slot is each glyph as one of its readings; and, over that glyph's chance, as none of them."""
+    best = max(slot.readings, key=slot.readings.__getitem__)
+    kin = [glyph[0] == best[0] or glyph[1:] == best[1:] != "" for glyph in glyphs]
+    rest = 1 - (1 - OVERSIGHT) * min(sum(slot.readings.values()), 1)
+    listed = np.array([slot.readings.get(glyph, 0.0) for glyph in glyphs])
+    return (1 - OVERSIGHT) * listed, rest * np.where(kin, KINSHIP, 1.0)
+
+
+def _parts(glyph: ReadGlyph, script: Script) -> list[dict[str, float]]:
+    """The readings of a glyph; of each part, if lists spell it as several."""
+    parts: list[dict[str, float]] = [{} for _ in _shapes(glyph.label or "", script)]
+    for label, confidence in [(glyph.label or "", glyph.confidence), *glyph.alternatives]:
+        for readings, shape in zip(parts, _shapes(label, script), strict=False):
+            readings[shape] = readings.get(shape, 0.0) + confidence
+    return parts
+
+
+_shapes = lru_cache(maxsize=8_192)(shapes)

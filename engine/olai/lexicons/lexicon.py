@@ -1,0 +1,102 @@
+"""A lexicon: the rows of a CSV file, a TSV file or a plain list."""
+
+from dataclasses import dataclass, field
+from functools import cached_property
+from pathlib import Path
+from typing import Self
+
+from olai.errors import InvalidLexiconError, InvalidTableError
+from olai.lexicons.heading import split_heading
+from olai.lexicons.names import Names
+from olai.scripts import Script
+from olai.tables import Row, is_garbled, read_rows
+
+REPEATS = 0.5
+"""A column with less than this share of the variety of the most varied only groups the entries, as districts do."""
+
+
+@dataclass(frozen=True, eq=False)
+class Lexicon:
+    name: str
+    columns: list[str]
+    """The file's headings, made unique; `column 2` stands for one that it lacks."""
+    rows: list[Row] = field(repr=False)
+    """Each has a cell for every column."""
+    _names: dict[Script, Names] = field(default_factory=dict, init=False, repr=False)
+
+    @classmethod
+    def parse(cls, data: bytes, name: str) -> Self:
+        """Find the encoding, the delimiter and the headings from the data. Errors begin with `name`."""
+        try:
+            rows = read_rows(data, name)
+        except InvalidTableError as error:
+            raise InvalidLexiconError(str(error)) from None
+        headings, rows = split_heading(rows) if rows else ([], [])
+        if not rows:
+            raise InvalidLexiconError(f"{name} has no entries")
+        columns = _titled(headings, rows, name)
+        for row in rows:
+            row.cells[:] = (row.cells + [""] * len(columns))[: len(columns)]
+        lexicon = cls(name, columns, rows)
+        lexicon._check_cells()
+        return lexicon
+
+    @classmethod
+    def load(cls, path: str | Path) -> Self:
+        try:
+            return cls.parse(Path(path).read_bytes(), str(path))
+        except OSError as error:
+            raise InvalidLexiconError(f"cannot open {path}: {error.strerror}") from None
+
+    def __len__(self) -> int:
+        return len(self.rows)
+
+    def entry(self, row: int) -> dict[str, str]:
+        return dict(zip(self.columns, self.rows[row].cells, strict=True))
+
+    def cells(self, column: int) -> list[str]:
+        return [row.cells[column] for row in self.rows]
+
+    def fault(self, row: int, column: int, problem: str) -> InvalidLexiconError:
+        """An error that names the cell."""
+        title = f", {self.columns[column]}" if len(self.columns) > 1 else ""
+        return InvalidLexiconError(f"{self.name}, line {self.rows[row].line}{title}: {problem}")
+
+    @cached_property
+    def naming(self) -> list[int]:
+        """The columns that tell entries apart."""
+        filled = [[cell for cell in self.cells(column) if cell] for column in range(len(self.columns))]
+        variety = [len(set(cells)) / max(len(cells), 1) for cells in filled]
+        return [column for column, share in enumerate(variety) if share >= REPEATS * max(variety)]
+
+    def names(self, script: Script) -> Names:
+        """What the naming columns hold in this script or in digits. Indexed once."""
+        if script not in self._names:
+            self._names[script] = Names(map(self.cells, self.naming), script)
+        return self._names[script]
+
+    def _check_cells(self) -> None:
+        for column in range(len(self.columns)):
+            cells = self.cells(column)
+            for cell in dict.fromkeys(cells):
+                if is_garbled(cell):
+                    problem = f"{cell!r} was garbled by a code page; save the file as CSV UTF-8"
+                    raise self.fault(cells.index(cell), column, problem)
+                if cell.count("\n") > 1 and cells.index(cell) == len(cells) - 1 and column < len(self.columns) - 1:
+                    raise self.fault(len(cells) - 1, column, "a quotation mark is never closed")
+
+
+def _titled(headings: list[str], rows: list[Row], name: str) -> list[str]:
+    """A title for each column up to the last that is used."""
+    widths = [max((number for number, cell in enumerate(row.cells, 1) if cell), default=0) for row in rows]
+    for row, width in zip(rows, widths, strict=True):
+        if width > len(headings) > 1:
+            raise InvalidLexiconError(
+                f"{name}, line {row.line}: {width} cells stand under {len(headings)} headings; "
+                "put quotation marks around a cell that holds the delimiter"
+            )
+    titles: list[str] = []
+    for column in range(max(*widths, sum(map(bool, headings)))):
+        title = headings[column] if column < len(headings) else ""
+        titles.append(title if title and title not in titles else f"column {column + 1}")
+    return titles

@@ -1,0 +1,71 @@
+"""The names that a lexicon holds in one script, indexed for comparing with what was read."""
+
+import re
+import unicodedata
+from collections.abc import Iterable
+from functools import cached_property, lru_cache
+
+import numpy as np
+from rapidfuzz import process
+from rapidfuzz.distance import Indel
+
+from olai.lexicons.spelling import Spelling
+from olai.scripts import Script
+
+SHORTLIST = 40
+"""Names kept for each query."""
+SAMPLE = 4_000
+"""The spelling of names in general is learnt from about so many."""
+_UNWRITTEN = re.compile(r"[\s!-/:-@\[-`{-~\u200b-\u201f]+")
+"""Spaces, punctuation and joiners, on which neither writers nor lists agree."""
+
+
+class Names:
+    """Names that differ only in spacing or punctuation are one."""
+
+    def __init__(self, columns: Iterable[list[str]], script: Script) -> None:
+        self.script = script
+        block = ord(script.plain) & ~0x7F
+        writable = re.compile(f"[{chr(block)}-{chr(block + 0x7F)}]|^[0-9]+$")
+        self.texts: list[str] = []
+        self.rows: list[list[int]] = []
+        """For each name, the rows that hold it."""
+        numbers: dict[str, int] = {}
+        for cells in columns:
+            for row, cell in enumerate(cells):
+                if cell and writable.search(key := _UNWRITTEN.sub("", cell)):
+                    if (number := numbers.setdefault(key, len(numbers))) == len(self.texts):
+                        self.texts.append(cell)
+                        self.rows.append([])
+                    if row not in self.rows[number][-1:]:
+                        self.rows[number].append(row)
+        self._keys = list(numbers)
+        self.glyphs = lru_cache(maxsize=20_000)(self._glyphs)
+
+    def __len__(self) -> int:
+        return len(self.texts)
+
+    @cached_property
+    def spelling(self) -> Spelling:
+        return Spelling(map(self.glyphs, range(0, len(self), 1 + len(self) // SAMPLE)))
+
+    def nearest(self, queries: list[str]) -> list[int]:
+        """The numbers of the names that are spelt most like any of the queries."""
+        if len(self) <= SHORTLIST:
+            return list(range(len(self)))
+        keys = [_UNWRITTEN.sub("", query) for query in queries]
+        distances = process.cdist(keys, self._keys, scorer=Indel.normalized_distance, dtype=np.float32)
+        return sorted(set(np.argpartition(distances, SHORTLIST, axis=1)[:, :SHORTLIST].ravel().tolist()))
+
+    def _glyphs(self, number: int) -> tuple[str, ...]:
+        return shapes(self.texts[number], self.script)
+
+
+def shapes(text: str, script: Script) -> tuple[str, ...]:
+    """The letters, signs and digits that are written for `text`, left to right, with every digit as 0 to 9."""
+    labels = (label for word in text.split() for label in script.to_glyphs(word))
+    return tuple(
+        str(unicodedata.decimal(label)) if label.isdecimal() else label
+        for label in labels
+        if not _UNWRITTEN.fullmatch(label)
+    )
