@@ -6,6 +6,7 @@ each folder is named after the label of the pictures in it. A ZIP of either, suc
 
 import posixpath
 import re
+import unicodedata
 import zipfile
 from collections.abc import Iterator
 from dataclasses import dataclass
