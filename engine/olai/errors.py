@@ -47,5 +47,9 @@ class InvalidLexiconError(OlaiError):
     code = "invalid_lexicon"
 
 
+class InvalidTemplateError(OlaiError):
+    code = "invalid_template"
+
+
 class SheetMismatchError(OlaiError):
     code = "sheet_mismatch"

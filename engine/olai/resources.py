@@ -5,6 +5,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
+    from olai.forms import Template
     from olai.lexicons import Lexicon
 
 
@@ -26,3 +27,5 @@ class Resources:
     """For the fuzzy recogniser."""
     directory: "Lexicon | None" = None
     """The places and postcodes to which envelopes are routed."""
+    template: "Template | None" = None
+    """The form that the pages are copies of."""

@@ -40,7 +40,7 @@ class Row(NamedTuple):
 
 def read_rows(data: bytes, name: str) -> list[Row]:
     """The rows that hold anything. The encoding and the delimiter are found from the data; `name` is for errors."""
-    text = _decode(data, name).replace("\r\n", "\n").replace("\r", "\n")
+    text = decode(data, name).replace("\r\n", "\n").replace("\r", "\n")
     if declared := re.match(r'"?sep=(.)"?\n', text, re.IGNORECASE):
         return _parse(text, declared[1], name)[1:]
     if delimiter := _delimiter("\n".join(text.split("\n", _SAMPLE_LINES)[:_SAMPLE_LINES]), name):
@@ -72,7 +72,7 @@ def is_garbled(text: str) -> bool:
     return bool(_GARBLED.search(text))
 
 
-def _decode(data: bytes, name: str) -> str:
+def decode(data: bytes, name: str) -> str:
     if data.startswith(_WORKBOOKS):
         raise InvalidTableError(f"{name} is a workbook; save it as CSV UTF-8")
     encoding = next((encoding for mark, encoding in _MARKS.items() if data.startswith(mark)), "utf-8-sig")
