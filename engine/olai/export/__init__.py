@@ -3,20 +3,23 @@
 from collections.abc import Callable
 
 from olai.errors import InvalidOptionError
-from olai.export import json, text
-from olai.export.contract import Export, Manuscript
+from olai.export import alto, csv, hocr, json, page, pdf, text
+from olai.export.contract import Export, Format, Manuscript
 
 __all__ = ["FORMATS", "Export", "Manuscript", "exporter"]
 
-Exporter = Callable[[Manuscript], Export]
-
-FORMATS: dict[str, Exporter] = {
-    "json": json.export,
-    "text": text.export,
+FORMATS = {
+    "json": Format(json.export, joins=True),
+    "text": Format(text.export, joins=True),
+    "csv": Format(csv.export, joins=True, titled=True),
+    "page": Format(page.export),
+    "alto": Format(alto.export),
+    "hocr": Format(hocr.export),
+    "pdf": Format(pdf.export),
 }
 
 
-def exporter(name: str) -> Exporter:
+def exporter(name: str) -> Callable[[Manuscript], Export]:
     if name not in FORMATS:
         raise InvalidOptionError(f"format: {name!r} is not one of {', '.join(FORMATS)}")
-    return FORMATS[name]
+    return FORMATS[name].export

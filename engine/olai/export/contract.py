@@ -26,3 +26,14 @@ class Export:
     suffix: str
     """With its dot. No two formats have the same one."""
     chunks: Iterable[bytes]
+    """Nothing is read from the manuscript's pages until these are asked for."""
+    binary: bool = False
+
+
+@dataclass(frozen=True)
+class Format:
+    export: Callable[[Manuscript], Export]
+    joins: bool = False
+    """Whether the exports of several files still make sense one after another."""
+    titled: bool = False
+    """Whether it starts with a line of column titles, which a joined table needs only once."""

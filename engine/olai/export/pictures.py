@@ -15,7 +15,9 @@ FLAT_SHARE = 0.75
 """A page with this share of pure white was drawn or cleaned up, and may be smaller without loss than as a JPEG."""
 FAX_PIXELS = 2_000_000
 """A page with fewer needs the grey at the edges of its strokes."""
-BLACK, INK, WHITE = 16, 140, 240
+BLACK, INK, WHITE = 32, 140, 240
+STRAY_SHARE = 0.0025
+"""Of a fax's grey pixels, those that lie at no edge: what is left of its specks."""
 
 
 def encode(pixels: Pixels) -> bytes:
@@ -35,13 +37,13 @@ def encode(pixels: Pixels) -> bytes:
 
 def _is_bilevel(grey: Pixels) -> bool:
     """A fax gains grey edges when its pixels are made square. Grey anywhere else may be pencil, and must stay."""
-    between = cv2.inRange(grey, np.array(BLACK), np.array(WHITE)).astype(bool)
+    between = (grey >= BLACK) & (grey <= WHITE)
     if not between.any():
         return True
     if grey.size < FAX_PIXELS:
         return False
     edges = cv2.morphologyEx((grey <= INK).view(np.uint8), cv2.MORPH_GRADIENT, np.ones((3, 3), np.uint8))
-    return bool(edges[between].all())
+    return bool(edges[between].mean() >= 1 - STRAY_SHARE)
 
 
 def _saved(image: Image.Image, kind: str, **settings: Any) -> bytes:

@@ -3,13 +3,14 @@
 import codecs
 import csv
 import io
+import re
 from collections.abc import Iterable, Sequence
 
 Row = Sequence[str | float | None]
 
 MARK = codecs.BOM_UTF8
 """Without it at the start of the file, Excel takes UTF-8 for a legacy code page."""
-_FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
+_FORMULA = re.compile(r"[\t\r\n]|\s*[-=+@－＝＋＠]")
 
 
 def encode_rows(rows: Iterable[Row]) -> bytes:
@@ -20,6 +21,4 @@ def encode_rows(rows: Iterable[Row]) -> bytes:
 
 
 def _inert(cell: str | float | None) -> str | float | None:
-    return (
-        f"'{cell}" if isinstance(cell, str) and len(cell) > 1 and cell.lstrip(" ").startswith(_FORMULA_STARTS) else cell
-    )
+    return f"'{cell}" if isinstance(cell, str) and len(cell) > 1 and _FORMULA.match(cell) else cell

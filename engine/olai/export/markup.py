@@ -1,0 +1,40 @@
+"""XML in which text can only ever be text."""
+
+from xml.etree import ElementTree
+from xml.etree.ElementTree import Element
+
+from olai.export.characters import fit
+
+DECLARATION = b'<?xml version="1.0" encoding="UTF-8"?>\n'
+SOFTWARE = "Olai"
+
+Attribute = str | float | None
+
+
+def element(tag: str, /, *content: Element | str, **attributes: Attribute) -> Element:
+    """It holds either elements or text. An attribute that is None is left out."""
+    node = Element(tag, {name: fit(str(value)) for name, value in attributes.items() if value is not None})
+    node.extend([part for part in content if isinstance(part, Element)])
+    node.text = fit("".join(part for part in content if isinstance(part, str)))
+    return node
+
+
+def schema(namespace: str, location: str) -> dict[str, str]:
+    """The attributes of a root element."""
+    return {
+        "xmlns": namespace,
+        "xmlns:xsi": "http://www.w3.org/2001/XMLSchema-instance",
+        "xsi:schemaLocation": f"{namespace} {location}",
+    }
+
+
+def encode(node: Element) -> bytes:
+    """Empty elements get an end tag, without which a browser would leave them open."""
+    ElementTree.indent(node, " ")
+    return f"{ElementTree.tostring(node, 'unicode', short_empty_elements=False)}\n".encode()
+
+
+def ends(root: Element) -> tuple[bytes, bytes]:
+    """What comes before and after the content of the root's last child, which is empty, and is sent in between."""
+    head, end, tail = encode(root).rpartition(f"</{root[-1].tag}>".encode())
+    return head + b"\n", end + tail

@@ -1,0 +1,111 @@
+"""A font that draws nothing and can spell anything.
+
+Its codes are handed out as text asks for them, and a table maps them back to Unicode. No glyph is ever shaped or
+reordered, so text comes out as it went in.
+"""
+
+import io
+import unicodedata
+from functools import cache
+
+from olai.export.pdf.objects import Writer
+
+NAME = "OlaiInvisible"
+EM, ADVANCE = 1000, 500
+MOST_CODES = 0xFFFF
+LONGEST_UNIT = 8
+CMAP_SECTION = 100
+"""The most entries that one may have."""
+_CMAP = """/CIDInit /ProcSet findresource begin 12 dict begin begincmap
+/CIDSystemInfo <</Registry (Adobe) /Ordering (UCS) /Supplement 0>> def /CMapName /Adobe-Identity-UCS def /CMapType 2 def
+1 begincodespacerange <0000> <ffff> endcodespacerange
+{}endcmap CMapName currentdict /CMap defineresource pop end end
+"""
+
+
+class Font:
+    def __init__(self, writer: Writer) -> None:
+        self._writer = writer
+        self.reference = writer.reserve()
+        self._codes = {"\ufffd": 1}
+
+    def spell(self, text: str) -> tuple[str, float]:
+        """The text as a PDF string, and its width in ems."""
+        units = [self._learn(unit) for unit in _units(text)]
+        return f"<{''.join(f'{self._codes[unit]:04x}' for unit in units)}>", sum(map(_advance, units)) / EM
+
+    def write(self) -> None:
+        """Once all text has been spelled."""
+        writer, program = self._writer, _program()
+        # Poppler takes a descent of 0 for none given, and makes one up.
+        descriptor = writer.add(
+            f"/Type /FontDescriptor /FontName /{NAME} /Flags 4 /FontBBox [0 0 {ADVANCE} {EM}] /ItalicAngle 0 "
+            f"/Ascent {EM} /Descent -1 /CapHeight {EM} /StemV 80 "
+            f"/FontFile2 {writer.deflate(program, f'/Length1 {len(program)} ')}"
+        )
+        one_glyph = writer.deflate(b"\0\1" * (len(self._codes) + 1))
+        glyphs = writer.add(
+            f"/Type /Font /Subtype /CIDFontType2 /BaseFont /{NAME} /FontDescriptor {descriptor} "
+            "/CIDSystemInfo <</Registry (Adobe) /Ordering (Identity) /Supplement 0>> "
+            f"/CIDToGIDMap {one_glyph} /W [1 [{' '.join(str(_advance(unit)) for unit in self._codes)}]]"
+        )
+        writer.add(
+            f"/Type /Font /Subtype /Type0 /BaseFont /{NAME} /Encoding /Identity-H /DescendantFonts [{glyphs}] "
+            f"/ToUnicode {writer.deflate(self._to_unicode())}",
+            at=self.reference,
+        )
+
+    def _learn(self, unit: str) -> str:
+        if len(self._codes) < MOST_CODES:
+            self._codes.setdefault(unit, len(self._codes) + 1)
+        return unit if unit in self._codes else "\ufffd"
+
+    def _to_unicode(self) -> bytes:
+        entries = [f"<{code:04x}> <{unit.encode('utf-16-be').hex()}>\n" for unit, code in self._codes.items()]
+        sections = (entries[start : start + CMAP_SECTION] for start in range(0, len(entries), CMAP_SECTION))
+        return _CMAP.format(
+            "".join(f"{len(part)} beginbfchar\n{''.join(part)}endbfchar\n" for part in sections)
+        ).encode()
+
+
+def _units(text: str) -> list[str]:
+    """What gets one code. PDF.js drops a code that ends in a joiner, unless it starts with a mark."""
+    units: list[str] = []
+    for character in text:
+        last = units[-1] if units else ""
+        if not 0 < len(last) < LONGEST_UNIT:
+            joins = False
+        elif _advance(last):
+            joins = unicodedata.category(last[-1]) == "Cf" and _advance(character) > 0
+        else:
+            joins = unicodedata.category(character) in ("Mn", "Cf")
+        if joins:
+            units[-1] += character
+        else:
+            units.append(character)
+    return units
+
+
+def _advance(unit: str) -> int:
+    """PDF.js gives a mark no width, whatever the font says."""
+    return 0 if unicodedata.category(unit[0]) == "Mn" else ADVANCE
+
+
+@cache
+def _program() -> bytes:
+    """A TrueType font of two empty glyphs, and no date."""
+    from fontTools.fontBuilder import FontBuilder  # Slow to load, and no other format needs it.
+    from fontTools.pens.ttGlyphPen import TTGlyphPen
+
+    names = [".notdef", "blank"]
+    builder = FontBuilder(EM)
+    builder.updateHead(created=0, modified=0)
+    builder.setupGlyphOrder(names)
+    builder.setupCharacterMap({})
+    builder.setupGlyf({name: TTGlyphPen(None).glyph() for name in names})
+    builder.setupHorizontalMetrics(dict.fromkeys(names, (ADVANCE, 0)))
+    builder.setupHorizontalHeader(ascent=EM, descent=-1)
+    builder.setupNameTable({"familyName": NAME, "styleName": "Regular", "psName": NAME})
+    builder.setupPost()
+    builder.save(file := io.BytesIO())
+    return file.getvalue()
