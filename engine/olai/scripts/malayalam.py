@@ -54,4 +54,5 @@ MALAYALAM = Script(
     plain="പ",
     joins={("െ", "െ"): "ൈ"},
     ligatures=_OLD_STYLE,
+    fusions={(base, "്"): base + "്" for base in CONSONANTS + CONJUNCTS},
 )

@@ -34,6 +34,8 @@ class Script:
     """Two shapes side by side that are one glyph."""
     ligatures: Mapping[tuple[str, str], str] = field(default_factory=dict)
     """Two glyphs that some hands write as one new shape."""
+    fusions: Mapping[tuple[str, str], str] = field(default_factory=dict)
+    """A letter and a sign that may rest on it, so that no cut from top to bottom parts them."""
     carriers: Mapping[str, str] = field(default_factory=dict)
     """Characters that are drawn as another with a mark added, which Unicode does not say."""
     native_digits: tuple[str, ...] = ()
@@ -41,7 +43,7 @@ class Script:
     @cached_property
     def glyphs(self) -> tuple[str, ...]:
         """All that a model of this script must tell apart."""
-        wholes = (*self.joins.values(), *self.ligatures.values())
+        wholes = (*self.joins.values(), *self.ligatures.values(), *self.fusions.values())
         return tuple(dict.fromkeys((*self.letters, *wholes, *self.native_digits, *DIGITS, *PUNCTUATION)))
 
     def to_glyphs(self, word: str) -> list[str]:

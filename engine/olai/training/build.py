@@ -18,7 +18,7 @@ from torch.utils.data import DataLoader, IterableDataset
 
 from olai.recognition.model import SHIPPED
 from olai.scripts import SCRIPTS
-from olai.training.calibration import calibrated_header
+from olai.training.calibration import calibrated_header, doubts
 from olai.training.chance import Chance
 from olai.training.corpus import Corpus
 from olai.training.examples import JUNK, STRAY_LABEL
@@ -26,11 +26,12 @@ from olai.training.fitting import Batch, fit
 from olai.training.lessons import Lessons
 from olai.training.network import Network
 from olai.training.primer import Primer
+from olai.training.specimens import Specimen
 from olai.training.storage import write_model
 
 BATCH = 256
-SHARED_STEPS, OWN_STEPS = 5000, 1500
-MORE_STEPS = {"ta": 3000}
+SHARED_STEPS, OWN_STEPS = 5000, 3500
+MORE_STEPS = {"ta": 8000, "ml": 5000}
 """Where there is real handwriting enough to learn more from."""
 HANDOVER_RATE = 0.4
 CHECKPOINT_STEPS = 100
@@ -54,7 +55,9 @@ class Builder:
         if done >= len(rates):
             return
         chance = Chance(self.seed + len(rates) + done)
-        stream = _Stream([self._lessons(self.corpora, script, chance) for script in scripts])
+        # A network that has learnt the easy samples gains most from the others.
+        hard = doubts(network, name, self.corpora[name].samples, chance) if name in self.corpora else None
+        stream = _Stream([self._lessons(self.corpora, script, chance, hard) for script in scripts])
         # A second process makes the examples, in the order that the seed decides.
         batches = DataLoader(stream, batch_size=None, num_workers=1, collate_fn=dict, prefetch_factor=60)
         recent = []
@@ -76,8 +79,11 @@ class Builder:
         log.info("wrote %s, temperature %s", path, header.temperature)
 
     @staticmethod
-    def _lessons(corpora: Mapping[str, Corpus], script: str, chance: Chance) -> Lessons:
-        return Lessons(corpora[script], [corpus for code, corpus in corpora.items() if code != script], chance)
+    def _lessons(
+        corpora: Mapping[str, Corpus], script: str, chance: Chance, hard: Mapping[Specimen, float] | None = None
+    ) -> Lessons:
+        others = [corpus for code, corpus in corpora.items() if code != script]
+        return Lessons(corpora[script], others, chance, doubts=hard)
 
 
 class _Stream(IterableDataset[Batch]):

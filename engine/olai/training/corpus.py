@@ -28,6 +28,11 @@ class Corpus:
     repertoire: Repertoire
     texts: Texts
 
+    @property
+    def samples(self) -> list[Specimen]:
+        """Every real picture, once."""
+        return list(dict.fromkeys(self.specimens + self.glyphs))
+
     @classmethod
     def load(cls, script: Script, data: Path, fonts: Path) -> tuple["Corpus", "Corpus"]:
         """For training and for validation, from the `train` rows of `data/glyphs`, and from `data/wordlists`."""

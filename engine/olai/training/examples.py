@@ -2,8 +2,9 @@
 
 import string
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
+from itertools import compress, pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -13,6 +14,7 @@ from olai.geometry import Mask, Patch, Pixels
 from olai.layout.extents import Extents, measure_pieces
 from olai.layout.pieces import cut_line
 from olai.recognition.features import Floats, Runs, describe_joints, describe_runs, lone_geometry, picture
+from olai.scripts import Script
 from olai.training.chance import Chance
 from olai.training.hand import Hand, Writing
 from olai.training.inking import dust, litter, scan, trace_pen
@@ -24,6 +26,8 @@ JUNK, STRAY_LABEL = "<not a glyph>", "<stray ink>"
 LATIN_LETTERS = string.ascii_letters
 WRONG_PER_GLYPH = 0.45
 LATIN_DIGITS_PER_OTHER = 0.14
+EASY, MOST_DOUBT = 0.15, 0.5
+"""A sample is drawn by the sum of the first and its doubt, which is capped since it may be mislabelled."""
 PLAIN_JOINT_SHARE = 0.4
 """Joints are cheap and mostly obvious; only those where touching glyphs part are all kept."""
 
@@ -49,10 +53,16 @@ def lone_example(ink: Mask, label: str) -> GlyphExample:
     return GlyphExample(picture(ink), lone_geometry(ink), label)
 
 
-def draw_specimens(specimens: Sequence[Specimen], chance: Chance) -> Iterator[Specimen]:
-    """For ever. Small sets come up more often than their size warrants."""
+def draw_specimens(
+    specimens: Sequence[Specimen], doubts: Mapping[Specimen, float], chance: Chance
+) -> Iterator[Specimen]:
+    """For ever. Small sets come up more often than their size warrants, and so do samples still in doubt."""
     sizes = Counter(specimen.source for specimen in specimens)
     weights = np.array([sizes[s.source] ** -0.4 * _worth(s) for s in specimens])
+    for source in sizes:
+        own = np.array([specimen.source == source for specimen in specimens])
+        need = np.array([EASY + min(doubts.get(s, 0), MOST_DOUBT) for s in compress(specimens, own)])
+        weights[own] *= need / need.mean()
     latin = np.array([specimen.label.isascii() for specimen in specimens])
     if latin.any() and not latin.all():
         weights[latin] *= LATIN_DIGITS_PER_OTHER * weights[~latin].sum() / weights[latin].sum()
@@ -67,18 +77,18 @@ def _worth(specimen: Specimen) -> float:
 
 
 def write_line(
-    repertoire: Repertoire, words: list[list[str]], chance: Chance
+    repertoire: Repertoire, words: list[list[str]], chance: Chance, *, tidy: bool = False
 ) -> tuple[Writing, Mask, NDArray[np.intp]]:
     """Synthetic handwriting: the pen's path, the scanned ink, and the row and column of each point of the path."""
     hand = Hand.imagine(repertoire, chance)
     writing = hand.write(words, repertoire, chance)
-    if chance.happens(0.15):
+    if not tidy and chance.happens(0.2):
         writing = litter(writing, chance)
     detail = chance.uniform(21, 36)
     height = detail / hand.font.fineness
     track, places = trace_pen(writing.points * height, hand.pen * height)
     ink = scan(track, detail, hand.pen * height, chance)
-    if chance.happens(0.12):
+    if not tidy and chance.happens(0.12):
         ink = dust(ink, hand.pen * height, chance)
     return writing, ink if ink.any() else track > 0, places
 
@@ -89,7 +99,7 @@ def line_examples(repertoire: Repertoire, words: list[list[str]], chance: Chance
     pieces = np.zeros(ink.shape, np.intp)
     pieces[Patch(strip.x, strip.y, strip.pieces > 0).box.window] = strip.pieces
     extents = measure_pieces(strip)
-    truth = find_truth(extents, writing, pieces[tuple(places)])
+    writing, truth = _fuse_unparted(repertoire.script, extents, writing, pieces[tuple(places)])
 
     wrong = _tempting(extents, truth, int(WRONG_PER_GLYPH * len(writing.labels) + chance.random()), chance)
     strays = truth.strays[chance.arrays.random(len(truth.strays)) < 0.4]
@@ -108,6 +118,17 @@ def line_examples(repertoire: Repertoire, words: list[list[str]], chance: Chance
 def latin_words(chance: Chance) -> list[list[str]]:
     alphabet = string.ascii_uppercase if chance.happens(0.3) else string.ascii_lowercase
     return [chance.choices(alphabet, k=chance.randint(3, 8))]
+
+
+def _fuse_unparted(
+    script: Script, extents: Extents, writing: Writing, pieces: NDArray[np.intp]
+) -> tuple[Writing, Truth]:
+    """A sign that no cut parts from its letter is learnt together with it."""
+    truth, fused = find_truth(extents, writing, pieces), writing
+    for index, pair in reversed(list(enumerate(pairwise(writing.labels)))):
+        if pair in script.fusions and not truth.matched[index + 1]:
+            fused = fused.fused(index, script.fusions[pair])
+    return fused, truth if fused is writing else find_truth(extents, fused, pieces)
 
 
 def _tempting(extents: Extents, truth: Truth, count: int, chance: Chance) -> Runs:

@@ -1,6 +1,6 @@
 """An imagined writer, who bends each glyph and sets it in a line."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Self
 
 import numpy as np
@@ -15,6 +15,9 @@ STRAY = -1
 """The owner of ink that is no glyph's."""
 LEAST_PART = 0.2
 """A dot counts as at least this share of its glyph: without it, it is another glyph."""
+MARK_LEVEL = -0.6
+"""What ends above this is a mark above."""
+LONGEST_FALL = 0.6
 
 
 @dataclass(frozen=True)
@@ -27,6 +30,11 @@ class Writing:
     """For each point, the index of its label."""
     weights: NDArray[np.float64]
     """How much each point matters to its glyph."""
+
+    def fused(self, index: int, label: str) -> Self:
+        """With the glyph at `index` and the next as one."""
+        labels = [*self.labels[:index], label, *self.labels[index + 2 :]]
+        return replace(self, labels=labels, owners=self.owners - (self.owners > index))
 
 
 @dataclass(frozen=True)
@@ -44,6 +52,8 @@ class Hand:
     unsteadiness: float
     linking: float
     """How often the pen stays down between glyphs."""
+    grazing: float
+    """How often a mark above comes down on its letter."""
     footless: bool
     """Leaves out the curl that print gives to the foot of a stem."""
 
@@ -61,6 +71,7 @@ class Hand:
             space=max(letter_gap, 0) + chance.between(0.5, 2.5),
             unsteadiness=chance.uniform(0.5, 1.25),
             linking=0.3 if chance.happens(0.15) else 0.01,
+            grazing=0.6 if chance.happens(0.3) else 0.03,
             footless=chance.happens(0.65),
         )
 
@@ -106,7 +117,20 @@ class Hand:
         points = (points.real * across + chance.gauss(0, 0.09 * shake) * points.imag) + 1j * size * points.imag
         points *= np.exp(1j * chance.gauss(0, 0.07 * shake))
         points += middle.real * across + 1j * (chance.gauss(0, 0.07 * self.unsteadiness) - 0.5)
+        for part in range(1, min(int(strokes.parts.max()), 5) + 1):
+            if (on := strokes.parts == part).any() and self._grazes(points[on], chance):
+                points[on] = self._dropped(points[on], points[~on], chance)
         return Strokes(points, strokes.parts, strokes.advance * across)
+
+    def _grazes(self, mark: Points, chance: Chance) -> bool:
+        return bool(mark.imag.max() < MARK_LEVEL) and chance.happens(self.grazing)
+
+    def _dropped(self, mark: Points, letter: Points, chance: Chance) -> Points:
+        """Lower a mark until it just touches what lies under it."""
+        steps = letter[::2] - mark[::2, None]
+        falls = steps.imag[(np.abs(steps.real) < self.pen) & (steps.imag > 0)]
+        fall = float(falls.min()) - self.pen * chance.uniform(0.85, 1.3) if len(falls) else 0
+        return mark + 1j * fall if 0 < fall < LONGEST_FALL else mark
 
     def _vary_tips(self, strokes: Strokes, chance: Chance) -> Strokes:
         """Lift the pen early, or let it run on."""
@@ -133,6 +157,11 @@ class Hand:
 
     def _beside(self, before: Strokes, glyph: Strokes, chance: Chance) -> Strokes:
         """Crowded glyphs touch, but seldom cross, and two stems never run together."""
+        if self._grazes(glyph.points, chance):
+            end = float(before.points.real.max())
+            start = end - glyph.size.real * chance.uniform(0.3, 1.2)
+            points = self._dropped(glyph.points + (start - glyph.corner.real), before.points, chance)
+            return _link(before, Strokes(points, glyph.parts, max(before.advance, start + 0.7 * glyph.size.real)))
         overlaps = np.sort(_outline(before.points, 1) + _outline(glyph.points, -1))
         push = max(
             overlaps[-1] + self.pen * chance.gauss(0.7, 0.5), overlaps[-5] + self.pen + chance.uniform(0.05, 0.17), 0

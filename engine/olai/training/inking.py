@@ -24,7 +24,7 @@ def litter(writing: Writing, chance: Chance) -> Writing:
         x = chance.uniform(left - 1.5, right + 1.5)
         start, length = chance.choice(
             (
-                (complex(x, rule), complex(chance.between(0.1, 1.2), 0)),
+                (complex(x, rule), complex(chance.between(0.1, 3), 0)),
                 (complex(x, chance.uniform(-2, 1)), chance.offset(0.03)),
                 (complex(x, chance.choice((-2, 1)) + chance.gauss(0, 0.2)), chance.offset(0.2)),
             )
@@ -77,14 +77,28 @@ def distort(specimen: Specimen, chance: Chance) -> Mask:
     points = (grid + 1j * grid[:, None]) * np.exp(1j * chance.gauss(0, 0.11 * shake))
     # Most stretched samples stay square, as they are scored.
     across = chance.factor(0.02 if specimen.stretched and chance.happens(0.7) else 0.14)
+    worn = chance.happens(0.05 if specimen.stretched else 0.18)
     points = (points.real * across + chance.gauss(0, 0.14 * shake) * points.imag) + 1j * points.imag
     knots = np.stack((points.real + width / 2, points.imag + height / 2), axis=-1)
     knots += chance.arrays.normal(0, 0.03 * shake * side, knots.shape)
     bent = cv2.remap(dark, _spread(knots.astype(np.float32), side), None, cv2.INTER_LINEAR)
-    if chance.happens(0.5):
+    if worn:
+        bent = _worn(bent, chance)
+    elif chance.happens(0.5):
         bent = cv2.GaussianBlur(bent, (0, 0), chance.uniform(0.5, 1.3))
     ink = np.asarray(bent > int(bent.max()) * chance.uniform(0.2, 0.55))
     return Patch(0, 0, ink).trimmed().mask
+
+
+def _worn(dark: NDArray[np.uint8], chance: Chance) -> NDArray[np.uint8]:
+    """As if written small and flat, with a pen that skips."""
+    side = len(dark)
+    across = chance.between(0.4, 0.9) * side
+    size = round(across), round(across * chance.between(0.5, 1))
+    small = cv2.resize(dark, size, interpolation=cv2.INTER_AREA)
+    flow = np.clip(1 + chance.uniform(0, 0.4) * chance.mottle(small.shape, 0.06 * across), 0, 1)
+    faded = (small * flow).astype(np.uint8)
+    return np.asarray(cv2.resize(faded, None, fx=side / across, fy=side / across, interpolation=cv2.INTER_CUBIC))
 
 
 def _spread(knots: NDArray[np.float32], side: int) -> NDArray[np.float32]:

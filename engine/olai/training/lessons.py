@@ -1,9 +1,10 @@
 """The endless, shuffled stream of examples that teaches one script."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 
 import numpy as np
 
+from olai.geometry import Patch
 from olai.training.chance import Chance
 from olai.training.corpus import Corpus
 from olai.training.examples import (
@@ -14,30 +15,48 @@ from olai.training.examples import (
     latin_words,
     line_examples,
     lone_example,
+    write_line,
 )
 from olai.training.inking import distort
+from olai.training.specimens import Specimen
 
 POOL = 6000
 """Examples are shuffled among so many, so that a batch holds many hands."""
 ECHOES = 2
 """Making a line costs as much as learning from it, so each is shown this often."""
 FOREIGN_SHARE = 0.035
+DRAWN_SHARE = 0.16
+"""The share of synthetic lone letters for a script with no real ones."""
 MOST_REAL = 0.55
 """The share of real, uncut samples for a script that has very many."""
 
 
 class Lessons:
-    def __init__(self, corpus: Corpus, others: Sequence[Corpus], chance: Chance, *, pool: int = POOL) -> None:
+    def __init__(
+        self,
+        corpus: Corpus,
+        others: Sequence[Corpus],
+        chance: Chance,
+        *,
+        pool: int = POOL,
+        doubts: Mapping[Specimen, float] | None = None,
+    ) -> None:
         self.script = corpus.script
         self._corpus, self._others, self._chance, self._pool_size = corpus, others, chance, pool
         self._known = set(corpus.script.glyphs)
-        self._specimens = draw_specimens(list(dict.fromkeys(corpus.specimens + corpus.glyphs)), chance)
+        self._specimens = draw_specimens(corpus.samples, doubts or {}, chance)
         letters = sum(not specimen.label.isdigit() for specimen in corpus.specimens)
         real = MOST_REAL * min(0.45 + letters / 50_000, 1)
+        # Were only letters with real samples ever seen alone, a lone letter would always be taken for one of those.
+        self._plain = [label for label in corpus.script.letters if len(label) == 1 and label.isalpha()]
+        self._plain = self._plain or list(corpus.script.letters)
+        self._wants = [1.1 - corpus.repertoire.trust(label) for label in self._plain]
+        drawn = DRAWN_SHARE * float(np.mean(self._wants))
         self._shares: dict[Callable[[], Examples], float] = {
             self._real: real,
+            self._drawn: drawn,
             self._foreign: FOREIGN_SHARE,
-            self._line: 1 - real - FOREIGN_SHARE,
+            self._line: 1 - real - drawn - FOREIGN_SHARE,
         }
         self._made = dict.fromkeys(self._shares, 0)
         self._pool = Examples()
@@ -58,6 +77,11 @@ class Lessons:
         specimen = next(self._specimens)
         label = specimen.label if specimen.label in self._known else JUNK
         return Examples([lone_example(distort(specimen, self._chance), label)])
+
+    def _drawn(self) -> Examples:
+        (label,) = self._chance.choices(self._plain, self._wants)
+        _, ink, _ = write_line(self._corpus.repertoire, [[label]], self._chance, tidy=True)
+        return Examples([lone_example(Patch(0, 0, ink).trimmed().mask, label)])
 
     def _line(self) -> Examples:
         made = line_examples(self._corpus.repertoire, self._corpus.texts.line(self._chance), self._chance)

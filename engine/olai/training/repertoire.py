@@ -55,7 +55,7 @@ class Repertoire:
         font, printed = found
         barer = _barer(label, self.script)
         bare = next((part for part in barer if part in self._real), None)
-        if bare and chance.happens(REAL_SHARE * self._trust(bare)):
+        if bare and chance.happens(REAL_SHARE * self.trust(bare)):
             specimen = chance.choice(self._real[bare])
             if bare == label:
                 return specimen.strokes.fitted(printed, 0 if specimen.stretched else 0.7), True
@@ -67,8 +67,10 @@ class Repertoire:
             return _graft(letter, marks, printed.advance, font, chance), False
         return printed, False
 
-    def _trust(self, label: str) -> float:
-        return len(self._real[label]) / (len(self._real[label]) + TRUSTED_SPECIMENS)
+    def trust(self, label: str) -> float:
+        """From 0 to 1: how well real samples alone show a label."""
+        count = len(self._real.get(label, ()))
+        return count / (count + TRUSTED_SPECIMENS)
 
     def _printed(self, label: str, preferred: Typeface, chance: Chance) -> tuple[Typeface, Strokes] | None:
         fonts = chance.shuffled(self.latin) if label.isascii() else [preferred, *chance.shuffled(self.fonts)]

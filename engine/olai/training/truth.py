@@ -13,6 +13,8 @@ GOOD_MATCH = 0.72
 """Intersection over union from which a run may stand for a glyph."""
 CLEARLY_WORSE = 0.15
 LONGEST_RUN = 14
+MOST_LOST = 0.16
+"""A glyph that has lost more to a faint pen, such as its dot, may look like another."""
 
 
 @dataclass(frozen=True)
@@ -20,7 +22,7 @@ class Truth:
     glyphs: Runs
     """For each label of the writing, the run that matches it best."""
     matched: NDArray[np.bool_]
-    """Whether that run is good enough; if not, no cut was offered where one was needed."""
+    """Whether that run is good enough; if not, a cut is missing, or ink."""
     strays: Runs
     wrong: Runs
     """Runs that are parts of glyphs, or more than one."""
@@ -33,6 +35,7 @@ def find_truth(extents: Extents, writing: Writing, pieces: NDArray[np.intp]) -> 
     count, columns = len(extents), len(writing.labels) + 1
     cells = pieces * columns + writing.owners % columns
     shared = np.bincount(cells, writing.weights, (count + 1) * columns).reshape(count + 1, columns)
+    intact = (shared[0] < MOST_LOST * shared.sum(axis=0))[:-1]
     shared[0] = 0
     running = shared.cumsum(axis=0)
     starts, stops = np.triu_indices(count + 1, 1)
@@ -45,7 +48,7 @@ def find_truth(extents: Extents, writing: Writing, pieces: NDArray[np.intp]) -> 
     near = (overlaps >= np.minimum(best_overlaps - CLEARLY_WORSE, 0.8)) & (overlaps > 0.5)
     several = (common > 0.7 * sizes).sum(axis=1) > 1
     stray = common.sum(axis=1) == 0
-    matched = (best_overlaps >= GOOD_MATCH) & ~several[best]
+    matched = (best_overlaps >= GOOD_MATCH) & ~several[best] & intact
 
     boundaries = np.zeros(count + 1, bool)
     boundaries[runs[best[best_overlaps > 0.5]]] = True

@@ -74,7 +74,7 @@ class Course:
         if not (present := sorted({glyph.label for glyph in glyphs})):
             raise InvalidTableError("every picture holds glyphs that touch: training needs crops of single ones")
         if from_scratch:
-            script = replace(script, letters=tuple(present), joins={}, ligatures={}, native_digits=())
+            script = replace(script, letters=tuple(present), joins={}, ligatures={}, fusions={}, native_digits=())
         primer, chance = Primer.unpack(self.base.attachment(PRIMER_KEY)).with_labels_of(glyphs), Chance(0)
         faces, words = [PrimerFace(primer)], [chance.choices(present + list(script.letters), k=4) for _ in range(2000)]
         repertoire = Repertoire(script, faces, faces, glyphs)
