@@ -18,6 +18,8 @@ class Caller:
     tenant: str
     key_id: str = "none"
     rate_limit: int | None = None
+    name: str = "local"
+    """Who their corrections are by."""
 
 
 def caller() -> Caller:
@@ -55,6 +57,6 @@ def _identify() -> Caller:
     if not scheme and _keyless():
         return Caller(DEFAULT_TENANT)
     if scheme.lower() == "bearer" and (key := services().keys.verify(token.strip())):
-        return Caller(key.tenant, key.id, key.rate_limit)
+        return Caller(key.tenant, key.id, key.rate_limit, key.name or key.id)
     detail = "the API key is unknown or revoked" if scheme else "send an API key, as `Authorization: Bearer KEY`"
     raise ProblemError(401, "unauthorized", detail, {"WWW-Authenticate": "Bearer"})

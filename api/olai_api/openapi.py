@@ -18,8 +18,12 @@ def problems(*statuses: int) -> Responses:
     return {status: {"description": HTTPStatus(status).phrase, "content": content} for status in statuses}
 
 
-def binary(media_type: str) -> Responses:
-    return {200: {"description": "The content", "content": {media_type: {}}}}
+def binary(*media_types: str) -> Responses:
+    return {200: {"description": "The content", "content": {media_type: {} for media_type in media_types}}}
+
+
+def empty(status: int, description: str) -> Responses:
+    return {status: {"description": description}}
 
 
 def also(status: int, model: type[BaseModel], description: str) -> Responses:

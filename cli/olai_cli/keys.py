@@ -23,11 +23,12 @@ Tenant = Annotated[str, typer.Argument(help="Whose. A tenant's keys all see the 
 def create(
     tenant: Tenant = "default",
     rate_limit: Annotated[int | None, typer.Option(min=1, max=10**9, help="Jobs a minute.")] = None,
+    name: Annotated[str | None, typer.Option(help="Who uses it; their corrections carry this.")] = None,
     data_dir: flags.DataDir = None,
 ) -> None:
     """Print a new key. From then on, every call to the API needs one."""
     with _keys(data_dir) as keys:
-        print(keys.create(tenant, rate_limit))
+        print(keys.create(tenant, rate_limit, name))
     say(f"This key of {tenant} is stored only as a digest: keep it now.")
 
 
@@ -38,7 +39,7 @@ def list_keys(data_dir: flags.DataDir = None) -> None:
         for key in keys.all():
             made = datetime.fromtimestamp(key.created_at, UTC).date()
             rate = f"{key.rate_limit} a minute" if key.rate_limit else "usual rate"
-            print(key.id, key.tenant, made, rate, "revoked" if key.revoked_at else "active", sep="\t")
+            print(key.id, key.tenant, made, rate, "revoked" if key.revoked_at else "active", key.name or "", sep="\t")
 
 
 @app.command()

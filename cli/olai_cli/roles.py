@@ -27,7 +27,9 @@ def api(
 def worker(
     queues: Annotated[
         list[str] | None,
-        typer.Option(envvar="OLAI_QUEUES", metavar="NAME,...", help="Take only these: split, or the names of stages."),
+        typer.Option(
+            envvar="OLAI_QUEUES", metavar="NAME,...", help="Take only these: split, draw, or names of stages."
+        ),
     ] = None,
     concurrency: Annotated[
         int | None, typer.Option(envvar="OLAI_CONCURRENCY", min=1, help="Processes. [default: one a core]")

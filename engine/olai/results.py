@@ -5,7 +5,8 @@ order, left to right; every `text` is NFC Unicode in logical order.
 """
 
 from collections.abc import Iterator
-from typing import Any, Literal, Self
+from datetime import datetime
+from typing import Annotated, Any, Literal, Self
 
 from pydantic import BaseModel, ConfigDict, Field
 
@@ -28,6 +29,20 @@ class Alternative(Node):
     confidence: float
 
 
+class Original(Node):
+    """The first reading of something that a person has since corrected or accepted."""
+
+    text: str
+    confidence: float
+    target: str
+    """Of the last correction to reach it, which may be that of its word, glyph or field."""
+    by: str
+    at: datetime
+
+
+Corrected = Annotated[Original | None, Field(exclude_if=lambda original: original is None)]
+
+
 class Glyph(Node):
     """One written symbol."""
 
@@ -35,9 +50,10 @@ class Glyph(Node):
     """Unique in the page; names the crop."""
     box: Box
     label: str | None
-    """Null when the script is `none`."""
+    """Null when the script is `none`, or when it cannot be told which part of a corrected text the glyph shows."""
     confidence: float
     alternatives: list[Alternative] = []
+    original: Corrected = None
 
 
 class Word(Node):
@@ -46,6 +62,7 @@ class Word(Node):
     confidence: float
     alternatives: list[Alternative] = []
     glyphs: list[Glyph]
+    original: Corrected = None
 
 
 class Line(Node):
@@ -88,6 +105,7 @@ class FormField(Node):
     needs_review: bool
     reasons: list[str] = []
     """Why it needs review, as stable snake_case codes."""
+    original: Corrected = None
 
 
 class Form(Node):
@@ -124,6 +142,7 @@ class Envelope(Node):
     needs_review: bool
     reasons: list[str] = []
     """Why it needs review, as stable snake_case codes."""
+    original: Corrected = None
 
 
 class StageRecord(Node):

@@ -88,15 +88,18 @@ class Broker:
 
     def send(self, orders: Iterable[Order]) -> None:
         """Publish chains, if the broker is there. If not, the sweeper will find their pages overdue."""
-        try:
+        with _sending():
             for order in orders:
                 links = [
                     self._app.signature(task_name(lane.queue), queue=lane.queue, priority=lane.level)
                     for lane in order.lanes
                 ]
                 chain(*links, app=self._app).apply_async((order.ticket,))
-        except (kombu.exceptions.KombuError, redis.RedisError, OSError) as error:
-            log.warning("the broker is unavailable, so the work will be sent later: %s", error)
+
+    def send_task(self, queue: str, argument: object) -> None:
+        """Publish one task that a person waits for, if the broker is there."""
+        with _sending():
+            self._app.send_task(task_name(queue), (argument,), queue=queue, priority=LEVELS[0])
 
     def lengths(self) -> dict[Lane, int]:
         with self.commands() as commands:
@@ -116,6 +119,14 @@ class Broker:
         """True for about one of all who ask in each `seconds`. It saves work; it is not a lock."""
         with self.commands() as commands:
             return bool(commands.set(f"{PREFIX}turn:{chore}", 1, nx=True, px=round(1000 * seconds)).execute()[0])
+
+
+@contextmanager
+def _sending() -> Iterator[None]:
+    try:
+        yield
+    except (kombu.exceptions.KombuError, redis.RedisError, OSError) as error:
+        log.warning("the broker is unavailable, so the work will be sent later: %s", error)
 
 
 def _url(settings: Settings) -> str:

@@ -3,6 +3,8 @@
     jobs/<last two of the id>/<id>/scan                     as uploaded
                                    pages/00001.v1.json      `Page`
                                    pages/00001.v1.crops     `Crops`
+                                   pictures/00001.page      as a viewer shows it; drawn when first asked for
+                                   pictures/00001.<stage>   likewise
                                    work/00001.<stage>       drafts, removed when their page ends
 
 Keys are fixed, so work that runs twice writes the same thing twice. Nothing that a caller sent is part of a key.
@@ -46,6 +48,16 @@ class JobFiles:
     def crops(self, number: int) -> Crops:
         return Crops.unpack(self._store.get(self._result(number, "crops")))
 
+    def put_picture(self, number: int, stage: str | None, data: bytes) -> None:
+        """With no `stage`, of the page itself."""
+        self._store.put(self._picture(number, stage), io.BytesIO(data), len(data))
+
+    def picture(self, number: int, stage: str | None) -> bytes:
+        return self._store.get(self._picture(number, stage))
+
+    def has_picture(self, number: int, stage: str | None) -> bool:
+        return self._store.exists(self._picture(number, stage))
+
     def put_draft(self, number: int, stage: str, data: bytes) -> None:
         self._store.put(self._draft(number, stage), io.BytesIO(data), len(data), durable=False)
 
@@ -67,6 +79,9 @@ class JobFiles:
 
     def _result(self, number: int, kind: str) -> str:
         return f"{self._root}pages/{number:05}.v1.{kind}"
+
+    def _picture(self, number: int, stage: str | None) -> str:
+        return f"{self._root}pictures/{number:05}.{stage or 'page'}"
 
     def _draft(self, number: int, stage: str) -> str:
         return f"{self._work}{number:05}.{stage}"

@@ -5,9 +5,10 @@ from typing import Literal, NamedTuple, get_args
 
 from olai.methods import METHODS
 
-SPLIT = "split"
-QUEUES = (SPLIT, *METHODS)
-"""Each stage has a queue and a task of its own name."""
+SPLIT, DRAW = "split", "draw"
+STAGES = (SPLIT, *METHODS)
+QUEUES = (*STAGES, DRAW)
+"""Each has a task of its own name."""
 
 Priority = Literal["high", "normal", "low"]
 LEVELS = range(2 * len(get_args(Priority)))

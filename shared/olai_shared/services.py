@@ -6,6 +6,7 @@ from typing import Self
 
 from olai.errors import OlaiError
 from olai_shared.broker import Broker
+from olai_shared.drawings import Drawings
 from olai_shared.errors import SetupError, UnavailableError
 from olai_shared.files import JobFiles
 from olai_shared.objects import open_store
@@ -13,6 +14,7 @@ from olai_shared.record.aftermath import Aftermath
 from olai_shared.record.database import Database
 from olai_shared.record.jobs import Jobs
 from olai_shared.record.keys import Keys
+from olai_shared.record.review import Review
 from olai_shared.record.work import Work
 from olai_shared.settings import Settings
 from olai_shared.tallies import Tallies
@@ -30,6 +32,8 @@ class Services:
         self.work = Work(self.database, settings)
         self.aftermath = Aftermath(self.database)
         self.keys = Keys(self.database)
+        self.review = Review(self.database, settings)
+        self.drawings = Drawings(self.broker, settings)
         self.tallies = Tallies(self.broker)
 
     def __enter__(self) -> Self:

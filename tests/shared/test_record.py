@@ -7,12 +7,13 @@ from alembic.autogenerate import compare_metadata
 from alembic.migration import MigrationContext
 from sqlalchemy import event, select, text
 
-from olai.results import Failure
+from olai.results import Failure, Page
 from olai_shared.errors import ConflictError, SetupError, UnavailableError
 from olai_shared.record import tables
 from olai_shared.record.jobs import Submission
 
 FAILURE = Failure(code="damaged_file", detail="cut short")
+READ = Page(number=1)
 
 
 def accept(services):
@@ -84,7 +85,7 @@ def test_a_job_ends_once_with_true_counts_however_its_pages_race(services, seed)
     ended = []
 
     def finish(order):
-        return services.work.finish(spec, order.ticket, FAILURE if order.ticket.page in failing else None)
+        return services.work.finish(spec, order.ticket, FAILURE if order.ticket.page in failing else READ)
 
     with ThreadPoolExecutor(4) as pool:
         while orders:
@@ -106,7 +107,7 @@ def test_a_cancelled_job_stays_cancelled(services):
     spec, orders = split(services, 3)
     services.jobs.cancel("acme", spec.id)
 
-    assert [services.work.finish(spec, order.ticket) for order in orders] == [None, None]
+    assert [services.work.finish(spec, order.ticket, READ) for order in orders] == [None, None]
     with pytest.raises(ConflictError):
         services.jobs.retry("acme", spec.id)
     assert services.jobs.get("acme", spec.id).status == "cancelled"

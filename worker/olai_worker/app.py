@@ -9,10 +9,12 @@ from celery.exceptions import Ignore
 
 from olai_shared import logs
 from olai_shared.broker import celery_app, task_name
-from olai_shared.messages import QUEUES, Ticket
+from olai_shared.drawings import Drawing
+from olai_shared.messages import DRAW, STAGES, Ticket
 from olai_shared.services import Services
 from olai_shared.settings import Settings
 from olai_worker.chores import start_chores
+from olai_worker.drawing import draw
 from olai_worker.runner import Runner
 
 KILL_SECONDS = 2
@@ -57,8 +59,13 @@ def _register(stage: str) -> None:
         return following
 
 
-for queue in QUEUES:
-    _register(queue)
+for name in STAGES:
+    _register(name)
+
+
+@app.task(name=task_name(DRAW))
+def _draw(drawing: tuple[str, int, bool]) -> None:
+    draw(_runner(), Drawing(*drawing))
 
 
 @signals.setup_logging.connect

@@ -4,7 +4,7 @@ import logging
 import random
 from contextlib import suppress
 
-from olai.results import Failure
+from olai.results import Failure, Page
 from olai_shared.errors import UnavailableError
 from olai_shared.record.job import Spec
 from olai_shared.record.work import Claim
@@ -13,16 +13,16 @@ from olai_shared.services import Services
 log = logging.getLogger(__name__)
 
 
-def end_page(services: Services, spec: Spec, claim: Claim, failure: Failure | None = None) -> None:
+def end_page(services: Services, spec: Spec, claim: Claim, result: Page | Failure) -> None:
     ticket = claim.ticket
-    orders = services.work.finish(spec, ticket, failure)
+    orders = services.work.finish(spec, ticket, result)
     if orders is None:
         leave(services, ticket.job)
         return
     services.broker.send(orders)
-    if failure:
-        log.warning("page failed: %s: %s", failure.code, failure.detail)
-        services.tallies.count("failures", claim.stage, failure.code)
+    if isinstance(result, Failure):
+        log.warning("page failed: %s: %s", result.code, result.detail)
+        services.tallies.count("failures", claim.stage, result.code)
     else:
         services.tallies.count("pages_done")
     # What cannot be removed now goes when the job is tidied.

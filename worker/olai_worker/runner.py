@@ -93,7 +93,7 @@ class Runner:
             self._drafts.save(claim.ticket, claim.stage, draft)
             return claim.ticket
         self.services.files(spec.id).put_result(draft.page, draft.crops)
-        outcomes.end_page(self.services, spec, claim)
+        outcomes.end_page(self.services, spec, claim, draft.page)
         return None
 
     def _recover(self, spec: Spec, claim: Claim, error: Exception) -> None:

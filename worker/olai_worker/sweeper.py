@@ -35,7 +35,7 @@ def sweep(services: Services) -> None:
 def _resume(services: Services, spec: Spec, claim: Claim) -> None:
     stage = _unfinished_stage(services, spec, claim)
     if stage is None:
-        outcomes.end_page(services, spec, claim)
+        outcomes.end_page(services, spec, claim, services.files(spec.id).page(claim.ticket.page))
     elif claim.started and stage == claim.stage and claim.attempts >= services.settings.max_attempts:
         detail = f"the worker died during {stage}, {claim.attempts} times; it may have run out of memory"
         outcomes.end_page(services, spec, claim, Failure(code="worker_lost", detail=detail))

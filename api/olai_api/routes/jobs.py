@@ -1,24 +1,24 @@
 """Sending, watching and ending jobs."""
 
-import time
 from contextlib import suppress
 
 from apiflask import APIBlueprint
 from flask import Response, url_for
-from pydantic import Field
+from pydantic import AwareDatetime, Field
 
 from olai.results import Node
 from olai_api import form, openapi, submission
 from olai_api.access import caller
-from olai_api.context import context, services
+from olai_api.context import services
+from olai_api.readings import POLL_AGAIN, own_job
+from olai_api.waiting import long_poll
 from olai_shared.errors import UnavailableError
 from olai_shared.record.job import Job
+from olai_shared.record.jobs import Search
 from olai_shared.record.tables import Status
 
 routes = APIBlueprint("jobs", __name__, url_prefix="/v1/jobs")
 
-LONGEST_WAIT_SECONDS = 60
-POLL_AGAIN = {"Retry-After": "1"}
 Answer = tuple[Job, dict[str, str]]
 
 
@@ -30,6 +30,12 @@ class Waiting(Node):
 class Filter(Node):
     status: Status | None = None
     idempotency_key: str | None = Field(default=None, pattern=form.KEY_PATTERN)
+    filename: str | None = Field(default=None, max_length=form.FILENAME_LENGTH, pattern=r"^[^\x00-\x1f]*$")
+    """A part of the file's name, in either case."""
+    since: AwareDatetime | None = None
+    """Only jobs made at this time or later."""
+    until: AwareDatetime | None = None
+    """Only jobs made before this time."""
     limit: int = Field(default=50, ge=1, le=500)
     cursor: str | None = Field(default=None, pattern=r"^[0-9a-f]{32}$")
     """The `next_cursor` of the answer before."""
@@ -55,9 +61,8 @@ def create_job() -> Answer:
 @routes.output(JobList)
 def list_jobs(query: Filter) -> JobList:
     """List the caller's jobs, newest first."""
-    jobs = services().jobs.newest(
-        caller().tenant, query.limit + 1, query.cursor, status=query.status, idempotency_key=query.idempotency_key
-    )
+    search = Search(**query.model_dump(exclude={"limit", "cursor"}))
+    jobs = services().jobs.newest(caller().tenant, query.limit + 1, query.cursor, search)
     return JobList(jobs=jobs[: query.limit], next_cursor=jobs[-2].id if len(jobs) > query.limit else None)
 
 
@@ -66,13 +71,10 @@ def list_jobs(query: Filter) -> JobList:
 @routes.output(Job)
 def get_job(job_id: str, query: Waiting) -> Answer:
     """Get a job's status and progress."""
-    job = own_job(job_id)
-    # When too many are waiting, the answer comes at once, and the other threads stay free for other callers.
-    if query.wait and not job.ended_at and context().long_polls.acquire(blocking=False):
-        try:
-            job = _await_end(job, min(query.wait, LONGEST_WAIT_SECONDS))
-        finally:
-            context().long_polls.release()
+    with long_poll(query.wait) as looks:
+        for _ in looks:
+            if (job := own_job(job_id)).ended_at:
+                break
     return _answer(job)
 
 
@@ -102,20 +104,6 @@ def delete_job(job_id: str) -> Response:
     with suppress(UnavailableError):  # the sweeper erases again
         services().files(job_id).erase()
     return Response(status=204)
-
-
-def own_job(job_id: str) -> Job:
-    """Another tenant's job is no more found than one that never was."""
-    return services().jobs.get(caller().tenant, job_id)
-
-
-def _await_end(job: Job, seconds: float) -> Job:
-    start = time.monotonic()
-    while not job.ended_at and context().serving() and (waited := time.monotonic() - start) < seconds:
-        # Looking less often as time passes adds a tenth to the wait, at little cost to the database.
-        time.sleep(min(max(waited / 10, 0.05), 1, seconds - waited))
-        job = own_job(job.id)
-    return job
 
 
 def _answer(job: Job) -> Answer:

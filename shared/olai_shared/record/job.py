@@ -59,7 +59,11 @@ class Job(Node):
     """Of the upload, in bytes."""
     options: dict[str, Any]
     """Those that the caller gave."""
+    template: str | None
+    directory: str | None
     priority: Priority
+    stages: list[str]
+    """Those that each page goes through, in order."""
     pages: PageCounts
     running: list[RunningPage]
     """The stage that each page under way has reached."""
@@ -76,7 +80,10 @@ class Job(Node):
             filename=row.filename,
             size=row.size,
             options=row.options,
+            template=row.template,
+            directory=row.directory,
             priority=row.priority,
+            stages=list(Options.parse(row.options).plan),
             pages=PageCounts(total=row.page_count, done=row.pages_done, failed=row.pages_failed),
             running=running,
             error=row.error,

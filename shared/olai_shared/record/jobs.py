@@ -2,20 +2,23 @@
 
 import secrets
 import time
+import unicodedata
 from collections import defaultdict
-from collections.abc import Sequence
-from dataclasses import asdict, dataclass
+from collections.abc import Iterator, Sequence
+from dataclasses import asdict, dataclass, fields
+from datetime import datetime
 from typing import Any
 
-from sqlalchemy import Connection, delete, exc, func, insert, select, update
+from sqlalchemy import ColumnElement, Connection, delete, exc, func, insert, or_, select, update
 
 from olai.results import Failure
-from olai_shared.errors import ConflictError, NotFoundError, UnavailableError
+from olai_shared.errors import ConflictError, UnavailableError
 from olai_shared.messages import Order, Priority
+from olai_shared.record import tables
 from olai_shared.record.database import Database
 from olai_shared.record.job import Job, RunningPage, Spec
 from olai_shared.record.tables import DELETED, RECEIVING, UNFINISHED, State, Status, jobs, pages
-from olai_shared.record.transitions import JobRow, ending, lock, quiet_at, release, state_is
+from olai_shared.record.transitions import JobRow, ending, found, lock, quiet_at, release, state_is
 from olai_shared.settings import Settings
 
 RECEIVING_SECONDS = 3600
@@ -33,6 +36,34 @@ class Submission:
     webhook: str | None
     idempotency_key: str | None
     fingerprint: str
+    template: str | None = None
+    directory: str | None = None
+
+
+@dataclass(frozen=True)
+class Search:
+    """What a job must have to be listed."""
+
+    status: Status | None = None
+    idempotency_key: str | None = None
+    filename: str | None = None
+    """A part of it, in either case."""
+    since: datetime | None = None
+    until: datetime | None = None
+
+    def conditions(self) -> Iterator[ColumnElement[bool]]:
+        if self.status:
+            yield jobs.c.status == self.status
+        if self.idempotency_key:
+            yield jobs.c.idempotency_key == self.idempotency_key
+        if self.filename:
+            # macOS sends names decomposed.
+            spellings = {unicodedata.normalize(form, self.filename) for form in ("NFC", "NFD")}
+            yield or_(*(jobs.c.filename.icontains(part, autoescape=True) for part in spellings))
+        if self.since:
+            yield jobs.c.id >= _stamp(self.since.timestamp())
+        if self.until:
+            yield jobs.c.id < _stamp(self.until.timestamp())
 
 
 class KeyTakenError(Exception):
@@ -46,7 +77,7 @@ class Jobs:
     def reserve(self) -> str:
         """Make an id to store a scan under. Unless `accept` follows, the sweeper erases whatever was stored."""
         now = time.time()
-        job = f"{int(now * 1e6):014x}{secrets.token_hex(9)}"
+        job = _stamp(now) + secrets.token_hex(9)
         values = {"status": RECEIVING, "created_at": now, "updated_at": now, "tidy_at": now + RECEIVING_SECONDS}
         with self._database.connection() as connection:
             connection.execute(insert(jobs).values(id=job, **values))
@@ -76,11 +107,11 @@ class Jobs:
     def get(self, tenant: str, job: str) -> Job:
         with self._database.connection() as connection:
             row = connection.execute(select(jobs).where(jobs.c.id == job, jobs.c.tenant == tenant)).first()
-            return _views(connection, [_found(row)])[0]
+            return _views(connection, [found(row)])[0]
 
-    def newest(self, tenant: str, limit: int, before: str | None = None, **equal: str | None) -> list[Job]:
-        """Newest first, from the job after `before`, with the columns in `equal` at those values."""
-        query = select(jobs).filter_by(tenant=tenant, **{name: value for name, value in equal.items() if value})
+    def newest(self, tenant: str, limit: int, before: str | None, search: Search) -> list[Job]:
+        """Newest first, from the job after `before`."""
+        query = select(jobs).where(jobs.c.tenant == tenant, *search.conditions())
         if before:
             query = query.where(jobs.c.id < before)
         with self._database.connection() as connection:
@@ -105,7 +136,7 @@ class Jobs:
 
     def cancel(self, tenant: str, job: str) -> None:
         with self._database.transaction() as connection:
-            row = _found(lock(connection, jobs.c.id == job, jobs.c.tenant == tenant))
+            row = found(lock(connection, jobs.c.id == job, jobs.c.tenant == tenant))
             if row.status == Status.CANCELLED:
                 return
             if row.ended_at:
@@ -120,7 +151,7 @@ class Jobs:
     def retry(self, tenant: str, job: str) -> list[Order]:
         """Reopen a job that has ended, for its failed pages alone."""
         with self._database.transaction() as connection:
-            row = _found(lock(connection, jobs.c.id == job, jobs.c.tenant == tenant))
+            row = found(lock(connection, jobs.c.id == job, jobs.c.tenant == tenant))
             if row.status not in (Status.PARTIAL, Status.FAILED):
                 raise ConflictError("nothing_to_retry", f"the job is {row.status}, not partial or failed")
             connection.execute(
@@ -135,19 +166,19 @@ class Jobs:
 
     def delete(self, job: str, **equal: Any) -> bool:
         """Forget all but the id, if the columns in `equal` have those values. The sweeper then erases the objects."""
-        known = ("tenant", "filename", "options", "idempotency_key", "fingerprint", "error", "ended_at", "webhook")
-        doomed = update(jobs).filter_by(id=job, **equal).values(dict.fromkeys((*known, "webhook_at")))
+        known = (*(field.name for field in fields(Submission)), "error", "ended_at", "webhook_at")
+        doomed = update(jobs).filter_by(id=job, **equal).values(dict.fromkeys(known))
         with self._database.transaction() as connection:
             if not connection.execute(doomed.values(status=DELETED, tidy_at=quiet_at(self._settings))).rowcount:
                 return False
-            connection.execute(delete(pages).filter_by(job_id=job))
+            for table in (pages, tables.doubts, tables.corrections, tables.pins):
+                connection.execute(delete(table).filter_by(job_id=job))
             return True
 
 
-def _found(row: JobRow | None) -> JobRow:
-    if row is None:
-        raise NotFoundError("there is no such job")
-    return row
+def _stamp(at: float) -> str:
+    """How the ids that were made at that time begin, so that the index of ids also finds times."""
+    return f"{min(max(round(at * 1e6), 0), 16**14 - 1):014x}"
 
 
 def _views(connection: Connection, rows: Sequence[JobRow]) -> list[Job]:

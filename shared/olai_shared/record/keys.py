@@ -28,21 +28,25 @@ class Key:
     rate_limit: int | None
     created_at: float
     revoked_at: float | None
+    name: str | None
+    """Of whoever uses it, for the corrections that they make."""
 
 
 class Keys:
     def __init__(self, database: Database) -> None:
         self._database = database
 
-    def create(self, tenant: str, rate_limit: int | None = None) -> str:
+    def create(self, tenant: str, rate_limit: int | None = None, name: str | None = None) -> str:
         """The new key, which cannot be had again."""
         if not _TENANT.fullmatch(tenant):
             raise InvalidOptionError("a tenant's name is 1 to 64 ASCII letters, digits, dots, dashes or underscores")
+        if name is not None and not re.fullmatch(r"[^\x00-\x1f\x7f-\x9f\ud800-\udfff]{1,100}", name):
+            raise InvalidOptionError("a key's name is one line of 1 to 100 characters")
         key_id = secrets.token_hex(6)
         key = f"olai_{key_id}_{secrets.token_hex(24)}"
         made = insert(keys).values(id=key_id, digest=_digest(key), created_at=time.time())
         with self._database.connection() as connection:
-            connection.execute(made.values(tenant=tenant, rate_limit=rate_limit))
+            connection.execute(made.values(tenant=tenant, rate_limit=rate_limit, name=name))
         return key
 
     def revoke(self, key_id: str) -> None:

@@ -66,6 +66,8 @@ jobs = Table(
     Column("webhook", Text),
     Column("webhook_attempts", Integer, nullable=False, server_default="0"),
     Column("webhook_at", Double),  # the next attempt
+    Column("template", Text),  # as named by the caller; `pins` has the versions
+    Column("directory", Text),
     Index("jobs_by_tenant", "tenant", "id"),
     Index("jobs_by_status", "tenant", "status", "id"),
     _sparse("jobs_by_idempotency_key", "tenant", "idempotency_key", unique=True),
@@ -100,4 +102,56 @@ keys = Table(
     Column("rate_limit", Integer),
     Column("created_at", Double, nullable=False),
     Column("revoked_at", Double),
+    Column("name", Text),
+)
+
+doubts = Table(
+    "doubts",  # the review queue: open items only
+    metadata,
+    Column("job_id", ForeignKey("jobs.id"), primary_key=True),
+    Column("page", Integer, primary_key=True),
+    Column("place", Integer, primary_key=True),  # in the page
+    Column("tenant", Text, nullable=False),
+    Column("rank", Integer, nullable=False),  # the confidence, as a whole number that a cursor can hold exactly
+    Column("doubt", Text, nullable=False),  # `Doubt`, as JSON
+    Index("doubts_by_tenant", "tenant", "rank", "job_id", "page", "place"),
+    Index("doubts_by_job", "job_id", "rank", "page", "place"),
+)
+
+corrections = Table(
+    "corrections",
+    metadata,
+    Column("job_id", ForeignKey("jobs.id"), primary_key=True),
+    Column("page", Integer, primary_key=True),
+    Column("target", Text, primary_key=True),
+    Column("tenant", Text, nullable=False),
+    Column("text", Text, nullable=False),
+    Column("script", Text, nullable=False),  # of the text; empty if it has none
+    Column("made_by", Text, nullable=False),
+    Column("made_at", Double, nullable=False),
+    Index("corrections_by_tenant", "tenant", "job_id", "page", "script"),
+)
+
+assets = Table(
+    "assets",  # a row for each version of a template or a lexicon
+    metadata,
+    Column("id", Text, primary_key=True),
+    Column("tenant", Text, nullable=False),
+    Column("kind", Text, nullable=False),
+    Column("version", Text, nullable=False),  # a digest of its files
+    Column("name", Text),  # only while it is the current version
+    Column("details", JSON, nullable=False),
+    Column("created_at", Double, nullable=False),
+    Column("tidy_at", Double),  # from when it may go, once no job pins it
+    _sparse("assets_by_name", "tenant", "kind", "name", unique=True),
+    _sparse("assets_to_tidy", "tidy_at"),
+)
+
+pins = Table(
+    "pins",  # the versions that a job was submitted with
+    metadata,
+    Column("job_id", ForeignKey("jobs.id"), primary_key=True),
+    Column("role", Text, primary_key=True),  # see `Pins`
+    Column("asset_id", ForeignKey("assets.id"), nullable=False),
+    Index("pins_by_asset", "asset_id"),
 )

@@ -5,6 +5,7 @@ from typing import Any
 
 from sqlalchemy import ColumnElement, Connection, Row, case, select, update
 
+from olai_shared.errors import NotFoundError
 from olai_shared.messages import Order, Ticket
 from olai_shared.record.job import Spec
 from olai_shared.record.tables import State, Status, jobs, pages
@@ -16,6 +17,12 @@ JobRow = Row[*tuple[Any, ...]]
 def lock(connection: Connection, *which: ColumnElement[bool]) -> JobRow | None:
     """Take a job's row until the transaction ends. An update does that in both databases."""
     return connection.execute(update(jobs).where(*which).values(updated_at=time.time()).returning(jobs)).first()
+
+
+def found(row: JobRow | None) -> JobRow:
+    if row is None:
+        raise NotFoundError("there is no such job")
+    return row
 
 
 def holding(ticket: Ticket) -> tuple[ColumnElement[bool], ...]:

@@ -6,10 +6,12 @@ from typing import Any
 
 from sqlalchemy import Connection, bindparam, case, delete, insert, select, update
 
-from olai.results import Failure
+from olai.corrections import doubts
+from olai.results import Failure, Page
 from olai_shared.messages import Lane, Order, Ticket
 from olai_shared.record.database import Database
 from olai_shared.record.job import Spec
+from olai_shared.record.review import enqueue_doubts
 from olai_shared.record.tables import DELETED, IN_FLIGHT, State, Status, jobs, pages
 from olai_shared.record.transitions import JobRow, ending, enqueue, holding, lock, release, state_is
 from olai_shared.settings import Settings
@@ -111,14 +113,17 @@ class Work:
             connection.execute(update(jobs).filter_by(id=spec.id).values(status=Status.RUNNING, page_count=count))
             return release(connection, self._settings, spec, self._settings.job_window)
 
-    def finish(self, spec: Spec, ticket: Ticket, failure: Failure | None = None) -> list[Order] | None:
-        """End a page and let the next one in; the last page ends the job. None if the ticket is stale."""
+    def finish(self, spec: Spec, ticket: Ticket, result: Page | Failure) -> list[Order] | None:
+        """End a page, queue its doubts and let the next one in; the last ends the job. None if the ticket is stale."""
+        failure = result if isinstance(result, Failure) else None
+        to_review = doubts(result, self._settings.review_below) if isinstance(result, Page) else {}
         outcome = {"state": State.FAILED, "error": failure.to_dict()} if failure else {"state": State.DONE}
         ended = update(pages).where(*holding(ticket)).values(token=ticket.token + 1, lane=None, due_at=None, **outcome)
         with self._database.transaction() as connection:
             job = lock(connection, jobs.c.id == spec.id)
             if job is None or not connection.execute(ended).rowcount:
                 return None
+            enqueue_doubts(connection, job, ticket.page, to_review)
             done, failed = job.pages_done + (not failure), job.pages_failed + bool(failure and ticket.page)
             values: dict[str, Any] = {"pages_done": done, "pages_failed": failed}
             last = done + failed == (job.page_count or 0)

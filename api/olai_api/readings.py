@@ -1,0 +1,65 @@
+"""What a job has read so far, with its corrections."""
+
+from collections.abc import Iterator
+
+from olai.corrections import apply
+from olai.results import Failure, Page
+from olai_api.access import caller
+from olai_api.context import services
+from olai_api.problems import ProblemError
+from olai_shared.errors import NotFoundError
+from olai_shared.record.job import Job
+from olai_shared.record.jobs import CANCELLED
+from olai_shared.record.tables import Status
+
+POLL_AGAIN = {"Retry-After": "1"}
+Outcomes = dict[int, Failure | None]
+"""By page: its failure, if it has one."""
+
+
+def own_job(job_id: str) -> Job:
+    """Another tenant's job is no more found than one that never was."""
+    return services().jobs.get(caller().tenant, job_id)
+
+
+def outcomes(job: Job) -> Outcomes:
+    """Like `olai.read`, this refuses a file of which no page could be read."""
+    if not job.ended_at:
+        raise ProblemError(409, "job_not_ended", f"the job is still {job.status}", POLL_AGAIN)
+    if job.status == Status.FAILED or job.pages.total is None:
+        raise refusal(job.error or CANCELLED)
+    return services().jobs.outcomes(job)
+
+
+def outcome(job: Job, number: int) -> Failure | None:
+    require_page(job, number)
+    ended = services().jobs.outcomes(job, number)
+    if number not in ended:
+        raise _not_ended()
+    return ended[number]
+
+
+def require_page(job: Job, number: int) -> None:
+    possible = job.pages.total or (0 if job.ended_at else services().settings.max_pages)
+    if not 1 <= number <= possible:
+        raise NotFoundError("the job has no such page")
+    if job.pages.total is None:
+        raise _not_ended()
+
+
+def pages(job: Job, ended: Outcomes) -> Iterator[Page]:
+    """Fetched one at a time, even after the request's context is gone."""
+    files = services().files(job.id)
+    made = services().review.corrections(job.id, next(iter(ended)) if len(ended) == 1 else None)
+    return (
+        Page(number=number, error=failure) if failure else apply(files.page(number), made[number])
+        for number, failure in ended.items()
+    )
+
+
+def refusal(failure: Failure) -> ProblemError:
+    return ProblemError(422, failure.code, failure.detail)
+
+
+def _not_ended() -> ProblemError:
+    return ProblemError(409, "page_not_ended", "the page has not been read yet", POLL_AGAIN)

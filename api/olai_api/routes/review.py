@@ -1,0 +1,165 @@
+"""The review queue, and corrections."""
+
+from collections.abc import Iterator
+
+from apiflask import APIBlueprint
+from flask import Response, request
+from pydantic import ConfigDict, Field, ValidationError
+
+from olai.corrections import Correction, apply, checked_text, targets
+from olai.corrections.lessons import training_files
+from olai.crops import Crops
+from olai.errors import InvalidOptionError
+from olai.export import Export
+from olai.export.archive import zipped
+from olai.results import Node, Page
+from olai.scripts import SCRIPTS
+from olai_api import openapi, readings
+from olai_api.access import caller
+from olai_api.context import services
+from olai_api.downloads import download
+from olai_api.form import FORM_BYTES
+from olai_api.problems import ProblemError
+from olai_api.readings import own_job
+from olai_shared.errors import MissingObjectError, NotFoundError
+from olai_shared.record.review import AlreadyCorrectedError, Position, ReviewItem
+from olai_shared.services import Services
+
+routes = APIBlueprint("review", __name__, url_prefix="/v1")
+
+CORRECTIONS = "/jobs/<job:job_id>/pages/<int:number>/corrections"
+_NUMBER = "[0-9]{1,9}"
+
+
+class Scope(Node):
+    job: str | None = Field(default=None, pattern=f"^{openapi.JOB_ID}$")
+    """Only this job's."""
+
+
+class QueueFilter(Scope):
+    limit: int = Field(default=50, ge=1, le=500)
+    cursor: str | None = Field(default=None, pattern=f"^{_NUMBER}-{openapi.JOB_ID}-{_NUMBER}-{_NUMBER}$")
+    """The `next` of the answer before."""
+
+
+class TrainingFilter(Scope):
+    script: str | None = Field(default=None, json_schema_extra={"enum": [*SCRIPTS]})
+    """Needed once corrections have been made in more than one."""
+
+
+class ReviewQueue(Node):
+    items: list[ReviewItem]
+    next: str | None
+    """Null after the last item."""
+
+
+class Verdict(Node):
+    model_config = ConfigDict(extra="forbid")
+
+    text: str = Field(max_length=1000)
+    """What is written there. The text that was read accepts the reading; an empty one says that it is not writing."""
+
+
+class CorrectionList(Node):
+    corrections: list[Correction]
+    """Oldest first."""
+
+
+@routes.get("/review")
+@routes.input(QueueFilter, location="query", arg_name="query")
+@routes.output(ReviewQueue)
+@routes.doc(responses=openapi.problems(404))
+def list_review_items(query: QueueFilter) -> ReviewQueue:
+    """List what awaits review, least confident first."""
+    after = None
+    if query.cursor:
+        rank, job, page, place = query.cursor.split("-")
+        after = Position(int(rank), job, int(page), int(place))
+    items = services().review.queue(caller().tenant, _own(query), query.limit + 1, after)
+    following = "-".join(map(str, list(items)[-2])) if len(items) > query.limit else None
+    return ReviewQueue(items=list(items.values())[: query.limit], next=following)
+
+
+@routes.get(CORRECTIONS)
+@routes.output(CorrectionList)
+@routes.doc(responses=openapi.problems(409))
+def list_corrections(job_id: str, number: int) -> CorrectionList:
+    """List a page's corrections."""
+    readings.outcome(own_job(job_id), number)
+    return CorrectionList(corrections=services().review.corrections(job_id, number)[number])
+
+
+@routes.put(f"{CORRECTIONS}/<path:target>")
+@routes.output(Correction)
+@routes.doc(responses=openapi.problems(400, 409, 412, 413, 422))
+def put_correction(job_id: str, number: int, target: str) -> Correction:
+    """Correct or accept a word, a glyph, a field or a route.
+
+    With `If-None-Match: *`, another text that is already there is kept, and the answer is 412.
+    """
+    page, part = _as_read(job_id, number, target)
+    text, replace = checked_text(part, _verdict().text), not request.if_none_match.star_tag
+    try:
+        return services().review.correct(caller().tenant, job_id, page, target, text, caller().name, replace)
+    except AlreadyCorrectedError as error:
+        raise ProblemError(412, "already_corrected", str(error)) from None
+
+
+@routes.delete(f"{CORRECTIONS}/<path:target>")
+@routes.output({}, status_code=204)
+@routes.doc(responses=openapi.problems(409))
+def delete_correction(job_id: str, number: int, target: str) -> Response:
+    """Undo a correction, if there is one."""
+    services().review.undo(caller().tenant, job_id, _as_read(job_id, number, target)[0], target)
+    return Response(status=204)
+
+
+@routes.get("/corrections.zip")
+@routes.input(TrainingFilter, location="query", arg_name="query")
+@routes.doc(responses=openapi.binary("application/zip") | openapi.problems(404))
+def get_corrections(query: TrainingFilter) -> Response:
+    """Get the corrected and accepted crops of one script, as a folder for `olai train`."""
+    tenant, job = caller().tenant, _own(query)
+    if query.script not in (None, *SCRIPTS):
+        raise InvalidOptionError(f"script: {query.script!r} is not one of {', '.join(SCRIPTS)}")
+    scripts = [query.script] if query.script else services().review.scripts(tenant, job)
+    if len(scripts) > 1:
+        raise InvalidOptionError(f"script: a model learns one, so choose among {', '.join(scripts)}")
+    script = next(iter(scripts), None)
+    files = training_files(_corrected(services(), tenant, job, script), script)
+    return download("corrections", Export("application/zip", ".zip", zipped(files)), "attachment")
+
+
+def _own(scope: Scope) -> str | None:
+    return scope.job and own_job(scope.job).id
+
+
+def _as_read(job_id: str, number: int, target: str) -> tuple[Page, targets.Part]:
+    if not readings.outcome(own_job(job_id), number):
+        page = services().files(job_id).page(number)
+        if part := targets.parts(page).get(target):
+            return page, part
+    raise NotFoundError("the page has no such word, glyph, field or route")
+
+
+def _verdict() -> Verdict:
+    if (request.content_length or 0) > FORM_BYTES:
+        raise ProblemError(413, "too_large", "a correction is one line of text")
+    request.max_content_length = FORM_BYTES
+    try:
+        return Verdict.model_validate_json(request.get_data())
+    except ValidationError as error:
+        fault = error.errors()[0]
+        raise InvalidOptionError(f"{next(iter(fault['loc']), 'body')}: {fault['msg']}") from None
+
+
+def _corrected(stores: Services, tenant: str, job: str | None, script: str | None) -> Iterator[tuple[str, Page, Crops]]:
+    for owner, number in stores.review.corrected_pages(tenant, job, script):
+        files = stores.files(owner)
+        try:
+            page, crops = files.page(number), files.crops(number)
+        except MissingObjectError:
+            if stores.work.spec(owner):
+                raise
+            continue  # deleted during the download
+        yield owner, apply(page, stores.review.corrections(owner, number)[number]), crops

@@ -1,0 +1,89 @@
+"""Which glyph of a corrected text each crop shows.
+
+The text is known to be right, but the cuts between the crops are not: one crop may hold two glyphs, or half of one.
+So a crop is labelled only where the cuts on both its sides can be trusted.
+"""
+
+import unicodedata
+from collections.abc import Iterator, Sequence
+from itertools import groupby
+
+from rapidfuzz.distance import Levenshtein
+
+from olai.results import Glyph
+from olai.scripts import SCRIPTS, Script
+
+
+def script_of(text: str) -> Script | None:
+    """Of the first letter or digit that belongs to one."""
+    by_name = {script.name.upper(): script for script in SCRIPTS.values()}
+    names = (unicodedata.name(character, "").partition(" ")[0] for character in text)
+    return next((by_name[name] for name in names if name in by_name), None)
+
+
+def spell(labels: Sequence[str]) -> str:
+    """The text of one word's labels."""
+    script = script_of("".join(labels))
+    return script.to_text([label for label in labels if label]) if script else "".join(labels)
+
+
+def is_one_glyph(label: str) -> bool:
+    script = script_of(label)
+    if script and label in script.glyphs:
+        return True
+    return len(_shapes(label)) == 1 and unicodedata.category(label[0])[0] in "LNPS"
+
+
+def align(glyphs: Sequence[Glyph], text: str) -> list[str | None]:
+    """For each of `glyphs`, its label in `text`, or None if that cannot be told."""
+    labels = [glyph.label or (glyph.original.text if glyph.original else "") for glyph in glyphs]
+    if all(labels) and spell(labels) == text:
+        return list(labels)
+    script = script_of(text)
+    wholes = {**script.joins, **script.ligatures, **script.fusions} if script else {}
+    halves = {whole: pair for pair, whole in wholes.items()}
+    read = [(glyph, shape) for glyph, label in zip(glyphs, labels, strict=True) for shape in halves.get(label, [label])]
+    shapes = iter(_trusted(read, _shapes(text)))
+    aligned: list[str | None] = []
+    for label in labels:
+        shape = wholes.get((next(shapes), next(shapes)), "") if label in halves else next(shapes)
+        aligned.append(shape if is_one_glyph(shape) else None)
+    return aligned
+
+
+def _shapes(text: str) -> list[str]:
+    script = script_of(text)
+    return [shape for word in text.split() for shape in (script.to_glyphs(word) if script else word)]
+
+
+def _trusted(read: list[tuple[Glyph, str]], written: list[str]) -> list[str]:
+    """For each shape that was read, the one that was written there, or an empty string."""
+    shapes = [shape for _, shape in read]
+    for here, there in _differences(shapes.copy(), written):
+        if _misread(read[here], written[there]):
+            shapes[here] = written[there]
+        else:
+            # Ink that is missing or spare here is likely in a neighbour's crop, or from it.
+            near = slice(max(here.start - 1, 0), here.stop + 1)
+            shapes[near] = [""] * len(shapes[near])
+    return shapes
+
+
+def _differences(read: list[str], written: list[str]) -> Iterator[tuple[slice, slice]]:
+    """Each stretch in which the two differ, as a slice of either."""
+    for same, run in groupby(Levenshtein.opcodes(read, written), lambda step: step.tag == "equal"):
+        if not same:
+            steps = list(run)
+            yield slice(steps[0].src_start, steps[-1].src_end), slice(steps[0].dest_start, steps[-1].dest_end)
+
+
+def _misread(read: list[tuple[Glyph, str]], written: list[str]) -> bool:
+    """Whether these crops were cut rightly, and merely taken for other glyphs."""
+    if len(read) != len(written):
+        return False
+    pairs = list(zip(read, written, strict=True))
+    # People type 0 to 9 for a script's own digits too.
+    if any(old.isdigit() and new.isdigit() and old.isascii() != new.isascii() for (_, old), new in pairs):
+        return False
+    # Several in a row may be one cut too many and one too few, unless the recogniser saw each as possible.
+    return len(pairs) == 1 or all(new in {other.label for other in glyph.alternatives} for (glyph, _), new in pairs)

@@ -1,0 +1,150 @@
+"""A page as its corrections leave it."""
+
+import math
+import re
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from datetime import datetime
+
+from olai.corrections import targets
+from olai.corrections.alignment import align, spell
+from olai.errors import InvalidOptionError
+from olai.results import Envelope, FormField, Glyph, Node, Original, Page, Route, Word
+from olai.tables import respelled
+
+_NOT_TEXT = re.compile("[\x00-\x1f\x7f-\x9f\ud800-\udfff\ufffd-\uffff]")
+_POSTCODE = re.compile(r"(?<!\S)[0-9]{3} ?[0-9]{2,3}(?!\S)")
+
+
+class Correction(Node):
+    target: str
+    """`word:<id of its first glyph>`, `glyph:<id>`, `field:<name>` or `route`."""
+    text: str
+    """What is written there. It may be what was read, which is then accepted."""
+    by: str
+    at: datetime
+
+
+def checked_text(part: targets.Part, text: str) -> str:
+    """What a person typed for `part`, on one line and in its one modern spelling. Raises `InvalidOptionError`."""
+    text = respelled(" ".join(text.split()))
+    if odd := _NOT_TEXT.search(text):
+        raise InvalidOptionError(f"text: U+{ord(odd[0]):04X} is not writing")
+    if isinstance(part, FormField) and part.kind == "checkbox" and text not in targets.TICKS:
+        raise InvalidOptionError("text: a check box is `true` or `false`")
+    return text
+
+
+def apply(page: Page, corrections: Iterable[Correction]) -> Page:
+    """The same tree with the corrections in place, and each first reading beside its own under `original`.
+
+    What holds a corrected part follows it, and so does what it holds. Where corrections overlap, the later one wins.
+    `page` itself is not changed.
+    """
+    if not (in_order := sorted(corrections, key=lambda correction: correction.at)):
+        return page
+    page = page.model_copy(deep=True)
+    parts = targets.parts(page)
+    word_of = {glyph.id: word for word in targets.words(page) for glyph in word.glyphs}
+    for correction in in_order:
+        if part := parts.get(correction.target):
+            _Edit(page, word_of, correction).correct(part)
+    for line in page.lines:
+        line.text = _joined(line.words)
+    page.text = "\n".join(line.text for line in page.lines if line.text)
+    return page
+
+
+@dataclass(frozen=True)
+class _Edit:
+    page: Page
+    word_of: dict[int, Word]
+    """By the ids of its glyphs."""
+    correction: Correction
+
+    def correct(self, part: targets.Part) -> None:
+        text = self.correction.text
+        match part:
+            case Glyph():
+                self._label(part, text)
+                self._follow_glyphs(self.word_of[part.id])
+            case Word():
+                self._write([part], text)
+                self._follow_word(part)
+            case FormField():
+                self._fill(part, text)
+            case Envelope():
+                self._route(part, text)
+
+    def _keep(self, part: targets.Part) -> None:
+        """Before each change."""
+        text, confidence = (part.original.text, part.original.confidence) if part.original else targets.reading(part)
+        part.original = Original(text=text, confidence=confidence, **self.correction.model_dump(exclude={"text"}))
+
+    def _label(self, glyph: Glyph, label: str | None) -> None:
+        self._keep(glyph)
+        glyph.label, glyph.confidence = label, float(label is not None)
+
+    def _write(self, words: list[Word], text: str) -> None:
+        glyphs = [glyph for word in words for glyph in word.glyphs]
+        for glyph, label in zip(glyphs, align(glyphs, text), strict=True):
+            self._label(glyph, label)
+        for word, share in zip(words, _shared_out(text, words), strict=True):
+            self._keep(word)
+            word.text, word.confidence = share, 1.0
+
+    def _follow_glyphs(self, word: Word) -> None:
+        labels = [glyph.label for glyph in word.glyphs if glyph.label is not None]
+        if len(labels) == len(word.glyphs):
+            self._keep(word)
+            word.text = spell(labels)
+            word.confidence = max(word.confidence, round(math.prod(glyph.confidence for glyph in word.glyphs), 4))
+            self._follow_word(word)
+
+    def _follow_word(self, word: Word) -> None:
+        first = word.glyphs[0].id
+        for cell in self.page.grid.cells if self.page.grid else []:
+            if first in cell.glyphs:
+                words = self._words(cell.glyphs)
+                cell.text, cell.confidence = _joined(words), min(word.confidence for word in words)
+        for field in self.page.fields:
+            if first in field.glyphs and field.kind != "checkbox":
+                words = self._words(field.glyphs)
+                self._keep(field)
+                field.value = _joined(words, "" if field.kind == "digits" else " ")
+                field.confidence = min(word.confidence for word in words)
+
+    def _fill(self, field: FormField, text: str) -> None:
+        self._keep(field)
+        field.value = targets.TICKS[text] if field.kind == "checkbox" else text
+        field.confidence, field.needs_review, field.reasons = 1.0, False, []
+        if field.glyphs and field.kind != "checkbox":
+            self._write(self._words(field.glyphs), text)
+
+    def _route(self, envelope: Envelope, text: str) -> None:
+        """The address's own words stay: a place may be written otherwise than the directory has it."""
+        self._keep(envelope)
+        meant = [route for route in envelope.routes if text == targets.route_text(route)]
+        meant = meant or [route for route in envelope.routes if text in (route.place, route.postcode)]
+        chosen = meant[0] if len(meant) == 1 or (meant and text == targets.route_text(meant[0])) else _typed_route(text)
+        others = [route for route in envelope.routes if route is not chosen]
+        envelope.routes = [chosen.model_copy(update={"confidence": 1.0}), *others] if text else []
+        envelope.needs_review, envelope.reasons = False, []
+
+    def _words(self, glyphs: list[int]) -> list[Word]:
+        return [self.word_of[glyph] for glyph in glyphs if self.word_of[glyph].glyphs[0].id == glyph]
+
+
+def _joined(words: Sequence[Word], between: str = " ") -> str:
+    return between.join(word.text for word in words if word.text)
+
+
+def _shared_out(text: str, words: list[Word]) -> list[str]:
+    """A field's text among its words: a word each, and whatever is over to the last."""
+    shares = text.split(maxsplit=len(words) - 1)
+    return shares + [""] * (len(words) - len(shares))
+
+
+def _typed_route(text: str) -> Route:
+    postcode = found[0] if (found := _POSTCODE.search(text)) else ""
+    return Route(place=text.replace(postcode, "", 1).strip(" ,-"), postcode=postcode.replace(" ", ""), confidence=1.0)
