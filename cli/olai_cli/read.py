@@ -17,6 +17,9 @@ def read(
     method: flags.Method = None,
     rows: flags.Rows = None,
     columns: flags.Columns = None,
+    template: Annotated[
+        Path | None, typer.Option(help="Read the fields of this form: a YAML or JSON file. Implies --layout form.")
+    ] = None,
     format: flags.Format = "text",
     out: Annotated[
         Path | None, typer.Option(help="Also write results, crops, labels.csv and overlays here, in a folder a scan.")
@@ -39,8 +42,10 @@ def read(
     The exit status is 1 if any file or page could not be read; the others are still read.
     """
     from olai import Limits, Options, Resources
+    from olai.forms import Template
     from olai_cli.reading import Reader
 
+    layout = layout or ("form" if template else None)
     chosen = flags.reading_options(
         method, script=script, layout=layout, charset=charset, recipe=recipe, rows=rows, columns=columns
     )
@@ -49,6 +54,11 @@ def read(
         megapixels=max_megapixels or Limits.megapixels,
         components=max_components or Limits.components,
     )
-    resources = Resources(limits=limits, models=tuple(model or ()), prototypes=prototypes)
+    resources = Resources(
+        limits=limits,
+        models=tuple(model or ()),
+        prototypes=prototypes,
+        template=Template.load(template) if template else None,
+    )
     if not Reader(Options.parse(chosen), resources, format, out, explain).read_all(inputs.require(files, out)):
         raise typer.Exit(1)

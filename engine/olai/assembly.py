@@ -37,9 +37,16 @@ def _line(draft: Draft, strip: Strip, read_words: list[ReadWord]) -> Line:
     order = np.argsort(numbers, kind="stable")
     points = np.column_stack((xs + strip.x, ys + strip.y))[order]
     ends = np.concatenate(([0], np.cumsum(np.bincount(numbers)[1:])))
+
+    def ink_of(glyph: ReadGlyph) -> NDArray[np.intp]:
+        own = points[ends[glyph.start] : ends[glyph.stop]]
+        if glyph.rows is None:
+            return own
+        return own[(own[:, 1] >= strip.y + glyph.rows[0]) & (own[:, 1] < strip.y + glyph.rows[1])]
+
     words = []
     for word in read_words:
-        glyphs = [_glyph(draft, glyph, points[ends[glyph.start] : ends[glyph.stop]]) for glyph in word.glyphs]
+        glyphs = [_glyph(draft, glyph, ink_of(glyph)) for glyph in word.glyphs]
         words.append(
             Word(
                 box=Box.around([glyph.box for glyph in glyphs]),
@@ -60,7 +67,7 @@ def _glyph(draft: Draft, glyph: ReadGlyph, points: NDArray[np.intp]) -> Glyph:
     corners = (hull[:, None] + np.array([[0.0, 0], [1, 0], [0, 1], [1, 1]])).reshape(-1, 2)
     return Glyph(
         id=number,
-        box=_source_box(draft, corners),
+        box=source_box(draft, corners),
         label=glyph.label,
         confidence=round(glyph.confidence, 4),
         alternatives=_alternatives(glyph.alternatives),
@@ -88,7 +95,7 @@ def _cell(draft: Draft, outline: CellOutline, line: Line | None) -> Cell:
     return Cell(
         row=outline.row,
         column=outline.column,
-        box=_source_box(draft, outline.corners),
+        box=source_box(draft, outline.corners),
         text=" ".join(word.text for word in words if word.text),
         confidence=min((word.confidence for word in words), default=1.0),
         empty=not words,
@@ -96,7 +103,7 @@ def _cell(draft: Draft, outline: CellOutline, line: Line | None) -> Cell:
     )
 
 
-def _source_box(draft: Draft, points: NDArray[np.float64]) -> Box:
+def source_box(draft: Draft, points: NDArray[np.float64]) -> Box:
     """The box around working-frame points on the uploaded page: inside it, and at least a pixel each way."""
     mapped = project(draft.to_source, points)
     (left, top), (right, bottom) = np.rint(mapped.min(0)).tolist(), np.rint(mapped.max(0)).tolist()

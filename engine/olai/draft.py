@@ -7,6 +7,7 @@ import numpy as np
 
 from olai import packing
 from olai.crops import Crops
+from olai.forms.placement import Placement
 from olai.geometry import Mask, Pixels, Transform
 from olai.layout.strips import Segmentation
 from olai.results import Page
@@ -26,6 +27,8 @@ class Draft:
     segmentation: Segmentation = field(default_factory=lambda: Segmentation([]))
     skeleton: Mask | None = None
     crops: Crops = field(default_factory=Crops)
+    placement: Placement | None = None
+    """Where the fields lie, in the form layout."""
 
     @classmethod
     def of(cls, number: int, image: Pixels, warnings: tuple[str, ...] = ()) -> Self:

@@ -8,12 +8,14 @@ from PIL import Image
 
 from olai import overlay
 from olai.draft import Draft
+from olai.forms.placement import Placement
 from olai.geometry import Pixels, warp
 
 LINE_COLOURS = np.array([overlay.LINE, overlay.GLYPH, overlay.WORD, overlay.CELL], np.uint8)
 """Taken in turn by lines; every other piece of a line is darker."""
 
 LEFT_OUT = (200, 200, 200)
+PRINT = (190, 220, 245)
 
 
 class Explainer:
@@ -31,6 +33,8 @@ class Explainer:
 def picture(stage: str, draft: Draft) -> Pixels:
     """A grey or RGB picture of `draft` as `stage` left it."""
     match stage:
+        case "enhance" if draft.placement:
+            return _form(draft.image, draft.placement)
         case "enhance":
             return draft.image
         case "segment":
@@ -60,4 +64,18 @@ def _pieces(draft: Draft) -> Pixels:
         canvas[ys + strip.y, xs + strip.x] = LINE_COLOURS[number % len(LINE_COLOURS)] // shade
     outlines = [np.rint(cell.corners).astype(np.int32) for cell in draft.segmentation.cells]
     cv2.polylines(canvas, outlines, isClosed=True, color=overlay.CELL)
+    return _with_places(canvas, draft.placement) if draft.placement else canvas
+
+
+def _form(handwriting: Pixels, placement: Placement) -> Pixels:
+    """What is left of the scan, over the print that was taken out of it."""
+    canvas = np.repeat(handwriting[..., None], 3, axis=2)
+    canvas[placement.printed] = np.minimum(canvas[placement.printed], PRINT)
+    return _with_places(canvas, placement)
+
+
+def _with_places(canvas: Pixels, placement: Placement) -> Pixels:
+    for place in placement.places:
+        for box in place.cells or [place.box]:
+            cv2.rectangle(canvas, box, overlay.REVIEW if place.reasons else overlay.CELL)
     return canvas

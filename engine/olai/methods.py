@@ -102,8 +102,11 @@ LAYOUTS: dict[str, dict[str, str]] = {
     "text": {},
     "character": {"enhance": "character", "denoise": "specks", "deskew": "none", "segment": "single"},
     "grid": {"enhance": "sheet", "denoise": "specks", "deskew": "rules", "segment": "grid"},
+    "form": {"denoise": "specks"},
 }
 """Where each layout departs from the defaults."""
+FORM_STAGES: dict[str, str | None] = {"enhance": "align", "deskew": None, "segment": "fields"}
+"""What the template settles in the form layout, whatever the recipe. An aligned page needs no deskewing."""
 
 _BARE = {"enhance": "none", "binarize": "otsu", "denoise": "none", "deskew": "none"}
 RECIPES: dict[str, dict[str, str]] = {

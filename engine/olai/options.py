@@ -3,13 +3,13 @@
 from collections.abc import Mapping
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import BaseModel, ConfigDict, Field, ValidationError, field_validator
+from pydantic import BaseModel, ConfigDict, Field, ValidationError, ValidationInfo, field_validator
 
 from olai.errors import InvalidOptionError
-from olai.methods import DEFAULTS, LAYOUTS, METHODS, RECIPES, SEGMENT_GRID
+from olai.methods import DEFAULTS, FORM_STAGES, LAYOUTS, METHODS, RECIPES, SEGMENT_GRID
 from olai.scripts import SCRIPTS
 
-Layout = Literal["text", "character", "grid"]
+Layout = Literal["text", "character", "grid", "form"]
 Charset = Literal["any", "letters", "digits", "native-digits"]
 Count = Annotated[int, Field(ge=1, le=500)]
 
@@ -22,7 +22,7 @@ class Options(BaseModel):
     script: str = Field(default="auto", json_schema_extra={"enum": ["auto", *SCRIPTS, "none"]})
     """The script of the writing; `auto` picks one for each page, `none` segments without labels."""
     layout: Layout = "text"
-    """`text` is a page, a line or a word; `character` one letter or syllable; `grid` a ruled sheet."""
+    """`text` is a page, a line or a word; `character` one letter or syllable; `grid` a ruled sheet; `form` needs a template."""
     charset: Charset = "any"
     """What the writing is known to be made of."""
     recipe: str = Field(default="default", json_schema_extra={"enum": [*RECIPES]})
@@ -50,7 +50,8 @@ class Options(BaseModel):
         if self.layout == "character" or (self.layout == "grid" and recipe.get("segment") not in SEGMENT_GRID):
             recipe.pop("segment", None)  # The caller knows what the page is; a recipe only supposes.
         chosen = {**DEFAULTS, **LAYOUTS[self.layout], **recipe, **self.methods}
-        return {stage: chosen[stage] for stage in METHODS if stage in chosen}
+        settled = FORM_STAGES if self.layout == "form" else {}
+        return {stage: method for stage in METHODS if (method := settled.get(stage, chosen.get(stage)))}
 
     @field_validator("script")
     @classmethod
@@ -64,8 +65,10 @@ class Options(BaseModel):
 
     @field_validator("methods")
     @classmethod
-    def _known_methods(cls, methods: dict[str, str]) -> dict[str, str]:
+    def _known_methods(cls, methods: dict[str, str], info: ValidationInfo) -> dict[str, str]:
         for stage, method in methods.items():
+            if info.data.get("layout") == "form" and stage in FORM_STAGES:
+                raise ValueError(f"the form layout has no choice of method for {stage}")
             _one_of(method, [*METHODS[_one_of(stage, [*METHODS])]])
         return methods
 

@@ -7,6 +7,7 @@ from olai.geometry import Box, Pixels
 from olai.results import Page
 
 LINE, WORD, GLYPH, CELL = (0, 114, 178), (0, 158, 115), (213, 94, 0), (204, 121, 167)
+REVIEW = (230, 159, 0)
 """From Okabe and Ito's palette, which colour-blind readers can tell apart."""
 
 PIXELS_A_PEN = 1200
@@ -24,6 +25,10 @@ def draw(image: Pixels, page: Page) -> Pixels:
 
     for cell in page.grid.cells if page.grid else []:
         outline(cell.box, CELL, 0)
+    for field in page.fields:
+        outline(field.box, REVIEW if field.needs_review else CELL, 0)
+        if field.value is True:
+            outline(field.box, WORD, 3 * pen)
     for line in page.lines:
         outline(line.box, LINE, 5 * pen)
         for word in line.words:

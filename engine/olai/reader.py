@@ -1,12 +1,14 @@
 """The in-process runner."""
 
 from collections.abc import Callable, Iterator
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 from olai.crops import Crops
 from olai.draft import Draft
-from olai.errors import OlaiError
+from olai.errors import InvalidOptionError, OlaiError
+from olai.forms import Template
 from olai.geometry import Mask, Pixels
 from olai.imaging.lighting import to_grey
 from olai.intake import Source, open_scan
@@ -25,15 +27,20 @@ def read(
     *,
     model: str | Path | None = None,
     prototypes: str | Path | None = None,
+    template: str | Path | Template | None = None,
     limits: Limits | None = None,
     **options: Any,
 ) -> Document:
     """Read the handwriting in a file (a path or its bytes) or in a grey or RGB uint8 array.
 
     `options` are the fields of `Options`. A page that cannot be read carries its `error` and the others go on;
-    `OlaiError` is raised for a bad option, or when no page can be read.
+    `OlaiError` is raised for a bad option, or when no page can be read. To read many forms, load their `Template`
+    once and pass that.
     """
     resources = Resources(limits or Limits(), (Path(model),) if model else (), Path(prototypes) if prototypes else None)
+    if template:
+        options.setdefault("layout", "form")
+        resources = replace(resources, template=template if isinstance(template, Template) else Template.load(template))
     return Document(pages=[page for page, _ in read_pages(source, Options.parse(options), resources)])
 
 
@@ -41,6 +48,8 @@ def read_pages(
     source: Source, options: Options, resources: Resources, observe: Observer | None = None
 ) -> Iterator[tuple[Page, Crops]]:
     """Yield each page with its crops, holding one page in memory at a time."""
+    if (options.layout == "form") != (resources.template is not None):
+        raise InvalidOptionError("layout: form needs a template, and no other layout takes one")
     errors = []
     with open_scan(source, resources.limits) as scan:
         for number in range(1, len(scan) + 1):

@@ -9,14 +9,17 @@ from olai import methods
 from olai.assembly import assemble
 from olai.draft import Draft
 from olai.errors import InvalidModelError, TooLargeError
+from olai.forms import stages as form
 from olai.geometry import warp
 from olai.imaging.blots import more_blots_than
 from olai.imaging.frames import heading, straightening, warp_ink
 from olai.imaging.orientation import choose_rotation
 from olai.layout.grid.pencil import with_strips
+from olai.layout.strips import Strip
 from olai.layout.words import unlabelled
 from olai.options import Options
 from olai.recognition.legibility import legibility
+from olai.recognition.reading import Reading
 from olai.resources import Resources
 
 Measurements = dict[str, float]
@@ -24,6 +27,8 @@ Stage = Callable[[Draft, str, Options, Resources], Measurements]
 
 
 def enhance(draft: Draft, method: str, options: Options, resources: Resources) -> Measurements:
+    if options.layout == "form":
+        return form.align(draft, resources)
     view = methods.ENHANCE[method](draft.image)
     draft.image = view.grey
     draft.moved(view.forward)
@@ -62,7 +67,9 @@ def deskew(draft: Draft, method: str, options: Options, resources: Resources) ->
 
 
 def segment(draft: Draft, method: str, options: Options, resources: Resources) -> Measurements:
-    if method in methods.SEGMENT_GRID:
+    if options.layout == "form":
+        draft.segmentation = form.segment(draft, resources)
+    elif method in methods.SEGMENT_GRID:
         draft.segmentation = methods.SEGMENT_GRID[method](draft.ink, draft.image, options.rows, options.columns)
         draft.ink = with_strips(draft.ink, draft.segmentation.strips)
     else:
@@ -76,9 +83,14 @@ def thin(draft: Draft, method: str, options: Options, resources: Resources) -> M
 
 
 def recognize(draft: Draft, method: str, options: Options, resources: Resources) -> Measurements:
-    strips = draft.segmentation.strips
-    reading = unlabelled(strips) if options.script == "none" else methods.RECOGNIZE[method](strips, options, resources)
-    assemble(draft, reading)
+    def read(strips: list[Strip], script: str, charset: str) -> Reading:
+        chosen = options.model_copy(update={"script": script, "charset": charset})
+        return unlabelled(strips) if script == "none" else methods.RECOGNIZE[method](strips, chosen, resources)
+
+    if options.layout == "form":
+        form.recognize(draft, options.script, read, resources)
+    else:
+        assemble(draft, read(draft.segmentation.strips, options.script, options.charset))
     return {"glyphs": len(draft.crops.glyphs)}
 
 

@@ -1,21 +1,23 @@
 """A form's definition, with the picture of its blank and its lexicons."""
 
 from collections.abc import Mapping
+from functools import cached_property
 from os import PathLike
 from pathlib import Path
 from typing import TYPE_CHECKING, Self
 
 from olai.errors import InvalidTemplateError
 from olai.forms.definition import Definition
+from olai.lexicons import Lexicon
 
 if TYPE_CHECKING:
-    from olai.lexicons import Lexicon
+    from olai.forms.blank import Blank
 
 
 class Template:
     """Keep one for as long as forms are read with it: the blank is decoded and studied once, when first needed."""
 
-    def __init__(self, definition: Definition, blank: bytes, lexicons: Mapping[str, "Lexicon"] | None = None) -> None:
+    def __init__(self, definition: Definition, blank: bytes, lexicons: Mapping[str, Lexicon] | None = None) -> None:
         self.definition, self.lexicons, self._picture = definition, dict(lexicons or {}), blank
         for field in definition.fields:
             if field.lexicon and field.lexicon not in self.lexicons:
@@ -24,8 +26,6 @@ class Template:
     @classmethod
     def load(cls, path: str | PathLike[str]) -> Self:
         """Read a YAML or JSON file, and the blank and lexicons that it names beside it."""
-        from olai.lexicons import Lexicon
-
         path = Path(path)
         definition = Definition.parse(_content(path, "the template"), path.name)
         if "name" not in definition.model_fields_set:
@@ -37,7 +37,19 @@ class Template:
             return _content(path.parent / name.replace("\\", "/"), f"{path.name}: {role}")
 
         lexicons = {name: Lexicon.parse(beside(name, "lexicon"), name) for name in definition.lexicons}
-        return cls(definition, beside(definition.blank, "blank"), lexicons)
+        template = cls(definition, beside(definition.blank, "blank"), lexicons)
+        try:
+            _ = template.blank
+        except InvalidTemplateError as error:
+            raise InvalidTemplateError(f"{path.name}: {error}") from None
+        return template
+
+    @cached_property
+    def blank(self) -> "Blank":
+        """Raises `InvalidTemplateError` if the picture cannot be read, or does not suit the fields."""
+        from olai.forms.blank import Blank  # It needs intake, whose drafts need this package.
+
+        return Blank.study(self._picture, self.definition)
 
 
 def _content(path: Path, role: str) -> bytes:

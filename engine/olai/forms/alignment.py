@@ -1,0 +1,89 @@
+"""Brings a scan into the blank's frame: roughly by landmarks, then exactly by anchors, both at half the size."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from olai.forms.bend import Bend
+from olai.forms.blank import LINE, PAPER_IN_LINES, SURVEY, Blank
+from olai.forms.landmarks import Landmarks, Points, homography
+from olai.forms.likeness import Likeness
+from olai.geometry import Pixels, Transform, project, warp
+from olai.imaging.filters import smoothed
+from olai.imaging.frames import View
+from olai.imaging.lighting import evenly_lit
+
+AREAS = (1.25, 3.2, 8.0, 0.55)
+"""The areas of the scan's picture, in areas of the form, that are tried in turn."""
+REACHES = (12, 6, 6, 6)
+"""How far anchors are sought in each round, in pixels of the survey."""
+TOLERANCE = 4.0
+SETTLED = 3.0
+"""A round that moves no corner of the page further than this is the last."""
+ANCHORED = 0.35
+"""A homography under which a smaller share of the anchors is found is wrong, or the page is another."""
+
+
+@dataclass(frozen=True)
+class Alignment:
+    view: View
+    """The scan in the blank's frame, evenly lit."""
+    bend: Bend
+    likeness: Likeness
+
+
+def alignments(grey: Pixels, blank: Blank) -> Iterator[Alignment]:
+    """The ways in which a scan may lie on the blank, likeliest first. Each is computed only when asked for."""
+    shape = blank.depth.shape
+    for area in AREAS:
+        survey = surveyed(grey, blank, area)
+        rough = blank.landmarks.find_in(Landmarks.of_scan(survey.grey))
+        if rough is None or not (anchored := _anchored(survey.grey, rough, blank)):
+            continue
+        fine, points, offsets = anchored
+        view = _resampled(grey, np.diag([1 / SURVEY, 1 / SURVEY, 1]) @ fine @ survey.forward, shape)
+        bend = Bend.through(points, offsets, shape, 1 / SURVEY)
+        size = grey.shape[1], grey.shape[0]
+        yield Alignment(view, bend, blank.tiles.compare(~view.grey, bend, np.linalg.inv(view.forward), size))
+
+
+def surveyed(grey: Pixels, blank: Blank, area: float = AREAS[0]) -> View:
+    """The scan, evenly lit, at the size of the blank's survey if the form takes one part in `area` of it."""
+    view = View(grey).resized(SURVEY * np.sqrt(area * blank.depth.size / grey.size))
+    return View(evenly_lit(view.grey, SURVEY * PAPER_IN_LINES * LINE), view.forward)
+
+
+def _anchored(survey: Pixels, forward: Transform, blank: Blank) -> tuple[Transform, Points, Points] | None:
+    """A better homography, the anchors that were found, and the offsets that it leaves them."""
+    height, width = (int(SURVEY * side) for side in blank.depth.shape)
+    corners, depth = np.array([[0.0, 0], [width, 0], [width, height], [0, height]]), smoothed(~survey)
+    for number, reach in enumerate(REACHES):
+        if not _is_a_view(forward, corners):
+            return None
+        points, offsets = blank.anchors.find_in(warp(depth, forward, (width, height), fill=0), reach)
+        if (step := homography(points + offsets, points, TOLERANCE)) is None:
+            return None
+        forward = step @ forward
+        if np.abs(project(step, corners) - corners).max() < (SETTLED if number else reach / 2):
+            break
+    if len(points) < ANCHORED * len(blank.anchors.points) or not _is_a_view(forward, corners):
+        return None
+    return forward, points, (project(step, (points + offsets).astype(float)) - points).astype(np.float32)
+
+
+def _is_a_view(forward: Transform, corners: np.ndarray) -> bool:
+    """Whether a camera could see the page so: all of it in front, and not mirrored."""
+    back = np.linalg.inv(forward)
+    return bool(np.all((corners @ back[2, :2] + back[2, 2]) * np.linalg.det(back) > 0))
+
+
+def _resampled(grey: Pixels, forward: Transform, shape: tuple[int, ...]) -> View:
+    height, width = shape
+    middle = project(np.linalg.inv(forward), np.array([[0.0, 0], [1, 0], [0, 1]]) + np.array([width, height]) / 2)
+    view, coarseness = View(grey), np.sqrt(abs(np.linalg.det(middle[1:] - middle[0])))
+    while coarseness > 1.8:  # Or interpolation would skip thin strokes.
+        view, coarseness = view.resized(0.5), coarseness / 2
+    # Outside the scan is black, which even lighting takes for a desk, where white would leave an edge.
+    view = view.warped(forward @ np.linalg.inv(view.forward), (width, height))
+    return View(evenly_lit(view.grey, PAPER_IN_LINES * LINE), view.forward)

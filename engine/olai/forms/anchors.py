@@ -1,0 +1,54 @@
+"""Small patches of the blank, sought again near where they should be, to a fraction of a pixel."""
+
+from dataclasses import dataclass
+from typing import Self
+
+import cv2
+import numpy as np
+
+from olai.forms.landmarks import Points
+from olai.geometry import Pixels
+
+COUNT = 160
+RADIUS = 12
+"""Of a patch, in pixels of the survey: a few printed letters."""
+LEAST_LIKENESS = 0.6
+
+
+@dataclass(frozen=True)
+class Anchors:
+    points: Points
+    patches: list[Pixels]
+
+    @classmethod
+    def of(cls, depth: Pixels) -> Self:
+        """Corners all over the page, since a bare rule could slide along itself."""
+        spacing = np.sqrt(depth.size / COUNT) / 2
+        corners = cv2.goodFeaturesToTrack(depth, 0, qualityLevel=0.003, minDistance=spacing, blockSize=7)
+        points = np.zeros((0, 2), np.float32) if corners is None else np.asarray(corners, np.float32).reshape(-1, 2)
+        points = points[:: 1 + len(points) // (2 * COUNT)]
+        return cls(points, _windows(depth, points, RADIUS))
+
+    def find_in(self, depth: Pixels, reach: int) -> tuple[Points, Points]:
+        """Those that show within `reach` of their place in a picture like the blank's, and how far off each lies."""
+        found = []
+        for point, patch, window in zip(
+            self.points, self.patches, _windows(depth, self.points, RADIUS + reach), strict=True
+        ):
+            likeness = cv2.matchTemplate(window, patch, cv2.TM_CCOEFF_NORMED)
+            _, best, _, (x, y) = cv2.minMaxLoc(likeness)
+            if best > LEAST_LIKENESS and 0 < x < 2 * reach and 0 < y < 2 * reach:
+                across, down = likeness[y, x - 1 : x + 2].tolist(), likeness[y - 1 : y + 2, x].tolist()
+                found.append((*point, x - reach + _summit(*across), y - reach + _summit(*down)))
+        table = np.array(found, np.float32).reshape(-1, 4)
+        return table[:, :2] + np.float32(0.5), table[:, 2:]
+
+
+def _windows(depth: Pixels, points: Points, radius: int) -> list[Pixels]:
+    framed, side = np.pad(depth, radius), 2 * radius + 1
+    return [framed[y : y + side, x : x + side] for x, y in points.astype(int).tolist()]
+
+
+def _summit(before: float, middle: float, after: float) -> float:
+    """Of the parabola through three values, from the middle one."""
+    return (after - before) / (2 * max(2 * middle - before - after, 1e-6))

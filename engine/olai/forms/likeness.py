@@ -1,0 +1,119 @@
+"""Whether an aligned scan shows the blank's printed matter, tile by tile.
+
+Forms of one office share their letterhead and often their boxes, so lettering is judged apart from rules. Print that
+is absent may be torn off or too pale to scan; lettering with other ink in its place is another form's.
+"""
+
+from dataclasses import dataclass
+from typing import Self
+
+import cv2
+import numpy as np
+from numpy.typing import NDArray
+
+from olai.forms.bend import Bend
+from olai.geometry import Box, Mask, Pixels, Transform, project
+from olai.imaging.blots import Floats, Integers
+from olai.imaging.filters import grown, opened, quantile, smoothed
+
+TILE_IN_LINES = 0.8
+RULE_IN_LINES = 0.45
+"""A straight run of print at least so long is a rule."""
+DARK = 0.45
+"""Print counts from this share of the darkest print's depth: scanners drop pale colours."""
+LEAST_PRINT = 0.06
+"""Of a tile's pixels, on or beside print."""
+SAMPLES = 60_000
+ALIKE, UNLIKE = 0.55, 0.4
+"""Correlations."""
+INKED = 0.35
+"""A tile has ink if it is this share as deep, for its print, as the tiles that were confirmed."""
+
+
+@dataclass(frozen=True)
+class Likeness:
+    """One value a tile."""
+
+    centres: Floats
+    lettering: Mask
+    seen: Mask
+    """Inside the scan's picture."""
+    confirmed: Mask
+    contradicted: Mask
+
+    @property
+    def score(self) -> float:
+        """The share of the print in view that was confirmed: of the lettering or of the rules, whichever is less."""
+        return min(self._share(self.confirmed, kind) for kind in (self.lettering, ~self.lettering))
+
+    @property
+    def foreign(self) -> float:
+        """The share of the lettering in view that says something else."""
+        return int(self.contradicted.sum()) / max(int((self.lettering & self.seen).sum()), 1)
+
+    def around(self, box: Box, reach: float) -> float:
+        """The share of the print on and near a box that was confirmed."""
+        (x, y), half = self.centres.T, np.array([box.width, box.height]) / 2
+        near = (np.abs(x - box.x - half[0]) < half[0] + reach) & (np.abs(y - box.y - half[1]) < half[1] + reach)
+        return self._share(self.confirmed, near)
+
+    def _share(self, chosen: Mask, among: Mask) -> float:
+        return float(chosen[among & self.seen].mean()) if (among & self.seen).any() else 1.0
+
+
+@dataclass(frozen=True)
+class Tiles:
+    """Pixels on and beside the blank's print, each with its depth and its tile."""
+
+    xs: Integers
+    ys: Integers
+    depths: Floats
+    tiles: Integers
+    lettering: Mask
+    """One value a tile."""
+
+    @classmethod
+    def of(cls, depth: Pixels, boxes: list[Box], line: float) -> Self:
+        dark = depth > DARK * quantile(depth[depth > 32], 0.95)
+        length, thick = RULE_IN_LINES * line, grown(dark, 3).view(np.uint8)
+        long = np.asarray(opened(thick, 3 * length, 1) | opened(thick, 1, 3 * length), bool)
+        short = np.asarray(opened(dark.view(np.uint8), length, 1) | opened(dark.view(np.uint8), 1, length), bool)
+        rules = grown(dark & (short | long & ~grown(dark & ~long, 5)), 7)
+        letters = grown(dark & ~rules, 5) & ~rules
+        for box in boxes:
+            letters[box.window] = False  # Hints in a field are written over.
+        ys, xs = np.nonzero(letters | rules)
+        side = round(TILE_IN_LINES * line)
+        keys = 2 * (ys // side * depth.shape[1] + xs // side) + letters[ys, xs]
+        _, tiles, sizes = np.unique(keys, return_inverse=True, return_counts=True)
+        kept = np.flatnonzero(sizes[tiles] > LEAST_PRINT * side**2)
+        kept = np.sort(np.random.default_rng(0).permutation(kept)[:SAMPLES])
+        kinds, tiles = np.unique(keys[kept], return_inverse=True)
+        return cls(
+            xs[kept], ys[kept], smoothed(smoothed(depth))[ys[kept], xs[kept]].astype(float), tiles, kinds % 2 == 1
+        )
+
+    def compare(self, depth: Pixels, bend: Bend, to_source: Transform, size: tuple[int, int]) -> Likeness:
+        """`depth` is a scan of `size` in the blank's frame."""
+        places = np.column_stack((self.xs, self.ys)).astype(np.float32) + bend.offsets[self.ys, self.xs]
+        rows = np.resize(places, (len(places) // 256 + 1, 256, 2))  # OpenCV takes no very long row.
+        found = cv2.remap(depth, rows, None, cv2.INTER_LINEAR).ravel()[: len(places)].astype(float)
+        own, theirs = self._mean(self.depths), self._mean(found)
+        spreads = (self._mean(self.depths**2) - own**2) * (self._mean(found**2) - theirs**2)
+        correlation = (self._mean(self.depths * found) - own * theirs) / np.sqrt(np.maximum(spreads, 1))
+
+        centres = np.column_stack((self._mean(self.xs), self._mean(self.ys)))
+        seen, confirmed, strength = inside(centres, to_source, size), correlation > ALIKE, theirs / (own + 1)
+        inked = strength > INKED * (np.median(strength[confirmed]) if confirmed.any() else 1)
+        return Likeness(
+            centres, self.lettering, seen, confirmed, self.lettering & seen & inked & (correlation < UNLIKE)
+        )
+
+    def _mean(self, values: NDArray[np.number]) -> Floats:
+        return np.asarray(np.bincount(self.tiles, values) / np.bincount(self.tiles), np.float64)
+
+
+def inside(points: Floats, to_source: Transform, size: tuple[int, int]) -> Mask:
+    """Which points of the working frame an uploaded page of this size shows."""
+    mapped = project(to_source, points)
+    return np.asarray(((mapped >= 0) & (mapped <= size)).all(axis=1), bool)

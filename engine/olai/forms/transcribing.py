@@ -1,0 +1,64 @@
+"""Reads each field's strips in the field's own script and charset."""
+
+from collections import defaultdict
+from collections.abc import Callable
+from dataclasses import dataclass
+
+from olai.forms.definition import FieldDefinition
+from olai.layout.strips import Strip
+from olai.recognition.reading import Reading, ReadWord
+from olai.scripts import SCRIPTS
+
+Recognizer = Callable[[list[Strip], str, str], Reading]
+"""Takes strips, a script and a charset."""
+
+EITHER_DIGITS = "either-digits"
+
+
+@dataclass(frozen=True)
+class Entry:
+    """What was written in one field."""
+
+    field: FieldDefinition
+    script: str
+    strips: list[Strip]
+
+    @property
+    def charset(self) -> str:
+        if self.field.charset or self.field.kind != "digits":
+            return self.field.charset or "any"
+        return EITHER_DIGITS if self.script in SCRIPTS and SCRIPTS[self.script].native_digits else "digits"
+
+
+def transcribe(entries: list[Entry], recognize: Recognizer) -> list[Reading]:
+    """One reading an entry. Fields alike are read together, so that `auto` judges the script on all of them."""
+    groups: dict[tuple[str, str], list[int]] = defaultdict(list)
+    for index, (entry, charset) in enumerate(zip(entries, _charsets(entries, recognize), strict=True)):
+        if entry.strips:
+            groups[entry.script, charset].append(index)
+    readings = [Reading("none", []) for _ in entries]
+    for (script, charset), members in groups.items():
+        together = recognize([strip for index in members for strip in entries[index].strips], script, charset)
+        lines = iter(together.lines)
+        for index in members:
+            readings[index] = Reading(together.script, [next(lines) for _ in entries[index].strips])
+    return readings
+
+
+def _charsets(entries: list[Entry], recognize: Recognizer) -> list[str]:
+    """Where a script has digits of its own, a writer may use either kind, and tends to keep to one."""
+    votes = {
+        index: _nativeness(recognize(entry.strips, entry.script, "any").lines)
+        for index, entry in enumerate(entries)
+        if entry.strips and entry.charset == EITHER_DIGITS
+    }
+    habit = max(-1, min(sum(votes.values()) / 2, 1))
+    chosen = {index: "native-digits" if vote + habit > 0 else "digits" for index, vote in votes.items()}
+    return [chosen.get(index, entry.charset) for index, entry in enumerate(entries)]
+
+
+def _nativeness(lines: list[list[ReadWord]]) -> float:
+    """How many more glyphs look like the script's own digits than like 0 to 9."""
+    glyphs = (glyph for words in lines for word in words for glyph in word.glyphs)
+    guesses = (guess for glyph in glyphs for guess in [(glyph.label or "", glyph.confidence), *glyph.alternatives])
+    return sum(-p if label.isascii() else p for label, p in guesses if label.isdecimal())

@@ -1,0 +1,57 @@
+"""Takes the printed matter out of an aligned scan, and leaves whole the strokes that cross it.
+
+Ink multiplies: a pixel passes the light that the print passes, times what the pen passes. Dividing by the print leaves
+the pen, except on print that is nearly black, where strokes are mended from both sides.
+"""
+
+import cv2
+import numpy as np
+
+from olai.forms.blank import LINE
+from olai.geometry import Mask, Pixels
+from olai.imaging.filters import grown, highest, smoothed
+
+LEVELS = 32
+SURE = 0.9
+"""Print is taken to be as deep as this share of the scan's pixels are, where the blank has the same depth."""
+MARGIN = 1.15, 6
+"""And deeper by this factor and so many grey levels."""
+FEWEST_SAMPLES = 30
+PRINTED = 40
+PEN = 50
+"""Depths from which a pixel counts as print, and as pen."""
+GAP_IN_LINES = 0.1
+"""A stroke is mended where it shows within this of a pixel, on opposite sides."""
+DIRECTIONS = 8
+
+
+def unprinted(grey: Pixels, blank: Pixels) -> tuple[Pixels, Mask]:
+    """The handwriting alone, and where print was. `blank` is the print's depth, lying as it does in `grey`."""
+    depth = ~grey
+    expected = _expected(depth, highest(smoothed(blank), 3))
+    pen = np.asarray(cv2.divide(cv2.subtract(depth, expected), ~expected, scale=255), np.uint8)
+    printed = expected > PRINTED
+    _mend(pen, depth, printed)
+    return ~pen, printed
+
+
+def _expected(depth: Pixels, blank: Pixels) -> Pixels:
+    """How deep the print can be in this scan. Learnt from the scan, since each blurs, fattens and fades it otherwise."""
+    sample = [np.ascontiguousarray(picture[::3]) for picture in (blank, depth)]
+    counts = cv2.calcHist(sample, [0, 1], None, [LEVELS, 256], [0, 256, 0, 256]).cumsum(axis=1)
+    known = np.flatnonzero(counts[:, -1] >= FEWEST_SAMPLES)
+    usual = np.maximum.accumulate((counts[known] < SURE * counts[known, -1:]).sum(axis=1))
+    table = np.interp(np.arange(256), (known + 0.5) * 256 / LEVELS, MARGIN[0] * usual + MARGIN[1])
+    return np.asarray(cv2.LUT(blank, np.minimum(table, 255).astype(np.uint8)), np.uint8)
+
+
+def _mend(pen: Pixels, depth: Pixels, printed: Mask) -> None:
+    reach, width = round(GAP_IN_LINES * LINE), pen.shape[1]
+    doubtful = np.flatnonzero(printed & (depth > PEN) & grown(pen > PEN, 2 * reach - 3))
+    if not len(doubtful):
+        return
+    turns = np.exp(1j * np.pi * np.arange(2 * DIRECTIONS) / DIRECTIONS)[:, None] * np.arange(1, reach + 1)
+    steps = np.rint(turns.imag).astype(np.intp) * width + np.rint(turns.real).astype(np.intp)
+    ways = np.array([pen.take(doubtful + way[:, None], mode="clip").max(axis=0) for way in steps])
+    between = np.minimum(ways[:DIRECTIONS], ways[DIRECTIONS:]).max(axis=0)
+    pen.put(doubtful, np.maximum(pen.take(doubtful), np.minimum(between, depth.take(doubtful))))
