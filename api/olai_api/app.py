@@ -13,7 +13,7 @@ from werkzeug.routing import BaseConverter
 
 from olai_api import access, form, openapi, problems
 from olai_api.context import Context
-from olai_api.routes import health, jobs, pictures, results, review
+from olai_api.routes import assets, health, jobs, pictures, results, review
 from olai_shared import logs
 from olai_shared.services import Services
 
@@ -52,7 +52,7 @@ def create_app(services: Services, *, public: bool, serving: Callable[[], bool] 
     app.after_request(_finish_request)
     problems.install(app)
     app.spec_processor(openapi.complete)
-    for module in (jobs, results, pictures, review, health):
+    for module in (jobs, results, pictures, review, assets, health):
         app.register_blueprint(module.routes)
     return app
 

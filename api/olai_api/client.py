@@ -15,6 +15,7 @@ import uuid
 from collections.abc import Iterator
 from pathlib import Path
 from typing import IO, Any, Self
+from urllib.parse import quote
 
 import httpx
 
@@ -25,10 +26,12 @@ log = logging.getLogger(__name__)
 
 DEFAULT_URL = "http://127.0.0.1:8470"
 LONG_POLL_SECONDS = 30
-_PASSING = (429, 502, 503, 504)
+_PASSING = (202, 429, 502, 503, 504)
 
 Job = dict[str, Any]
 """As the API gives it."""
+Content = str | Path | bytes
+"""A file, or its bytes."""
 
 
 class ApiError(OlaiError):
@@ -64,18 +67,19 @@ class Client:
 
     def submit(
         self,
-        scan: str | Path | bytes,
+        scan: Content,
         *,
         filename: str | None = None,
         idempotency_key: str | None = None,
         **options: Any,
     ) -> Job:
-        """Send a file or its bytes. `options` are those of `olai.read`, and `priority` and `webhook`."""
+        """Send a file or its bytes. `options` are those of `olai.read`, with stored names for `template` and
+        `directory`, and `priority` and `webhook`."""
         given = {name: value for name, value in options.items() if value is not None}
         fields = {name: value if isinstance(value, str) else json.dumps(value) for name, value in given.items()}
         headers = {"Idempotency-Key": idempotency_key or uuid.uuid4().hex}
         name = filename or ("scan" if isinstance(scan, bytes) else Path(scan).name)
-        with io.BytesIO(scan) if isinstance(scan, bytes) else Path(scan).open("rb") as content:
+        with _opened(scan) as content:
             files = {"file": (name.encode(errors="replace").decode(), content)}
             return self._json("POST", "/v1/jobs", data=fields, files=files, headers=headers)
 
@@ -102,13 +106,8 @@ class Client:
         return job
 
     def jobs(self, **filters: str | int) -> Iterator[Job]:
-        """Newest first, by `status` or `idempotency_key`."""
-        while True:
-            answer = self._json("GET", "/v1/jobs", params=filters)
-            yield from answer["jobs"]
-            if not answer["next_cursor"]:
-                return
-            filters["cursor"] = answer["next_cursor"]
+        """Newest first, by `status`, `filename`, `since`, `until` or `idempotency_key`."""
+        return self._listed("/v1/jobs", "jobs", "next_cursor", filters)
 
     def result(self, job_id: str) -> Document:
         return Document.from_dict(self._json("GET", f"/v1/jobs/{job_id}/result"))
@@ -125,6 +124,55 @@ class Client:
         """Replace the content of `target`, which must be seekable, with crops.zip."""
         self._call("GET", f"/v1/jobs/{job_id}/crops.zip", target)
 
+    def picture(self, job_id: str, number: int, stage: str | None = None) -> bytes:
+        """A PNG or JPEG of the page, or of what `stage` did to it."""
+        path, body = f"/v1/jobs/{job_id}/pages/{number}/" + (f"stages/{stage}" if stage else "picture"), io.BytesIO()
+        self._call("GET", path, body)
+        return body.getvalue()
+
+    def review(self, **filters: str | int) -> Iterator[dict[str, Any]]:
+        """What awaits review, least confident first; of one `job`, if that is given."""
+        return self._listed("/v1/review", "items", "next", filters)
+
+    def correct(self, job_id: str, number: int, target: str, text: str) -> dict[str, Any]:
+        """The text that was read accepts the reading."""
+        return self._json("PUT", _path("jobs", job_id, "pages", number, "corrections", target), json={"text": text})
+
+    def undo(self, job_id: str, number: int, target: str) -> None:
+        self._call("DELETE", _path("jobs", job_id, "pages", number, "corrections", target), io.BytesIO())
+
+    def download_corrections(self, target: IO[bytes], **filters: str) -> None:
+        """Replace the content of `target`, which must be seekable, with corrections.zip, by `job` or `script`."""
+        self._call("GET", "/v1/corrections.zip", target, params=filters)
+
+    def put_template(self, name: str, template: Content, blank: Content) -> dict[str, Any]:
+        """The lexicons that its fields name must be stored first."""
+        with _opened(template) as definition, _opened(blank) as picture:
+            files = {"template": ("template", definition), "blank": ("blank", picture)}
+            return self._json("PUT", _path("templates", name), files=files)
+
+    def template(self, name: str) -> dict[str, Any]:
+        return self._json("GET", _path("templates", name))
+
+    def templates(self) -> list[dict[str, Any]]:
+        return list(self._json("GET", "/v1/templates")["templates"])
+
+    def delete_template(self, name: str) -> None:
+        self._call("DELETE", _path("templates", name), io.BytesIO(), if_repeated=404)
+
+    def put_lexicon(self, name: str, lexicon: Content) -> dict[str, Any]:
+        with _opened(lexicon) as content:
+            return self._json("PUT", _path("lexicons", name), files={"file": ("lexicon", content)})
+
+    def lexicon(self, name: str) -> dict[str, Any]:
+        return self._json("GET", _path("lexicons", name))
+
+    def lexicons(self) -> list[dict[str, Any]]:
+        return list(self._json("GET", "/v1/lexicons")["lexicons"])
+
+    def delete_lexicon(self, name: str) -> None:
+        self._call("DELETE", _path("lexicons", name), io.BytesIO(), if_repeated=404)
+
     def cancel(self, job_id: str) -> Job:
         return self._json("POST", f"/v1/jobs/{job_id}/cancel")
 
@@ -134,6 +182,14 @@ class Client:
 
     def delete(self, job_id: str) -> None:
         self._call("DELETE", f"/v1/jobs/{job_id}", io.BytesIO(), if_repeated=404)
+
+    def _listed(self, path: str, items: str, cursor: str, filters: dict[str, Any]) -> Iterator[dict[str, Any]]:
+        while True:
+            answer = self._json("GET", path, params=filters)
+            yield from answer[items]
+            if not answer[cursor]:
+                return
+            filters["cursor"] = answer[cursor]
 
     def _json(self, method: str, path: str, **request: Any) -> dict[str, Any]:
         body = io.BytesIO()
@@ -152,12 +208,15 @@ class Client:
             pause = min(0.2 * 2 ** min(tries, 10), 10) * random.uniform(0.5, 1)
             try:
                 with self._http.stream(method, path, **request) as answer:
-                    if answer.is_success or (tries and answer.status_code == if_repeated):
+                    if method == "GET" and answer.status_code == 202:
+                        error = ApiError(202, "not_drawn", "no worker has drawn the picture")
+                    elif answer.is_success or (tries and answer.status_code == if_repeated):
                         body.seek(0)
                         body.truncate()
                         body.writelines(answer.iter_bytes())
                         return answer
-                    error = _refusal(answer)
+                    else:
+                        error = _refusal(answer)
                 if error.status not in _PASSING:
                     break
                 if (asked := answer.headers.get("Retry-After", "")).isdigit():
@@ -169,6 +228,15 @@ class Client:
             log.warning("%s; trying again in %.1f s", error, pause)
             time.sleep(pause)
         raise error
+
+
+def _opened(content: Content) -> IO[bytes]:
+    return io.BytesIO(content) if isinstance(content, bytes) else Path(content).open("rb")
+
+
+def _path(*steps: str | int) -> str:
+    """Each step stays one step, whatever it holds."""
+    return "/v1/" + "/".join(quote(str(step), safe="").replace(".", "%2E") for step in steps)
 
 
 def _refusal(answer: httpx.Response) -> ApiError:

@@ -6,6 +6,7 @@ from itertools import chain
 from flask import Response
 
 from olai.export import Export
+from olai.intake import sniff
 
 HELD_BYTES = 1 << 20
 """So much is made before anything is sent, while a fault can still be answered with a problem document."""
@@ -19,6 +20,11 @@ def download(stem: str, export: Export, disposition: str) -> Response:
         "Content-Security-Policy": "default-src 'none'",
     }
     return Response(_begun(iter(export.chunks)), headers=headers, content_type=export.media_type)
+
+
+def media_type(scan: bytes) -> str:
+    kind = sniff(scan).lower()
+    return {"pdf": "application/pdf", "jpeg 2000": "image/jp2"}.get(kind, f"image/{kind}")
 
 
 def _begun(chunks: Iterator[bytes]) -> Iterable[bytes]:

@@ -3,7 +3,8 @@
 import hashlib
 import json
 import re
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import IO, Annotated, Any
 
@@ -24,6 +25,7 @@ FORM_BYTES = 1 << 16
 """Room in a request for all but the file."""
 FILENAME_LENGTH = 255
 KEY_PATTERN = r"^[!-~]([ -~]{0,253}[!-~])?$"
+LAYOUT_OF = {"template": "form", "directory": "envelope"}
 
 
 class JobForm(Options):
@@ -31,6 +33,10 @@ class JobForm(Options):
     """Pages of a higher priority always go first."""
     webhook: Annotated[str, Field(max_length=2000)] | None = None
     """A URL to call when the job ends, on a host that the operator lists."""
+    template: str | None = None
+    """The name of a stored template. It implies the layout `form`."""
+    directory: str | None = None
+    """The name of a stored lexicon, to route by. It implies the layout `envelope`."""
 
 
 def _holds_json(schema: Mapping[str, Any]) -> bool:
@@ -54,16 +60,23 @@ def idempotency_key() -> str | None:
     return key
 
 
+@contextmanager
+def spooling() -> Iterator[None]:
+    """Around the reading of a request's files, which go to the disk."""
+    try:
+        yield
+    except OSError as error:
+        raise UnavailableError(f"the upload could not be kept: {error.strerror}") from error
+
+
 def receive(tenant: str) -> Upload:
     """Spool the request to a temporary file, and check all that can be checked without decoding it."""
-    try:
+    with spooling():
         files, form = request.files, _parse(request.form.to_dict())
         if list(files) != ["file"] or len(files.getlist("file")) != 1:
             raise InvalidOptionError("file: send exactly one, as the multipart field `file`")
         content = files["file"].stream
         size, digest = _examine(content)
-    except OSError as error:
-        raise UnavailableError(f"the upload could not be kept: {error.strerror}") from error
     if form.webhook is not None:
         allowed_url(services().settings, form.webhook)
     filename = _as_text(files["file"].filename or "")
@@ -77,6 +90,8 @@ def receive(tenant: str) -> Upload:
         webhook=form.webhook,
         idempotency_key=idempotency_key(),
         fingerprint=hashlib.sha256(same.encode()).hexdigest(),
+        template=form.template or None,
+        directory=form.directory or None,
     )
     return Upload(content, submission)
 
@@ -89,6 +104,11 @@ def _parse(fields: dict[str, Any]) -> JobForm:
             fields[name] = json.loads(fields[name])
         except (ValueError, RecursionError):
             raise InvalidOptionError(f"{name}: not JSON") from None
+    for name, layout in LAYOUT_OF.items():
+        if fields.get(name) and fields.setdefault("layout", layout) != layout:
+            raise InvalidOptionError(f"{name}: only the layout {layout} takes one")
+    if fields.get("layout") == "form" and not fields.get("template"):
+        raise InvalidOptionError("template: the layout form needs one")
     return JobForm.parse(fields)
 
 

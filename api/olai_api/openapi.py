@@ -8,6 +8,7 @@ from pydantic import BaseModel
 from olai_api import form
 from olai_api.access import KEYED_PATHS
 from olai_api.problems import MEDIA_TYPE, Problem
+from olai_api.verdict import Verdict
 
 JOB_ID = "[0-9a-f]{32}"
 Responses = dict[int, Any]
@@ -32,10 +33,15 @@ def also(status: int, model: type[BaseModel], description: str) -> Responses:
 
 
 def complete(spec: Any) -> Any:
-    """Add the upload form, the key, and the problems that whole families of routes share."""
+    """Add the requests' bodies, the key, and the problems that whole families of routes share."""
     spec["components"]["schemas"]["Problem"] = Problem.model_json_schema()
     spec["components"]["securitySchemes"] = {"key": {"type": "http", "scheme": "bearer"}}
     spec["paths"]["/v1/jobs"]["post"] |= _upload()
+    spec["paths"]["/v1/templates/{name}"]["put"] |= _files(template="YAML or JSON.", blank="The blank form's picture.")
+    spec["paths"]["/v1/lexicons/{name}"]["put"] |= _files(file="CSV, TSV or a plain list.")
+    spec["paths"]["/v1/jobs/{job_id}/pages/{number}/corrections/{target}"]["put"] |= _body(
+        "application/json", Verdict.model_json_schema()
+    )
     for path, operations in spec["paths"].items():
         for operation in operations.values():
             _complete_operation(operation, keyed=path.startswith(KEYED_PATHS))
@@ -57,19 +63,27 @@ def _complete_operation(operation: dict[str, Any], *, keyed: bool) -> None:
 
 def _upload() -> dict[str, Any]:
     schema = form.JobForm.model_json_schema()
-    file = {"type": "string", "format": "binary", "description": "The scan. Its format is told from its content."}
-    fields = {"file": file} | {name: _never_null(field) for name, field in schema["properties"].items()}
-    body = {
-        "schema": {"type": "object", "properties": fields, "required": ["file"], "additionalProperties": False},
-        "encoding": {name: {"contentType": "application/json"} for name in form.JSON_FIELDS},
-    }
+    request = _files(file="The scan. Its format is told from its content.")
+    body = request["requestBody"]["content"]["multipart/form-data"]
+    body["schema"]["properties"] |= {name: _never_null(field) for name, field in schema["properties"].items()}
+    body["encoding"] = {name: {"contentType": "application/json"} for name in form.JSON_FIELDS}
     key = {
         "name": "Idempotency-Key",
         "in": "header",
         "description": "The same request with the same key gives the same job, for as long as that job is kept.",
         "schema": {"type": "string", "pattern": form.KEY_PATTERN},
     }
-    return {"parameters": [key], "requestBody": {"required": True, "content": {"multipart/form-data": body}}}
+    return {"parameters": [key], **request}
+
+
+def _files(**descriptions: str) -> dict[str, Any]:
+    files = {name: {"type": "string", "format": "binary", "description": text} for name, text in descriptions.items()}
+    schema = {"type": "object", "properties": files, "required": [*files], "additionalProperties": False}
+    return _body("multipart/form-data", schema)
+
+
+def _body(media_type: str, schema: dict[str, Any]) -> dict[str, Any]:
+    return {"requestBody": {"required": True, "content": {media_type: {"schema": schema}}}}
 
 
 def _never_null(schema: dict[str, Any]) -> dict[str, Any]:

@@ -3,7 +3,7 @@
 import logging
 from contextlib import suppress
 
-from olai_api import form
+from olai_api import assets, form
 from olai_api.access import Caller
 from olai_api.context import services
 from olai_api.problems import ProblemError
@@ -56,7 +56,7 @@ def _repeated(submission: Submission) -> Job | None:
 
 
 def _create(upload: form.Upload) -> Job:
-    job_id = services().jobs.reserve()
+    job_id = services().jobs.reserve(assets.pin(upload.submission.template, upload.submission.directory))
     try:
         upload.content.seek(0)
         services().files(job_id).put_scan(upload.content, upload.submission.size)

@@ -1,4 +1,4 @@
-"""Where a job's objects are kept, and in what form.
+"""Where objects are kept, and in what form.
 
     jobs/<last two of the id>/<id>/scan                     as uploaded
                                    pages/00001.v1.json      `Page`
@@ -6,6 +6,7 @@
                                    pictures/00001.page      as a viewer shows it; drawn when first asked for
                                    pictures/00001.<stage>   likewise
                                    work/00001.<stage>       drafts, removed when their page ends
+    assets/<id>/definition, blank or lexicon                one version of a template or a lexicon
 
 Keys are fixed, so work that runs twice writes the same thing twice. Nothing that a caller sent is part of a key.
 """
@@ -14,11 +15,14 @@ import io
 from collections.abc import Iterable
 from contextlib import AbstractContextManager
 from pathlib import Path
-from typing import IO
+from typing import IO, Literal
 
 from olai.crops import Crops
+from olai.forms import Definition
 from olai.results import Page
 from olai_shared.objects import ObjectStore
+
+Part = Literal["definition", "blank", "lexicon"]
 
 
 class JobFiles:
@@ -85,3 +89,22 @@ class JobFiles:
 
     def _draft(self, number: int, stage: str) -> str:
         return f"{self._work}{number:05}.{stage}"
+
+
+class AssetFiles:
+    """Of one version of a template or a lexicon."""
+
+    def __init__(self, store: ObjectStore, asset: str) -> None:
+        self._store, self._root = store, f"assets/{asset}/"
+
+    def put(self, part: Part, data: bytes) -> None:
+        self._store.put(self._root + part, io.BytesIO(data), len(data))
+
+    def get(self, part: Part) -> bytes:
+        return self._store.get(self._root + part)
+
+    def definition(self) -> Definition:
+        return Definition.model_validate_json(self.get("definition"))
+
+    def erase(self) -> None:
+        self._store.erase(self._root)

@@ -8,9 +8,10 @@ from olai.errors import OlaiError
 from olai_shared.broker import Broker
 from olai_shared.drawings import Drawings
 from olai_shared.errors import SetupError, UnavailableError
-from olai_shared.files import JobFiles
+from olai_shared.files import AssetFiles, JobFiles
 from olai_shared.objects import open_store
 from olai_shared.record.aftermath import Aftermath
+from olai_shared.record.assets import Assets
 from olai_shared.record.database import Database
 from olai_shared.record.jobs import Jobs
 from olai_shared.record.keys import Keys
@@ -32,6 +33,7 @@ class Services:
         self.work = Work(self.database, settings)
         self.aftermath = Aftermath(self.database)
         self.keys = Keys(self.database)
+        self.assets = Assets(self.database, settings)
         self.review = Review(self.database, settings)
         self.drawings = Drawings(self.broker, settings)
         self.tallies = Tallies(self.broker)
@@ -44,6 +46,9 @@ class Services:
 
     def files(self, job: str) -> JobFiles:
         return JobFiles(self.objects, job)
+
+    def asset_files(self, asset: str) -> AssetFiles:
+        return AssetFiles(self.objects, asset)
 
     def migrate(self) -> None:
         """Create or upgrade both stores."""

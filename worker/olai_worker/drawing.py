@@ -68,5 +68,5 @@ def _draw(runner: Runner, spec: Spec, drawing: Drawing) -> None:
         files.put_picture(drawing.page, None, pictures.encode(draft.image))
         return
     for stage in spec.stages(drawing.page):
-        run_stage(stage, draft, spec.options, runner.services.settings.resources)
+        run_stage(stage, draft, spec.options, runner.equipment.resources(spec))
         files.put_picture(drawing.page, stage, pictures.encode(explain.picture(stage, draft)))

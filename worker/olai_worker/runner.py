@@ -16,6 +16,7 @@ from olai_shared.record.work import Claim
 from olai_shared.services import Services
 from olai_worker import outcomes
 from olai_worker.drafts import Drafts, LostDraftError
+from olai_worker.equipment import Equipment
 from olai_worker.pulse import pulse
 from olai_worker.scans import OpenScans
 
@@ -29,6 +30,7 @@ class Runner:
     def __init__(self, services: Services) -> None:
         self.services = services
         self.scans = OpenScans(services)
+        self.equipment = Equipment(services)
         self._drafts = Drafts(services)
         self._spec = lru_cache(maxsize=256)(services.work.spec)
 
@@ -88,7 +90,7 @@ class Runner:
             return scan.draft(claim.ticket.page)
 
     def _advance(self, spec: Spec, claim: Claim, draft: Draft) -> Ticket | None:
-        run_stage(claim.stage, draft, spec.options, self.services.settings.resources)
+        run_stage(claim.stage, draft, spec.options, self.equipment.resources(spec))
         if claim.stage != spec.stages(claim.ticket.page)[-1]:
             self._drafts.save(claim.ticket, claim.stage, draft)
             return claim.ticket

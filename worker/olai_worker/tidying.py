@@ -1,4 +1,4 @@
-"""Removes what is no longer wanted: expired jobs, deleted ones, abandoned uploads and stray drafts."""
+"""Removes what is no longer wanted: expired jobs, deleted ones, abandoned uploads, stray drafts, unused versions."""
 
 import time
 
@@ -20,3 +20,6 @@ def tidy(services: Services) -> None:
         files = services.files(job)
         (files.erase if status == DELETED else files.erase_drafts)()
         services.aftermath.tidied(job, status)
+    for asset in services.assets.unwanted():
+        services.asset_files(asset).erase()
+        services.assets.erased(asset)

@@ -4,18 +4,17 @@ from apiflask import APIBlueprint
 from flask import Response
 from pydantic import Field
 
-from olai.intake import sniff
 from olai.results import Failure, Node
 from olai_api import openapi, pictures, readings
 from olai_api.context import services
+from olai_api.downloads import media_type
 from olai_api.readings import POLL_AGAIN, own_job
 from olai_api.waiting import long_poll
 from olai_shared.errors import NotFoundError
 
 routes = APIBlueprint("pictures", __name__, url_prefix="/v1/jobs/<job:job_id>/pages/<int:number>")
 
-MEDIA_TYPES = {"PNG": "image/png", "JPEG": "image/jpeg"}
-RESPONSES = openapi.binary(*MEDIA_TYPES.values()) | openapi.problems(409) | openapi.empty(202, "Not drawn yet")
+RESPONSES = openapi.binary("image/png", "image/jpeg") | openapi.problems(409) | openapi.empty(202, "Not drawn yet")
 
 
 class Patience(Node):
@@ -52,4 +51,4 @@ def _answer(job: str, number: int, stage: str | None, seconds: float) -> Respons
         raise readings.refusal(drawn)
     if drawn is None:
         return Response(status=202, headers=POLL_AGAIN)
-    return Response(drawn, content_type=MEDIA_TYPES[sniff(drawn)])
+    return Response(drawn, content_type=media_type(drawn))

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from apiflask import APIBlueprint
 from flask import Response, request
-from pydantic import ConfigDict, Field, ValidationError
+from pydantic import Field
 
 from olai.corrections import Correction, apply, checked_text, targets
 from olai.corrections.lessons import training_files
@@ -14,11 +14,10 @@ from olai.export import Export
 from olai.export.archive import zipped
 from olai.results import Node, Page
 from olai.scripts import SCRIPTS
-from olai_api import openapi, readings
+from olai_api import openapi, readings, verdict
 from olai_api.access import caller
 from olai_api.context import services
 from olai_api.downloads import download
-from olai_api.form import FORM_BYTES
 from olai_api.problems import ProblemError
 from olai_api.readings import own_job
 from olai_shared.errors import MissingObjectError, NotFoundError
@@ -51,13 +50,6 @@ class ReviewQueue(Node):
     items: list[ReviewItem]
     next: str | None
     """Null after the last item."""
-
-
-class Verdict(Node):
-    model_config = ConfigDict(extra="forbid")
-
-    text: str = Field(max_length=1000)
-    """What is written there. The text that was read accepts the reading; an empty one says that it is not writing."""
 
 
 class CorrectionList(Node):
@@ -98,7 +90,7 @@ def put_correction(job_id: str, number: int, target: str) -> Correction:
     With `If-None-Match: *`, another text that is already there is kept, and the answer is 412.
     """
     page, part = _as_read(job_id, number, target)
-    text, replace = checked_text(part, _verdict().text), not request.if_none_match.star_tag
+    text, replace = checked_text(part, verdict.receive().text), not request.if_none_match.star_tag
     try:
         return services().review.correct(caller().tenant, job_id, page, target, text, caller().name, replace)
     except AlreadyCorrectedError as error:
@@ -140,17 +132,6 @@ def _as_read(job_id: str, number: int, target: str) -> tuple[Page, targets.Part]
         if part := targets.parts(page).get(target):
             return page, part
     raise NotFoundError("the page has no such word, glyph, field or route")
-
-
-def _verdict() -> Verdict:
-    if (request.content_length or 0) > FORM_BYTES:
-        raise ProblemError(413, "too_large", "a correction is one line of text")
-    request.max_content_length = FORM_BYTES
-    try:
-        return Verdict.model_validate_json(request.get_data())
-    except ValidationError as error:
-        fault = error.errors()[0]
-        raise InvalidOptionError(f"{next(iter(fault['loc']), 'body')}: {fault['msg']}") from None
 
 
 def _corrected(stores: Services, tenant: str, job: str | None, script: str | None) -> Iterator[tuple[str, Page, Crops]]:

@@ -2,7 +2,9 @@
 
 import math
 import re
-from collections.abc import Iterable, Sequence
+import unicodedata
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass
 from datetime import datetime
 
@@ -13,7 +15,7 @@ from olai.results import Envelope, FormField, Glyph, Node, Original, Page, Route
 from olai.tables import respelled
 
 _NOT_TEXT = re.compile("[\x00-\x1f\x7f-\x9f\ud800-\udfff\ufffd-\uffff]")
-_POSTCODE = re.compile(r"(?<!\S)[0-9]{3} ?[0-9]{2,3}(?!\S)")
+_POSTCODE = re.compile(r"(?<![0-9])[0-9]{3} ?[0-9]{2,3}(?![0-9])")
 
 
 class Correction(Node):
@@ -66,11 +68,13 @@ class _Edit:
         text = self.correction.text
         match part:
             case Glyph():
-                self._label(part, text)
-                self._follow_glyphs(self.word_of[part.id])
+                word = self.word_of[part.id]
+                with self._followed(word):
+                    self._label(part, text)
+                    self._respell(word)
             case Word():
-                self._write([part], text)
-                self._follow_word(part)
+                with self._followed(part):
+                    self._write([part], text)
             case FormField():
                 self._fill(part, text)
             case Envelope():
@@ -93,40 +97,44 @@ class _Edit:
             self._keep(word)
             word.text, word.confidence = share, 1.0
 
-    def _follow_glyphs(self, word: Word) -> None:
+    def _respell(self, word: Word) -> None:
+        """With a glyph unlabelled, the text that the word has says more than its glyphs do."""
         labels = [glyph.label for glyph in word.glyphs if glyph.label is not None]
         if len(labels) == len(word.glyphs):
             self._keep(word)
             word.text = spell(labels)
             word.confidence = max(word.confidence, round(math.prod(glyph.confidence for glyph in word.glyphs), 4))
-            self._follow_word(word)
 
-    def _follow_word(self, word: Word) -> None:
-        first = word.glyphs[0].id
+    @contextmanager
+    def _followed(self, word: Word) -> Iterator[None]:
+        """Around a change to `word`. A field's value may be its lexicon's, so it follows only a change of text."""
+        first, before = word.glyphs[0].id, word.text
+        yield
         for cell in self.page.grid.cells if self.page.grid else []:
             if first in cell.glyphs:
                 words = self._words(cell.glyphs)
                 cell.text, cell.confidence = _joined(words), min(word.confidence for word in words)
-        for field in self.page.fields:
-            if first in field.glyphs and field.kind != "checkbox":
+        for field in self.page.fields if word.text != before else []:
+            if first in field.glyphs:
                 words = self._words(field.glyphs)
                 self._keep(field)
-                field.value = _joined(words, "" if field.kind == "digits" else " ")
-                field.confidence = min(word.confidence for word in words)
+                field.value, field.confidence = _value(field, words), min(word.confidence for word in words)
 
     def _fill(self, field: FormField, text: str) -> None:
         self._keep(field)
         field.value = targets.TICKS[text] if field.kind == "checkbox" else text
         field.confidence, field.needs_review, field.reasons = 1.0, False, []
-        if field.glyphs and field.kind != "checkbox":
-            self._write(self._words(field.glyphs), text)
+        words = self._words(field.glyphs)
+        if _value(field, words) == text:
+            for word in words:
+                self._write([word], word.text)
+        elif words:
+            self._write(words, text)
 
     def _route(self, envelope: Envelope, text: str) -> None:
         """The address's own words stay: a place may be written otherwise than the directory has it."""
         self._keep(envelope)
-        meant = [route for route in envelope.routes if text == targets.route_text(route)]
-        meant = meant or [route for route in envelope.routes if text in (route.place, route.postcode)]
-        chosen = meant[0] if len(meant) == 1 or (meant and text == targets.route_text(meant[0])) else _typed_route(text)
+        chosen = _route_meant(text, envelope.routes)
         others = [route for route in envelope.routes if route is not chosen]
         envelope.routes = [chosen.model_copy(update={"confidence": 1.0}), *others] if text else []
         envelope.needs_review, envelope.reasons = False, []
@@ -145,6 +153,18 @@ def _shared_out(text: str, words: list[Word]) -> list[str]:
     return shares + [""] * (len(words) - len(shares))
 
 
-def _typed_route(text: str) -> Route:
+def _value(field: FormField, words: list[Word]) -> str:
+    if field.kind != "digits":
+        return _joined(words)
+    return "".join(str(unicodedata.decimal(letter, letter)) for letter in _joined(words, ""))
+
+
+def _route_meant(text: str, offered: list[Route]) -> Route:
+    """One that was offered, if `text` names it and no other; or else just what `text` says."""
     postcode = found[0] if (found := _POSTCODE.search(text)) else ""
-    return Route(place=text.replace(postcode, "", 1).strip(" ,-"), postcode=postcode.replace(" ", ""), confidence=1.0)
+    typed = Route(place=text.replace(postcode, "", 1).strip(" ,-"), postcode=postcode.replace(" ", ""), confidence=1.0)
+    exact = [route for route in offered if targets.route_text(route) == text]
+    fitting = [
+        route for route in offered if typed.place in ("", route.place) and typed.postcode in ("", route.postcode)
+    ]
+    return exact[0] if exact else fitting[0] if len(fitting) == 1 else typed

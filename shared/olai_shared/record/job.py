@@ -20,10 +20,12 @@ class Spec:
     id: str
     options: Options
     priority: Priority
+    template: str | None
+    directory: str | None
 
     @classmethod
     def of(cls, row: Row[*tuple[Any, ...]]) -> Self:
-        return cls(row.id, Options.parse(row.options), row.priority)
+        return cls(row.id, Options.parse(row.options), row.priority, row.template, row.directory)
 
     @cached_property
     def _plan(self) -> list[str]:

@@ -15,14 +15,13 @@ from olai.results import Failure
 from olai_shared.errors import ConflictError, UnavailableError
 from olai_shared.messages import Order, Priority
 from olai_shared.record import tables
+from olai_shared.record.assets import Pins
 from olai_shared.record.database import Database
 from olai_shared.record.job import Job, RunningPage, Spec
-from olai_shared.record.tables import DELETED, RECEIVING, UNFINISHED, State, Status, jobs, pages
+from olai_shared.record.tables import DELETED, RECEIVING, RECEIVING_SECONDS, UNFINISHED, State, Status, jobs, pages
 from olai_shared.record.transitions import JobRow, ending, found, lock, quiet_at, release, state_is
 from olai_shared.settings import Settings
 
-RECEIVING_SECONDS = 3600
-"""For copying an upload, already received, to the object store."""
 CANCELLED = Failure(code="cancelled", detail="the job was cancelled before this page was read")
 
 
@@ -74,13 +73,16 @@ class Jobs:
     def __init__(self, database: Database, settings: Settings) -> None:
         self._database, self._settings = database, settings
 
-    def reserve(self) -> str:
+    def reserve(self, pins: Pins | None = None) -> str:
         """Make an id to store a scan under. Unless `accept` follows, the sweeper erases whatever was stored."""
         now = time.time()
         job = _stamp(now) + secrets.token_hex(9)
         values = {"status": RECEIVING, "created_at": now, "updated_at": now, "tidy_at": now + RECEIVING_SECONDS}
+        roles = pins.by_role() if pins else {}
         with self._database.connection() as connection:
             connection.execute(insert(jobs).values(id=job, **values))
+            if rows := [{"job_id": job, "role": role, "asset_id": asset} for role, asset in roles.items()]:
+                connection.execute(insert(tables.pins), rows)
         return job
 
     def accept(self, job: str, submission: Submission) -> tuple[Job, list[Order]]:

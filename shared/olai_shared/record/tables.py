@@ -18,6 +18,8 @@ class Status(StrEnum):
 
 RECEIVING, DELETED = "receiving", "deleted"
 """Two more values of a job's status. Such a job has no tenant, so no caller can find it."""
+RECEIVING_SECONDS = 3600
+"""For copying an upload, already received, to the object store."""
 
 
 class State(StrEnum):

@@ -58,7 +58,7 @@ class Work:
 
     def spec(self, job: str) -> Spec | None:
         """None if the job is gone."""
-        query = select(jobs.c.id, jobs.c.options, jobs.c.priority).where(jobs.c.id == job, jobs.c.tenant.is_not(None))
+        query = select(jobs).where(jobs.c.id == job, jobs.c.tenant.is_not(None))
         with self._database.connection() as connection:
             row = connection.execute(query).first()
         return None if row is None else Spec.of(row)

@@ -1,0 +1,70 @@
+"""Keeping the caller's templates and lexicons, and finding them by name."""
+
+import hashlib
+import re
+from collections.abc import Iterable, Mapping
+from typing import Any
+
+from olai.errors import InvalidOptionError
+from olai.tables import respelled
+from olai_api.access import caller
+from olai_api.context import services
+from olai_shared.files import Part
+from olai_shared.record.assets import Asset, Kind, Pins, missing
+
+NAME_LENGTH = 100
+_NAME = re.compile(rf"(?!\.\.?\Z)[^/\x00-\x1f\x7f-\x9f\ud800-\udfff\ufffd]{{1,{NAME_LENGTH}}}")
+"""Whatever can be one step of a URL's path."""
+
+
+def checked_name(name: str) -> str:
+    if not _NAME.fullmatch(name := respelled(name)):
+        raise InvalidOptionError(f"name: give 1 to {NAME_LENGTH} characters, on one line and without a slash")
+    return name
+
+
+def find(kind: Kind, names: Iterable[str]) -> dict[str, Asset]:
+    """Those that there are, by the name as it was given."""
+    spellings = {name: respelled(name) for name in names}
+    found = services().assets.current(caller().tenant, kind, filter(_NAME.fullmatch, spellings.values()))
+    return {name: found[spelling] for name, spelling in spellings.items() if spelling in found}
+
+
+def get(kind: Kind, name: str) -> Asset:
+    if not (found := find(kind, [name])):
+        raise missing(kind, name)
+    return found[name]
+
+
+def store(kind: Kind, name: str, parts: Mapping[Part, bytes], details: dict[str, Any]) -> tuple[Asset, int]:
+    """With the status to answer. The same files again keep their version, and the workers their caches."""
+    tenant, digests = caller().tenant, (hashlib.sha256(data).digest() for data in parts.values())
+    version = hashlib.sha256(b"".join(digests)).hexdigest()[:16]
+    earlier = find(kind, [name]).get(name)
+    if earlier and earlier.version == version:
+        return earlier, 200
+    asset = services().assets.reserve(tenant, kind, version, details)
+    for part, data in parts.items():
+        services().asset_files(asset).put(part, data)
+    return services().assets.publish(tenant, kind, name, asset), 200 if earlier else 201
+
+
+def remove(kind: Kind, name: str) -> None:
+    services().assets.retire(caller().tenant, kind, get(kind, name).name)
+
+
+def pin(template: str | None, directory: str | None) -> Pins:
+    """The versions that a job's names stand for now."""
+    form = _required("template", "template", [template])[template] if template else None
+    places = _required("directory", "lexicon", [directory])[directory] if directory else None
+    lexicons = _required("template", "lexicon", form.details["lexicons"]) if form else {}
+    ids = {name: asset.id for name, asset in lexicons.items()}
+    return Pins(form.id if form else None, places.id if places else None, ids)
+
+
+def _required(field: str, kind: Kind, names: list[str]) -> dict[str, Asset]:
+    found = find(kind, names)
+    for name in names:
+        if name not in found:
+            raise InvalidOptionError(f"{field}: {missing(kind, name)}")
+    return found

@@ -1,0 +1,184 @@
+"""Stored templates and lexicons."""
+
+from datetime import UTC, datetime
+from typing import Any, Self
+
+from apiflask import APIBlueprint
+from flask import Response, request
+
+from olai.errors import InvalidOptionError, InvalidTemplateError, OlaiError, TooLargeError
+from olai.export import Export
+from olai.forms import Definition
+from olai.intake import sniff
+from olai.lexicons import Lexicon
+from olai.results import Node
+from olai_api import assets, openapi
+from olai_api.access import caller
+from olai_api.context import services
+from olai_api.downloads import download, media_type
+from olai_api.form import spooling
+from olai_shared.record.assets import Asset, missing
+
+routes = APIBlueprint("assets", __name__, url_prefix="/v1")
+
+MOST_MB = {"template": 1, "blank": 50, "file": 50}
+"""Of each part. The API holds them in memory."""
+REFUSALS = openapi.problems(400, 413, 422)
+
+
+class Stored(Node):
+    name: str
+    version: str
+    """Changes whenever the content does."""
+    created_at: datetime
+
+    @classmethod
+    def of(cls, asset: Asset, **more: Any) -> Self:
+        made = datetime.fromtimestamp(asset.created_at, UTC)
+        return cls(name=asset.name, version=asset.version, created_at=made, **asset.details, **more)
+
+
+class TemplateSummary(Stored):
+    field_count: int
+    lexicons: list[str]
+    """The names of the stored lexicons that its fields use."""
+
+
+class StoredTemplate(TemplateSummary):
+    definition: dict[str, Any]
+    """The template's file, as JSON."""
+
+
+class StoredLexicon(Stored):
+    entries: int
+    columns: list[str]
+
+
+class TemplateList(Node):
+    templates: list[TemplateSummary]
+
+
+class LexiconList(Node):
+    lexicons: list[StoredLexicon]
+
+
+@routes.get("/templates")
+@routes.output(TemplateList)
+def list_templates() -> TemplateList:
+    """List the caller's templates."""
+    stored = services().assets.current(caller().tenant, "template")
+    return TemplateList(templates=[TemplateSummary.of(asset) for asset in stored.values()])
+
+
+@routes.put("/templates/<name>")
+@routes.output(StoredTemplate, description="It replaced another")
+@routes.doc(responses=openapi.also(201, StoredTemplate, "It is new") | REFUSALS)
+def put_template(name: str) -> tuple[StoredTemplate, int]:
+    """Store a template with the picture of its blank form. Jobs that were sent before keep the one that they had."""
+    name = assets.checked_name(name)
+    source, blank = _parts("template", "blank")
+    definition = Definition.parse(source, name)
+    _check(definition, blank)
+    content = {"name": name} | definition.model_dump(exclude_unset=True, exclude={"blank"})
+    definition = Definition.model_validate(content)
+    details = {"field_count": len(definition.fields), "lexicons": definition.lexicons}
+    saved = definition.model_dump_json(exclude_unset=True).encode()
+    asset, status = assets.store("template", name, {"definition": saved, "blank": blank}, details)
+    return _template(asset, definition), status
+
+
+@routes.get("/templates/<name>")
+@routes.output(StoredTemplate)
+def get_template(name: str) -> StoredTemplate:
+    """Get a template."""
+    asset = assets.get("template", name)
+    return _template(asset, services().asset_files(asset.id).definition())
+
+
+@routes.get("/templates/<name>/blank")
+@routes.doc(responses=openapi.binary("*/*"))
+def get_blank(name: str) -> Response:
+    """Get a template's blank form, as it was sent."""
+    blank = services().asset_files(assets.get("template", name).id).get("blank")
+    kind = media_type(blank)
+    return download("blank", Export(kind, f".{kind.partition('/')[2]}", [blank]), "inline")
+
+
+@routes.delete("/templates/<name>")
+@routes.output({}, status_code=204)
+def delete_template(name: str) -> Response:
+    """Delete a template. Jobs that were sent with it keep it."""
+    assets.remove("template", name)
+    return Response(status=204)
+
+
+@routes.get("/lexicons")
+@routes.output(LexiconList)
+def list_lexicons() -> LexiconList:
+    """List the caller's lexicons."""
+    stored = services().assets.current(caller().tenant, "lexicon")
+    return LexiconList(lexicons=[StoredLexicon.of(asset) for asset in stored.values()])
+
+
+@routes.put("/lexicons/<name>")
+@routes.output(StoredLexicon, description="It replaced another")
+@routes.doc(responses=openapi.also(201, StoredLexicon, "It is new") | REFUSALS)
+def put_lexicon(name: str) -> tuple[StoredLexicon, int]:
+    """Store a lexicon or a directory. Jobs that were sent before keep the one that they had."""
+    name = assets.checked_name(name)
+    (data,) = _parts("file")
+    lexicon = Lexicon.parse(data, name)
+    details = {"entries": len(lexicon), "columns": lexicon.columns}
+    asset, status = assets.store("lexicon", name, {"lexicon": data}, details)
+    return StoredLexicon.of(asset), status
+
+
+@routes.get("/lexicons/<name>")
+@routes.output(StoredLexicon)
+def get_lexicon(name: str) -> StoredLexicon:
+    """Describe a lexicon."""
+    return StoredLexicon.of(assets.get("lexicon", name))
+
+
+@routes.get("/lexicons/<name>/file")
+@routes.doc(responses=openapi.binary("application/octet-stream"))
+def get_lexicon_file(name: str) -> Response:
+    """Get a lexicon's file, as it was sent."""
+    data = services().asset_files(assets.get("lexicon", name).id).get("lexicon")
+    return download("lexicon", Export("application/octet-stream", ".txt", [data]), "attachment")
+
+
+@routes.delete("/lexicons/<name>")
+@routes.output({}, status_code=204)
+def delete_lexicon(name: str) -> Response:
+    """Delete a lexicon. Jobs that were sent with it keep it."""
+    assets.remove("lexicon", name)
+    return Response(status=204)
+
+
+def _parts(*names: str) -> list[bytes]:
+    with spooling():
+        sent = [(name, text.encode()) for name, text in request.form.items(multi=True)]
+        sent += [(name, file.read(MOST_MB.get(name, 0) * 10**6 + 1)) for name, file in request.files.items(multi=True)]
+    if sorted(name for name, _ in sent) != sorted(names):
+        raise InvalidOptionError(f"send a multipart form with {' and '.join(f'one `{name}`' for name in names)}")
+    for name, data in sent:
+        if len(data) > MOST_MB[name] * 10**6:
+            raise TooLargeError(f"{name}: larger than the limit of {MOST_MB[name]} MB")
+    return [dict(sent)[name] for name in names]
+
+
+def _check(definition: Definition, blank: bytes) -> None:
+    """All that can be told without decoding the blank."""
+    try:
+        sniff(blank)
+    except OlaiError as error:
+        raise InvalidTemplateError(f"blank: {error}") from None
+    stored = assets.find("lexicon", definition.lexicons)
+    for field in definition.fields:
+        if field.lexicon and field.lexicon not in stored:
+            raise InvalidTemplateError(f"field {field.name!r}: lexicon: {missing('lexicon', field.lexicon)}")
+
+
+def _template(asset: Asset, definition: Definition) -> StoredTemplate:
+    return StoredTemplate.of(asset, definition=definition.model_dump(mode="json", exclude_unset=True))

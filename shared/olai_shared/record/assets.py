@@ -1,0 +1,118 @@
+"""Stored templates and lexicons. Every lookup by name also names the tenant.
+
+A version never changes. A name points at one, and a job pins those that it was submitted with; a version is erased
+once it has neither.
+"""
+
+import secrets
+import time
+from collections.abc import Iterable
+from contextlib import suppress
+from dataclasses import dataclass, field
+from typing import Any, Literal, Self
+
+from sqlalchemy import ColumnElement, Update, delete, exc, exists, insert, select, update
+
+from olai_shared.errors import NotFoundError, UnavailableError
+from olai_shared.record.database import Database
+from olai_shared.record.tables import RECEIVING_SECONDS, assets, pins
+from olai_shared.record.transitions import JobRow, quiet_at
+from olai_shared.settings import Settings
+
+Kind = Literal["template", "lexicon"]
+BATCH = 200
+
+
+@dataclass(frozen=True)
+class Asset:
+    id: str
+    name: str
+    version: str
+    details: dict[str, Any]
+    created_at: float
+
+    @classmethod
+    def of(cls, row: JobRow) -> Self:
+        return cls(row.id, row.name, row.version, row.details, row.created_at)
+
+
+@dataclass(frozen=True)
+class Pins:
+    """The ids of the versions that a job is read with."""
+
+    template: str | None = None
+    directory: str | None = None
+    lexicons: dict[str, str] = field(default_factory=dict)
+    """Of the template's fields, by name."""
+
+    def by_role(self) -> dict[str, str]:
+        roles = {"template": self.template, "directory": self.directory}
+        roles |= {f"lexicon:{name}": asset for name, asset in self.lexicons.items()}
+        return {role: asset for role, asset in roles.items() if asset}
+
+    @classmethod
+    def of(cls, roles: dict[str, str]) -> Self:
+        template, directory = roles.pop("template", None), roles.pop("directory", None)
+        return cls(template, directory, {role.removeprefix("lexicon:"): asset for role, asset in roles.items()})
+
+
+class Assets:
+    def __init__(self, database: Database, settings: Settings) -> None:
+        self._database, self._settings = database, settings
+
+    def reserve(self, tenant: str, kind: Kind, version: str, details: dict[str, Any]) -> str:
+        """Make an id to store files under. Unless `publish` follows, the sweeper erases whatever was stored."""
+        asset, now = secrets.token_hex(16), time.time()
+        values = {"tenant": tenant, "kind": kind, "version": version, "details": details, "created_at": now}
+        with self._database.connection() as connection:
+            connection.execute(insert(assets).values(id=asset, tidy_at=now + RECEIVING_SECONDS, **values))
+        return asset
+
+    def publish(self, tenant: str, kind: Kind, name: str, asset: str) -> Asset:
+        """Point `name` at a reserved version, whose files have been stored."""
+        reserved = update(assets).where(assets.c.id == asset, assets.c.tidy_at > time.time()).returning(assets)
+        while True:
+            # Another version may take the name between the two statements.
+            with suppress(exc.IntegrityError), self._database.transaction() as connection:
+                connection.execute(self._retiring(tenant, kind, name))
+                if not (row := connection.execute(reserved.values(name=name, tidy_at=None)).first()):
+                    raise UnavailableError("the object store took too long")
+                return Asset.of(row)
+
+    def retire(self, tenant: str, kind: Kind, name: str) -> None:
+        with self._database.connection() as connection:
+            if not connection.execute(self._retiring(tenant, kind, name)).rowcount:
+                raise missing(kind, name)
+
+    def current(self, tenant: str, kind: Kind, names: Iterable[str] | None = None) -> dict[str, Asset]:
+        """All, or those of `names` that there are, in the order of their names."""
+        named = assets.c.name.is_not(None) if names is None else assets.c.name.in_(list(names))
+        with self._database.connection() as connection:
+            rows = connection.execute(select(assets).filter_by(tenant=tenant, kind=kind).where(named)).all()
+        return {row.name: Asset.of(row) for row in sorted(rows, key=lambda row: row.name)}
+
+    def pinned(self, job: str) -> Pins:
+        with self._database.connection() as connection:
+            return Pins.of(dict(connection.execute(select(pins.c.role, pins.c.asset_id).filter_by(job_id=job)).all()))
+
+    def unwanted(self) -> list[str]:
+        """Some versions that can be erased."""
+        with self._database.connection() as connection:
+            return list(connection.scalars(select(assets.c.id).where(*_unwanted()).limit(BATCH)))
+
+    def erased(self, asset: str) -> None:
+        with self._database.connection() as connection:
+            connection.execute(delete(assets).where(assets.c.id == asset, *_unwanted()))
+
+    def _retiring(self, tenant: str, kind: Kind, name: str) -> Update:
+        """The delay lets a request that has just looked the name up pin its version."""
+        named = update(assets).filter_by(tenant=tenant, kind=kind, name=name)
+        return named.values(name=None, tidy_at=quiet_at(self._settings))
+
+
+def missing(kind: Kind, name: str) -> NotFoundError:
+    return NotFoundError(f"there is no stored {kind} named {name!r}")
+
+
+def _unwanted() -> tuple[ColumnElement[bool], ...]:
+    return assets.c.tidy_at <= time.time(), ~exists().where(pins.c.asset_id == assets.c.id)
