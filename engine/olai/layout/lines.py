@@ -3,7 +3,7 @@
 import numpy as np
 
 from olai.geometry import Mask, Patch
-from olai.imaging.blots import Blots, Hand, Integers
+from olai.imaging.blots import Blots, Hand, Integers, stroke_width
 from olai.layout.columns import PROSE_IN_HEIGHTS, blocks
 from olai.layout.pieces import cut_line
 from olai.layout.ridges import Stretches, follow
@@ -16,13 +16,19 @@ DRIFT = 0.12
 OVERLAP_IN_HEIGHTS = 2.5
 ASIDE_IN_HEIGHTS = 10
 """A wider gap ends a line of running text."""
+SPECK_IN_STROKES = 2.5
+"""A line no larger than this is dirt."""
 STEP_COST = 6
 """A step counts as a gap so many times as long."""
 
 
 def segment(ink: Mask) -> Segmentation:
     """Follows lines that drift, curve or touch, and reads blocks and columns in order."""
-    return Segmentation([cut_line(line) for line in find_lines(ink)])
+    lines = find_lines(ink)
+    if len(lines) > 1:
+        speck = SPECK_IN_STROKES * stroke_width(max(lines, key=lambda line: line.mask.size).mask)
+        lines = [line for line in lines if max(line.mask.shape) > speck] or lines
+    return Segmentation([cut_line(line) for line in lines])
 
 
 def single(ink: Mask) -> Segmentation:

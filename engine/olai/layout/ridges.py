@@ -35,6 +35,7 @@ LETTER_INK = 2.5
 """A letter's worth of ink, in stroke widths times text heights."""
 BODY_SHARE = 0.25
 """A blot is split if a second ridge has half a letter of it, or a quarter that is this share of its body."""
+TOPS_IN_LETTERS = 3
 SIGNS_IN_HEIGHTS = (2, 2.2)
 SIGNS_SHARES = (0.3, 0.5)
 """A ridge within this width and height of another, with these shares of its ink and density, is its signs and tails."""
@@ -151,8 +152,12 @@ def _owners(field: _Field, nearest: Integers, distance: Floats, letter: float) -
     body, area = np.bincount(claim, lengths * (distance <= BODY_IN_HEIGHTS)), np.bincount(claim, lengths)
     strongest = np.lexsort((body + 0.2 * area, blot))[np.cumsum(np.bincount(blot)) - 1][blot]
     stands = (body >= letter / 2) | ((body >= letter / 4) & (body >= BODY_SHARE * np.bincount(blot, body)[blot]))
-    # A part that falls goes to the standing part of its blot that is nearest in height.
     stands[strongest] = True
+    # A small ridge with no blot to itself runs through the tops of tall letters.
+    whole = np.bincount(blot, stands)[blot] == 1
+    tops = (np.bincount(ridge, stands & whole) == 0) & (np.bincount(ridge, area) < TOPS_IN_LETTERS * letter)
+    stands &= ~tops[ridge] | (np.bincount(blot, stands & ~tops[ridge])[blot] == 0)
+    # A part that falls goes to the standing part of its blot that is nearest in height.
     y = np.bincount(claim, lengths * field.runs.ys) / area
     order = np.lexsort((y, blot))
     place = (blot * 4.0 * y.max() + blot + y)[order]

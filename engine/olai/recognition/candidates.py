@@ -6,7 +6,7 @@ import numpy as np
 
 from olai.layout.extents import Extents
 from olai.recognition.alphabet import Alphabet
-from olai.recognition.features import Floats, Runs, describe_runs, turned, without_line
+from olai.recognition.features import SIZE, Floats, Runs, describe_runs, turned, without_line
 from olai.recognition.model import FIRST_LABEL, STRAY_INK, Model, log_softmax
 from olai.recognition.offers import Offers, stand_alone
 from olai.recognition.search import Candidate
@@ -15,6 +15,8 @@ SETTLED = math.log(0.8)
 """A run whose best label has this log probability is not cut another way."""
 BEYOND_DOUBT = math.log(0.99)
 TURNS = (-5, 5)
+LEAST_LETTER = 0.5
+"""In body heights. Smaller ink is never judged without its size, or a speck would pass for a figure."""
 LABELS = 4
 DEPTH = 7.0
 """A candidate is dropped if, on the ink alone, the best path through it scores this much below the best of all."""
@@ -27,7 +29,8 @@ def classify_runs(extents: Extents, runs: Runs, model: Model, alphabet: Alphabet
     pictures, geometry = describe_runs(extents, runs)
     outputs = model.classify(pictures, geometry)
     # A letter set apart has no word to help it, and owes its line no size or place: it gets second opinions without.
-    if len(apart := np.flatnonzero(stand_alone(extents, runs) & (outputs.max(axis=1) < BEYOND_DOUBT))):
+    sizeable = np.exp(geometry[:, SIZE].max(axis=1)) > LEAST_LETTER
+    if len(apart := np.flatnonzero(stand_alone(extents, runs) & sizeable & (outputs.max(axis=1) < BEYOND_DOUBT))):
         views = np.array([turned(pictures[index], degrees) for degrees in TURNS for index in apart])
         seen = model.classify(views, np.tile(without_line(geometry[apart]), (len(TURNS), 1)))
         outputs[apart] = np.logaddexp.reduce([outputs[apart], *np.split(seen, len(TURNS))])

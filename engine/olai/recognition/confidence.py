@@ -1,44 +1,45 @@
-"""From a path to words, with the probability that each glyph and word is right."""
+"""From a trellis to words, with the probability that each glyph and word is right."""
 
 import math
 from collections import defaultdict
 
+from olai.recognition.posterior import Posterior, Spelling
 from olai.recognition.reading import Guess, ReadGlyph, ReadWord
-from olai.recognition.search import Candidate, Path
+from olai.recognition.search import Candidate, Trellis
 from olai.scripts import Script
 
-LEGIBILITY_POWER = 0.35
+LEGIBILITY_POWER = 0.25
 """Below 1, since the rivals already include the other ways of cutting the ink."""
 ALTERNATIVES = 3
 LEAST_CONFIDENCE = 0.002
 """Of an alternative worth listing."""
 
 
-def read_path(path: Path, script: Script) -> list[ReadWord]:
+def read_words(trellis: Trellis, script: Script) -> list[ReadWord]:
+    posterior = Posterior.of(trellis)
     covering: dict[int, list[tuple[Candidate, float]]] = defaultdict(list)
-    for candidate, margin in path.margins.items():
+    for candidate, probability in posterior.glyphs.items():
         for piece in range(candidate.start, candidate.stop):
-            covering[piece].append((candidate, math.exp(margin)))
+            covering[piece].append((candidate, probability))
+    spellings = [(spelling, p) for spelling, p in posterior.words.items() if p >= LEAST_CONFIDENCE]
     words = []
-    for chosen in path.words:
-        glyphs = [_glyph(glyph, covering[(glyph.start + glyph.stop - 1) // 2], script) for glyph in chosen]
-        words.append(_word(_joined(glyphs, script), script))
+    for chosen in trellis.best_words():
+        glyphs = [_glyph(glyph, covering[_middle(glyph)], script) for glyph in chosen]
+        words.append(_word(chosen, _joined(glyphs, script), spellings, script))
     return words
 
 
 def _glyph(chosen: Candidate, rivals: list[tuple[Candidate, float]], script: Script) -> ReadGlyph:
-    """Weigh all readings of the glyph's middle piece, each by the best path through it."""
+    """Weigh all readings of the glyph's middle piece."""
     # A joined pair says the same whether it is read as one glyph or as two.
     kin = {label for pair, whole in script.joins.items() if chosen.label in (*pair, whole) for label in (*pair, whole)}
-    same_ink, agreeing = {}, 0.0
-    for rival, weight in rivals:
+    same_ink, agreeing, scale = {}, 0.0, _legible(chosen)
+    for rival, probability in rivals:
         if rival[:2] == chosen[:2] and rival.label not in {chosen.label, ""}:
-            same_ink[rival.label] = weight
+            same_ink[rival.label] = scale * probability
         elif rival.label == chosen.label or rival.label in kin:
-            agreeing += weight
-    scale = max(chosen.legibility, 0) ** LEGIBILITY_POWER / sum(weight for _, weight in rivals)
-    others = [(label, weight * scale) for label, weight in same_ink.items()]
-    return ReadGlyph(chosen.start, chosen.stop, chosen.label, agreeing * scale, _best(others))
+            agreeing += scale * probability
+    return ReadGlyph(chosen.start, chosen.stop, chosen.label, min(agreeing, 1), _best(same_ink))
 
 
 def _joined(glyphs: list[ReadGlyph], script: Script) -> list[ReadGlyph]:
@@ -52,20 +53,26 @@ def _joined(glyphs: list[ReadGlyph], script: Script) -> list[ReadGlyph]:
     return merged
 
 
-def _word(glyphs: list[ReadGlyph], script: Script) -> ReadWord:
-    labels, confidence = [glyph.label or "" for glyph in glyphs], math.prod(glyph.confidence for glyph in glyphs)
-    swaps = [
-        (confidence * other / max(glyph.confidence, 1e-9), index, label)
-        for index, glyph in enumerate(glyphs)
-        for label, other in glyph.alternatives
-    ]
-    likeliest = sorted(swaps, reverse=True)[:ALTERNATIVES]
-    others = [
-        (script.to_text([*labels[:index], label, *labels[index + 1 :]]), odds) for odds, index, label in likeliest
-    ]
-    return ReadWord(glyphs, script.to_text(labels), confidence, _best(others))
+def _word(
+    chosen: list[Candidate], glyphs: list[ReadGlyph], spellings: list[tuple[Spelling, float]], script: Script
+) -> ReadWord:
+    """Weigh all readings that are one word where this is, however they cut it. One that splits it agrees with none."""
+    first, last, scale = chosen[0], chosen[-1], math.prod(map(_legible, chosen))
+    text, readings = script.to_text([glyph.label for glyph in chosen]), defaultdict[str, float](float)
+    for (start, stop, labels), probability in spellings:
+        if abs(start - first.start) < first.stop - first.start and abs(stop - last.stop) < last.stop - last.start:
+            readings[script.to_text(labels)] += scale * probability
+    return ReadWord(glyphs, text, min(readings.pop(text, 0.0), 1), _best(readings))
 
 
-def _best(guesses: list[Guess]) -> list[Guess]:
-    ranked = sorted(guesses, key=lambda guess: -guess[1])[:ALTERNATIVES]
+def _middle(glyph: Candidate) -> int:
+    return (glyph.start + glyph.stop - 1) // 2
+
+
+def _legible(glyph: Candidate) -> float:
+    return math.pow(max(glyph.legibility, 0), LEGIBILITY_POWER)
+
+
+def _best(guesses: dict[str, float]) -> list[Guess]:
+    ranked = sorted(guesses.items(), key=lambda guess: -guess[1])[:ALTERNATIVES]
     return [guess for guess in ranked if guess[1] >= LEAST_CONFIDENCE]

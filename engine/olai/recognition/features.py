@@ -16,6 +16,8 @@ FILLED = 44
 LONGEST_STRETCH = 3.0
 """A glyph is stretched to fill its picture, but a stem or a dash no more than this, so that it stays a line."""
 GEOMETRY = 10
+SIZE = slice(2, 4)
+"""Of the geometry: the logs of height and width, in body heights."""
 WINDOW = (28, 36)
 WINDOW_CELLS = 11
 """Cells of a joint's window to a body height."""

@@ -21,6 +21,8 @@ GLYPH_BONUS = 1.2
 """Offsets what each glyph costs, which would otherwise favour reading two as one."""
 SURPRISE_LIMIT = -9.0
 """No glyph is less likely than this, so that clear ink wins over the word list, and a name stays as written."""
+COMPOUND = -3.0
+"""The log probability that two words are written as one. Without it, the word list would split names and compounds."""
 MISSPELLING = -6.0
 SECOND_SYLLABLE = -8.0
 
@@ -44,11 +46,19 @@ class Words:
 
     def _step(self, state: State, label: str) -> tuple[State, float]:
         last, context = state or ("", EDGE)
-        context, score = self._ngram.step(context, self._spell(label))
+        context, score = self._continued(context, self._spell(label))
         if label.isdigit():
             score -= math.log(len(DIGITS))
         spelling = 0 if self._script.may_follow(last, label) else MISSPELLING
         return (label, context), NGRAM_WEIGHT * max(score, SURPRISE_LIMIT) + spelling + self._offsets[label]
+
+    def _continued(self, context: str, text: str) -> tuple[str, float]:
+        """As the word's next letters, or as the first of a second word joined to it."""
+        onward = self._ngram.step(context, text)
+        if onward[1] > COMPOUND or not text[0].isalpha():
+            return onward
+        afresh, score = self._ngram.step(context, EDGE + text)
+        return (afresh, score + COMPOUND) if score + COMPOUND > onward[1] else onward
 
     def end(self, state: State) -> float:
         return self.step(state, "")[1]

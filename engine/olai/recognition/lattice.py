@@ -11,12 +11,13 @@ from olai.layout.strips import Strip
 from olai.layout.words import space_odds
 from olai.recognition.alphabet import Alphabet
 from olai.recognition.candidates import classify_runs, find_candidates, list_candidates
-from olai.recognition.confidence import read_path
+from olai.recognition.confidence import read_words
+from olai.recognition.fusions import part_fusions
 from olai.recognition.language import Anything, Language, Syllable, Words
 from olai.recognition.model import NOT_A_GLYPH, STRAY_INK, Model, models_for
 from olai.recognition.offers import Offers, offer_runs
-from olai.recognition.reading import Reading
-from olai.recognition.search import Path, search
+from olai.recognition.reading import Reading, ReadWord
+from olai.recognition.search import Trellis, search
 from olai.resources import Resources
 
 if TYPE_CHECKING:
@@ -39,8 +40,7 @@ def recognize(strips: list[Strip], options: "Options", resources: Resources) -> 
     if not strips:
         return Reading(options.script if len(readers) == 1 else "none", [])
     reader = readers[0] if len(readers) == 1 or options.charset == "digits" else _best_reader(readers, strips)
-    script = reader.model.script
-    return Reading(script.code, [read_path(reader.read(strip), script) for strip in strips])
+    return Reading(reader.model.script.code, [reader.words(strip) for strip in strips])
 
 
 @dataclass(frozen=True)
@@ -50,15 +50,19 @@ class Reader:
     language: Language
     one_character: bool
 
-    def read(self, strip: Strip) -> Path:
+    def words(self, strip: Strip) -> list[ReadWord]:
+        return part_fusions(read_words(self.read(strip), self.model.script), strip, self.model.script)
+
+    def read(self, strip: Strip) -> Trellis:
         extents = measure_pieces(strip)
         return self._character(strip, extents) if self.one_character else self._line(strip, extents)
 
-    def _line(self, strip: Strip, extents: Extents) -> Path:
-        candidates = find_candidates(extents, offer_runs(strip, extents, self.model), self.model, self.alphabet)
-        return search(candidates, space_odds(extents, strip.glyph_ends).tolist(), self.language)
+    def _line(self, strip: Strip, extents: Extents) -> Trellis:
+        offers = offer_runs(strip, extents, self.model)
+        spaces = space_odds(extents, offers.runs[offers.likeliest, 1].tolist())
+        return search(find_candidates(extents, offers, self.model, self.alphabet), spaces.tolist(), self.language)
 
-    def _character(self, strip: Strip, extents: Extents) -> Path:
+    def _character(self, strip: Strip, extents: Extents) -> Trellis:
         """The whole as one glyph, against its best reading as the several glyphs of a syllable."""
         whole = Offers(np.array([[0, len(extents)]]), np.zeros(1, np.float32), np.ones(1, bool))
         outputs = classify_runs(extents, whole.runs, self.model, self.alphabet)

@@ -14,6 +14,8 @@ class ReadGlyph:
     label: str | None = None
     confidence: float = 0.0
     alternatives: list[Guess] = field(default_factory=list)
+    rows: tuple[int, int] | None = None
+    """If the pieces hold another glyph above or below: the strip's rows, start and stop, that are this one's."""
 
 
 @dataclass(frozen=True)

@@ -1,8 +1,9 @@
-"""The best path through a strip's candidate glyphs, and how each step fares against its rivals."""
+"""The best path through a strip's candidate glyphs, in a trellis that keeps its rivals."""
 
 import math
 from collections import defaultdict
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from operator import attrgetter
 from typing import NamedTuple
 
 from olai.recognition.language import START, Language, State
@@ -26,86 +27,92 @@ class Candidate(NamedTuple):
     """The probability that this run is any glyph at all."""
 
 
+Arc = tuple["Node", float, Candidate | None]
+"""Where it comes from, its log score, and what it reads: None for the end of a word."""
+
+
+@dataclass(slots=True, eq=False)
+class Node:
+    """A joint, reached in one state of the language."""
+
+    state: State
+    score: float = -math.inf
+    arrival: Arc | None = None
+    """The last arc of the best path here."""
+    arcs: list[Arc] = field(default_factory=list)
+
+
 @dataclass(frozen=True)
-class Path:
-    words: list[list[Candidate]]
-    score: float
-    margins: dict[Candidate, float]
-    """For every candidate on some path: the score of the best path through it, less that of the best of all."""
+class Trellis:
+    nodes: list[Node]
+    """Every arc leads from an earlier to a later one; all paths start at the first and end at the last."""
+
+    @property
+    def score(self) -> float:
+        return self.nodes[-1].score
+
+    def best_words(self) -> list[list[Candidate]]:
+        words: list[list[Candidate]] = []
+        node = self.nodes[-1]
+        while node.arrival:
+            if node.state == START:
+                words.append([])
+            node, _, candidate = node.arrival
+            if candidate and candidate.label:
+                words[-1].append(candidate)
+        return [word[::-1] for word in reversed(words) if word]
 
 
-_Node = tuple[int, State]
-
-
-class _Arc(NamedTuple):
-    source: _Node
-    target: _Node
-    score: float
-    candidate: Candidate | None
-    """None for the end of a word."""
-
-
-def search(candidates: list[Candidate], spaces: list[float], language: Language) -> Path:
+def search(candidates: list[Candidate], spaces: list[float], language: Language) -> Trellis:
     """`spaces` has the log odds of a space at each joint; some candidates must lead from the first to the last."""
     leaving: dict[int, list[Candidate]] = defaultdict(list)
     for candidate in candidates:
         leaving[candidate.start].append(candidate)
-    trellis = _Trellis()
+    joints: dict[int, _Joint] = defaultdict(_Joint)
+    joints[0].between.score = 0.0
+    nodes = []
     for joint in sorted({*leaving, len(spaces) - 1}):
-        space, no_space = _log_sigmoid(spaces[joint]), _log_sigmoid(-spaces[joint])
-        if spaces[joint] > -BEAM_DEPTH / 2:
-            for state in trellis.beam(joint):
-                if state:
-                    trellis.add((joint, state), (joint, START), space + language.end(state), None)
-        for state in trellis.beam(joint):
-            for candidate in leaving[joint]:
-                after, score = language.step(state, candidate.label) if candidate.label else (state, 0.0)
-                score += candidate.score + (no_space if state and candidate.label else 0)
-                trellis.add((joint, state), (candidate.stop, after), score, candidate)
-                if not state and candidate.label and min(spaces[joint], spaces[candidate.stop]) > SURE:
-                    trellis.add((joint, START), (candidate.stop, START), candidate.score + LONE_GLYPH, candidate)
-    return trellis.best_path((len(spaces) - 1, START))
+        here, space, no_space = joints[joint], _log_sigmoid(spaces[joint]), _log_sigmoid(-spaces[joint])
+        within = here.beam()
+        if space > -BEAM_DEPTH:
+            for node in within:
+                here.add(START, (node, space + language.end(node.state), None))
+        nodes += [*within, here.between]
+        onward = [(node, no_space) for node in within] + [(here.between, 0.0)]
+        floor = max(node.score + cost for node, cost in onward) - BEAM_DEPTH
+        for node, cost in onward:
+            if node.score + cost > floor:
+                for candidate in leaving[joint]:
+                    label, there = candidate.label, joints[candidate.stop]
+                    state, score = language.step(node.state, label) if label else (node.state, 0.0)
+                    there.add(state, (node, cost + score + candidate.score, candidate))
+                    if label and node.state == START and min(spaces[joint], spaces[candidate.stop]) > SURE:
+                        there.add(START, (node, candidate.score + LONE_GLYPH, candidate))
+    return Trellis([node for node in nodes if node.score > -math.inf])
 
 
-class _Trellis:
+class _Joint:
     def __init__(self) -> None:
-        self._scores: dict[int, dict[State, float]] = defaultdict(dict, {0: {START: 0.0}})
-        self._arrivals: dict[_Node, _Arc] = {}
-        self._arcs: list[_Arc] = []
+        self.between = Node(START)
+        self._nodes = {START: self.between}
+        self._floor = -math.inf
 
-    def beam(self, joint: int) -> list[State]:
-        scores = self._scores[joint]
-        ranked = sorted(scores, key=scores.__getitem__, reverse=True)[:BEAM_WIDTH]
-        return [state for state in ranked if scores[state] > scores[ranked[0]] - BEAM_DEPTH]
+    def add(self, state: State, arc: Arc) -> None:
+        total = arc[0].score + arc[1]
+        if state and total < self._floor:
+            return
+        if (node := self._nodes.get(state)) is None:
+            node = self._nodes[state] = Node(state)
+        node.arcs.append(arc)
+        if total > node.score:
+            node.score, node.arrival = total, arc
+            if state and total - BEAM_DEPTH > self._floor:
+                self._floor = total - BEAM_DEPTH
 
-    def add(self, source: _Node, target: _Node, score: float, candidate: Candidate | None) -> None:
-        arc, total = _Arc(source, target, score, candidate), self._scores[source[0]][source[1]] + score
-        self._arcs.append(arc)
-        if total > self._scores[target[0]].get(target[1], -math.inf):
-            self._scores[target[0]][target[1]], self._arrivals[target] = total, arc
-
-    def best_path(self, end: _Node) -> Path:
-        words: list[list[Candidate]] = []
-        node = end
-        while arc := self._arrivals.get(node):
-            if arc.target[1] == START:
-                words.append([])
-            if arc.candidate and arc.candidate.label:
-                words[-1].append(arc.candidate)
-            node = arc.source
-        best = self._scores[end[0]][end[1]]
-        return Path([word[::-1] for word in reversed(words) if word], best, self._margins(end, best))
-
-    def _margins(self, end: _Node, best: float) -> dict[Candidate, float]:
-        remaining, margins = {end: 0.0}, dict[Candidate, float]()
-        for source, target, score, candidate in reversed(self._arcs):
-            if target in remaining:
-                ahead = remaining[target] + score
-                remaining[source] = max(ahead, remaining.get(source, -math.inf))
-                if candidate:
-                    margin = self._scores[source[0]][source[1]] + ahead - best
-                    margins[candidate] = max(margin, margins.get(candidate, -math.inf))
-        return margins
+    def beam(self) -> list[Node]:
+        """The best nodes within a word."""
+        kept = [node for node in self._nodes.values() if node.state and node.score >= self._floor]
+        return sorted(kept, key=attrgetter("score"), reverse=True)[:BEAM_WIDTH]
 
 
 def _log_sigmoid(odds: float) -> float:

@@ -83,7 +83,7 @@ def distort(specimen: Specimen, chance: Chance) -> Mask:
     knots += chance.arrays.normal(0, 0.03 * shake * side, knots.shape)
     bent = cv2.remap(dark, _spread(knots.astype(np.float32), side), None, cv2.INTER_LINEAR)
     if worn:
-        bent = _worn(bent, chance)
+        bent = _worn(np.asarray(bent, np.uint8), chance)
     elif chance.happens(0.5):
         bent = cv2.GaussianBlur(bent, (0, 0), chance.uniform(0.5, 1.3))
     ink = np.asarray(bent > int(bent.max()) * chance.uniform(0.2, 0.55))

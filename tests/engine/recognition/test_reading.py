@@ -93,7 +93,7 @@ def stamp():
 def test_what_is_not_the_script_gets_little_confidence(script, picture):
     (page,) = olai.read(picture(), script=script).pages
     # A lone arc or ring is a letter in these scripts, so only words of several glyphs can be told from clutter.
-    assert max(word.confidence for line in page.lines for word in line.words if len(word.glyphs) > 1) < 0.5
+    assert not [word for line in page.lines for word in line.words if len(word.glyphs) > 1 and word.confidence >= 0.5]
 
 
 def relabelled(tmp_path, change):

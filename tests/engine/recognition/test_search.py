@@ -4,9 +4,10 @@ import random
 
 import pytest
 
-from olai.recognition.confidence import read_path
-from olai.recognition.language import START, Syllable, Words, spell
+from olai.recognition.confidence import read_words
+from olai.recognition.language import START, Anything, Syllable, Words, spell
 from olai.recognition.ngram import EDGE, NGram
+from olai.recognition.posterior import Posterior
 from olai.recognition.search import Candidate, search
 from olai.scripts import SCRIPTS
 
@@ -33,7 +34,7 @@ def lattice(*columns):
 
 def read(candidates, language, spaces=(), script=TAMIL):
     odds = [20 if joint in spaces else -20 for joint in range(max(c.stop for c in candidates))]
-    return read_path(search(candidates, [20, *odds[1:], 20], language), script)
+    return read_words(search(candidates, [20, *odds[1:], 20], language), script)
 
 
 @pytest.mark.parametrize("context", ["", EDGE, " ப", "ரம", "ெகா", "unseen"])
@@ -73,6 +74,18 @@ def test_confidence_is_shared_among_look_alikes():
     assert word.alternatives == [("ள", pytest.approx(0.45))]
 
 
+def test_a_doubtful_space_lowers_the_confidence_of_both_words():
+    candidates = lattice({"1": 1}, {"2": 1})
+    words = read_words(search(candidates, [20, math.log(3), 20], Anything()), TAMIL)
+    assert [(word.text, word.confidence) for word in words] == [("1", pytest.approx(0.75)), ("2", pytest.approx(0.75))]
+
+
+def test_two_cuts_that_say_the_same_add_up():
+    runs = {(0, 1, "1"): 0.4, (1, 3, "2"): 1, (0, 2, "1"): 0.35, (2, 3, "2"): 1, (0, 3, "8"): 0.25}
+    (word,) = read([Candidate(*run, math.log(p), 1) for run, p in runs.items()], Anything())
+    assert (word.text, word.confidence) == ("12", pytest.approx(0.75, abs=0.02))
+
+
 def test_two_kombus_are_one_glyph():
     script = SCRIPTS["ml"]
     (word,) = read(lattice({"െ": 1}, {"െ": 1}, {"ക": 1}), Syllable(script), script=script)
@@ -96,3 +109,15 @@ def test_the_search_finds_what_trying_every_path_finds(words, seed):
     paths = (p for ends in cuts for p in itertools.product(*(offered.get(run, []) for run in itertools.pairwise(ends))))
     found = search([c for run in runs for c in offered[run]], [20, -50, -50, -50, 20], words)
     assert found.score == pytest.approx(max(map(score, paths)), abs=1e-6)
+
+
+@pytest.mark.parametrize("seed", range(10))
+def test_each_piece_is_read_by_glyphs_and_words_whose_probabilities_sum_to_one(seed):
+    rng = random.Random(seed)
+    runs = [(start, stop) for start in range(3) for stop in range(start + 1, 4)]
+    candidates = [Candidate(*run, "1", -2 * rng.random(), 1) for run in runs]
+    posterior = Posterior.of(search(candidates, [20, rng.gauss(0, 1), rng.gauss(0, 1), 20], Anything()))
+    for readings, piece in itertools.product((posterior.glyphs, posterior.words), range(3)):
+        assert sum(p for found, p in readings.items() if found.start <= piece < found.stop) == pytest.approx(
+            1, abs=0.01
+        )
