@@ -24,6 +24,8 @@ _EDGES = re.compile(r"^[\s\ufeff\u200b\u200e\u200f\x1a]+|[\s\ufeff\u200b\u200e\u
 """What cannot be seen at either end of a cell. Joiners stay: they are spelling."""
 _FORMULA_GUARD = re.compile(r"^'(?=[=+\-@])")
 """Exports put an apostrophe before text that a spreadsheet would run."""
+_FENCE = re.compile(r"^```\w*$", re.MULTILINE)
+"""Around a table that was pasted from Markdown."""
 _OLD_CHILLUS = {f"{consonant}\u0d4d{ZWJ}": chillu for consonant, chillu in (CHILLUS | {"ക": "ൿ"}).items()}
 _GARBLED = re.compile("^[? ]*\\?\\?[? ]*$|\ufffd|\u00e0[\u00aa-\u00b7]")
 _SAMPLE_LINES = 500
@@ -41,6 +43,7 @@ class Row(NamedTuple):
 def read_rows(data: bytes, name: str) -> list[Row]:
     """The rows that hold anything. The encoding and the delimiter are found from the data; `name` is for errors."""
     text = decode(data, name).replace("\r\n", "\n").replace("\r", "\n")
+    text = _FENCE.sub("", text)
     if declared := re.match(r'"?sep=(.)"?\n', text, re.IGNORECASE):
         return _parse(text, declared[1], name)[1:]
     if delimiter := _delimiter("\n".join(text.split("\n", _SAMPLE_LINES)[:_SAMPLE_LINES]), name):
@@ -76,13 +79,21 @@ def decode(data: bytes, name: str) -> str:
     if data.startswith(_WORKBOOKS):
         raise InvalidTableError(f"{name} is a workbook; save it as CSV UTF-8")
     encoding = next((encoding for mark, encoding in _MARKS.items() if data.startswith(mark)), "utf-8-sig")
-    if encoding == "utf-8-sig" and b"\0" in data.rstrip(b"\0"):
+    if encoding == "utf-8-sig" and _is_bare_utf16(data.rstrip(b"\0")):
         encoding = "utf-16-le" if data[1::2].count(0) > data[::2].count(0) else "utf-16-be"
     try:
-        return data.decode(encoding).rstrip("\0")
+        return data.decode(encoding).replace("\0", "")
     except UnicodeDecodeError as error:
         line = data[: error.start].count(b"\n") + 1
         raise InvalidTableError(f"{name}, line {line}: the text is not Unicode; save the file as UTF-8") from None
+
+
+def _is_bare_utf16(data: bytes) -> bool:
+    """There every line has a zero byte; in UTF-8 only a stray one occurs."""
+    try:
+        return data.count(0) >= max(data.decode().count("\n") - 1, 1)
+    except UnicodeDecodeError:
+        return 0 in data
 
 
 def _delimiter(sample: str, name: str) -> str | None:

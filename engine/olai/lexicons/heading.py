@@ -2,7 +2,7 @@
 
 import re
 from collections import Counter
-from itertools import zip_longest
+from itertools import takewhile, zip_longest
 
 from olai.tables import Row
 
@@ -20,26 +20,25 @@ def split_heading(rows: list[Row]) -> tuple[list[str], list[Row]]:
     sample = rows[len(rows) // 3 :][:SAMPLE_ROWS]
     kinds = [_usual_kind(column) for column in zip_longest(*(row.cells for row in sample), fillvalue="")]
     width = Counter(_filled(row) for row in reversed(sample)).most_common(1)[0][0]
-    for index, row in enumerate(rows[:MOST_TITLE_ROWS]):
-        if _is_entry(row, kinds) and index + 1 < len(rows) and _filled(row) > width / 2:
-            return (rows[index - 1].cells if index and width == 1 else []), rows[index:]
-        if width > 1 and _is_heading(row, kinds, width):
-            return row.cells, [below for below in rows[index + 1 :] if below.cells != row.cells]
-        if index + 1 == len(rows) and _is_entry(row, kinds):
-            return (rows[index - 1].cells if index else []), [row]
-    return [], rows
+    titles = list(takewhile(lambda row: _filled(row) <= width / 2 or not _is_entry(row, kinds), rows[:MOST_TITLE_ROWS]))
+    if len(titles) == MOST_TITLE_ROWS:
+        return [], rows
+    # In a table, a title that fills few cells may stand above the headings or below them.
+    fullest = max(reversed(titles), key=_filled, default=None)
+    if fullest and _filled(fullest) > width / 2:
+        below = rows[rows.index(fullest) + 1 :]
+        return fullest.cells, [row for row in below if row.cells != fullest.cells]
+    return [], [row for row in titles if _is_entry(row, kinds)] + rows[len(titles) :]
 
 
 def _is_entry(row: Row, kinds: list[str]) -> bool:
-    """Its cells are of the same kinds as those below, or it has a number where they have."""
-    pairs = [(_kind(cell), kind) for cell, kind in zip(row.cells, kinds, strict=False) if cell and kind]
+    """Its cells are of the same kinds as those below, but for a number that is missing, as in `n/a`."""
+    pairs = {(_kind(cell), kind) for cell, kind in zip(row.cells, kinds, strict=False) if cell and kind}
     if ("number", "number") in pairs:
         return True
+    if ("indic", "indic") in pairs:
+        pairs.discard(("latin", "number"))
     return all(own == usual for own, usual in pairs) and not any(_HEADING.search(cell) for cell in row.cells)
-
-
-def _is_heading(row: Row, kinds: list[str], width: int) -> bool:
-    return _filled(row) > width / 2 and not _is_entry(row, kinds) and "number" not in map(_kind, row.cells)
 
 
 def _filled(row: Row) -> int:

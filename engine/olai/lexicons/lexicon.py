@@ -11,6 +11,8 @@ from olai.lexicons.names import Names
 from olai.scripts import Script
 from olai.tables import Row, is_garbled, read_rows
 
+MOST_LINES = 6
+"""Of one cell, which may hold an address."""
 REPEATS = 0.5
 """A column with less than this share of the variety of the most varied only groups the entries, as districts do."""
 
@@ -82,8 +84,13 @@ class Lexicon:
                 if is_garbled(cell):
                     problem = f"{cell!r} was garbled by a code page; save the file as CSV UTF-8"
                     raise self.fault(cells.index(cell), column, problem)
-                if cell.count("\n") > 1 and cells.index(cell) == len(cells) - 1 and column < len(self.columns) - 1:
-                    raise self.fault(len(cells) - 1, column, "a quotation mark is never closed")
+                if cell.count("\n") > MOST_LINES or ("\n" in cell and cell == self._last_cell):
+                    raise self.fault(cells.index(cell), column, "a quotation mark is not closed")
+
+    @property
+    def _last_cell(self) -> str:
+        """Where an open quotation mark leaves the rest of the file."""
+        return next(cell for cell in reversed(self.rows[-1].cells) if cell)
 
 
 def _titled(headings: list[str], rows: list[Row], name: str) -> list[str]:
