@@ -11,7 +11,7 @@ from flask import Response, g, request
 from flask.json.provider import DefaultJSONProvider
 from werkzeug.routing import BaseConverter
 
-from olai_api import access, form, openapi, problems
+from olai_api import access, console, form, openapi, problems
 from olai_api.context import Context
 from olai_api.routes import assets, health, jobs, pictures, results, review
 from olai_shared import logs
@@ -52,7 +52,7 @@ def create_app(services: Services, *, public: bool, serving: Callable[[], bool] 
     app.after_request(_finish_request)
     problems.install(app)
     app.spec_processor(openapi.complete)
-    for module in (jobs, results, pictures, review, assets, health):
+    for module in (jobs, results, pictures, review, assets, health, console):
         app.register_blueprint(module.routes)
     return app
 

@@ -1,0 +1,56 @@
+"""The web console: static files that call the public API, as any other client does."""
+
+from typing import get_args
+
+from apiflask import APIBlueprint
+from flask import Response, jsonify
+
+from olai.export import FORMATS
+from olai.methods import RECIPES
+from olai.options import Charset, Layout
+from olai.scripts import SCRIPTS
+from olai_api.context import context, services
+from olai_shared.record.tables import Status
+
+routes = APIBlueprint("console", __name__, static_folder="static", static_url_path="/console", enable_openapi=False)
+
+POLICY = (
+    "default-src 'none'",
+    "script-src 'self'",
+    "style-src 'self'",
+    "connect-src 'self'",
+    "img-src 'self' blob:",  # An <img> cannot send a key, so pictures are fetched and shown as blobs.
+    "base-uri 'none'",
+    "form-action 'none'",
+    "frame-ancestors 'none'",
+    "require-trusted-types-for 'script'",
+    "trusted-types 'none'",
+)
+
+
+@routes.get("/")
+def get_console() -> Response:
+    return routes.send_static_file("index.html")
+
+
+@routes.get("/console/setup.json")
+def get_setup() -> Response:
+    """What this service offers, so that a new script, layout or export needs nothing in the console."""
+    return jsonify(
+        needsKey=context().public or services().keys.exist(),
+        maxUploadBytes=services().settings.max_upload_bytes,
+        reviewBelow=services().settings.review_below,
+        scripts={code: script.name for code, script in SCRIPTS.items()},
+        layouts=get_args(Layout),
+        charsets=get_args(Charset),
+        recipes=[*RECIPES],
+        formats=[*FORMATS],
+        statuses=[*Status],
+    )
+
+
+@routes.after_request
+def _confine(response: Response) -> Response:
+    response.headers["Content-Security-Policy"] = "; ".join(POLICY)
+    response.headers["Referrer-Policy"] = "no-referrer"
+    return response

@@ -1,0 +1,110 @@
+// Says what is written: the reading, one of its alternatives, or whatever is typed.
+//
+// No plain letter or digit is a shortcut, since each may be part of the answer, and no key is taken from an input
+// method that is composing.
+
+import { composing, verbatim } from "./ui/controls.js";
+import { assign, fill, h, newId } from "./ui/dom.js";
+import { percent } from "./words.js";
+
+const MOST_CHOICES = 6;
+export const TICKS = { true: "Ticked", false: "Not ticked" };
+
+export class Answer {
+  #list = h("ul.choices", { id: newId(), role: "listbox", "aria-label": "Readings" });
+  #choices = [];
+  /** A check box has two answers, and nothing to type. */
+  #ticks = false;
+
+  /** `give` is called with the text. */
+  constructor(give) {
+    this.give = give;
+    this.input = h("input.writing", {
+      ...verbatim,
+      role: "combobox",
+      maxlength: 1000,
+      placeholder: "Nothing is written here",
+      "aria-label": "What is written",
+      "aria-controls": this.#list.id,
+      "aria-expanded": true,
+      oninput: () => this.#mark(),
+      onkeydown: (event) => composing(event) || this.#press(event),
+    });
+    this.element = h("div.answer", this.input, this.#list);
+  }
+
+  get text() {
+    return this.#ticks ? String(this.input.value === TICKS.true) : this.input.value;
+  }
+
+  /** Whether it still says what it was offered. */
+  get untouched() {
+    return this.text === this.offered;
+  }
+
+  offer({ text, confidence, alternatives, script, checkbox }, start = text) {
+    const others = checkbox ? [{ label: String(text !== "true"), confidence: 1 - confidence }] : alternatives;
+    this.#choices = [{ label: text, confidence }, ...others.filter(({ label }) => label !== text)].slice(
+      0,
+      MOST_CHOICES,
+    );
+    this.#ticks = Boolean(checkbox);
+    this.offered = start;
+    this.input.readOnly = this.#ticks;
+    this.input.lang = this.#ticks ? "en" : language(script);
+    fill(
+      this.#list,
+      this.#choices.map((choice, place) => this.#option(choice, place)),
+    );
+    this.#write(start);
+  }
+
+  #option({ label, confidence }, place) {
+    const attributes = {
+      id: newId(),
+      role: "option",
+      onmousedown: (event) => event.preventDefault(),
+      onclick: () => {
+        this.input.focus();
+        this.#write(label);
+      },
+    };
+    const name = label ? h("bdi.writing", { lang: this.input.lang }, this.#shown(label)) : h("span.muted", "Nothing");
+    return h("li", attributes, h("kbd", { "aria-hidden": true }, place + 1), name, h("small", percent(confidence)));
+  }
+
+  #shown(text) {
+    return this.#ticks ? TICKS[text] : text;
+  }
+
+  #write(text) {
+    this.input.value = this.#shown(text);
+    this.input.setSelectionRange(0, this.input.value.length);
+    this.#mark();
+  }
+
+  get #place() {
+    return this.#choices.findIndex(({ label }) => label === this.text);
+  }
+
+  #mark() {
+    const options = [...this.#list.children];
+    options.forEach((option, place) => assign(option, { "aria-selected": place === this.#place }));
+    assign(this.input, { "aria-activedescendant": options[this.#place]?.id });
+  }
+
+  #press(event) {
+    const { length } = this.#choices;
+    // By the key's place, whatever the layout prints on it. AltGr, which Indic layouts need, also reports Ctrl.
+    const picked = event.altKey && !event.ctrlKey && this.#choices[/^Digit(\d)$/.exec(event.code)?.[1] - 1];
+    if (event.key === "ArrowDown") this.#write(this.#choices[(this.#place + 1) % length].label);
+    else if (event.key === "ArrowUp") this.#write(this.#choices.at(Math.max(this.#place, 0) - 1).label);
+    else if (event.key === "Escape") this.#write(this.#choices[0].label);
+    else if (event.key !== "Enter" && !picked) return;
+    else if (!event.repeat) this.give(picked ? picked.label : this.text);
+    event.preventDefault();
+  }
+}
+
+/** A script's code is also its language's. */
+export const language = (script) => (script.length === 2 ? script : "");

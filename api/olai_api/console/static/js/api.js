@@ -1,0 +1,68 @@
+// Calls to the HTTP API. Addresses are relative, so the console works under a proxy's path prefix.
+
+import { withQuery } from "./address.js";
+import { key } from "./key.js";
+import { pause } from "./timing.js";
+import { sentence } from "./words.js";
+
+export class ApiError extends Error {
+  constructor({ status = 0, code = "unreachable", detail = "the service cannot be reached" }, retryAfter) {
+    super(sentence(detail));
+    Object.assign(this, { status, code, retryAfter });
+  }
+
+  /** Whether the same request may succeed later. */
+  get passing() {
+    return [0, 401, 408, 429].includes(this.status) || this.status >= 500;
+  }
+}
+
+const retryAfter = (response) => Number(response.headers.get("Retry-After")) || 1;
+
+/** Like `fetch`, but anything other than success is an `ApiError`. */
+export async function reach(url, init) {
+  const response = await fetch(url, init).catch((error) => {
+    throw error.name === "AbortError" ? error : new ApiError({});
+  });
+  if (response.ok) return response;
+  // A proxy's refusal is no problem document.
+  const plain = { status: response.status, code: "http_error", detail: `the server answered ${response.status}` };
+  throw new ApiError({ ...plain, ...(await response.json().catch(() => ({}))) }, retryAfter(response));
+}
+
+/** `form` is sent as multipart fields, and `json` as the body. */
+export async function request(method, path, { query, form, json, headers = {}, signal } = {}) {
+  const init = { method, signal, headers: new Headers(headers) };
+  if (key.value) init.headers.set("Authorization", `Bearer ${key.value}`);
+  if (form) {
+    init.body = new FormData();
+    for (const [name, value] of Object.entries(form)) init.body.set(name, value);
+  } else if (json) {
+    init.body = JSON.stringify(json);
+    init.headers.set("Content-Type", "application/json");
+  }
+  try {
+    return await reach(withQuery(`v1${path}`, query), init);
+  } catch (error) {
+    if (error.status === 401) key.refused(error.message);
+    throw error;
+  }
+}
+
+export async function call(method, path, options) {
+  const response = await request(method, path, options);
+  return response.status === 204 ? null : response.json();
+}
+
+export const get = (path, options) => call("GET", path, options);
+
+/** The content as a `File`, under the name that the service gives it. Waits while a worker is still making it. */
+export async function getFile(path, options = {}) {
+  let response;
+  while ((response = await request("GET", path, options)).status === 202) {
+    await pause(retryAfter(response), options.signal);
+  }
+  const [, name = ""] = /filename="?([^";]+)/.exec(response.headers.get("Content-Disposition")) ?? [];
+  const content = await response.blob();
+  return new File([content], name, { type: content.type });
+}

@@ -1,0 +1,61 @@
+// How the uploads are going: a count of those that went well, and a line for each that did not.
+
+import { button, iconButton } from "../ui/controls.js";
+import { assign, fill, h } from "../ui/dom.js";
+import { icon } from "../ui/icons.js";
+import { announce } from "../ui/notices.js";
+import { count } from "../words.js";
+import { uploads } from "./uploads.js";
+
+export function tray(signal) {
+  const [summary, remark, faults] = [
+    h("strong"),
+    h("p.muted"),
+    h("ul.faults", { tabindex: 0, "aria-label": "Not sent" }),
+  ];
+  const progress = h("progress", { "aria-label": "Files sent" });
+  const again = button("Send again", () => uploads.send(uploads.in("failed")), { icon: "retry" });
+  const anew = button("Read them again", () => uploads.sendAsNew(uploads.in("known")));
+  const stop = button("Stop", () => uploads.stop());
+  const clear = iconButton("close", "Clear the uploads", () => uploads.clear());
+  const top = h("div.row", h("div.grow", summary, remark), again, anew, stop, clear);
+  const element = h("section.tray", { "aria-label": "Uploads" }, top, progress, faults);
+
+  function draw() {
+    const [arrived, known, troubled] = [
+      uploads.in("sent", "known"),
+      uploads.in("known"),
+      uploads.in("refused", "failed"),
+    ];
+    summary.textContent = `${arrived.length.toLocaleString("en")} of ${count(uploads.all.length, "file")} sent`;
+    remark.textContent = uploads.held.length
+      ? `${uploads.held[0].reason} Sending goes on as soon as there is room.`
+      : (known.length > 0 && `${count(known.length, "was", "were")} sent before, and no second job was made.`) || "";
+    assign(progress, { max: uploads.all.length, value: arrived.length + troubled.length, hidden: !uploads.busy });
+    fill(faults, troubled.map(fault)).hidden = !troubled.length;
+    again.hidden = !uploads.in("failed").length;
+    anew.hidden = !known.length || uploads.busy;
+    stop.hidden = !uploads.busy;
+    clear.hidden = uploads.busy;
+    element.hidden = !uploads.all.length;
+  }
+
+  uploads.addEventListener(
+    "change",
+    () => {
+      draw();
+      if (!uploads.busy && !element.hidden) announce(summary.textContent);
+    },
+    { signal },
+  );
+  draw();
+  return element;
+}
+
+const fault = ({ file, state, reason }) =>
+  h(
+    "li",
+    icon("alert"),
+    h("bdi", file.name),
+    h("span", h("b", state === "refused" ? "Refused. " : "Not sent. "), reason),
+  );

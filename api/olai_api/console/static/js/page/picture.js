@@ -1,0 +1,79 @@
+// The page with its boxes, or the picture of one of its stages.
+
+import { pagePath, path, remember } from "../address.js";
+import { getFile } from "../api.js";
+import { band, legend } from "../confidence.js";
+import { select } from "../ui/controls.js";
+import { assign, fill, h, svg } from "../ui/dom.js";
+import { Viewer, rectangle, roomy } from "../ui/viewer.js";
+import { label } from "../words.js";
+
+const BOXES = [
+  ["parts", "Boxes"],
+  ["glyphs", "Glyph boxes"],
+  ["none", "No boxes"],
+];
+
+export class Picture {
+  #halo = svg("rect.halo");
+  #boxes = svg("g");
+  #foot = h("div.bar");
+  #parts = new Map();
+
+  constructor(job, page, { stage = "", boxes = "parts" }, signal) {
+    Object.assign(this, { page, signal, address: pagePath(job, page.number) });
+    this.viewer = new Viewer("The page. Arrow keys pan; plus, minus and zero zoom.", signal);
+    assign(fill(this.viewer.layer, this.#halo, this.#boxes), { "aria-hidden": true });
+    const onchange = () => {
+      remember({ boxes: this.mode.value });
+      this.draw(this.#parts);
+    };
+    this.mode = select(BOXES, boxes, { "aria-label": "Boxes to show", onchange });
+    const tab = (name) =>
+      h("button", { type: "button", value: name, onclick: () => this.#turnTo(name) }, label(name || "page"));
+    this.tabs = ["", ...page.stages.map(({ name }) => name)].map(tab);
+    const tabs = h("div.tabs", { role: "group", "aria-label": "The page, and what each stage made of it" }, this.tabs);
+    this.element = h("section.card", { "aria-label": "Picture" }, h("div.bar", tabs), this.viewer.element, this.#foot);
+    this.#show(stage);
+  }
+
+  draw(parts) {
+    this.#parts = parts;
+    const box = (shape, part, target) => svg(`rect.box.${band(part)}`, { ...rectangle(shape), "data-target": target });
+    const draw = {
+      parts: (part) => box(roomy(part.box), part, part.target),
+      glyphs: (part) => part.glyphs.map((glyph) => box(glyph.box, glyph, part.target)),
+    }[this.mode.value];
+    fill(this.#boxes, draw && [...parts.values()].map(draw));
+  }
+
+  point(part) {
+    assign(this.#halo, { display: part ? null : "none", ...(part && rectangle(roomy(part.box))) });
+    if (part && !this.stage) this.viewer.reveal(part.box);
+  }
+
+  #turnTo(stage) {
+    remember({ stage });
+    this.#show(stage);
+  }
+
+  #show(name) {
+    const { page, signal } = this;
+    const stage = (this.stage = page.stages.find((record) => record.name === name));
+    for (const tab of this.tabs) tab.ariaPressed = tab.value === (stage?.name ?? "");
+    assign(this.viewer.layer, { display: stage ? "none" : null });
+    fill(this.#foot, stage ? record(stage) : [legend(), this.mode]);
+    const file = () => getFile(this.address + (stage ? path`/stages/${name}` : "/picture"), { signal });
+    const pose = !stage && { size: [page.width, page.height], rotation: page.rotation };
+    this.viewer.show(async () => ({ file: await file(), ...pose }));
+  }
+}
+
+function record({ method, ms, measurements }) {
+  const figures = Object.entries(measurements).map(([name, value]) => [label(name), Number(value.toFixed(2))]);
+  const facts = [["Method", method], ["Time", `${ms} ms`], ...figures];
+  return h(
+    "dl.facts",
+    facts.map(([name, value]) => h("div", h("dt", name), h("dd", value))),
+  );
+}

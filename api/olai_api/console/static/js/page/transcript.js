@@ -1,0 +1,97 @@
+// What was read, as text: a form's fields, an envelope's routes, a grid's cells, or lines of words.
+
+import { TICKS, language } from "../answer.js";
+import { band, certainty } from "../confidence.js";
+import { h } from "../ui/dom.js";
+import { banner, empty } from "../ui/states.js";
+import { label, percent } from "../words.js";
+import { routeText, wordTarget } from "./parts.js";
+
+export function transcript(page, parts) {
+  const warnings = page.warnings.map((code) => banner(label(code)));
+  if (page.form?.matched === false) {
+    return empty({
+      title: "This is some other form",
+      text: `It does not match “${page.form.template}”, so nothing was read.`,
+    });
+  }
+  if (page.form)
+    return [
+      warnings,
+      h(
+        "ul.records",
+        [...parts.values()].map((field) => record(field, page)),
+      ),
+    ];
+  if (page.envelope) return [warnings, envelope(page, parts.get("route")), lines(page)];
+  if (!parts.size) return empty({ title: "No writing was found", text: "The pictures of the stages may show why." });
+  return [warnings, page.grid ? grid(page) : lines(page)];
+}
+
+/** Stands for a part of the page, which it selects. */
+const handle = (tag, target, attributes, ...content) =>
+  h(`button.${tag}`, { type: "button", tabindex: -1, "data-target": target, ...attributes }, content);
+
+function word(word, page) {
+  const name = band(word);
+  const text = word.text || (word.original ? h("s", word.original.text) : "▯".repeat(word.glyphs.length));
+  const description = name === "checked" ? "Checked" : `${percent(word.confidence)}, ${name}`;
+  return [handle(`word.${name}`, wordTarget(word), { lang: language(page.script), title: description }, text), " "];
+}
+
+const lines = (page) =>
+  h(
+    "ol.lines.writing",
+    page.lines.map((line) =>
+      h(
+        "li",
+        line.words.map((one) => word(one, page)),
+      ),
+    ),
+  );
+
+function grid(page) {
+  const words = new Map(page.lines.flatMap((line) => line.words).map((one) => [one.glyphs[0].id, one]));
+  const rows = Array.from({ length: page.grid.rows }, () => h("tr"));
+  for (const { row, glyphs } of page.grid.cells) {
+    rows[row].append(
+      h(
+        "td",
+        glyphs.filter((id) => words.has(id)).map((id) => word(words.get(id), page)),
+      ),
+    );
+  }
+  return h("table.cells.writing", { "aria-label": "Cells" }, h("tbody", rows));
+}
+
+function record(part, page) {
+  const written = part.text ? h("bdi.writing", { lang: language(page.script) }, part.text) : h("span.muted", "Empty");
+  const value = h("span", part.checkbox ? TICKS[part.text] : written, reasons(part));
+  return h("li", handle("record", part.target, {}, h("bdi.muted", part.name), value, certainty(part)));
+}
+
+export const reasons = ({ reasons = [] }) => reasons.length > 0 && h("small.reasons", reasons.map(label).join(" · "));
+
+function envelope(page, route) {
+  const {
+    routes: [best, ...others],
+    postcode,
+    postcode_confidence,
+  } = page.envelope;
+  const fact = (name, value, confidence) =>
+    h(
+      "li.record",
+      h("bdi.muted", name),
+      h("bdi", value),
+      confidence !== undefined && h("span.certainty", percent(confidence)),
+    );
+  return h(
+    "ul.records",
+    record(route, page),
+    Object.entries(best?.entry ?? {})
+      .filter(([, value]) => value && ![best.place, best.postcode].includes(value))
+      .map(([title, value]) => fact(title, value)),
+    others.map((way) => fact("Or else", routeText(way), way.confidence)),
+    postcode ? fact("Postcode", postcode, postcode_confidence) : fact("Postcode", "None found"),
+  );
+}

@@ -1,0 +1,93 @@
+// One page of a job. It shows as soon as it has been read, though the job may go on.
+
+import { link, pagePath, path } from "../address.js";
+import { get } from "../api.js";
+import { actions } from "../jobs/actions.js";
+import { choices, progress, status } from "../jobs/progress.js";
+import { refresh } from "../router.js";
+import { poll } from "../timing.js";
+import { select } from "../ui/controls.js";
+import { fill, h } from "../ui/dom.js";
+import { icon } from "../ui/icons.js";
+import { announce } from "../ui/notices.js";
+import { empty, failure } from "../ui/states.js";
+import { moment, sentence } from "../words.js";
+import { downloads } from "./downloads.js";
+import { Reading } from "./reading.js";
+
+export async function jobView({ params: [id, given = 1], query, signal }) {
+  const number = Number(given);
+  const [title, facts, tools, body] = [h("bdi"), h("div.row.muted"), h("div.row"), h("div.card.stand-in")];
+  let job, page;
+
+  async function load() {
+    const before = job;
+    job = await get(path`/jobs/${id}`, { signal });
+    const arrived = !page && (page = await pageIfEnded(job, number, signal));
+    if (job.status !== before?.status || job.pages.total !== before.pages.total) {
+      fill(title, job.filename || job.id);
+      fill(
+        facts,
+        status(job),
+        [moment(job.created_at), ...choices(job)].map((fact) => h("span", fact)),
+      );
+      fill(tools, toolsFor(job, number));
+      if (before) announce(`The job is now: ${job.status}.`);
+    }
+    if (!page) fill(body, h("div.state", h("h2", "This page is being read"), progress(job)));
+    else if (page.error) fill(body, empty({ title: "This page was not read", text: sentence(page.error.detail) }));
+    else if (arrived) body.replaceWith(new Reading(id, page, query, signal).element);
+  }
+
+  const view = h("div.desk", h("header.heading", h("div", h("h1", title), facts), tools), body);
+  await load();
+  // The last error stays in view only while there is no page to show, and the next look may clear it.
+  poll(
+    () => !job.ended_at && 0.7,
+    () => load().catch((error) => page || fill(body, failure(error, refresh))),
+    signal,
+  );
+  return view;
+}
+
+async function pageIfEnded({ id, pages, running, ended_at, error }, number, signal) {
+  if (ended_at && pages.total === null) return { error: error ?? { detail: "the job was cancelled" } };
+  if (!ended_at && (!(pages.done + pages.failed) || running.some(({ page }) => page === number))) return null;
+  return get(pagePath(id, number), { signal }).catch((refusal) => {
+    if (refusal.code !== "page_not_ended") throw refusal;
+  });
+}
+
+function toolsFor(job, number) {
+  const changed = (now) => (now ? refresh() : location.replace(link("/jobs")));
+  return [
+    job.pages.total > 1 && pager(job, number),
+    job.status !== "failed" && h("a.button", { href: link("/review", { job: job.id }) }, "Review"),
+    job.ended_at && job.pages.done > 0 && downloads(job),
+    actions(job, changed),
+  ];
+}
+
+function pager({ id, pages: { total } }, number) {
+  const address = (to) => link(pagePath(id, Math.min(Math.max(to, 1), total)));
+  const step = (name, way, by) =>
+    h(
+      "a.button.bare",
+      {
+        id: `turn-${way}`,
+        href: address(number + by),
+        "aria-label": name,
+        "aria-disabled": address(number + by) === address(number),
+      },
+      icon(way),
+    );
+  const pages = Array.from({ length: total }, (_, place) => [place + 1, `Page ${place + 1} of ${total}`]);
+  const onchange = (event) => (location.hash = address(event.target.value));
+  return h(
+    "nav.pager",
+    { "aria-label": "Pages" },
+    step("Previous page", "left", -1),
+    select(pages, number, { id: "turn-to", "aria-label": "Page", onchange }),
+    step("Next page", "right", 1),
+  );
+}

@@ -1,0 +1,47 @@
+// An item on its page, with the writing around it. The next items' pages are fetched ahead.
+
+import { pagePath } from "../address.js";
+import { get, getFile } from "../api.js";
+import { band } from "../confidence.js";
+import { fill, svg } from "../ui/dom.js";
+import { Viewer, rectangle, roomy } from "../ui/viewer.js";
+
+const PAGES_AHEAD = 4;
+/** How much shows around an item, in multiples of its shorter side. */
+const SURROUND = { word: 1.6, field: 1.6, route: 0.25 };
+
+export class Context {
+  #pages = new Map();
+
+  constructor(signal) {
+    this.signal = signal;
+    this.viewer = new Viewer("The item on its page. Arrow keys pan; plus, minus and zero zoom.", signal);
+  }
+
+  /** Shows the first of `items`. */
+  show(items) {
+    const [item] = items;
+    const wanted = items.slice(0, PAGES_AHEAD).map(({ job, page }) => pagePath(job, page));
+    this.#pages = new Map(wanted.map((address) => [address, this.#page(address)]));
+    const box = roomy(item.box);
+    const [x, y, width, height] = box;
+    const veil = `M-1e5 -1e5H1e5V1e5H-1e5zM${x} ${y}h${width}v${height}h${-width}z`;
+    fill(
+      this.viewer.layer,
+      svg("path.veil", { d: veil }),
+      svg(`rect.box.${band({ ...item, needs_review: true })}`, rectangle(box)),
+    );
+    this.viewer.show(async () => ({ ...(await this.#page(wanted[0])), around: roomy(item.box, SURROUND[item.kind]) }));
+  }
+
+  #page(address) {
+    if (!this.#pages.has(address)) {
+      const { signal } = this;
+      const both = Promise.all([get(address, { signal }), getFile(`${address}/picture`, { signal })]);
+      const scene = both.then(([{ width, height, rotation }, file]) => ({ file, size: [width, height], rotation }));
+      scene.catch(() => this.#pages.delete(address));
+      this.#pages.set(address, scene);
+    }
+    return this.#pages.get(address);
+  }
+}

@@ -1,0 +1,171 @@
+// The review queue: one item at a time, with the focus always where the answer is typed.
+
+import { link, pagePath } from "../address.js";
+import { Answer, TICKS } from "../answer.js";
+import { getFile } from "../api.js";
+import { certainty } from "../confidence.js";
+import { reasons } from "../page/transcript.js";
+import { setup } from "../setup.js";
+import { poll } from "../timing.js";
+import { button, composing, heading } from "../ui/controls.js";
+import { fill, h } from "../ui/dom.js";
+import { save } from "../ui/files.js";
+import { downloadMenu } from "../ui/menu.js";
+import { announce } from "../ui/notices.js";
+import { empty, loading } from "../ui/states.js";
+import { count, label, percent } from "../words.js";
+import { Context } from "./context.js";
+import { Queue } from "./queue.js";
+
+const LOOK_SECONDS = 3;
+const KEY_Z = 90;
+
+export async function reviewView({ query: { job }, signal }) {
+  const queue = new Queue(job, signal);
+  await queue.top();
+  const context = new Context(signal);
+  const answer = new Answer((text) => queue.answer(text));
+  const [source, about, tally, last, rest] = [
+    h("div.bar"),
+    h("div"),
+    h("span"),
+    h("small.last"),
+    h("div.card.stand-in", { tabindex: -1 }),
+  ];
+  const keyed = (text, key, action, kind) =>
+    button([text, h("kbd", { "aria-hidden": true }, key)], () => action(answer.input.focus()), { kind });
+  const undo = keyed("Undo", "Ctrl Z", () => queue.undo());
+  const moves = h(
+    "div.moves",
+    keyed("Accept", "Enter", () => queue.answer(answer.text), "primary"),
+    keyed("Skip", "PgDn", () => queue.skip()),
+    undo,
+  );
+  const panel = h(
+    "section.card",
+    { "aria-label": "Answer" },
+    h("div.scroll.verdict", about, answer.element, moves, last),
+    help(),
+  );
+  const desk = h(
+    "div.split.review",
+    h("section.card", { "aria-label": "Picture" }, source, context.viewer.element),
+    panel,
+  );
+  const scope = job && [" · This job only. ", h("a", { href: link("/review") }, "Review all jobs")];
+  const view = h("div.desk", heading("Review", [tally, scope], training(job, queue)), desk, rest);
+  let shown;
+
+  function draw() {
+    const [item] = queue.ahead;
+    const done = queue.steps.length - queue.skipped.length;
+    fill(
+      tally,
+      `${queue.ahead.length}${queue.more ? "+" : ""} to go, least confident first`,
+      done > 0 && ` · ${done} done`,
+    );
+    fill(last, lastStep(queue.steps.at(-1)));
+    undo.disabled = !queue.steps.length;
+    [desk.hidden, rest.hidden] = [!item, Boolean(item)];
+    const state = item ?? `${queue.more} ${queue.steps.length}`;
+    if (state === shown) return;
+    shown = state;
+    if (item) present(item);
+    else fill(rest, queue.more ? loading() : finished(queue)).focus();
+  }
+
+  function present(item) {
+    const name = item.kind === "field" ? item.target.slice("field:".length) : label(item.kind);
+    const href = link(pagePath(item.job, item.page), { part: item.target });
+    fill(
+      source,
+      h("bdi.grow", item.filename, h("span.muted", ` · page ${item.page}`)),
+      h("a", { href }, "Open the page"),
+    );
+    fill(about, h("div.row", h("h2.grow", h("bdi", name)), certainty({ ...item, needs_review: true })), reasons(item));
+    context.show(queue.ahead);
+    answer.offer({ ...item, checkbox: isCheckbox(item) }, item.draft);
+    answer.input.focus();
+    announce(`${name}, read as ${item.text || "nothing"}, ${percent(item.confidence)} sure`);
+  }
+
+  function press(event) {
+    if (composing(event)) return;
+    // While there is typing to take back, Ctrl+Z is the text field's.
+    const back = (event.ctrlKey || event.metaKey) && !event.altKey && !event.shiftKey && event.keyCode === KEY_Z;
+    if (back && (desk.hidden || answer.untouched)) event.repeat || queue.undo();
+    else if (event.key === "PageDown" && !event.ctrlKey && !desk.hidden) queue.skip();
+    else return;
+    event.preventDefault();
+  }
+
+  answer.input.autofocus = queue.ahead.length > 0;
+  queue.addEventListener("change", draw, { signal });
+  addEventListener("keydown", press, { signal });
+  poll(
+    () => LOOK_SECONDS,
+    () => queue.ahead.length || queue.top().catch(() => fill(tally, "The queue cannot be reached.")),
+    signal,
+  );
+  draw();
+  return view;
+}
+
+const isCheckbox = ({ kind, text, alternatives }) =>
+  kind === "field" &&
+  alternatives.length === 1 &&
+  [text, alternatives[0].label].every((one) => Object.hasOwn(TICKS, one));
+
+function lastStep(step) {
+  if (!step) return "";
+  const { item, text } = step;
+  const quoted = (words) => h("bdi", (isCheckbox(item) ? TICKS[words] : words) || "nothing");
+  if (text === undefined) return ["Skipped ", quoted(item.text)];
+  return text === item.text ? ["Accepted ", quoted(text)] : ["Corrected ", quoted(item.text), " to ", quoted(text)];
+}
+
+function finished(queue) {
+  const { length } = queue.skipped;
+  const title = length ? "Only skipped items are left" : queue.steps.length ? "All reviewed" : "Nothing to review";
+  const offers = [
+    length > 0 && button(`Go back to ${count(length, "skipped item")}`, () => queue.revisit(), { kind: "primary" }),
+    queue.steps.length > 0 && button("Undo the last", () => queue.undo()),
+  ];
+  announce(title);
+  return empty(
+    { title, text: "Doubtful words, fields and routes come here as pages are read." },
+    ...offers.filter(Boolean),
+  );
+}
+
+function training(job, queue) {
+  const download = (script) => async () => {
+    await queue.settled();
+    save(await getFile("/corrections.zip", { query: { job, script } }), `corrections-${script}.zip`);
+  };
+  return downloadMenu(
+    "Training folder",
+    Object.entries(setup.scripts).map(([script, name]) => [name, download(script)]),
+  );
+}
+
+function help() {
+  const keys = [
+    [["↑", "↓"], "Try another reading"],
+    [["Alt", "1–6"], "Pick one and go on"],
+    [["Esc"], "Back to the first reading"],
+  ];
+  return h(
+    "dl.keys",
+    keys.map(([names, effect]) =>
+      h(
+        "div",
+        h(
+          "dt",
+          names.map((name) => h("kbd", name)),
+        ),
+        h("dd", effect),
+      ),
+    ),
+  );
+}

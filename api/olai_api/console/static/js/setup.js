@@ -1,0 +1,9 @@
+// What this service offers: its scripts, layouts, formats and limits.
+
+import { reach } from "./api.js";
+
+export const setup = {};
+
+export async function loadSetup() {
+  if (!setup.scripts) Object.assign(setup, await (await reach("console/setup.json")).json());
+}

@@ -1,0 +1,74 @@
+// Stored templates, and the start of a new one.
+
+import { link, path } from "../address.js";
+import { call } from "../api.js";
+import { listed, mayTake, remove } from "../library.js";
+import { refresh } from "../router.js";
+import { confirmed } from "../ui/confirm.js";
+import { button, heading, iconButton, table } from "../ui/controls.js";
+import { h } from "../ui/dom.js";
+import { dropZone } from "../ui/files.js";
+import { banner, empty } from "../ui/states.js";
+import { moment, stem } from "../words.js";
+import { Draft, editLink, unsaved } from "./draft.js";
+
+export async function templatesView({ signal }) {
+  const templates = await listed("templates", signal);
+  const hint = "Then draw its fields. To import a template, drop its YAML or JSON together with its blank.";
+  const zone = dropZone({ title: "Drop a blank form here", hint, verb: "Choose a blank", multiple: true }, start);
+  const none = {
+    title: "No templates yet",
+    text: "A template says where a form's fields are, so that each scan comes back as a record.",
+  };
+  const list = templates.length
+    ? table("Templates", ["Name", "Fields", "Stored", ""], h("tbody", templates.map(row)))
+    : empty(none);
+  return h(
+    "div.column",
+    heading("Templates"),
+    h("div.card.intake", zone, [...unsaved].map(reminder)),
+    h("div.card.library", list),
+  );
+}
+
+async function start(files) {
+  const template = files.find(({ name }) => /\.(ya?ml|json)$/i.test(name));
+  const [blank, ...extra] = files.filter((file) => file !== template);
+  if (!blank || extra.length) throw new Error("Give one blank form, and at most one template with it.");
+  const name = stem((template ?? blank).name);
+  if (template) {
+    if (!(await mayTake("templates", name))) return;
+    await call("PUT", path`/templates/${name}`, { form: { template, blank } });
+    unsaved.delete(name);
+  } else {
+    if (unsaved.has("") && !(await confirmed("Discard the new template?", "It has not been saved.", "Discard"))) return;
+    unsaved.set("", new Draft("", { name, fields: [] }, blank));
+  }
+  location.hash = editLink(template && name);
+}
+
+function reminder([name, { definition }]) {
+  const discard = button("Discard", () => refresh(unsaved.delete(name)), { kind: "quiet" });
+  return h(
+    "div.row",
+    banner(h("a", { href: editLink(name) }, name || definition.name || "A new template"), " has unsaved changes."),
+    discard,
+  );
+}
+
+const row = ({ name, field_count, lexicons, created_at }) =>
+  h(
+    "tr",
+    h("th", { scope: "row" }, h("a.name", { href: editLink(name) }, h("bdi", name)), h("small", lexicons.join(" · "))),
+    h("td", field_count),
+    h("td.minor", moment(created_at)),
+    h(
+      "td.actions",
+      h(
+        "a.button.quiet",
+        { href: link("/jobs", { layout: "form", template: name }), "aria-label": `Read scans with ${name}` },
+        "Read scans",
+      ),
+      iconButton("trash", `Delete ${name}`, async () => (await remove("templates", name)) && refresh()),
+    ),
+  );

@@ -1,0 +1,27 @@
+// Asks before something that cannot be undone.
+
+import { button } from "./controls.js";
+import { h, newId } from "./dom.js";
+
+export function confirmed(question, consequence, verb) {
+  const [title, text] = [h("h2", { id: newId() }, question), h("p", { id: newId() }, consequence)];
+  const dialog = h(
+    "dialog.card",
+    { "aria-labelledby": title.id, "aria-describedby": text.id },
+    title,
+    text,
+    h(
+      "div.row",
+      button("Keep it", () => dialog.close()),
+      button(verb, () => dialog.close("yes"), { kind: "danger" }),
+    ),
+  );
+  document.body.append(dialog);
+  dialog.showModal();
+  return new Promise((resolve) => {
+    dialog.addEventListener("close", () => {
+      dialog.remove();
+      resolve(dialog.returnValue === "yes");
+    });
+  });
+}
