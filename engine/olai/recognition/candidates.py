@@ -3,23 +3,25 @@
 import math
 
 import numpy as np
+from numpy.typing import NDArray
 
 from olai.layout.extents import Extents
 from olai.recognition.alphabet import Alphabet
 from olai.recognition.features import SIZE, Floats, Runs, describe_runs, turned, without_line
 from olai.recognition.model import FIRST_LABEL, STRAY_INK, Model, log_softmax
-from olai.recognition.offers import Offers, stand_alone
+from olai.recognition.offers import Offers, margins, stand_alone
 from olai.recognition.search import Candidate
 
-SETTLED = math.log(0.8)
-"""A run whose best label has this log probability is not cut another way."""
+ROUNDS = (-1.0, -2.0, -3.0)
+"""In each round, how far below the joints' own best path a run may lead."""
+SETTLED, SURELY_A_GLYPH = math.log(0.8), 0.9
+"""A run is not cut another way if its best label has the first as its log probability, or all its labels the second."""
 BEYOND_DOUBT = math.log(0.99)
 TURNS = (-5, 5)
 LEAST_LETTER = 0.5
 """In body heights. Smaller ink is never judged without its size, or a speck would pass for a figure."""
 LABELS = 4
 DEPTH = 7.0
-"""A candidate is dropped if, on the ink alone, the best path through it scores this much below the best of all."""
 LEAST_STRAY = math.log(0.5)
 """Ink is passed over only where the network holds it likelier stray than not."""
 
@@ -38,45 +40,49 @@ def classify_runs(extents: Extents, runs: Runs, model: Model, alphabet: Alphabet
 
 
 def find_candidates(extents: Extents, offers: Offers, model: Model, alphabet: Alphabet) -> list[Candidate]:
-    """Classify the likeliest runs first, and the others only where those leave doubt."""
-    first = offers[offers.likeliest]
-    outputs = classify_runs(extents, first.runs, model, alphabet)
-    settled = np.repeat(outputs[:, FIRST_LABEL:].max(axis=1) > SETTLED, np.diff(first.runs)[:, 0])
-    inside = np.append(settled, False)
-    inside[first.runs[:, 0]] = False
-    doubts, (starts, stops) = np.concatenate(([0], np.cumsum(~settled))), offers.runs.T
-    doubted = (doubts[stops] > doubts[starts]) & ~inside[starts] & ~inside[stops]
-    second = offers[~offers.likeliest & (doubted | stand_alone(extents, offers.runs))]
-    found = list_candidates(first, outputs, alphabet)
-    if len(second.runs):
-        found += list_candidates(second, classify_runs(extents, second.runs, model, alphabet), alphabet)
-    return _contenders(found, len(extents))
+    """Classify the likeliest runs first, and ever less likely ones only where the best path so far leaves doubt."""
+    outputs = np.full((len(offers.runs), len(alphabet.outputs)), -np.inf, np.float32)
+    known = offers.likeliest | stand_alone(extents, offers.runs)
+    outputs[known] = classify_runs(extents, offers.runs[known], model, alphabet)
+    likelihood = margins(offers.runs, offers.scores)
+    for floor in ROUNDS:
+        doubted = ~known & _in_doubt(offers, known, outputs[known])
+        if (fresh := doubted & (likelihood > floor)).any():
+            outputs[fresh] = classify_runs(extents, offers.runs[fresh], model, alphabet)
+            known |= fresh
+        elif not doubted.any():
+            break
+    return list_candidates(offers[known], outputs[known], alphabet, DEPTH)
 
 
-def list_candidates(offers: Offers, outputs: Floats, alphabet: Alphabet) -> list[Candidate]:
-    """The likeliest labels of each run."""
-    evidence = outputs[:, FIRST_LABEL:]
-    count = min(LABELS, evidence.shape[1])
-    best = np.argpartition(-evidence, count - 1, axis=1)[:, :count]
-    totals = np.take_along_axis(evidence, best, axis=1) + offers.scores[:, None]
-    legibilities = 1 - np.exp(outputs[:, :FIRST_LABEL]).sum(axis=1)
-    rows = zip(offers.runs.tolist(), best.tolist(), totals.tolist(), legibilities.tolist(), strict=True)
-    found = [
-        Candidate(start, stop, alphabet.labels[column], score, legibility)
-        for (start, stop), columns, scores, legibility in rows
-        for column, score in zip(columns, scores, strict=True)
-    ]
-    for index in np.flatnonzero(outputs[:, STRAY_INK] > LEAST_STRAY):
-        start, stop = offers.runs[index].tolist()
-        found.append(Candidate(start, stop, "", float(outputs[index, STRAY_INK] + offers.scores[index]), 1.0))
-    return found
+def list_candidates(offers: Offers, outputs: Floats, alphabet: Alphabet, depth: float) -> list[Candidate]:
+    """The likeliest labels of each run, if on the ink alone some path through them is within `depth` of the best."""
+    evidence = outputs[:, STRAY_INK:].copy()
+    evidence[evidence[:, 0] <= LEAST_STRAY, 0] = -np.inf
+    best, count = evidence.max(axis=1), min(LABELS, evidence.shape[1])
+    least = best - depth - margins(offers.runs, best + offers.scores)
+    rows, columns = np.nonzero(evidence > least[:, None])
+    order = np.lexsort((-evidence[rows, columns], rows))
+    order = order[np.arange(len(rows)) - np.searchsorted(rows, rows) < count]
+    rows, columns = rows[order], columns[order]
+    labels, scores = ["", *alphabet.labels], evidence[rows, columns] + offers.scores[rows]
+    found = zip(
+        offers.runs[rows].tolist(), columns.tolist(), scores.tolist(), _legibility(outputs)[rows].tolist(), strict=True
+    )
+    return [Candidate(start, stop, labels[column], score, legible) for (start, stop), column, score, legible in found]
 
 
-def _contenders(candidates: list[Candidate], end: int) -> list[Candidate]:
-    candidates.sort()
-    before, after = [0.0] + [-math.inf] * end, [-math.inf] * end + [0.0]
-    for start, stop, _, score, _ in candidates:
-        before[stop] = max(before[stop], before[start] + score)
-    for start, stop, _, score, _ in reversed(candidates):
-        after[start] = max(after[start], score + after[stop])
-    return [c for c in candidates if before[c.start] + c.score + after[c.stop] > before[end] - DEPTH]
+def _in_doubt(offers: Offers, known: NDArray[np.bool_], outputs: Floats) -> NDArray[np.bool_]:
+    """The runs that would replace a doubtful glyph of the best known path, and cut no settled one."""
+    runs, best = offers.runs[known], outputs[:, STRAY_INK:].max(axis=1)
+    chosen = margins(runs, best + offers.scores[known]) > -1e-3
+    settled = (outputs[:, FIRST_LABEL:].max(axis=1) > SETTLED) | (_legibility(outputs) > SURELY_A_GLYPH)
+    doubtful, inside = np.zeros((2, runs.max() + 1), bool)
+    for (start, stop), sure in zip(runs[chosen].tolist(), settled[chosen].tolist(), strict=True):
+        doubtful[start + 1 : stop + 1], inside[start + 1 : stop] = not sure, sure
+    doubts, (starts, stops) = doubtful.cumsum(), offers.runs.T
+    return np.asarray((doubts[stops] > doubts[starts]) & ~inside[starts] & ~inside[stops])
+
+
+def _legibility(outputs: Floats) -> Floats:
+    return np.asarray(1 - np.exp(outputs[:, :FIRST_LABEL]).sum(axis=1))

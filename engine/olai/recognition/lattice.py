@@ -28,7 +28,7 @@ SAMPLE_PIECES, SAMPLE_STRIPS = 90, 24
 NEVER = -1e3
 CERTAINLY_ONE = -4.0
 """With a lower log probability of being several glyphs, a character is not cut."""
-SYLLABLE_LATITUDE = 1.6
+SYLLABLE_LATITUDE, SYLLABLE_DEPTH = 1.6, 15.0
 
 
 def recognize(strips: list[Strip], options: "Options", resources: Resources) -> Reading:
@@ -64,17 +64,16 @@ class Reader:
 
     def _character(self, strip: Strip, extents: Extents) -> Trellis:
         """The whole as one glyph, against its best reading as the several glyphs of a syllable."""
-        whole = Offers(np.array([[0, len(extents)]]), np.zeros(1, np.float32), np.ones(1, bool))
-        outputs = classify_runs(extents, whole.runs, self.model, self.alphabet)
+        offers = Offers(np.array([[0, len(extents)]]), np.zeros(1, np.float32), np.ones(1, bool))
+        outputs = classify_runs(extents, offers.runs, self.model, self.alphabet)
         outputs[0, STRAY_INK] = NEVER
-        candidates, several = list_candidates(whole, outputs, self.alphabet), outputs[0, NOT_A_GLYPH]
-        if several > CERTAINLY_ONE and isinstance(self.language, Syllable):
-            offers = offer_runs(strip, extents, self.model, latitude=SYLLABLE_LATITUDE)
-            parts = offers[np.asarray(np.any(offers.runs != whole.runs, axis=1))]
-            if len(parts.runs):
+        if (several := outputs[0, NOT_A_GLYPH]) > CERTAINLY_ONE and isinstance(self.language, Syllable):
+            parts = offer_runs(strip, extents, self.model, latitude=SYLLABLE_LATITUDE)
+            if len((parts := parts[np.asarray(np.any(parts.runs != offers.runs, axis=1))]).runs):
                 parts.scores[parts.runs[:, 0] == 0] += several
-                outputs = classify_runs(extents, parts.runs, self.model, self.alphabet)
-                candidates += list_candidates(parts, outputs, self.alphabet)
+                outputs = np.concatenate((outputs, classify_runs(extents, parts.runs, self.model, self.alphabet)))
+                offers += parts
+        candidates = list_candidates(offers, outputs, self.alphabet, SYLLABLE_DEPTH)
         return search(candidates, [NEVER] * len(extents) + [-NEVER], self.language)
 
 

@@ -25,6 +25,11 @@ NOT_A_GLYPH, STRAY_INK = 0, 1
 FIRST_LABEL = 2
 HEADER_KEY, NGRAM_KEY = "olai", "olai.ngram"
 BATCH = 64
+_IDLE = {
+    "pictures": np.zeros((0, 1, SIDE, SIDE), np.uint8),
+    "geometry": np.zeros((0, GEOMETRY), np.float32),
+    "windows": np.zeros((0, 2, *WINDOW), np.uint8),
+}
 
 
 class Header(BaseModel):
@@ -68,12 +73,7 @@ class Model:
 
     def _run(self, output: str, **inputs: Pixels | Floats) -> Floats:
         # The graph runs whole, so the other network gets an empty batch.
-        idle = {
-            "pictures": np.zeros((0, 1, SIDE, SIDE), np.uint8),
-            "geometry": np.zeros((0, GEOMETRY), np.float32),
-            "windows": np.zeros((0, 2, *WINDOW), np.uint8),
-        }
-        result: Floats = self.session.run([output], idle | inputs)[0]
+        result: Floats = self.session.run([output], _IDLE | inputs)[0]
         return result
 
 

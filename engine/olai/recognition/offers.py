@@ -1,6 +1,7 @@
 """Which runs of a strip's pieces might be glyphs, going by the joints between them."""
 
-from dataclasses import dataclass
+import math
+from dataclasses import astuple, dataclass
 from itertools import pairwise
 
 import numpy as np
@@ -37,6 +38,9 @@ class Offers:
     def __getitem__(self, chosen: NDArray[np.bool_]) -> "Offers":
         return Offers(self.runs[chosen], self.scores[chosen], self.likeliest[chosen])
 
+    def __add__(self, more: "Offers") -> "Offers":
+        return Offers(*(np.concatenate(both) for both in zip(astuple(self), astuple(more), strict=True)))
+
 
 def offer_runs(strip: Strip, extents: Extents, model: Model, *, latitude: float = 1) -> Offers:
     """More `latitude` offers more."""
@@ -56,6 +60,17 @@ def offer_runs(strip: Strip, extents: Extents, model: Model, *, latitude: float 
     one_blot = stand_alone(extents, runs) & (breaks[stops - 1] == breaks[starts])
     scores = np.where(one_blot, np.maximum(scores, LEAST_ALONE), scores)
     return Offers(runs, scores.astype(np.float32), np.array([run in likeliest for run in offered]))
+
+
+def margins(runs: Runs, scores: Floats) -> Floats:
+    """For runs in the order of their starts: the score of the best path through each, less that of the best of all."""
+    end, steps = int(runs.max()), list(zip(runs.tolist(), scores.tolist(), strict=True))
+    before, after = [0.0] + [-math.inf] * end, [-math.inf] * end + [0.0]
+    for (start, stop), score in steps:
+        before[stop] = max(before[stop], before[start] + score)
+    for (start, stop), score in reversed(steps):
+        after[start] = max(after[start], score + after[stop])
+    return np.array([before[start] + score + after[stop] - before[end] for (start, stop), score in steps], np.float32)
 
 
 def stand_alone(extents: Extents, runs: Runs) -> NDArray[np.bool_]:
