@@ -1,5 +1,6 @@
 """An imagined writer, who bends each glyph and sets it in a line."""
 
+import unicodedata
 from dataclasses import dataclass, replace
 from typing import Self
 
@@ -46,6 +47,8 @@ class Hand:
     width: float
     reach: float
     """How much further than in print the ascenders and descenders go."""
+    signs: float
+    """The size of a sign that stands beside its letter, against print."""
     slant: float
     letter_gap: float
     space: float
@@ -64,12 +67,13 @@ class Hand:
         return cls(
             font=font,
             pen=font.fineness * chance.between(0.055, 0.2),
-            width=1.12 * chance.factor(0.22),
+            width=1.12 * chance.factor(0.27),
             reach=chance.between(0.85, 1.8),
-            slant=chance.gauss(0.04, 0.14),
+            signs=min(chance.uniform(0.6, 1.3), 1),
+            slant=chance.gauss(0.07, 0.18),
             letter_gap=letter_gap,
             space=max(letter_gap, 0) + chance.between(0.5, 2.5),
-            unsteadiness=chance.uniform(0.5, 1.25),
+            unsteadiness=chance.uniform(0.5, 1.4),
             linking=0.3 if chance.happens(0.15) else 0.01,
             grazing=0.6 if chance.happens(0.3) else 0.03,
             footless=chance.happens(0.65),
@@ -83,6 +87,8 @@ class Hand:
             for index, label in enumerate(word):
                 if drawn := repertoire.draw(label, self.font, chance):
                     strokes = self._bend(*drawn, chance)
+                    if unicodedata.category(label[0]) == "Mc":
+                        strokes = _shrunk(strokes, self.signs)
                     inside_word = bool(glyphs) and index > 0
                     gap = self._gap(labels[-1], label, repertoire, chance) if inside_word else 0
                     placed = _set(strokes, cursor + gap, chance)
@@ -186,6 +192,14 @@ def _vary_part(points: Points, shake: float, chance: Chance) -> Points:
     return np.asarray(
         (points - centre) * chance.factor(0.1 * shake) + centre + chance.offset(0.045 * shake), np.complex64
     )
+
+
+def _shrunk(strokes: Strokes, size: float) -> Strokes:
+    """A sign that keeps within the body, made smaller; one that reaches beyond it stays as it is."""
+    if strokes.size.imag > 1.35 or strokes.corner.imag < -1.3:
+        return strokes
+    points = np.asarray((strokes.points + 0.4j) * size - 0.4j, np.complex64)
+    return Strokes(points, strokes.parts, strokes.advance * size)
 
 
 def _set(strokes: Strokes, cursor: float, chance: Chance) -> Strokes:
