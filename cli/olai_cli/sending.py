@@ -35,6 +35,8 @@ def connect(url: str, key: str | None) -> Client:
 class Sender:
     client: Client
     options: dict[str, Any]
+    versions: list[str]
+    """Of the template and lexicons. With others, a file is another job."""
     collector: Collector | None
     """If results are wanted."""
     again: bool = False
@@ -85,7 +87,8 @@ class Sender:
             return self.client.submit(scan.path, **self.options)
         with scan.path.open("rb") as file:
             content = hashlib.file_digest(file, "sha256").hexdigest()
-        key = hashlib.sha256(json.dumps([content, scan.path.name, self.options], sort_keys=True).encode()).hexdigest()
+        same = json.dumps([content, scan.path.name, self.options, *self.versions], sort_keys=True)
+        key = hashlib.sha256(same.encode()).hexdigest()
         earlier = next(self.client.jobs(idempotency_key=key), None)
         return earlier or self.client.submit(scan.path, idempotency_key=key, **self.options)
 

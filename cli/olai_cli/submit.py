@@ -20,6 +20,12 @@ def submit(
     method: flags.Method = None,
     rows: flags.Rows = None,
     columns: flags.Columns = None,
+    template: Annotated[
+        str | None, typer.Option(help="Read the fields of this form: a YAML or JSON file, or a stored template's name.")
+    ] = None,
+    directory: Annotated[
+        str | None, typer.Option(help="Route envelopes by this directory: a file, or a stored lexicon's name.")
+    ] = None,
     priority: Annotated[str | None, typer.Option(help="high, normal (the default) or low.")] = None,
     webhook: Annotated[str | None, typer.Option(help="A URL for the server to call as each job ends.")] = None,
     wait: Annotated[bool, typer.Option("--wait", help="Print the results, not the jobs' ids.")] = False,
@@ -41,13 +47,19 @@ def submit(
     """
     from olai_cli.collecting import Collector
     from olai_cli.sending import Sender, connect
+    from olai_cli.storing import stored_directory, stored_template
 
     options = flags.reading_options(
         method, script=script, layout=layout, charset=charset, recipe=recipe, rows=rows, columns=columns
     ) | flags.reading_options(None, priority=priority, webhook=webhook)
     with connect(url, key) as client:
+        versions = []
+        for field, given, store in ("template", template, stored_template), ("directory", directory, stored_directory):
+            if given:
+                options[field], used = store(client, given)
+                versions += used
         collector = Collector(client, format, out, overlay) if wait or out else None
-        sender = Sender(client, options, collector, again)
+        sender = Sender(client, options, versions, collector, again)
         if watch:
             folder = inputs.DropFolder(files, out, settle)
             say(f"Watching {', '.join(map(str, files))}")

@@ -37,8 +37,8 @@ class Drawings:
         return Failure.model_validate_json(note) if note else None
 
     def begin(self, drawing: Drawing) -> int:
-        """The number of this attempt, counting those whose worker died."""
-        attempts = f"{_key(drawing)}:attempts"
+        """The number of this attempt, counting those that no worker `survived`."""
+        attempts = _attempts(drawing)
         with self._broker.commands() as commands:
             return int(commands.incr(attempts).expire(attempts, ATTEMPTS_SECONDS).execute()[0])
 
@@ -46,12 +46,18 @@ class Drawings:
         with self._broker.commands() as commands:
             commands.set(_key(drawing), "", px=self._stall_ms).execute()
 
-    def end(self, drawing: Drawing, failure: Failure | None = None) -> None:
+    def fail(self, drawing: Drawing, failure: Failure) -> None:
         with self._broker.commands() as commands:
-            if failure:
-                commands.set(_key(drawing), failure.model_dump_json(), ex=FAILURE_SECONDS)
-            commands.delete(f"{_key(drawing)}:attempts").execute()
+            commands.set(_key(drawing), failure.model_dump_json(), ex=FAILURE_SECONDS).execute()
+
+    def survived(self, drawing: Drawing) -> None:
+        with self._broker.commands() as commands:
+            commands.delete(_attempts(drawing)).execute()
 
 
 def _key(drawing: Drawing) -> str:
     return f"{PREFIX}drawing:{drawing.job}:{drawing.page}:{drawing.stages:d}"
+
+
+def _attempts(drawing: Drawing) -> str:
+    return f"{_key(drawing)}:attempts"

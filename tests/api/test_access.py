@@ -11,7 +11,7 @@ def job_routes(http, job):
     """Every documented route that names a job, so that a new one is covered too."""
     for path, operations in http.get("/openapi.json").json()["paths"].items():
         if "{job_id}" in path:
-            url = re.sub(r"{\w+}", "1", path.replace("{job_id}", job))
+            url = re.sub(r"{\w+}", "1", path.replace("{job_id}", job).replace("{stage}", "thin"))
             yield from ((method, url) for method in operations)
 
 
@@ -19,8 +19,8 @@ def test_no_route_shows_or_touches_another_tenants_job(service, http, client):
     job = client.wait(client.submit(scans.document(), script="none", methods={"thin": "default"})["id"], timeout=60)
     stranger, routes = service.http(service.new_key()), list(job_routes(http, job["id"]))
 
-    assert len(routes) >= 9
-    assert {http.get(url).status_code for method, url in routes if method == "get"} == {200}
+    assert len(routes) >= 14
+    assert {http.get(url, params={"wait": 60}).status_code for method, url in routes if method == "get"} == {200}
     assert {refusal(stranger.request(method, url)) for method, url in routes} == {(404, "not_found")}
     assert {refusal(service.http().request(method, url)) for method, url in routes} == {(401, "unauthorized")}
     assert stranger.get("/v1/jobs").json()["jobs"] == []

@@ -26,13 +26,20 @@ CONFIG = """
 [[operations]]
 include-path-regex = "job_id"
 exclude-method = "DELETE"
-parameters = {{ job_id = "{job}" }}
+parameters = {{ job_id = "{job}", stage = "segment", target = "word:0" }}
+
+[[operations]]
+include-path-regex = "name"
+include-method = "GET"
+parameters = {{ name = "card" }}
 """
 FILE_FAULTS = {kind.code for kind in (errors.DamagedFileError, errors.TooLargeError, errors.UnsupportedFormatError)}
 
 
 def test_the_api_keeps_to_its_openapi_document(service, key, client, tmp_path):
     job = client.wait(client.submit(scans.document(2), script="none")["id"], timeout=60)["id"]
+    client.put_lexicon("card", b"Madurai")
+    client.put_template("card", b"fields: [{name: town, box: [5, 5, 90, 40], lexicon: card}]", scans.document())
     (tmp_path / "schemathesis.toml").write_text(CONFIG.format(job=job))
     command = [
         *(sys.executable, "-m", "schemathesis.cli", "run", f"{service.url}/openapi.json", "--no-color"),

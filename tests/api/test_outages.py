@@ -25,8 +25,10 @@ def test_scans_are_accepted_while_the_broker_is_down_and_read_when_it_is_back(de
     deployment.start_worker()
     deployment.start_api()
     http, client = deployment.http(), deployment.client()
-    client.wait(client.submit(scans.document(), script="none")["id"], timeout=60)
+    read = client.wait(client.submit(scans.document(), script="none")["id"], timeout=60)["id"]
     broker.stop()
+    for path in ("pages/1/picture", "result?format=pdf"):
+        assert refusal(http.get(f"/v1/jobs/{read}/{path}")) == (503, "unavailable")
 
     accepted, ready = post(http, scans.document()), http.get("/readyz")
     assert accepted.status_code == 202
@@ -45,9 +47,11 @@ def test_with_a_store_down_the_answer_is_503_and_nothing_is_half_made(deploy, st
 
     with store_down(deployment, store, request.getfixturevalue(servers[store]) if stores else None):
         refused, ready = post(http, scans.document(), key="once"), http.get("/readyz")
+        unstored = http.put("/v1/lexicons/towns", files={"file": b"Madurai"})
         assert http.get("/healthz").status_code == 200
 
-    assert refusal(refused) == (503, "unavailable")
+    assert refusal(refused) == refusal(unstored) == (503, "unavailable")
+    assert http.get("/v1/lexicons").json() == {"lexicons": []}
     assert refused.headers["Retry-After"]
     assert "127.0.0.1" not in refused.text
     if stores or store == "objects":  # a locked SQLite can still be read

@@ -5,6 +5,7 @@ In the first of several rounds each fault is waited out, to time the recovery; i
 """
 
 import argparse
+import io
 import random
 import tempfile
 import time
@@ -13,6 +14,9 @@ from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack
 from dataclasses import dataclass, field
 
+from PIL import Image
+
+from olai.corrections import doubts
 from olai_shared.errors import UnavailableError
 from tests.faults.stacks import Cluster, Embedded
 from tests.support import scans
@@ -40,19 +44,20 @@ class FaultRun:
     def __init__(self, stack, receiver):
         self.stack, self.receiver, self.deployment = stack, receiver, stack.deployment
         self.client = self.deployment.client(patience=STUCK_SECONDS)
-        self.sent, self.report = [], Report()
+        self.sent, self.pictures, self.report = [], [], Report()
 
     def disturb(self, pages, rounds):
         faults = list(self.stack.faults().items())
         schedule = [fault for _ in range(rounds) for fault in self.stack.rng.sample(faults, len(faults))]
-        with ThreadPoolExecutor(3) as senders:
+        with ThreadPoolExecutor(3) as senders, ThreadPoolExecutor(2) as viewers:
             for index, (name, fault) in enumerate(schedule):
                 # One longer file for the fault to interrupt, and single pages that arrive as it strikes.
                 share = (pages - self.report.pages) // (len(schedule) - index)
                 job = self._send(senders, share - share // 3).result()["id"]
                 eventually(lambda job=job: self._begun(job), STUCK_SECONDS, ignoring=[UnavailableError])
-                for _ in range(share // 3):
-                    self._send(senders, 1)
+                self.pictures.append(viewers.submit(self._picture, job))
+                for number in range(share // 3):
+                    self._send(senders, 1, script="none" if number else "ta")
                 fault()
                 self.report.faults += 1
                 if rounds > 1 and index < len(faults):
@@ -62,11 +67,14 @@ class FaultRun:
 
     def verify(self):
         jobs, wrong = self._await_all(), self.report.wrong
-        for job, (scan, _) in zip(jobs, self.sent, strict=True):
+        for job, (scan, script, _) in zip(jobs, self.sent, strict=True):
             if job["status"] != "succeeded":
                 wrong[f"{job['status']}: {job['error']}"] += 1
-            elif scans.read_remotely(self.client, job["id"]) != scans.read_locally(scan, script="none"):
+            elif scans.read_remotely(self.client, job["id"]) != scans.read_locally(scan, script=script):
                 wrong["differs from an undisturbed reading"] += 1
+            elif self._queued(job["id"]) != self._doubtful(job["id"]):
+                wrong["review items lost or doubled"] += 1
+        wrong["pictures of another size"] = sum(size.result() != scans.page().shape[::-1] for size in self.pictures)
         wrong["doubled jobs"] = len(list(self.client.jobs())) - len(jobs)
         wrong["miscounted pages"] = abs(sum(job["pages"]["done"] for job in jobs) - self.report.pages)
         eventually(lambda: set(self._endings()) >= {job["id"] for job in jobs}, STUCK_SECONDS)
@@ -75,18 +83,29 @@ class FaultRun:
         self.report.restarts = len(self.deployment.log(logger="olai_worker.sweeper"))
         return self.report
 
-    def _send(self, senders, pages):
+    def _send(self, senders, pages, script="none"):
         scan, webhook = scans.document(pages, seed=len(self.sent)), f"http://{self.receiver.host}/ended"
-        self.sent.append((scan, answer := senders.submit(self.client.submit, scan, script="none", webhook=webhook)))
+        answer = senders.submit(self.client.submit, scan, script=script, webhook=webhook)
+        self.sent.append((scan, script, answer))
         self.report.pages += pages
         return answer
+
+    def _picture(self, job):
+        return Image.open(io.BytesIO(self.client.picture(job, 1))).size
+
+    def _queued(self, job):
+        return sorted((item["page"], item["target"]) for item in self.client.review(job=job))
+
+    def _doubtful(self, job):
+        below, pages = self.deployment.services.settings.review_below, self.client.result(job).pages
+        return sorted((page.number, doubt.target) for page in pages for doubt in doubts(page, below).values())
 
     def _begun(self, job):
         now = self.deployment.services.jobs.get("default", job)
         return now.running or now.ended_at
 
     def _await_all(self):
-        return [self.client.wait(answer.result()["id"], STUCK_SECONDS) for _, answer in self.sent]
+        return [self.client.wait(answer.result()["id"], STUCK_SECONDS) for *_, answer in self.sent]
 
     def _endings(self):
         """Each ending of a job is one webhook event, however often that is delivered."""

@@ -1,5 +1,6 @@
 import random
 import time
+import unicodedata
 from concurrent.futures import ThreadPoolExecutor
 
 import pytest
@@ -10,21 +11,11 @@ from sqlalchemy import event, select, text
 from olai.results import Failure, Page
 from olai_shared.errors import ConflictError, SetupError, UnavailableError
 from olai_shared.record import tables
-from olai_shared.record.jobs import Submission
+from olai_shared.record.jobs import Search, Submission
+from tests.support.record import accept, split
 
 FAILURE = Failure(code="damaged_file", detail="cut short")
 READ = Page(number=1)
-
-
-def accept(services):
-    submission = Submission("acme", "scan", 1, {"script": "none"}, "normal", None, None, "")
-    job, (order,) = services.jobs.accept(services.jobs.reserve(), submission)
-    return services.work.spec(job.id), order
-
-
-def split(services, pages):
-    spec, order = accept(services)
-    return spec, services.work.split(spec, services.work.claim(order.ticket, "split", None).ticket, pages)
 
 
 def test_the_migrations_build_the_declared_schema_and_can_be_run_again(services):
@@ -139,3 +130,14 @@ def test_keys_are_stored_only_as_digests_and_can_be_revoked(services):
     services.keys.revoke(services.keys.verify(key).id)
     assert services.keys.verify(key) is None
     assert services.keys.exist()
+
+
+def test_jobs_are_found_by_a_part_of_their_name_and_by_time(services):
+    names = ["Letter_100%.PNG", "letters-1000.png", unicodedata.normalize("NFD", "கொடி.png")]
+    jobs = [services.jobs.get("acme", accept(services, filename=name)[0].id) for name in names]
+
+    def found(**search):
+        return [names.index(job.filename) for job in services.jobs.newest("acme", 9, None, Search(**search))]
+
+    assert [found(filename=part) for part in ("LETTER", "r_1", "0%", "கொ", "\\")] == [[1, 0], [0], [0], [2], []]
+    assert (found(since=jobs[1].created_at), found(until=jobs[1].created_at)) == ([2, 1], [0])

@@ -40,6 +40,9 @@ class Trap:
     def cure(self):
         self._stem.with_suffix(".cured").touch()
 
+    def relapse(self):
+        self._stem.with_suffix(".cured").unlink()
+
 
 def _with_faults(stage):
     def run(draft, *arguments):

@@ -145,14 +145,15 @@ def test_a_result_that_was_stored_as_the_database_went_down_is_kept(deploy):
     deployment.start_worker("--queues", ",".join(["split", *PLAN[:-1]]))
     deployment.start_api()
     scan, services = scans.document(), deployment.services
-    job = deployment.client().submit(scan, script="none")["id"]
+    job = deployment.client().submit(scan, script="ta")["id"]
     eventually(lambda: any(lane.queue == PLAN[-1] for lane in services.broker.oldest()))
 
     # Do all of the last stage but its final write.
     (waiting,) = services.work.overdue({}, now=float("inf"), limit=1)
-    services.files(job).put_result(*next(read_pages(scan, Options(script="none"), Resources())))
+    services.files(job).put_result(*next(read_pages(scan, Options(script="ta"), Resources())))
     services.work.claim(waiting.ticket, PLAN[-1], None)
     assert deployment.client().wait(job, timeout=90)["status"] == "succeeded"
+    assert list(deployment.client().review(job=job))
 
 
 def test_a_backup_taken_mid_job_is_restored_and_finished(stuck, broker, tmp_path):

@@ -25,12 +25,9 @@ def draw(runner: Runner, drawing: Drawing) -> None:
     with logs.about(job=drawing.job, page=drawing.page, stage=DRAW):
         try:
             spec = services.work.spec(drawing.job)
-            if spec is None or _is_drawn(runner, spec, drawing):
-                return
-            try:
-                services.drawings.end(drawing, _attempt(runner, spec, drawing))
-            finally:
-                outcomes.leave(services, drawing.job)
+            if spec and not _is_drawn(runner, spec, drawing) and (failure := _attempt(runner, spec, drawing)):
+                services.drawings.fail(drawing, failure)
+            outcomes.leave(services, drawing.job)
         except UnavailableError as error:
             log.warning("%s: %s", error, error.__cause__)
 
@@ -46,16 +43,17 @@ def _attempt(runner: Runner, spec: Spec, drawing: Drawing) -> Failure | None:
         return Failure(code="worker_lost", detail="drawing this page keeps killing its worker")
     late = Failure(code="time_limit", detail=f"drawing took longer than {settings.stage_seconds:g} seconds")
     try:
-        with pulse(settings, beat=lambda: drawings.renew(drawing), overtime=lambda: drawings.end(drawing, late)):
+        with pulse(settings, beat=lambda: drawings.renew(drawing), overtime=lambda: drawings.fail(drawing, late)):
             _draw(runner, spec, drawing)
     except UnavailableError:
-        drawings.end(drawing)
         raise
     except OlaiError as error:
         return Failure(code=error.code, detail=str(error))
     except Exception as error:
         log.error("drawing crashed", exc_info=error)
         return Failure(code="internal_error", detail=f"drawing raised {type(error).__name__}")
+    finally:
+        drawings.survived(drawing)
     log.info("page drawn")
     return None
 

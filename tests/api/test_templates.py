@@ -1,0 +1,99 @@
+import json
+from urllib.parse import quote
+
+import pytest
+
+import olai
+from olai_api.client import ApiError
+from tests.lettering import SAMPLES
+from tests.support import scans
+from tests.support.deployment import post, refusal
+
+FORM = SAMPLES / "form"
+BLANK = scans.document()
+
+
+def template(**field):
+    return json.dumps({"fields": [{"name": "town", "box": [5, 5, 90, 40], **field}]}, indent=1).encode()
+
+
+def test_a_queued_job_keeps_the_template_and_lexicon_that_it_was_sent_with(deploy, postgres, s3):
+    deployment = deploy(**postgres.new_database(), **s3.new_bucket())
+    deployment.start_api()
+    client = deployment.client()
+    client.put_lexicon("towns.txt", FORM / "towns.txt")
+    client.put_template("card", FORM / "template.yaml", FORM / "blank.png")
+    job = client.submit(FORM / "filled.png", template="card")["id"]
+    client.put_template("card", template(), BLANK)
+    client.delete_lexicon("towns.txt")
+    other = client.submit(FORM / "filled.png", template="card")["id"]
+    client.delete_template("card")
+    deployment.start_worker()
+
+    assert client.wait(job, timeout=90)["template"] == "card"
+    expected = olai.read(FORM / "filled.png", template=FORM / "template.yaml")
+    assert scans.untimed(client.result(job)) == scans.untimed(expected)
+    client.wait(other, timeout=90)
+    assert client.page(other, 1).form.field_names == ["town"]
+    assert client.picture(job, 1, "recognize")
+    client.correct(job, 1, "field:age", "099")
+    assert "099" in deployment.http().get(f"/v1/jobs/{job}/result?format=csv").text
+
+
+def test_names_are_text_and_belong_to_their_tenant(service, client, http):
+    name, stranger = "ஊர்க\u0bcaள் 100%; '..'?#", service.http(service.new_key())
+    lexicon = client.put_lexicon(name.replace("\u0bca", "\u0bc6\u0bbe"), "மதுரை\r\nசேலம்\r\n".encode("utf-16"))
+    stored = client.put_template(name, template(lexicon=name), BLANK)
+
+    assert (lexicon["name"], lexicon["entries"], client.lexicons()) == (name, 2, [lexicon])
+    assert (stored["definition"]["name"], stored["lexicons"]) == (name, [name])
+    assert client.put_template(name, template(lexicon=name), BLANK) == client.template(name) == stored
+    assert client.put_template(name, template(), BLANK)["version"] != stored["version"]
+    assert [one["name"] for one in client.templates()] == [name]
+    blank = http.get(f"/v1/templates/{quote(name)}/blank")
+    assert (blank.content, blank.headers["Content-Type"]) == (BLANK, "image/png")
+    assert http.get(f"/v1/lexicons/{quote(name)}/file").content.decode("utf-16") == "மதுரை\r\nசேலம்\r\n"
+
+    for kind, file in ("templates", "blank"), ("lexicons", "file"):
+        url = f"/v1/{kind}/{quote(name)}"
+        assert stranger.get(f"/v1/{kind}").json() == {kind: []}
+        for answer in stranger.get(url), stranger.get(f"{url}/{file}"), stranger.delete(url), http.get(f"{url}%00"):
+            assert refusal(answer) == (404, "not_found")
+    for field in ("template", "directory"):
+        assert refusal(post(stranger, BLANK, **{field: name})) == (422, "invalid_option")
+
+
+@pytest.mark.parametrize(
+    ("parts", "code", "named"),
+    [
+        ({"template": template(kind="tick"), "blank": BLANK}, "invalid_template", "line 11"),
+        ({"template": template(lexicon="towns"), "blank": BLANK}, "invalid_template", "field 'town'"),
+        ({"template": template(), "blank": b"not a picture"}, "invalid_template", "blank"),
+        ({"template": template()}, "invalid_option", "`blank`"),
+        ({"template": b" " * 1_000_001, "blank": BLANK}, "too_large", "template"),
+        ({"file": b"a\nb\n\xff\n"}, "invalid_lexicon", "line 3"),
+    ],
+)
+def test_a_bad_file_is_refused_with_its_place_and_nothing_is_stored(http, parts, code, named):
+    kind = "lexicons" if "file" in parts else "templates"
+    answer = http.put(f"/v1/{kind}/bad", files=parts)
+    assert refusal(answer)[1] == code
+    assert named in answer.json()["detail"]
+    assert http.get(f"/v1/{kind}").json() == {kind: []}
+
+
+def test_a_job_that_its_template_cannot_serve_is_told_why(client, http):
+    client.put_lexicon("towns", "மதுரை".encode())
+    client.put_template("card", template(lexicon="towns"), BLANK[:60])
+    job = client.wait(client.submit(BLANK, template="card")["id"], timeout=60)
+    assert (job["status"], job["error"]["code"]) == ("failed", "invalid_template")
+
+    for fields in (
+        {"layout": "form"},
+        {"template": "card", "layout": "grid"},
+        {"template": "card", "directory": "towns"},
+    ):
+        assert refusal(post(http, BLANK, **fields)) == (422, "invalid_option")
+    client.delete_lexicon("towns")
+    with pytest.raises(ApiError, match="no stored lexicon named 'towns'"):
+        client.submit(BLANK, template="card")

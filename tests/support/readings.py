@@ -1,0 +1,48 @@
+"""Results made by hand, so that no test of corrections depends on what a model reads."""
+
+import itertools
+from datetime import UTC, datetime
+
+from olai.corrections import Correction
+from olai.corrections.alignment import spell
+from olai.geometry import Box
+from olai.results import Alternative, Glyph, Line, Page, Word
+
+BOX = Box(1, 2, 30, 40)
+
+
+def glyphs(labels, ids=None, confidence=0.5):
+    """`labels` are parted by spaces, and each may have alternatives after a bar: `ப ட|ம ம்`."""
+    choices = (label.split("|") for label in labels.split())
+    return [
+        Glyph(
+            id=number,
+            box=BOX,
+            label=label,
+            confidence=confidence,
+            alternatives=[Alternative(label=other, confidence=0.1) for other in others],
+        )
+        for (label, *others), number in zip(choices, ids or itertools.count(), strict=False)
+    ]
+
+
+def page(*lines, number=1, **more):
+    """Each line maps its words' labels to their confidences."""
+    ids = itertools.count()
+
+    def word(labels, confidence):
+        own = glyphs(labels, ids, confidence)
+        return Word(box=BOX, text=spell([glyph.label for glyph in own]), confidence=confidence, glyphs=own)
+
+    words = [list(itertools.starmap(word, line.items())) for line in lines]
+    made = [Line(box=BOX, text=" ".join(word.text for word in line), words=line) for line in words]
+    text = "\n".join(line.text for line in made)
+    return Page(number=number, width=100, height=100, script="ta", text=text, lines=made, **more)
+
+
+def corrections(*pairs):
+    """Each pair is a target and a text; they are a second apart."""
+    return [
+        Correction(target=target, text=text, by="desk", at=datetime.fromtimestamp(second, UTC))
+        for second, (target, text) in enumerate(pairs)
+    ]
