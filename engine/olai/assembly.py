@@ -1,11 +1,13 @@
 """Turns a reading into the page's result and crops, with every box back in the uploaded page."""
 
+from itertools import islice
+
 import cv2
 import numpy as np
 from numpy.typing import NDArray
 
 from olai.draft import Draft
-from olai.geometry import Box, project
+from olai.geometry import Box, Pixels, project
 from olai.layout.strips import CellOutline, Strip
 from olai.recognition.reading import Guess, ReadGlyph, Reading, ReadWord
 from olai.results import Alternative, Cell, Glyph, Grid, Line, Word
@@ -32,62 +34,68 @@ def assemble(draft: Draft, reading: Reading) -> None:
 
 
 def _line(draft: Draft, strip: Strip, read_words: list[ReadWord]) -> Line:
-    ys, xs = np.nonzero(strip.pieces)
-    numbers = strip.pieces[ys, xs]
-    order = np.argsort(numbers, kind="stable")
-    points = np.column_stack((xs + strip.x, ys + strip.y))[order]
-    ends = np.concatenate(([0], np.cumsum(np.bincount(numbers)[1:])))
-
-    def ink_of(glyph: ReadGlyph) -> NDArray[np.intp]:
-        own = points[ends[glyph.start] : ends[glyph.stop]]
-        if glyph.rows is None:
-            return own
-        return own[(own[:, 1] >= strip.y + glyph.rows[0]) & (own[:, 1] < strip.y + glyph.rows[1])]
-
-    words = []
-    for word in read_words:
-        glyphs = [_glyph(draft, glyph, ink_of(glyph)) for glyph in word.glyphs]
-        words.append(
-            Word(
-                box=Box.around([glyph.box for glyph in glyphs]),
-                text=word.text,
-                confidence=round(word.confidence, 4),
-                alternatives=_alternatives(word.alternatives),
-                glyphs=glyphs,
-            )
-        )
+    read = [glyph for word in read_words for glyph in word.glyphs]
+    owners, first = _owners(strip, read), len(draft.crops.glyphs)
+    tight, boxes = _boxes(draft, strip, owners)
+    _crop(draft, strip, owners, tight)
+    made = (_glyph(number, box, glyph) for number, (box, glyph) in enumerate(zip(boxes, read, strict=True), first))
+    words = [_word(word, list(islice(made, len(word.glyphs)))) for word in read_words]
     text = " ".join(word.text for word in words if word.text)
     return Line(box=Box.around([word.box for word in words]), text=text, words=words)
 
 
-def _glyph(draft: Draft, glyph: ReadGlyph, points: NDArray[np.intp]) -> Glyph:
-    number = len(draft.crops.glyphs)
-    _crop(draft, points)
-    hull = cv2.convexHull(points.astype(np.int32))[:, 0]
-    corners = (hull[:, None] + np.array([[0.0, 0], [1, 0], [0, 1], [1, 1]])).reshape(-1, 2)
-    return Glyph(
-        id=number,
-        box=source_box(draft, corners),
-        label=glyph.label,
-        confidence=round(glyph.confidence, 4),
-        alternatives=_alternatives(glyph.alternatives),
-    )
+def _word(word: ReadWord, glyphs: list[Glyph]) -> Word:
+    box, others = Box.around([glyph.box for glyph in glyphs]), _alternatives(word.alternatives)
+    return Word(box=box, text=word.text, confidence=round(word.confidence, 4), alternatives=others, glyphs=glyphs)
 
 
-def _crop(draft: Draft, points: NDArray[np.intp]) -> None:
-    tight = Box(*cv2.boundingRect(points.astype(np.int32)))
-    own = np.zeros((tight.height, tight.width), np.uint8)
-    own[points[:, 1] - tight.y, points[:, 0] - tight.x] = 1
-    soft_edge = cv2.dilate(own, np.ones((3, 3), np.uint8)).view(bool) & ~draft.ink[tight.window]
-    draft.crops.glyphs.append(_framed(np.where(own.view(bool) | soft_edge, draft.image[tight.window], 255)))
+def _glyph(number: int, box: Box, glyph: ReadGlyph) -> Glyph:
+    others = _alternatives(glyph.alternatives)
+    return Glyph(id=number, box=box, label=glyph.label, confidence=round(glyph.confidence, 4), alternatives=others)
+
+
+def _owners(strip: Strip, glyphs: list[ReadGlyph]) -> NDArray[np.uint16]:
+    """The strip with the number of each pixel's glyph, from 1; 0 is paper and stray ink."""
+    of_piece = np.zeros(int(strip.pieces.max()) + 1, np.uint16)
+    for number, glyph in enumerate(glyphs, 1):
+        of_piece[glyph.start + 1 : glyph.stop + 1] = number
+    owners = of_piece.take(strip.pieces)
+    for number, glyph in enumerate(glyphs, 1):
+        if glyph.rows:
+            pieces = strip.pieces[slice(*glyph.rows)]
+            owners[slice(*glyph.rows)][(pieces > glyph.start) & (pieces <= glyph.stop)] = number
+    return owners
+
+
+def _boxes(draft: Draft, strip: Strip, owners: NDArray[np.uint16]) -> tuple[list[Box], list[Box]]:
+    """Each glyph's box in the strip, and on the uploaded page. Only the ends of its runs can reach furthest."""
+    rows = np.pad(owners, ((0, 0), (1, 1))).ravel()
+    changes = np.flatnonzero(rows[1:] != rows[:-1])
+    numbers, changes = np.concatenate((rows[changes], rows[changes + 1])), np.tile(changes, 2)
+    order = np.argsort(numbers, kind="stable")[np.count_nonzero(numbers == 0) :]
+    ys, xs = np.divmod(changes[order], owners.shape[1] + 2)
+    corners = np.column_stack((xs, ys, xs, ys + 1)).reshape(-1, 2)
+    starts = 2 * np.flatnonzero(np.diff(numbers[order], prepend=0))
+    least, most = np.minimum.reduceat(corners, starts), np.maximum.reduceat(corners, starts)
+    tight = list(map(Box._make, np.hstack((least, most - least)).tolist()))
+    return tight, _source_boxes(draft, corners + np.array([strip.x, strip.y], float), starts)
+
+
+def _crop(draft: Draft, strip: Strip, owners: NDArray[np.uint16], boxes: list[Box]) -> None:
+    """Add each glyph's picture: its own ink with the soft edge around it, and none of its neighbours'."""
+    window = Box(strip.x, strip.y, owners.shape[1], len(owners)).window
+    edged = np.where(draft.ink[window] | (owners > 0), owners, cv2.dilate(owners, np.ones((3, 3), np.uint8)))
+    draft.crops.glyphs += _cut_out(draft.image[window], edged, boxes)
     if draft.skeleton is not None:
-        draft.crops.skeletons.append(_framed(np.where(own.view(bool) & draft.skeleton[tight.window], 0, 255)))
+        draft.crops.skeletons += _cut_out(~draft.skeleton[window] * np.uint8(255), owners, boxes)
 
 
-def _framed(picture: NDArray[np.integer]) -> NDArray[np.uint8]:
-    framed = np.full(np.add(picture.shape, 2 * CROP_MARGIN), 255, np.uint8)
-    framed[CROP_MARGIN:-CROP_MARGIN, CROP_MARGIN:-CROP_MARGIN] = picture
-    return framed
+def _cut_out(image: Pixels, owners: NDArray[np.uint16], boxes: list[Box]) -> list[Pixels]:
+    crops = [np.full((box.height + 2 * CROP_MARGIN, box.width + 2 * CROP_MARGIN), 255, np.uint8) for box in boxes]
+    for number, (crop, box) in enumerate(zip(crops, boxes, strict=True), 1):
+        inside = crop[CROP_MARGIN:-CROP_MARGIN, CROP_MARGIN:-CROP_MARGIN]
+        np.copyto(inside, image[box.window], where=owners[box.window] == number)
+    return crops
 
 
 def _cell(draft: Draft, outline: CellOutline, line: Line | None) -> Cell:
@@ -105,10 +113,15 @@ def _cell(draft: Draft, outline: CellOutline, line: Line | None) -> Cell:
 
 def source_box(draft: Draft, points: NDArray[np.float64]) -> Box:
     """The box around working-frame points on the uploaded page: inside it, and at least a pixel each way."""
-    mapped = project(draft.to_source, points)
-    (left, top), (right, bottom) = np.rint(mapped.min(0)).tolist(), np.rint(mapped.max(0)).tolist()
-    x, y = int(min(max(left, 0), draft.page.width - 1)), int(min(max(top, 0), draft.page.height - 1))
-    return Box(x, y, int(max(min(right, draft.page.width) - x, 1)), int(max(min(bottom, draft.page.height) - y, 1)))
+    return _source_boxes(draft, points, np.zeros(1, np.intp))[0]
+
+
+def _source_boxes(draft: Draft, points: NDArray[np.float64], starts: NDArray[np.intp]) -> list[Box]:
+    """The same for each group of points, given the first of each."""
+    mapped, size = np.rint(project(draft.to_source, points)), np.array([draft.page.width, draft.page.height])
+    least, most = np.minimum.reduceat(mapped, starts).clip(0, size - 1), np.maximum.reduceat(mapped, starts)
+    sides = np.maximum(np.minimum(most, size) - least, 1)
+    return list(map(Box._make, np.hstack((least, sides)).astype(int).tolist()))
 
 
 def _alternatives(guesses: list[Guess]) -> list[Alternative]:

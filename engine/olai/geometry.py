@@ -75,5 +75,5 @@ def warp(image: Pixels, forward: Transform, size: tuple[int, int], *, fill: int)
 
 def project(transform: Transform, points: NDArray[np.float64]) -> NDArray[np.float64]:
     """Map N x 2 points."""
-    mapped = points @ transform[:, :2].T + transform[:, 2]
-    return mapped[:, :2] / mapped[:, 2:]
+    mapped = transform[:, :2] @ points.T + transform[:, 2:]
+    return np.asarray((mapped[:2] / mapped[2]).T)
