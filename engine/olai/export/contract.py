@@ -14,7 +14,7 @@ class Manuscript:
     """As its sender gave it: text, not a path."""
     page_count: int
     pages: Iterable[Page]
-    """In order, failed ones too. It can be gone through only once."""
+    """In order, failed ones too. A format may go through it only once."""
     picture: Callable[[int], bytes]
     """The page of that number as `pictures.encode` gives it. It is asked for failed pages too, and raises `OlaiError`
     for one that cannot be decoded."""

@@ -53,12 +53,12 @@ def _table(page: Page) -> tuple[tuple[str, ...], Callable[[Page], Iterator[Recor
 def _outcome(page: Page) -> Record:
     if page.error:
         return {"status": "failed", "needs_review": True, "notes": f"{page.error.code}: {page.error.detail}"}
-    status = "blank" if "blank_page" in page.warnings else "read"
+    blank = "blank_page" in page.warnings or "empty_form" in page.warnings
     foreign = page.form is not None and not page.form.matched
     doubts = [f"{field.name}: {' '.join(field.reasons)}" for field in page.fields if field.needs_review]
     reasons = page.envelope.reasons if page.envelope else []
     return {
-        "status": "other_form" if foreign else status,
+        "status": "blank" if blank else "other_form" if foreign else "read",
         "needs_review": foreign or bool(doubts) or (page.envelope is not None and page.envelope.needs_review),
         "notes": "; ".join([*page.warnings, *doubts, *reasons]),
     }

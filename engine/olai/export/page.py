@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 from xml.etree.ElementTree import Element
 
 from olai.export import markup
-from olai.export.archive import zipped
+from olai.export.archive import Entry, zipped
 from olai.export.contract import Export, Manuscript
 from olai.export.markup import element
 from olai.export.regions import Region, angle, facts, numbered_regions
@@ -18,10 +18,15 @@ UNDATED = "1970-01-01T00:00:00Z"
 
 def export(manuscript: Manuscript) -> Export:
     """A PAGE file holds one page, so several come as a ZIP."""
-    files = ((f"page-{page.number:04}.xml", _file(manuscript.name, page)) for page in manuscript.pages)
+    files = _files(manuscript)
     if manuscript.page_count == 1:
         return Export("application/xml; charset=utf-8", ".page.xml", (data for _, data in files))
     return Export("application/zip", ".page.zip", zipped(files), binary=True)
+
+
+def _files(manuscript: Manuscript) -> Iterator[Entry]:
+    for page in manuscript.pages:
+        yield f"page-{page.number:04}.xml", _file(manuscript.name, page)
 
 
 def _file(name: str, page: Page) -> bytes:

@@ -1,6 +1,7 @@
 import csv
 import io
 import json
+import weakref
 import zipfile
 
 import numpy as np
@@ -15,6 +16,7 @@ from olai.export import FORMATS, Manuscript, exporter, sheet
 from olai.export.archive import zipped
 from olai.export.glyphs import glyph_files
 from olai.results import Failure
+from tests import manuscripts
 
 SINHALA = ["ෑ", "ො", "ක්\u200dර"]
 
@@ -42,6 +44,25 @@ def test_streamed_exports_equal_the_whole_document():
     document = Document(pages=PAGES)
     assert json.loads(exported("json", PAGES)) == document.to_dict()
     assert exported("text", PAGES).decode() == document.text + "\n"
+
+
+@pytest.mark.parametrize("name", FORMATS)
+def test_no_format_keeps_a_page_or_waits_for_the_last(name):
+    alive, sent_before = weakref.WeakValueDictionary(), []
+
+    def pages():
+        for number in range(1, 61):
+            alive[number] = page = manuscripts.written(manuscripts.TEXTS["ta"] * 4).model_copy(
+                update={"number": number}
+            )
+            assert len(alive) <= 3
+            sent_before.append(len(chunks))
+            yield page
+
+    chunks, picture = [], manuscripts.picture(manuscripts.BLANK)
+    for chunk in exporter(name)(Manuscript("scan", 60, pages(), lambda _: picture)).chunks:
+        chunks.append(chunk)
+    assert sent_before[-1] > sent_before[1]
 
 
 def test_an_unknown_format_is_refused_with_the_known_ones():

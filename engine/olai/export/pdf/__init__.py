@@ -9,7 +9,10 @@ from olai.export.pdf.font import Font
 from olai.export.pdf.image import Image
 from olai.export.pdf.layer import text_layer
 from olai.export.pdf.objects import Writer, numbers, string
-from olai.results import Failure, Page
+from olai.export.pdf.placement import Placement
+from olai.results import Page
+
+NOTE_POINTS = 24
 
 
 def export(manuscript: Manuscript) -> Export:
@@ -41,22 +44,19 @@ def _image(manuscript: Manuscript, page: Page) -> Image | None:
 
 
 def _page(writer: Writer, font: Font, page: Page, image: Image | None) -> str:
-    width, height = paper.size(image.width, image.height) if image else paper.A4
-    entries = f"/MediaBox [0 0 {numbers(width, height)}] /Rotate {page.rotation}"
-    if page.error:
-        entries += f" /Annots [{writer.add(_note(page.error, height))}]"
     if image is None:
-        return f"{entries} /Resources <<>>"
-    content = [
-        f"q {numbers(width, 0, 0, height, 0, 0)} cm /Scan Do Q",
-        f"q {numbers(1, 0, 0, 1, 0, height)} cm",
-        *text_layer(page, width / image.width, font),
-        "Q",
-    ]
-    scan, operators = writer.add(image.entries, image.data), writer.deflate("\n".join(content).encode())
-    return f"{entries} /Resources <</XObject <</Scan {scan}>> /Font <</Text {font.reference}>>>> /Contents {operators}"
+        return f"{_sheet(writer, page, *paper.A4)} /Resources <<>>"
+    placement = Placement.of(page, image.width, image.height)
+    operators = "\n".join([f"q {numbers(*placement.matrix)} cm /Scan Do Q", *text_layer(page, placement, font)])
+    scan, content = writer.add(image.entries, image.data), writer.deflate(operators.encode())
+    resources = f"/XObject <</Scan {scan}>> /Font <</Text {font.reference}>>"
+    return f"{_sheet(writer, page, *placement.sheet)} /Resources <<{resources}>> /Contents {content}"
 
 
-def _note(error: Failure, height: float) -> str:
-    text = string(f"This page could not be read: {error.detail} [{error.code}]")
-    return f"/Type /Annot /Subtype /Text /Open true /Rect [{numbers(4, height - 28, 28, height - 4)}] /Contents {text}"
+def _sheet(writer: Writer, page: Page, width: float, height: float) -> str:
+    box = f"/MediaBox [0 0 {numbers(width, height)}]"
+    if not page.error:
+        return box
+    text = string(f"This page could not be read: {page.error.detail} [{page.error.code}]")
+    corner = numbers(0, height - NOTE_POINTS, NOTE_POINTS, height)
+    return f"{box} /Annots [{writer.add(f'/Type /Annot /Subtype /Text /Open true /Rect [{corner}] /Contents {text}')}]"

@@ -43,11 +43,11 @@ class Font:
             f"/Ascent {EM} /Descent -1 /CapHeight {EM} /StemV 80 "
             f"/FontFile2 {writer.deflate(program, f'/Length1 {len(program)} ')}"
         )
-        one_glyph = writer.deflate(b"\0\1" * (len(self._codes) + 1))
+        shapes = writer.deflate(b"\0\0" + b"".join(b"\0\1" if _advance(unit) else b"\0\2" for unit in self._codes))
         glyphs = writer.add(
             f"/Type /Font /Subtype /CIDFontType2 /BaseFont /{NAME} /FontDescriptor {descriptor} "
             "/CIDSystemInfo <</Registry (Adobe) /Ordering (Identity) /Supplement 0>> "
-            f"/CIDToGIDMap {one_glyph} /W [1 [{' '.join(str(_advance(unit)) for unit in self._codes)}]]"
+            f"/CIDToGIDMap {shapes} /W [1 [{' '.join(str(_advance(unit)) for unit in self._codes)}]]"
         )
         writer.add(
             f"/Type /Font /Subtype /Type0 /BaseFont /{NAME} /Encoding /Identity-H /DescendantFonts [{glyphs}] "
@@ -93,17 +93,22 @@ def _advance(unit: str) -> int:
 
 @cache
 def _program() -> bytes:
-    """A TrueType font of two empty glyphs, and no date."""
+    """A TrueType font, undated. PDFium skips text that has no extent, so each glyph is a line that encloses nothing."""
     from fontTools.fontBuilder import FontBuilder  # Slow to load, and no other format needs it.
     from fontTools.pens.ttGlyphPen import TTGlyphPen
 
-    names = [".notdef", "blank"]
+    widths, pen, glyphs = {".notdef": ADVANCE, "letter": ADVANCE, "mark": ADVANCE // 50}, TTGlyphPen(None), {}
+    for name, width in widths.items():
+        pen.moveTo((0, 0))
+        pen.lineTo((width, EM))
+        pen.closePath()
+        glyphs[name] = pen.glyph()
     builder = FontBuilder(EM)
     builder.updateHead(created=0, modified=0)
-    builder.setupGlyphOrder(names)
+    builder.setupGlyphOrder(list(glyphs))
     builder.setupCharacterMap({})
-    builder.setupGlyf({name: TTGlyphPen(None).glyph() for name in names})
-    builder.setupHorizontalMetrics(dict.fromkeys(names, (ADVANCE, 0)))
+    builder.setupGlyf(glyphs)
+    builder.setupHorizontalMetrics({name: (width, 0) for name, width in widths.items()})
     builder.setupHorizontalHeader(ascent=EM, descent=-1)
     builder.setupNameTable({"familyName": NAME, "styleName": "Regular", "psName": NAME})
     builder.setupPost()

@@ -1,103 +1,70 @@
 """The invisible text of a page: each word stretched over its ink, on a baseline that its line shares."""
 
-import math
-from collections.abc import Iterator
-from dataclasses import dataclass
-from typing import NamedTuple
+from collections.abc import Iterable, Iterator
+from itertools import pairwise
 
 from olai.export.characters import fit
 from olai.export.pdf.font import Font
 from olai.export.pdf.objects import numbers, string
+from olai.export.pdf.placement import Placement, Span
 from olai.export.regions import regions
-from olai.geometry import Box
 from olai.results import Page, Word
 
-LEVEL_IN_HEIGHTS = 1.6
-"""A sloping line is laid level if that makes it no more than so many times as tall. Poppler reads only level lines."""
-GAP_IN_HEIGHTS = 0.2
+HAIR_IN_HEIGHTS = 0.05
+"""The width of a space, and the least room between lines."""
+NARROW_GAP_IN_HEIGHTS = 0.2
 """Viewers join words that are closer, space or no space."""
+WIDE_GAP_IN_HEIGHTS = 0.65
+"""Poppler takes words that are further apart for two columns."""
+COLUMN_GAP_IN_HEIGHTS = 2.2
+"""Beyond this, it may be right."""
 
 
-class Span(NamedTuple):
-    start: float
-    end: float
-
-    @property
-    def length(self) -> float:
-        return self.end - self.start
-
-
-@dataclass(frozen=True)
-class _Frame:
-    """Axes along the writing and up from it, in points from the top left corner of the page."""
-
-    degrees: float
-    scale: float
-    """Points a pixel."""
-
-    @property
-    def matrix(self) -> tuple[float, float, float, float]:
-        cos, sin = math.cos(math.radians(self.degrees)), math.sin(math.radians(self.degrees))
-        return cos, sin, -sin, cos
-
-    def along(self, word: Word) -> Span:
-        return self._span([word], *self.matrix[:2])
-
-    def across(self, words: list[Word]) -> Span:
-        return self._span(words, *self.matrix[2:])
-
-    def point(self, along: float, up: float) -> tuple[float, float]:
-        a, b, c, d = self.matrix
-        return along * a + up * c, along * b + up * d
-
-    def _span(self, words: list[Word], x: float, y: float) -> Span:
-        spans = [_shadow(part.box, x, y) for word in words for part in word.glyphs or [word]]
-        return Span(min(span.start for span in spans) * self.scale, max(span.end for span in spans) * self.scale)
-
-
-def text_layer(page: Page, scale: float, font: Font) -> Iterator[str]:
-    """Operators, for an origin at the top left corner of the page, with `scale` points to a pixel."""
-    sloping, level = _Frame(page.rotation + page.skew, scale), _Frame(page.rotation, scale)
+def text_layer(page: Page, placement: Placement, font: Font) -> Iterator[str]:
+    """PDF operators, for a font named /Text."""
     for region in regions(page):
-        for line in region.lines:
-            if words := [word for word in line.words if word.text.strip()]:
-                is_level = level.across(words).length <= LEVEL_IN_HEIGHTS * sloping.across(words).length
-                yield from _line(words, level if is_level else sloping, font, whole=not is_level)
+        lines = [words for line in region.lines if (words := [word for word in line.words if word.text.strip()])]
+        bodies = [placement.across(words) for words in lines]
+        for index, words in enumerate(lines):
+            neighbours = (*bodies[max(index - 1, 0) : index], *bodies[index + 1 : index + 2])
+            yield from _line(words, placement, _clear_of(bodies[index], neighbours), font)
 
 
-def _line(words: list[Word], frame: _Frame, font: Font, *, whole: bool) -> Iterator[str]:
-    """`whole` states each word beside its letters: on a slope, Poppler would take each letter for a word."""
-    body = frame.across(words)
-    spans = _parted([frame.along(word) for word in words], GAP_IN_HEIGHTS * body.length)
+def _line(words: list[Word], placement: Placement, body: Span, font: Font) -> Iterator[str]:
+    """Each word is also stated whole, or Poppler would break it at its marks."""
 
     def show(text: str, span: Span) -> str:
         codes, ems = font.spell(text)
         stretch = 100 * span.length / (body.length * (ems or 1))
-        return f"{numbers(*frame.matrix, *frame.point(span.start, body.start))} Tm {numbers(stretch)} Tz {codes} Tj"
+        return f"{numbers(1, 0, 0, 1, span.start, body.start)} Tm {numbers(stretch)} Tz {codes} Tj"
 
     yield f"BT 3 Tr /Text {numbers(body.length)} Tf"
-    for index, (word, span) in enumerate(zip(words, spans, strict=True)):
-        if index:
-            last = spans[index - 1].end
-            yield show(" ", Span(last, max(span.start, last + GAP_IN_HEIGHTS * body.length / 2)))
+    for word, span in zip(words, _spaced([placement.along(word) for word in words], body.length), strict=True):
         text = " ".join(fit(word.text).split())
-        yield f"/Span <</ActualText {string(text)}>> BDC {show(text, span)} EMC" if whole else show(text, span)
+        yield f"/Span <</ActualText {string(text)}>> BDC {show(text, span)} EMC"
+        yield show(" ", Span(span.end, span.end + HAIR_IN_HEIGHTS * body.length))
     yield "ET"
 
 
-def _parted(spans: list[Span], gap: float) -> list[Span]:
-    """Neighbours give way to each other, by a third of their length at most."""
-    parted = list(spans)
-    for index in range(1, len(spans)):
-        left, right = spans[index - 1], spans[index]
-        share = min(max(left.end + gap - right.start, 0) / (left.length + right.length), 1 / 3)
-        parted[index - 1] = Span(parted[index - 1].start, left.end - share * left.length)
-        parted[index] = Span(right.start + share * right.length, right.end)
-    return parted
+def _clear_of(body: Span, neighbours: Iterable[Span]) -> Span:
+    """Viewers run together lines that overlap. Each gives up its share, to a quarter of its height on a side."""
+    start, end = body
+    for other in neighbours:
+        below = other.start + other.end < body.start + body.end
+        overlap = other.end - body.start if below else body.end - other.start
+        cut = body.length * min(overlap / (body.length + other.length) + HAIR_IN_HEIGHTS / 2, 1 / 4)
+        start, end = (max(start, body.start + cut), end) if below else (start, min(end, body.end - cut))
+    return Span(start, end)
 
 
-def _shadow(box: Box, x: float, y: float) -> Span:
-    """The ellipse in a box, projected on a direction whose y runs up. Ink seldom reaches the corners."""
-    middle = (box.x + box.width / 2) * x - (box.y + box.height / 2) * y
-    reach = math.hypot(box.width * x, box.height * y) / 2
-    return Span(middle - reach, middle + reach)
+def _spaced(spans: list[Span], height: float) -> list[Span]:
+    """Bring gaps to the width of a printed space. No word gives up more than a third of its length on a side."""
+    spaced = list(spans)
+    for index, (left, right) in enumerate(pairwise(spans)):
+        gap = (right.start - left.end) / height
+        if gap < COLUMN_GAP_IN_HEIGHTS:
+            excess = (gap - min(max(gap, NARROW_GAP_IN_HEIGHTS), WIDE_GAP_IN_HEIGHTS)) * height
+            share = max(excess / (left.length + right.length), -1 / 3)
+            spaced[index] = Span(spaced[index].start, left.end + share * left.length)
+            spaced[index + 1] = Span(right.start - share * right.length, right.end)
+    return spaced
