@@ -17,7 +17,7 @@ Recipe = Annotated[str | None, typer.Option(help="A named choice of methods; see
 Method = Annotated[list[str] | None, typer.Option(metavar="STAGE=NAME", help="One stage's method. May be repeated.")]
 Rows = Annotated[int | None, typer.Option(help="Rows of the grid, when known.")]
 Columns = Annotated[int | None, typer.Option(help="Columns of the grid, when known.")]
-Format = Annotated[str, typer.Option(help="What to print: text, json or another export format.")]
+Format = Annotated[str, typer.Option(help="text, json or another export format, such as csv or pdf.")]
 
 DataDir = Annotated[Path | None, typer.Option(help="The embedded stack's folder. [default: OLAI_DATA_DIR, or ~/.olai]")]
 Host = Annotated[str, typer.Option(envvar="OLAI_LISTEN_HOST", help="Any address but loopback needs an API key.")]

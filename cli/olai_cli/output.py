@@ -7,7 +7,7 @@ from pathlib import Path
 from PIL import Image
 
 from olai import overlay
-from olai.intake import open_scan
+from olai.intake import Source, open_scan
 from olai.resources import Limits
 from olai.results import Page
 
@@ -30,7 +30,7 @@ def write(folder: Path, name: str, chunks: Iterable[bytes]) -> None:
         file.writelines(chunks)
 
 
-def write_overlays(folder: Path, source: Path, pages: Iterable[Page], limits: Limits) -> None:
+def write_overlays(folder: Path, source: Source, pages: Iterable[Page], limits: Limits) -> None:
     with open_scan(source, limits) as scan:
         for page in pages:
             if not page.error:

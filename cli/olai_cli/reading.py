@@ -1,19 +1,20 @@
 """The work of `olai read`."""
 
-import sys
 import tempfile
 from collections.abc import Callable, Iterable, Iterator
+from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 
 from olai import OlaiError, Options, Page, Resources, read_pages
 from olai.crops import Crops
 from olai.explain import Explainer
-from olai.export import Export, Manuscript, exporter, pictures
+from olai.export import Manuscript, exporter, pictures
 from olai.export.glyphs import glyph_files
-from olai.intake import open_scan
+from olai.intake import Source, open_scan
 from olai_cli import output
 from olai_cli.inputs import Input
+from olai_cli.printing import Printer
 from olai_cli.terminal import complain, printable, progress_bar, report
 
 
@@ -22,11 +23,10 @@ class _Spool:
 
     def __init__(self) -> None:
         self.file = tempfile.SpooledTemporaryFile(1 << 22)  # noqa: SIM115
-        self.count = self.failures = 0
+        self.failures = 0
 
     def add(self, page: Page) -> None:
         self.file.write(page.model_dump_json().encode() + b"\n")
-        self.count += 1
         self.failures += page.error is not None
 
     def __iter__(self) -> Iterator[Page]:
@@ -44,28 +44,38 @@ class Reader:
 
     def read_all(self, scans: list[Input]) -> bool:
         """True if every page of every scan was read."""
-        exporter(self.format)
+        printer = Printer(self.format, several=len(scans) > 1, saved=self.out is not None)
         complete = True
         for number, scan in enumerate(scans, 1):
             explain = self.explain and (self.explain / scan.folder if len(scans) > 1 else self.explain)
-            pages = read_pages(scan.path, self.options, self.resources, Explainer(explain) if explain else None)
             try:
-                complete &= self._read(scan, pages, f"{printable(scan.path.name)} ({number} of {len(scans)})")
+                complete &= self._read(
+                    scan, explain, printer, f"{printable(scan.path.name)} ({number} of {len(scans)})"
+                )
             except OlaiError as error:
                 complain(error, scan.path)
                 complete = False
         return complete
 
-    def _read(self, scan: Input, pages: Iterator[tuple[Page, Crops]], title: str) -> bool:
+    def _read(self, scan: Input, explain: Path | None, printer: Printer, title: str) -> bool:
+        source: Source = scan.path.read_bytes() if _is_pipe(scan.path) else scan.path
         spool = _Spool()
-        with spool.file:
+        with spool.file, open_scan(source, self.resources.limits) as opened:
+            manuscript = Manuscript(
+                printable(scan.path.name), len(opened), spool, lambda page: pictures.encode(opened.draft(page).image)
+            )
+            export = exporter(self.format)(manuscript)
+            printer.expect(export)
+            pages = read_pages(source, self.options, self.resources, Explainer(explain) if explain else None)
             self._write_crops(scan, _with_progress(pages, title, spool.add))
             for page in spool:
                 if page.error:
                     report(f"{scan.path}, page {page.number}", page.error.detail, page.error.code)
                 for warning in page.warnings:
                     report(f"{scan.path}, page {page.number}", f"warning: {warning}")
-            self._write_results(scan, spool)
+            if self.out:
+                self._write_results(self.out / scan.folder, source, manuscript)
+            printer.print(export.chunks)
         return not spool.failures
 
     def _write_crops(self, scan: Input, pages: Iterator[tuple[Page, Crops]]) -> None:
@@ -78,21 +88,18 @@ class Reader:
                 output.clear(self.out / scan.folder)
             output.write(self.out / scan.folder, name, [data])
 
-    def _write_results(self, scan: Input, spool: _Spool) -> None:
-        def picture(number: int) -> bytes:
-            with open_scan(scan.path, self.resources.limits) as opened:
-                return pictures.encode(opened.draft(number).image)
+    def _write_results(self, folder: Path, source: Source, manuscript: Manuscript) -> None:
+        for name in {*output.ALWAYS_WRITTEN, self.format}:
+            export = exporter(name)(manuscript)
+            output.write(folder, f"result{export.suffix}", export.chunks)
+        output.write_overlays(folder, source, manuscript.pages, self.resources.limits)
 
-        def export(name: str) -> Export:
-            name_as_text = printable(scan.path.name)
-            return exporter(name)(Manuscript(name_as_text, spool.count, iter(spool), picture))
 
-        if self.out:
-            for file in map(export, {*output.ALWAYS_WRITTEN, self.format}):
-                output.write(self.out / scan.folder, f"result{file.suffix}", file.chunks)
-            output.write_overlays(self.out / scan.folder, scan.path, spool, self.resources.limits)
-        sys.stdout.buffer.writelines(export(self.format).chunks)
-        sys.stdout.buffer.flush()
+def _is_pipe(path: Path) -> bool:
+    """A pipe can be read only once. What is wrong with a path is left for intake to say."""
+    with suppress(OSError):
+        return path.is_fifo()
+    return False
 
 
 def _with_progress(
