@@ -20,6 +20,10 @@ def read(
     template: Annotated[
         Path | None, typer.Option(help="Read the fields of this form: a YAML or JSON file. Implies --layout form.")
     ] = None,
+    directory: Annotated[
+        Path | None,
+        typer.Option(help="Route envelopes by this table of places and postcodes. Implies --layout envelope."),
+    ] = None,
     format: flags.Format = "text",
     out: Annotated[
         Path | None, typer.Option(help="Also write results, crops, labels.csv and overlays here, in a folder a scan.")
@@ -43,9 +47,10 @@ def read(
     """
     from olai import Limits, Options, Resources
     from olai.forms import Template
+    from olai.lexicons import Lexicon
     from olai_cli.reading import Reader
 
-    layout = layout or ("form" if template else None)
+    layout = layout or ("form" if template else "envelope" if directory else None)
     chosen = flags.reading_options(
         method, script=script, layout=layout, charset=charset, recipe=recipe, rows=rows, columns=columns
     )
@@ -59,6 +64,7 @@ def read(
         models=tuple(model or ()),
         prototypes=prototypes,
         template=Template.load(template) if template else None,
+        directory=Lexicon.load(directory) if directory else None,
     )
     if not Reader(Options.parse(chosen), resources, format, out, explain).read_all(inputs.require(files, out)):
         raise typer.Exit(1)

@@ -5,11 +5,11 @@ from typing import Self
 
 import numpy as np
 
-from olai import packing
 from olai.crops import Crops
 from olai.forms.placement import Placement
 from olai.geometry import Mask, Pixels, Transform
 from olai.layout.strips import Segmentation
+from olai.mail.sighting import Sighting
 from olai.results import Page
 
 
@@ -29,6 +29,8 @@ class Draft:
     crops: Crops = field(default_factory=Crops)
     placement: Placement | None = None
     """Where the fields lie, in the form layout."""
+    sighting: Sighting | None = None
+    """Where the address lies, in the envelope layout."""
 
     @classmethod
     def of(cls, number: int, image: Pixels, warnings: tuple[str, ...] = ()) -> Self:
@@ -38,9 +40,8 @@ class Draft:
         """Record that `forward` took the old working frame to the new one."""
         self.to_source = self.to_source @ np.linalg.inv(forward)
 
-    def pack(self) -> bytes:
-        return packing.pack(self)
-
-    @classmethod
-    def unpack(cls, data: bytes) -> Self:
-        return packing.unpack(cls, data)
+    def seal(self) -> None:
+        """Let the next stage replace the picture but not draw on it, so that a runner can tell when it has changed."""
+        if self.image.flags.writeable:
+            self.image = self.image.view()
+            self.image.flags.writeable = False

@@ -40,6 +40,18 @@ class Box(NamedTuple):
         """The index that cuts this box out of an array."""
         return slice(self.y, self.bottom), slice(self.x, self.right)
 
+    @property
+    def corners(self) -> NDArray[np.float64]:
+        """4 x 2, clockwise from the top left."""
+        return np.array(
+            [[self.x, self.y], [self.right, self.y], [self.right, self.bottom], [self.x, self.bottom]], float
+        )
+
+    def moved(self, transform: Transform) -> "Box":
+        """The box around this one's corners once they are mapped."""
+        corners = np.rint(project(transform, self.corners)).astype(int)
+        return Box(*corners.min(axis=0).tolist(), *np.ptp(corners, axis=0).tolist())
+
     @classmethod
     def around(cls, boxes: "list[Box]") -> Self:
         x, y = min(box.x for box in boxes), min(box.y for box in boxes)

@@ -103,10 +103,14 @@ LAYOUTS: dict[str, dict[str, str]] = {
     "character": {"enhance": "character", "denoise": "specks", "deskew": "none", "segment": "single"},
     "grid": {"enhance": "sheet", "denoise": "specks", "deskew": "rules", "segment": "grid"},
     "form": {"denoise": "specks"},
+    "envelope": {},
 }
 """Where each layout departs from the defaults."""
-FORM_STAGES: dict[str, str | None] = {"enhance": "align", "deskew": None, "segment": "fields"}
-"""What the template settles in the form layout, whatever the recipe. An aligned page needs no deskewing."""
+SETTLED: dict[str, dict[str, str | None]] = {
+    "form": {"enhance": "align", "deskew": None, "segment": "fields"},
+    "envelope": {"enhance": "locate", "deskew": None, "segment": "address"},
+}
+"""The stages that a layout runs in its own way, whatever the recipe. Both leave the writing level."""
 
 _BARE = {"enhance": "none", "binarize": "otsu", "denoise": "none", "deskew": "none"}
 RECIPES: dict[str, dict[str, str]] = {

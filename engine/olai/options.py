@@ -6,10 +6,10 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import BaseModel, ConfigDict, Field, ValidationError, ValidationInfo, field_validator
 
 from olai.errors import InvalidOptionError
-from olai.methods import DEFAULTS, FORM_STAGES, LAYOUTS, METHODS, RECIPES, SEGMENT_GRID
+from olai.methods import DEFAULTS, LAYOUTS, METHODS, RECIPES, SEGMENT_GRID, SETTLED
 from olai.scripts import SCRIPTS
 
-Layout = Literal["text", "character", "grid", "form"]
+Layout = Literal["text", "character", "grid", "form", "envelope"]
 Charset = Literal["any", "letters", "digits", "native-digits"]
 Count = Annotated[int, Field(ge=1, le=500)]
 
@@ -22,7 +22,8 @@ class Options(BaseModel):
     script: str = Field(default="auto", json_schema_extra={"enum": ["auto", *SCRIPTS, "none"]})
     """The script of the writing; `auto` picks one for each page, `none` segments without labels."""
     layout: Layout = "text"
-    """`text` is a page, a line or a word; `character` one letter or syllable; `grid` a ruled sheet; `form` needs a template."""
+    """`text` is a page, a line or a word; `character` one letter or syllable; `grid` a ruled sheet; `form` needs a
+    template; `envelope` reads the address alone, and routes it."""
     charset: Charset = "any"
     """What the writing is known to be made of."""
     recipe: str = Field(default="default", json_schema_extra={"enum": [*RECIPES]})
@@ -50,7 +51,7 @@ class Options(BaseModel):
         if self.layout == "character" or (self.layout == "grid" and recipe.get("segment") not in SEGMENT_GRID):
             recipe.pop("segment", None)  # The caller knows what the page is; a recipe only supposes.
         chosen = {**DEFAULTS, **LAYOUTS[self.layout], **recipe, **self.methods}
-        settled = FORM_STAGES if self.layout == "form" else {}
+        settled = SETTLED.get(self.layout, {})
         return {stage: method for stage in METHODS if (method := settled.get(stage, chosen.get(stage)))}
 
     @field_validator("script")
@@ -67,8 +68,8 @@ class Options(BaseModel):
     @classmethod
     def _known_methods(cls, methods: dict[str, str], info: ValidationInfo) -> dict[str, str]:
         for stage, method in methods.items():
-            if info.data.get("layout") == "form" and stage in FORM_STAGES:
-                raise ValueError(f"the form layout has no choice of method for {stage}")
+            if stage in SETTLED.get(layout := info.data.get("layout", ""), {}):
+                raise ValueError(f"the {layout} layout has no choice of method for {stage}")
             _one_of(method, [*METHODS[_one_of(stage, [*METHODS])]])
         return methods
 

@@ -17,6 +17,7 @@ from olai.imaging.orientation import choose_rotation
 from olai.layout.grid.pencil import with_strips
 from olai.layout.strips import Strip
 from olai.layout.words import unlabelled
+from olai.mail import stages as envelope
 from olai.options import Options
 from olai.recognition.legibility import legibility
 from olai.recognition.reading import Reading
@@ -29,6 +30,8 @@ Stage = Callable[[Draft, str, Options, Resources], Measurements]
 def enhance(draft: Draft, method: str, options: Options, resources: Resources) -> Measurements:
     if options.layout == "form":
         return form.align(draft, resources)
+    if options.layout == "envelope":
+        return envelope.locate(draft, options.script, resources)
     view = methods.ENHANCE[method](draft.image)
     draft.image = view.grey
     draft.moved(view.forward)
@@ -69,6 +72,8 @@ def deskew(draft: Draft, method: str, options: Options, resources: Resources) ->
 def segment(draft: Draft, method: str, options: Options, resources: Resources) -> Measurements:
     if options.layout == "form":
         draft.segmentation = form.segment(draft, resources)
+    elif options.layout == "envelope":
+        draft.segmentation = envelope.segment(draft)
     elif method in methods.SEGMENT_GRID:
         draft.segmentation = methods.SEGMENT_GRID[method](draft.ink, draft.image, options.rows, options.columns)
         draft.ink = with_strips(draft.ink, draft.segmentation.strips)
@@ -89,6 +94,8 @@ def recognize(draft: Draft, method: str, options: Options, resources: Resources)
 
     if options.layout == "form":
         form.recognize(draft, options.script, read, resources)
+    elif options.layout == "envelope":
+        envelope.recognize(draft, options.script, read, resources)
     else:
         assemble(draft, read(draft.segmentation.strips, options.script, options.charset))
     return {"glyphs": len(draft.crops.glyphs)}

@@ -63,13 +63,17 @@ def character(image: Pixels) -> View:
 
 
 def _normalised(levels: list[View]) -> View:
-    hand = _survey(levels) or Hand(THINNEST_STROKE, TEXT_HEIGHTS[0])
-    most = np.clip(np.sqrt(MOST_ENLARGED_PIXELS / levels[0].grey.size), 1, MOST_ENLARGEMENT)
+    return fitted(levels[0], _survey(levels) or Hand(THINNEST_STROKE, TEXT_HEIGHTS[0]))
+
+
+def fitted(view: View, hand: Hand) -> View:
+    """Evenly lit, with writing of this size brought to the standard one."""
+    most = np.clip(np.sqrt(MOST_ENLARGED_PIXELS / view.grey.size), 1, MOST_ENLARGEMENT)
     scale = min(np.clip(hand.height, *TEXT_HEIGHTS) / hand.height, most)
     window = max(PAPER_IN_HEIGHTS * hand.height, PAPER_IN_STROKES * hand.stroke)
     if scale >= 1:
-        return _enlarged(_lit(levels[0], window), scale)
-    return _lit(_shrunk(levels[0], scale, hand.stroke), window * scale)
+        return _enlarged(_lit(view, window), scale)
+    return _lit(_shrunk(view, scale, hand.stroke), window * scale)
 
 
 def _pyramid(view: View) -> list[View]:

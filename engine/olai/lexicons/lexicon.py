@@ -1,7 +1,7 @@
 """A lexicon: the rows of a CSV file, a TSV file or a plain list."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass, field
-from functools import cached_property
 from pathlib import Path
 from typing import Self
 
@@ -64,17 +64,20 @@ class Lexicon:
         title = f", {self.columns[column]}" if len(self.columns) > 1 else ""
         return InvalidLexiconError(f"{self.name}, line {self.rows[row].line}{title}: {problem}")
 
-    @cached_property
-    def naming(self) -> list[int]:
-        """The columns that tell entries apart."""
-        filled = [[cell for cell in self.cells(column) if cell] for column in range(len(self.columns))]
-        variety = [len(set(cells)) / max(len(cells), 1) for cells in filled]
-        return [column for column, share in enumerate(variety) if share >= REPEATS * max(variety)]
+    def naming(self, columns: Iterable[int]) -> list[int]:
+        """Those of the columns that tell entries apart."""
+        filled = {column: [cell for cell in self.cells(column) if cell] for column in columns}
+        distinct = {column: len(set(cells)) for column, cells in filled.items() if cells}
+        variety = {column: count / len(filled[column]) for column, count in distinct.items()}
+        return [c for c in variety if variety[c] >= REPEATS * variety[max(distinct, key=distinct.__getitem__)]]
 
     def names(self, script: Script) -> Names:
         """What the naming columns hold in this script or in digits. Indexed once."""
         if script not in self._names:
-            self._names[script] = Names(map(self.cells, self.naming), script)
+            columns = range(len(self.columns))
+            written = [column for column in columns if any(map(script.writes, self.cells(column)))]
+            naming = self.naming(written) + self.naming(column for column in columns if column not in written)
+            self._names[script] = Names(map(self.cells, naming), script)
         return self._names[script]
 
     def _check_cells(self) -> None:

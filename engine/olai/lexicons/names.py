@@ -25,15 +25,13 @@ class Names:
 
     def __init__(self, columns: Iterable[list[str]], script: Script) -> None:
         self.script = script
-        block = ord(script.plain) & ~0x7F
-        writable = re.compile(f"[{chr(block)}-{chr(block + 0x7F)}]|^[0-9]+$")
         self.texts: list[str] = []
         self.rows: list[list[int]] = []
         """For each name, the rows that hold it."""
         numbers: dict[str, int] = {}
         for cells in columns:
             for row, cell in enumerate(cells):
-                if cell and writable.search(key := _UNWRITTEN.sub("", cell)):
+                if script.writes(key := _UNWRITTEN.sub("", cell)) or key.isdecimal():
                     if (number := numbers.setdefault(key, len(numbers))) == len(self.texts):
                         self.texts.append(cell)
                         self.rows.append([])

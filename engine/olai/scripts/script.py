@@ -46,6 +46,14 @@ class Script:
         wholes = (*self.joins.values(), *self.ligatures.values(), *self.fusions.values())
         return tuple(dict.fromkeys((*self.letters, *wholes, *self.native_digits, *DIGITS, *PUNCTUATION)))
 
+    def writes(self, text: str) -> bool:
+        """Whether any of the text is in this script's block of Unicode."""
+        return bool(self._block.search(text))
+
+    @cached_property
+    def _block(self) -> re.Pattern[str]:
+        return re.compile(f"[{chr(ord(self.plain) & ~0x7F)}-{chr(ord(self.plain) | 0x7F)}]")
+
     def to_glyphs(self, word: str) -> list[str]:
         """The shapes that a word is written with, left to right."""
         return self.split(unicodedata.normalize("NFD", word))

@@ -1,0 +1,20 @@
+"""What the search for the address leaves for the later stages."""
+
+from dataclasses import dataclass, field
+from typing import Literal
+
+from olai.geometry import Box, Mask
+
+Role = Literal["address", "writing", "print", "postage"]
+
+
+@dataclass(frozen=True)
+class Sighting:
+    face: Mask
+    """The ink of the whole envelope, small and upright."""
+    marks: list[tuple[Role, Box]] = field(default_factory=list)
+    """What was seen on the face."""
+    phrases: list[Box] = field(default_factory=list)
+    """Where the address's writing lies in the working frame."""
+    reasons: list[str] = field(default_factory=list)
+    """Why this may not be the address."""
