@@ -31,8 +31,8 @@ def _adapter(kind: Any) -> TypeAdapter[Any]:
 
 
 def _encode(array: np.ndarray[Any, Any]) -> Any:
-    data = np.packbits(array) if array.dtype == bool else array
-    return msgpack.ExtType(_ARRAY, msgpack.packb((array.dtype.str, array.shape, data.tobytes())))
+    data = np.packbits(array) if array.dtype == bool else array.ravel()
+    return msgpack.ExtType(_ARRAY, msgpack.packb((array.dtype.str, array.shape, data.view(np.uint8).data)))
 
 
 def _decode(_code: int, payload: bytes) -> np.ndarray[Any, Any]:

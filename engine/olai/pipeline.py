@@ -18,6 +18,7 @@ def run_stage(stage: str, draft: Draft, options: Options, resources: Resources) 
     """Advance `draft` by one stage, and record its method, measurements and time."""
     method, start = options.plan[stage], time.perf_counter()
     measured = STAGES[stage](draft, method, options, resources)
+    draft.seal()
     ms = round(1000 * (time.perf_counter() - start))
     rounded = {name: round(float(value), 4) for name, value in measured.items()}
     draft.page.stages.append(StageRecord(name=stage, method=method, ms=ms, measurements=rounded))

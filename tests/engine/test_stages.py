@@ -6,7 +6,7 @@ import pytest
 from PIL import Image
 
 import olai
-from olai import overlay
+from olai import overlay, packing
 from olai.draft import Draft
 from olai.explain import Explainer
 from olai.pipeline import run_stage
@@ -26,7 +26,7 @@ def test_a_draft_may_be_packed_between_any_two_stages():
     image, options = turned(paragraph(2).grey(), 7), olai.Options(script="none")
     draft = Draft.of(1, image)
     for stage in options.plan:
-        draft = Draft.unpack(draft.pack())
+        draft = packing.unpack(Draft, packing.pack(draft))
         run_stage(stage, draft, options, olai.Resources())
     assert draft.page.lines == olai.read(image, script="none").pages[0].lines
 
