@@ -1,0 +1,37 @@
+apiVersion: apps/v1
+kind: Deployment
+metadata:
+  name: olai-api
+spec:
+  replicas: 2
+  selector:
+    matchLabels: { app: olai-api }
+  template:
+    metadata:
+      labels: { app: olai-api }
+      annotations: { prometheus.io/scrape: "true", prometheus.io/port: "8470" }
+    spec:
+      terminationGracePeriodSeconds: 35
+      containers:
+        - name: api
+          image: olai
+          args: [api, --host, 0.0.0.0]
+          ports: [{ name: http, containerPort: 8470 }]
+          readinessProbe:
+            httpGet: { path: /readyz, port: http }
+            timeoutSeconds: 10
+          livenessProbe:
+            httpGet: { path: /healthz, port: http }
+            initialDelaySeconds: 30
+            timeoutSeconds: 10
+          resources:
+            requests: { cpu: 500m, memory: 512Mi }
+            limits: { memory: 1Gi }
+---
+apiVersion: v1
+kind: Service
+metadata:
+  name: olai
+spec:
+  selector: { app: olai-api }
+  ports: [{ name: http, port: 80, targetPort: http }]

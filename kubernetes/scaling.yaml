@@ -1,0 +1,16 @@
+apiVersion: keda.sh/v1alpha1
+kind: ScaledObject
+metadata:
+  name: olai-worker
+spec:
+  scaleTargetRef: { name: olai-worker }
+  # Workers also restart stalled pages and send webhooks, so one always stays.
+  minReplicaCount: 1
+  maxReplicaCount: 60
+  triggers:
+    - type: prometheus
+      metadata:
+        serverAddress: http://prometheus.monitoring:9090
+        # Every API pod reports the whole service. Pages that wait for their job's window could use no more workers.
+        query: sum(max by (state) (olai_backlog_pages{state=~"queued|running"}))
+        threshold: "8"

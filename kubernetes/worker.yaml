@@ -1,0 +1,27 @@
+# scaling.yaml sets the number of replicas.
+apiVersion: apps/v1
+kind: Deployment
+metadata:
+  name: olai-worker
+spec:
+  selector:
+    matchLabels: { app: olai-worker }
+  template:
+    metadata:
+      labels: { app: olai-worker }
+    spec:
+      terminationGracePeriodSeconds: 130
+      containers:
+        - name: worker
+          image: olai
+          args: [worker]
+          livenessProbe:
+            exec: { command: [olai, worker, --check] }
+            initialDelaySeconds: 60
+            periodSeconds: 60
+            timeoutSeconds: 20
+            failureThreshold: 5
+          # A core for each process. The limit lets both read a page of 100 megapixels at once.
+          resources:
+            requests: { cpu: "2", memory: 1Gi }
+            limits: { memory: 4Gi }
