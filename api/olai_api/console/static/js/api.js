@@ -33,7 +33,8 @@ export async function reach(url, init) {
 /** `form` is sent as multipart fields, and `json` as the body. */
 export async function request(method, path, { query, form, json, headers = {}, signal } = {}) {
   const init = { method, signal, headers: new Headers(headers) };
-  if (key.value) init.headers.set("Authorization", `Bearer ${key.value}`);
+  const token = key.value;
+  if (token) init.headers.set("Authorization", `Bearer ${token}`);
   if (form) {
     init.body = new FormData();
     for (const [name, value] of Object.entries(form)) init.body.set(name, value);
@@ -44,7 +45,7 @@ export async function request(method, path, { query, form, json, headers = {}, s
   try {
     return await reach(withQuery(`v1${path}`, query), init);
   } catch (error) {
-    if (error.status === 401) key.refused(error.message);
+    if (error.status === 401 && token === key.value) key.refused(error.message);
     throw error;
   }
 }

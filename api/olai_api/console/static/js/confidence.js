@@ -13,17 +13,15 @@ export function band({ confidence, original, needs_review }) {
   return confidence < DOUBTFUL_BELOW ? "doubtful" : "unsure";
 }
 
-const swatch = (name) => h(`span.swatch.${name}`);
-
 export function certainty(part) {
   const name = band(part);
   const figure = name === "checked" ? "Checked" : [percent(part.confidence), h("span.unseen", `, ${name}`)];
-  return h("span.certainty", swatch(name), figure);
+  return h(`span.certainty.${name}`, figure);
 }
 
 export const legend = () =>
   h(
     "ul.legend",
     { "aria-label": "Confidence" },
-    BANDS.map((name) => h("li", swatch(name), label(name))),
+    BANDS.map((name) => h("li", h(`span.swatch.${name}`), label(name))),
   );

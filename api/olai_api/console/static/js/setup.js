@@ -5,5 +5,5 @@ import { reach } from "./api.js";
 export const setup = {};
 
 export async function loadSetup() {
-  if (!setup.scripts) Object.assign(setup, await (await reach("console/setup.json")).json());
+  Object.assign(setup, await (await reach("console/setup.json")).json());
 }

@@ -8,8 +8,8 @@ export function signInView() {
   const secret = h("input", {
     type: "password",
     required: true,
-    autofocus: true,
-    autocomplete: "current-password",
+    "data-first": true,
+    autocomplete: "off",
     pattern: "\\s*[!-~]+\\s*",
     title: "A key has only Latin letters, digits and signs.",
   });

@@ -22,7 +22,7 @@ export const sentence = (text) => capital(text) + (/[.!?]$/.test(text) ? "" : ".
 export const count = (number, one, many = `${one}s`) => `${number.toLocaleString("en")} ${number === 1 ? one : many}`;
 
 /** Rounded down, so that it never shows more certainty than there is. */
-export const percent = (share) => `${Math.floor(100 * share + 1e-9)}%`;
+export const percent = (share) => `${Math.floor(100 * share + 1e-9) || (share ? "<1" : 0)}%`;
 
 export function bytes(size) {
   if (size < 1e3) return `${size} B`;

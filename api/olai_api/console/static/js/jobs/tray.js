@@ -28,9 +28,7 @@ export function tray(signal) {
       uploads.in("refused", "failed"),
     ];
     summary.textContent = `${arrived.length.toLocaleString("en")} of ${count(uploads.all.length, "file")} sent`;
-    remark.textContent = uploads.held.length
-      ? `${uploads.held[0].reason} Sending goes on as soon as there is room.`
-      : (known.length > 0 && `${count(known.length, "was", "were")} sent before, and no second job was made.`) || "";
+    fill(remark, remarks(uploads.held[0], known.length));
     assign(progress, { max: uploads.all.length, value: arrived.length + troubled.length, hidden: !uploads.busy });
     fill(faults, troubled.map(fault)).hidden = !troubled.length;
     again.hidden = !uploads.in("failed").length;
@@ -38,18 +36,23 @@ export function tray(signal) {
     stop.hidden = !uploads.busy;
     clear.hidden = uploads.busy;
     element.hidden = !uploads.all.length;
+    if (!uploads.busy && !element.hidden) announce(summary.textContent);
   }
 
-  uploads.addEventListener(
-    "change",
-    () => {
-      draw();
-      if (!uploads.busy && !element.hidden) announce(summary.textContent);
-    },
-    { signal },
-  );
+  // Once a frame, however many files end in it.
+  let frame;
+  const changed = () => {
+    cancelAnimationFrame(frame);
+    frame = requestAnimationFrame(draw);
+  };
+  uploads.addEventListener("change", changed, { signal });
   draw();
   return element;
+}
+
+function remarks(held, known) {
+  if (held) return `${held.reason} Sending goes on as soon as there is room.`;
+  return known > 0 && `${count(known, "was", "were")} sent before, and no second job was made.`;
 }
 
 const fault = ({ file, state, reason }) =>

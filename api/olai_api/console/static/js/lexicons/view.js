@@ -42,7 +42,7 @@ export async function lexiconsView({ signal }) {
   const row = ({ name, entries, columns, created_at }) =>
     h(
       "tr",
-      h("th", { scope: "row" }, h("bdi", name), h("small", columns.join(" · "))),
+      h("th", { scope: "row" }, h("bdi", name), h("small", columns.length > 1 && columns.join(" · "))),
       h("td", entries.toLocaleString("en")),
       h("td.minor", moment(created_at)),
       h(
@@ -55,7 +55,7 @@ export async function lexiconsView({ signal }) {
   await load();
   const hint = "CSV, TSV or one entry a line, as Excel or Notepad saves it. It is stored under the file's name.";
   const zone = dropZone(
-    { title: "Drop a list or a directory here", hint, verb: "Choose files", multiple: true },
+    { title: "Drop a word list or a postal directory here", hint, verb: "Choose files", multiple: true },
     store,
   );
   return h("div.column", heading("Lexicons"), h("div.card.intake", zone, refusals), list);

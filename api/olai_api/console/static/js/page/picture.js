@@ -15,15 +15,14 @@ const BOXES = [
 ];
 
 export class Picture {
-  #halo = svg("rect.halo");
-  #boxes = svg("g");
   #foot = h("div.bar");
   #parts = new Map();
+  #selected = null;
 
   constructor(job, page, { stage = "", boxes = "parts" }, signal) {
     Object.assign(this, { page, signal, address: pagePath(job, page.number) });
     this.viewer = new Viewer("The page. Arrow keys pan; plus, minus and zero zoom.", signal);
-    assign(fill(this.viewer.layer, this.#halo, this.#boxes), { "aria-hidden": true });
+    assign(this.viewer.layer, { "aria-hidden": true });
     const onchange = () => {
       remember({ boxes: this.mode.value });
       this.draw(this.#parts);
@@ -44,12 +43,14 @@ export class Picture {
       parts: (part) => box(roomy(part.box), part, part.target),
       glyphs: (part) => part.glyphs.map((glyph) => box(glyph.box, glyph, part.target)),
     }[this.mode.value];
-    fill(this.#boxes, draw && [...parts.values()].map(draw));
+    fill(this.viewer.layer, draw && [...parts.values()].map(draw));
   }
 
   point(part) {
-    assign(this.#halo, { display: part ? null : "none", ...(part && rectangle(roomy(part.box))) });
-    if (part && !this.stage) this.viewer.reveal(part.box);
+    this.#selected = part;
+    const box = !this.stage && part?.box;
+    this.viewer.spotlight(box && roomy(box));
+    if (box && this.viewer.size) this.viewer.reveal(box);
   }
 
   #turnTo(stage) {
@@ -62,6 +63,7 @@ export class Picture {
     const stage = (this.stage = page.stages.find((record) => record.name === name));
     for (const tab of this.tabs) tab.ariaPressed = tab.value === (stage?.name ?? "");
     assign(this.viewer.layer, { display: stage ? "none" : null });
+    this.point(this.#selected);
     fill(this.#foot, stage ? record(stage) : [legend(), this.mode]);
     const file = () => getFile(this.address + (stage ? path`/stages/${name}` : "/picture"), { signal });
     const pose = !stage && { size: [page.width, page.height], rotation: page.rotation };

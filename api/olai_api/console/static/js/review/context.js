@@ -8,7 +8,7 @@ import { Viewer, rectangle, roomy } from "../ui/viewer.js";
 
 const PAGES_AHEAD = 4;
 /** How much shows around an item, in multiples of its shorter side. */
-const SURROUND = { word: 1.6, field: 1.6, route: 0.25 };
+const SURROUND = { word: 0.9, field: 0.9, route: 0.25 };
 
 export class Context {
   #pages = new Map();
@@ -24,11 +24,10 @@ export class Context {
     const wanted = items.slice(0, PAGES_AHEAD).map(({ job, page }) => pagePath(job, page));
     this.#pages = new Map(wanted.map((address) => [address, this.#page(address)]));
     const box = roomy(item.box);
-    const [x, y, width, height] = box;
-    const veil = `M-1e5 -1e5H1e5V1e5H-1e5zM${x} ${y}h${width}v${height}h${-width}z`;
+    this.viewer.spotlight(box);
     fill(
       this.viewer.layer,
-      svg("path.veil", { d: veil }),
+
       svg(`rect.box.${band({ ...item, needs_review: true })}`, rectangle(box)),
     );
     this.viewer.show(async () => ({ ...(await this.#page(wanted[0])), around: roomy(item.box, SURROUND[item.kind]) }));

@@ -56,14 +56,16 @@ export class Queue extends EventTarget {
     });
   }
 
-  skip() {
+  /** `draft` is there again when the item is. */
+  skip(draft) {
+    this.ahead[0].draft = draft;
     this.#advance();
   }
 
   undo() {
     const step = this.steps.pop();
     if (!step) return;
-    this.ahead.unshift({ ...step.item, draft: step.text });
+    this.ahead.unshift({ ...step.item, draft: step.text ?? step.item.draft });
     this.#changed();
     if (step.text !== undefined) this.#save(() => step.lost || withdraw(step.item).catch(complain));
   }

@@ -8,7 +8,7 @@ import { reasons } from "../page/transcript.js";
 import { setup } from "../setup.js";
 import { poll } from "../timing.js";
 import { button, composing, heading } from "../ui/controls.js";
-import { fill, h } from "../ui/dom.js";
+import { assign, fill, h } from "../ui/dom.js";
 import { save } from "../ui/files.js";
 import { downloadMenu } from "../ui/menu.js";
 import { announce } from "../ui/notices.js";
@@ -25,48 +25,39 @@ export async function reviewView({ query: { job }, signal }) {
   await queue.top();
   const context = new Context(signal);
   const answer = new Answer((text) => queue.answer(text));
-  const [source, about, tally, last, rest] = [
-    h("div.bar"),
-    h("div"),
-    h("span"),
-    h("small.last"),
-    h("div.card.stand-in", { tabindex: -1 }),
-  ];
-  const keyed = (text, key, action, kind) =>
-    button([text, h("kbd", { "aria-hidden": true }, key)], () => action(answer.input.focus()), { kind });
+  const [source, about, tally, last] = [h("div.bar"), h("div.row"), h("span"), h("small")];
+  const rest = h("div.card.stand-in", { tabindex: -1 });
+  const keyed = (text, key, action, kind) => {
+    const act = () => {
+      answer.input.focus();
+      action();
+    };
+    return button([text, h("kbd", { "aria-hidden": true }, key)], act, { kind });
+  };
   const undo = keyed("Undo", "Ctrl Z", () => queue.undo());
-  const moves = h(
-    "div.moves",
-    keyed("Accept", "Enter", () => queue.answer(answer.text), "primary"),
-    keyed("Skip", "PgDn", () => queue.skip()),
-    undo,
-  );
-  const panel = h(
-    "section.card",
-    { "aria-label": "Answer" },
-    h("div.scroll.verdict", about, answer.element, moves, last),
-    help(),
-  );
+  const skip = keyed("Skip", "PgDn", () => queue.skip(answer.text));
+  const accept = keyed("Accept", "Enter", () => queue.answer(answer.text), "primary");
   const desk = h(
-    "div.split.review",
-    h("section.card", { "aria-label": "Picture" }, source, context.viewer.element),
-    panel,
+    "section.card",
+    { "aria-label": "The item in hand" },
+    source,
+    context.viewer.element,
+    h("div.verdict", about, answer.element),
+    h("div.bar.moves", last, h("div.row", undo, skip, accept)),
   );
   const scope = job && [" · This job only. ", h("a", { href: link("/review") }, "Review all jobs")];
-  const view = h("div.desk", heading("Review", [tally, scope], training(job, queue)), desk, rest);
+  const keys = help();
+  const view = h("div.desk.review", heading("Review", [tally, scope], training(job, queue)), desk, keys, rest);
   let shown;
 
   function draw() {
     const [item] = queue.ahead;
     const done = queue.steps.length - queue.skipped.length;
-    fill(
-      tally,
-      `${queue.ahead.length}${queue.more ? "+" : ""} to go, least confident first`,
-      done > 0 && ` · ${done} done`,
-    );
+    const left = item && `${queue.ahead.length}${queue.more ? "+" : ""} to go`;
+    fill(tally, ["Least confident first", left, done > 0 && `${done} done`].filter(Boolean).join(" · "));
     fill(last, lastStep(queue.steps.at(-1)));
     undo.disabled = !queue.steps.length;
-    [desk.hidden, rest.hidden] = [!item, Boolean(item)];
+    [desk.hidden, keys.hidden, rest.hidden] = [!item, !item, Boolean(item)];
     const state = item ?? `${queue.more} ${queue.steps.length}`;
     if (state === shown) return;
     shown = state;
@@ -82,7 +73,7 @@ export async function reviewView({ query: { job }, signal }) {
       h("bdi.grow", item.filename, h("span.muted", ` · page ${item.page}`)),
       h("a", { href }, "Open the page"),
     );
-    fill(about, h("div.row", h("h2.grow", h("bdi", name)), certainty({ ...item, needs_review: true })), reasons(item));
+    fill(about, h("h2", h("bdi", name)), certainty({ ...item, needs_review: true }), reasons(item));
     context.show(queue.ahead);
     answer.offer({ ...item, checkbox: isCheckbox(item) }, item.draft);
     answer.input.focus();
@@ -94,12 +85,12 @@ export async function reviewView({ query: { job }, signal }) {
     // While there is typing to take back, Ctrl+Z is the text field's.
     const back = (event.ctrlKey || event.metaKey) && !event.altKey && !event.shiftKey && event.keyCode === KEY_Z;
     if (back && (desk.hidden || answer.untouched)) event.repeat || queue.undo();
-    else if (event.key === "PageDown" && !event.ctrlKey && !desk.hidden) queue.skip();
+    else if (event.key === "PageDown" && !event.ctrlKey && !desk.hidden) queue.skip(answer.text);
     else return;
     event.preventDefault();
   }
 
-  answer.input.autofocus = queue.ahead.length > 0;
+  assign(answer.input, { "data-first": queue.ahead.length > 0 });
   queue.addEventListener("change", draw, { signal });
   addEventListener("keydown", press, { signal });
   poll(

@@ -40,7 +40,11 @@ export class Canvas extends EventTarget {
         { "data-place": place },
         cellsOf(field).map((cell) => svg("rect.cell", rectangle(cell))),
         svg("rect.outline", rectangle(field.box)),
-        svg("text", { x: field.box[0], y: field.box[1] - 5 * pixel, "font-size": LABEL * pixel }, field.name),
+        svg(
+          "text",
+          { x: field.box[0] + GRIP * pixel, y: field.box[1] - 4 * pixel, "font-size": LABEL * pixel },
+          field.name,
+        ),
       );
     const grip = ([name, [across, down]]) => {
       const [x, y, width, height] = selected.box;

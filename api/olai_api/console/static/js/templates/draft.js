@@ -30,7 +30,7 @@ export class Draft extends EventTarget {
       get(address, { signal }),
       getFile(`${address}/blank`, { signal }),
     ]);
-    return new Draft(name, definition, blank);
+    return new Draft(name, { ...definition, name }, blank);
   }
 
   get dirty() {

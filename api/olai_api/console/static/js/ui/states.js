@@ -7,7 +7,13 @@ import { icon } from "./icons.js";
 export const loading = (text = "Loading…") => h("div.state.loading", { role: "status" }, icon("spin"), text);
 
 export const empty = ({ title, text, level = "h2" }, ...actions) =>
-  h("div.state", h("div.leaves"), h(level, title), h("p", text), actions.length > 0 && h("div.row", actions));
+  h(
+    "div.state",
+    h("img", { src: "console/leaves.svg", alt: "", width: 170, height: 80 }),
+    h(level, title),
+    h("p", text),
+    actions.length > 0 && h("div.row", actions),
+  );
 
 export function failure(error, retry, level = "h2") {
   const title = error.status === 404 ? "Not found" : "This could not be loaded";

@@ -25,7 +25,9 @@ export class Viewer extends EventTarget {
   /** The picture's width and height, once it is shown. */
   size = null;
   #image = svg("image", { preserveAspectRatio: "none" });
-  #scene = svg("g", { visibility: "hidden" }, this.#image, this.layer);
+  #veil = svg("path.veil");
+  #spot = null;
+  #scene = svg("g", { visibility: "hidden" }, this.#image, this.#veil, this.layer);
   #cover = h("div.viewer-cover");
   #matrix = new DOMMatrix();
   #rotation = 0;
@@ -85,6 +87,13 @@ export class Viewer extends EventTarget {
     }
   }
 
+  /** Dims all but one box, if one is given. */
+  spotlight(box) {
+    this.#spot = box;
+    const outline = ([x, y, width, height]) => `M${x} ${y}h${width}v${height}h${-width}z`;
+    assign(this.#veil, { d: box && this.size ? outline([0, 0, ...this.size]) + outline(box) : null });
+  }
+
   fit() {
     if (this.size) this.frame([0, 0, ...this.size]);
   }
@@ -142,6 +151,7 @@ export class Viewer extends EventTarget {
       assign(this.#image, { href: URL.createObjectURL((this.#file = file)) });
     }
     assign(this.#image, rectangle([0, 0, ...(this.size = size)]));
+    this.spotlight(this.#spot);
     assign(this.#scene, { visibility: null });
     fill(this.#cover);
   }

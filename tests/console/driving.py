@@ -1,0 +1,98 @@
+"""Working the console as a user does."""
+
+import re
+
+import yaml
+
+from tests.support.processes import ROOT
+
+SAMPLES = ROOT / "samples"
+FORM = SAMPLES / "form"
+MARKUP = "<img src=x onerror=alert(1)>"
+"""As a name, it must show as it is."""
+
+_REPORT_BREACHES = "addEventListener('securitypolicyviolation', event => console.error(event.violatedDirective))"
+
+
+class Console:
+    def __init__(self, context, url):
+        self.url, self.errors, self.requests, self._expected = url, [], [], []
+        context.add_init_script(_REPORT_BREACHES)
+        context.on("console", lambda message: message.type == "error" and self.errors.append(message.text))
+        context.on("weberror", lambda error: self.errors.append(error.error.stack))
+        context.on("request", lambda request: self.requests.append(request.url))
+        self.page = context.new_page()
+
+    def expects(self, *refusals):
+        """Chromium logs every failed request as an error. These are the statuses or causes that a test provokes."""
+        self._expected += [re.compile(f"Failed to load resource: .*{refusal}") for refusal in refusals]
+
+    @property
+    def unexpected(self):
+        return [error for error in self.errors if not any(pattern.match(error) for pattern in self._expected)]
+
+    def open(self, address="/"):
+        self.page.goto(f"{self.url}/#{address}")
+        self.page.locator("main:not([inert]) h1").wait_for()
+        return self.page
+
+    def button(self, name):
+        return self.page.get_by_role("button", name=name, exact=True)
+
+    def link(self, name):
+        return self.page.get_by_role("link", name=name, exact=True)
+
+    def field(self, name):
+        return self.page.get_by_label(name, exact=True)
+
+    def row(self, name):
+        return self.page.get_by_role("row").filter(has_text=name)
+
+    def choose(self, files):
+        """`files` are contents by name."""
+        with self.page.expect_file_chooser() as chooser:
+            self.page.locator(".drop-zone button").click()
+        chooser.value.set_files([{"name": name, "mimeType": "", "buffer": data} for name, data in files.items()])
+
+    def drop(self, *paths):
+        """Drags files and folders in from the desktop."""
+        box = self.page.locator(".drop-zone").bounding_box()
+        data = {"items": [], "files": [str(path) for path in paths], "dragOperationsMask": 1}
+        session = self.page.context.new_cdp_session(self.page)
+        for kind in ("dragEnter", "dragOver", "drop"):
+            session.send("Input.dispatchDragEvent", {"type": kind, "x": box["x"] + 9, "y": box["y"] + 9, "data": data})
+
+    def download(self, menu, item):
+        """Its name and its content."""
+        self.page.locator("summary", has_text=menu).click()
+        with self.page.expect_download() as download:
+            self.button(item).click()
+        return download.value.suggested_filename, download.value.path().read_bytes()
+
+    def picture(self):
+        """Where it is on the screen, once it shows."""
+        self.page.locator(".viewer-cover:empty").wait_for(state="attached")
+        return self.page.locator(".viewer image").bounding_box()
+
+    def drag(self, start, end):
+        self.page.mouse.move(*start)
+        self.page.mouse.down()
+        self.page.mouse.move(*end, steps=2)
+        self.page.mouse.up()
+
+    def press(self, *keys):
+        for key in keys:
+            self.page.keyboard.press(key)
+
+
+def read(client, scan, **options):
+    """The id of a job that has ended."""
+    return client.wait(client.submit(scan, **{"script": "none", **options})["id"], timeout=90)["id"]
+
+
+def store_form(http, **changes):
+    """The sample template, as `card`."""
+    http.put("/v1/lexicons/towns.txt", files={"file": (FORM / "towns.txt").read_bytes()}).raise_for_status()
+    template = yaml.safe_dump(yaml.safe_load((FORM / "template.yaml").read_bytes()) | changes)
+    files = {"template": template.encode(), "blank": (FORM / "blank.png").read_bytes()}
+    http.put("/v1/templates/card", files=files).raise_for_status()

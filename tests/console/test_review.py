@@ -1,0 +1,103 @@
+"""The review queue, by keyboard alone. Printed Latin read as Tamil fills it with doubts."""
+
+import io
+import zipfile
+
+import pytest
+from playwright.sync_api import expect
+
+from tests.console.driving import read
+from tests.support import scans
+
+
+@pytest.fixture
+def items(client, http):
+    read(client, scans.document(3), script="ta")
+    found = http.get("/v1/review").json()["items"]
+    assert len(found) >= 6
+    return found
+
+
+@pytest.fixture
+def answer(console, items):
+    console.open("/review")
+    expect(field := console.field("What is written")).to_be_focused()
+    return field
+
+
+def where(item):
+    return f"/v1/jobs/{item['job']}/pages/{item['page']}/corrections"
+
+
+def saved(http, items):
+    """The correction of each item, or None."""
+    made = [{one["target"]: one["text"] for one in http.get(where(item)).json()["corrections"]} for item in items]
+    return [texts.get(item["target"]) for item, texts in zip(items, made, strict=True)]
+
+
+def test_items_are_accepted_typed_picked_skipped_and_undone(console, http, items, answer):
+    page = console.page
+    picked = next(place for place in range(3, len(items)) if items[place]["alternatives"])
+    other = items[picked]["alternatives"][0]["label"]
+    console.picture()
+    expect(page.locator("rect.box")).to_be_in_viewport(ratio=1)
+
+    console.press("Enter")
+    page.keyboard.type("21")
+    console.press("Enter")
+    page.keyboard.insert_text("தவறு")
+    console.press("Enter", "Control+z")
+    expect(answer).to_have_value("தவறு")
+    console.press("Escape")
+    expect(answer).to_have_value(items[2]["text"])
+    console.press(*["PageDown"] * (picked - 2), "ArrowDown")
+    expect(answer).to_have_value(other)
+    console.press("ArrowUp", "Alt+2", *["PageDown"] * (len(items) - picked - 1))
+    expect(page.get_by_role("heading", name="Only skipped items are left")).to_be_visible()
+
+    name, archive = console.download("Training folder", "Tamil")
+    wanted = {0: items[0]["text"], 1: "21", picked: other}
+    assert saved(http, items) == [wanted.get(place) for place in range(len(items))]
+    assert name == "corrections-ta.zip"
+    assert any(entry.endswith(".png") for entry in zipfile.ZipFile(io.BytesIO(archive)).namelist())
+    page.get_by_role("button", name="Go back to").press("Enter")
+    expect(answer).to_have_value(items[2]["text"])
+    expect(answer).to_be_focused()
+
+
+def test_keys_belong_to_the_input_method_while_it_composes(console, http, items, answer):
+    session = console.page.context.new_cdp_session(console.page)
+    session.send("Input.imeSetComposition", {"text": "amma", "selectionStart": 4, "selectionEnd": 4})
+    for key in ("ArrowDown", "PageDown", "Enter"):
+        session.send("Input.dispatchKeyEvent", {"type": "rawKeyDown", "key": key})
+    session.send("Input.insertText", {"text": "அம்மா"})
+    # Safari sends the Enter that ends a composition after it has ended.
+    session.send("Input.dispatchKeyEvent", {"type": "rawKeyDown", "key": "Enter", "windowsVirtualKeyCode": 229})
+    expect(answer).to_have_value("அம்மா")
+
+    with console.page.expect_response("**/corrections/*"):
+        console.page.keyboard.down("Enter")
+        console.page.keyboard.down("Enter")  # held down
+    expect(console.page.get_by_text("1 done")).to_be_visible()
+    assert saved(http, items[:2]) == ["அம்மா", None]
+
+
+def test_a_colleagues_correction_is_kept_and_a_failed_one_returns_as_typed(console, http, items, answer):
+    page = console.page
+    console.expects(412, "ERR_INTERNET_DISCONNECTED")
+    http.put(f"{where(items[0])}/{items[0]['target']}", json={"text": "முதல்"}).raise_for_status()
+    page.keyboard.insert_text("பிறகு")
+    console.press("Enter")
+    expect(page.locator(".notice")).to_contain_text("has already corrected this")
+
+    page.context.set_offline(True)
+    page.keyboard.insert_text("மீண்டும்")
+    console.press("Enter")
+    expect(page.locator(".notice")).to_contain_text("back in the queue")
+    page.context.set_offline(False)
+    console.press("PageDown")
+    expect(answer).to_have_value("மீண்டும்")
+    with page.expect_response("**/corrections/*"):
+        console.press("Enter")
+
+    assert saved(http, items[:3]) == ["முதல்", "மீண்டும்", None]

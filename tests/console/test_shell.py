@@ -1,0 +1,91 @@
+"""Keys, the content security policy, and what every view shares."""
+
+from playwright.sync_api import expect
+
+from tests.console.driving import read, store_form
+from tests.support import scans
+
+
+def test_a_deep_link_asks_for_the_key_and_then_opens(stranger, key, client):
+    job = read(client, scans.document(), filename="letter.png")
+    page = stranger.open(f"/jobs/{job}")
+    stranger.expects(401)
+
+    stranger.field("API key").fill("wrong")
+    stranger.press("Enter")
+    expect(page.get_by_role("alert")).to_have_text("The API key is unknown or revoked.")
+    stranger.field("API key").fill(f" {key} ")
+    stranger.field("Remember it on this computer").check()
+    stranger.button("Sign in").click()
+
+    expect(page).to_have_title("letter.png · Olai")
+    assert stranger.picture()
+    assert [url for url in stranger.requests if key in url or stranger.url not in url] == []
+    stranger.button("Sign out").click()
+    expect(stranger.field("API key")).to_be_focused()
+    assert page.evaluate("localStorage.length + sessionStorage.length") == 0
+
+
+def test_the_policy_stops_inline_code_and_markup_and_the_tests_would_hear_of_it(console):
+    page = console.open()
+    outcomes = page.evaluate("""() => {
+        const stopped = (action) => { try { action(); return false } catch { return true } };
+        document.body.setAttribute("style", "display: none");
+        return [
+            getComputedStyle(document.body).display,
+            stopped(() => (document.body.innerHTML = "<b>")),
+            stopped(() => (document.createElement("script").text = "1")),
+        ];
+    }""")
+
+    assert outcomes == ["block", True, True]
+    assert console.unexpected
+    page.close()
+    console.errors.clear()
+
+
+def test_without_keys_it_opens_at_once_and_outlasts_an_outage(stranger, deploy):
+    deployment = deploy()
+    api, stranger.url = deployment.start_api(), deployment.url
+    page = stranger.open()
+    expect(page.get_by_text("Nothing has been sent yet")).to_be_visible()
+    expect(stranger.button("Sign out")).to_be_hidden()
+
+    stranger.expects("ERR_")
+    api.kill()
+    stranger.choose({"letter.png": scans.document()})
+    expect(page.get_by_text("The list will catch up by itself.")).to_be_visible()
+    stranger.link("Lexicons").click()
+    expect(page.get_by_role("alert")).to_contain_text("The service cannot be reached.")
+    api.start()
+    deployment.await_api()
+    stranger.button("Try again").click()
+    expect(page.get_by_text("No lexicons yet")).to_be_visible()
+    page.go_back()
+    stranger.button("Send again").click()
+
+    expect(stranger.row("letter.png")).to_contain_text("Queued")
+
+
+def test_every_view_fits_a_narrow_window_and_names_its_controls(console, client, http):
+    store_form(http)
+    job = read(client, scans.document(2), script="ta", filename="a-long-name-without-any-space" * 4)
+    console.page.set_viewport_size({"width": 340, "height": 700})
+    session = console.page.context.new_cdp_session(console.page)
+    controls = {"button", "link", "textbox", "combobox", "checkbox", "spinbutton", "searchbox", "option"}
+
+    for address in ("/jobs", f"/jobs/{job}?part=word:0", "/review", "/templates", "/templates/edit/card", "/lexicons"):
+        console.page.goto("about:blank")
+        page = console.open(address)
+        nodes = [node for node in session.send("Accessibility.getFullAXTree")["nodes"] if not node["ignored"]]
+        names = [node["name"]["value"] for node in nodes if node["role"]["value"] in controls]
+
+        assert len(names) > 7, address
+        assert all(names), address
+        assert page.evaluate("document.documentElement.scrollWidth") <= 340, address
+
+
+def test_what_is_not_there_is_said_to_be_missing(console):
+    console.expects(404)
+    expect(console.open("/nowhere").get_by_role("heading")).to_have_text("There is no such page")
+    expect(console.open(f"/jobs/{'0' * 32}").get_by_role("alert")).to_contain_text("There is no such job.")
