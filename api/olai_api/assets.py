@@ -5,7 +5,7 @@ import re
 from collections.abc import Iterable, Mapping
 from typing import Any
 
-from olai.errors import InvalidOptionError
+from olai.errors import InvalidLexiconError, InvalidOptionError
 from olai.tables import respelled
 from olai_api.access import caller
 from olai_api.context import services
@@ -57,6 +57,8 @@ def pin(template: str | None, directory: str | None) -> Pins:
     """The versions that a job's names stand for now."""
     form = _required("template", "template", [template])[template] if template else None
     places = _required("directory", "lexicon", [directory])[directory] if directory else None
+    if places and (fault := places.details["directory_fault"]):
+        raise InvalidLexiconError(fault)
     lexicons = _required("template", "lexicon", form.details["lexicons"]) if form else {}
     ids = {name: asset.id for name, asset in lexicons.items()}
     return Pins(form.id if form else None, places.id if places else None, ids)

@@ -1,17 +1,18 @@
 """Fetching what a job gave."""
 
 import io
-import shutil
-import sys
 import tempfile
 import zipfile
+from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
 
 from olai import Limits
+from olai.export import Manuscript, exporter
 from olai_api.client import Client, Job
 from olai_cli import output
 from olai_cli.inputs import Input
+from olai_cli.printing import Printer
 from olai_cli.terminal import printable, progress_bar, report
 
 REFRESH_SECONDS = 0.3
@@ -21,6 +22,7 @@ REFRESH_SECONDS = 0.3
 class Collector:
     client: Client
     format: str
+    printer: Printer
     out: Path | None
     overlay: bool
 
@@ -46,12 +48,20 @@ class Collector:
         if pages["done"]:
             if self.out:
                 self._save(scan, job["id"], self.out / scan.folder)
-            with tempfile.TemporaryFile() as result:
-                self.client.download_result(job["id"], result, self.format)
-                result.seek(0)
-                shutil.copyfileobj(result, sys.stdout.buffer)
-                sys.stdout.buffer.flush()
+            self.expect(pages["total"])
+            self.printer.print(self._fetched(job["id"]))
         return bool(job["status"] == "succeeded")
+
+    def expect(self, pages: int) -> None:
+        """Refuse a format that, for so many pages, could not be printed."""
+        self.printer.expect(exporter(self.format)(Manuscript("", pages, (), bytes)))
+
+    def _fetched(self, job: str) -> Iterator[bytes]:
+        """Line by line, so that a table's titles come first and alone."""
+        with tempfile.TemporaryFile() as result:
+            self.client.download_result(job, result, self.format)
+            result.seek(0)
+            yield from result
 
     def _save(self, scan: Input, job: str, folder: Path) -> None:
         output.clear(folder)

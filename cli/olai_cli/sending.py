@@ -116,7 +116,7 @@ def _offering_again(folder: DropFolder, scan: Input) -> Iterator[None]:
 
 
 def _general(error: ApiError) -> bool:
-    return error.status in (401, 403) or error.code == "invalid_option"
+    return error.status in (401, 403) or error.code in ("invalid_option", "invalid_lexicon")
 
 
 def _announce(scan: Input, job: Job) -> None:

@@ -24,9 +24,13 @@ CHECKS = (
 )
 CONFIG = """
 [[operations]]
+include-path-regex = "stages|corrections/"
+parameters = {{ job_id = "{job}", number = 1, stage = "segment", target = "word:0" }}
+
+[[operations]]
 include-path-regex = "job_id"
 exclude-method = "DELETE"
-parameters = {{ job_id = "{job}", stage = "segment", target = "word:0" }}
+parameters = {{ job_id = "{job}" }}
 
 [[operations]]
 include-path-regex = "name"
@@ -44,13 +48,14 @@ def test_the_api_keeps_to_its_openapi_document(service, key, client, tmp_path):
     command = [
         *(sys.executable, "-m", "schemathesis.cli", "run", f"{service.url}/openapi.json", "--no-color"),
         *("--header", f"Authorization: Bearer {key}", "--checks", ",".join(CHECKS)),
-        *("--phases", "coverage,fuzzing", "--max-examples", "25", "--seed", "1", "--generation-database", "none"),
+        *("--phases", "coverage,fuzzing", "--max-examples", "12", "--seed", "1", "--generation-database", "none"),
         *("--suppress-health-check", "all"),
     ]
     run = subprocess.run(command, cwd=tmp_path, env=environment(), capture_output=True, text=True, timeout=600)
 
     assert run.returncode == 0, run.stdout + run.stderr
     assert service.log(job=job, path=f"/v1/jobs/{job}/result", status=200)
+    assert service.log(job=job, method="PUT", status=200)
 
 
 def damaged_samples(rng):

@@ -4,6 +4,7 @@ from urllib.parse import quote
 import pytest
 
 import olai
+from olai.lexicons import Lexicon
 from olai_api.client import ApiError
 from tests.lettering import SAMPLES
 from tests.support import scans
@@ -80,6 +81,20 @@ def test_a_bad_file_is_refused_with_its_place_and_nothing_is_stored(http, parts,
     assert refusal(answer)[1] == code
     assert named in answer.json()["detail"]
     assert http.get(f"/v1/{kind}").json() == {kind: []}
+
+
+def test_an_envelope_is_routed_by_a_stored_directory_and_its_route_can_be_corrected(client, http):
+    places = "place,postcode\nமதுரை,625001\nசேலம்,636001\n"
+    assert "line 4" in client.put_lexicon("bad", f"{places}கரூர்,6x9\n".encode())["directory_fault"]
+    assert refusal(post(http, BLANK, directory="bad")) == (422, "invalid_lexicon")
+
+    client.put_lexicon("places", places.encode())
+    job = client.wait(client.submit(BLANK, script="ta", directory="places")["id"], timeout=60)["id"]
+    expected = olai.read(BLANK, script="ta", directory=Lexicon.parse(places.encode(), "places"))
+    assert scans.untimed(client.result(job)) == scans.untimed(expected)
+    assert [item["target"] for item in client.review()] == ["route"]
+    client.correct(job, 1, "route", "சேலம் 636001")
+    assert (client.page(job, 1).envelope.routes[0].postcode, list(client.review())) == ("636001", [])
 
 
 def test_a_job_that_its_template_cannot_serve_is_told_why(client, http):

@@ -1,8 +1,11 @@
+import csv
+import shutil
 import signal
 
 import pytest
 
 from olai_cli.inputs import DropFolder, find
+from tests.lettering import SAMPLES
 from tests.support import scans
 from tests.support.folders import contents
 from tests.support.processes import OLAI, environment, eventually, olai
@@ -37,6 +40,25 @@ def test_a_folder_is_resumed_without_second_jobs_and_saved_as_read_saves_it(env,
     assert [name for name in sent if sent[name] != read[name] and not name.endswith("result.json")] == []
 
     olai("submit", tray / "one.png", "--script", "none", "--again", env=env)
+    assert len(list(client.jobs())) == 3
+
+
+def test_forms_make_one_table_and_are_read_again_only_when_their_lexicon_changes(env, client, tray, tmp_path):
+    form = shutil.copytree(SAMPLES / "form", tmp_path / "form")
+    for name in ("a.png", "b.png"):
+        shutil.copy(form / "filled.png", tray / name)
+    flags = ("--template", form / "template.yaml")
+
+    table = olai("submit", tray, *flags, "--wait", "--format", "csv", env=env).stdout
+    rows = list(csv.DictReader(table.removeprefix("\ufeff").splitlines()))
+    assert [(row["file"], row["status"], row["student"]) for row in rows] == [
+        (name, "read", "TRUE") for name in ("a.png", "b.png")
+    ]
+    (template,), (lexicon,) = client.templates(), client.lexicons()
+    again = olai("submit", tray / "a.png", "--template", template["name"], env=env).stdout
+    assert again.split()[0] == list(client.jobs())[-1]["id"]
+    client.put_lexicon(lexicon["name"], "சேலம்".encode())
+    olai("submit", tray / "a.png", "--template", template["name"], env=env)
     assert len(list(client.jobs())) == 3
 
 

@@ -6,24 +6,15 @@ from datetime import UTC, datetime
 from olai.corrections import Correction
 from olai.corrections.alignment import spell
 from olai.geometry import Box
-from olai.results import Alternative, Glyph, Line, Page, Word
+from olai.results import Glyph, Line, Page, Word
 
 BOX = Box(1, 2, 30, 40)
 
 
 def glyphs(labels, ids=None, confidence=0.5):
-    """`labels` are parted by spaces, and each may have alternatives after a bar: `ப ட|ம ம்`."""
-    choices = (label.split("|") for label in labels.split())
-    return [
-        Glyph(
-            id=number,
-            box=BOX,
-            label=label,
-            confidence=confidence,
-            alternatives=[Alternative(label=other, confidence=0.1) for other in others],
-        )
-        for (label, *others), number in zip(choices, ids or itertools.count(), strict=False)
-    ]
+    """`labels` are parted by spaces."""
+    numbered = zip(labels.split(), ids or itertools.count(), strict=False)
+    return [Glyph(id=number, box=BOX, label=label, confidence=confidence) for label, number in numbered]
 
 
 def page(*lines, number=1, **more):

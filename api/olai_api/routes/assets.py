@@ -6,11 +6,12 @@ from typing import Any, Self
 from apiflask import APIBlueprint
 from flask import Response, request
 
-from olai.errors import InvalidOptionError, InvalidTemplateError, OlaiError, TooLargeError
+from olai.errors import InvalidLexiconError, InvalidOptionError, InvalidTemplateError, OlaiError, TooLargeError
 from olai.export import Export
 from olai.forms import Definition
 from olai.intake import sniff
 from olai.lexicons import Lexicon
+from olai.mail import Directory
 from olai.results import Node
 from olai_api import assets, openapi
 from olai_api.access import caller
@@ -52,6 +53,8 @@ class StoredTemplate(TemplateSummary):
 class StoredLexicon(Stored):
     entries: int
     columns: list[str]
+    directory_fault: str | None
+    """Why it cannot serve as a directory, such as a malformed postcode. Fields can still use it."""
 
 
 class TemplateList(Node):
@@ -128,7 +131,7 @@ def put_lexicon(name: str) -> tuple[StoredLexicon, int]:
     name = assets.checked_name(name)
     (data,) = _parts("file")
     lexicon = Lexicon.parse(data, name)
-    details = {"entries": len(lexicon), "columns": lexicon.columns}
+    details = {"entries": len(lexicon), "columns": lexicon.columns, "directory_fault": _directory_fault(lexicon)}
     asset, status = assets.store("lexicon", name, {"lexicon": data}, details)
     return StoredLexicon.of(asset), status
 
@@ -178,6 +181,14 @@ def _check(definition: Definition, blank: bytes) -> None:
     for field in definition.fields:
         if field.lexicon and field.lexicon not in stored:
             raise InvalidTemplateError(f"field {field.name!r}: lexicon: {missing('lexicon', field.lexicon)}")
+
+
+def _directory_fault(lexicon: Lexicon) -> str | None:
+    try:
+        Directory(lexicon)
+    except InvalidLexiconError as error:
+        return str(error)
+    return None
 
 
 def _template(asset: Asset, definition: Definition) -> StoredTemplate:

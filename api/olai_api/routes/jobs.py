@@ -1,10 +1,12 @@
 """Sending, watching and ending jobs."""
 
 from contextlib import suppress
+from datetime import datetime
+from typing import Annotated
 
 from apiflask import APIBlueprint
 from flask import Response, url_for
-from pydantic import AwareDatetime, Field
+from pydantic import AwareDatetime, BeforeValidator, Field
 
 from olai.results import Node
 from olai_api import form, openapi, submission
@@ -20,6 +22,8 @@ from olai_shared.record.tables import Status
 routes = APIBlueprint("jobs", __name__, url_prefix="/v1/jobs")
 
 Answer = tuple[Job, dict[str, str]]
+Moment = Annotated[AwareDatetime, BeforeValidator(datetime.fromisoformat)]
+"""Left to itself, pydantic would take `2026` for seconds since 1970."""
 
 
 class Waiting(Node):
@@ -32,9 +36,9 @@ class Filter(Node):
     idempotency_key: str | None = Field(default=None, pattern=form.KEY_PATTERN)
     filename: str | None = Field(default=None, max_length=form.FILENAME_LENGTH, pattern=r"^[^\x00-\x1f]*$")
     """A part of the file's name, in either case."""
-    since: AwareDatetime | None = None
+    since: Moment | None = None
     """Only jobs made at this time or later."""
-    until: AwareDatetime | None = None
+    until: Moment | None = None
     """Only jobs made before this time."""
     limit: int = Field(default=50, ge=1, le=500)
     cursor: str | None = Field(default=None, pattern=r"^[0-9a-f]{32}$")

@@ -42,7 +42,7 @@ def align(glyphs: Sequence[Glyph], text: str) -> list[str | None]:
     script = script_of(text)
     wholes = {**script.joins, **script.ligatures, **script.fusions} if script else {}
     halves = {whole: pair for pair, whole in wholes.items()}
-    read = [(glyph, shape) for glyph, label in zip(glyphs, labels, strict=True) for shape in halves.get(label, [label])]
+    read = [shape for label in labels for shape in halves.get(label, [label])]
     shapes = iter(_trusted(read, _shapes(text)))
     aligned: list[str | None] = []
     for label in labels:
@@ -56,10 +56,10 @@ def _shapes(text: str) -> list[str]:
     return [shape for word in text.split() for shape in (script.to_glyphs(word) if script else word)]
 
 
-def _trusted(read: list[tuple[Glyph, str]], written: list[str]) -> list[str]:
+def _trusted(read: list[str], written: list[str]) -> list[str]:
     """For each shape that was read, the one that was written there, or an empty string."""
-    shapes = [shape for _, shape in read]
-    for here, there in _differences(shapes.copy(), written):
+    shapes = read.copy()
+    for here, there in _differences(read, written):
         if _misread(read[here], written[there]):
             shapes[here] = written[there]
         else:
@@ -77,13 +77,10 @@ def _differences(read: list[str], written: list[str]) -> Iterator[tuple[slice, s
             yield slice(steps[0].src_start, steps[-1].src_end), slice(steps[0].dest_start, steps[-1].dest_end)
 
 
-def _misread(read: list[tuple[Glyph, str]], written: list[str]) -> bool:
-    """Whether these crops were cut rightly, and merely taken for other glyphs."""
-    if len(read) != len(written):
-        return False
-    pairs = list(zip(read, written, strict=True))
-    # People type 0 to 9 for a script's own digits too.
-    if any(old.isdigit() and new.isdigit() and old.isascii() != new.isascii() for (_, old), new in pairs):
-        return False
-    # Several in a row may be one cut too many and one too few, unless the recogniser saw each as possible.
-    return len(pairs) == 1 or all(new in {other.label for other in glyph.alternatives} for (glyph, _), new in pairs)
+def _misread(read: list[str], written: list[str]) -> bool:
+    """Whether this is a crop that was cut rightly and taken for another glyph. Two in a row may share a bad cut."""
+    match read, written:
+        case [old], [new]:
+            # People type 0 to 9 for a script's own digits too.
+            return not (old.isdigit() and new.isdigit() and old.isascii() != new.isascii())
+    return False
