@@ -219,8 +219,7 @@ def photographed(page, rng, rotations=(0, 0, 0, 0, 90, 270, 180)):
     height, width = page.shape[:2]
     bend = cv2.resize(np.float32(rng.normal(0, 0.0012 * max(height, width), (3, 3, 2))), (24, 24), interpolation=2)
     bend = cv2.resize(bend, (width, height))
-    places = bend + np.float32(np.dstack(np.meshgrid(np.arange(width), np.arange(height))))
-    page = cv2.remap(page, places, None, cv2.INTER_LINEAR, borderMode=cv2.BORDER_REPLICATE)
+    page = cv2.remap(page, bend, None, cv2.INTER_LINEAR | cv2.WARP_RELATIVE_MAP, borderMode=cv2.BORDER_REPLICATE)
 
     size = np.rint(np.array([width, height]) * rng.uniform(1.1, 1.5)).astype(int)
     square = np.array([[0, 0], [1, 0], [1, 1], [0, 1]])
@@ -239,15 +238,17 @@ def photographed(page, rng, rotations=(0, 0, 0, 0, 90, 270, 180)):
     if rng.random() < 0.5:
         shadow = cv2.fillConvexPoly(np.zeros_like(light), cv2.convexHull(np.int32(rng.uniform(-30, 158, (5, 2)))), 1)
         light *= 1 - rng.uniform(0.15, 0.45) * cv2.GaussianBlur(shadow, (0, 0), rng.uniform(0.6, 4))
-    light = cv2.resize(light[..., None] * np.float32(rng.uniform(0.88, 1, 3)), tuple(size))
+    light = light[..., None] * rng.uniform(0.88, 1, 3)
     picture = _sensed(picture, light, rng, blur=rng.uniform(0.5, 1.1), grain=rng.uniform(2, 6))
     return _saved(picture, forward, rng.choice(rotations), rng.integers(60, 92), bend)
 
 
 def _sensed(picture, light, rng, blur, grain):
-    noise = np.float32(grain) * rng.standard_normal(picture.shape[:2], np.float32)
-    lit = cv2.GaussianBlur(picture, (0, 0), blur) * np.float32(light)
-    return np.uint8((lit + (noise if picture.ndim == 2 else noise[..., None])).clip(0, 255))
+    """`light` is a share of full brightness: one number, or a small picture that is stretched over this one."""
+    light = np.uint8(255 * np.clip(light * np.ones((1, 1, *picture.shape[2:])), 0, 1))
+    lit = cv2.multiply(cv2.GaussianBlur(picture, (0, 0), blur), cv2.resize(light, picture.shape[1::-1]), scale=1 / 255)
+    noise = np.resize(np.int8(np.rint(rng.normal(0, grain, 200_003))), picture.shape[:2])
+    return cv2.add(lit, noise if picture.ndim == 2 else cv2.merge([noise] * 3), dtype=cv2.CV_8U)
 
 
 def _saved(picture, forward, rotation, quality, bend=None):

@@ -47,7 +47,8 @@ def binarize(draft: Draft, method: str, options: Options, resources: Resources) 
 
 def denoise(draft: Draft, method: str, options: Options, resources: Resources) -> Measurements:
     before = np.count_nonzero(draft.ink)
-    draft.ink = methods.DENOISE[method](draft.ink, draft.image)
+    own = options.layout == "envelope"
+    draft.ink = envelope.denoise(draft) if own else methods.DENOISE[method](draft.ink, draft.image)
     return {"ink_kept": np.count_nonzero(draft.ink) / before if before else 1}
 
 
@@ -88,8 +89,8 @@ def thin(draft: Draft, method: str, options: Options, resources: Resources) -> M
 
 
 def recognize(draft: Draft, method: str, options: Options, resources: Resources) -> Measurements:
-    def read(strips: list[Strip], script: str, charset: str) -> Reading:
-        chosen = options.model_copy(update={"script": script, "charset": charset})
+    def read(strips: list[Strip], script: str, charset: str, layout: str = options.layout) -> Reading:
+        chosen = options.model_copy(update={"script": script, "charset": charset, "layout": layout})
         return unlabelled(strips) if script == "none" else methods.RECOGNIZE[method](strips, chosen, resources)
 
     if options.layout == "form":

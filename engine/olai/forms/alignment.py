@@ -10,17 +10,18 @@ from olai.forms.blank import LINE, PAPER_IN_LINES, SURVEY, Blank
 from olai.forms.landmarks import Landmarks, Points, homography
 from olai.forms.likeness import Likeness
 from olai.geometry import Pixels, Transform, project, warp
+from olai.imaging.blots import Floats
 from olai.imaging.filters import smoothed
 from olai.imaging.frames import View
 from olai.imaging.lighting import evenly_lit
 
 AREAS = (1.25, 3.2, 8.0, 0.55)
 """The areas of the scan's picture, in areas of the form, that are tried in turn."""
-REACHES = (12, 6, 6, 6)
-"""How far anchors are sought in each round, in pixels of the survey."""
+ROUNDS = 4
 TOLERANCE = 4.0
-SETTLED = 3.0
-"""A round that moves no corner of the page further than this is the last."""
+"""In pixels of the survey: how far curled paper may take an anchor from the homography."""
+SETTLED = 4.0
+"""A round that moves no anchor further than this is the last."""
 ANCHORED = 0.35
 """A homography under which a smaller share of the anchors is found is wrong, or the page is another."""
 
@@ -58,21 +59,21 @@ def _anchored(survey: Pixels, forward: Transform, blank: Blank) -> tuple[Transfo
     """A better homography, the anchors that were found, and the offsets that it leaves them."""
     height, width = (int(SURVEY * side) for side in blank.depth.shape)
     corners, depth = np.array([[0.0, 0], [width, 0], [width, height], [0, height]]), smoothed(~survey)
-    for number, reach in enumerate(REACHES):
+    for _ in range(ROUNDS):
         if not _is_a_view(forward, corners):
             return None
-        points, offsets = blank.anchors.find_in(warp(depth, forward, (width, height), fill=0), reach)
+        points, offsets = blank.anchors.find_in(warp(depth, forward, (width, height), fill=0))
         if (step := homography(points + offsets, points, TOLERANCE)) is None:
             return None
-        forward = step @ forward
-        if np.abs(project(step, corners) - corners).max() < (SETTLED if number else reach / 2):
+        forward, every = step @ forward, blank.anchors.points.astype(float)
+        if np.abs(project(step, every) - every).max() < SETTLED:
             break
     if len(points) < ANCHORED * len(blank.anchors.points) or not _is_a_view(forward, corners):
         return None
     return forward, points, (project(step, (points + offsets).astype(float)) - points).astype(np.float32)
 
 
-def _is_a_view(forward: Transform, corners: np.ndarray) -> bool:
+def _is_a_view(forward: Transform, corners: Floats) -> bool:
     """Whether a camera could see the page so: all of it in front, and not mirrored."""
     back = np.linalg.inv(forward)
     return bool(np.all((corners @ back[2, :2] + back[2, 2]) * np.linalg.det(back) > 0))

@@ -12,7 +12,9 @@ from olai.geometry import Pixels
 COUNT = 160
 RADIUS = 12
 """Of a patch, in pixels of the survey: a few printed letters."""
-LEAST_LIKENESS = 0.6
+REACH = 11
+LEAST_LIKENESS, TWIN = 0.6, 0.88
+"""Correlations."""
 
 
 @dataclass(frozen=True)
@@ -27,21 +29,28 @@ class Anchors:
         corners = cv2.goodFeaturesToTrack(depth, 0, qualityLevel=0.003, minDistance=spacing, blockSize=7)
         points = np.zeros((0, 2), np.float32) if corners is None else np.asarray(corners, np.float32).reshape(-1, 2)
         points = points[:: 1 + len(points) // (2 * COUNT)]
+        pairs = zip(_windows(depth, points, RADIUS), _windows(depth, points, RADIUS + REACH), strict=True)
+        points = points[[_is_unique(patch, window) for patch, window in pairs]]
         return cls(points, _windows(depth, points, RADIUS))
 
-    def find_in(self, depth: Pixels, reach: int) -> tuple[Points, Points]:
-        """Those that show within `reach` of their place in a picture like the blank's, and how far off each lies."""
-        found = []
-        for point, patch, window in zip(
-            self.points, self.patches, _windows(depth, self.points, RADIUS + reach), strict=True
-        ):
+    def find_in(self, depth: Pixels) -> tuple[Points, Points]:
+        """Those that show near their place in a picture like the blank's, and how far off each lies."""
+        found, windows = [], _windows(depth, self.points, RADIUS + REACH)
+        for point, patch, window in zip(self.points, self.patches, windows, strict=True):
             likeness = cv2.matchTemplate(window, patch, cv2.TM_CCOEFF_NORMED)
             _, best, _, (x, y) = cv2.minMaxLoc(likeness)
-            if best > LEAST_LIKENESS and 0 < x < 2 * reach and 0 < y < 2 * reach:
+            if best > LEAST_LIKENESS and 0 < x < 2 * REACH and 0 < y < 2 * REACH:
                 across, down = likeness[y, x - 1 : x + 2].tolist(), likeness[y - 1 : y + 2, x].tolist()
-                found.append((*point, x - reach + _summit(*across), y - reach + _summit(*down)))
+                found.append((*point, x - REACH + _summit(*across), y - REACH + _summit(*down)))
         table = np.array(found, np.float32).reshape(-1, 4)
         return table[:, :2] + np.float32(0.5), table[:, 2:]
+
+
+def _is_unique(patch: Pixels, window: Pixels) -> bool:
+    """A stretch of a dotted line would be found a dot further on just as well."""
+    likeness = cv2.matchTemplate(window, patch, cv2.TM_CCOEFF_NORMED)
+    likeness[REACH - 2 : REACH + 3, REACH - 2 : REACH + 3] = 0
+    return bool(likeness.max() < TWIN)
 
 
 def _windows(depth: Pixels, points: Points, radius: int) -> list[Pixels]:

@@ -9,6 +9,7 @@ from olai.forms import owners
 from olai.forms.blank import LINE
 from olai.forms.definition import FieldDefinition
 from olai.forms.placement import Place, Placement
+from olai.forms.values import TICK
 from olai.geometry import Box, Mask, Patch, Pixels
 from olai.imaging.blots import Blots, patches
 from olai.imaging.filters import grown
@@ -23,42 +24,56 @@ TALL_IN_LINES = 1.5
 OVERFLOW = 0.6
 """Of a cell's width: writing that goes further past a comb's ends is more than its cells hold."""
 NEARBY_IN_LINES = 0.25
-SHADED, FAINT_IN_LINES = 30, 0.03
-"""A box holds something if so many square lines of it have this depth."""
-SOLID = 0.6
+SHADED, FAINT_IN_LINES = 35, 0.03
+"""A box holds more than was found if so many square lines of it have this depth, and are not ink."""
+MARKED = 60
+"""The depth of a check box's mark. The binariser would take a pale tick or a solid fill for a stain."""
+CELL_GAP_IN_LINES = 0.13
 
 
 def fill(placement: Placement, fields: tuple[FieldDefinition, ...], ink: Mask, grey: Pixels) -> list[Strip]:
     """Tell each place what it holds, and return all the strips."""
-    blots = Blots.of(ink)
     if not placement.places:
         return []
+    places = list(zip(placement.places, fields, strict=True))
+    slots = [(box, field.kind != "checkbox") for place, field in places for box in place.cells or [place.box]]
+    blots, for_writing = Blots.of(ink), np.array([written for _, written in slots])
     if blots.count:
         blots = blots.only(blots.mean(placement.printed[blots.ys, blots.xs]) < REMNANT)
-    slots = [
-        (box, field)
-        for place, field in zip(placement.places, fields, strict=True)
-        for box in place.cells or [place.box]
-    ]
-    owned = owners.assign(blots, [box for box, _ in slots], np.array([field.kind != "checkbox" for _, field in slots]))
-    written = dict(zip(np.unique(owned[owned >= 0]).tolist(), patches(blots.xs, blots.ys, owned), strict=True))
-    inks = (written.get(number) for number in range(len(slots)))
-    strays = np.zeros_like(ink)
-    stray = (owned == owners.NOBODY) & owners.is_letter(blots)[blots.numbers]
-    strays[blots.ys[stray], blots.xs[stray]] = True
+    owned = owners.assign(blots, [box for box, _ in slots], for_writing)
+    found = dict(zip(np.unique(owned[owned >= 0]).tolist(), patches(blots.xs, blots.ys, owned), strict=True))
+    inks = map(found.get, range(len(slots)))
+    strays = _mask(blots, (owned == owners.NOBODY) & owners.is_letter(blots)[blots.numbers])
+    writing = _mask(blots, (owned != owners.NOBODY) & for_writing[owned])
 
     strips: list[Strip] = []
-    for place, field in zip(placement.places, fields, strict=True):
-        own = list(islice(inks, len(place.cells) or 1))
+    for place, field in places:
+        own, window = list(islice(inks, len(place.cells) or 1)), place.box.window
         if field.kind == "checkbox":
-            place.inked = _inked(place.box, own[0], grey)
-        elif any(own):
-            lines = _strips(place, field, own)
+            place.inked = float(np.mean((~grey[window] > MARKED) & ~grown(writing[window], 3)))
+        else:
+            lines = _strips(place, field, own) if any(own) else []
             place.strips = list(range(len(strips), len(strips) + len(lines)))
             strips += lines
-        if not place.strips and not place.inked:
-            place.reasons += _doubts_of_emptiness(place.box, strays, ink, grey, placement.printed)
+            place.reasons += ["faint_writing"] * _is_missed(grey[window], ink[window] | placement.printed[window])
+        if not any(own) and place.inked < TICK and strays[_around(place.box)].any():
+            place.reasons.append("writing_nearby")
     return strips
+
+
+def _mask(blots: Blots, chosen: Mask) -> Mask:
+    mask = np.zeros(blots.ink.shape, bool)
+    mask[blots.ys[chosen], blots.xs[chosen]] = True
+    return mask
+
+
+def _around(box: Box) -> tuple[slice, slice]:
+    reach = round(NEARBY_IN_LINES * LINE)
+    return slice(max(box.y - reach, 0), box.bottom + reach), slice(max(box.x - reach, 0), box.right + reach)
+
+
+def _is_missed(grey: Pixels, found: Mask) -> bool:
+    return bool(np.count_nonzero((~grey > SHADED) & ~grown(found, 7)) > FAINT_IN_LINES * LINE**2)
 
 
 def _strips(place: Place, field: FieldDefinition, inks: list[Patch | None]) -> list[Strip]:
@@ -108,27 +123,3 @@ def closed_up(strip: Strip, cell_pieces: list[int]) -> Strip:
         cells.append(replace(strip, x=x, y=own.y, pieces=pieces, glyph_ends=ends))
         x += own.box.width + round(CELL_GAP_IN_LINES * LINE)
     return side_by_side(cells)
-
-
-CELL_GAP_IN_LINES = 0.13
-
-
-def _inked(box: Box, mark: Patch | None, grey: Pixels) -> float:
-    # The binariser takes a solid fill for a stain, so that is sought in the grey picture.
-    rim = round(owners.RIM * min(box.width, box.height))
-    shaded = float(np.mean(~grey[box.y + rim : box.bottom - rim, box.x + rim : box.right - rim] > 2 * SHADED))
-    if shaded > SOLID or mark is None:
-        return shaded * (shaded > SOLID)
-    ys, xs = np.nonzero(mark.mask)
-    within = (np.abs(xs + mark.x - box.x - box.width / 2) < box.width / 2) & (
-        np.abs(ys + mark.y - box.y - box.height / 2) < box.height / 2
-    )
-    return float(within.sum() / (box.width * box.height))
-
-
-def _doubts_of_emptiness(box: Box, strays: Mask, ink: Mask, grey: Pixels, printed: Mask) -> list[str]:
-    reach = round(NEARBY_IN_LINES * LINE)
-    if strays[max(box.y - reach, 0) : box.bottom + reach, max(box.x - reach, 0) : box.right + reach].any():
-        return ["writing_nearby"]
-    unexplained = (~grey[box.window] > SHADED) & ~grown(ink[box.window] | printed[box.window], 5)
-    return ["faint_writing"] if unexplained.sum() > min(FAINT_IN_LINES * LINE**2, 0.05 * unexplained.size) else []

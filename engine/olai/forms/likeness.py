@@ -28,6 +28,11 @@ ALIKE, UNLIKE = 0.55, 0.4
 """Correlations."""
 INKED = 0.35
 """A tile has ink if it is this share as deep, for its print, as the tiles that were confirmed."""
+MATCHED, PLAINLY_MATCHED = 0.6, 0.85
+"""Scores."""
+FOREIGN, DIFFERING = 0.12, 0.025
+"""Shares of the lettering."""
+LEAST_SEEN, CLEAR = 0.4, 0.6
 
 
 @dataclass(frozen=True)
@@ -40,22 +45,32 @@ class Likeness:
     """Inside the scan's picture."""
     confirmed: Mask
     contradicted: Mask
+    absent: Mask
 
     @property
     def score(self) -> float:
-        """The share of the print in view that was confirmed: of the lettering or of the rules, whichever is less."""
-        return min(self._share(self.confirmed, kind) for kind in (self.lettering, ~self.lettering))
+        """The share of the print in view that shows: of the lettering or of the rules, whichever is less."""
+        return min(self._share(self.confirmed, self.lettering), self._share(~self.absent, ~self.lettering))
 
     @property
     def foreign(self) -> float:
         """The share of the lettering in view that says something else."""
-        return int(self.contradicted.sum()) / max(int((self.lettering & self.seen).sum()), 1)
+        return 1 - self._share(~self.contradicted, self.lettering)
 
-    def around(self, box: Box, reach: float) -> float:
-        """The share of the print on and near a box that was confirmed."""
+    @property
+    def matches(self) -> bool:
+        return self.score >= MATCHED and self.foreign < FOREIGN and bool(self.seen.mean() >= LEAST_SEEN)
+
+    @property
+    def differs(self) -> bool:
+        """It may be the form under a stamp or a label, or a sibling with another title."""
+        return self.score < PLAINLY_MATCHED or self.foreign >= DIFFERING
+
+    def is_obscured(self, box: Box, reach: float) -> bool:
+        """Whether the print on and near a box is mostly absent: covered, torn off or out of place."""
         (x, y), half = self.centres.T, np.array([box.width, box.height]) / 2
         near = (np.abs(x - box.x - half[0]) < half[0] + reach) & (np.abs(y - box.y - half[1]) < half[1] + reach)
-        return self._share(self.confirmed, near)
+        return self._share(~self.absent, near) < CLEAR
 
     def _share(self, chosen: Mask, among: Mask) -> float:
         return float(chosen[among & self.seen].mean()) if (among & self.seen).any() else 1.0
@@ -105,9 +120,8 @@ class Tiles:
         centres = np.column_stack((self._mean(self.xs), self._mean(self.ys)))
         seen, confirmed, strength = inside(centres, to_source, size), correlation > ALIKE, theirs / (own + 1)
         inked = strength > INKED * (np.median(strength[confirmed]) if confirmed.any() else 1)
-        return Likeness(
-            centres, self.lettering, seen, confirmed, self.lettering & seen & inked & (correlation < UNLIKE)
-        )
+        contradicted = self.lettering & inked & (correlation < UNLIKE)
+        return Likeness(centres, self.lettering, seen, confirmed, contradicted, ~confirmed & ~inked)
 
     def _mean(self, values: NDArray[np.number]) -> Floats:
         return np.asarray(np.bincount(self.tiles, values) / np.bincount(self.tiles), np.float64)

@@ -11,7 +11,9 @@ RIM = 0.2
 """The middle of a box is what lies further in than this share of its shorter side, or of a line."""
 LETTER_IN_LINES = 0.22
 """A shorter blot is a mark or a speck."""
-SPECK_IN_LINES = 0.07
+SPECK_IN_LINES = 0.06
+TALLEST_IN_LINES = 1.5
+"""A taller blot outside the boxes is a stamp, a signature or the edge of the paper."""
 HELD = 0.4
 """A letter with this share of its ink in a box is that box's, even if it misses the middle."""
 SHARED = 0.3
@@ -74,7 +76,8 @@ def _locate(blots: Blots, boxes: list[Box]) -> tuple[Integers, Mask]:
 def _adopt(blots: Blots, owners: Integers, letters: Mask, open_ended: Mask) -> None:
     """Marks, and letters outside the boxes, go with the writing that they stand beside."""
     edges, middle = np.column_stack(blots.edges), blots.centres[1]
-    loose = np.flatnonzero((owners == NOBODY) & (blots.extents[1] > SPECK_IN_LINES * LINE))
+    sized = (blots.extents[1] > SPECK_IN_LINES * LINE) & (edges[:, 3] - edges[:, 1] < TALLEST_IN_LINES * LINE)
+    loose = np.flatnonzero((owners == NOBODY) & sized)
     hosts = np.flatnonzero(owners != NOBODY)
     while len(hosts) and len(loose):
         nearest = np.full(len(loose), NOBODY)

@@ -25,13 +25,8 @@ from olai.recognition.reading import Reading
 from olai.resources import Resources
 from olai.results import Alternative, Form, FormField
 
-MATCHED, PLAINLY_MATCHED = 0.6, 0.85
-"""Shares of the print that were confirmed."""
-FOREIGN, DIFFERING = 0.12, 0.025
-"""Shares of the lettering that says something else."""
-LEAST_SEEN = 0.4
-CLEAR = 0.5
-"""A field with a smaller share of the print around it confirmed is covered, torn off or out of place."""
+ALIGNED = 0.3
+"""With this share of the print confirmed, a page that does not match will not at another scale either."""
 INK_DEPTH, BARE = 60, 0.003
 """A page with a smaller share of its middle so deep is blank."""
 
@@ -50,12 +45,12 @@ def align(draft: Draft, resources: Resources) -> dict[str, float]:
     for alignment in alignments(grey, blank):
         likeness = alignment.likeness
         page.form.score = max(page.form.score, round(likeness.score, 4))
-        if likeness.score >= MATCHED and likeness.foreign < FOREIGN and likeness.seen.mean() >= LEAST_SEEN:
+        if likeness.matches:
             page.form.matched = True
             _take(draft, alignment, template)
             return {"likeness": likeness.score, "foreign": likeness.foreign}
-        if likeness.foreign >= FOREIGN and likeness.confirmed.mean() > 0.3:
-            break  # It is aligned as well as it can be.
+        if likeness.confirmed.mean() > ALIGNED:
+            break
     view = surveyed(grey, blank)
     draft.image, draft.placement = view.grey, Placement([], np.zeros(view.grey.shape, bool))
     draft.moved(view.forward)
@@ -69,14 +64,14 @@ def _take(draft: Draft, alignment: Alignment, template: Template) -> None:
     draft.moved(alignment.view.forward)
     angle = heading(draft.to_source, draft.image.shape)
     page.rotation, page.skew = round(angle / 90) * 90 % 360, round(angle - 90 * round(angle / 90), 2) + 0.0
-    differs = likeness.score < PLAINLY_MATCHED or likeness.foreign >= DIFFERING
-    page.warnings += ["form_differs"] * differs
+    differs = ["form_differs"] if likeness.differs else []
+    page.warnings += differs
     draft.placement = Placement([], printed)
     for box, cells in zip(blank.boxes, blank.cells, strict=True):
-        place = Place(bend.box(box), [*map(bend.box, cells)], ["form_differs"] * differs)
+        place = Place(bend.box(box), [*map(bend.box, cells)], [*differs])
         if not inside(_corners(place.box), draft.to_source, (page.width, page.height)).all():
             place.reasons.append("cut_off")
-        elif likeness.around(box, LINE / 2) < CLEAR:
+        elif likeness.is_obscured(box, LINE / 4):
             place.reasons.append("obscured")
         draft.placement.places.append(place)
 

@@ -1,18 +1,22 @@
 """Reads each field's strips in the field's own script and charset."""
 
 from collections import defaultdict
-from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
+from typing import Protocol
 
+from olai.forms import digits
 from olai.forms.definition import FieldDefinition
+from olai.forms.spellings import guesses
 from olai.layout.strips import Strip
 from olai.recognition.reading import Reading, ReadWord
 from olai.scripts import SCRIPTS
 
-Recognizer = Callable[[list[Strip], str, str], Reading]
-"""Takes strips, a script and a charset."""
-
 EITHER_DIGITS = "either-digits"
+
+
+class Recognizer(Protocol):
+    def __call__(self, strips: list[Strip], script: str, charset: str, layout: str = ...) -> Reading: ...
 
 
 @dataclass(frozen=True)
@@ -38,7 +42,11 @@ def transcribe(entries: list[Entry], recognize: Recognizer) -> list[Reading]:
             groups[entry.script, charset].append(index)
     readings = [Reading("none", []) for _ in entries]
     for (script, charset), members in groups.items():
-        together = recognize([strip for index in members for strip in entries[index].strips], script, charset)
+        strips = [strip for index in members for strip in entries[index].strips]
+        together = recognize(strips, script, charset)
+        if charset.endswith("digits"):
+            alone = partial(recognize, script=together.script, charset=charset, layout="character")
+            together = digits.reconsidered(together, strips, alone)
         lines = iter(together.lines)
         for index in members:
             readings[index] = Reading(together.script, [next(lines) for _ in entries[index].strips])
@@ -60,5 +68,4 @@ def _charsets(entries: list[Entry], recognize: Recognizer) -> list[str]:
 def _nativeness(lines: list[list[ReadWord]]) -> float:
     """How many more glyphs look like the script's own digits than like 0 to 9."""
     glyphs = (glyph for words in lines for word in words for glyph in word.glyphs)
-    guesses = (guess for glyph in glyphs for guess in [(glyph.label or "", glyph.confidence), *glyph.alternatives])
-    return sum(-p if label.isascii() else p for label, p in guesses if label.isdecimal())
+    return sum(-p if label.isascii() else p for glyph in glyphs for label, p in guesses(glyph) if label.isdecimal())

@@ -9,7 +9,7 @@ import numpy as np
 
 from olai.forms.blank import LINE
 from olai.geometry import Mask, Pixels
-from olai.imaging.filters import grown, highest, smoothed
+from olai.imaging.filters import grown, highest, opened, smoothed
 
 LEVELS = 32
 SURE = 0.9
@@ -31,6 +31,7 @@ def unprinted(grey: Pixels, blank: Pixels) -> tuple[Pixels, Mask]:
     expected = _expected(depth, highest(smoothed(blank), 3))
     pen = np.asarray(cv2.divide(cv2.subtract(depth, expected), ~expected, scale=255), np.uint8)
     printed = expected > PRINTED
+    _shave(pen, printed)
     _mend(pen, depth, printed)
     return ~pen, printed
 
@@ -43,6 +44,13 @@ def _expected(depth: Pixels, blank: Pixels) -> Pixels:
     usual = np.maximum.accumulate((counts[known] < SURE * counts[known, -1:]).sum(axis=1))
     table = np.interp(np.arange(256), (known + 0.5) * 256 / LEVELS, MARGIN[0] * usual + MARGIN[1])
     return np.asarray(cv2.LUT(blank, np.minimum(table, 255).astype(np.uint8)), np.uint8)
+
+
+def _shave(pen: Pixels, printed: Mask) -> None:
+    """Print that lies a pixel off leaves slivers beside its track. A stroke there is thicker, or leads away."""
+    inked, track = pen > PEN, grown(printed, 3)
+    strokes = opened(inked.view(np.uint8), 3).view(bool) | inked & ~track
+    pen *= ~track | grown(strokes, 5)
 
 
 def _mend(pen: Pixels, depth: Pixels, printed: Mask) -> None:

@@ -1,30 +1,27 @@
-"""From what the recogniser read in a field to its value, by the field's pattern and lexicon."""
+"""From what was read in a field to its value, by the field's pattern and lexicon."""
 
-import heapq
 import math
 import unicodedata
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
-from itertools import islice
+from itertools import islice, takewhile
 
 from olai.forms import patterns
 from olai.forms.definition import FieldDefinition
+from olai.forms.spellings import best_of, spellings
 from olai.lexicons import Lexicon, match
-from olai.recognition.reading import Guess, ReadGlyph, ReadWord
+from olai.recognition.confidence import ALTERNATIVES
+from olai.recognition.reading import Guess, ReadWord
 from olai.scripts import SCRIPTS
 
-MOST_SPELLINGS = 300
-"""Tried against a pattern or a lexicon, likeliest first."""
-ALTERNATIVES = 3
-LEAST_ALTERNATIVE = 0.002
 BROKEN_RULE = 0.01
 """The odds that what was written is not what the pattern or lexicon allows."""
-STRAY = 0.3
-"""Of the doubt that a glyph's alternatives leave unexplained: the share that it is no glyph at all."""
+NEGLIGIBLE = 1e-4
+"""A spelling with this share of the reading's probability is not worth trying."""
 TICK = 0.035
 """A check box with this share inked is as likely ticked as not."""
-TICK_STEEPNESS = 5
-SCRIBBLE = 0.6
+TICK_STEEPNESS = 4
+SCRIBBLE = 0.75
 
 
 @dataclass(frozen=True)
@@ -43,58 +40,53 @@ def ticked(inked: float) -> Value:
 
 def written(words: list[ReadWord], script: str, definition: FieldDefinition, lexicon: Lexicon | None) -> Value:
     """The value of a field in which something was read."""
-    spellings = _spellings(words, script, definition.kind == "digits")
     allows = patterns.matcher(definition.pattern) if definition.pattern else None
-    value = _plain(spellings) if allows is None else _patterned(list(islice(spellings, MOST_SPELLINGS)), allows)
+    found = _likely_spellings(words, script, digits=definition.kind == "digits")
+    if allows is None and lexicon is None:
+        (text, confidence), *others = islice(found, 2 * ALTERNATIVES)
+        return Value(text, confidence, best_of(others, but=text))
+    known = list(found)
+    value = _patterned(known, allows or bool)
     if lexicon is None:
         return value
-    entries = [(found.text, found.confidence) for found in match(words, lexicon, script)]
-    entries = [entry for entry in entries if allows is None or allows(entry[0])]
-    if not entries or entries[0][1] < 0.5:
-        others = _best([*entries, *value.alternatives], but=value.value)
-        return Value(
-            value.value, value.confidence * (1 - sum(p for _, p in entries)), others, [*value.reasons, "not_in_lexicon"]
-        )
-    (text, confidence), others = entries[0], entries[1:]
-    if _may_say(_spellings(words, script, definition.kind == "digits"), text):
-        return Value(text, confidence, _best(others, but=text))
-    # A near miss may be a misreading, or a name that the list lacks. Only a person can tell.
-    return Value(
-        text,
-        min(confidence, 1 - value.confidence),
-        [(str(value.value), value.confidence), *_best(others, but=text)][:ALTERNATIVES],
-        ["nearest_entry"],
-    )
+    entries = [(entry.text, entry.confidence) for entry in match(words, lexicon, script)]
+    return _listed(value, known, [entry for entry in entries if (allows or bool)(entry[0])])
 
 
-def _plain(spellings: Iterator[Guess]) -> Value:
-    (text, confidence), *others = islice(spellings, 2 * ALTERNATIVES)
-    return Value(text, confidence, _best(others, but=text))
+def _likely_spellings(words: list[ReadWord], script: str, *, digits: bool) -> Iterator[Guess]:
+    glyphs = math.prod(glyph.confidence for word in words for glyph in word.glyphs)
+    # A word's own confidence also knows of doubtful spaces and cuts.
+    scale = min(math.prod(word.confidence for word in words) / max(glyphs, 1e-300), 1)
+    every = spellings(words, SCRIPTS[script].to_text)
+    for text, probability in takewhile(lambda guess: guess[1] >= NEGLIGIBLE * glyphs, every):
+        yield _plain_digits(text).replace(" ", "") if digits else text, scale * probability
 
 
-def _patterned(spellings: list[Guess], allows: Callable[[str], bool]) -> Value:
+def _patterned(known: list[Guess], allows: Callable[[str], bool]) -> Value:
     """Rule out what the pattern forbids, unless the ink leaves no doubt that it was written."""
     # Where a space falls is the least sure thing in handwriting.
-    forms = ((form, p) for text, p in spellings for form in dict.fromkeys((text, text.replace(" ", ""))))
-    allowed = [(text, p) for text, p in forms if text and allows(text)]
-    if not allowed or allowed[0][1] < BROKEN_RULE * spellings[0][1]:
-        text, confidence = spellings[0]
-        return Value(text, confidence, _best(allowed or spellings, but=text), ["pattern_mismatch"])
-    ruled_out = sum(p for text, p in spellings if not allows(text) and not allows(text.replace(" ", "")))
+    fitted = [(next(filter(allows, (text, text.replace(" ", ""))), ""), probability) for text, probability in known]
+    allowed, (text, confidence) = [guess for guess in fitted if guess[0]], known[0]
+    if not allowed or allowed[0][1] < BROKEN_RULE * confidence:
+        return Value(text, confidence, best_of(allowed or known, but=text), ["pattern_mismatch"])
+    ruled_out = sum(probability for text, probability in fitted if not text)
     total = max(1 - (1 - BROKEN_RULE) * ruled_out, allowed[0][1], 1e-12)
-    (text, confidence), *others = ((text, p / total) for text, p in allowed)
-    return Value(text, confidence, _best(others, but=text))
+    (text, confidence), *others = ((text, probability / total) for text, probability in allowed)
+    return Value(text, confidence, best_of(others, but=text))
 
 
-def _may_say(spellings: Iterator[Guess], entry: str) -> bool:
-    """Whether the recogniser itself thought of this entry, and not much less well than of its first reading."""
-    letters, best = _letters(entry), 0.0
-    for text, probability in islice(spellings, MOST_SPELLINGS):
-        if probability < BROKEN_RULE * (best := max(best, probability)):
-            break
-        if _letters(text) == letters:
-            return True
-    return False
+def _listed(read: Value, known: list[Guess], entries: list[Guess]) -> Value:
+    """An entry replaces the reading unasked only if the recogniser itself thought of it."""
+    reading = str(read.value)
+    if not entries or entries[0][1] < 0.5:
+        others = best_of([*entries, *read.alternatives], but=reading)
+        return Value(reading, read.confidence, others, [*read.reasons, "not_in_lexicon"])
+    entry, confidence = entries[0]
+    if _letters(entry) in {_letters(text) for text, p in known if p >= BROKEN_RULE * known[0][1]}:
+        return Value(entry, confidence, best_of(entries, but=entry))
+    # A near miss may be a misreading, or a name that the list lacks. Only a person can tell.
+    others = [(reading, read.confidence), *best_of(entries, but=entry)][:ALTERNATIVES]
+    return Value(entry, min(confidence, 1 - read.confidence), others, ["nearest_entry"])
 
 
 def _letters(text: str) -> str:
@@ -103,37 +95,3 @@ def _letters(text: str) -> str:
 
 def _plain_digits(text: str) -> str:
     return "".join(str(unicodedata.decimal(letter, letter)) for letter in text)
-
-
-def _spellings(words: list[ReadWord], script: str, digits: bool) -> Iterator[Guess]:
-    """Every choice among the glyphs' alternatives, with its probability: the reading itself, then the likeliest first."""
-    choices = [_choices(glyph) for word in words for glyph in word.glyphs]
-    doubtful = [index for index, own in enumerate(choices) if len(own) > 1]
-    queue = [(-math.prod(own[0][1] for own in choices), (0,) * len(choices), 0)]
-    while queue:
-        probability, picks, last = heapq.heappop(queue)
-        labels = (own[pick][0] for own, pick in zip(choices, picks, strict=True))
-        if digits:
-            yield _plain_digits("".join(labels)), -probability
-        else:
-            texts = (SCRIPTS[script].to_text([*filter(None, islice(labels, len(word.glyphs)))]) for word in words)
-            yield " ".join(filter(None, texts)), -probability
-        for index in doubtful:
-            own, pick = choices[index], picks[index]
-            if index >= last and pick + 1 < len(own):
-                following = (*picks[:index], pick + 1, *picks[index + 1 :])
-                heapq.heappush(queue, (probability * own[pick + 1][1] / max(own[pick][1], 1e-12), following, index))
-
-
-def _choices(glyph: ReadGlyph) -> list[Guess]:
-    stray = STRAY * (1 - glyph.confidence - sum(p for _, p in glyph.alternatives))
-    others = [*glyph.alternatives, *([("", stray)] if stray > LEAST_ALTERNATIVE else [])]
-    return [(glyph.label or "", glyph.confidence), *sorted(others, key=lambda guess: -guess[1])]
-
-
-def _best(guesses: list[Guess], but: str | bool) -> list[Guess]:
-    best: dict[str, float] = {}
-    for text, probability in sorted(guesses, key=lambda guess: -guess[1]):
-        if text and text != but and probability >= LEAST_ALTERNATIVE:
-            best.setdefault(text, probability)
-    return list(best.items())[:ALTERNATIVES]
