@@ -14,12 +14,12 @@ State = tuple[str, ...]
 """All that matters of the word so far."""
 START: State = ()
 
-NGRAM_WEIGHT = 0.65
+NGRAM_WEIGHT = 0.75
 PRIOR_WEIGHT = 0.4
 """How much of training's label frequencies is taken out again, since the n-gram model brings its own."""
-GLYPH_BONUS = 1.2
+GLYPH_BONUS = 1.5
 """Offsets what each glyph costs, which would otherwise favour reading two as one."""
-SURPRISE_LIMIT = -9.0
+SURPRISE_LIMIT = -10.0
 """No glyph is less likely than this, so that clear ink wins over the word list, and a name stays as written."""
 COMPOUND = -3.0
 """The log probability that two words are written as one. Without it, the word list would split names and compounds."""

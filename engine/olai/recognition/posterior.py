@@ -10,8 +10,6 @@ from typing import NamedTuple
 from olai.recognition.language import START
 from olai.recognition.search import Candidate, Node, Trellis
 
-SHARPNESS = 1.0
-"""Multiplies all log scores."""
 NEGLIGIBLE = 3e-4
 ENDINGS = 8
 """Ways to finish a word that are followed back from each node."""
@@ -48,7 +46,7 @@ class Posterior:
                 ahead = [(NOTHING, reached[node])]
             for arc in node.arcs:
                 source, score, candidate = arc
-                share = math.exp(totals[source] + SHARPNESS * score - totals[node])
+                share = math.exp(totals[source] + score - totals[node])
                 if share * reached[node] < NEGLIGIBLE and arc is not node.arrival:
                     continue
                 reached[source] += share * reached[node]
@@ -64,7 +62,7 @@ def _forward(trellis: Trellis) -> dict[Node, float]:
     """The log of the summed weight of all paths to each node."""
     totals = {trellis.nodes[0]: 0.0}
     for node in trellis.nodes[1:]:
-        scores = [totals[source] + SHARPNESS * score for source, score, _ in node.arcs]
+        scores = [totals[source] + score for source, score, _ in node.arcs]
         best = max(scores)
         totals[node] = best + math.log(sum(math.exp(score - best) for score in scores))
     return totals

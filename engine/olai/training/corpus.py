@@ -16,6 +16,7 @@ UNUSED_SETS = {"inscriptions"}
 """Old letter forms, which would only blur today's."""
 HELD_OUT = 25
 """One writer, picture or word in so many is kept for validation."""
+COMMON_WORDS = 12_000
 
 
 @dataclass(frozen=True)
@@ -50,9 +51,10 @@ class Corpus:
         return part(held=False), part(held=True)
 
     def ngram(self) -> NGram:
-        """Each word counts once, but for the commonest: names resemble rare words more than frequent ones."""
+        """Common words count more, but far less so than in running text: names resemble rare words."""
         chance, words = Chance(0), self.texts.words
-        tokens = [self.texts.punctuate(word, chance) for word in words + words[:3000] + 2 * words[:300]]
+        counts = (max(round((COMMON_WORDS / (rank + 30)) ** 0.6), 1) for rank in range(len(words)))
+        tokens = [self.texts.punctuate(word, chance) for word, n in zip(words, counts, strict=True) for _ in range(n)]
         tokens += [self.texts.number(chance) for _ in range(len(words) // 25)]
         spellings = {label: spell(self.script, label) for label in self.script.glyphs}
         return NGram.train("".join(spellings[label] for label in token) for token in tokens)
