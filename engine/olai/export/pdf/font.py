@@ -5,6 +5,7 @@ reordered, so text comes out as it went in.
 """
 
 import io
+import re
 import unicodedata
 from functools import cache
 
@@ -13,9 +14,10 @@ from olai.export.pdf.objects import Writer
 NAME = "OlaiInvisible"
 EM, ADVANCE = 1000, 500
 MOST_CODES = 0xFFFF
-LONGEST_UNIT = 8
 CMAP_SECTION = 100
 """The most entries that one may have."""
+_UNIT = re.compile(r"j?m[mj]{0,6}|j?.")
+"""What gets one code. PDF.js drops a joiner that stands alone."""
 _CMAP = """/CIDInit /ProcSet findresource begin 12 dict begin begincmap
 /CIDSystemInfo <</Registry (Adobe) /Ordering (UCS) /Supplement 0>> def /CMapName /Adobe-Identity-UCS def /CMapType 2 def
 1 begincodespacerange <0000> <ffff> endcodespacerange
@@ -69,26 +71,17 @@ class Font:
 
 
 def _units(text: str) -> list[str]:
-    """What gets one code. PDF.js drops a code that ends in a joiner, unless it starts with a mark."""
-    units: list[str] = []
-    for character in text:
-        last = units[-1] if units else ""
-        if not 0 < len(last) < LONGEST_UNIT:
-            joins = False
-        elif _advance(last):
-            joins = unicodedata.category(last[-1]) == "Cf" and _advance(character) > 0
-        else:
-            joins = unicodedata.category(character) in ("Mn", "Cf")
-        if joins:
-            units[-1] += character
-        else:
-            units.append(character)
-    return units
+    return [text[match.start() : match.end()] for match in _UNIT.finditer(_kinds(text))]
 
 
 def _advance(unit: str) -> int:
     """PDF.js gives a mark no width, whatever the font says."""
-    return 0 if unicodedata.category(unit[0]) == "Mn" else ADVANCE
+    return 0 if "m" in _kinds(unit) else ADVANCE
+
+
+def _kinds(text: str) -> str:
+    """`m` for each mark above or below, `j` for each joiner, and `l` for all else."""
+    return "".join({"Mn": "m", "Cf": "j"}.get(unicodedata.category(character), "l") for character in text)
 
 
 @cache
