@@ -82,7 +82,10 @@ def grid():
 
 
 def envelope():
-    page, routes = written(["මහ වීදිය", "කොළඹ 00700"], "si"), [Route(place="කොළඹ 1", postcode="00100", confidence=0.6)]
+    page, routes = (
+        written(["මහ වීදිය", "කොළඹ 00700"], "si"),
+        [Route(place="කොළඹ 1", postcode="00100", confidence=0.6, entry={"district": "කොළඹ", "bin": "4"})],
+    )
     box = Box.around([line.box for line in page.lines])
     page.envelope = Envelope(box=box, postcode="00700", routes=routes, needs_review=True, reasons=["disagree"])
     return page

@@ -15,7 +15,7 @@ Record = dict[str, Value]
 
 FIRST, LAST = ("file", "page", "status"), ("confidence", "notes")
 WRITING = ("line", "row", "column", "text", "x", "y", "width", "height")
-ENVELOPE = ("place", "postcode", "written_postcode", "address", "needs_review")
+ENVELOPE = ("place", "postcode", "entry", "written_postcode", "address", "needs_review")
 FIELD = "field:"
 """Keeps a field apart from a column of the same name."""
 
@@ -75,6 +75,7 @@ def _envelope(page: Page) -> Iterator[Record]:
         record: Record = {"written_postcode": envelope.postcode, "address": ", ".join(page.text.splitlines())}
         for route in envelope.routes[:1]:
             record |= {"place": route.place, "postcode": route.postcode, "confidence": route.confidence}
+            record["entry"] = "; ".join(f"{title}: {value}" for title, value in route.entry.items() if value)
         yield record
 
 

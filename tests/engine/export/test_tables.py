@@ -52,6 +52,7 @@ def test_an_envelope_has_its_best_route_beside_what_was_written():
         ("කොළඹ 1", "00100\t", "00700\t", "මහ වීදිය, කොළඹ 00700", "TRUE"),
         ("", "", "", "", "TRUE"),
     ]
+    assert table(manuscripts.envelope(), columns="entry") == [("district: කොළඹ; bin: 4",)]
 
 
 @pytest.mark.parametrize("text", ["=1+1", "+94771234567", "-2", "@SUM(A1)", "\u00a0=A1", "\n=A1", "＝1"])
