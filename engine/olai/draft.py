@@ -8,6 +8,7 @@ import numpy as np
 from olai.crops import Crops
 from olai.forms.placement import Placement
 from olai.geometry import Mask, Pixels, Transform
+from olai.imaging.frames import heading
 from olai.layout.strips import Segmentation
 from olai.mail.sighting import Sighting
 from olai.results import Page
@@ -39,6 +40,12 @@ class Draft:
     def moved(self, forward: Transform) -> None:
         """Record that `forward` took the old working frame to the new one."""
         self.to_source = self.to_source @ np.linalg.inv(forward)
+
+    def note_turn(self) -> None:
+        """Record the page's rotation and skew, once the working frame is upright."""
+        angle = heading(self.to_source, self.image.shape)
+        quarters = round(angle / 90)
+        self.page.rotation, self.page.skew = quarters * 90 % 360, round(angle - 90 * quarters, 2) + 0.0
 
     def seal(self) -> None:
         """Let the next stage replace the picture but not draw on it, so that a runner can tell when it has changed."""

@@ -47,6 +47,14 @@ class Box(NamedTuple):
             [[self.x, self.y], [self.right, self.y], [self.right, self.bottom], [self.x, self.bottom]], float
         )
 
+    def holds(self, xs: NDArray[np.float64], ys: NDArray[np.float64]) -> Mask:
+        return (self.x <= xs) & (xs < self.right) & (self.y <= ys) & (ys < self.bottom)
+
+    def widened(self, across: float, down: float) -> "Box":
+        """With so much more on each side."""
+        x, y = round(across), round(down)
+        return Box(self.x - x, self.y - y, self.width + 2 * x, self.height + 2 * y)
+
     def moved(self, transform: Transform) -> "Box":
         """The box around this one's corners once they are mapped."""
         corners = np.rint(project(transform, self.corners)).astype(int)

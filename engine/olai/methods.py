@@ -108,7 +108,7 @@ LAYOUTS: dict[str, dict[str, str]] = {
 """Where each layout departs from the defaults."""
 SETTLED: dict[str, dict[str, str | None]] = {
     "form": {"enhance": "align", "deskew": None, "segment": "fields"},
-    "envelope": {"enhance": "locate", "deskew": None, "segment": "address"},
+    "envelope": {"enhance": "locate", "denoise": "stationery", "deskew": None, "segment": "address"},
 }
 """The stages that a layout runs in its own way, whatever the recipe. Both leave the writing level."""
 

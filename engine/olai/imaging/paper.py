@@ -69,7 +69,7 @@ def find_sheet(image: Pixels) -> Sheet | None:
         return None
     if _is_paper_too(to_grey(small), bright):
         return None
-    corners, outline = _clockwise(quad.astype(np.float64)), hull[:, 0].astype(np.float64)
+    corners, outline = clockwise(quad.astype(np.float64)), hull[:, 0].astype(np.float64)
     return Sheet((corners + 0.5) / scale, (outline + 0.5) / scale) if _sharp_sides(blank, corners) >= 3 else None
 
 
@@ -86,7 +86,7 @@ def _sharp_sides(blank: Pixels, corners: Floats) -> int:
     return int(np.sum(step[ys, xs].mean(axis=0) > 0.7))
 
 
-def _clockwise(corners: Floats) -> Floats:
+def clockwise(corners: Floats) -> Floats:
     x, y = (corners - corners.mean(axis=0)).T
     ring = corners[np.argsort(np.arctan2(y, x))]
     across = np.roll(ring, -1, axis=0) - ring

@@ -7,24 +7,27 @@ import cv2
 import numpy as np
 from numpy.typing import NDArray
 
-from olai.geometry import Box
+from olai.geometry import Box, Mask
 from olai.imaging.blots import Blots, Integers
 
 LETTER_IN_HEIGHTS = (0.42, 3.6)
 WIDEST_LETTER_IN_HEIGHTS = 9
-SPACE_IN_HEIGHTS = 1.9
+SPACE_IN_HEIGHTS = 1.7
 """A wider gap ends a phrase."""
 BAND_IN_HEIGHTS = 0.28
 """Letters are in one phrase if they share some of this much above and below their middles."""
 LONG_IN_HEIGHTS, FEWEST_LETTERS = 3.2, 3
 """Only such phrases found a block; shorter ones may join it."""
-LEADING_IN_HEIGHTS = 5.0
-"""Lines further apart are in different blocks."""
-OVERLAP = 0.3
-REACH_IN_HEIGHTS = 4.5
+GUTTER_IN_HEIGHTS = 2.6
+"""Blocks side by side are at least so far apart."""
+LEADING_IN_HEIGHTS, POSTSCRIPT_IN_HEIGHTS = 3.2, 5.5
+"""The most paper between the lines of a block, and above a last line that stands apart."""
+REACH_IN_HEIGHTS = 4.0
 """Of a short phrase from the end of the line that it continues."""
 LEVEL_IN_HEIGHTS = 0.035
-PRINTED = 0.55
+STAMPED = 0.8
+"""A phrase with this share of its letters in a ring is the postmark's own."""
+PRINTED = 0.6
 """In print, at least this share of letters have the very top and foot of a near neighbour."""
 
 
@@ -86,24 +89,35 @@ class Block:
     def printed(self) -> bool:
         return self.evenness >= PRINTED
 
+    @property
+    def is_plainly_print(self) -> bool:
+        """Beyond what a few neat letters can be by chance."""
+        return self.evenness >= PRINTED + 0.7 / np.sqrt(len(self.blots))
 
-def find_blocks(blots: Blots, height: float) -> list[Block]:
-    """`height` is that of the writing that is sought."""
+
+def find_blocks(blots: Blots, height: float, postal: Mask) -> list[Block]:
+    """`height` is that of the writing that is sought; `postal` marks the blots that may be a postmark's."""
     phrases = _phrases(blots, height)
-    long = [p for p in phrases if p.box.width >= LONG_IN_HEIGHTS * height and len(p.blots) >= FEWEST_LETTERS]
-    groups: list[list[Phrase]] = []
-    for phrase in sorted(long, key=lambda phrase: phrase.y):
-        near = [group for group in groups if any(_stacked(phrase, other, height) for other in group)]
-        groups = [group for group in groups if group not in near] + [[p for group in near for p in group] + [phrase]]
-    blocks = sorted(map(Block, groups), key=lambda block: -len(block.blots))
+    stamped = {phrase for phrase in phrases if postal[phrase.blots].mean() >= STAMPED}
+    long = [
+        p
+        for p in phrases
+        if p.box.width >= LONG_IN_HEIGHTS * height and len(p.blots) >= FEWEST_LETTERS and p not in stamped
+    ]
+    blocks: list[Block] = []
+    for phrase in long:
+        near = [block for block in blocks if any(_belong_together(phrase, other, height) for other in block.phrases)]
+        blocks = [block for block in blocks if block not in near]
+        blocks.append(Block([phrase, *(member for block in near for member in block.phrases)]))
     loose = [phrase for phrase in phrases if phrase not in long]
-    loose += [block.phrases[0] for block in blocks[1:] if len(block.phrases) == 1]
-    found: list[Block] = []
-    for block in blocks:
-        if not any(block.phrases[0] in other.phrases for other in found):
-            loose = [phrase for phrase in loose if phrase not in block.phrases]
-            found.append(_completed(block, loose, height))
-            loose = [phrase for phrase in loose if phrase not in found[-1].phrases]
+    loose += [phrase for block in blocks if block.lines == 1 for phrase in block.phrases]
+    taken: set[Phrase] = set()
+    found = []
+    for block in sorted(blocks, key=lambda block: -len(block.blots) * block.height):
+        if taken.isdisjoint(block.phrases):
+            taken.update(block.phrases)
+            found.append(_completed(block, [phrase for phrase in loose if phrase not in taken], stamped, height))
+            taken.update(found[-1].phrases)
     return found
 
 
@@ -121,23 +135,25 @@ def _phrases(blots: Blots, height: float) -> list[Phrase]:
     return [Phrase(own := letters[numbers == number], edges[own]) for number in np.unique(numbers)]
 
 
-def _stacked(lower: Phrase, upper: Phrase, height: float) -> bool:
-    shared = min(lower.box.right, upper.box.right) - max(lower.box.x, upper.box.x)
-    return lower.y - upper.y <= LEADING_IN_HEIGHTS * height and shared >= OVERLAP * min(
-        lower.box.width, upper.box.width
-    )
+def _belong_together(first: Phrase, second: Phrase, height: float) -> bool:
+    a, b = first.box, second.box
+    across, down = max(a.x - b.right, b.x - a.right) / height, abs(first.y - second.y) / height
+    if Block([first]).is_plainly_print != Block([second]).is_plainly_print:
+        return False
+    return across < GUTTER_IN_HEIGHTS if down < 0.7 else across < 0 and down < LEADING_IN_HEIGHTS + 1
 
 
-def _completed(block: Block, loose: list[Phrase], height: float) -> Block:
+def _completed(block: Block, loose: list[Phrase], stamped: set[Phrase], height: float) -> Block:
     """With the phrases that lie between its lines, go on from one, or stand just below."""
     members, box = list(block.phrases), block.box
     for phrase in sorted(loose, key=lambda phrase: phrase.box.x):
-        own = phrase.box
-        under = (
-            box.x - height <= own.x <= box.right and box.y <= phrase.y <= box.bottom + (LEADING_IN_HEIGHTS - 1) * height
+        own, lowest = (
+            phrase.box,
+            box.bottom + height * (POSTSCRIPT_IN_HEIGHTS if len(phrase.blots) > 1 else LEADING_IN_HEIGHTS),
         )
-        if under or any(
-            abs(phrase.y - other.y) < height and -height < own.x - other.box.right < REACH_IN_HEIGHTS * height
+        beside = box.x - GUTTER_IN_HEIGHTS * height <= own.right and own.x <= box.right
+        if (beside and phrase not in stamped and box.y <= phrase.y and own.y <= lowest) or any(
+            abs(phrase.y - other.y) < 0.7 * height and -height < own.x - other.box.right < REACH_IN_HEIGHTS * height
             for other in members
         ):
             members.append(phrase)

@@ -1,16 +1,24 @@
 """Which way up an envelope lies, and which of its blocks of text is the address."""
 
 import math
-from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Self
 
 import numpy as np
 
-from olai.geometry import Box, Mask
-from olai.imaging.blots import Blots
+from olai.geometry import Box, Mask, Pixels
+from olai.imaging.blots import Blots, Hand
+from olai.imaging.flourishes import without_flourishes
+from olai.imaging.orientation import Judge
+from olai.imaging.rules import without_rules
 from olai.mail.blocks import Block, find_blocks
-from olai.mail.survey import Survey
+from olai.mail.postmarks import Ring, find_rings
+from olai.mail.stationery import find_cells
+from olai.mail.survey import Survey, central_hand, is_solid
 
+BESIDE_STAMP_IN_HEIGHTS = 6
+"""So far to the side of a stamp reaches the postmark that cancels it."""
 SAMPLE = 24
 FULL_ADDRESS = 35
 """More letters than this do not make a block likelier."""
@@ -22,32 +30,82 @@ SENDERS_SIDE = 0.36
 
 
 @dataclass(frozen=True)
-class Finding:
+class Face:
+    """What a level survey shows."""
+
     survey: Survey
+    blots: Blots
+    """Without rules and curves."""
+    hand: Hand
+    rings: list[Ring]
+    cells: list[Box]
+    """The boxes for the postcode."""
+
+    @classmethod
+    def of(cls, survey: Survey) -> Self:
+        ink = survey.ink
+        blots = Blots.of(ink)
+        hand = central_hand(blots)
+        cells = find_cells(survey.traces, hand)
+        if blots.count:
+            blots = without_flourishes(without_rules(blots, ~survey.depth, hand), hand)
+            blots = blots.only(~is_solid(blots, hand.stroke))
+        return cls(survey, blots, central_hand(blots), find_rings(ink, hand.stroke), cells)
+
+    @cached_property
+    def blocks(self) -> list[Block]:
+        return find_blocks(self.blots, self.hand.height, self._postal())
+
+    def _postal(self) -> Mask:
+        """Which blots lie in a postmark or beside a stamp."""
+        (xs, ys), reach = self.blots.centres, BESIDE_STAMP_IN_HEIGHTS * self.hand.height
+        inside = [ring.holds(xs, ys) for ring in self.rings]
+        inside += [box.widened(reach, 0).holds(xs, ys) for box in self.survey.postage]
+        return np.asarray(np.any([np.zeros(len(xs), bool), *inside], axis=0))
+
+    def upside_down(self) -> "Face":
+        height, width = self.blots.ink.shape
+        turn = np.array([[-1.0, 0, width], [0, -1, height], [0, 0, 1]])
+        survey = replace(
+            self.survey,
+            depth=self.survey.depth[::-1, ::-1].copy(),
+            forward=turn @ self.survey.forward,
+            postage=[box.moved(turn) for box in self.survey.postage],
+        )
+        rings = [Ring.within(ring.box.moved(turn)) for ring in self.rings]
+        return Face(
+            survey,
+            Blots.of(self.blots.ink[::-1, ::-1].copy()),
+            self.hand,
+            rings,
+            [cell.moved(turn) for cell in reversed(self.cells)],
+        )
+
+
+@dataclass(frozen=True)
+class Finding:
+    face: Face
     """Upright."""
     blocks: list[Block]
     """The address first."""
     reasons: list[str]
 
 
-def find_address(survey: Survey, legibility: Callable[[list[Mask]], float]) -> Finding:
-    survey = survey.levelled()
-    blots = Blots.of(survey.writing)
-    blocks = find_blocks(blots, survey.hand.height)
-    if blocks and _is_upside_down(survey, blots, blocks, legibility):
-        survey = survey.turned(180)
-        blocks = find_blocks(Blots.of(survey.writing), survey.hand.height)
-    if not blocks:
-        return Finding(survey, [], ["no_address"])
-    height, width = survey.ink.shape
-    scores = {block: _promise(block, width, height) for block in blocks}
-    first, *others = sorted(blocks, key=lambda block: -scores[block])
+def find_address(image: Pixels, legibility: Judge) -> Finding:
+    face = Face.of(Survey.of(image).levelled())
+    if face.blocks and _is_upside_down(face, legibility):
+        face = face.upside_down()
+    if not face.blocks:
+        return Finding(face, [], ["no_address"])
+    height, width = face.blots.ink.shape
+    scores = {block: _promise(block, width, height) for block in face.blocks}
+    first, *others = sorted(face.blocks, key=lambda block: -scores[block])
     reasons = []
     if any(other.lines > 1 and scores[first] - scores[other] < CLEAR_LEAD for other in others):
         reasons.append("several_addresses")
     if first.box.right < SENDERS_SIDE * width:
         reasons.append("sender_only")
-    return Finding(survey, [first, *others], reasons)
+    return Finding(face, [first, *others], reasons)
 
 
 def _promise(block: Block, width: int, height: int) -> float:
@@ -58,11 +116,10 @@ def _promise(block: Block, width: int, height: int) -> float:
     return place + bulk + PRINT * block.printed
 
 
-def _is_upside_down(
-    survey: Survey, blots: Blots, blocks: list[Block], legibility: Callable[[list[Mask]], float]
-) -> bool:
-    block = max(blocks, key=lambda block: len(block.blots) * block.height * (0.2 if block.printed else 1))
-    girth, length = (extent[block.blots] / survey.hand.height for extent in blots.extents)
+def _is_upside_down(face: Face, legibility: Judge) -> bool:
+    blots = face.blots
+    block = max(face.blocks, key=lambda block: len(block.blots) * block.height * (0.2 if block.printed else 1))
+    girth, length = (extent[block.blots] / face.hand.height for extent in blots.extents)
     whole = block.blots[np.argsort((girth < 0.7) | (length > 2.8), kind="stable")[:SAMPLE]]
     letters = [patch.mask for patch in blots.patches(whole)]
     lead = legibility([letter[::-1, ::-1] for letter in letters]) - legibility(letters)

@@ -9,6 +9,7 @@ from olai.lexicons.alignment import Odds, slots, weigh
 from olai.lexicons.matching import spellings
 from olai.lexicons.names import Names
 from olai.mail.directory import Gazetteer
+from olai.mail.postcodes import count_letters
 from olai.recognition.reading import ReadWord
 
 FROM_THE_END = (0.55, 0.35, 0.08, 0.015, 0.005)
@@ -35,7 +36,7 @@ class Evidence:
 def weigh_places(phrases: list[list[ReadWord]], known: Gazetteer, suspects: Iterable[int]) -> Evidence:
     """`suspects` are rows to weigh however little their names resemble what was read."""
     script = known.places.script
-    phrases = [words for words in reversed(phrases) if _letters(words) >= FEWEST_GLYPHS][: len(FROM_THE_END)]
+    phrases = [words for words in reversed(phrases) if count_letters(words) >= FEWEST_GLYPHS][: len(FROM_THE_END)]
     if not phrases or not known.places:
         return Evidence({}, {})
     queries = [query for words in phrases for query in _queries(words)]
@@ -58,14 +59,6 @@ def weigh_places(phrases: list[list[ReadWord]], known: Gazetteer, suspects: Iter
     return evidence
 
 
-def _letters(words: list[ReadWord]) -> int:
-    return sum(
-        not (glyph.label or "").isascii() and not (glyph.label or "").isdecimal()
-        for word in words
-        for glyph in word.glyphs
-    )
-
-
 def _queries(words: list[ReadWord]) -> list[str]:
     spans = (
         (start, stop)
@@ -74,7 +67,7 @@ def _queries(words: list[ReadWord]) -> list[str]:
     )
     return [
         *spellings(words)[:2],
-        *(spellings(words[start:stop])[0] for start, stop in spans if _letters(words[start:stop]) > 2),
+        *(spellings(words[start:stop])[0] for start, stop in spans if count_letters(words[start:stop]) > 2),
     ]
 
 

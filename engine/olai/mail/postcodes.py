@@ -1,29 +1,31 @@
 """Finds the numbers in an address that may be its postcode, and reads them again as digits."""
 
 import math
-from collections.abc import Callable, Collection, Iterator
+from collections.abc import Collection, Iterator
 from dataclasses import dataclass, replace
-from itertools import groupby, pairwise
+from itertools import accumulate, groupby
 
 import numpy as np
 
+from olai.forms.transcribing import Recognizer
 from olai.layout.strips import Strip
 from olai.lexicons.alignment import Slot, slots
 from olai.recognition.reading import ReadGlyph, ReadWord
 from olai.scripts import Script
-
-Rereader = Callable[[Strip, str], list[ReadWord]]
-"""Reads a strip in a charset."""
 
 FEWEST_DIGITS = 2.0
 """A stretch is read again if it has about so many more digits than letters."""
 DOUBTFUL_LETTER = 0.4
 """A letter that is read with less confidence may well be a digit."""
 TELEPHONE = range(9, 14)
+SEPARATORS, STROKES = set("-.,:;"), set("/!()")
+"""What may stand between digits, and what a 1 is taken for."""
 MISCOUNTED = 0.1
 """The weight of a number that is a digit too long or too short, against one of the right length."""
-IN_STREET_LINE, ABOVE_OTHERS = 0.05, 0.5
-"""The same for one in the first two lines of a longer address, and for each line of words below it."""
+BEFORE_STREET, WITH_SLASH, ABOVE_WORDS = 0.002, 0.1, 0.5
+"""The same for one that opens an early line, as a house's does; for one like 12/345; and for each line below it."""
+WORDED = 4
+"""Letters that make a line more than a label."""
 
 
 @dataclass(frozen=True)
@@ -31,8 +33,6 @@ class Number:
     """A candidate for the postcode."""
 
     digits: list[Slot]
-    line: int
-    pieces: range
     weight: float
     """From 0 to 1: how well its length and its place suit a postcode."""
 
@@ -45,105 +45,163 @@ class Number:
         return math.prod(max(slot.readings.values()) for slot in self.digits)
 
 
-def find_postcodes(
-    strips: list[Strip], lines: list[list[ReadWord]], script: Script, lengths: Collection[int], reread: Rereader
-) -> tuple[list[Number], list[list[ReadWord]]]:
-    """The candidates, likeliest first, and the lines with those as they were read again."""
-    found, revised = [], []
-    for index, (strip, words) in enumerate(zip(strips, lines, strict=True)):
-        for stretch in _numeric_stretches([glyph for word in words for glyph in word.glyphs]):
-            again = _reread(strip, stretch, script, reread)
-            for part in _parts(again, stretch, lengths):
-                digits = slots([ReadWord(part)], script)
-                weight = (1 if len(digits) in lengths else MISCOUNTED) * _suitability(index, lines)
-                found.append(Number(digits, index, range(part[0].start, part[-1].stop), weight))
-                words = _spliced(words, found[-1].pieces, part, script)
-        revised.append(words)
-    return sorted(found, key=lambda number: (-number.weight, -number.line)), revised
+@dataclass(frozen=True)
+class Address:
+    lines: list[list[ReadWord]]
+    """With each likely postcode as it was read again."""
+    phrases: list[list[ReadWord]]
+    """The words between numbers and commas, in order."""
+    numbers: list[Number]
+    """Likeliest first."""
 
 
-def _digit_share(glyph: ReadGlyph) -> float:
-    return sum(p for label, p in [(glyph.label or "", glyph.confidence), *glyph.alternatives] if label.isdecimal())
+@dataclass(frozen=True)
+class PostcodeFinder:
+    script: Script
+    lengths: Collection[int]
+    read: Recognizer
+
+    def parse(self, strips: list[Strip], lines: list[list[ReadWord]]) -> Address:
+        address = Address([], [], [])
+        for index, (strip, words) in enumerate(zip(strips, lines, strict=True)):
+            glyphs, codes = _glyphs(words), list[ReadWord]()
+            for digits in self._candidates(strip, glyphs):
+                weight = _suitability(digits, index, lines) * (1 if len(digits) in self.lengths else MISCOUNTED)
+                address.numbers.append(Number(slots([ReadWord(digits)], self.script), weight))
+                if weight >= MISCOUNTED * ABOVE_WORDS:
+                    codes.append(self._word(digits))
+                    words = self._without(words, digits[0].start, digits[-1].stop)
+            address.lines.append(sorted(words + codes, key=lambda word: word.glyphs[0].start))
+            address.phrases.extend(_phrases(words))
+        address.numbers.reverse()
+        address.numbers.sort(key=lambda number: -number.weight)
+        return address
+
+    def _candidates(self, strip: Strip, glyphs: list[ReadGlyph]) -> Iterator[list[ReadGlyph]]:
+        if strip.fixed:  # Boxes hold nothing but digits.
+            yield from self._parts(self._as_digits(strip, 0, strip.glyph_ends[-1], glyphs))
+            return
+        for start, stop in _numeric_stretches(glyphs, 0, len(glyphs)):
+            # The first or last digit may have been taken for a letter.
+            tries = [(start, stop)]
+            if stop - start < max(self.lengths):
+                tries += [(start, stop + 1)] * _could_be_digit(glyphs[stop : stop + 1])
+                tries += [(start - 1, stop)] * _could_be_digit(glyphs[max(start - 1, 0) : start])
+            found = [
+                part
+                for first, last in tries
+                for part in self._parts(
+                    self._as_digits(strip, glyphs[first].start, glyphs[last - 1].stop, glyphs[first:last])
+                )
+            ]
+            if found:
+                yield max(found, key=self._merit)
+
+    def _merit(self, digits: list[ReadGlyph]) -> float:
+        return math.prod(digit.confidence for digit in digits) * (1 if len(digits) in self.lengths else MISCOUNTED)
+
+    def _as_digits(self, strip: Strip, start: int, stop: int, before: list[ReadGlyph]) -> list[list[ReadGlyph]]:
+        """The groups of digits in these pieces, which were read as `before` among the letters."""
+        pieces = np.where((strip.pieces > start) & (strip.pieces <= stop), strip.pieces - start, 0).astype(np.uint16)
+        ends = [end - start for end in strip.glyph_ends if start < end < stop] + [stop - start]
+        part, charsets = replace(strip, pieces=pieces, glyph_ends=ends), ["digits"]
+        if self.script.native_digits:
+            charsets.append("native-digits")
+        readings = (self.read([part], self.script.code, charset).lines[0] for charset in charsets)
+        words = max(readings, key=lambda words: _support(_glyphs(words), before))
+        marks = [glyph for glyph in before if glyph.label in SEPARATORS and not strip.fixed]
+        moved = ([replace(g, start=g.start + start, stop=g.stop + start) for g in word.glyphs] for word in words)
+        kept = (
+            [g for g in group if not any(m.start <= g.start and g.stop <= m.stop for m in marks)] for group in moved
+        )
+        return [group for group in kept if group]
+
+    def _parts(self, groups: list[list[ReadGlyph]]) -> list[list[ReadGlyph]]:
+        """The digits that may be a postcode: all of them, or those beside a telephone number."""
+        digits = [glyph for group in groups for glyph in group]
+        if any(abs(len(digits) - length) <= 1 for length in self.lengths):
+            return [digits]
+        for cut in accumulate(map(len, groups)):
+            for part in digits[:cut], digits[cut:]:
+                if len(part) in self.lengths and len(digits) - len(part) in TELEPHONE:
+                    return [part]
+        return []
+
+    def _without(self, words: list[ReadWord], start: int, stop: int) -> list[ReadWord]:
+        """What is left of the words outside these pieces."""
+        left = []
+        for word in words:
+            for outside, run in groupby(word.glyphs, lambda glyph: glyph.stop <= start or glyph.start >= stop):
+                if outside:
+                    glyphs = list(run)
+                    left.append(word if len(glyphs) == len(word.glyphs) else self._word(glyphs))
+        return left
+
+    def _word(self, glyphs: list[ReadGlyph]) -> ReadWord:
+        text = self.script.to_text([glyph.label or "" for glyph in glyphs])
+        return ReadWord(glyphs, text, math.prod(glyph.confidence for glyph in glyphs))
 
 
-def _is_mark(glyph: ReadGlyph) -> bool:
-    return (glyph.label or "").isascii() and not (glyph.label or "").isdigit()
+def count_letters(words: list[ReadWord]) -> int:
+    return sum(not (label.isascii() or label.isdecimal()) for label in (g.label or "" for g in _glyphs(words)))
 
 
-def _numeric_stretches(glyphs: list[ReadGlyph]) -> Iterator[list[ReadGlyph]]:
-    """The runs in which digits most outweigh letters."""
-    if not glyphs:
-        return
-    gains = [_gain(glyph) for glyph in glyphs]
-    sums = np.concatenate(([0], np.cumsum(gains)))
-    stop = int(np.argmax(sums - np.minimum.accumulate(sums)))
-    start = int(np.argmin(sums[: stop + 1]))
-    if sums[stop] - sums[start] >= FEWEST_DIGITS:
-        yield from _numeric_stretches(glyphs[:start])
-        yield glyphs[start:stop]
-        yield from _numeric_stretches(glyphs[stop:])
+def _glyphs(words: list[ReadWord]) -> list[ReadGlyph]:
+    return [glyph for word in words for glyph in word.glyphs]
+
+
+def _guesses(glyph: ReadGlyph) -> list[tuple[str, float]]:
+    return [(glyph.label or "", glyph.confidence), *glyph.alternatives]
+
+
+def _numeric_stretches(glyphs: list[ReadGlyph], start: int, stop: int) -> Iterator[tuple[int, int]]:
+    """The runs in which digits most outweigh letters, from left to right."""
+    sums = np.cumsum([0, *map(_gain, glyphs[start:stop])])
+    last = int(np.argmax(sums - np.minimum.accumulate(sums)))
+    first = int(np.argmin(sums[: last + 1]))
+    if sums[last] - sums[first] >= FEWEST_DIGITS:
+        yield from _numeric_stretches(glyphs, start, start + first)
+        yield start + first, start + last
+        yield from _numeric_stretches(glyphs, start + last, stop)
 
 
 def _gain(glyph: ReadGlyph) -> float:
-    share = _digit_share(glyph)
-    if (glyph.label or "").isdecimal():
+    """Towards 1 for a digit, and towards -1 for a letter."""
+    if glyph.label in SEPARATORS:
+        return -0.05
+    share = sum(confidence for label, confidence in _guesses(glyph) if label.isdecimal())
+    if glyph.label in STROKES or (glyph.label or "").isdecimal():
         return max(share, 0.3)
-    if _is_mark(glyph):
-        return 0.3 if glyph.label in set("/!()") else -0.05
-    return share + min(DOUBTFUL_LETTER - glyph.confidence, 0.1) * 1.5
+    return share + 1.5 * min(DOUBTFUL_LETTER - glyph.confidence, 0)
 
 
-def _reread(strip: Strip, stretch: list[ReadGlyph], script: Script, reread: Rereader) -> list[ReadWord]:
-    """The stretch as digits, in the strip's own numbering of pieces."""
-    while stretch and stretch[0].label in set("-.,:;"):
-        stretch = stretch[1:]
-    start, stop = stretch[0].start, stretch[-1].stop
-    pieces = np.where((strip.pieces > start) & (strip.pieces <= stop), strip.pieces - start, 0).astype(np.uint16)
-    ends = [end - start for end in strip.glyph_ends if start < end < stop] + [stop - start]
-    native = sum(
-        glyph.confidence * (-1 if glyph.label.isascii() else 1)
-        for glyph in stretch
-        if glyph.label and glyph.label.isdecimal()
+def _could_be_digit(glyphs: list[ReadGlyph]) -> bool:
+    return any(glyph.label not in SEPARATORS for glyph in glyphs)
+
+
+def _support(digits: list[ReadGlyph], before: list[ReadGlyph]) -> float:
+    """How well one kind of digits reads, and how much of the first reading was of that kind."""
+    kind = {(digit.label or "").isascii() for digit in digits}
+    votes = sum(p for glyph in before for label, p in _guesses(glyph) if label.isdecimal() and label.isascii() in kind)
+    return votes + sum(digit.confidence for digit in digits)
+
+
+def _suitability(digits: list[ReadGlyph], index: int, lines: list[list[ReadWord]]) -> float:
+    start, stop, glyphs = digits[0].start, digits[-1].stop, _glyphs(lines[index])
+    below = sum(count_letters(words) > WORDED for words in lines[index + 1 :])
+    opens = count_letters([ReadWord([glyph for glyph in glyphs if glyph.start >= stop])]) > WORDED
+    slashed = any(glyph.label == "/" for glyph in glyphs if start < glyph.start and glyph.stop < stop)
+    early = index < len(lines) - 1 and (index < 2 or (opens and below))
+    return (
+        ABOVE_WORDS**below
+        * (BEFORE_STREET if early and (opens or below) else 1)
+        * (WITH_SLASH if slashed and opens else 1)
     )
-    words = reread(replace(strip, pieces=pieces, glyph_ends=ends), "native-digits" if native > 0 else "digits")
-    marks = [glyph for glyph in stretch if glyph.label in set("-.,") and glyph.confidence > 0.5]
-    moved = ([replace(g, start=g.start + start, stop=g.stop + start) for g in word.glyphs] for word in words)
-    kept = ([g for g in glyphs if not any(m.start <= g.start and g.stop <= m.stop for m in marks)] for glyphs in moved)
-    return [ReadWord(glyphs) for glyphs in kept if glyphs]
 
 
-def _parts(words: list[ReadWord], stretch: list[ReadGlyph], lengths: Collection[int]) -> list[list[ReadGlyph]]:
-    """The digits that may be a postcode: all of them, or those beside a telephone number."""
-    digits = [glyph for word in words for glyph in word.glyphs]
-    if any(abs(len(digits) - length) <= 1 for length in lengths):
-        return [digits]
-    for cut in np.cumsum([len(word.glyphs) for word in words]).tolist():
-        for part in digits[:cut], digits[cut:]:
-            if len(part) in lengths and len(digits) - len(part) in TELEPHONE:
-                return [part]
-    return []
-
-
-def _suitability(index: int, lines: list[list[ReadWord]]) -> float:
-    worded = [sum(_digit_share(g) < 0.5 for word in words for g in word.glyphs) > 4 for words in lines]
-    return ABOVE_OTHERS ** sum(worded[index + 1 :]) * (IN_STREET_LINE if index < min(2, len(lines) - 1) else 1)
-
-
-def _spliced(words: list[ReadWord], pieces: range, digits: list[ReadGlyph], script: Script) -> list[ReadWord]:
-    """The words with these pieces as one word of digits."""
-
-    def side(glyph: ReadGlyph) -> int:
-        return -1 if glyph.stop <= pieces.start else int(glyph.start >= pieces.stop)
-
-    spliced = [_word(digits, script)]
-    for word in words:
-        for where, run in groupby(word.glyphs, side):
-            if where:
-                glyphs = list(run)
-                spliced.append(word if len(glyphs) == len(word.glyphs) else _word(glyphs, script))
-    return sorted(spliced, key=lambda word: word.glyphs[0].start)
-
-
-def _word(glyphs: list[ReadGlyph], script: Script) -> ReadWord:
-    text = script.to_text([glyph.label or "" for glyph in glyphs])
-    return ReadWord(glyphs, text, math.prod(glyph.confidence for glyph in glyphs))
+def _phrases(words: list[ReadWord]) -> Iterator[list[ReadWord]]:
+    start = 0
+    for stop, word in enumerate(words, 1):
+        if word.text.endswith(",") or stop == len(words):
+            yield words[start:stop]
+            start = stop

@@ -1,4 +1,4 @@
-"""A first, coarse look at an envelope: its letters, without stamps, postmarks and rules, and their direction."""
+"""A first, coarse look at an envelope: its letters, without stamps and rules, and their direction."""
 
 from dataclasses import dataclass, replace
 from typing import Self
@@ -7,108 +7,121 @@ import cv2
 import numpy as np
 
 from olai.geometry import Box, Mask, Pixels, Transform, project, warp
-from olai.imaging import contrast
 from olai.imaging.angles import ANGLES, row_sharpness
-from olai.imaging.blots import Blots, Floats, Hand, stroke_width, weighted_median
-from olai.imaging.filters import grown
-from olai.imaging.flourishes import without_flourishes
-from olai.imaging.frames import View, straightening, warp_ink
+from olai.imaging.blots import Blots, Hand, stroke_width, weighted_median
+from olai.imaging.filters import grown, highest, opened, quantile, smoothed, thinned_out
+from olai.imaging.frames import View, straightening
 from olai.imaging.lighting import clearest_grey, evenly_lit
 from olai.imaging.paper import find_sheet
-from olai.imaging.rules import without_rules
+from olai.mail.edges import find_outlined_sheet
 
 SIDE = 1400
 """The longer side of the survey, in pixels, in which ordinary writing is 14 to 35 high."""
 PAPER_WINDOW = SIDE / 30
-PICTURE_WINDOW = SIDE / 25
+PEN_WINDOW = SIDE / 200
+PICTURE_WINDOW = SIDE / 22
 """Wider than a few letters, and narrower than a postage stamp."""
-TINT, PICTURE_COVER = 28, 0.5
+TINT, PICTURE_COVER = 24, 0.55
 """In a picture, at least this share of a window is so much deeper than the paper."""
+GRAIN_MULTIPLE = 3
+PEAK_SHARE = 0.5
+"""Each stroke is cut at this share of its own depth, so that pencil shows beside black print."""
 LETTER_IN_STROKES = 1.8
-LETTER_IN_SIDES = (1 / 250, 1 / 8)
+LETTER_IN_SIDES = (1 / 200, 1 / 8)
 """The least and greatest girth of a letter."""
+LONGEST_LETTER = 5
+"""Over its girth."""
+SOLID_IN_STROKES, SOLID_SHARE = 2.5, 0.8
 MIDDLE = 0.25
 """The spread, as a share of each side, of the weight that letters get for lying near the middle."""
 FAN = 1.5
-RING_IN_HEIGHTS = (2.4, 8)
-"""The radius of a postmark."""
-ROUNDNESS = 0.4
-"""The share of a ring that must be inked."""
 
 
 @dataclass(frozen=True)
 class Survey:
-    ink: Mask
-    """All of it."""
-    writing: Mask
-    """Without pictures, rules and curves."""
+    depth: Pixels
+    """How much darker than the paper; 0 in pictures."""
     forward: Transform
     """From the uploaded page."""
-    hand: Hand
-    """Of the writing near the middle, where the address is."""
     postage: list[Box]
     """Stamps and other pictures."""
+    faintest: int
+    """The depth of the faintest ink."""
 
     @classmethod
     def of(cls, image: Pixels) -> Self:
         view = _flattened(image)
-        pictures = _pictures(view.grey)
-        grey = view.grey | pictures * np.uint8(255)
-        blots = Blots.of(contrast.binarize(grey))
-        hand = _central_hand(blots)
-        if blots.count:
-            blots = without_flourishes(without_rules(blots, grey, hand), hand)
-        _, _, stats, _ = cv2.connectedComponentsWithStats(pictures.view(np.uint8))
-        boxes = [Box(*box) for box in stats[1:, :4].tolist()]
-        return cls(view.grey < 200, blots.ink, view.forward, _central_hand(blots), boxes)
+        depth = ~view.grey
+        faintest = max(TINT, GRAIN_MULTIPLE * quantile(thinned_out(depth), 0.7))
+        pictures = _pictures(depth > faintest)
+        boxes = [Box(*cv2.boundingRect(outline)) for outline in _outlines(pictures)]
+        return cls(depth * ~pictures, view.forward, boxes, faintest)
+
+    @property
+    def traces(self) -> Mask:
+        """Whatever is not paper, down to the faintest rule."""
+        return self.depth > self.faintest / 2
+
+    @property
+    def ink(self) -> Mask:
+        peak = highest(self.depth, PEN_WINDOW)
+        return np.asarray((self.depth > cv2.convertScaleAbs(peak, alpha=PEAK_SHARE)) & (peak > self.faintest))
 
     def levelled(self) -> Self:
         """With its lines running across, upright or upside down."""
-        blots = Blots.of(self.writing)
-        girth, length = blots.extents
-        letters = (girth > self.hand.height / 2) & (length < 6 * self.hand.height)
-        if letters.sum() < 3:
+        blots = Blots.of(self.ink)
+        hand, (girth, length) = central_hand(blots), blots.extents
+        height = hand.height
+        letters = (girth > height / 2) & (length < LONGEST_LETTER * height) & ~is_solid(blots, hand.stroke)
+        if not letters.any():
             return self
-        sharpness = row_sharpness(blots.only(letters).runs, self.hand.height, FAN)
-        return self.turned(float(ANGLES[np.argmax(sharpness)]))
+        return self.turned(float(ANGLES[np.argmax(row_sharpness(blots.only(letters).runs, height, FAN))]))
 
     def turned(self, angle: float) -> Self:
         """Undo a turn of so many degrees."""
-        move, size = straightening(np.ones_like(self.ink), angle, 0)
-        ink, writing = warp_ink(self.ink, move, size), warp_ink(self.writing, move, size)
+        move, size = straightening(np.ones(self.depth.shape, bool), angle, 0)
         postage = [box.moved(move) for box in self.postage]
-        return replace(self, ink=ink, writing=writing, forward=move @ self.forward, postage=postage)
+        return replace(self, depth=warp(self.depth, move, size, fill=0), forward=move @ self.forward, postage=postage)
+
+
+def central_hand(blots: Blots) -> Hand:
+    """The size of the writing near the middle, where the address is."""
+    if not blots.count:
+        return Hand.guess(blots.ink)
+    stroke, (girth, length) = stroke_width(blots.ink), blots.extents
+    least, most = np.multiply(LETTER_IN_SIDES, SIDE)
+    letters = (girth > max(LETTER_IN_STROKES * stroke, least)) & (girth < most) & (length < LONGEST_LETTER * girth)
+    letters &= ~is_solid(blots, stroke)
+    if not letters.any():
+        return Hand.guess(blots.ink)
+    (xs, ys), (height, width) = blots.centres, blots.ink.shape
+    weights = np.sqrt(length) * np.exp(-((xs / width - 0.5) ** 2 + (ys / height - 0.5) ** 2) / (2 * MIDDLE**2))
+    return Hand(stroke, weighted_median(((girth + np.minimum(length, 1.5 * girth)) / 2)[letters], weights[letters]))
+
+
+def is_solid(blots: Blots, stroke: float) -> Mask:
+    """Which blots are patches that no pen drew, such as the bars of an air mail border."""
+    girth, length = blots.extents
+    return np.asarray((girth > SOLID_IN_STROKES * stroke) & (blots.area > SOLID_SHARE * girth * length))
 
 
 def _flattened(image: Pixels) -> View:
     """The envelope alone, if its edges show; evenly lit, and no larger than a survey needs."""
     view = View(clearest_grey(image))
     view = view.resized(min(1.5 * SIDE / max(view.grey.shape), 1))
-    if sheet := find_sheet(image):
+    if sheet := find_sheet(image) or find_outlined_sheet(image):
         view = replace(sheet, corners=project(view.forward, sheet.corners)).squared(view)
     view = view.resized(min(SIDE / max(view.grey.shape), 1))
-    view = View(evenly_lit(view.grey, PAPER_WINDOW), view.forward)
+    view = View(evenly_lit(smoothed(view.grey), PAPER_WINDOW), view.forward)
     return sheet.trimmed(view) if sheet else view
 
 
-def _pictures(grey: Pixels) -> Mask:
+def _pictures(tinted: Mask) -> Mask:
+    """Where broad washes, and not strokes, cover the paper."""
     window = round(PICTURE_WINDOW)
-    cover = cv2.blur((grey < 255 - TINT) * np.uint8(255), (window, window))
+    cover = cv2.blur(opened(tinted * np.uint8(255), PEN_WINDOW), (window, window))
     return grown(cover > 255 * PICTURE_COVER, 0.7 * window)
 
 
-def _central_hand(blots: Blots) -> Hand:
-    if not blots.count:
-        return Hand.guess(blots.ink)
-    stroke, (girth, length) = stroke_width(blots.ink), blots.extents
-    least, most = np.multiply(LETTER_IN_SIDES, SIDE)
-    letters = (girth > max(LETTER_IN_STROKES * stroke, least)) & (girth < most) & (length < 5 * girth)
-    if not letters.any():
-        return Hand.guess(blots.ink)
-    return Hand(stroke, weighted_median(girth[letters], (centrality(blots) * np.sqrt(length))[letters]))
-
-
-def centrality(blots: Blots) -> Floats:
-    """From 1 for a blot in the middle of the picture towards 0 at its edges."""
-    (xs, ys), (height, width) = blots.centres, blots.ink.shape
-    return np.asarray(np.exp(-((xs / width - 0.5) ** 2 + (ys / height - 0.5) ** 2) / (2 * MIDDLE**2)))
+def _outlines(mask: Mask) -> list[cv2.typing.MatLike]:
+    return list(cv2.findContours(mask.view(np.uint8), cv2.RETR_EXTERNAL, cv2.CHAIN_APPROX_SIMPLE)[0])
