@@ -10,12 +10,14 @@ from olai import overlay
 from olai.draft import Draft
 from olai.forms.placement import Placement
 from olai.geometry import Pixels, warp
+from olai.mail.sighting import Sighting
 
 LINE_COLOURS = np.array([overlay.LINE, overlay.GLYPH, overlay.WORD, overlay.CELL], np.uint8)
 """Taken in turn by lines; every other piece of a line is darker."""
 
 LEFT_OUT = (200, 200, 200)
 PRINT = (190, 220, 245)
+ROLE_COLOURS = {"address": overlay.WORD, "writing": overlay.LINE, "print": overlay.CELL, "postage": overlay.GLYPH}
 
 
 class Explainer:
@@ -35,6 +37,8 @@ def picture(stage: str, draft: Draft) -> Pixels:
     match stage:
         case "enhance" if draft.placement:
             return _form(draft.image, draft.placement)
+        case "enhance" if draft.sighting:
+            return _envelope(draft.sighting)
         case "enhance":
             return draft.image
         case "segment":
@@ -78,4 +82,14 @@ def _with_places(canvas: Pixels, placement: Placement) -> Pixels:
     for place in placement.places:
         for box in place.cells or [place.box]:
             cv2.rectangle(canvas, box, overlay.REVIEW if place.reasons else overlay.CELL)
+    return canvas
+
+
+def _envelope(sighting: Sighting) -> Pixels:
+    """The whole face, upright, with what each part of it was taken for."""
+    canvas = np.full((*sighting.face.shape, 3), 255, np.uint8)
+    canvas[sighting.face] = 0
+    for role, box in sighting.marks:
+        cv2.rectangle(canvas, box, ROLE_COLOURS[role], 2)
+        overlay.caption(canvas, role, box, ROLE_COLOURS[role])
     return canvas

@@ -29,6 +29,11 @@ def draw(image: Pixels, page: Page) -> Pixels:
         outline(field.box, REVIEW if field.needs_review else CELL, 0)
         if field.value is True:
             outline(field.box, WORD, 3 * pen)
+    if (envelope := page.envelope) and envelope.box:
+        colour, best = REVIEW if envelope.needs_review else WORD, envelope.routes[:1]
+        outline(envelope.box, colour, 10 * pen)
+        verdict = envelope.reasons or [f"{route.postcode} {route.confidence:.0%}" for route in best]
+        caption(canvas, ", ".join(verdict), envelope.box.widened(10 * pen, 10 * pen), colour)
     for line in page.lines:
         outline(line.box, LINE, 5 * pen)
         for word in line.words:
@@ -36,3 +41,10 @@ def draw(image: Pixels, page: Page) -> Pixels:
     for glyph in page.glyphs():
         outline(glyph.box, GLYPH, pen)
     return canvas
+
+
+def caption(canvas: Pixels, text: str, box: Box, colour: tuple[int, int, int]) -> None:
+    """Write a few ASCII words above a box."""
+    size = max(canvas.shape) / PIXELS_A_PEN
+    corner = max(box.x, 0), round(max(box.y - 8 * size, 24 * size))
+    cv2.putText(canvas, text, corner, cv2.FONT_HERSHEY_SIMPLEX, 0.8 * size, colour, 1 + round(size), cv2.LINE_AA)

@@ -11,7 +11,8 @@ from functools import lru_cache
 import numpy as np
 from numpy.typing import NDArray
 
-from olai.lexicons.names import Names, shapes
+from olai.lexicons.names import shapes
+from olai.lexicons.spelling import Spellings
 from olai.recognition.reading import ReadGlyph, ReadWord
 from olai.scripts import Script
 
@@ -27,8 +28,6 @@ MISSED = 0.01
 """That a written glyph was not read."""
 UNSPACED = 0.03
 """That a name begins or ends where no space was read."""
-LONGEST = 60
-"""Glyphs of a name. Beyond about this many, the odds would not fit a float."""
 
 
 @dataclass(frozen=True)
@@ -51,42 +50,22 @@ def slots(words: Sequence[ReadWord], script: Script) -> list[Slot]:
     return found
 
 
-def weigh(read: Sequence[Slot], names: Names, numbers: Sequence[int], *, within: bool = False) -> Odds:
-    """The likelihood ratio of each numbered name being all that was read or, `within` it, any stretch."""
-    spellings = [names.glyphs(number)[:LONGEST] for number in numbers]
-    chances = [names.spelling.chances(glyphs) for glyphs in spellings]
-    return ratios(read, spellings, chances, within=within) / np.array([own[-1] for own in chances])
-
-
-def ratios(
-    read: Sequence[Slot],
-    spellings: Sequence[Sequence[str]],
-    chances: Sequence[Sequence[float]],
-    *,
-    within: bool = False,
-) -> Odds:
-    """The same for any spellings, given the probability that each of their glyphs stands there by chance."""
-    glyphs = list(dict.fromkeys(glyph for spelling in spellings for glyph in spelling))
-    numbers, lengths = {glyph: n for n, glyph in enumerate(glyphs)}, np.array([*map(len, spellings)], np.intp)
-    used = np.arange(lengths.max(initial=0)) < lengths[:, None]
-    table, by_chance = np.zeros(used.shape, np.intp), np.ones(used.shape)
-    table[used] = [numbers[glyph] for spelling in spellings for glyph in spelling]
-    by_chance[used] = [chance for own, length in zip(chances, lengths, strict=True) for chance in own[:length]]
-
+def weigh(read: Sequence[Slot], spellings: Spellings, *, within: bool = False) -> Odds:
+    """The likelihood ratio of each spelling being all that was read or, `within` it, any stretch."""
+    table, ends = spellings.table, (np.arange(len(spellings.table)), spellings.lengths)
     # The forward algorithm: column n weighs what was read so far as a name's first n glyphs.
     ahead, total = np.zeros((len(table), table.shape[1] + 1)), np.zeros(len(table))
-    ends = np.arange(len(table)), lengths
     for index, slot in enumerate(read):
         boundary = (1.0 if slot.starts_word else UNSPACED) if within else float(not index)
         ahead[:, 0] = boundary + ahead[:, 0] * (not within)
         _skip(ahead)
         total += ahead[ends] * boundary * bool(index)
-        listed, unlisted = _probabilities(slot, glyphs)
-        step = ahead[:, :-1] * (listed[table] / by_chance + unlisted[table])
+        listed, unlisted = _probabilities(slot, spellings)
+        step = ahead[:, :-1] * (listed[table] / spellings.chances[:, :-1] + unlisted[table])
         ahead *= EXTRA[0] + EXTRA[1] * (1 - max(slot.readings.values()))
         ahead[:, 1:] += step
     _skip(ahead)
-    return np.asarray(total + ahead[ends], np.float64)
+    return np.asarray((total + ahead[ends]) / spellings.chances[ends], np.float64)
 
 
 def _skip(ahead: Odds) -> None:
@@ -96,13 +75,14 @@ def _skip(ahead: Odds) -> None:
     ahead[:, 2:] += MISSED * once[:, :-1]
 
 
-def _probabilities(slot: Slot, glyphs: list[str]) -> tuple[Odds, Odds]:
+def _probabilities(slot: Slot, spellings: Spellings) -> tuple[Odds, Odds]:
     """That the slot is each glyph as one of its readings; and, over that glyph's chance, as none of them."""
     best = max(slot.readings, key=slot.readings.__getitem__)
-    kin = [glyph[0] == best[0] or glyph[1:] == best[1:] != "" for glyph in glyphs]
-    rest = 1 - (1 - OVERSIGHT) * min(sum(slot.readings.values()), 1)
-    listed = np.array([slot.readings.get(glyph, 0.0) for glyph in glyphs])
-    return (1 - OVERSIGHT) * listed, rest * np.where(kin, KINSHIP, 1.0)
+    listed = np.zeros(len(spellings.glyphs))
+    for glyph, confidence in slot.readings.items():
+        listed[spellings.glyphs == glyph] = (1 - OVERSIGHT) * confidence
+    kin = (spellings.letters == best[0]) | (spellings.marks == (best[1:] or "none"))
+    return listed, (1 - (1 - OVERSIGHT) * min(sum(slot.readings.values()), 1)) * np.where(kin, KINSHIP, 1.0)
 
 
 def _parts(glyph: ReadGlyph, script: Script) -> list[dict[str, float]]:

@@ -11,6 +11,7 @@ from olai.scripts import SCRIPTS, Script
 
 UNLISTED = 0.1
 """How often, before the ink is seen, what is written is taken to be missing from the lexicon."""
+SHORTLIST = 60
 MOST_MATCHES = 5
 LEAST_CONFIDENCE = 0.001
 
@@ -36,8 +37,8 @@ def match(words: list[ReadWord], lexicon: Lexicon, script: Script | str) -> list
     names, read = lexicon.names(script), slots(words, script)
     if not names or not read:
         return []
-    numbers = names.nearest(spellings(words))
-    odds = weigh(read, names, numbers) * (1 - UNLISTED) / len(names)
+    numbers = names.nearest(_queries(words), SHORTLIST)
+    odds = weigh(read, names.spellings(numbers)) * (1 - UNLISTED) / len(names)
     confidences = odds / (odds.sum() + UNLISTED)
     return [
         Match(names.texts[numbers[index]], float(confidences[index]), lexicon.entry(names.rows[numbers[index]][0]))
@@ -46,7 +47,7 @@ def match(words: list[ReadWord], lexicon: Lexicon, script: Script | str) -> list
     ]
 
 
-def spellings(words: list[ReadWord]) -> list[str]:
+def _queries(words: list[ReadWord]) -> list[str]:
     """The text as it was read, and with each word's best alternative in turn."""
     texts = [word.text for word in words]
     swaps = [(index, word.alternatives[0][0]) for index, word in enumerate(words) if word.alternatives]

@@ -9,11 +9,11 @@ import numpy as np
 from rapidfuzz import process
 from rapidfuzz.distance import Indel
 
-from olai.lexicons.spelling import Spelling
+from olai.lexicons.spelling import Habits, Spellings
 from olai.scripts import Script
 
-SHORTLIST = 40
-"""Names kept for each query."""
+LONGEST = 80
+"""Glyphs of a name. Far beyond this many, its odds would not fit a float."""
 SAMPLE = 4_000
 """The spelling of names in general is learnt from about so many."""
 _UNWRITTEN = re.compile(r"[\s!-/:-@\[-`{-~\u200b-\u201f]+")
@@ -38,25 +38,29 @@ class Names:
                     if row not in self.rows[number][-1:]:
                         self.rows[number].append(row)
         self._keys = list(numbers)
-        self.glyphs = lru_cache(maxsize=20_000)(self._glyphs)
+        self._glyphs = lru_cache(maxsize=20_000)(self._split)
 
     def __len__(self) -> int:
         return len(self.texts)
 
-    @cached_property
-    def spelling(self) -> Spelling:
-        return Spelling(map(self.glyphs, range(0, len(self), 1 + len(self) // SAMPLE)))
-
-    def nearest(self, queries: list[str]) -> list[int]:
-        """The numbers of the names that are spelt most like any of the queries."""
-        if len(self) <= SHORTLIST:
+    def nearest(self, queries: list[str], count: int) -> list[int]:
+        """The numbers of the names that are spelt most like the queries, `count` for each."""
+        if len(self) <= count:
             return list(range(len(self)))
         keys = [_UNWRITTEN.sub("", query) for query in queries]
         distances = process.cdist(keys, self._keys, scorer=Indel.normalized_distance, dtype=np.float32)
-        return sorted(set(np.argpartition(distances, SHORTLIST, axis=1)[:, :SHORTLIST].ravel().tolist()))
+        return sorted(set(np.argpartition(distances, count, axis=1)[:, :count].ravel().tolist()))
 
-    def _glyphs(self, number: int) -> tuple[str, ...]:
-        return shapes(self.texts[number], self.script)
+    def spellings(self, numbers: list[int]) -> Spellings:
+        names = [self._glyphs(number) for number in numbers]
+        return Spellings.of(names, [self._habits.chances(glyphs) for glyphs in names])
+
+    @cached_property
+    def _habits(self) -> Habits:
+        return Habits(map(self._glyphs, range(0, len(self), 1 + len(self) // SAMPLE)))
+
+    def _split(self, number: int) -> tuple[str, ...]:
+        return shapes(self.texts[number], self.script)[:LONGEST]
 
 
 def shapes(text: str, script: Script) -> tuple[str, ...]:

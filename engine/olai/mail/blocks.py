@@ -1,7 +1,9 @@
 """Groups the letters of a level envelope into phrases, and phrases into blocks of text."""
 
+import math
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import chain
 
 import cv2
 import numpy as np
@@ -16,8 +18,10 @@ SPACE_IN_HEIGHTS = 1.7
 """A wider gap ends a phrase."""
 BAND_IN_HEIGHTS = 0.28
 """Letters are in one phrase if they share some of this much above and below their middles."""
+WORD_IN_HEIGHTS = 1.5
+"""Shorter phrases join a block, but link nothing to it."""
 LONG_IN_HEIGHTS, FEWEST_LETTERS = 3.2, 3
-"""Only such phrases found a block; shorter ones may join it."""
+"""A block has at least one such phrase."""
 GUTTER_IN_HEIGHTS = 2.6
 """Blocks side by side are at least so far apart."""
 LEADING_IN_HEIGHTS, POSTSCRIPT_IN_HEIGHTS = 3.2, 5.5
@@ -29,6 +33,7 @@ STAMPED = 0.8
 """A phrase with this share of its letters in a ring is the postmark's own."""
 PRINTED = 0.6
 """In print, at least this share of letters have the very top and foot of a near neighbour."""
+CHANCE = 0.9
 
 
 @dataclass(frozen=True, eq=False)
@@ -51,6 +56,14 @@ class Phrase:
     @cached_property
     def height(self) -> float:
         return float(np.median(self.edges[:, 3] - self.edges[:, 1]))
+
+    @property
+    def is_plainly_print(self) -> bool:
+        """Beyond what a few neat letters can be by chance."""
+        return self.level_letters >= PRINTED * len(self.blots) + CHANCE * math.sqrt(len(self.blots))
+
+    def is_long(self, height: float) -> bool:
+        return self.box.width >= LONG_IN_HEIGHTS * height and len(self.blots) >= FEWEST_LETTERS
 
     @cached_property
     def level_letters(self) -> int:
@@ -89,28 +102,19 @@ class Block:
     def printed(self) -> bool:
         return self.evenness >= PRINTED
 
-    @property
-    def is_plainly_print(self) -> bool:
-        """Beyond what a few neat letters can be by chance."""
-        return self.evenness >= PRINTED + 0.7 / np.sqrt(len(self.blots))
-
 
 def find_blocks(blots: Blots, height: float, postal: Mask) -> list[Block]:
     """`height` is that of the writing that is sought; `postal` marks the blots that may be a postmark's."""
     phrases = _phrases(blots, height)
     stamped = {phrase for phrase in phrases if postal[phrase.blots].mean() >= STAMPED}
-    long = [
-        p
-        for p in phrases
-        if p.box.width >= LONG_IN_HEIGHTS * height and len(p.blots) >= FEWEST_LETTERS and p not in stamped
-    ]
-    blocks: list[Block] = []
-    for phrase in long:
-        near = [block for block in blocks if any(_belong_together(phrase, other, height) for other in block.phrases)]
-        blocks = [block for block in blocks if block not in near]
-        blocks.append(Block([phrase, *(member for block in near for member in block.phrases)]))
-    loose = [phrase for phrase in phrases if phrase not in long]
-    loose += [phrase for block in blocks if block.lines == 1 for phrase in block.phrases]
+    groups: list[list[Phrase]] = []
+    for phrase in phrases:
+        if phrase not in stamped and phrase.box.width >= WORD_IN_HEIGHTS * height:
+            near = [group for group in groups if any(_belong_together(phrase, other, height) for other in group)]
+            groups = [group for group in groups if group not in near] + [[phrase, *chain(*near)]]
+    blocks = [Block(group) for group in groups if any(phrase.is_long(height) for phrase in group)]
+    settled = {phrase for block in blocks if block.lines > 1 for phrase in block.phrases}
+    loose = [phrase for phrase in phrases if phrase not in settled]
     taken: set[Phrase] = set()
     found = []
     for block in sorted(blocks, key=lambda block: -len(block.blots) * block.height):
@@ -138,7 +142,7 @@ def _phrases(blots: Blots, height: float) -> list[Phrase]:
 def _belong_together(first: Phrase, second: Phrase, height: float) -> bool:
     a, b = first.box, second.box
     across, down = max(a.x - b.right, b.x - a.right) / height, abs(first.y - second.y) / height
-    if Block([first]).is_plainly_print != Block([second]).is_plainly_print:
+    if first.is_plainly_print != second.is_plainly_print and first.is_long(height) and second.is_long(height):
         return False
     return across < GUTTER_IN_HEIGHTS if down < 0.7 else across < 0 and down < LEADING_IN_HEIGHTS + 1
 

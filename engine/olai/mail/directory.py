@@ -10,6 +10,7 @@ from typing import Self
 from olai.errors import InvalidLexiconError
 from olai.lexicons import Lexicon
 from olai.lexicons.names import Names
+from olai.results import Route
 from olai.scripts import Script
 
 LENGTHS = (5, 6)
@@ -47,10 +48,18 @@ class Directory:
         self.gazetteer = cache(self._gazetteer)
 
     @classmethod
-    @lru_cache(maxsize=8)
+    @lru_cache(maxsize=4)
     def of(cls, lexicon: Lexicon) -> Self:
         """Made once for a lexicon. Raises `InvalidLexiconError` if a postcode is malformed."""
         return cls(lexicon)
+
+    def route(self, rows: list[int], script: Script, confidence: float) -> Route:
+        """To a row; or to several, with what they have in common."""
+        first, *others = map(self.lexicon.entry, rows)
+        shared = {title: cell for title, cell in first.items() if all(other[title] == cell for other in others)}
+        places = {self.place(row, script) for row in rows}
+        place = places.pop() if len(places) == 1 else ""
+        return Route(place=place, postcode=self.postcodes[rows[0]], confidence=round(confidence, 4), entry=shared)
 
     def place(self, row: int, script: Script) -> str:
         """Its name in this script, or else its first."""

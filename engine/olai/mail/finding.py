@@ -96,7 +96,7 @@ def find_address(image: Pixels, legibility: Judge) -> Finding:
     if face.blocks and _is_upside_down(face, legibility):
         face = face.upside_down()
     if not face.blocks:
-        return Finding(face, [], ["no_address"])
+        return Finding(face, [], [])
     height, width = face.blots.ink.shape
     scores = {block: _promise(block, width, height) for block in face.blocks}
     first, *others = sorted(face.blocks, key=lambda block: -scores[block])
@@ -104,7 +104,7 @@ def find_address(image: Pixels, legibility: Judge) -> Finding:
     if any(other.lines > 1 and scores[first] - scores[other] < CLEAR_LEAD for other in others):
         reasons.append("several_addresses")
     if first.box.right < SENDERS_SIDE * width:
-        reasons.append("sender_only")
+        reasons.append("sender_address")
     return Finding(face, [first, *others], reasons)
 
 

@@ -3,20 +3,24 @@
 import math
 from collections.abc import Collection, Iterator
 from dataclasses import dataclass, replace
-from itertools import accumulate, groupby
+from functools import partial
+from itertools import accumulate, groupby, islice
 
 import numpy as np
 
+from olai.forms.digits import reconsidered
+from olai.forms.spellings import guesses
 from olai.forms.transcribing import Recognizer
 from olai.layout.strips import Strip
-from olai.lexicons.alignment import Slot, slots
+from olai.lexicons.alignment import slots
+from olai.mail.address import PLAUSIBLE, Address, Number, count_letters, glyphs_of
 from olai.recognition.reading import ReadGlyph, ReadWord
 from olai.scripts import Script
 
 FEWEST_DIGITS = 2.0
 """A stretch is read again if it has about so many more digits than letters."""
-DOUBTFUL_LETTER = 0.4
-"""A letter that is read with less confidence may well be a digit."""
+DOUBTFUL = 0.4
+"""A letter that is read with less confidence may well be a digit, and such a digit a letter."""
 TELEPHONE = range(9, 14)
 SEPARATORS, STROKES = set("-.,:;"), set("/!()")
 """What may stand between digits, and what a 1 is taken for."""
@@ -29,33 +33,6 @@ WORDED = 4
 
 
 @dataclass(frozen=True)
-class Number:
-    """A candidate for the postcode."""
-
-    digits: list[Slot]
-    weight: float
-    """From 0 to 1: how well its length and its place suit a postcode."""
-
-    @property
-    def text(self) -> str:
-        return "".join(max(slot.readings, key=slot.readings.__getitem__) for slot in self.digits)
-
-    @property
-    def confidence(self) -> float:
-        return math.prod(max(slot.readings.values()) for slot in self.digits)
-
-
-@dataclass(frozen=True)
-class Address:
-    lines: list[list[ReadWord]]
-    """With each likely postcode as it was read again."""
-    phrases: list[list[ReadWord]]
-    """The words between numbers and commas, in order."""
-    numbers: list[Number]
-    """Likeliest first."""
-
-
-@dataclass(frozen=True)
 class PostcodeFinder:
     script: Script
     lengths: Collection[int]
@@ -64,24 +41,26 @@ class PostcodeFinder:
     def parse(self, strips: list[Strip], lines: list[list[ReadWord]]) -> Address:
         address = Address([], [], [])
         for index, (strip, words) in enumerate(zip(strips, lines, strict=True)):
-            glyphs, codes = _glyphs(words), list[ReadWord]()
+            glyphs, codes = glyphs_of(words), list[ReadWord]()
             for digits in self._candidates(strip, glyphs):
                 weight = _suitability(digits, index, lines) * (1 if len(digits) in self.lengths else MISCOUNTED)
                 address.numbers.append(Number(slots([ReadWord(digits)], self.script), weight))
-                if weight >= MISCOUNTED * ABOVE_WORDS:
+                if weight >= PLAUSIBLE * ABOVE_WORDS:
                     codes.append(self._word(digits))
                     words = self._without(words, digits[0].start, digits[-1].stop)
             address.lines.append(sorted(words + codes, key=lambda word: word.glyphs[0].start))
-            address.phrases.extend(_phrases(words))
+            address.rest.append(words)
         address.numbers.reverse()
         address.numbers.sort(key=lambda number: -number.weight)
         return address
 
     def _candidates(self, strip: Strip, glyphs: list[ReadGlyph]) -> Iterator[list[ReadGlyph]]:
         if strip.fixed:  # Boxes hold nothing but digits.
-            yield from self._parts(self._as_digits(strip, 0, strip.glyph_ends[-1], glyphs))
+            yield from self._parts(self._as_digits(strip, 0, strip.glyph_ends[-1], glyphs))[:1]
             return
         for start, stop in _numeric_stretches(glyphs, 0, len(glyphs)):
+            if stop - start < min(self.lengths) - 2:
+                continue
             # The first or last digit may have been taken for a letter.
             tries = [(start, stop)]
             if stop - start < max(self.lengths):
@@ -104,23 +83,30 @@ class PostcodeFinder:
         """The groups of digits in these pieces, which were read as `before` among the letters."""
         pieces = np.where((strip.pieces > start) & (strip.pieces <= stop), strip.pieces - start, 0).astype(np.uint16)
         ends = [end - start for end in strip.glyph_ends if start < end < stop] + [stop - start]
-        part, charsets = replace(strip, pieces=pieces, glyph_ends=ends), ["digits"]
-        if self.script.native_digits:
-            charsets.append("native-digits")
-        readings = (self.read([part], self.script.code, charset).lines[0] for charset in charsets)
-        words = max(readings, key=lambda words: _support(_glyphs(words), before))
+        groups = self._digits(replace(strip, pieces=pieces, glyph_ends=ends), before)
         marks = [glyph for glyph in before if glyph.label in SEPARATORS and not strip.fixed]
-        moved = ([replace(g, start=g.start + start, stop=g.stop + start) for g in word.glyphs] for word in words)
+        moved = ([replace(g, start=g.start + start, stop=g.stop + start) for g in group] for group in groups)
         kept = (
             [g for g in group if not any(m.start <= g.start and g.stop <= m.stop for m in marks)] for group in moved
         )
         return [group for group in kept if group]
 
+    def _digits(self, strip: Strip, before: list[ReadGlyph]) -> list[list[ReadGlyph]]:
+        """As 0 to 9, or as the script's own digits."""
+        code, charsets = self.script.code, ["digits", "native-digits"] if self.script.native_digits else ["digits"]
+        readings = {charset: self.read([strip], code, charset, "text") for charset in charsets}
+        charset = max(charsets, key=lambda charset: _support(glyphs_of(readings[charset].lines[0]), before))
+        alone = partial(self.read, script=code, charset=charset, layout="character")
+        digits = iter(glyphs_of(reconsidered(readings[charset], [strip], alone).lines[0]))
+        return [list(islice(digits, len(word.glyphs))) for word in readings[charset].lines[0]]
+
     def _parts(self, groups: list[list[ReadGlyph]]) -> list[list[ReadGlyph]]:
         """The digits that may be a postcode: all of them, or those beside a telephone number."""
         digits = [glyph for group in groups for glyph in group]
         if any(abs(len(digits) - length) <= 1 for length in self.lengths):
-            return [digits]
+            # A label or the wall of a box, next to the number, may have been forced into a digit.
+            ends = [(digits[0], digits[1:]), (digits[-1], digits[:-1])] if len(digits) not in self.lengths else []
+            return [digits, *(rest for end, rest in ends if len(rest) in self.lengths and end.confidence < DOUBTFUL)]
         for cut in accumulate(map(len, groups)):
             for part in digits[:cut], digits[cut:]:
                 if len(part) in self.lengths and len(digits) - len(part) in TELEPHONE:
@@ -142,18 +128,6 @@ class PostcodeFinder:
         return ReadWord(glyphs, text, math.prod(glyph.confidence for glyph in glyphs))
 
 
-def count_letters(words: list[ReadWord]) -> int:
-    return sum(not (label.isascii() or label.isdecimal()) for label in (g.label or "" for g in _glyphs(words)))
-
-
-def _glyphs(words: list[ReadWord]) -> list[ReadGlyph]:
-    return [glyph for word in words for glyph in word.glyphs]
-
-
-def _guesses(glyph: ReadGlyph) -> list[tuple[str, float]]:
-    return [(glyph.label or "", glyph.confidence), *glyph.alternatives]
-
-
 def _numeric_stretches(glyphs: list[ReadGlyph], start: int, stop: int) -> Iterator[tuple[int, int]]:
     """The runs in which digits most outweigh letters, from left to right."""
     sums = np.cumsum([0, *map(_gain, glyphs[start:stop])])
@@ -169,10 +143,10 @@ def _gain(glyph: ReadGlyph) -> float:
     """Towards 1 for a digit, and towards -1 for a letter."""
     if glyph.label in SEPARATORS:
         return -0.05
-    share = sum(confidence for label, confidence in _guesses(glyph) if label.isdecimal())
+    share = sum(confidence for label, confidence in guesses(glyph) if label.isdecimal())
     if glyph.label in STROKES or (glyph.label or "").isdecimal():
         return max(share, 0.3)
-    return share + 1.5 * min(DOUBTFUL_LETTER - glyph.confidence, 0)
+    return share + 1.5 * min(DOUBTFUL - glyph.confidence, 0)
 
 
 def _could_be_digit(glyphs: list[ReadGlyph]) -> bool:
@@ -182,12 +156,12 @@ def _could_be_digit(glyphs: list[ReadGlyph]) -> bool:
 def _support(digits: list[ReadGlyph], before: list[ReadGlyph]) -> float:
     """How well one kind of digits reads, and how much of the first reading was of that kind."""
     kind = {(digit.label or "").isascii() for digit in digits}
-    votes = sum(p for glyph in before for label, p in _guesses(glyph) if label.isdecimal() and label.isascii() in kind)
+    votes = sum(p for glyph in before for label, p in guesses(glyph) if label.isdecimal() and label.isascii() in kind)
     return votes + sum(digit.confidence for digit in digits)
 
 
 def _suitability(digits: list[ReadGlyph], index: int, lines: list[list[ReadWord]]) -> float:
-    start, stop, glyphs = digits[0].start, digits[-1].stop, _glyphs(lines[index])
+    start, stop, glyphs = digits[0].start, digits[-1].stop, glyphs_of(lines[index])
     below = sum(count_letters(words) > WORDED for words in lines[index + 1 :])
     opens = count_letters([ReadWord([glyph for glyph in glyphs if glyph.start >= stop])]) > WORDED
     slashed = any(glyph.label == "/" for glyph in glyphs if start < glyph.start and glyph.stop < stop)
@@ -197,11 +171,3 @@ def _suitability(digits: list[ReadGlyph], index: int, lines: list[list[ReadWord]
         * (BEFORE_STREET if early and (opens or below) else 1)
         * (WITH_SLASH if slashed and opens else 1)
     )
-
-
-def _phrases(words: list[ReadWord]) -> Iterator[list[ReadWord]]:
-    start = 0
-    for stop, word in enumerate(words, 1):
-        if word.text.endswith(",") or stop == len(words):
-            yield words[start:stop]
-            start = stop

@@ -15,9 +15,8 @@ class Sighting:
     marks: list[tuple[Role, Box]] = field(default_factory=list)
     """What was seen on the face."""
     zones: list[Box] = field(default_factory=list)
-    """Where the address's writing lies. This and the next two are in the working frame."""
+    """Where the address's writing lies. This and the cells are in the working frame."""
     cells: list[Box] = field(default_factory=list)
     """The boxes for the postcode."""
-    postmarks: list[Box] = field(default_factory=list)
     reasons: list[str] = field(default_factory=list)
     """Why this may not be the address."""

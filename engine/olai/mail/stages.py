@@ -7,19 +7,17 @@ from olai.assembly import assemble
 from olai.draft import Draft
 from olai.forms.transcribing import Recognizer
 from olai.geometry import Box, Mask, Pixels, project, warp
-from olai.imaging.blots import Blots, Hand
-from olai.imaging.denoise import clutter
+from olai.imaging.blots import Hand
 from olai.imaging.enhance import fitted
 from olai.imaging.frames import View
 from olai.imaging.lighting import clearest_grey
-from olai.layout import lines
-from olai.layout.strips import Segmentation, Strip
+from olai.layout.strips import Segmentation
 from olai.mail.directory import LENGTHS, Directory
 from olai.mail.finding import Face, find_address
 from olai.mail.postcodes import PostcodeFinder
-from olai.mail.routing import route, route_by_postcode
+from olai.mail.routing import route
 from olai.mail.sighting import Role, Sighting
-from olai.mail.stationery import cell_digits, without_dotted_lines
+from olai.mail.writing import address_lines, own_ink
 from olai.recognition.legibility import legibility
 from olai.recognition.reading import Reading
 from olai.resources import Resources
@@ -28,8 +26,8 @@ from olai.scripts import SCRIPTS
 
 MARGIN_IN_HEIGHTS = 2.5
 AROUND_PHRASE_IN_HEIGHTS = (1.8, 0.5)
-LABEL_IN_CELLS = 2
-"""To the left of the boxes stands their printed label."""
+GIRTH_IN_HEIGHTS = 0.85
+"""The text height by which pages are scaled, in the survey's, which counts tall letters in full."""
 
 
 def locate(draft: Draft, script: str, resources: Resources) -> dict[str, float]:
@@ -57,7 +55,6 @@ def locate(draft: Draft, script: str, resources: Resources) -> dict[str, float]:
     around = np.multiply(AROUND_PHRASE_IN_HEIGHTS, height)
     draft.sighting.zones.extend(phrase.box.widened(*around).moved(onward) for phrase in address.phrases)
     draft.sighting.cells.extend(cell.moved(onward) for cell in cells)
-    draft.sighting.postmarks.extend(ring.box.moved(onward) for ring in face.rings)
     return {"blocks": len(found.blocks)}
 
 
@@ -70,60 +67,37 @@ def _cut_out(image: Pixels, face: Face, window: Box) -> View:
     return fitted(View(grey, forward), Hand(scale * face.hand.stroke, scale * face.hand.height * GIRTH_IN_HEIGHTS))
 
 
-GIRTH_IN_HEIGHTS = 0.85
-
-
 def denoise(draft: Draft) -> Mask:
-    """Removes guide lines, boxes, postmarks and whatever lies around the address."""
     assert draft.sighting
-    sighting, ink = draft.sighting, draft.ink.copy()
-    digits = cell_digits(ink, sighting.cells)
-    if sighting.cells:
-        row, side = Box.around(sighting.cells), sighting.cells[0].width
-        ink[_clipped(row.widened(LABEL_IN_CELLS * side, side / 8)).window] = False
-    blots = Blots.of(ink)
-    if blots.count:
-        blots = without_dotted_lines(blots, (Hand.of(blots) or Hand.guess(ink)).height)
-    blots = Blots.of(clutter(blots.ink, draft.image))
-    ink = blots.only(
-        np.any([np.zeros(blots.count, bool), *(zone.holds(*blots.centres) for zone in sighting.zones)], axis=0)
-    ).ink
-    for digit in digits:
-        ink[digit.box.window] |= digit.mask
-    return ink
-
-
-def _clipped(box: Box) -> Box:
-    return Box(max(box.x, 0), max(box.y, 0), box.right - max(box.x, 0), box.bottom - max(box.y, 0))
+    return own_ink(draft.ink, draft.image, draft.sighting)
 
 
 def segment(draft: Draft) -> Segmentation:
-    """Follows the lines of the address; digits in boxes are the last line."""
     assert draft.sighting
-    ink, digits = draft.ink.copy(), cell_digits(draft.ink, draft.sighting.cells)
-    for cell in draft.sighting.cells:
-        ink[_clipped(cell).window] = False
-    return Segmentation(lines.segment(ink).strips + ([Strip.of_glyphs(digits)] if digits else []))
+    return Segmentation(address_lines(draft.ink, draft.sighting.cells))
 
 
 def recognize(draft: Draft, script: str, read: Recognizer, resources: Resources) -> None:
+    """Read the address into the page, and route it."""
     assert draft.sighting
-    strips, reasons = draft.segmentation.strips, list(draft.sighting.reasons)
+    strips, page = draft.segmentation.strips, draft.page
     directory = Directory.of(resources.directory) if resources.directory else None
-    reading = read(strips, script, "any")
-    envelope = draft.page.envelope = Envelope(box=None, needs_review=True, reasons=reasons or ["no_address"])
-    if reading.script not in SCRIPTS:
-        assemble(draft, reading)
+    reading, address = read(strips, script, "any", "text"), None
+    if own := SCRIPTS.get(reading.script):
+        address = PostcodeFinder(own, (directory and directory.lengths) or LENGTHS, read).parse(strips, reading.lines)
+    assemble(draft, Reading(reading.script, address.lines) if address else reading)
+    box = Box.around([line.box for line in page.lines]) if page.lines else None
+    if not (box and own and address):
+        page.warnings = [warning for warning in page.warnings if warning != "blank_page"]
+        page.envelope = Envelope(box=box, needs_review=True, reasons=["not_read" if box else "no_address"])
         return
-    own = SCRIPTS[reading.script]
-    address = PostcodeFinder(own, (directory and directory.lengths) or LENGTHS, read).parse(strips, reading.lines)
-    numbers, phrases = address.numbers, address.phrases
-    assemble(draft, Reading(own.code, address.lines))
-    if not draft.page.lines:
-        return
-    envelope.box = Box.around([line.box for line in draft.page.lines])
-    if numbers and numbers[0].weight >= 0.05:
-        envelope.postcode, envelope.postcode_confidence = numbers[0].text, round(numbers[0].confidence, 4)
-    verdict = route(phrases, numbers, directory, own) if directory else route_by_postcode(numbers)
-    envelope.routes, envelope.reasons = verdict.routes, reasons + verdict.reasons
-    envelope.needs_review = bool(envelope.reasons)
+    verdict, postcode = route(address, directory, own), address.postcode
+    reasons = [*draft.sighting.reasons, *["sender_address"] * address.is_senders, *verdict.reasons]
+    page.envelope = Envelope(
+        box=box,
+        postcode=postcode.text if postcode else "",
+        postcode_confidence=round(postcode.confidence, 4) if postcode else 0,
+        routes=verdict.routes,
+        needs_review=bool(reasons),
+        reasons=list(dict.fromkeys(reasons)),
+    )

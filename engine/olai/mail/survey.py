@@ -8,7 +8,7 @@ import numpy as np
 
 from olai.geometry import Box, Mask, Pixels, Transform, project, warp
 from olai.imaging.angles import ANGLES, row_sharpness
-from olai.imaging.blots import Blots, Hand, stroke_width, weighted_median
+from olai.imaging.blots import Blots, Floats, Hand, stroke_width, weighted_median
 from olai.imaging.filters import grown, highest, opened, quantile, smoothed, thinned_out
 from olai.imaging.frames import View, straightening
 from olai.imaging.lighting import clearest_grey, evenly_lit
@@ -34,6 +34,7 @@ LONGEST_LETTER = 5
 SOLID_IN_STROKES, SOLID_SHARE = 2.5, 0.8
 MIDDLE = 0.25
 """The spread, as a share of each side, of the weight that letters get for lying near the middle."""
+CENTRAL, FEWEST_CENTRAL = 0.5, 20
 FAN = 1.5
 
 
@@ -73,6 +74,8 @@ class Survey:
         hand, (girth, length) = central_hand(blots), blots.extents
         height = hand.height
         letters = (girth > height / 2) & (length < LONGEST_LETTER * height) & ~is_solid(blots, hand.stroke)
+        if np.count_nonzero(central := letters & (_centrality(blots) > CENTRAL)) >= FEWEST_CENTRAL:
+            letters = central  # In a photograph, the lines near the edges run other ways.
         if not letters.any():
             return self
         return self.turned(float(ANGLES[np.argmax(row_sharpness(blots.only(letters).runs, height, FAN))]))
@@ -94,9 +97,13 @@ def central_hand(blots: Blots) -> Hand:
     letters &= ~is_solid(blots, stroke)
     if not letters.any():
         return Hand.guess(blots.ink)
+    sizes, weights = (girth + np.minimum(length, 1.5 * girth)) / 2, np.sqrt(length) * _centrality(blots)
+    return Hand(stroke, weighted_median(sizes[letters], weights[letters]))
+
+
+def _centrality(blots: Blots) -> Floats:
     (xs, ys), (height, width) = blots.centres, blots.ink.shape
-    weights = np.sqrt(length) * np.exp(-((xs / width - 0.5) ** 2 + (ys / height - 0.5) ** 2) / (2 * MIDDLE**2))
-    return Hand(stroke, weighted_median(((girth + np.minimum(length, 1.5 * girth)) / 2)[letters], weights[letters]))
+    return np.asarray(np.exp(-((xs / width - 0.5) ** 2 + (ys / height - 0.5) ** 2) / (2 * MIDDLE**2)))
 
 
 def is_solid(blots: Blots, stroke: float) -> Mask:
