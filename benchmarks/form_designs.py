@@ -80,7 +80,7 @@ class Slot:
 
 
 class Design:
-    """`variant` gives a sibling with the same letterhead: other `questions`, other `wording`, or only another `title`."""
+    """`variant` gives a sibling on the same letterhead, with other `questions`, other `wording`, or another `title`."""
 
     def __init__(self, name, words, variant=None):
         self.name, self.style, self._words = name, STYLES[name], words

@@ -102,12 +102,12 @@ LAYOUTS: dict[str, dict[str, str]] = {
     "text": {},
     "character": {"enhance": "character", "denoise": "specks", "deskew": "none", "segment": "single"},
     "grid": {"enhance": "sheet", "denoise": "specks", "deskew": "rules", "segment": "grid"},
-    "form": {"denoise": "specks"},
+    "form": {},
     "envelope": {},
 }
 """Where each layout departs from the defaults."""
 SETTLED: dict[str, dict[str, str | None]] = {
-    "form": {"enhance": "align", "deskew": None, "segment": "fields"},
+    "form": {"enhance": "align", "denoise": "leftovers", "deskew": None, "segment": "fields"},
     "envelope": {"enhance": "locate", "denoise": "stationery", "deskew": None, "segment": "address"},
 }
 """The stages that a layout runs in its own way, whatever the recipe. Both leave the writing level."""

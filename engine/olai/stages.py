@@ -47,8 +47,8 @@ def binarize(draft: Draft, method: str, options: Options, resources: Resources) 
 
 def denoise(draft: Draft, method: str, options: Options, resources: Resources) -> Measurements:
     before = np.count_nonzero(draft.ink)
-    own = options.layout == "envelope"
-    draft.ink = envelope.denoise(draft) if own else methods.DENOISE[method](draft.ink, draft.image)
+    own = {"form": form.denoise, "envelope": envelope.denoise}.get(options.layout)
+    draft.ink = own(draft) if own else methods.DENOISE[method](draft.ink, draft.image)
     return {"ink_kept": np.count_nonzero(draft.ink) / before if before else 1}
 
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -15,8 +16,16 @@ from olai.imaging.filters import smoothed
 from olai.imaging.frames import View
 from olai.imaging.lighting import evenly_lit
 
-AREAS = (1.25, 3.2, 8.0, 0.55)
-"""The areas of the scan's picture, in areas of the form, that are tried in turn."""
+
+class Search(NamedTuple):
+    area: float
+    """Of the scan's picture, in areas of the form. Landmarks allow for about twice or half as much."""
+    landmarks: int
+    fine: bool = False
+
+
+SEARCHES = (Search(1.1, 1500), Search(4.0, 2500), Search(1.1, 6000, fine=True), Search(2.2, 6000, fine=True))
+"""Tried in turn: a scan or a close photograph; a small form on a large ground; both, where writing crowds the print."""
 ROUNDS = 4
 TOLERANCE = 4.0
 """In pixels of the survey: how far curled paper may take an anchor from the homography."""
@@ -37,22 +46,33 @@ class Alignment:
 def alignments(grey: Pixels, blank: Blank) -> Iterator[Alignment]:
     """The ways in which a scan may lie on the blank, likeliest first. Each is computed only when asked for."""
     shape = blank.depth.shape
-    for area in AREAS:
-        survey = surveyed(grey, blank, area)
-        rough = blank.landmarks.find_in(Landmarks.of_scan(survey.grey))
+    for search in SEARCHES:
+        survey = surveyed(grey, blank, search.area)
+        rough = _rough(grey, survey, blank, search)
         if rough is None or not (anchored := _anchored(survey.grey, rough, blank)):
             continue
-        fine, points, offsets = anchored
-        view = _resampled(grey, np.diag([1 / SURVEY, 1 / SURVEY, 1]) @ fine @ survey.forward, shape)
+        exact, points, offsets = anchored
+        view = _resampled(grey, np.diag([1 / SURVEY, 1 / SURVEY, 1]) @ exact @ survey.forward, shape)
         bend = Bend.through(points, offsets, shape, 1 / SURVEY)
         size = grey.shape[1], grey.shape[0]
         yield Alignment(view, bend, blank.tiles.compare(~view.grey, bend, np.linalg.inv(view.forward), size))
 
 
-def surveyed(grey: Pixels, blank: Blank, area: float = AREAS[0]) -> View:
+def surveyed(grey: Pixels, blank: Blank, area: float = 1) -> View:
     """The scan, evenly lit, at the size of the blank's survey if the form takes one part in `area` of it."""
     view = View(grey).resized(SURVEY * np.sqrt(area * blank.depth.size / grey.size))
     return View(evenly_lit(view.grey, SURVEY * PAPER_IN_LINES * LINE), view.forward)
+
+
+def _rough(grey: Pixels, survey: View, blank: Blank, search: Search) -> Transform | None:
+    """From the scan's survey to the blank's."""
+    if not search.fine:
+        return blank.landmarks.find_in(Landmarks.of(survey.grey, search.landmarks))
+    large = surveyed(grey, blank, search.area / SURVEY**2)
+    found = blank.fine_landmarks.find_in(Landmarks.of(large.grey, search.landmarks))
+    return (
+        None if found is None else np.diag([SURVEY, SURVEY, 1]) @ found @ large.forward @ np.linalg.inv(survey.forward)
+    )
 
 
 def _anchored(survey: Pixels, forward: Transform, blank: Blank) -> tuple[Transform, Points, Points] | None:

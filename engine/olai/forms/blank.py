@@ -1,6 +1,7 @@
 """The blank form, studied once. Its picture, resampled, is the working frame of every scan."""
 
 from dataclasses import dataclass
+from functools import cached_property
 from itertools import pairwise
 from typing import Self
 
@@ -39,6 +40,7 @@ class Blank:
     boxes: list[Box]
     cells: list[list[Box]]
     landmarks: Landmarks
+    """Of the survey, as are the anchors."""
     anchors: Anchors
     tiles: Tiles
 
@@ -57,6 +59,11 @@ class Blank:
             raise InvalidTemplateError("blank: the picture has too little printed matter to align a scan by")
         cells = [_cells(field, box, view, depth) for field, box in zip(definition.fields, boxes, strict=True)]
         return cls(depth, boxes, cells, landmarks, anchors, tiles)
+
+    @cached_property
+    def fine_landmarks(self) -> Landmarks:
+        """Of the working frame. Each takes in less of its surroundings, and so less of the writing."""
+        return Landmarks.of_blank(~self.depth)
 
 
 def _decoded(picture: bytes) -> Pixels:

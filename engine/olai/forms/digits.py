@@ -1,6 +1,5 @@
 """A second opinion on doubtful digits. No word helps a digit, so each is also judged alone, without its line."""
 
-import math
 from collections.abc import Callable
 from dataclasses import replace
 from itertools import islice
@@ -11,24 +10,24 @@ from olai.layout.strips import Strip
 from olai.recognition.confidence import ALTERNATIVES
 from olai.recognition.reading import ReadGlyph, Reading, ReadWord
 
-SURE = 0.98
+SURE = 0.99
 UNLISTED = 0.001
 """The probability of a label that one opinion does not list."""
 LINE_WEIGHT = 0.25
-"""A line's doubt that some ink is a glyph at all counts so much: a bold or tall digit is doubted, but plain alone."""
+"""The first opinion counts so much. In a line a bold or tall digit is doubted, though it is plain alone."""
 
 
 def reconsidered(reading: Reading, strips: list[Strip], read_alone: Callable[[list[Strip]], Reading]) -> Reading:
     """The same glyphs, and all of a line as one word: a number's spaces mean nothing."""
     lines = [[glyph for word in words for glyph in word.glyphs] for words in reading.lines]
-    doubtful = [
-        (row, n) for row, glyphs in enumerate(lines) for n, g in enumerate(glyphs) if g.label and g.confidence < SURE
-    ]
-    alone = read_alone([_cut_out(strips[row], lines[row][n]) for row, n in doubtful])
-    for (row, n), words in zip(doubtful, alone.lines, strict=True):
-        if words:
-            lines[row][n] = _combined(lines[row][n], words[0].glyphs[0])
-    return Reading(reading.script, [[_number(glyphs)] if glyphs else [] for glyphs in lines])
+    placed = ((strip, glyph) for strip, glyphs in zip(strips, lines, strict=True) for glyph in glyphs)
+    alone = iter(read_alone([_cut_out(strip, glyph) for strip, glyph in placed if glyph.confidence < SURE]).lines)
+
+    def settled(glyph: ReadGlyph) -> ReadGlyph:
+        words = next(alone) if glyph.confidence < SURE else []
+        return _combined(glyph, words[0].glyphs[0]) if words else glyph
+
+    return Reading(reading.script, [[_number([*map(settled, glyphs)])] if glyphs else [] for glyphs in lines])
 
 
 def _cut_out(strip: Strip, glyph: ReadGlyph) -> Strip:
@@ -37,8 +36,10 @@ def _cut_out(strip: Strip, glyph: ReadGlyph) -> Strip:
 
 def _combined(in_line: ReadGlyph, alone: ReadGlyph) -> ReadGlyph:
     first, second = dict(guesses(in_line)), dict(guesses(alone))
-    weights = {label: math.sqrt(first.get(label, UNLISTED) * second.get(label, UNLISTED)) for label in first | second}
-    scale = min(sum(first.values()) ** LINE_WEIGHT * sum(second.values()), 1) / max(sum(weights.values()), UNLISTED)
+    weights = {
+        label: first.get(label, UNLISTED) ** LINE_WEIGHT * second.get(label, UNLISTED) for label in first | second
+    }
+    scale = min(sum(first.values()) ** LINE_WEIGHT * sum(second.values()), 1) / max(sum(weights.values()), 1e-12)
     best, *others = sorted(((label, scale * weight) for label, weight in weights.items()), key=lambda guess: -guess[1])
     return replace(in_line, label=best[0], confidence=best[1], alternatives=best_of(others))
 

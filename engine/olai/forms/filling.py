@@ -1,79 +1,62 @@
-"""The writing of each field, as strips for the recogniser."""
+"""What each field holds: strips for the recogniser, or a check box's share of ink; and what casts doubt on it."""
 
-from dataclasses import replace
-from itertools import accumulate, islice
+from dataclasses import dataclass
+from itertools import islice
+from typing import Self
 
 import numpy as np
 
 from olai.forms import owners
 from olai.forms.blank import LINE
+from olai.forms.combs import side_by_side
 from olai.forms.definition import FieldDefinition
 from olai.forms.placement import Place, Placement
 from olai.forms.values import TICK
 from olai.geometry import Box, Mask, Patch, Pixels
-from olai.imaging.blots import Blots, patches
+from olai.imaging.blots import Blots, Integers, patches
 from olai.imaging.filters import grown
 from olai.layout.lines import find_lines
 from olai.layout.pieces import cut_line
 from olai.layout.strips import Strip
 
-REMNANT = 0.9
-"""A blot with this share of its ink on the track of print is what is left of it."""
 TALL_IN_LINES = 1.5
 """Writing taller than this, in a box as tall, may be several lines."""
 OVERFLOW = 0.6
 """Of a cell's width: writing that goes further past a comb's ends is more than its cells hold."""
 NEARBY_IN_LINES = 0.25
+SLASH_IN_LINES = 3
+"""A taller blot is a stroke through the form, a stamp or a signature."""
 SHADED, FAINT_IN_LINES = 35, 0.03
 """A box holds more than was found if so many square lines of it have this depth, and are not ink."""
 MARKED = 60
 """The depth of a check box's mark. The binariser would take a pale tick or a solid fill for a stain."""
-CELL_GAP_IN_LINES = 0.13
 
 
 def fill(placement: Placement, fields: tuple[FieldDefinition, ...], ink: Mask, grey: Pixels) -> list[Strip]:
     """Tell each place what it holds, and return all the strips."""
     if not placement.places:
         return []
-    places = list(zip(placement.places, fields, strict=True))
+    places, blots = list(zip(placement.places, fields, strict=True)), Blots.of(ink)
     slots = [(box, field.kind != "checkbox") for place, field in places for box in place.cells or [place.box]]
-    blots, for_writing = Blots.of(ink), np.array([written for _, written in slots])
-    if blots.count:
-        blots = blots.only(blots.mean(placement.printed[blots.ys, blots.xs]) < REMNANT)
+    for_writing = np.array([written for _, written in slots])
     owned = owners.assign(blots, [box for box, _ in slots], for_writing)
     found = dict(zip(np.unique(owned[owned >= 0]).tolist(), patches(blots.xs, blots.ys, owned), strict=True))
-    inks = map(found.get, range(len(slots)))
-    strays = _mask(blots, (owned == owners.NOBODY) & owners.is_letter(blots)[blots.numbers])
-    writing = _mask(blots, (owned != owners.NOBODY) & for_writing[owned])
+    inks, page = map(found.get, range(len(slots))), _Inks.of(blots, owned, for_writing, ~grey, placement.printed)
 
     strips: list[Strip] = []
     for place, field in places:
-        own, window = list(islice(inks, len(place.cells) or 1)), place.box.window
+        own = list(islice(inks, len(place.cells) or 1))
         if field.kind == "checkbox":
-            place.inked = float(np.mean((~grey[window] > MARKED) & ~grown(writing[window], 3)))
+            place.inked = page.inked(place.box)
         else:
             lines = _strips(place, field, own) if any(own) else []
             place.strips = list(range(len(strips), len(strips) + len(lines)))
             strips += lines
-            place.reasons += ["faint_writing"] * _is_missed(grey[window], ink[window] | placement.printed[window])
-        if not any(own) and place.inked < TICK and strays[_around(place.box)].any():
+            place.reasons += ["faint_writing"] * page.is_missed(place.box)
+        place.reasons += ["crossed"] * bool(page.slashes[place.box.window].any())
+        if not place.strips and place.inked < TICK and page.has_strays_near(place.box):
             place.reasons.append("writing_nearby")
     return strips
-
-
-def _mask(blots: Blots, chosen: Mask) -> Mask:
-    mask = np.zeros(blots.ink.shape, bool)
-    mask[blots.ys[chosen], blots.xs[chosen]] = True
-    return mask
-
-
-def _around(box: Box) -> tuple[slice, slice]:
-    reach = round(NEARBY_IN_LINES * LINE)
-    return slice(max(box.y - reach, 0), box.bottom + reach), slice(max(box.x - reach, 0), box.right + reach)
-
-
-def _is_missed(grey: Pixels, found: Mask) -> bool:
-    return bool(np.count_nonzero((~grey > SHADED) & ~grown(found, 7)) > FAINT_IN_LINES * LINE**2)
 
 
 def _strips(place: Place, field: FieldDefinition, inks: list[Patch | None]) -> list[Strip]:
@@ -90,36 +73,48 @@ def _strips(place: Place, field: FieldDefinition, inks: list[Patch | None]) -> l
         return [cut_line(line)]
     if field.kind == "digits":
         place.cell_pieces = [int(ink is not None) for ink in inks]
+        place.reasons += ["empty_cell"] * (0 in np.trim_zeros(place.cell_pieces))
         return [whole]
-    cells = [cut_line(ink) for ink in written]
-    counts = iter(cell.glyph_ends[-1] for cell in cells)
-    place.cell_pieces = [next(counts) if ink else 0 for ink in inks]
-    return [side_by_side(cells)]
+    cells = [ink and cut_line(ink) for ink in inks]
+    place.cell_pieces = [cell.glyph_ends[-1] if cell else 0 for cell in cells]
+    return [side_by_side([cell for cell in cells if cell])]
 
 
-def side_by_side(cells: list[Strip]) -> Strip:
-    """One strip of several, each where it lies, with their pieces counted on."""
-    boxes = [Box(cell.x, cell.y, *cell.pieces.shape[::-1]) for cell in cells]
-    whole, ends = Box.around(boxes), [0]
-    pieces = np.zeros((whole.height, whole.width), np.uint16)
-    for cell, box in zip(cells, boxes, strict=True):
-        own = cell.pieces > 0
-        pieces[box._replace(x=box.x - whole.x, y=box.y - whole.y).window][own] = cell.pieces[own] + ends[-1]
-        ends += [ends[-1] + end for end in cell.glyph_ends]
-    return Strip(whole.x, whole.y, pieces, ends[1:], cells[0].fixed)
+@dataclass(frozen=True)
+class _Inks:
+    """A page's ink, by what it turned out to be."""
 
+    depth: Pixels
+    ink: Mask
+    printed: Mask
+    writing: Mask
+    """Of fields other than check boxes."""
+    strays: Mask
+    """Letters of no field."""
+    slashes: Mask
 
-def closed_up(strip: Strip, cell_pieces: list[int]) -> Strip:
-    """A comb's strip as it would be written freely: its cells close together, and a space for an empty one."""
-    cells, x = [], 0
-    for count, stop in zip(cell_pieces, accumulate(cell_pieces), strict=True):
-        if not count:
-            x += LINE if cells else 0
-            continue
-        start = stop - count
-        own = Patch(0, 0, (strip.pieces > start) & (strip.pieces <= stop)).trimmed()
-        pieces = np.where(own.mask, strip.pieces[own.box.window] - start, 0).astype(np.uint16)
-        ends = [end - start for end in strip.glyph_ends if start < end <= stop]
-        cells.append(replace(strip, x=x, y=own.y, pieces=pieces, glyph_ends=ends))
-        x += own.box.width + round(CELL_GAP_IN_LINES * LINE)
-    return side_by_side(cells)
+    @classmethod
+    def of(cls, blots: Blots, owned: Integers, for_writing: Mask, depth: Pixels, printed: Mask) -> Self:
+        def mask(chosen: Mask) -> Mask:
+            page = np.zeros(depth.shape, bool)
+            page[blots.ys[chosen], blots.xs[chosen]] = True
+            return page
+
+        loose, (_, top, _, bottom) = owned == owners.NOBODY, blots.edges
+        letters, tall = owners.is_letter(blots)[blots.numbers], (bottom - top > SLASH_IN_LINES * LINE)[blots.numbers]
+        return cls(depth, blots.ink, printed, mask(~loose & for_writing[owned]), mask(loose & letters), mask(tall))
+
+    def inked(self, box: Box) -> float:
+        window = box.window
+        others = grown(self.writing[window], 3) | self.printed[window] & ~self.ink[window]
+        return float(np.mean((self.depth[window] > MARKED) & ~others))
+
+    def is_missed(self, box: Box) -> bool:
+        known = grown(self.ink[box.window] | self.printed[box.window], 7)
+        return bool(np.count_nonzero((self.depth[box.window] > SHADED) & ~known) > FAINT_IN_LINES * LINE**2)
+
+    def has_strays_near(self, box: Box) -> bool:
+        reach = round(NEARBY_IN_LINES * LINE)
+        return bool(
+            self.strays[max(box.y - reach, 0) : box.bottom + reach, max(box.x - reach, 0) : box.right + reach].any()
+        )

@@ -11,7 +11,9 @@ from olai.geometry import Pixels, Transform
 
 Points = NDArray[np.float32]
 
-OF_BLANK, OF_SCAN = 700, 1500
+OF_BLANK = 700
+SCAN_PYRAMID, BLANK_PYRAMID = (1.25, 4), (1.118, 7)
+"""The step and the number of levels. The blank's lie between the scan's too, so that one always suits."""
 REGIONS = 64
 """The blank's landmarks are taken in turn from about so many parts of it, so that a letterhead does not get all."""
 DISTINCT = 0.85
@@ -28,10 +30,11 @@ class Landmarks:
     descriptors: Pixels
 
     @classmethod
-    def of_scan(cls, grey: Pixels, count: int = OF_SCAN) -> Self:
+    def of(cls, grey: Pixels, count: int, pyramid: tuple[float, int] = SCAN_PYRAMID) -> Self:
+        """Strongest first."""
         # A border lets print that reaches the picture's edge count too.
         framed = cv2.copyMakeBorder(grey, *[PATCH] * 4, cv2.BORDER_CONSTANT, value=255)
-        orb = cv2.ORB.create(count, scaleFactor=1.25, nlevels=4, edgeThreshold=PATCH, fastThreshold=25)
+        orb = cv2.ORB.create(count, *pyramid, edgeThreshold=PATCH, fastThreshold=25)
         found, descriptors = orb.detectAndCompute(framed, None)
         if not found:
             return cls(np.zeros((0, 2), np.float32), np.zeros((0, 0), np.uint8))
@@ -41,7 +44,7 @@ class Landmarks:
 
     @classmethod
     def of_blank(cls, grey: Pixels) -> Self:
-        every = cls.of_scan(grey, 4 * OF_BLANK)
+        every = cls.of(grey, 4 * OF_BLANK, BLANK_PYRAMID)
         regions = np.unique(every.points // np.sqrt(grey.size / REGIONS), axis=0, return_inverse=True)[1]
         turns = [np.count_nonzero(regions[:index] == region) for index, region in enumerate(regions)]
         chosen = np.argsort(turns, kind="stable")[:OF_BLANK]

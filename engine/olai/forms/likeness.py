@@ -28,7 +28,7 @@ ALIKE, UNLIKE = 0.55, 0.4
 """Correlations."""
 INKED = 0.35
 """A tile has ink if it is this share as deep, for its print, as the tiles that were confirmed."""
-MATCHED, PLAINLY_MATCHED = 0.6, 0.85
+MATCHED, PLAINLY_MATCHED = 0.75, 0.88
 """Scores."""
 FOREIGN, DIFFERING = 0.12, 0.025
 """Shares of the lettering."""

@@ -14,6 +14,8 @@ LETTER_IN_LINES = 0.22
 SPECK_IN_LINES = 0.06
 TALLEST_IN_LINES = 1.5
 """A taller blot outside the boxes is a stamp, a signature or the edge of the paper."""
+DOTS_IN_LINES = 0.015
+"""In square lines."""
 HELD = 0.4
 """A letter with this share of its ink in a box is that box's, even if it misses the middle."""
 SHARED = 0.3
@@ -37,7 +39,10 @@ def assign(blots: Blots, boxes: list[Box], open_ended: Mask) -> Integers:
     held = (middles[main] > 0.1 * blots.area) | (areas[main] > HELD * blots.area) & (middles[main] > 0)
     owners = np.where(letters & held, box[main], NOBODY)
     _adopt(blots, owners, letters, open_ended)
-    left_over = (owners == NOBODY) & letters & (areas[main] > HELD * blots.area)
+    # What found no host is writing of its own if there is enough of it, as there is of the three dots of an aytham.
+    left_over = (owners == NOBODY) & (areas[main] > HELD * blots.area) & (letters | (middles[main] > 0))
+    amounts = np.bincount(box[main] + 1, blots.area * left_over)[box[main] + 1]
+    left_over &= letters | (amounts > DOTS_IN_LINES * LINE**2)
     owners = np.where(left_over, box[main], owners)[blots.numbers]
 
     shares = (middles >= SHARED * middles[main][blot]) & (middles > LETTER_IN_LINES * LINE)

@@ -3,10 +3,12 @@
 from collections import defaultdict
 from dataclasses import dataclass
 from functools import partial
-from typing import Protocol
+from typing import Protocol, Self
 
 from olai.forms import digits
+from olai.forms.combs import closed_up
 from olai.forms.definition import FieldDefinition
+from olai.forms.placement import Place
 from olai.forms.spellings import guesses
 from olai.layout.strips import Strip
 from olai.recognition.reading import Reading, ReadWord
@@ -16,7 +18,7 @@ EITHER_DIGITS = "either-digits"
 
 
 class Recognizer(Protocol):
-    def __call__(self, strips: list[Strip], script: str, charset: str, layout: str = ...) -> Reading: ...
+    def __call__(self, strips: list[Strip], script: str, charset: str, layout: str) -> Reading: ...
 
 
 @dataclass(frozen=True)
@@ -26,6 +28,15 @@ class Entry:
     field: FieldDefinition
     script: str
     strips: list[Strip]
+    layout: str
+    """`character` for a single cell, in which no word is spelt; else `text`."""
+
+    @classmethod
+    def of(cls, field: FieldDefinition, place: Place, strips: list[Strip], script: str) -> Self:
+        """`strips` and `script` are the whole form's."""
+        own = [strips[index] for index in place.strips]
+        own = [closed_up(own[0], place.cell_pieces)] if place.cell_pieces else own
+        return cls(field, field.script or script, own, "character" if len(place.cells) == 1 else "text")
 
     @property
     def charset(self) -> str:
@@ -36,15 +47,15 @@ class Entry:
 
 def transcribe(entries: list[Entry], recognize: Recognizer) -> list[Reading]:
     """One reading an entry. Fields alike are read together, so that `auto` judges the script on all of them."""
-    groups: dict[tuple[str, str], list[int]] = defaultdict(list)
+    groups: dict[tuple[str, str, str], list[int]] = defaultdict(list)
     for index, (entry, charset) in enumerate(zip(entries, _charsets(entries, recognize), strict=True)):
         if entry.strips:
-            groups[entry.script, charset].append(index)
+            groups[entry.script, charset, entry.layout].append(index)
     readings = [Reading("none", []) for _ in entries]
-    for (script, charset), members in groups.items():
+    for (script, charset, layout), members in groups.items():
         strips = [strip for index in members for strip in entries[index].strips]
-        together = recognize(strips, script, charset)
-        if charset.endswith("digits"):
+        together = recognize(strips, script, charset, layout)
+        if charset.endswith("digits") and together.script in SCRIPTS:
             alone = partial(recognize, script=together.script, charset=charset, layout="character")
             together = digits.reconsidered(together, strips, alone)
         lines = iter(together.lines)
@@ -56,7 +67,7 @@ def transcribe(entries: list[Entry], recognize: Recognizer) -> list[Reading]:
 def _charsets(entries: list[Entry], recognize: Recognizer) -> list[str]:
     """Where a script has digits of its own, a writer may use either kind, and tends to keep to one."""
     votes = {
-        index: _nativeness(recognize(entry.strips, entry.script, "any").lines)
+        index: _nativeness(recognize(entry.strips, entry.script, "any", entry.layout).lines)
         for index, entry in enumerate(entries)
         if entry.strips and entry.charset == EITHER_DIGITS
     }

@@ -37,7 +37,7 @@ def unprinted(grey: Pixels, blank: Pixels) -> tuple[Pixels, Mask]:
 
 
 def _expected(depth: Pixels, blank: Pixels) -> Pixels:
-    """How deep the print can be in this scan. Learnt from the scan, since each blurs, fattens and fades it otherwise."""
+    """How deep the print can be in this scan. Each scanner blurs, fattens and fades it in its own way."""
     sample = [np.ascontiguousarray(picture[::3]) for picture in (blank, depth)]
     counts = cv2.calcHist(sample, [0, 1], None, [LEVELS, 256], [0, 256, 0, 256]).cumsum(axis=1)
     known = np.flatnonzero(counts[:, -1] >= FEWEST_SAMPLES)

@@ -16,7 +16,7 @@ from olai.scripts import SCRIPTS
 
 BROKEN_RULE = 0.01
 """The odds that what was written is not what the pattern or lexicon allows."""
-NEGLIGIBLE = 1e-4
+NEGLIGIBLE = 1e-3
 """A spelling with this share of the reading's probability is not worth trying."""
 TICK = 0.035
 """A check box with this share inked is as likely ticked as not."""
