@@ -58,6 +58,8 @@ def _complete_operation(operation: dict[str, Any], *, keyed: bool) -> None:
     for parameter in operation["parameters"]:
         if parameter["name"] == "job_id":
             parameter["schema"]["pattern"] = f"^{JOB_ID}$"
+        if parameter["name"] == "number":
+            parameter["schema"]["minimum"] = 1
         parameter["schema"] = _never_null(parameter["schema"])
 
 

@@ -1,5 +1,6 @@
 """Generated requests and damaged files: never a 500, a hang or a lost worker."""
 
+import json
 import random
 import subprocess
 import sys
@@ -22,31 +23,28 @@ CHECKS = (
     "unsupported_method",
     "ignored_auth",
 )
-CONFIG = """
-[[operations]]
-include-path-regex = "stages|corrections/"
-parameters = {{ job_id = "{job}", number = 1, stage = "segment", target = "word:0" }}
-
-[[operations]]
-include-path-regex = "job_id"
-exclude-method = "DELETE"
-parameters = {{ job_id = "{job}" }}
-
-[[operations]]
-include-path-regex = "name"
-include-method = "GET"
-parameters = {{ name = "card" }}
-"""
 FILE_FAULTS = {kind.code for kind in (errors.DamagedFileError, errors.TooLargeError, errors.UnsupportedFormatError)}
 
 
-def test_the_api_keeps_to_its_openapi_document(service, key, client, tmp_path):
+def narrowed(spec, **known):
+    """Paths name things that exist, so that requests get past the 404. Those that would delete them do not."""
+    for path, operations in spec["paths"].items():
+        for method, operation in operations.items():
+            spared = (method, path) == ("delete", "/v1/jobs/{job_id}") or (method != "get" and "{name}" in path)
+            for parameter in operation["parameters"]:
+                if parameter["in"] == "path" and parameter["name"] in known and not spared:
+                    parameter["schema"] = {"type": "string", "enum": known[parameter["name"]]}
+    return spec
+
+
+def test_the_api_keeps_to_its_openapi_document(service, key, client, http, tmp_path):
     job = client.wait(client.submit(scans.document(2), script="none")["id"], timeout=60)["id"]
     client.put_lexicon("card", b"Madurai")
     client.put_template("card", b"fields: [{name: town, box: [5, 5, 90, 40], lexicon: card}]", scans.document())
-    (tmp_path / "schemathesis.toml").write_text(CONFIG.format(job=job))
+    known = {"job_id": [job], "stage": client.job(job)["stages"], "target": ["word:0", "glyph:0"], "name": ["card"]}
+    (tmp_path / "openapi.json").write_text(json.dumps(narrowed(http.get("/openapi.json").json(), **known)))
     command = [
-        *(sys.executable, "-m", "schemathesis.cli", "run", f"{service.url}/openapi.json", "--no-color"),
+        *(sys.executable, "-m", "schemathesis.cli", "run", "openapi.json", "--url", service.url, "--no-color"),
         *("--header", f"Authorization: Bearer {key}", "--checks", ",".join(CHECKS)),
         *("--phases", "coverage,fuzzing", "--max-examples", "12", "--seed", "1", "--generation-database", "none"),
         *("--suppress-health-check", "all"),

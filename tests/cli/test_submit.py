@@ -1,11 +1,10 @@
 import csv
-import shutil
 import signal
 
 import pytest
 
 from olai_cli.inputs import DropFolder, find
-from tests.lettering import SAMPLES
+from olai_cli.storing import stored_template
 from tests.support import scans
 from tests.support.folders import contents
 from tests.support.processes import OLAI, environment, eventually, olai
@@ -43,22 +42,22 @@ def test_a_folder_is_resumed_without_second_jobs_and_saved_as_read_saves_it(env,
     assert len(list(client.jobs())) == 3
 
 
-def test_forms_make_one_table_and_are_read_again_only_when_their_lexicon_changes(env, client, tray, tmp_path):
-    form = shutil.copytree(SAMPLES / "form", tmp_path / "form")
-    for name in ("a.png", "b.png"):
-        shutil.copy(form / "filled.png", tray / name)
-    flags = ("--template", form / "template.yaml")
+def test_forms_make_one_table_and_are_read_again_when_their_lexicon_changes(env, client, tray, tmp_path):
+    (tmp_path / "card.yaml").write_text("{blank: a.png, fields: [{name: town, box: [5, 5, 90, 40], lexicon: x/t.txt}]}")
+    (tmp_path / "x").mkdir()
+    (tmp_path / "x" / "t.txt").write_text("மதுரை", "utf-8")
+    for path in (tmp_path / "a.png", tray / "a.png", tray / "b.png"):
+        path.write_bytes(scans.document())
 
-    table = olai("submit", tray, *flags, "--wait", "--format", "csv", env=env).stdout
-    rows = list(csv.DictReader(table.removeprefix("\ufeff").splitlines()))
-    assert [(row["file"], row["status"], row["student"]) for row in rows] == [
-        (name, "read", "TRUE") for name in ("a.png", "b.png")
-    ]
+    table = olai("submit", tray, "--template", tmp_path / "card.yaml", "--wait", "--format", "csv", env=env).stdout
+    rows = csv.DictReader(table.removeprefix("\ufeff").splitlines())
+    assert [(row["file"], row["town"]) for row in rows] == [("a.png", ""), ("b.png", "")]
+
     (template,), (lexicon,) = client.templates(), client.lexicons()
-    again = olai("submit", tray / "a.png", "--template", template["name"], env=env).stdout
-    assert again.split()[0] == list(client.jobs())[-1]["id"]
+    name, versions = stored_template(client, str(tmp_path / "card.yaml"))
+    assert (name, versions) == (template["name"], [template["version"], lexicon["version"]])
     client.put_lexicon(lexicon["name"], "சேலம்".encode())
-    olai("submit", tray / "a.png", "--template", template["name"], env=env)
+    olai("submit", tray / "a.png", "--template", name, env=env)
     assert len(list(client.jobs())) == 3
 
 

@@ -45,7 +45,7 @@ def apply(page: Page, corrections: Iterable[Correction]) -> Page:
     """
     if not (in_order := sorted(corrections, key=lambda correction: correction.at)):
         return page
-    page = page.model_copy(deep=True)
+    page = Page.model_validate_json(page.model_dump_json())  # several times quicker than a deep copy
     parts = targets.parts(page)
     word_of = {glyph.id: word for word in targets.words(page) for glyph in word.glyphs}
     for correction in in_order:
