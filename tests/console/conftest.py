@@ -2,11 +2,16 @@
 
 import os
 import shutil
+from contextlib import closing
 
 import pytest
+from playwright.sync_api import expect, sync_playwright
 
 from tests.console.driving import Console
 
+PATIENCE_MS = 60_000
+"""Only there to end a test that has failed."""
+REPORT_BREACHES = "addEventListener('securitypolicyviolation', event => console.error(event.violatedDirective))"
 OFFLINE = [
     *("--disable-gpu", "--disable-quic", "--no-first-run"),
     *("--disable-background-networking", "--disable-component-update", "--disable-sync"),
@@ -14,22 +19,22 @@ OFFLINE = [
 
 
 @pytest.fixture(scope="session")
-def chromium():
-    from playwright.sync_api import expect, sync_playwright
-
+def tab():
+    """One for all the tests, since opening a window and loading the console cost more than most of them."""
     if not (path := next(filter(None, map(shutil.which, ["chromium", "chromium-browser", "google-chrome"])), None)):
         (pytest.fail if os.environ.get("REQUIRE_SERVERS") else pytest.skip)("needs chromium on PATH")
-    expect.set_options(timeout=60_000)  # only there to end a test that has failed
+    expect.set_options(timeout=PATIENCE_MS)
     with sync_playwright() as playwright, playwright.chromium.launch(executable_path=path, args=OFFLINE) as browser:
-        yield browser
+        page = browser.new_page(reduced_motion="reduce")
+        page.set_default_timeout(PATIENCE_MS)
+        page.add_init_script(REPORT_BREACHES)
+        yield page
 
 
 @pytest.fixture
-def stranger(chromium, service):
+def stranger(tab, service):
     """A browser that has no key."""
-    with chromium.new_context(viewport={"width": 1100, "height": 760}, reduced_motion="reduce") as context:
-        context.set_default_timeout(60_000)
-        console = Console(context, service.url)
+    with closing(Console(tab, service.url)) as console:
         yield console
     assert console.unexpected == []
 
@@ -37,5 +42,5 @@ def stranger(chromium, service):
 @pytest.fixture
 def console(stranger, key):
     """Signed in as a tenant of its own."""
-    stranger.page.add_init_script(f"if (location.host) sessionStorage.setItem('olai.key', '{key}')")
+    stranger.page.evaluate("async (value) => (await import('./console/js/key.js')).key.keep(value)", key)
     return stranger

@@ -11,17 +11,37 @@ FORM = SAMPLES / "form"
 MARKUP = "<img src=x onerror=alert(1)>"
 """As a name, it must show as it is."""
 
-_REPORT_BREACHES = "addEventListener('securitypolicyviolation', event => console.error(event.violatedDirective))"
+_START_AFRESH = """async () => {
+    const load = (name) => import(`./console/js/${name}.js`);
+    (await load("key")).key.forget();
+    (await load("jobs/uploads")).uploads.clear();
+    (await load("templates/draft")).unsaved.clear();
+    sessionStorage.clear();
+    document.querySelector("#notices").replaceChildren();
+}"""
 
 
 class Console:
-    def __init__(self, context, url):
-        self.url, self.errors, self.requests, self._expected = url, [], [], []
-        context.add_init_script(_REPORT_BREACHES)
-        context.on("console", lambda message: message.type == "error" and self.errors.append(message.text))
-        context.on("weberror", lambda error: self.errors.append(error.error.stack))
-        context.on("request", lambda request: self.requests.append(request.url))
-        self.page = context.new_page()
+    def __init__(self, page, url):
+        self.page, self.url, self.errors, self.requests, self._expected = page, url, [], [], []
+        self._listeners = {
+            "console": lambda message: message.type == "error" and self.errors.append(message.text),
+            "pageerror": lambda error: self.errors.append(error.stack),
+            "request": lambda request: self.requests.append(request.url),
+        }
+        for event, listener in self._listeners.items():
+            page.on(event, listener)
+        page.set_viewport_size({"width": 1000, "height": 700})
+        self.devtools = page.context.new_cdp_session(page)
+        self.open("/idle")
+        page.evaluate(_START_AFRESH)
+
+    def close(self):
+        self.page.evaluate("location.hash = '/idle/ended'")
+        self.devtools.detach()
+        self.page.context.set_offline(False)
+        for event, listener in self._listeners.items():
+            self.page.remove_listener(event, listener)
 
     def expects(self, *refusals):
         """Chromium logs every failed request as an error. These are the statuses or causes that a test provokes."""
@@ -32,8 +52,9 @@ class Console:
         return [error for error in self.errors if not any(pattern.match(error) for pattern in self._expected)]
 
     def open(self, address="/"):
+        self.page.evaluate("document.querySelector('main')?.replaceChildren()")  # lest the last view pass for this one
         self.page.goto(f"{self.url}/#{address}")
-        self.page.locator("main:not([inert]) h1").wait_for()
+        self.page.locator("h1").wait_for()
         return self.page
 
     def button(self, name):
@@ -58,9 +79,10 @@ class Console:
         """Drags files and folders in from the desktop."""
         box = self.page.locator(".drop-zone").bounding_box()
         data = {"items": [], "files": [str(path) for path in paths], "dragOperationsMask": 1}
-        session = self.page.context.new_cdp_session(self.page)
         for kind in ("dragEnter", "dragOver", "drop"):
-            session.send("Input.dispatchDragEvent", {"type": kind, "x": box["x"] + 9, "y": box["y"] + 9, "data": data})
+            self.devtools.send(
+                "Input.dispatchDragEvent", {"type": kind, "x": box["x"] + 9, "y": box["y"] + 9, "data": data}
+            )
 
     def download(self, menu, item):
         """Its name and its content."""

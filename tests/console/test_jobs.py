@@ -40,7 +40,7 @@ def test_a_dropped_folder_is_sent_once_and_listed_in_pages(console, client, tmp_
     expect(names).to_have_count(10)
     console.link("Succeeded").click()
     expect(page.get_by_text("No jobs here")).to_be_visible()
-    console.link("Failed").click()
+    page.go_back()
     expect(names).to_have_count(10)
     console.field("Day sent").fill(str(date.today() - timedelta(days=2)))
     console.button("Find").click()
@@ -62,17 +62,17 @@ def test_a_refused_file_says_why_and_the_others_go_on(console):
 def test_an_upload_whose_answer_was_lost_is_sent_again_without_doubling(console, client):
     page = console.open()
     console.expects("ERR_CONNECTION_RESET")
-    session = page.context.new_cdp_session(page)
     reset = {"errorReason": "ConnectionReset"}
-    session.on(
-        "Fetch.requestPaused", lambda it: session.send("Fetch.failRequest", reset | {"requestId": it["requestId"]})
+    console.devtools.on(
+        "Fetch.requestPaused",
+        lambda it: console.devtools.send("Fetch.failRequest", reset | {"requestId": it["requestId"]}),
     )
-    session.send("Fetch.enable", {"patterns": [{"urlPattern": "*/v1/jobs", "requestStage": "Response"}]})
+    console.devtools.send("Fetch.enable", {"patterns": [{"urlPattern": "*/v1/jobs", "requestStage": "Response"}]})
 
     console.choose({"letter.png": DAMAGED})
     expect(page.get_by_label("Not sent")).to_contain_text("letter.png")
     (job,) = client.jobs()
-    session.send("Fetch.disable")
+    console.devtools.send("Fetch.disable")
     console.button("Send again").click()
 
     expect(page.get_by_label("Uploads", exact=True)).to_contain_text("1 of 1 file sent")

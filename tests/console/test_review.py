@@ -6,7 +6,7 @@ import zipfile
 import pytest
 from playwright.sync_api import expect
 
-from tests.console.driving import read
+from tests.console.driving import SAMPLES, read
 from tests.support import scans
 
 
@@ -66,18 +66,20 @@ def test_items_are_accepted_typed_picked_skipped_and_undone(console, http, items
 
 
 def test_keys_belong_to_the_input_method_while_it_composes(console, http, items, answer):
-    session = console.page.context.new_cdp_session(console.page)
-    session.send("Input.imeSetComposition", {"text": "amma", "selectionStart": 4, "selectionEnd": 4})
+    console.devtools.send("Input.imeSetComposition", {"text": "amma", "selectionStart": 4, "selectionEnd": 4})
     for key in ("ArrowDown", "PageDown", "Enter"):
-        session.send("Input.dispatchKeyEvent", {"type": "rawKeyDown", "key": key})
-    session.send("Input.insertText", {"text": "அம்மா"})
+        console.devtools.send("Input.dispatchKeyEvent", {"type": "rawKeyDown", "key": key})
+    console.devtools.send("Input.insertText", {"text": "அம்மா"})
     # Safari sends the Enter that ends a composition after it has ended.
-    session.send("Input.dispatchKeyEvent", {"type": "rawKeyDown", "key": "Enter", "windowsVirtualKeyCode": 229})
+    console.devtools.send(
+        "Input.dispatchKeyEvent", {"type": "rawKeyDown", "key": "Enter", "windowsVirtualKeyCode": 229}
+    )
     expect(answer).to_have_value("அம்மா")
 
     with console.page.expect_response("**/corrections/*"):
         console.page.keyboard.down("Enter")
         console.page.keyboard.down("Enter")  # held down
+        console.page.keyboard.up("Enter")
     expect(console.page.get_by_text("1 done")).to_be_visible()
     assert saved(http, items[:2]) == ["அம்மா", None]
 
@@ -101,3 +103,23 @@ def test_a_colleagues_correction_is_kept_and_a_failed_one_returns_as_typed(conso
         console.press("Enter")
 
     assert saved(http, items[:3]) == ["முதல்", "மீண்டும்", None]
+
+
+def test_an_envelope_whose_place_and_postcode_disagree_is_routed_by_the_reviewer(console, client):
+    client.put_lexicon("offices", "place,postcode,bag\nமதுரை,636001,north\nசேலம்,625001,south\n".encode())
+    page = console.open()
+    console.field("Script").select_option("Tamil")
+    console.field("Layout").select_option("Envelope")
+    console.field("Directory").select_option("offices")
+    console.drop(SAMPLES / "ta.png")
+    console.link("Review").click()
+
+    expect(page.get_by_role("heading", name="Route")).to_be_visible()
+    expect(page.locator(".reasons")).to_be_visible()
+    address = console.link("Open the page").get_attribute("href")
+    page.get_by_role("option", name="சேலம் 625001").click()
+    with page.expect_response("**/corrections/route"):
+        console.press("Enter")
+    expect(page.get_by_role("heading", name="All reviewed")).to_be_visible()
+    console.open(address.removeprefix("#"))
+    expect(page.locator(".record")).to_contain_text(["Routeசேலம் 625001Checked", "bagsouth"])

@@ -4,6 +4,7 @@ from playwright.sync_api import expect
 
 from tests.console.driving import read, store_form
 from tests.support import scans
+from tests.support.processes import eventually
 
 
 def test_a_deep_link_asks_for_the_key_and_then_opens(stranger, key, client):
@@ -39,8 +40,8 @@ def test_the_policy_stops_inline_code_and_markup_and_the_tests_would_hear_of_it(
     }""")
 
     assert outcomes == ["block", True, True]
-    assert console.unexpected
-    page.close()
+    eventually(lambda: page.title() and {"style-src-attr", "require-trusted-types-for"} <= {*console.unexpected})
+    page.reload()
     console.errors.clear()
 
 
@@ -71,13 +72,11 @@ def test_every_view_fits_a_narrow_window_and_names_its_controls(console, client,
     store_form(http)
     job = read(client, scans.document(2), script="ta", filename="a-long-name-without-any-space" * 4)
     console.page.set_viewport_size({"width": 340, "height": 700})
-    session = console.page.context.new_cdp_session(console.page)
     controls = {"button", "link", "textbox", "combobox", "checkbox", "spinbutton", "searchbox", "option"}
 
     for address in ("/jobs", f"/jobs/{job}?part=word:0", "/review", "/templates", "/templates/edit/card", "/lexicons"):
-        console.page.goto("about:blank")
         page = console.open(address)
-        nodes = [node for node in session.send("Accessibility.getFullAXTree")["nodes"] if not node["ignored"]]
+        nodes = [node for node in console.devtools.send("Accessibility.getFullAXTree")["nodes"] if not node["ignored"]]
         names = [node["name"]["value"] for node in nodes if node["role"]["value"] in controls]
 
         assert len(names) > 7, address

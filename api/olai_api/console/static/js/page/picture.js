@@ -58,16 +58,16 @@ export class Picture {
     this.#show(stage);
   }
 
-  #show(name) {
+  async #show(name) {
     const { page, signal } = this;
     const stage = (this.stage = page.stages.find((record) => record.name === name));
     for (const tab of this.tabs) tab.ariaPressed = tab.value === (stage?.name ?? "");
     assign(this.viewer.layer, { display: stage ? "none" : null });
-    this.point(this.#selected);
     fill(this.#foot, stage ? record(stage) : [legend(), this.mode]);
     const file = () => getFile(this.address + (stage ? path`/stages/${name}` : "/picture"), { signal });
     const pose = !stage && { size: [page.width, page.height], rotation: page.rotation };
-    this.viewer.show(async () => ({ file: await file(), ...pose }));
+    await this.viewer.show(async () => ({ file: await file(), ...pose }));
+    this.point(this.#selected);
   }
 }
 

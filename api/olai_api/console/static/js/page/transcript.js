@@ -12,7 +12,7 @@ export function transcript(page, parts) {
   if (page.form?.matched === false) {
     return empty({
       title: "This is some other form",
-      text: `It does not match “${page.form.template}”, so nothing was read.`,
+      text: `It does not match the template, so nothing was read.`,
     });
   }
   if (page.form)
@@ -91,7 +91,7 @@ function envelope(page, route) {
     Object.entries(best?.entry ?? {})
       .filter(([, value]) => value && ![best.place, best.postcode].includes(value))
       .map(([title, value]) => fact(title, value)),
-    others.map((way) => fact("Or else", routeText(way), way.confidence)),
+    others.map((way) => fact("Alternative", routeText(way), way.confidence)),
     postcode ? fact("Postcode", postcode, postcode_confidence) : fact("Postcode", "None found"),
   );
 }

@@ -4,12 +4,15 @@ import { iconButton } from "./controls.js";
 import { assign, fill, h, svg } from "./dom.js";
 import { failure, loading } from "./states.js";
 
-const MARGIN = 20;
 const ZOOM_STEP = 1.4;
 const CLOSEST = 12;
+// In pixels of the screen.
+const MARGIN = 20;
+const LEGIBLE = 12;
 const PAN_STEP = 60;
 const DRAG_SLOP = 4;
 const WHEEL_PIXELS_PER_DOUBLING = 300;
+
 export const ARROWS = { ArrowLeft: [-1, 0], ArrowRight: [1, 0], ArrowUp: [0, -1], ArrowDown: [0, 1] };
 
 export const rectangle = ([x, y, width, height]) => ({ x, y, width, height });
@@ -113,14 +116,17 @@ export class Viewer extends EventTarget {
     );
   }
 
-  /** Brings a box to the middle, unless it is in view already. */
+  /** Brings a box to the middle, and close enough to be read, unless it is in plain view already. */
   reveal([x, y, width, height]) {
+    const side = this.scale * Math.min(width, height);
+    if (side < LEGIBLE) this.zoom((3 * LEGIBLE) / side);
     const room = this.surface.getBoundingClientRect();
     const [from, to] = [
       { x, y },
       { x: x + width, y: y + height },
     ].map((point) => this.#matrix.transformPoint(point));
-    if ([from, to].every((at) => at.x >= 0 && at.y >= 0 && at.x <= room.width && at.y <= room.height)) return;
+    const inside = (at) => at.x >= 0 && at.y >= 0 && at.x <= room.width && at.y <= room.height;
+    if (side >= LEGIBLE && inside(from) && inside(to)) return;
     this.pan((room.width - from.x - to.x) / 2, (room.height - from.y - to.y) / 2);
   }
 
