@@ -25,6 +25,7 @@ from olai.tables import respelled
 PHOTOGRAPHED = 0.4
 ALIGNED = 8
 """A form is aligned if every field's centre is found within so many pixels at 200 dpi: one millimetre."""
+STRICT = 0.99
 FOREIGN = ("questions", "wording", "title", "office", "paper")
 """Siblings with the same letterhead, another design altogether, and a sheet with nothing on it."""
 
@@ -114,36 +115,41 @@ def groups(definition, truth, case, towns):
     return [definition.kind] + [f"{definition.kind}, {script}"] * (definition.kind != "checkbox")
 
 
-def measure_own(office, cases):
-    aligned, tallies, seconds = defaultdict(list), defaultdict(Counter), Counter()
-    for case in cases:
-        template, towns = office.template(case.design), office.towns(STYLES[case.design].script)
-        page = timed_read(case, template, seconds)
-        aligned[case.device].append(is_aligned(page, case))
-        found = {field.name: field for field in page.fields}
-        for definition in template.definition.fields:
-            truth, field = case.truth[definition.name], found.get(definition.name)
-            right, accepted = bool(field and field.value == truth), bool(field and not field.needs_review)
-            slips = Levenshtein.distance(str(field.value if field else ""), str(truth))
-            for group in (*groups(definition, truth, case, towns), "all"):
-                tallies[group].update(fields=1, right=right, accepted=accepted, escaped=accepted and not right)
-                tallies[group].update(slips=slips, characters=len(str(truth)))
-            if definition.lexicon and truth not in towns:
-                tallies["lexicon, unlisted"]["turned"] += accepted and field.value in towns
-    aligned["all"] = [outcome for outcomes in aligned.values() for outcome in outcomes]
-    for device, outcomes in aligned.items():
-        print(f"aligned, {device:14}{sum(outcomes):4} of {len(outcomes)}")
-    print(f"\n{'synthetic':20}{'fields':>7}{'exact':>8}{'CER':>8}{'reviewed':>10}{'wrong':>7}{'wrong, unreviewed':>19}")
+def tally_fields(tallies, page, case, office):
+    towns, found = office.towns(STYLES[case.design].script), {field.name: field for field in page.fields}
+    for definition in office.template(case.design).definition.fields:
+        truth, field = case.truth[definition.name], found.get(definition.name)
+        value, accepted = field and field.value, bool(field and not field.needs_review)
+        wrong, strict = value != truth, accepted and field.confidence >= STRICT
+        for group in (*groups(definition, truth, case, towns), "all"):
+            tally = tallies[group]
+            tally.update(fields=1, wrong=wrong, reviewed=not accepted, escaped=accepted and wrong)
+            tally.update(strictly_reviewed=not strict, strictly_escaped=strict and wrong)
+            tally.update(slips=Levenshtein.distance(str(value or ""), str(truth)), characters=len(str(truth)))
+            tally.update(turned=bool(definition.lexicon) and accepted and value in towns and truth not in towns)
+
+
+def print_tallies(tallies):
+    print(f"\n{'synthetic':49}{'review_below 0.9':>20}{STRICT:>20}")
+    print(f"{'':20}{'fields':>7}{'wrong':>6}{'exact':>8}{'CER':>8}" + f"{'reviewed':>11}{'escaped':>9}" * 2)
     for group, tally in sorted(tallies.items()):
         fields, spelt = tally["fields"], group not in ("all", "checkbox", "left empty")
         errors = f"{tally['slips'] / tally['characters']:.1%}" if spelt else ""
-        print(
-            f"{group:20}{fields:7}{tally['right'] / fields:8.1%}{errors:>8}{1 - tally['accepted'] / fields:10.1%}"
-            f"{fields - tally['right']:7}{tally['escaped']:19}"
-        )
-    print(f"\nunlisted values turned into an entry without review: {tallies['lexicon, unlisted']['turned']}")
-    count = len(aligned["all"])
-    print("CPU ms a form:", ", ".join(f"{stage} {1000 * spent / count:.0f}" for stage, spent in seconds.items()))
+        reviews = (f"{tally[f'{how}reviewed'] / fields:11.1%}{tally[f'{how}escaped']:9}" for how in ("", "strictly_"))
+        print(f"{group:20}{fields:7}{tally['wrong']:6}{1 - tally['wrong'] / fields:8.1%}{errors:>8}{''.join(reviews)}")
+    print(f"\nunlisted values turned into an entry without review: {tallies['all']['turned']}")
+
+
+def measure_own(office, cases):
+    aligned, tallies, seconds = defaultdict(list), defaultdict(Counter), defaultdict(list)
+    for case in cases:
+        page = timed_read(case, office.template(case.design), seconds)
+        aligned[case.device].append(is_aligned(page, case))
+        tally_fields(tallies, page, case, office)
+    for device, outcomes in aligned.items():
+        print(f"aligned, {device:14}{sum(outcomes):4} of {len(outcomes)}")
+    print_tallies(tallies)
+    print("CPU ms a form:", ", ".join(f"{stage} {1000 * np.mean(spent):.0f}" for stage, spent in seconds.items()))
 
 
 def timed_read(case, template, seconds):
@@ -153,7 +159,7 @@ def timed_read(case, template, seconds):
 
     def observe(stage, _draft):
         clock.append(time.process_time())
-        seconds[stage] += clock[-1] - clock[-2]
+        seconds[stage].append(clock[-1] - clock[-2])
 
     ((page, _),) = olai.read_pages(case.data, olai.Options(layout="form"), olai.Resources(template=template), observe)
     return page

@@ -55,7 +55,9 @@ def alignments(grey: Pixels, blank: Blank) -> Iterator[Alignment]:
         view = _resampled(grey, np.diag([1 / SURVEY, 1 / SURVEY, 1]) @ exact @ survey.forward, shape)
         bend = Bend.through(points, offsets, shape, 1 / SURVEY)
         size = grey.shape[1], grey.shape[0]
-        yield Alignment(view, bend, blank.tiles.compare(~view.grey, bend, np.linalg.inv(view.forward), size))
+        yield Alignment(
+            view, bend, blank.tiles.compare(~view.grey, bend, np.linalg.inv(view.forward).astype(float), size)
+        )
 
 
 def surveyed(grey: Pixels, blank: Blank, area: float = 1) -> View:
@@ -79,18 +81,16 @@ def _anchored(survey: Pixels, forward: Transform, blank: Blank) -> tuple[Transfo
     """A better homography, the anchors that were found, and the offsets that it leaves them."""
     height, width = (int(SURVEY * side) for side in blank.depth.shape)
     corners, depth = np.array([[0.0, 0], [width, 0], [width, height], [0, height]]), smoothed(~survey)
-    for _ in range(ROUNDS):
-        if not _is_a_view(forward, corners):
-            return None
+    every = blank.anchors.points.astype(float)
+    for left in reversed(range(ROUNDS)):
         points, offsets = blank.anchors.find_in(warp(depth, forward, (width, height), fill=0))
-        if (step := homography(points + offsets, points, TOLERANCE)) is None:
-            return None
-        forward, every = step @ forward, blank.anchors.points.astype(float)
-        if np.abs(project(step, every) - every).max() < SETTLED:
+        step = homography(points + offsets, points, TOLERANCE)
+        if step is None or not _is_a_view(forward := step @ forward, corners):
             break
-    if len(points) < ANCHORED * len(blank.anchors.points) or not _is_a_view(forward, corners):
-        return None
-    return forward, points, (project(step, (points + offsets).astype(float)) - points).astype(np.float32)
+        if not left or np.abs(project(step, every) - every).max() < SETTLED:
+            remaining = (project(step, (points + offsets).astype(float)) - points).astype(np.float32)
+            return (forward, points, remaining) if len(points) >= ANCHORED * len(every) else None
+    return None
 
 
 def _is_a_view(forward: Transform, corners: Floats) -> bool:
@@ -101,7 +101,9 @@ def _is_a_view(forward: Transform, corners: Floats) -> bool:
 
 def _resampled(grey: Pixels, forward: Transform, shape: tuple[int, ...]) -> View:
     height, width = shape
-    middle = project(np.linalg.inv(forward), np.array([[0.0, 0], [1, 0], [0, 1]]) + np.array([width, height]) / 2)
+    middle = project(
+        np.linalg.inv(forward).astype(float), np.array([[0.0, 0], [1, 0], [0, 1]]) + np.array([width, height]) / 2
+    )
     view, coarseness = View(grey), np.sqrt(abs(np.linalg.det(middle[1:] - middle[0])))
     while coarseness > 1.8:  # Or interpolation would skip thin strokes.
         view, coarseness = view.resized(0.5), coarseness / 2

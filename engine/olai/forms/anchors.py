@@ -15,6 +15,8 @@ RADIUS = 12
 REACH = 11
 LEAST_LIKENESS, TWIN = 0.6, 0.88
 """Correlations."""
+WRITTEN_OVER = (2.5, 0.08)
+"""Writing pulls a patch aside. It shows as so many times the usual shortfall in correlation, and so much more."""
 
 
 @dataclass(frozen=True)
@@ -41,9 +43,11 @@ class Anchors:
             _, best, _, (x, y) = cv2.minMaxLoc(likeness)
             if best > LEAST_LIKENESS and 0 < x < 2 * REACH and 0 < y < 2 * REACH:
                 across, down = likeness[y, x - 1 : x + 2].tolist(), likeness[y - 1 : y + 2, x].tolist()
-                found.append((*point, x - REACH + _summit(*across), y - REACH + _summit(*down)))
-        table = np.array(found, np.float32).reshape(-1, 4)
-        return table[:, :2] + np.float32(0.5), table[:, 2:]
+                found.append((*point, x - REACH + _summit(*across), y - REACH + _summit(*down), 1 - best))
+        table = np.array(found, np.float32).reshape(-1, 5)
+        if found:
+            table = table[table[:, 4] < WRITTEN_OVER[0] * np.median(table[:, 4]) + WRITTEN_OVER[1]]
+        return table[:, :2] + np.float32(0.5), table[:, 2:4]
 
 
 def _is_unique(patch: Pixels, window: Pixels) -> bool:

@@ -16,7 +16,6 @@ from pydantic import (
 from pydantic_core import ErrorDetails
 
 from olai.forms import patterns
-from olai.forms.notation import Notation
 from olai.geometry import Box
 from olai.scripts import SCRIPTS
 
@@ -63,7 +62,7 @@ Share = Annotated[float, Field(ge=0, le=1)]
 
 
 class _Part(BaseModel):
-    model_config = ConfigDict(frozen=True, extra="forbid", use_attribute_docstrings=True)
+    model_config = ConfigDict(frozen=True, extra="forbid", defer_build=True)
 
 
 class FieldDefinition(_Part):
@@ -93,8 +92,8 @@ class FieldDefinition(_Part):
     def _count_or_boxes(cls, cells: Any) -> Any:
         if isinstance(cells, list | tuple) and 0 < len(cells) <= MOST_CELLS:
             return tuple(map(_box, cells))
-        if cells is None or (str(cells).isdecimal() and 0 < int(cells) <= MOST_CELLS):
-            return cells
+        if cells is None or ((count := str(cells).removesuffix(".0")).isdecimal() and 0 < int(count) <= MOST_CELLS):
+            return cells and int(count)
         raise ValueError(f"give the number of cells, from 1 to {MOST_CELLS}, or a list of their boxes")
 
     @field_validator("cells", "charset", "pattern", "lexicon")
@@ -130,6 +129,8 @@ class Definition(_Part):
     @classmethod
     def parse(cls, data: bytes, name: str = "the template") -> Self:
         """Check YAML or JSON, or raise `InvalidTemplateError` with the line and field of the first fault."""
+        from olai.forms.notation import Notation  # PyYAML is slow to import.
+
         notation = Notation(data, name)
         try:
             definition = cls.model_validate(notation.value)

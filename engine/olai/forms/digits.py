@@ -15,6 +15,8 @@ UNLISTED = 0.001
 """The probability of a label that one opinion does not list."""
 LINE_WEIGHT = 0.25
 """The first opinion counts so much. In a line a bold or tall digit is doubted, though it is plain alone."""
+LEGIBLE = 0.7
+"""For the same reason, its doubt that the ink is any digit at all counts only below this."""
 
 
 def reconsidered(reading: Reading, strips: list[Strip], read_alone: Callable[[list[Strip]], Reading]) -> Reading:
@@ -39,7 +41,8 @@ def _combined(in_line: ReadGlyph, alone: ReadGlyph) -> ReadGlyph:
     weights = {
         label: first.get(label, UNLISTED) ** LINE_WEIGHT * second.get(label, UNLISTED) for label in first | second
     }
-    scale = min(sum(first.values()) ** LINE_WEIGHT * sum(second.values()), 1) / max(sum(weights.values()), 1e-12)
+    legible = min(sum(first.values()) / LEGIBLE, 1) * min(sum(second.values()), 1)
+    scale = legible / max(sum(weights.values()), 1e-12)
     best, *others = sorted(((label, scale * weight) for label, weight in weights.items()), key=lambda guess: -guess[1])
     return replace(in_line, label=best[0], confidence=best[1], alternatives=best_of(others))
 

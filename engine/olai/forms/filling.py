@@ -21,6 +21,8 @@ from olai.layout.strips import Strip
 
 TALL_IN_LINES = 1.5
 """Writing taller than this, in a box as tall, may be several lines."""
+LEADING_IN_LINES = 0.4
+"""The least step from one line to the next."""
 OVERFLOW = 0.6
 """Of a cell's width: writing that goes further past a comb's ends is more than its cells hold."""
 NEARBY_IN_LINES = 0.25
@@ -64,9 +66,9 @@ def _strips(place: Place, field: FieldDefinition, inks: list[Patch | None]) -> l
     whole = Strip.of_glyphs(written)
     line = Patch(whole.x, whole.y, whole.pieces > 0)
     if not place.cells:
-        if min(line.box.height, place.box.height) < TALL_IN_LINES * LINE:
-            return [cut_line(line)]
-        return [cut_line(Patch(line.x + part.x, line.y + part.y, part.mask)) for part in find_lines(line.mask)]
+        return [
+            *map(cut_line, _lines(line) if min(line.box.height, place.box.height) > TALL_IN_LINES * LINE else [line])
+        ]
     comb = Box.around(place.cells)
     if max(comb.x - line.x, line.box.right - comb.right) > OVERFLOW * place.cells[0].width:
         place.reasons.append("overflow")
@@ -78,6 +80,17 @@ def _strips(place: Place, field: FieldDefinition, inks: list[Patch | None]) -> l
     cells = [ink and cut_line(ink) for ink in inks]
     place.cell_pieces = [cell.glyph_ends[-1] if cell else 0 for cell in cells]
     return [side_by_side([cell for cell in cells if cell])]
+
+
+def _lines(writing: Patch) -> list[Patch]:
+    """A field has no columns, so whatever stands at one level is one line."""
+    parts = find_lines(writing.mask)
+    points = [np.argwhere(part.mask) + np.add((part.y, part.x), (writing.y, writing.x)) for part in parts]
+    middles = np.array([own[:, 0].mean() for own in points])
+    ordered = np.sort(middles)
+    numbers = np.searchsorted(ordered[:-1][np.diff(ordered) > LEADING_IN_LINES * LINE], middles)
+    ys, xs = np.concatenate(points).T
+    return patches(xs, ys, np.repeat(numbers, [*map(len, points)]))
 
 
 @dataclass(frozen=True)

@@ -33,7 +33,7 @@ class Landmarks:
     def of(cls, grey: Pixels, count: int, pyramid: tuple[float, int] = SCAN_PYRAMID) -> Self:
         """Strongest first."""
         # A border lets print that reaches the picture's edge count too.
-        framed = cv2.copyMakeBorder(grey, *[PATCH] * 4, cv2.BORDER_CONSTANT, value=255)
+        framed = np.pad(grey, PATCH, constant_values=255)
         orb = cv2.ORB.create(count, *pyramid, edgeThreshold=PATCH, fastThreshold=25)
         found, descriptors = orb.detectAndCompute(framed, None)
         if not found:

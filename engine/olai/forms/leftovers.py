@@ -24,7 +24,7 @@ def without_leftovers(ink: Mask, grey: Pixels, placement: Placement) -> Mask:
         _note_streaks(grown(ink & ~blots.ink, 3), blots.ink, placement)
     if not blots.count:
         return blots.ink
-    tracks = placement.printed, grown(placement.printed, 5)
+    tracks = grown(placement.printed, 3), grown(placement.printed, 5)
     on, along = (blots.mean(track[blots.ys, blots.xs]) > REMNANT for track in tracks)
     girth, length = blots.extents
     sliver = along & (girth < SLIVER_IN_LINES * LINE) & (length > 2 * girth)

@@ -24,14 +24,18 @@ DARK = 0.45
 LEAST_PRINT = 0.06
 """Of a tile's pixels, on or beside print."""
 SAMPLES = 60_000
-ALIKE, UNLIKE = 0.55, 0.4
-"""Correlations."""
+ALIKE = 0.55
+"""The correlation that confirms a tile."""
+GAPS = 0.12
+"""Other lettering leaves this share of the blank's strokes bare. A stamp or a signature over them leaves none."""
 INKED = 0.35
 """A tile has ink if it is this share as deep, for its print, as the tiles that were confirmed."""
 MATCHED, PLAINLY_MATCHED = 0.75, 0.88
 """Scores."""
-FOREIGN, DIFFERING = 0.12, 0.025
-"""Shares of the lettering."""
+FOREIGN = 0.12
+"""Of the lettering."""
+DIFFERING_TILES = 4
+"""About one word of a title."""
 LEAST_SEEN, CLEAR = 0.4, 0.6
 
 
@@ -63,8 +67,8 @@ class Likeness:
 
     @property
     def differs(self) -> bool:
-        """It may be the form under a stamp or a label, or a sibling with another title."""
-        return self.score < PLAINLY_MATCHED or self.foreign >= DIFFERING
+        """It may be the form under a label, or a sibling with another title."""
+        return self.score < PLAINLY_MATCHED or bool(self.contradicted.sum() >= DIFFERING_TILES)
 
     def is_obscured(self, box: Box, reach: float) -> bool:
         """Whether the print on and near a box is mostly absent: covered, torn off or out of place."""
@@ -119,11 +123,13 @@ class Tiles:
 
         centres = np.column_stack((self._mean(self.xs), self._mean(self.ys)))
         seen, confirmed, strength = inside(centres, to_source, size), correlation > ALIKE, theirs / (own + 1)
-        inked = strength > INKED * (np.median(strength[confirmed]) if confirmed.any() else 1)
-        contradicted = self.lettering & inked & (correlation < UNLIKE)
+        gain = np.median(strength[confirmed]) if confirmed.any() else 1
+        inked, strokes = strength > INKED * gain, self.depths > own[self.tiles]
+        gaps = self._mean(strokes & (found < INKED * gain * self.depths)) > GAPS * self._mean(strokes)
+        contradicted = self.lettering & seen & inked & gaps & ~confirmed
         return Likeness(centres, self.lettering, seen, confirmed, contradicted, ~confirmed & ~inked)
 
-    def _mean(self, values: NDArray[np.number]) -> Floats:
+    def _mean(self, values: NDArray[np.number] | Mask) -> Floats:
         return np.asarray(np.bincount(self.tiles, values) / np.bincount(self.tiles), np.float64)
 
 

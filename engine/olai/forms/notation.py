@@ -4,14 +4,13 @@ Every scalar stays text, so that a field named `no` is not False and a box at `0
 """
 
 import re
-import unicodedata
 from collections.abc import Sequence
 from typing import Any
 
 import yaml
 
 from olai.errors import InvalidTableError, InvalidTemplateError
-from olai.tables import decode
+from olai.tables import decode, respelled
 
 Place = tuple[str | int, ...]
 """The keys and indices that lead to a value."""
@@ -22,6 +21,8 @@ MOST_VALUES = 100_000
 _NOTHING = {"", "~", "null"}
 _MERGE = "<<"
 _INDENT = re.compile(r"^[ \t\xa0]+", re.MULTILINE)
+_COMMENT = re.compile(r"^[ \t]*//.*", re.MULTILINE)
+"""As editors allow in JSON."""
 _UNSEEN = re.compile(r"[\ufeff\u200b\u200e\u200f\x1a]")
 
 
@@ -65,7 +66,7 @@ class Notation:
         assert isinstance(node, yaml.ScalarNode)
         # JSON escapes a rare character as two halves.
         text = node.value.encode("utf-16", "surrogatepass").decode("utf-16")
-        return None if not node.style and text in _NOTHING else unicodedata.normalize("NFC", text).strip()
+        return None if not node.style and text in _NOTHING else respelled(text).strip()
 
     def _mapping(self, node: yaml.MappingNode, place: Place) -> dict[str, Any]:
         own: dict[str, Any] = {}
@@ -85,7 +86,7 @@ def _text(data: bytes, name: str) -> str:
     except InvalidTableError as error:
         raise InvalidTemplateError(str(error).replace("CSV UTF-8", "YAML or JSON")) from None
     # YAML takes a tab neither as indentation nor as a space.
-    text = _INDENT.sub(lambda indent: indent[0].expandtabs(2), text)
+    text = _INDENT.sub(lambda indent: indent[0].expandtabs(2), _COMMENT.sub("", text))
     return text.replace("\t", " ").replace("\xa0", " ")
 
 

@@ -20,8 +20,8 @@ FEWEST_SAMPLES = 30
 PRINTED = 40
 PEN = 50
 """Depths from which a pixel counts as print, and as pen."""
-GAP_IN_LINES = 0.1
-"""A stroke is mended where it shows within this of a pixel, on opposite sides."""
+GAP_IN_LINES = 0.13
+"""A stroke is mended across a gap up to this, in any of so many directions."""
 DIRECTIONS = 8
 
 
@@ -50,16 +50,22 @@ def _shave(pen: Pixels, printed: Mask) -> None:
     """Print that lies a pixel off leaves slivers beside its track. A stroke there is thicker, or leads away."""
     inked, track = pen > PEN, grown(printed, 3)
     strokes = opened(inked.view(np.uint8), 3).view(bool) | inked & ~track
-    pen *= ~track | grown(strokes, 5)
+    pen *= ~track | grown(strokes, 3)
 
 
 def _mend(pen: Pixels, depth: Pixels, printed: Mask) -> None:
-    reach, width = round(GAP_IN_LINES * LINE), pen.shape[1]
-    doubtful = np.flatnonzero(printed & (depth > PEN) & grown(pen > PEN, 2 * reach - 3))
-    if not len(doubtful):
-        return
-    turns = np.exp(1j * np.pi * np.arange(2 * DIRECTIONS) / DIRECTIONS)[:, None] * np.arange(1, reach + 1)
-    steps = np.rint(turns.imag).astype(np.intp) * width + np.rint(turns.real).astype(np.intp)
-    ways = np.array([pen.take(doubtful + way[:, None], mode="clip").max(axis=0) for way in steps])
-    between = np.minimum(ways[:DIRECTIONS], ways[DIRECTIONS:]).max(axis=0)
+    gap, width = round(GAP_IN_LINES * LINE), pen.shape[1]
+    doubtful = np.flatnonzero(printed & (depth > PEN) & grown(pen > PEN, gap))
+    level, upright = (
+        printed.take(np.add.outer((s, -s), doubtful), mode="clip").all(axis=0) for s in (gap, gap * width)
+    )
+    between = np.zeros(len(doubtful), np.uint8)
+    for heading in np.exp(1j * np.pi * np.arange(DIRECTIONS) / DIRECTIONS):
+        way = heading * np.arange(1, gap)[:, None]
+        steps = np.rint(way.imag).astype(np.intp) * width + np.rint(way.real).astype(np.intp)
+        ahead, behind = (np.maximum.accumulate(pen.take(doubtful + s, mode="clip")) for s in (steps, -steps))
+        # Mending along a rule would join the neighbouring strokes that cross it.
+        along = level & ~upright & (abs(heading.imag) < 0.5) | upright & ~level & (abs(heading.real) < 0.5)
+        # The further off the stroke shows on one side, the nearer it must on the other.
+        np.maximum(between, np.minimum(ahead, behind[::-1]).max(axis=0) * ~along, out=between)
     pen.put(doubtful, np.maximum(pen.take(doubtful), np.minimum(between, depth.take(doubtful))))

@@ -18,6 +18,8 @@ BROKEN_RULE = 0.01
 """The odds that what was written is not what the pattern or lexicon allows."""
 NEGLIGIBLE = 1e-3
 """A spelling with this share of the reading's probability is not worth trying."""
+CLEARLY_READ = 0.9
+"""A reading so sure stays, however near an entry is."""
 TICK = 0.035
 """A check box with this share inked is as likely ticked as not."""
 TICK_STEEPNESS = 4
@@ -77,16 +79,17 @@ def _patterned(known: list[Guess], allows: Callable[[str], bool]) -> Value:
 
 def _listed(read: Value, known: list[Guess], entries: list[Guess]) -> Value:
     """An entry replaces the reading unasked only if the recogniser itself thought of it."""
-    reading = str(read.value)
-    if not entries or entries[0][1] < 0.5:
-        others = best_of([*entries, *read.alternatives], but=reading)
-        return Value(reading, read.confidence, others, [*read.reasons, "not_in_lexicon"])
-    entry, confidence = entries[0]
-    if _letters(entry) in {_letters(text) for text, p in known if p >= BROKEN_RULE * known[0][1]}:
+    reading, (entry, confidence) = str(read.value), entries[0] if entries else ("", 0.0)
+    thought_of = {_letters(text) for text, probability in known if probability >= BROKEN_RULE * known[0][1]}
+    if confidence > 0.5 and _letters(entry) in thought_of:
         return Value(entry, confidence, best_of(entries, but=entry))
-    # A near miss may be a misreading, or a name that the list lacks. Only a person can tell.
-    others = [(reading, read.confidence), *best_of(entries, but=entry)][:ALTERNATIVES]
-    return Value(entry, min(confidence, 1 - read.confidence), others, ["nearest_entry"])
+    if confidence > 0.5 and read.confidence < CLEARLY_READ:
+        # A near miss may be a misreading, or a name that the list lacks. Only a person can tell.
+        others = [(reading, read.confidence), *best_of(entries, but=entry)][:ALTERNATIVES]
+        return Value(entry, min(confidence, 1 - read.confidence), others, ["nearest_entry"])
+    rivals = [(text, min(probability, max(1 - read.confidence, BROKEN_RULE))) for text, probability in entries]
+    others = best_of([*rivals, *read.alternatives], but=reading)
+    return Value(reading, read.confidence, others, [*read.reasons, "not_in_lexicon"])
 
 
 def _letters(text: str) -> str:

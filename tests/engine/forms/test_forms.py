@@ -86,11 +86,11 @@ def test_an_imperfect_scan_gives_the_same_values(spoil):
 
 @pytest.mark.parametrize(("x", "y"), [(320, 338), (740, 305)], ids=["across the rule", "past the end"])
 def test_writing_that_leaves_its_box_stays_whole(x, y):
-    line = set_line("ta", "கவமகவ")
-    page, fields = read_form(written_on(picture("blank"), line, x, y), template_with("town", lexicon=None))
-    _, _, width, height = cv2.boundingRect((line < 128).view(np.uint8))
-    assert fields["town"].value == "கவமகவ"
-    assert np.abs(np.subtract(Box.around([g.box for g in page.glyphs()]), (x, y, width, height))).max() <= 3
+    line, template = set_line("ta", "கவமகவ"), template_with("town", lexicon=None)
+    inside, outside = (read_form(written_on(picture("blank"), line, *at), template)[0] for at in ((320, 305), (x, y)))
+    assert values(outside) == values(inside)
+    moved = np.subtract([glyph.box for glyph in outside.glyphs()], [glyph.box for glyph in inside.glyphs()])
+    assert (len(moved), np.abs(moved - (x - 320, y - 305, 0, 0)).max() <= 3) == (5, True)
 
 
 def test_an_empty_form_has_empty_fields_and_lacks_only_what_is_required():
