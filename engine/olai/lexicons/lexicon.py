@@ -1,15 +1,17 @@
 """A lexicon: the rows of a CSV file, a TSV file or a plain list."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Hashable, Iterable
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Self
+from typing import Any, Self, TypeVar
 
 from olai.errors import InvalidLexiconError, InvalidTableError
 from olai.lexicons.heading import split_heading
 from olai.lexicons.names import Names
 from olai.scripts import Script
 from olai.tables import Row, is_garbled, read_rows
+
+T = TypeVar("T")
 
 MOST_LINES = 6
 """Of one cell, which may hold an address."""
@@ -24,7 +26,7 @@ class Lexicon:
     """The file's headings, made unique; `column 2` stands for one that it lacks."""
     rows: list[Row] = field(repr=False)
     """Each has a cell for every column."""
-    _names: dict[Script, Names] = field(default_factory=dict, init=False, repr=False)
+    _indexes: dict[Hashable, Any] = field(default_factory=dict, init=False, repr=False)
 
     @classmethod
     def parse(cls, data: bytes, name: str) -> Self:
@@ -72,13 +74,21 @@ class Lexicon:
         return [c for c in variety if variety[c] >= REPEATS * variety[max(distinct, key=distinct.__getitem__)]]
 
     def names(self, script: Script) -> Names:
-        """What the naming columns hold in this script or in digits. Indexed once."""
-        if script not in self._names:
-            columns = range(len(self.columns))
-            written = [column for column in columns if any(map(script.writes, self.cells(column)))]
-            naming = self.naming(written) + self.naming(column for column in columns if column not in written)
-            self._names[script] = Names(map(self.cells, naming), script)
-        return self._names[script]
+        """What the naming columns hold in this script or in digits."""
+        return self.index(script, lambda: self._names(script))
+
+    def index(self, key: Hashable, build: Callable[[], T]) -> T:
+        """Something derived from the rows, which is built once and lives as long as they do."""
+        if key not in self._indexes:
+            self._indexes[key] = build()
+        built: T = self._indexes[key]
+        return built
+
+    def _names(self, script: Script) -> Names:
+        columns = range(len(self.columns))
+        written = [column for column in columns if any(map(script.writes, self.cells(column)))]
+        naming = self.naming(written) + self.naming(column for column in columns if column not in written)
+        return Names(map(self.cells, naming), script)
 
     def _check_cells(self) -> None:
         for column in range(len(self.columns)):

@@ -24,8 +24,9 @@ LONG_IN_HEIGHTS, FEWEST_LETTERS = 3.2, 3
 """A block has at least one such phrase."""
 GUTTER_IN_HEIGHTS = 2.6
 """Blocks side by side are at least so far apart."""
-LEADING_IN_HEIGHTS, POSTSCRIPT_IN_HEIGHTS = 3.2, 5.5
-"""The most paper between the lines of a block, and above a last line that stands apart."""
+LEADING_IN_HEIGHTS, POSTSCRIPT_IN_HEIGHTS = 3.4, 5.5
+"""The most paper between the lines of a block, and above one that is flush with it or stands last."""
+SAME_LINE_IN_HEIGHTS, NEW_LINE_IN_HEIGHTS = 0.7, 1.2
 REACH_IN_HEIGHTS = 4.0
 """Of a short phrase from the end of the line that it continues."""
 LEVEL_IN_HEIGHTS = 0.035
@@ -92,7 +93,7 @@ class Block:
 
     @property
     def lines(self) -> int:
-        return 1 + int(np.sum(np.diff(sorted(phrase.y for phrase in self.phrases)) > 1.2 * self.height))
+        return 1 + int(np.sum(np.diff(sorted(phrase.y for phrase in self.phrases)) > NEW_LINE_IN_HEIGHTS * self.height))
 
     @property
     def evenness(self) -> float:
@@ -144,7 +145,10 @@ def _belong_together(first: Phrase, second: Phrase, height: float) -> bool:
     across, down = max(a.x - b.right, b.x - a.right) / height, abs(first.y - second.y) / height
     if first.is_plainly_print != second.is_plainly_print and first.is_long(height) and second.is_long(height):
         return False
-    return across < GUTTER_IN_HEIGHTS if down < 0.7 else across < 0 and down < LEADING_IN_HEIGHTS + 1
+    if down < SAME_LINE_IN_HEIGHTS:
+        return across < GUTTER_IN_HEIGHTS
+    flush = abs(a.x - b.x) < GUTTER_IN_HEIGHTS * height
+    return across < 0 and down < (POSTSCRIPT_IN_HEIGHTS + 1 if flush else LEADING_IN_HEIGHTS + 1)
 
 
 def _completed(block: Block, loose: list[Phrase], stamped: set[Phrase], height: float) -> Block:
@@ -157,7 +161,8 @@ def _completed(block: Block, loose: list[Phrase], stamped: set[Phrase], height: 
         )
         beside = box.x - GUTTER_IN_HEIGHTS * height <= own.right and own.x <= box.right
         if (beside and phrase not in stamped and box.y <= phrase.y and own.y <= lowest) or any(
-            abs(phrase.y - other.y) < 0.7 * height and -height < own.x - other.box.right < REACH_IN_HEIGHTS * height
+            abs(phrase.y - other.y) < SAME_LINE_IN_HEIGHTS * height
+            and -height < own.x - other.box.right < REACH_IN_HEIGHTS * height
             for other in members
         ):
             members.append(phrase)

@@ -4,7 +4,7 @@ import re
 from collections import Counter, defaultdict
 from dataclasses import dataclass
 from decimal import Decimal
-from functools import cache, lru_cache
+from functools import cache
 from typing import Self
 
 from olai.errors import InvalidLexiconError
@@ -15,6 +15,8 @@ from olai.scripts import Script
 
 LENGTHS = (5, 6)
 """Of a postcode in Sri Lanka, and in India."""
+LENGTHS_BY_SCRIPT = {"si": (5,), "ml": (6,), "gu": (6,)}
+"""Tamil is written in both."""
 _CODE_TITLE = re.compile(r"^(pin|zip)$|(post|postal|pin|zip)[\W_]*(code|no|number)", re.IGNORECASE)
 _AREA_TITLE = re.compile(r"district|province|state|taluk|division|region|circle", re.IGNORECASE)
 _NO_CODE = re.compile(r"|-+|#?n/?a|null|none|nan", re.IGNORECASE)
@@ -48,10 +50,9 @@ class Directory:
         self.gazetteer = cache(self._gazetteer)
 
     @classmethod
-    @lru_cache(maxsize=4)
     def of(cls, lexicon: Lexicon) -> Self:
         """Made once for a lexicon. Raises `InvalidLexiconError` if a postcode is malformed."""
-        return cls(lexicon)
+        return lexicon.index(cls, lambda: cls(lexicon))
 
     def route(self, rows: list[int], script: Script, confidence: float) -> Route:
         """To a row; or to several, with what they have in common."""

@@ -20,10 +20,16 @@ from olai.mail.survey import Survey, central_hand, is_solid
 BESIDE_STAMP_IN_HEIGHTS = 6
 """So far to the side of a stamp reaches the postmark that cancels it."""
 SAMPLE = 24
+WHOLE_LETTER_IN_HEIGHTS = (0.7, 2.8)
+"""The least girth and the greatest length of the blots by which top is told from bottom."""
+PRINT_SHARE = 0.2
+"""Print counts so little in the choice of the block that they are taken from."""
 FULL_ADDRESS = 35
 """More letters than this do not make a block likelier."""
 RIGHTWARD, DOWNWARD, LARGER, PRINT = 5.0, 1.0, 1.5, -2.5
 """What a block gains across the envelope's width, down its height, and by e times the size; and for being print."""
+FAR_ENOUGH = 0.65
+"""Beyond this share of the width or height it gains no more."""
 CLEAR_LEAD = 0.7
 SENDERS_SIDE = 0.36
 """A block that ends this far across the envelope, or sooner, stands where a sender's does."""
@@ -111,16 +117,15 @@ def find_address(image: Pixels, legibility: Judge) -> Finding:
 def _promise(block: Block, width: int, height: int) -> float:
     """A log score for being the address. A sender's is smaller, and to the left or above."""
     x, y = block.box.x + block.box.width / 2, block.box.y + block.box.height / 2
-    place = RIGHTWARD * min(x / width, 0.65) + DOWNWARD * min(y / height, 0.6)
-    bulk = 1.5 * math.log(min(len(block.blots), FULL_ADDRESS)) + LARGER * math.log(block.height)
+    place = RIGHTWARD * min(x / width, FAR_ENOUGH) + DOWNWARD * min(y / height, FAR_ENOUGH)
+    bulk = LARGER * math.log(min(len(block.blots), FULL_ADDRESS) * block.height)
     return place + bulk + PRINT * block.printed
 
 
 def _is_upside_down(face: Face, legibility: Judge) -> bool:
-    blots = face.blots
-    block = max(face.blocks, key=lambda block: len(block.blots) * block.height * (0.2 if block.printed else 1))
+    blots, (least, most) = face.blots, WHOLE_LETTER_IN_HEIGHTS
+    block = max(face.blocks, key=lambda block: len(block.blots) * block.height * (PRINT_SHARE if block.printed else 1))
     girth, length = (extent[block.blots] / face.hand.height for extent in blots.extents)
-    whole = block.blots[np.argsort((girth < 0.7) | (length > 2.8), kind="stable")[:SAMPLE]]
+    whole = block.blots[np.argsort((girth < least) | (length > most), kind="stable")[:SAMPLE]]
     letters = [patch.mask for patch in blots.patches(whole)]
-    lead = legibility([letter[::-1, ::-1] for letter in letters]) - legibility(letters)
-    return lead > 0
+    return legibility([letter[::-1, ::-1] for letter in letters]) > legibility(letters)

@@ -14,6 +14,7 @@ from olai.forms.transcribing import Recognizer
 from olai.layout.strips import Strip
 from olai.lexicons.alignment import slots
 from olai.mail.address import PLAUSIBLE, Address, Number, count_letters, glyphs_of
+from olai.mail.directory import LENGTHS
 from olai.recognition.reading import ReadGlyph, ReadWord
 from olai.scripts import Script
 
@@ -26,8 +27,8 @@ SEPARATORS, STROKES = set("-.,:;"), set("/!()")
 """What may stand between digits, and what a 1 is taken for."""
 MISCOUNTED = 0.1
 """The weight of a number that is a digit too long or too short, against one of the right length."""
-BEFORE_STREET, WITH_SLASH, ABOVE_WORDS = 0.002, 0.1, 0.5
-"""The same for one that opens an early line, as a house's does; for one like 12/345; and for each line below it."""
+HOUSE, ABOVE_WORDS = 0.002, 0.5
+"""The same for one that stands where a house's number does, and for each line of words below it."""
 WORDED = 4
 """Letters that make a line more than a label."""
 
@@ -161,13 +162,11 @@ def _support(digits: list[ReadGlyph], before: list[ReadGlyph]) -> float:
 
 
 def _suitability(digits: list[ReadGlyph], index: int, lines: list[list[ReadWord]]) -> float:
+    """How well its place in the address suits a postcode."""
     start, stop, glyphs = digits[0].start, digits[-1].stop, glyphs_of(lines[index])
     below = sum(count_letters(words) > WORDED for words in lines[index + 1 :])
-    opens = count_letters([ReadWord([glyph for glyph in glyphs if glyph.start >= stop])]) > WORDED
+    leads = count_letters([ReadWord([glyph for glyph in glyphs if glyph.start >= stop])]) > WORDED
     slashed = any(glyph.label == "/" for glyph in glyphs if start < glyph.start and glyph.stop < stop)
-    early = index < len(lines) - 1 and (index < 2 or (opens and below))
-    return (
-        ABOVE_WORDS**below
-        * (BEFORE_STREET if early and (opens or below) else 1)
-        * (WITH_SLASH if slashed and opens else 1)
-    )
+    # Only in Sri Lanka may the postcode stand before the place.
+    house = leads and (below or slashed or len(digits) != min(LENGTHS) or index < min(2, len(lines) - 1))
+    return ABOVE_WORDS**below * (HOUSE if house or (below and index < 2) else 1)

@@ -14,6 +14,8 @@ RADIUS_IN_SIDES = (1 / 28, 1 / 8)
 COARSENESS = 4
 CANDIDATES = 4
 SECTORS = 72
+EDGE, VOTES = 80, 22
+"""The least step in grey, and the fewest votes for a centre, in the Hough transform."""
 INKED = 0.45
 """A ring is inked along at least this share more of its way than a circle just outside it."""
 
@@ -43,7 +45,13 @@ def find_rings(ink: Mask, stroke: float) -> list[Ring]:
     small = cv2.resize(ink * np.uint8(255), None, fx=1 / COARSENESS, fy=1 / COARSENESS, interpolation=cv2.INTER_AREA)
     radii = {"minRadius": int(least / COARSENESS), "maxRadius": int(most / COARSENESS)}
     circles = cv2.HoughCircles(
-        cv2.GaussianBlur(small, (3, 3), 0), cv2.HOUGH_GRADIENT, 1.5, least / COARSENESS, param1=80, param2=22, **radii
+        cv2.GaussianBlur(small, (3, 3), 0),
+        cv2.HOUGH_GRADIENT,
+        1.5,
+        least / COARSENESS,
+        param1=EDGE,
+        param2=VOTES,
+        **radii,
     )
     wide, found = grown(ink, 2 * stroke), list[Ring]()
     for x, y, _ in [] if circles is None else (circles[0, :CANDIDATES] * COARSENESS).tolist():

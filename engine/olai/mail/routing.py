@@ -29,7 +29,10 @@ UNLISTED_CODE = 0.3
 """How often an unlisted place has an unlisted postcode too."""
 OTHER_NUMBER = 0.01
 """How often an address has no postcode, but a number that looks just like one."""
-TRUSTED = 0.9
+TRUSTED, TRUSTED_ALONE = 0.9, 0.95
+"""The least probability of a route that is taken unaided: with a cross-check, and without."""
+LEGIBLE = 5.0
+"""The least likelihood ratio of its name. Among the few places of one postcode, a scrawl is likeliest some one."""
 MOST_ROUTES, LEAST_CONFIDENCE = 3, 0.01
 NEAREST_CODES, LIKELY_CODES, LIKELY_ROWS, SLIPPING_ROWS = 60, 8, 50, 6
 
@@ -52,7 +55,7 @@ def _by_any_code(address: Address) -> Verdict:
     best = address.numbers[0]
     confidence = best.confidence * best.weight / (sum(number.weight for number in address.numbers) + OTHER_NUMBER)
     routes = [Route(place="", postcode=best.text, confidence=round(confidence, 4))]
-    return Verdict(routes, [] if confidence >= TRUSTED else ["low_confidence"])
+    return Verdict(routes, [] if confidence >= TRUSTED_ALONE else ["low_confidence"])
 
 
 def _by_listed_code(address: Address, directory: Directory, script: Script) -> Verdict:
@@ -64,7 +67,7 @@ def _by_listed_code(address: Address, directory: Directory, script: Script) -> V
     total += UNLISTED_PLACE * codes.any_number
     routes = [directory.route(directory.rows[code], script, weight / total) for code, weight in weights.items()]
     doubt = "low_confidence" if address.numbers[0].text in directory.rows else "unknown_postcode"
-    return Verdict(_best(routes), [] if routes[0].confidence >= TRUSTED else [doubt])
+    return Verdict(_best(routes), [] if routes[0].confidence >= TRUSTED_ALONE else [doubt])
 
 
 def _by_both(address: Address, directory: Directory, script: Script) -> Verdict:
@@ -93,12 +96,13 @@ def _by_both(address: Address, directory: Directory, script: Script) -> Verdict:
     # Where the two disagree, or only one is known, a route is as likely wrong as right.
     shares = {row: (agreed[row] + (disputed[row] + unnamed[row]) / 2) / total for row in agreed}
     routes = [directory.route([row], script, shares[row]) for row in nlargest(MOST_ROUTES, shares, shares.__getitem__)]
-    surest = max(agreed.values(), default=0)
-    if surest >= TRUSTED * total:
+    best = max(agreed, key=agreed.__getitem__, default=-1)
+    surest, seen = agreed[best], evidence.place.get(best, 0) >= LEGIBLE * evidence.area.get(best, 1)
+    if seen and surest >= (TRUSTED if address.postcode else TRUSTED_ALONE) * total:
         return Verdict(_best(routes), [])
     doubts = {
         "postcode_mismatch": disputed.total(),
-        "unknown_place": unnamed.total() + nowhere,
+        "unknown_place": unnamed.total() + nowhere + surest * (not seen),
         "several_routes": agreed.total() - surest,
     }
     reasons = [max(doubts, key=doubts.__getitem__)]

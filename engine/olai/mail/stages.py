@@ -12,7 +12,7 @@ from olai.imaging.enhance import fitted
 from olai.imaging.frames import View
 from olai.imaging.lighting import clearest_grey
 from olai.layout.strips import Segmentation
-from olai.mail.directory import LENGTHS, Directory
+from olai.mail.directory import LENGTHS, LENGTHS_BY_SCRIPT, Directory
 from olai.mail.finding import Face, find_address
 from olai.mail.postcodes import PostcodeFinder
 from olai.mail.routing import route
@@ -84,7 +84,8 @@ def recognize(draft: Draft, script: str, read: Recognizer, resources: Resources)
     directory = Directory.of(resources.directory) if resources.directory else None
     reading, address = read(strips, script, "any", "text"), None
     if own := SCRIPTS.get(reading.script):
-        address = PostcodeFinder(own, (directory and directory.lengths) or LENGTHS, read).parse(strips, reading.lines)
+        lengths = (directory and directory.lengths) or LENGTHS_BY_SCRIPT.get(own.code, LENGTHS)
+        address = PostcodeFinder(own, lengths, read).parse(strips, reading.lines)
     assemble(draft, Reading(reading.script, address.lines) if address else reading)
     box = Box.around([line.box for line in page.lines]) if page.lines else None
     if not (box and own and address):

@@ -12,8 +12,7 @@ from olai.imaging.blots import Blots, Floats, Hand, stroke_width, weighted_media
 from olai.imaging.filters import grown, highest, opened, quantile, smoothed, thinned_out
 from olai.imaging.frames import View, straightening
 from olai.imaging.lighting import clearest_grey, evenly_lit
-from olai.imaging.paper import find_sheet
-from olai.mail.edges import find_outlined_sheet
+from olai.mail.edges import find_envelope
 
 SIDE = 1400
 """The longer side of the survey, in pixels, in which ordinary writing is 14 to 35 high."""
@@ -116,7 +115,7 @@ def _flattened(image: Pixels) -> View:
     """The envelope alone, if its edges show; evenly lit, and no larger than a survey needs."""
     view = View(clearest_grey(image))
     view = view.resized(min(1.5 * SIDE / max(view.grey.shape), 1))
-    if sheet := find_sheet(image) or find_outlined_sheet(image):
+    if sheet := find_envelope(image):
         view = replace(sheet, corners=project(view.forward, sheet.corners)).squared(view)
     view = view.resized(min(SIDE / max(view.grey.shape), 1))
     view = View(evenly_lit(smoothed(view.grey), PAPER_WINDOW), view.forward)

@@ -1,0 +1,67 @@
+import unicodedata
+
+import pytest
+
+from olai import OlaiError
+from olai.lexicons import Lexicon
+
+TABLE = "place,postcode\nகொழும்பு,00800\nകണ്ണൂർ,67000\nකෝට්ටේ,10100\n"
+ROWS = [["கொழும்பு", "00800"], ["കണ്ണൂർ", "67000"], ["කෝට්ටේ", "10100"]]
+
+
+def cells(data):
+    return [row.cells for row in Lexicon.parse(data.encode() if isinstance(data, str) else data, "list").rows]
+
+
+@pytest.mark.parametrize(
+    "saved",
+    [
+        TABLE.encode("utf-8-sig"),
+        TABLE.replace(",", "\t").replace("\n", "\r\n").encode("utf-16"),
+        TABLE.encode("utf-16-le"),
+        "sep=;\n" + TABLE.replace(",", ";"),
+        "Offices of the region,\n,\n" + TABLE,
+        "அஞ்சல் நிலையங்கள்\n" + TABLE.replace("place,postcode", "ஊர்,எண்"),
+        TABLE.removeprefix("place,postcode\n"),
+        TABLE.replace("\n", ",,\n"),
+        TABLE.replace("00800\n", "00800\0\nplace,postcode\n"),
+        unicodedata.normalize("NFD", TABLE),
+        TABLE.replace("ർ", "ര്\u200d"),
+    ],
+)
+def test_a_table_reads_the_same_however_it_was_saved(saved):
+    assert cells(saved) == ROWS
+
+
+@pytest.mark.parametrize("title", ["", "Towns\n", "ஊர்\n", "Towns we serve\n\nname\n"])
+def test_a_plain_list_loses_its_title_and_no_entry(title):
+    assert cells(title + "மதுரை\nசேலம், வடக்கு\nபழனி") == [["மதுரை"], ["சேலம், வடக்கு"], ["பழனி"]]
+
+
+@pytest.mark.parametrize("missing", ["", "n/a"])
+def test_a_first_entry_without_its_number_is_no_heading(missing):
+    assert cells(f"மதுரை,{missing}\nசேலம்,636001\nபழனி,624601")[0] == ["மதுரை", missing]
+
+
+@pytest.mark.parametrize(
+    ("saved", "message"),
+    [
+        (b"", "has no entries"),
+        (b"place,postcode\n", "has no entries"),
+        (b"PK\x03\x04", "is a workbook"),
+        (TABLE.encode() + b"caf\xe9,1", "line 5: the text is not Unicode"),
+        (TABLE + "????,10200", "line 5, place: '????' was garbled"),
+        (TABLE + "சேலம், வடக்கு,10200", "line 5: 3 cells stand under 2 headings"),
+        (TABLE + '"சேலம்,10200\nபழனி,10300', "line 5, place: a quotation mark is not closed"),
+    ],
+)
+def test_a_refusal_names_the_line_and_the_field(saved, message):
+    with pytest.raises(OlaiError) as refusal:
+        cells(saved)
+    assert refusal.value.code == "invalid_lexicon"
+    assert message in str(refusal.value)
+
+
+def test_a_missing_file_is_named(tmp_path):
+    with pytest.raises(OlaiError, match=r"cannot open .*towns\.csv"):
+        Lexicon.load(tmp_path / "towns.csv")
