@@ -27,8 +27,11 @@ def draw(image: Pixels, page: Page) -> Pixels:
         outline(cell.box, CELL, 0)
     for field in page.fields:
         outline(field.box, REVIEW if field.needs_review else CELL, 0)
+        caption(canvas, ", ".join(field.reasons), field.box, REVIEW)
         if field.value is True:
             outline(field.box, WORD, 3 * pen)
+    if page.form:
+        caption(canvas, ", ".join(page.warnings), Box(0, 0, page.width, page.height), REVIEW)
     if (envelope := page.envelope) and envelope.box:
         colour, best = REVIEW if envelope.needs_review else WORD, envelope.routes[:1]
         outline(envelope.box, colour, 10 * pen)

@@ -31,6 +31,8 @@ TOLERANCE = 4.0
 """In pixels of the survey: how far curled paper may take an anchor from the homography."""
 SETTLED = 4.0
 """A round that moves no anchor further than this is the last."""
+COARSEST_STEP = 1.8
+"""In pixels of the scan, between those of the frame. Interpolation in longer steps would skip thin strokes."""
 ANCHORED = 0.35
 """A homography under which a smaller share of the anchors is found is wrong, or the page is another."""
 
@@ -54,10 +56,8 @@ def alignments(grey: Pixels, blank: Blank) -> Iterator[Alignment]:
         exact, points, offsets = anchored
         view = _resampled(grey, np.diag([1 / SURVEY, 1 / SURVEY, 1]) @ exact @ survey.forward, shape)
         bend = Bend.through(points, offsets, shape, 1 / SURVEY)
-        size = grey.shape[1], grey.shape[0]
-        yield Alignment(
-            view, bend, blank.tiles.compare(~view.grey, bend, np.linalg.inv(view.forward).astype(float), size)
-        )
+        to_source, size = np.linalg.inv(view.forward).astype(float), (grey.shape[1], grey.shape[0])
+        yield Alignment(view, bend, blank.tiles.compare(~view.grey, bend, to_source, size))
 
 
 def surveyed(grey: Pixels, blank: Blank, area: float = 1) -> View:
@@ -72,9 +72,9 @@ def _rough(grey: Pixels, survey: View, blank: Blank, search: Search) -> Transfor
         return blank.landmarks.find_in(Landmarks.of(survey.grey, search.landmarks))
     large = surveyed(grey, blank, search.area / SURVEY**2)
     found = blank.fine_landmarks.find_in(Landmarks.of(large.grey, search.landmarks))
-    return (
-        None if found is None else np.diag([SURVEY, SURVEY, 1]) @ found @ large.forward @ np.linalg.inv(survey.forward)
-    )
+    if found is None:
+        return None
+    return np.diag([SURVEY, SURVEY, 1]) @ found @ large.forward @ np.linalg.inv(survey.forward)
 
 
 def _anchored(survey: Pixels, forward: Transform, blank: Blank) -> tuple[Transform, Points, Points] | None:
@@ -101,11 +101,10 @@ def _is_a_view(forward: Transform, corners: Floats) -> bool:
 
 def _resampled(grey: Pixels, forward: Transform, shape: tuple[int, ...]) -> View:
     height, width = shape
-    middle = project(
-        np.linalg.inv(forward).astype(float), np.array([[0.0, 0], [1, 0], [0, 1]]) + np.array([width, height]) / 2
-    )
+    steps = np.array([[0.0, 0], [1, 0], [0, 1]]) + np.array([width, height]) / 2
+    middle = project(np.linalg.inv(forward).astype(float), steps)
     view, coarseness = View(grey), np.sqrt(abs(np.linalg.det(middle[1:] - middle[0])))
-    while coarseness > 1.8:  # Or interpolation would skip thin strokes.
+    while coarseness > COARSEST_STEP:
         view, coarseness = view.resized(0.5), coarseness / 2
     # Outside the scan is black, which even lighting takes for a desk, where white would leave an edge.
     view = view.warped(forward @ np.linalg.inv(view.forward), (width, height))

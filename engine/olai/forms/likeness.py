@@ -37,6 +37,7 @@ FOREIGN = 0.12
 DIFFERING_TILES = 4
 """About one word of a title."""
 LEAST_SEEN, CLEAR = 0.4, 0.6
+"""Shares of the print: of the page's that is in view, and of a field's that shows."""
 
 
 @dataclass(frozen=True)
@@ -94,10 +95,7 @@ class Tiles:
     @classmethod
     def of(cls, depth: Pixels, boxes: list[Box], line: float) -> Self:
         dark = depth > DARK * quantile(depth[depth > 32], 0.95)
-        length, thick = RULE_IN_LINES * line, grown(dark, 3).view(np.uint8)
-        long = np.asarray(opened(thick, 3 * length, 1) | opened(thick, 1, 3 * length), bool)
-        short = np.asarray(opened(dark.view(np.uint8), length, 1) | opened(dark.view(np.uint8), 1, length), bool)
-        rules = grown(dark & (short | long & ~grown(dark & ~long, 5)), 7)
+        rules = grown(_rules(dark, RULE_IN_LINES * line), 7)
         letters = grown(dark & ~rules, 5) & ~rules
         for box in boxes:
             letters[box.window] = False  # Hints in a field are written over.
@@ -108,12 +106,11 @@ class Tiles:
         kept = np.flatnonzero(sizes[tiles] > LEAST_PRINT * side**2)
         kept = np.sort(np.random.default_rng(0).permutation(kept)[:SAMPLES])
         kinds, tiles = np.unique(keys[kept], return_inverse=True)
-        return cls(
-            xs[kept], ys[kept], smoothed(smoothed(depth))[ys[kept], xs[kept]].astype(float), tiles, kinds % 2 == 1
-        )
+        blurred = smoothed(smoothed(depth))
+        return cls(xs[kept], ys[kept], blurred[ys[kept], xs[kept]].astype(float), tiles, kinds % 2 == 1)
 
     def compare(self, depth: Pixels, bend: Bend, to_source: Transform, size: tuple[int, int]) -> Likeness:
-        """`depth` is a scan of `size` in the blank's frame."""
+        """`depth` is a scan of `size`, brought into the blank's frame."""
         places = np.column_stack((self.xs, self.ys)).astype(np.float32) + bend.offsets[self.ys, self.xs]
         rows = np.resize(places, (len(places) // 256 + 1, 256, 2))  # OpenCV takes no very long row.
         found = cv2.remap(depth, rows, None, cv2.INTER_LINEAR).ravel()[: len(places)].astype(float)
@@ -131,6 +128,16 @@ class Tiles:
 
     def _mean(self, values: NDArray[np.number] | Mask) -> Floats:
         return np.asarray(np.bincount(self.tiles, values) / np.bincount(self.tiles), np.float64)
+
+
+def _rules(dark: Mask, length: float) -> Mask:
+    """Straight runs; and longer ones with the steps of a crooked scan, where no other print is beside them."""
+
+    def runs(ink: Mask, least: float) -> Mask:
+        return (opened(ink.view(np.uint8), least, 1) | opened(ink.view(np.uint8), 1, least)).view(bool)
+
+    long = runs(grown(dark, 3), 3 * length)
+    return dark & (runs(dark, length) | long & ~grown(dark & ~long, 5))
 
 
 def inside(points: Floats, to_source: Transform, size: tuple[int, int]) -> Mask:

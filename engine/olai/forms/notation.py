@@ -16,8 +16,9 @@ Place = tuple[str | int, ...]
 """The keys and indices that lead to a value."""
 
 MOST_BYTES = 512 * 1024
-MOST_VALUES = 100_000
+MOST_VALUES = 40_000
 """Aliases can make a small file stand for a huge tree."""
+_TOO_MANY = f"more than {MOST_VALUES:,} values"
 _NOTHING = {"", "~", "null"}
 _MERGE = "<<"
 _INDENT = re.compile(r"^[ \t\xa0]+", re.MULTILINE)
@@ -36,6 +37,8 @@ class Notation:
             )
         self._name, self._lines, self._count = name, dict[Place, int](), 0
         text = _text(data, name)
+        if text.count(",") + text.count("\n") > MOST_VALUES:  # Parsing so many would take seconds.
+            raise self.fault((), _TOO_MANY)
         try:
             root = yaml.compose(text, yaml.BaseLoader)
             self.value = self._plain(root, ()) if root else None
@@ -58,7 +61,7 @@ class Notation:
         self._lines.setdefault(place, node.start_mark.line + 1)
         self._count += 1
         if self._count > MOST_VALUES:
-            raise self.fault(place, f"more than {MOST_VALUES:,} values")
+            raise self.fault(place, _TOO_MANY)
         if isinstance(node, yaml.SequenceNode):
             return [self._plain(item, (*place, index)) for index, item in enumerate(node.value)]
         if isinstance(node, yaml.MappingNode):

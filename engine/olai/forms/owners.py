@@ -4,7 +4,7 @@ import numpy as np
 
 from olai.forms.blank import LINE
 from olai.geometry import Box, Mask
-from olai.imaging.blots import Blots, Integers
+from olai.imaging.blots import Blots, Floats, Integers
 
 NOBODY = -1
 RIM = 0.2
@@ -47,10 +47,7 @@ def assign(blots: Blots, boxes: list[Box], open_ended: Mask) -> Integers:
 
     shares = (middles >= SHARED * middles[main][blot]) & (middles > LETTER_IN_LINES * LINE)
     for number in np.flatnonzero(np.bincount(blot, shares) > 1):
-        pixels, rivals = np.flatnonzero(blots.numbers == number), box[shares & (blot == number)]
-        xs, ys = blots.xs[pixels], blots.ys[pixels]
-        edges = np.array([(boxes[n].x, boxes[n].y, boxes[n].right, boxes[n].bottom) for n in rivals])
-        owners[pixels] = rivals[np.hypot(*gaps(np.column_stack((xs, ys, xs + 1, ys + 1)), edges)).argmin(axis=1)]
+        _part(blots, number, box[shares & (blot == number)], boxes, owners)
     return owners
 
 
@@ -58,13 +55,26 @@ def is_letter(blots: Blots) -> Mask:
     return blots.extents[1] > LETTER_IN_LINES * LINE
 
 
-def gaps(these: Integers, those: Integers) -> tuple[Integers, Integers]:
-    """Across and down, between each of these boxes and each of those; all are left, top, right, bottom."""
+def _part(blots: Blots, number: int, rivals: Integers, boxes: list[Box], owners: Integers) -> None:
+    """Each pixel of a blot that joins the writing of several boxes goes to the nearest."""
+    edges = np.array([(boxes[n].x, boxes[n].y, boxes[n].right, boxes[n].bottom) for n in rivals])
+    for pixels in _batches(np.flatnonzero(blots.numbers == number), len(rivals)):
+        xs, ys = blots.xs[pixels], blots.ys[pixels]
+        owners[pixels] = rivals[_distances(np.column_stack((xs, ys, xs + 1, ys + 1)), edges).argmin(axis=1)]
+
+
+def _batches(these: Integers, others: int) -> list[Integers]:
+    """So that a table of these against the others stays small."""
+    return np.array_split(these, 1 + len(these) * others // 1_000_000)
+
+
+def _distances(these: Integers, those: Integers) -> Floats:
+    """Between each of these boxes and each of those; all are left, top, right, bottom."""
     across, down = (
         np.maximum(these[:, None, axis] - those[:, axis + 2], those[:, axis] - these[:, None, axis + 2]).clip(0)
         for axis in (0, 1)
     )
-    return across, down
+    return np.asarray(np.hypot(across, down), np.float64)
 
 
 def _locate(blots: Blots, boxes: list[Box]) -> tuple[Integers, Mask]:
@@ -86,9 +96,9 @@ def _adopt(blots: Blots, owners: Integers, letters: Mask, open_ended: Mask) -> N
     hosts = np.flatnonzero(owners != NOBODY)
     while len(hosts) and len(loose):
         nearest = np.full(len(loose), NOBODY)
-        for chunk in np.array_split(np.arange(len(loose)), 1 + len(loose) * len(hosts) // 1_000_000):
+        for chunk in _batches(np.arange(len(loose)), len(hosts)):
             guests = loose[chunk]
-            distance = np.hypot(*gaps(edges[guests], edges[hosts]))
+            distance = _distances(edges[guests], edges[hosts])
             level = np.abs(middle[guests, None] - middle[hosts]) < MARK_REACH_IN_LINES * LINE
             onward = level & letters[guests, None] & open_ended[owners[hosts]]
             distance[distance > LINE * np.where(onward, WORD_REACH_IN_LINES, MARK_REACH_IN_LINES)] = np.inf

@@ -160,6 +160,30 @@ def test_a_field_is_read_in_its_own_script():
     assert fields["town"].value == "രവ"
 
 
+def test_a_template_may_be_drawn_on_a_crooked_scan_of_the_blank():
+    turn = np.vstack((cv2.getRotationMatrix2D((620, 437), -1, 1), (0, 0, 1)))
+    plain = json.loads(sample_template().definition.model_dump_json())
+    for field in plain["fields"]:
+        x, y, width, height = field["box"]
+        corners = project(turn, np.array([[x, y], [x + width, y], [x, y + height], [x + width, y + height]]))
+        field["box"] = cv2.boundingRect(np.int32(corners))
+    blank = cv2.imencode(".jpg", warp(picture("blank"), turn, (1240, 874), fill=255))[1].tobytes()
+    template = Template(Definition.parse(json.dumps(plain).encode()), blank, sample_template().lexicons)
+    assert values(read_form(picture("filled"), template)[0]) == ANSWERS
+
+
+def test_listed_cells_may_go_on_in_a_second_row():
+    cells = [[300 + 90 * column, y, 90, 70] for y in (290, 390) for column in range(2)]
+    scan = picture("blank")
+    for (x, y, _, _), letter in zip(cells, "கவமக", strict=True):
+        written_on(scan, set_line("ta", letter), x + 25, y + 18)
+    assert read_form(scan, template_with("street", cells=cells))[1]["street"].value == "கவமக"
+
+
+def test_a_script_that_nobody_names_is_found():
+    assert read_form(picture("filled"), template_with("name", script="auto"))[1]["name"].value == ANSWERS["name"]
+
+
 def test_every_page_of_a_file_is_judged_alone():
     first, *rest = map(
         Image.fromarray, (picture("filled")[::-1, ::-1], np.full((99, 99), 255, np.uint8), picture("blank"))

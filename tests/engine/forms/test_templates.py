@@ -73,7 +73,7 @@ def test_yaml_turns_no_name_into_a_truth_value_and_no_number_into_octal():
         ('{"name": "a",\n "fields": [{"name": "b"\n', "line 2"),
         ("[" * 600, "nested too deeply"),
         ("a: &a [*a]", "nested too deeply"),
-        ("".join(f"k{n}: &k{n} [{f'*k{n - 1},' * 9 if n else 1}]\n" for n in range(12)), "more than 100,000 values"),
+        ("".join(f"k{n}: &k{n} [{f'*k{n - 1},' * 9 if n else 1}]\n" for n in range(12)), "more than 40,000 values"),
     ],
     ids=lambda value: value[-30:],
 )

@@ -1,0 +1,24 @@
+import json
+
+from tests.forms import ANSWERS, FOLDER, TEMPLATE
+from tests.support.processes import olai
+
+
+def test_a_template_gives_fields_and_flags_a_page_that_is_not_the_form(tmp_path):
+    scans = FOLDER / "filled.png", FOLDER.parent / "ml.png"
+    run = olai("read", *scans, "--template", TEMPLATE, "--format", "json", "--out", tmp_path)
+
+    filled, other = (json.loads(line)["pages"][0] for line in run.stdout.splitlines())
+    assert {field["name"]: field["value"] for field in filled["fields"]} == ANSWERS
+    assert (other["form"]["matched"], other["fields"]) == (False, [])
+    assert "ml.png, page 1: warning: other_form" in run.stderr
+    assert len(list(tmp_path.rglob("overlay-0001.png"))) == 2
+
+
+def test_a_bad_template_is_refused_once_in_one_line(tmp_path):
+    (tmp_path / "form.yaml").write_text("fields:\n  - name: age\n    box: [1, 2, 3]\n")
+    run = olai("read", FOLDER, "--template", tmp_path / "form.yaml")
+
+    (line,) = run.stderr.splitlines()
+    assert (run.returncode, run.stdout) == (1, "")
+    assert "form.yaml, line 3: field 'age': box" in line
