@@ -4,7 +4,6 @@ import io
 import tempfile
 import zipfile
 from collections.abc import Iterator
-from dataclasses import dataclass
 from pathlib import Path
 
 from olai import Limits
@@ -18,13 +17,12 @@ from olai_cli.terminal import printable, progress_bar, report
 REFRESH_SECONDS = 0.3
 
 
-@dataclass(frozen=True)
 class Collector:
-    client: Client
-    format: str
-    printer: Printer
-    out: Path | None
-    overlay: bool
+    def __init__(self, client: Client, format: str, out: Path | None, overlay: bool, several: bool = True) -> None:
+        """A format that could not be printed for one scan, or for `several`, is refused before any is sent."""
+        self.client, self.format, self.out, self.overlay = client, format, out, overlay
+        self._printer = Printer(format, several=several, saved=out is not None)
+        self._expect(pages=1)
 
     def wait(self, job: Job, title: str) -> Job:
         if job["ended_at"]:
@@ -48,13 +46,13 @@ class Collector:
         if pages["done"]:
             if self.out:
                 self._save(scan, job["id"], self.out / scan.folder)
-            self.expect(pages["total"])
-            self.printer.print(self._fetched(job["id"]))
+            self._expect(pages["total"])
+            self._printer.print(self._fetched(job["id"]))
         return bool(job["status"] == "succeeded")
 
-    def expect(self, pages: int) -> None:
-        """Refuse a format that, for so many pages, could not be printed."""
-        self.printer.expect(exporter(self.format)(Manuscript("", pages, (), bytes)))
+    def _expect(self, pages: int) -> None:
+        """Some formats are an archive only for several pages."""
+        self._printer.expect(exporter(self.format)(Manuscript("", pages, (), bytes)))
 
     def _fetched(self, job: str) -> Iterator[bytes]:
         """Line by line, so that a table's titles come first and alone."""

@@ -4,7 +4,7 @@ import hashlib
 import json
 import math
 import time
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from typing import Any, NoReturn
@@ -35,11 +35,11 @@ def connect(url: str, key: str | None) -> Client:
 class Sender:
     client: Client
     options: dict[str, Any]
-    versions: list[str]
-    """Of the template and lexicons. With others, a file is another job."""
     collector: Collector | None
     """If results are wanted."""
     again: bool = False
+    versions: Sequence[str] = ()
+    """Of the template and lexicons. With others, a file is another job."""
     complete: bool = True
     """So far, no file was refused and no page failed."""
 

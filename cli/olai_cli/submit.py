@@ -46,7 +46,6 @@ def submit(
     command again. The exit status is 1 if any file was refused, or any page that was waited for failed.
     """
     from olai_cli.collecting import Collector
-    from olai_cli.printing import Printer
     from olai_cli.sending import Sender, connect
     from olai_cli.storing import stored_directory, stored_template
 
@@ -55,17 +54,13 @@ def submit(
     ) | flags.reading_options(None, priority=priority, webhook=webhook)
     scans = [] if watch else inputs.require(files, out)
     with connect(url, key) as client:
-        collector = None
-        if wait or out:
-            printer = Printer(format, several=len(scans) != 1, saved=out is not None)
-            collector = Collector(client, format, printer, out, overlay)
-            collector.expect(pages=1)
+        collector = Collector(client, format, out, overlay, several=len(scans) != 1) if wait or out else None
         versions = []
         for field, given, store in ("template", template, stored_template), ("directory", directory, stored_directory):
             if given:
                 options[field], used = store(client, given)
                 versions += used
-        sender = Sender(client, options, versions, collector, again)
+        sender = Sender(client, options, collector, again, versions)
         if watch:
             folder = inputs.DropFolder(files, out, settle)
             say(f"Watching {', '.join(map(str, files))}")
