@@ -204,4 +204,4 @@ def test_deleting_mid_job_erases_even_what_is_written_afterwards(service, http, 
 def test_the_documented_form_has_every_option_of_the_engine(http):
     body = http.get("/openapi.json").json()["paths"]["/v1/jobs"]["post"]["requestBody"]
     fields = body["content"]["multipart/form-data"]["schema"]["properties"]
-    assert set(fields) == {"file", "priority", "webhook", *Options.model_fields}
+    assert set(fields) == {"file", "priority", "webhook", "template", "directory", *Options.model_fields}
