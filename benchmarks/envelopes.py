@@ -23,7 +23,7 @@ from olai.intake import open_scan
 from olai.pipeline import run_stage
 
 PHOTOGRAPHED = 0.4
-AUTO_EVERY = 4
+AUTO_EVERY = 8
 """One envelope in so many is also read with `script="auto"`."""
 
 

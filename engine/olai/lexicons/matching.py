@@ -9,8 +9,10 @@ from olai.lexicons.lexicon import Lexicon
 from olai.recognition.reading import ReadWord
 from olai.scripts import SCRIPTS, Script
 
-UNLISTED = 0.1
+UNLISTED = 0.2
 """How often, before the ink is seen, what is written is taken to be missing from the lexicon."""
+RESEMBLANCE = 3.0
+"""Unlisted names resemble listed ones so many times more often than their glyphs, taken in pairs, would suggest."""
 SHORTLIST = 60
 MOST_MATCHES = 5
 LEAST_CONFIDENCE = 0.001
@@ -38,7 +40,7 @@ def match(words: list[ReadWord], lexicon: Lexicon, script: Script | str) -> list
     if not names or not read:
         return []
     numbers = names.nearest(_queries(words), SHORTLIST)
-    odds = weigh(read, names.spellings(numbers)) * (1 - UNLISTED) / len(names)
+    odds = weigh(read, names.spellings(numbers)) * (1 - UNLISTED) / (RESEMBLANCE * len(names))
     confidences = odds / (odds.sum() + UNLISTED)
     return [
         Match(names.texts[numbers[index]], float(confidences[index]), lexicon.entry(names.rows[numbers[index]][0]))

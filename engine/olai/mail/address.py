@@ -53,11 +53,10 @@ class Address:
 
     @property
     def phrases(self) -> list[Phrase]:
-        worded = [phrases for line in self.rest if (phrases := list(_phrases(line)))]
-        starts = [line[0].glyphs[0].label or "" for line in self.rest if any(_phrases(line))]
+        worded = [(line[0].text[:1].isdecimal(), phrases) for line in self.rest if (phrases := list(_phrases(line)))]
         return [
-            Phrase(words, start.isdecimal() and phrases is not worded[-1])
-            for phrases, start in zip(worded, starts, strict=True)
+            Phrase(words, in_street_line=numbered and number < len(worded))
+            for number, (numbered, phrases) in enumerate(worded, 1)
             for words in phrases
         ]
 

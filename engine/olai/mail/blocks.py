@@ -143,11 +143,12 @@ def _phrases(blots: Blots, height: float) -> list[Phrase]:
 def _belong_together(first: Phrase, second: Phrase, height: float) -> bool:
     a, b = first.box, second.box
     across, down = max(a.x - b.right, b.x - a.right) / height, abs(first.y - second.y) / height
-    if first.is_plainly_print != second.is_plainly_print and first.is_long(height) and second.is_long(height):
+    flush = abs(a.x - b.x) < GUTTER_IN_HEIGHTS * height
+    unlike = first.is_plainly_print != second.is_plainly_print and first.is_long(height) and second.is_long(height)
+    if unlike and not flush:
         return False
     if down < SAME_LINE_IN_HEIGHTS:
         return across < GUTTER_IN_HEIGHTS
-    flush = abs(a.x - b.x) < GUTTER_IN_HEIGHTS * height
     return across < 0 and down < (POSTSCRIPT_IN_HEIGHTS + 1 if flush else LEADING_IN_HEIGHTS + 1)
 
 

@@ -15,7 +15,7 @@ from olai.scripts import Script
 
 LENGTHS = (5, 6)
 """Of a postcode in Sri Lanka, and in India."""
-LENGTHS_BY_SCRIPT = {"si": (5,), "ml": (6,), "gu": (6,)}
+LENGTHS_BY_SCRIPT: dict[str, tuple[int, ...]] = {"si": (5,), "ml": (6,), "gu": (6,)}
 """Tamil is written in both."""
 _CODE_TITLE = re.compile(r"^(pin|zip)$|(post|postal|pin|zip)[\W_]*(code|no|number)", re.IGNORECASE)
 _AREA_TITLE = re.compile(r"district|province|state|taluk|division|region|circle", re.IGNORECASE)
@@ -52,7 +52,7 @@ class Directory:
     @classmethod
     def of(cls, lexicon: Lexicon) -> Self:
         """Made once for a lexicon. Raises `InvalidLexiconError` if a postcode is malformed."""
-        return lexicon.index(cls, lambda: cls(lexicon))
+        return lexicon.index("directory", lambda: cls(lexicon))
 
     def route(self, rows: list[int], script: Script, confidence: float) -> Route:
         """To a row; or to several, with what they have in common."""

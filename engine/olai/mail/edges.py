@@ -56,7 +56,7 @@ def _outlined(blank: Pixels, scale: float) -> Sheet | None:
     inner[np.concatenate(([0], labels[0], labels[-1], labels[:, 0], labels[:, -1]))] = False
     if not inner.any():
         return None
-    hull = cv2.convexHull(cv2.findNonZero(highest(inner[labels].view(np.uint8), 3))).astype(np.float32)
+    hull = cv2.convexHull(cv2.findNonZero(highest(inner[labels.astype(np.intp)].view(np.uint8), 3))).astype(np.float32)
     quad = np.reshape(cv2.approxPolyN(hull, 4) if len(hull) > 4 else hull, (-1, 2))
     if len(quad) != 4 or cv2.contourArea(hull) < max(LEAST_AREA * smooth.size, LEAST_FIT * cv2.contourArea(quad)):
         return None

@@ -43,16 +43,8 @@ def find_rings(ink: Mask, stroke: float) -> list[Ring]:
     if min(ink.shape) < 2 * least or least < 3 * COARSENESS:
         return []
     small = cv2.resize(ink * np.uint8(255), None, fx=1 / COARSENESS, fy=1 / COARSENESS, interpolation=cv2.INTER_AREA)
-    radii = {"minRadius": int(least / COARSENESS), "maxRadius": int(most / COARSENESS)}
-    circles = cv2.HoughCircles(
-        cv2.GaussianBlur(small, (3, 3), 0),
-        cv2.HOUGH_GRADIENT,
-        1.5,
-        least / COARSENESS,
-        param1=EDGE,
-        param2=VOTES,
-        **radii,
-    )
+    smallest, largest, smooth = int(least / COARSENESS), int(most / COARSENESS), cv2.GaussianBlur(small, (3, 3), 0)
+    circles = cv2.HoughCircles(smooth, cv2.HOUGH_GRADIENT, 1.5, smallest, None, EDGE, VOTES, smallest, largest)
     wide, found = grown(ink, 2 * stroke), list[Ring]()
     for x, y, _ in [] if circles is None else (circles[0, :CANDIDATES] * COARSENESS).tolist():
         ring = _fitted(wide, x, y, np.arange(least, most), round(3 * stroke))

@@ -4,7 +4,7 @@ Every way in which the address may have come about gets its prior times its like
 if nearly all of that weight lies with one row whose place and postcode are both as written.
 """
 
-from collections import Counter
+from collections import defaultdict
 from dataclasses import dataclass
 from heapq import nlargest
 
@@ -79,7 +79,7 @@ def _by_both(address: Address, directory: Directory, script: Script) -> Verdict:
     slipped = codes.slipped([postcodes[row] for row in named[:SLIPPING_ROWS]])
 
     # Rows that repeat a place and its postcode are one route.
-    agreed, disputed, unnamed = (Counter[int]() for _ in range(3))
+    agreed, disputed, unnamed = (defaultdict[int, float](float) for _ in range(3))
     firsts: dict[tuple[str, str], int] = {}
     for row in sorted({*named, *suspects}):
         code, first = postcodes[row], firsts.setdefault((directory.place(row, script), postcodes[row]), row)
@@ -91,19 +91,20 @@ def _by_both(address: Address, directory: Directory, script: Script) -> Verdict:
         )
     area = float(np.mean([1, *evidence.area.values()]))
     nowhere = UNLISTED_PLACE * (OTHER_NUMBER + UNLISTED_CODE * codes.any_number) * max(area, 1)
-    total = agreed.total() + disputed.total() + unnamed.total() + nowhere
+    agreement, dispute, by_code = (sum(weights.values()) for weights in (agreed, disputed, unnamed))
+    total = agreement + dispute + by_code + nowhere
 
     # Where the two disagree, or only one is known, a route is as likely wrong as right.
     shares = {row: (agreed[row] + (disputed[row] + unnamed[row]) / 2) / total for row in agreed}
     routes = [directory.route([row], script, shares[row]) for row in nlargest(MOST_ROUTES, shares, shares.__getitem__)]
     best = max(agreed, key=agreed.__getitem__, default=-1)
     surest, seen = agreed[best], evidence.place.get(best, 0) >= LEGIBLE * evidence.area.get(best, 1)
-    if seen and surest >= (TRUSTED if address.postcode else TRUSTED_ALONE) * total:
+    if seen and surest >= (TRUSTED if address.postcode and directory.rows else TRUSTED_ALONE) * total:
         return Verdict(_best(routes), [])
     doubts = {
-        "postcode_mismatch": disputed.total(),
-        "unknown_place": unnamed.total() + nowhere + surest * (not seen),
-        "several_routes": agreed.total() - surest,
+        "postcode_mismatch": dispute,
+        "unknown_place": by_code + nowhere + surest * (not seen),
+        "several_routes": agreement - surest,
     }
     reasons = [max(doubts, key=doubts.__getitem__)]
     if not address.postcode:

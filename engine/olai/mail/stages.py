@@ -60,7 +60,7 @@ def locate(draft: Draft, script: str, resources: Resources) -> dict[str, float]:
 
 def _cut_out(image: Pixels, face: Face, window: Box) -> View:
     """A window of the survey, from the uploaded page's own pixels."""
-    source = project(np.linalg.inv(face.survey.forward), window.corners)
+    source = project(np.linalg.inv(face.survey.forward).astype(float), window.corners)
     scale = np.sqrt(cv2.contourArea(source.astype(np.float32)) / (window.width * window.height))
     forward = np.array([[scale, 0, -scale * window.x], [0, scale, -scale * window.y], [0, 0, 1]]) @ face.survey.forward
     grey = warp(clearest_grey(image), forward, (round(scale * window.width), round(scale * window.height)), fill=0)

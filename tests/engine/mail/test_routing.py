@@ -111,6 +111,12 @@ def test_without_a_directory_the_postcode_is_the_route():
     assert routed("மேலூர்", directory=None) == ([], ["no_postcode"])
 
 
+@pytest.mark.parametrize(("table", "postcode"), [("625106;மேலூர்\n636001;சேலம்", "625106"), ("மேலூர்\nசேலம்", "")])
+def test_two_columns_or_a_bare_list_are_a_directory(table, postcode):
+    simple = Directory.of(Lexicon.parse(table.encode(), "offices"))
+    assert routed("மேலூர் 625106", directory=simple) == ([("மேலூர்", postcode)], [])
+
+
 def test_a_directory_in_english_routes_by_postcode():
     english = Directory.of(Lexicon.parse(b"Office,Pincode\nMelur,625106\nSalem,636001\nFort,636001", "offices"))
     assert routed("மேலூர் 625106", directory=english) == ([("Melur", "625106")], [])
