@@ -46,7 +46,7 @@ def assign(blots: Blots, boxes: list[Box], open_ended: Mask) -> Integers:
     owners = np.where(left_over, box[main], owners)[blots.numbers]
 
     shares = (middles >= SHARED * middles[main][blot]) & (middles > LETTER_IN_LINES * LINE)
-    for number in np.flatnonzero(np.bincount(blot, shares) > 1):
+    for number in np.flatnonzero(np.bincount(blot, shares) > 1).tolist():
         _part(blots, number, box[shares & (blot == number)], boxes, owners)
     return owners
 

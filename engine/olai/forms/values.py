@@ -18,6 +18,8 @@ BROKEN_RULE = 0.01
 """The odds that what was written is not what the pattern or lexicon allows."""
 NEGLIGIBLE = 1e-3
 """A spelling with this share of the reading's probability is not worth trying."""
+RIVAL = 0.1
+"""An entry may replace the reading unasked if the ink gives it this share of the reading's probability."""
 CLEARLY_READ = 0.9
 """A reading so sure stays, however near an entry is."""
 TICK = 0.035
@@ -80,7 +82,7 @@ def _patterned(known: list[Guess], allows: Callable[[str], bool]) -> Value:
 def _listed(read: Value, known: list[Guess], entries: list[Guess]) -> Value:
     """An entry replaces the reading unasked only if the recogniser itself thought of it."""
     reading, (entry, confidence) = str(read.value), entries[0] if entries else ("", 0.0)
-    thought_of = {_letters(text) for text, probability in known if probability >= BROKEN_RULE * known[0][1]}
+    thought_of = {_letters(text) for text, probability in known if probability >= RIVAL * known[0][1]}
     if confidence > 0.5 and _letters(entry) in thought_of:
         return Value(entry, confidence, best_of(entries, but=entry))
     if confidence > 0.5 and read.confidence < CLEARLY_READ:
