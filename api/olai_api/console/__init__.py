@@ -52,5 +52,5 @@ def get_setup() -> Response:
 @routes.after_request
 def _confine(response: Response) -> Response:
     response.headers["Content-Security-Policy"] = "; ".join(POLICY)
-    response.headers["Referrer-Policy"] = "no-referrer"
+    response.headers["Referrer-Policy"] = "same-origin"
     return response

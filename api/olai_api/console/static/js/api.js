@@ -5,7 +5,7 @@ import { key } from "./key.js";
 import { pause } from "./timing.js";
 import { sentence } from "./words.js";
 
-export class ApiError extends Error {
+class ApiError extends Error {
   constructor({ status = 0, code = "unreachable", detail = "the service cannot be reached" }, retryAfter) {
     super(sentence(detail));
     Object.assign(this, { status, code, retryAfter });
@@ -31,7 +31,7 @@ export async function reach(url, init) {
 }
 
 /** `form` is sent as multipart fields, and `json` as the body. */
-export async function request(method, path, { query, form, json, headers = {}, signal } = {}) {
+async function request(method, path, { query, form, json, headers = {}, signal } = {}) {
   const init = { method, signal, headers: new Headers(headers) };
   const token = key.value;
   if (token) init.headers.set("Authorization", `Bearer ${token}`);

@@ -1,7 +1,8 @@
 // Shows the view that the address names.
 //
-// A view is an async function of `{ params, query, signal }` that gives an element with an <h1>. Whatever has `data-first`, or else the
-// heading, gets the focus. The signal is aborted when the view is left, which ends its requests, timers and listeners.
+// A view is an async function of `{ params, query, signal }` that gives an element with an <h1>. Whatever has
+// `data-first`, or else the heading, gets the focus. The signal is aborted when the view is left, which ends its
+// requests, timers and listeners.
 
 import { currentAddress } from "./address.js";
 import { key } from "./key.js";

@@ -5,7 +5,10 @@ export function pause(seconds, signal) {
     signal?.throwIfAborted();
     const abort = () => reject(signal.reason);
     signal?.addEventListener("abort", abort);
-    setTimeout(() => resolve(signal?.removeEventListener("abort", abort)), 1000 * seconds);
+    setTimeout(() => {
+      signal?.removeEventListener("abort", abort);
+      resolve();
+    }, 1000 * seconds);
   });
 }
 

@@ -1,6 +1,6 @@
 // How the next files are to be read. The choices last as long as the tab.
 
-import { namesOf } from "../library.js";
+import { listed, namesOf } from "../library.js";
 import { setup } from "../setup.js";
 import { field, select } from "../ui/controls.js";
 import { h } from "../ui/dom.js";
@@ -12,7 +12,8 @@ const ONLY_FOR = { template: "form", directory: "envelope", rows: "grid", column
 
 /** `values()` gives the form fields of a job, leaving out the defaults. */
 export async function optionsForm(wanted, signal) {
-  const [templates, lexicons] = await Promise.all([namesOf("templates", signal), namesOf("lexicons", signal)]);
+  const [templates, lexicons] = await Promise.all([namesOf("templates", signal), listed("lexicons", signal)]);
+  const directories = lexicons.filter((lexicon) => !lexicon.directory_fault).map(({ name }) => name);
   const chosen = { ...DEFAULTS, ...JSON.parse(sessionStorage.getItem(SLOT)), ...wanted };
   const menu = (name, choices, attributes) => select(choices, chosen[name], { name, ...attributes });
   const codes = (values) => values.map((value) => [value, label(value)]);
@@ -32,7 +33,7 @@ export async function optionsForm(wanted, signal) {
       "Template",
       menu("template", templates.length ? names(templates) : [["", "None drawn yet"]], { required: true }),
     ),
-    field("Directory", menu("directory", [["", "None"], ...names(lexicons)])),
+    field("Directory", menu("directory", [["", "None"], ...names(directories)])),
     field("Rows", number("rows")),
     field("Columns", number("columns")),
     field("Characters", menu("charset", codes(setup.charsets))),

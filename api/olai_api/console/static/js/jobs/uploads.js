@@ -87,6 +87,8 @@ class Uploads extends EventTarget {
     } catch (error) {
       // Another file with the same name, size and date.
       if (error.code === "idempotency_key_reused") return { state: "waiting", key: freshKey() };
+      if (!error.status && !(await readable(file)))
+        return { state: "refused", reason: "It has changed or gone since it was chosen." };
       if (error.status !== 429)
         return { state: error.passing ? "failed" : "refused", reason: error.message, tried: true };
       upload.reason = error.message;
@@ -100,6 +102,13 @@ class Uploads extends EventTarget {
     this.dispatchEvent(new Event("change"));
   }
 }
+
+/** A browser reports a file that it cannot read as a failure of the network. */
+const readable = (file) =>
+  file
+    .slice(0, 1)
+    .arrayBuffer()
+    .catch(() => false);
 
 /** The same for the same file and options, so that dropping a folder again after a closed tab doubles nothing. */
 function steadyKey({ name, size, lastModified }, options) {

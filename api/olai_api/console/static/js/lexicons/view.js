@@ -39,10 +39,16 @@ export async function lexiconsView({ signal }) {
     await load();
   }
 
-  const row = ({ name, entries, columns, created_at }) =>
+  const row = ({ name, entries, columns, directory_fault, created_at }) =>
     h(
       "tr",
-      h("th", { scope: "row" }, h("bdi", name), h("small", columns.length > 1 && columns.join(" · "))),
+      h(
+        "th",
+        { scope: "row" },
+        h("bdi", name),
+        h("small", columns.length > 1 && columns.join(" · ")),
+        directory_fault && h("small.reasons", `Not for routing mail: ${directory_fault}`),
+      ),
       h("td", entries.toLocaleString("en")),
       h("td.minor", moment(created_at)),
       h(

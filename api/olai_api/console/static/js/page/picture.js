@@ -14,10 +14,13 @@ const BOXES = [
   ["none", "No boxes"],
 ];
 
+const RING_ROOM = 0.18;
+
 export class Picture {
   #foot = h("div.bar");
   #parts = new Map();
   #selected = null;
+  #ring = svg("rect.ring");
 
   constructor(job, page, { stage = "", boxes = "parts" }, signal) {
     Object.assign(this, { page, signal, address: pagePath(job, page.number) });
@@ -43,13 +46,15 @@ export class Picture {
       parts: (part) => box(roomy(part.box), part, part.target),
       glyphs: (part) => part.glyphs.map((glyph) => box(glyph.box, glyph, part.target)),
     }[this.mode.value];
-    fill(this.viewer.layer, draw && [...parts.values()].map(draw));
+    fill(this.viewer.layer, this.#ring, draw && [...parts.values()].map(draw));
   }
 
   point(part) {
     this.#selected = part;
     const box = !this.stage && part?.box;
-    this.viewer.spotlight(box && roomy(box));
+    const spot = box && roomy(box, RING_ROOM);
+    this.viewer.spotlight(spot);
+    assign(this.#ring, rectangle(spot || [0, 0, 0, 0]));
     if (box && this.viewer.size) this.viewer.reveal(box);
   }
 

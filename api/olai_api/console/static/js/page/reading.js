@@ -21,7 +21,7 @@ export class Reading {
 
   constructor(job, page, query, signal) {
     Object.assign(this, { job, signal, picture: new Picture(job, page, query, signal) });
-    const copy = async () => notify("Copied.", await navigator.clipboard.writeText(this.page.text));
+    const copy = () => navigator.clipboard.writeText(this.page.text).then(() => notify("Copied."));
     const title = h("h2", page.form ? "Fields" : page.envelope ? "Address" : "Text");
     const bar = h(
       "div.bar",
@@ -31,7 +31,7 @@ export class Reading {
     this.panel = h("section.card", { "aria-label": "Reading" }, bar, this.#text);
     this.element = h(
       "div.split",
-      { onpointerover: (event) => this.#light(targetOf(event.target)) },
+      { onpointerover: (event) => this.#light(targetOf(event.target)), onpointerleave: () => this.#light() },
       this.picture.element,
       this.panel,
     );
@@ -50,9 +50,10 @@ export class Reading {
     const chosen = handles.find((handle) => targetOf(handle) === target);
     // The text is one stop for Tab, and the arrow keys move within it.
     this.stop = chosen ?? (handles.includes(this.stop) ? this.stop : handles[0]);
-    for (const handle of handles)
+    for (const handle of handles) {
       assign(handle, { "aria-pressed": handle === chosen, tabindex: handle === this.stop ? 0 : -1 });
-    chosen?.scrollIntoView({ block: "nearest" });
+    }
+    requestAnimationFrame(() => chosen?.scrollIntoView({ block: "nearest" })); // A deep link selects before it shows.
   }
 
   get #handles() {
@@ -86,8 +87,9 @@ export class Reading {
 
   #light(target) {
     for (const element of this.element.querySelectorAll(".lit")) element.classList.remove("lit");
-    for (const element of target ? this.element.querySelectorAll(`[data-target="${CSS.escape(target)}"]`) : [])
-      element.classList.add("lit");
+    if (!target) return;
+    const twins = this.element.querySelectorAll(`[data-target="${CSS.escape(target)}"]`);
+    for (const element of twins) element.classList.add("lit");
   }
 
   #click(event) {

@@ -15,6 +15,8 @@ import { moment, sentence } from "../words.js";
 import { downloads } from "./downloads.js";
 import { Reading } from "./reading.js";
 
+const LOOK_SECONDS = 0.7;
+
 export async function jobView({ params: [id, given = 1], query, signal }) {
   const number = Number(given);
   const [title, facts, tools, body] = [h("bdi"), h("div.row.muted"), h("div.row"), h("div.card.stand-in")];
@@ -41,12 +43,12 @@ export async function jobView({ params: [id, given = 1], query, signal }) {
 
   const view = h("div.desk", h("header.heading", h("div", h("h1", title), facts), tools), body);
   await load();
-  // The last error stays in view only while there is no page to show, and the next look may clear it.
-  poll(
-    () => !job.ended_at && 0.7,
-    () => load().catch((error) => page || fill(body, failure(error, refresh))),
-    signal,
-  );
+  const look = () =>
+    load().catch((error) => {
+      if (error.status === 404) return refresh();
+      if (!page) fill(body, failure(error, refresh));
+    });
+  poll(() => !job.ended_at && LOOK_SECONDS, look, signal);
   return view;
 }
 

@@ -141,22 +141,12 @@ function training(job, queue) {
 }
 
 function help() {
-  const keys = [
-    [["↑", "↓"], "Try another reading"],
-    [["Alt", "1–6"], "Pick one and go on"],
-    [["Esc"], "Back to the first reading"],
-  ];
+  const kbd = (name) => h("kbd", name);
+  const entry = (names, effect) => h("div", h("dt", names.map(kbd)), h("dd", effect));
   return h(
     "dl.keys",
-    keys.map(([names, effect]) =>
-      h(
-        "div",
-        h(
-          "dt",
-          names.map((name) => h("kbd", name)),
-        ),
-        h("dd", effect),
-      ),
-    ),
+    entry(["↑", "↓"], "Try another reading"),
+    entry(["Alt", "1–6"], "Pick one and go on"),
+    entry(["Esc"], "Back to the first reading"),
   );
 }

@@ -1,6 +1,6 @@
 // The arithmetic of a field's box: [x, y, width, height] in whole pixels, inside a blank of a given size.
 
-export const LEAST_SIDE = 4;
+const LEAST_SIDE = 4;
 
 const within = (value, least, most) => Math.min(Math.max(Math.round(value), least), most);
 
@@ -24,7 +24,7 @@ export function resized(box, grip, shift, size) {
 
 export const confined = (box, size) => resized(box, [0, 0], [0, 0], size);
 
-export function cellsOf({ box: [x, y, width, height], cells = 0 }) {
+export function cellsOf({ box: [x, y, width, height], cells }) {
   if (Array.isArray(cells)) return cells;
   return Array.from({ length: cells ?? 0 }, (_, place) => [x + (place * width) / cells, y, width / cells, height]);
 }

@@ -10,6 +10,9 @@ const GRIP = 9;
 const LABEL = 12;
 const LEAST_DRAG = 5;
 
+/** On a small blank, labels shrink with it. */
+const LABELS_ACROSS = 45;
+
 const GRIPS = { nw: [-1, -1], n: [0, -1], ne: [1, -1], e: [1, 0], se: [1, 1], s: [0, 1], sw: [-1, 1], w: [-1, 0] };
 
 /** Fires "drawn" when a new field has been drawn. */
@@ -34,6 +37,7 @@ export class Canvas extends EventTarget {
   #draw() {
     const { definition, selected } = this.draft;
     const pixel = 1 / this.viewer.scale;
+    const lettering = Math.min(LABEL * pixel, (this.viewer.size?.[0] ?? 0) / LABELS_ACROSS);
     const shape = (field, place) =>
       svg(
         field === selected ? "g.drawn.selected" : "g.drawn",
@@ -42,7 +46,7 @@ export class Canvas extends EventTarget {
         svg("rect.outline", rectangle(field.box)),
         svg(
           "text",
-          { x: field.box[0] + GRIP * pixel, y: field.box[1] - 4 * pixel, "font-size": LABEL * pixel },
+          { x: field.box[0] + GRIP * pixel, y: field.box[1] - 4 * pixel, "font-size": lettering },
           field.name,
         ),
       );

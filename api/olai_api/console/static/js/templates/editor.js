@@ -11,7 +11,8 @@ import { confined } from "./boxes.js";
 import { Canvas } from "./canvas.js";
 import { downloads } from "./downloads.js";
 import { Draft, editLink, unsaved } from "./draft.js";
-import { KINDS, fieldForm, scriptChoices } from "./field-form.js";
+import { fieldForm, scriptChoices } from "./field-form.js";
+import { fieldList } from "./field-list.js";
 
 export async function editorView({ params: [name = ""], signal }) {
   if (!name && !unsaved.has(name)) {
@@ -24,7 +25,8 @@ export async function editorView({ params: [name = ""], signal }) {
   const [draft, lexicons] = await Promise.all([Draft.open(name, signal), namesOf("lexicons", signal)]);
   const canvas = new Canvas(draft, signal);
   const form = fieldForm(draft, canvas.viewer, lexicons);
-  const [title, state, list, trouble] = [h("bdi"), h("p.muted"), h("div.scroll"), h("div.refusals", { role: "alert" })];
+  const list = fieldList(draft, canvas.viewer);
+  const [title, state, trouble] = [h("bdi"), h("p.muted"), h("div.refusals", { role: "alert" })];
   const undo = button("Undo", () => draft.undo(), { kind: "quiet" });
   const named = h("input", {
     ...verbatim,
@@ -55,39 +57,18 @@ export async function editorView({ params: [name = ""], signal }) {
   function add() {
     const { size } = canvas.viewer;
     if (!size) return;
-    const [x, y, width, height] = draft.definition.fields.at(-1)?.box ?? [
-      size[0] / 3,
-      size[1] / 3,
-      size[0] / 3,
-      size[1] / 20,
-    ];
+    const first = [size[0] / 3, size[1] / 3, size[0] / 3, size[1] / 20];
+    const [x, y, width, height] = draft.definition.fields.at(-1)?.box ?? first;
     draft.add(confined([x, Math.min(y + 1.4 * height, size[1] - height), width, height], size));
     form.rename();
   }
 
   function draw() {
-    const { fields } = draft.definition;
-    const focused = list.contains(document.activeElement);
-    const hint = { title: "No fields yet", text: "Drag across each place where people write, from corner to corner." };
     fill(title, draft.storedAs || "New template");
-    fill(state, count(fields.length, "field"), draft.dirty ? " · Unsaved changes" : " · Saved");
-    fill(list, fields.length ? h("ul.records", { "aria-label": "Fields" }, fields.map(row)) : empty(hint));
+    fill(state, count(draft.definition.fields.length, "field"), draft.dirty ? " · Unsaved changes" : " · Saved");
     undo.disabled = !draft.canUndo;
     form.show();
-    const chosen = list.querySelector("[aria-pressed=true]");
-    if (focused) chosen?.focus();
-  }
-
-  function row(one) {
-    const onclick = () => {
-      draft.select(one);
-      canvas.viewer.reveal(one.box);
-    };
-    const attributes = { type: "button", "aria-pressed": one === draft.selected, onclick };
-    return h(
-      "li",
-      h("button.record", attributes, h("bdi", one.name ?? "Unnamed"), h("small", KINDS[one.kind ?? "text"])),
-    );
+    list.show();
   }
 
   canvas.addEventListener("drawn", form.rename);
@@ -110,7 +91,7 @@ export async function editorView({ params: [name = ""], signal }) {
     h(
       "div.split.editor",
       h("section.card", { "aria-label": "Blank form" }, tools, canvas.viewer.element),
-      h("section.card", { "aria-label": "Template" }, about, list, form.element),
+      h("section.card", { "aria-label": "Template" }, about, list.element, form.element),
     ),
   );
 }

@@ -65,7 +65,11 @@ export function fieldForm(draft, viewer, lexicons) {
       button("Delete field", remove, { icon: "trash", kind: "quiet" }),
     ),
   );
-  element.addEventListener("input", () => changing || draft.checkpoint((changing = true)), { capture: true });
+  const beforeChange = () => {
+    if (!changing) draft.checkpoint();
+    changing = true;
+  };
+  element.addEventListener("input", beforeChange, { capture: true });
 
   function show(evenIfTyping = false) {
     const { selected } = draft;

@@ -48,7 +48,11 @@ async function start(files) {
 }
 
 function reminder([name, { definition }]) {
-  const discard = button("Discard", () => refresh(unsaved.delete(name)), { kind: "quiet" });
+  const forget = () => {
+    unsaved.delete(name);
+    return refresh();
+  };
+  const discard = button("Discard", forget, { kind: "quiet" });
   return h(
     "div.row",
     banner(h("a", { href: editLink(name) }, name || definition.name || "A new template"), " has unsaved changes."),

@@ -5,7 +5,7 @@ import { icon } from "./icons.js";
 import { complain } from "./notices.js";
 
 /** A listener that runs `action` once at a time, marks `element` as busy meanwhile, and reports a failure. */
-export const attempt = (element, action) => async (event) => {
+const attempt = (element, action) => async (event) => {
   event.preventDefault();
   if (element.ariaBusy) return;
   element.ariaBusy = "true";

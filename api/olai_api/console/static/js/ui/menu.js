@@ -14,7 +14,7 @@ export function downloadMenu(title, items) {
   const item = ([name, action]) =>
     h(
       "li",
-      button(name, async () => fold(await action())),
+      button(name, () => Promise.resolve(action()).then(fold)),
     );
   const menu = h(
     "details.menu",
