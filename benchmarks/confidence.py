@@ -1,4 +1,4 @@
-"""How far confidence and `script="auto"` can be trusted, on real handwriting: `python benchmarks/confidence.py DATA`.
+"""How far confidence and `script="auto"` can be trusted, on real handwriting: `python -m benchmarks.confidence DATA`.
 
 DATA is the reference data, with its cases.jsonl.
 """

@@ -1,4 +1,4 @@
-"""The envelope layout on synthetic envelopes, addressed with real glyphs: `python benchmarks/envelopes.py DATA`.
+"""The envelope layout on synthetic envelopes, addressed with real glyphs: `python -m benchmarks.envelopes DATA`.
 
 DATA is the reference data. Develop with `--split train`, which takes other glyphs and other seeds.
 """
@@ -14,10 +14,10 @@ from unittest.mock import patch
 
 import cv2
 import numpy as np
-from composing import photographed, scanned
-from envelope_addressing import REGIONS, Address, Country, Gapless, Place, address, envelope
 
 import olai
+from benchmarks.synthetic.composing import photographed, scanned
+from benchmarks.synthetic.envelope_addressing import REGIONS, Address, Country, Gapless, Place, address, envelope
 from olai import methods
 from olai.intake import open_scan
 from olai.pipeline import run_stage

@@ -1,6 +1,6 @@
 """The cost of each export for a long document against a short one, on a synthetic page.
 
-Usage: python benchmarks/exports.py [PAGES]
+Usage: python -m benchmarks.exports [PAGES]
 """
 
 import sys

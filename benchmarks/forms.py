@@ -1,4 +1,4 @@
-"""The form layout on synthetic forms that are filled with real glyphs: `python benchmarks/forms.py DATA`.
+"""The form layout on synthetic forms that are filled with real glyphs: `python -m benchmarks.forms DATA`.
 
 DATA is the reference data. Develop with `--split train`, which takes other glyphs and other seeds.
 """
@@ -13,12 +13,12 @@ from pathlib import Path
 
 import cv2
 import numpy as np
-from composing import Glyphs, photographed, scanned
-from form_designs import LEXICON_ENTRIES, STYLES, Design
-from form_filling import Filler
 from rapidfuzz.distance import Levenshtein
 
 import olai
+from benchmarks.synthetic.composing import Glyphs, photographed, scanned
+from benchmarks.synthetic.form_designs import LEXICON_ENTRIES, STYLES, Design
+from benchmarks.synthetic.form_filling import Filler
 from olai.scripts import SCRIPTS
 from olai.tables import respelled
 

@@ -1,4 +1,4 @@
-"""How honest and how quick a lexicon's matches are: `python benchmarks/lexicons.py DATA`.
+"""How honest and how quick a lexicon's matches are: `python -m benchmarks.lexicons DATA`.
 
 Place names are set from real glyphs, so the figures are synthetic. A fifth of them are taken out of the lexicon.
 """
@@ -9,9 +9,9 @@ from pathlib import Path
 
 import cv2
 import numpy as np
-from envelope_addressing import REGIONS, Country, Gapless
 
 import olai
+from benchmarks.synthetic.envelope_addressing import REGIONS, Country, Gapless
 from olai.layout.lines import single
 from olai.lexicons import Lexicon, match
 from olai.recognition.lattice import recognize

@@ -7,9 +7,9 @@ from types import SimpleNamespace
 
 import cv2
 import numpy as np
-from composing import _SYLLABLE, ABOVE, Glyphs, Writer, font_file
-from envelope_stationery import MM, Stationery, printed, turned
 
+from benchmarks.synthetic.composing import _SYLLABLE, ABOVE, Glyphs, Writer, font_file
+from benchmarks.synthetic.envelope_stationery import MM, Stationery, printed, turned
 from olai.lexicons import Lexicon
 from olai.scripts import SCRIPTS
 from olai.tables import respelled

@@ -5,9 +5,9 @@ from dataclasses import dataclass
 
 import cv2
 import numpy as np
-from composing import print_font
 from PIL import Image, ImageDraw
 
+from benchmarks.synthetic.composing import print_font
 from olai.forms import Definition, Template
 from olai.geometry import Box
 from olai.lexicons import Lexicon

@@ -4,8 +4,8 @@ import re
 
 import cv2
 import numpy as np
-from composing import ABOVE, stamp
 
+from benchmarks.synthetic.composing import ABOVE, stamp
 from olai.scripts import SCRIPTS
 
 LEFT_EMPTY = 0.1

@@ -5,8 +5,9 @@ Lengths are millimetres.
 
 import cv2
 import numpy as np
-from composing import print_font, stamp
 from PIL import Image, ImageDraw
+
+from benchmarks.synthetic.composing import print_font, stamp
 
 MM = 200 / 25.4
 SIZES = [(220, 110), (229, 102), (162, 114), (178, 127), (229, 162)]
