@@ -53,7 +53,9 @@ def apply(page: Page, corrections: Iterable[Correction]) -> Page:
             _Edit(page, word_of, correction).correct(part)
     for line in page.lines:
         line.text = _joined(line.words)
-    page.text = "\n".join(line.text for line in page.lines if line.text)
+    # A field in which nothing was read has no line to hold what was typed for it.
+    typed = [field.value for field in page.fields if not field.glyphs and isinstance(field.value, str)]
+    page.text = "\n".join(filter(None, [*(line.text for line in page.lines), *typed]))
     return page
 
 

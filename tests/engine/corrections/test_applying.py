@@ -83,6 +83,12 @@ def test_a_field_and_its_words_follow_each_other():
     assert (corrected.text, labels(corrected)) == ("மதுரை\n૧૨ ૪", "ம து ை ர ૧ ૨ ૪")
 
 
+def test_what_is_typed_for_a_field_that_was_read_as_empty_shows_in_the_text():
+    form = FORM.model_copy(deep=True)
+    form.fields.append(form.fields[0].model_copy(update={"name": "street", "value": "", "glyphs": []}))
+    assert apply(form, corrections(("field:street", "மேல வீதி"))).text == f"{FORM.text}\nமேல வீதி"
+
+
 def test_accepting_changes_no_value():
     corrected = apply(FORM, corrections(("word:0", "மதரை"), ("field:age", "123")))
     assert [one.value for one in corrected.fields] == ["மதுரை", "123", False]
