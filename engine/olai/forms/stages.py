@@ -17,9 +17,7 @@ from olai.forms.placement import Place, Placement
 from olai.forms.template import Template
 from olai.forms.transcribing import Entry, Recognizer, transcribe
 from olai.forms.unprinting import unprinted
-from olai.geometry import Box, Mask, Pixels
-from olai.imaging.blots import Floats
-from olai.imaging.frames import heading
+from olai.geometry import Mask, Pixels
 from olai.imaging.lighting import to_grey
 from olai.layout.strips import Segmentation
 from olai.recognition.reading import Reading
@@ -54,14 +52,13 @@ def _take(draft: Draft, alignment: Alignment, template: Template) -> None:
     page, blank, bend, likeness = draft.page, template.blank, alignment.bend, alignment.likeness
     draft.image, printed = unprinted(alignment.view.grey, bend.picture(blank.depth))
     draft.moved(alignment.view.forward)
-    angle = heading(draft.to_source, draft.image.shape)
-    page.rotation, page.skew = round(angle / 90) * 90 % 360, round(angle - 90 * round(angle / 90), 2) + 0.0
+    draft.note_turn()
     differs = ["form_differs"] if likeness.differs else []
     page.warnings += differs
     draft.placement = Placement([], printed)
     for box, cells in zip(blank.boxes, blank.cells, strict=True):
         place = Place(bend.box(box), [*map(bend.box, cells)], [*differs])
-        if not inside(_corners(place.box), draft.to_source, (page.width, page.height)).all():
+        if not inside(place.box.corners, draft.to_source, (page.width, page.height)).all():
             place.reasons.append("cut_off")
         elif likeness.is_obscured(box, LINE / 4):
             place.reasons.append("obscured")
@@ -104,7 +101,7 @@ def recognize(draft: Draft, script: str, recognizer: Recognizer, resources: Reso
 
     ids = (glyph.id for glyph in page.glyphs())
     for field, place, reading in zip(fields, places, readings, strict=True):
-        page.fields.append(answer(field, place, reading, template, source_box(draft, _corners(place.box))))
+        page.fields.append(answer(field, place, reading, template, source_box(draft, place.box.corners)))
         page.fields[-1].glyphs = [next(ids) for words in reading.lines for word in words for _ in word.glyphs]
     page.warnings = [warning for warning in page.warnings if warning != "blank_page"]
     if not page.lines and not any(field.value for field in page.fields):
@@ -115,7 +112,3 @@ def _template(resources: Resources) -> Template:
     if resources.template is None:
         raise InvalidOptionError("layout: form needs a template")
     return resources.template
-
-
-def _corners(box: Box) -> Floats:
-    return np.array([[box.x, box.y], [box.right, box.y], [box.right, box.bottom], [box.x, box.bottom]], float)
