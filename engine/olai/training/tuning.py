@@ -69,7 +69,8 @@ class Course:
         script, own = self.base.script, self.base.header.labels
         known, given = set(own), {specimen.label for specimen in self.taught}
         new = sorted(label for label in given - known if not known.issuperset(script.to_glyphs(label)))
-        script = replace(script, letters=tuple(label for label in (*own, *new) if not label.isascii() or label in new))
+        written = (label for label in own if not label.isascii() and label not in script.fusions.values())
+        script = replace(script, letters=(*written, *new))
         glyphs = single_glyphs(self.taught, script)
         if not (present := sorted({glyph.label for glyph in glyphs})):
             raise InvalidTableError("every picture holds glyphs that touch: training needs crops of single ones")
