@@ -14,6 +14,9 @@ import psutil
 ROOT = Path(__file__).resolve().parents[2]
 OLAI = (sys.executable, "-m", "olai_cli")
 
+# A shell's background job ignores Ctrl-C, and would hand that on to the processes that tests interrupt.
+signal.signal(signal.SIGINT, signal.default_int_handler)
+
 
 def environment(**variables):
     """This process's, without any setting that could point at a real deployment or a proxy."""
