@@ -4,10 +4,10 @@ from collections.abc import Callable
 from dataclasses import replace
 from itertools import islice
 
-from olai.forms.spellings import best_of, guesses, spellings
+from olai.forms.spellings import guesses, spellings
 from olai.geometry import Patch
 from olai.layout.strips import Strip
-from olai.recognition.confidence import ALTERNATIVES
+from olai.recognition.confidence import ALTERNATIVES, best_of
 from olai.recognition.reading import ReadGlyph, Reading, ReadWord
 
 SURE = 0.99

@@ -2,10 +2,10 @@
 
 import heapq
 import math
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from itertools import islice
 
-from olai.recognition.confidence import ALTERNATIVES, LEAST_CONFIDENCE
+from olai.recognition.confidence import LEAST_CONFIDENCE
 from olai.recognition.reading import Guess, ReadGlyph, ReadWord
 
 MOST_SPELLINGS = 300
@@ -35,15 +35,6 @@ def spellings(words: list[ReadWord], to_text: Callable[[Sequence[str]], str]) ->
 
 def guesses(glyph: ReadGlyph) -> list[Guess]:
     return [(glyph.label or "", glyph.confidence), *glyph.alternatives]
-
-
-def best_of(others: Iterable[Guess], but: str = "") -> list[Guess]:
-    """The few that are worth listing as alternatives."""
-    best: dict[str, float] = {}
-    for text, probability in sorted(others, key=lambda guess: -guess[1]):
-        if text not in ("", but) and probability >= LEAST_CONFIDENCE:
-            best.setdefault(text, probability)
-    return list(best.items())[:ALTERNATIVES]
 
 
 def _choices(glyph: ReadGlyph) -> list[Guess]:

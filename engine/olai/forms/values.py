@@ -8,9 +8,9 @@ from itertools import islice, takewhile
 
 from olai.forms import patterns
 from olai.forms.definition import FieldDefinition
-from olai.forms.spellings import best_of, spellings
+from olai.forms.spellings import spellings
 from olai.lexicons import Lexicon, match
-from olai.recognition.confidence import ALTERNATIVES
+from olai.recognition.confidence import ALTERNATIVES, best_of
 from olai.recognition.reading import Guess, ReadWord
 from olai.scripts import SCRIPTS
 

@@ -2,6 +2,7 @@
 
 import math
 from collections import defaultdict
+from collections.abc import Iterable
 
 from olai.recognition.posterior import Posterior, Spelling
 from olai.recognition.reading import Guess, ReadGlyph, ReadWord
@@ -39,7 +40,7 @@ def _glyph(chosen: Candidate, rivals: list[tuple[Candidate, float]], script: Scr
             same_ink[rival.label] = scale * probability
         elif rival.label == chosen.label or rival.label in kin:
             agreeing += scale * probability
-    return ReadGlyph(chosen.start, chosen.stop, chosen.label, min(agreeing, 1), _best(same_ink))
+    return ReadGlyph(chosen.start, chosen.stop, chosen.label, min(agreeing, 1), best_of(same_ink.items()))
 
 
 def _joined(glyphs: list[ReadGlyph], script: Script) -> list[ReadGlyph]:
@@ -62,7 +63,7 @@ def _word(
     for (start, stop, labels), probability in spellings:
         if abs(start - first.start) < first.stop - first.start and abs(stop - last.stop) < last.stop - last.start:
             readings[script.to_text(labels)] += scale * probability
-    return ReadWord(glyphs, text, min(readings.pop(text, 0.0), 1), _best(readings))
+    return ReadWord(glyphs, text, min(readings.pop(text, 0.0), 1), best_of(readings.items()))
 
 
 def _middle(glyph: Candidate) -> int:
@@ -73,6 +74,10 @@ def _legible(glyph: Candidate) -> float:
     return math.pow(max(glyph.legibility, 0), LEGIBILITY_POWER)
 
 
-def _best(guesses: dict[str, float]) -> list[Guess]:
-    ranked = sorted(guesses.items(), key=lambda guess: -guess[1])[:ALTERNATIVES]
-    return [guess for guess in ranked if guess[1] >= LEAST_CONFIDENCE]
+def best_of(others: Iterable[Guess], but: str = "") -> list[Guess]:
+    """The few that are worth listing as alternatives."""
+    best: dict[str, float] = {}
+    for text, probability in sorted(others, key=lambda guess: -guess[1]):
+        if text not in ("", but) and probability >= LEAST_CONFIDENCE:
+            best.setdefault(text, probability)
+    return list(best.items())[:ALTERNATIVES]
