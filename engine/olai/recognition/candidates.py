@@ -45,13 +45,13 @@ def find_candidates(extents: Extents, offers: Offers, model: Model, alphabet: Al
     known = offers.likeliest | stand_alone(extents, offers.runs)
     outputs[known] = classify_runs(extents, offers.runs[known], model, alphabet)
     likelihood = margins(offers.runs, offers.scores)
+    doubted = None
     for floor in ROUNDS:
-        doubted = ~known & _in_doubt(offers, known, outputs[known])
+        if doubted is None:
+            doubted = ~known & _in_doubt(offers, known, outputs[known])
         if (fresh := doubted & (likelihood > floor)).any():
             outputs[fresh] = classify_runs(extents, offers.runs[fresh], model, alphabet)
-            known |= fresh
-        elif not doubted.any():
-            break
+            known, doubted = known | fresh, None
     return list_candidates(offers[known], outputs[known], alphabet, DEPTH)
 
 
