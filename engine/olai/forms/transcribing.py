@@ -3,22 +3,19 @@
 from collections import defaultdict
 from dataclasses import dataclass
 from functools import partial
-from typing import Protocol, Self
+from typing import Self
 
-from olai.forms import digits
 from olai.forms.combs import closed_up
 from olai.forms.definition import FieldDefinition
 from olai.forms.placement import Place
-from olai.forms.spellings import guesses
 from olai.layout.strips import Strip
+from olai.recognition.digits import reconsidered
 from olai.recognition.reading import Reading, ReadWord
+from olai.recognition.recognizer import Recognizer
+from olai.recognition.spellings import guesses
 from olai.scripts import SCRIPTS
 
 EITHER_DIGITS = "either-digits"
-
-
-class Recognizer(Protocol):
-    def __call__(self, strips: list[Strip], script: str, charset: str, layout: str) -> Reading: ...
 
 
 @dataclass(frozen=True)
@@ -57,7 +54,7 @@ def transcribe(entries: list[Entry], recognize: Recognizer) -> list[Reading]:
         together = recognize(strips, script, charset, layout)
         if charset.endswith("digits") and together.script in SCRIPTS:
             alone = partial(recognize, script=together.script, charset=charset, layout="character")
-            together = digits.reconsidered(together, strips, alone)
+            together = reconsidered(together, strips, alone)
         lines = iter(together.lines)
         for index in members:
             readings[index] = Reading(together.script, [next(lines) for _ in entries[index].strips])

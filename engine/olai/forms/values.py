@@ -8,10 +8,10 @@ from itertools import islice, takewhile
 
 from olai.forms import patterns
 from olai.forms.definition import FieldDefinition
-from olai.forms.spellings import spellings
 from olai.lexicons import Lexicon, match
 from olai.recognition.confidence import ALTERNATIVES, best_of
 from olai.recognition.reading import Guess, ReadWord
+from olai.recognition.spellings import spellings
 from olai.scripts import SCRIPTS
 
 BROKEN_RULE = 0.01

@@ -8,14 +8,14 @@ from itertools import accumulate, groupby, islice
 
 import numpy as np
 
-from olai.forms.digits import reconsidered
-from olai.forms.spellings import guesses
-from olai.forms.transcribing import Recognizer
 from olai.layout.strips import Strip
 from olai.lexicons.alignment import slots
 from olai.mail.address import PLAUSIBLE, Address, Number, count_letters, glyphs_of
 from olai.mail.directory import LENGTHS
+from olai.recognition.digits import reconsidered
 from olai.recognition.reading import ReadGlyph, ReadWord
+from olai.recognition.recognizer import Recognizer
+from olai.recognition.spellings import guesses
 from olai.scripts import Script
 
 FEWEST_DIGITS = 2.0

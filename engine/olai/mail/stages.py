@@ -5,7 +5,6 @@ import numpy as np
 
 from olai.assembly import assemble
 from olai.draft import Draft
-from olai.forms.transcribing import Recognizer
 from olai.geometry import Box, Mask, Pixels, project, warp
 from olai.imaging.blots import Hand
 from olai.imaging.enhance import fitted
@@ -20,6 +19,7 @@ from olai.mail.sighting import Role, Sighting
 from olai.mail.writing import address_lines, own_ink
 from olai.recognition.legibility import legibility
 from olai.recognition.reading import Reading
+from olai.recognition.recognizer import Recognizer
 from olai.resources import Resources
 from olai.results import Envelope
 from olai.scripts import SCRIPTS

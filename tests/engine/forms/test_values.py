@@ -3,10 +3,10 @@ import math
 import pytest
 
 from olai.forms import FieldDefinition
-from olai.forms.spellings import MOST_SPELLINGS, spellings
 from olai.forms.values import ticked, written
 from olai.lexicons import Lexicon
 from olai.recognition.reading import ReadGlyph, ReadWord
+from olai.recognition.spellings import MOST_SPELLINGS, spellings
 from olai.scripts import SCRIPTS
 
 TOWNS = Lexicon.parse("கடலூர்\nமதுரை\nவேலூர்\nகரூர்".encode(), "towns")

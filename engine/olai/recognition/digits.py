@@ -4,11 +4,11 @@ from collections.abc import Callable
 from dataclasses import replace
 from itertools import islice
 
-from olai.forms.spellings import guesses, spellings
 from olai.geometry import Patch
 from olai.layout.strips import Strip
 from olai.recognition.confidence import ALTERNATIVES, best_of
 from olai.recognition.reading import ReadGlyph, Reading, ReadWord
+from olai.recognition.spellings import guesses, spellings
 
 SURE = 0.99
 UNLISTED = 0.001
