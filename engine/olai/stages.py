@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from contextlib import suppress
+from typing import Protocol
 
 import numpy as np
 
@@ -10,28 +11,39 @@ from olai.assembly import assemble
 from olai.draft import Draft
 from olai.errors import InvalidModelError, TooLargeError
 from olai.forms import stages as form
-from olai.geometry import warp
+from olai.geometry import Mask, warp
 from olai.imaging.blots import more_blots_than
-from olai.imaging.frames import heading, straightening, warp_ink
+from olai.imaging.frames import straightening, warp_ink
 from olai.imaging.orientation import choose_rotation
 from olai.layout.grid.pencil import with_strips
-from olai.layout.strips import Strip
+from olai.layout.strips import Segmentation, Strip
 from olai.layout.words import unlabelled
 from olai.mail import stages as envelope
 from olai.options import Options
 from olai.recognition.legibility import legibility
 from olai.recognition.reading import Reading
+from olai.recognition.recognizer import Recognizer
 from olai.resources import Resources
 
 Measurements = dict[str, float]
 Stage = Callable[[Draft, str, Options, Resources], Measurements]
 
 
+class OwnStages(Protocol):
+    """A module with the stages that a layout runs in its own way, whatever the recipe."""
+
+    def enhance(self, draft: Draft, script: str, resources: Resources, /) -> Measurements: ...
+    def denoise(self, draft: Draft, /) -> Mask: ...
+    def segment(self, draft: Draft, resources: Resources, /) -> Segmentation: ...
+    def recognize(self, draft: Draft, script: str, read: Recognizer, resources: Resources, /) -> None: ...
+
+
+OWN_STAGES: dict[str, OwnStages] = {"form": form, "envelope": envelope}
+
+
 def enhance(draft: Draft, method: str, options: Options, resources: Resources) -> Measurements:
-    if options.layout == "form":
-        return form.align(draft, resources)
-    if options.layout == "envelope":
-        return envelope.locate(draft, options.script, resources)
+    if own := OWN_STAGES.get(options.layout):
+        return own.enhance(draft, options.script, resources)
     view = methods.ENHANCE[method](draft.image)
     draft.image = view.grey
     draft.moved(view.forward)
@@ -47,8 +59,8 @@ def binarize(draft: Draft, method: str, options: Options, resources: Resources) 
 
 def denoise(draft: Draft, method: str, options: Options, resources: Resources) -> Measurements:
     before = np.count_nonzero(draft.ink)
-    own = {"form": form.denoise, "envelope": envelope.denoise}.get(options.layout)
-    draft.ink = own(draft) if own else methods.DENOISE[method](draft.ink, draft.image)
+    own = OWN_STAGES.get(options.layout)
+    draft.ink = own.denoise(draft) if own else methods.DENOISE[method](draft.ink, draft.image)
     return {"ink_kept": np.count_nonzero(draft.ink) / before if before else 1}
 
 
@@ -64,17 +76,13 @@ def deskew(draft: Draft, method: str, options: Options, resources: Resources) ->
         forward, size = straightening(content, rotation + pose.skew, slant)
         draft.image, draft.ink = warp(draft.image, forward, size, fill=255), warp_ink(draft.ink, forward, size)
         draft.moved(forward)
-    # Cutting a sheet out of a photograph has already undone some of the turn.
-    skew = (heading(draft.to_source, draft.ink.shape) - rotation + 180) % 360 - 180
-    draft.page.rotation, draft.page.skew = rotation, round(skew, 2) + 0.0
+    draft.note_turn()
     return {"slant": slant}
 
 
 def segment(draft: Draft, method: str, options: Options, resources: Resources) -> Measurements:
-    if options.layout == "form":
-        draft.segmentation = form.segment(draft, resources)
-    elif options.layout == "envelope":
-        draft.segmentation = envelope.segment(draft)
+    if own := OWN_STAGES.get(options.layout):
+        draft.segmentation = own.segment(draft, resources)
     elif method in methods.SEGMENT_GRID:
         draft.segmentation = methods.SEGMENT_GRID[method](draft.ink, draft.image, options.rows, options.columns)
         draft.ink = with_strips(draft.ink, draft.segmentation.strips)
@@ -93,10 +101,8 @@ def recognize(draft: Draft, method: str, options: Options, resources: Resources)
         chosen = options.model_copy(update={"script": script, "charset": charset, "layout": layout})
         return unlabelled(strips) if script == "none" else methods.RECOGNIZE[method](strips, chosen, resources)
 
-    if options.layout == "form":
-        form.recognize(draft, options.script, read, resources)
-    elif options.layout == "envelope":
-        envelope.recognize(draft, options.script, read, resources)
+    if own := OWN_STAGES.get(options.layout):
+        own.recognize(draft, options.script, read, resources)
     else:
         assemble(draft, read(draft.segmentation.strips, options.script, options.charset))
     return {"glyphs": len(draft.crops.glyphs)}

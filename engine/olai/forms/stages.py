@@ -29,7 +29,7 @@ INK_DEPTH, BARE = 60, 0.003
 """A page with a smaller share of its middle so deep is blank."""
 
 
-def align(draft: Draft, resources: Resources) -> dict[str, float]:
+def enhance(draft: Draft, script: str, resources: Resources) -> dict[str, float]:
     """Bring the scan into the blank's frame and take the printed matter out, or find that it is not this form."""
     template, page, grey = _template(resources), draft.page, to_grey(draft.image)
     definition, blank = template.definition, template.blank

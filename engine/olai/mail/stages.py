@@ -30,7 +30,7 @@ GIRTH_IN_HEIGHTS = 0.85
 """The text height by which pages are scaled, in the survey's, which counts tall letters in full."""
 
 
-def locate(draft: Draft, script: str, resources: Resources) -> dict[str, float]:
+def enhance(draft: Draft, script: str, resources: Resources) -> dict[str, float]:
     """Finds the handwritten address among stamps, postmarks and print, and cuts it out upright."""
     found = find_address(draft.image, lambda letters: legibility(letters, script, resources))
     face, forward = found.face, found.face.survey.forward
@@ -72,7 +72,7 @@ def denoise(draft: Draft) -> Mask:
     return own_ink(draft.ink, draft.image, draft.sighting)
 
 
-def segment(draft: Draft) -> Segmentation:
+def segment(draft: Draft, resources: Resources) -> Segmentation:
     assert draft.sighting
     return Segmentation(address_lines(draft.ink, draft.sighting.cells))
 
