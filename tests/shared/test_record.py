@@ -132,6 +132,15 @@ def test_keys_are_stored_only_as_digests_and_can_be_revoked(services):
     assert services.keys.exist()
 
 
+def test_a_job_is_found_by_its_own_time_however_the_clock_rounds(services, monkeypatch):
+    with monkeypatch.context() as patch:
+        patch.setattr(time, "time", lambda: 1_800_000_000.0000026)
+        job = services.jobs.get("acme", accept(services)[0].id)
+
+    assert services.jobs.newest("acme", 9, None, Search(since=job.created_at)) == [job]
+    assert services.jobs.newest("acme", 9, None, Search(until=job.created_at)) == []
+
+
 def test_jobs_are_found_by_a_part_of_their_name_and_by_time(services):
     names = ["Letter_100%.PNG", "letters-1000.png", unicodedata.normalize("NFD", "கொடி.png")]
     jobs = [services.jobs.get("acme", accept(services, filename=name)[0].id) for name in names]

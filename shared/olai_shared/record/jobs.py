@@ -75,7 +75,7 @@ class Jobs:
 
     def reserve(self, pins: Pins | None = None) -> str:
         """Make an id to store a scan under. Unless `accept` follows, the sweeper erases whatever was stored."""
-        now = time.time()
+        now = round(time.time(), 6)  # as callers will see it, so that a job is found by its own time
         job = _stamp(now) + secrets.token_hex(9)
         values = {"status": RECEIVING, "created_at": now, "updated_at": now, "tidy_at": now + RECEIVING_SECONDS}
         roles = pins.by_role() if pins else {}
