@@ -50,29 +50,34 @@ def slots(words: Sequence[ReadWord], script: Script) -> list[Slot]:
     return found
 
 
-def weigh(read: Sequence[Slot], spellings: Spellings, *, within: bool = False) -> Odds:
-    """The likelihood ratio of each spelling being all that was read or, `within` it, any stretch."""
+def weigh(read: Sequence[Slot], spellings: Spellings, *, within: bool = False, variation: float = 0) -> Odds:
+    """The likelihood ratio of each spelling being all that was read or, `within` it, any stretch.
+
+    With `variation`, other names that resemble it count too, at that weight for each glyph changed, added or dropped.
+    """
     table, ends = spellings.table, (np.arange(len(spellings.table)), spellings.lengths)
     # The forward algorithm: column n weighs what was read so far as a name's first n glyphs.
     ahead, total = np.zeros((len(table), table.shape[1] + 1)), np.zeros(len(table))
     for index, slot in enumerate(read):
         boundary = (1.0 if slot.starts_word else UNSPACED) if within else float(not index)
         ahead[:, 0] = boundary + ahead[:, 0] * (not within)
-        _skip(ahead)
+        _skip(ahead, MISSED + variation)
         total += ahead[ends] * boundary * bool(index)
         listed, unlisted = _probabilities(slot, spellings)
+        unlisted += variation * (1 - listed)
         step = ahead[:, :-1] * (listed[table] / spellings.chances[:, :-1] + unlisted[table])
-        ahead *= EXTRA[0] + EXTRA[1] * (1 - max(slot.readings.values()))
+        sure = max(slot.readings.values())
+        ahead *= EXTRA[0] + EXTRA[1] * (1 - sure) + variation * sure
         ahead[:, 1:] += step
-    _skip(ahead)
+    _skip(ahead, MISSED + variation)
     return np.asarray((total + ahead[ends]) / spellings.chances[ends], np.float64)
 
 
-def _skip(ahead: Odds) -> None:
+def _skip(ahead: Odds, odds: float) -> None:
     """Allow for one or two glyphs that were not read."""
-    once = MISSED * ahead[:, :-1]
+    once = odds * ahead[:, :-1]
     ahead[:, 1:] += once
-    ahead[:, 2:] += MISSED * once[:, :-1]
+    ahead[:, 2:] += odds * once[:, :-1]
 
 
 def _probabilities(slot: Slot, spellings: Spellings) -> tuple[Odds, Odds]:

@@ -11,8 +11,11 @@ from olai.scripts import SCRIPTS, Script
 
 UNLISTED = 0.2
 """How often, before the ink is seen, what is written is taken to be missing from the lexicon."""
-RESEMBLANCE = 3.0
-"""Unlisted names resemble listed ones so many times more often than their glyphs, taken in pairs, would suggest."""
+VARIATION = 0.02
+"""The odds, against an entry, of an unlisted name that differs from it in a given place.
+
+Names share stems and endings. Without such rivals, a long shared stretch would outweigh a plainly different letter.
+"""
 SHORTLIST = 60
 MOST_MATCHES = 5
 LEAST_CONFIDENCE = 0.001
@@ -40,8 +43,8 @@ def match(words: list[ReadWord], lexicon: Lexicon, script: Script | str) -> list
     if not names or not read:
         return []
     numbers = names.nearest(_queries(words), SHORTLIST)
-    odds = weigh(read, names.spellings(numbers)) * (1 - UNLISTED) / (RESEMBLANCE * len(names))
-    confidences = odds / (odds.sum() + UNLISTED)
+    spellings, unrelated = names.spellings(numbers), len(names) * UNLISTED / (1 - UNLISTED)
+    confidences = weigh(read, spellings) / (weigh(read, spellings, variation=VARIATION).sum() + unrelated)
     return [
         Match(names.texts[numbers[index]], float(confidences[index]), lexicon.entry(names.rows[numbers[index]][0]))
         for index in np.argsort(-confidences, kind="stable")[:MOST_MATCHES]

@@ -14,10 +14,16 @@ def lexicon(*entries):
 TOWNS = lexicon("மதுரை", "திருமங்கலம்", "மேலூர்", "வேலூர்", "கும்பகோணம்", "தர்மபுரம்", "புது நகர்")
 
 
-@pytest.mark.parametrize("written", ["திருமங்கலம்", "திருமங்களம்", "திருமகலம்", "திரு மங்கலம்.", "திருமங்ககலம்"])
-def test_an_entry_is_found_through_a_slip(written):
-    best = match(read_as(written, confidence=0.9), TOWNS, "ta")[0]
-    assert (best.text, best.confidence > 0.95) == ("திருமங்கலம்", True)
+@pytest.mark.parametrize("written", ["திருமங்கலம்", "திருமங்களம்", "திரு மங்கலம்.", "திருமங்ககலம்"])
+def test_an_entry_is_found_through_a_doubtful_slip(written):
+    best = match(read_as(written, confidence=0.7), TOWNS, "ta")[0]
+    assert (best.text, best.confidence > 0.5) == ("திருமங்கலம்", True)
+
+
+@pytest.mark.parametrize("written", ["பெருமங்கலம்", "திருமங்கலம்பட்டி", "திருமகலம்", "திருமங்களம்"])
+def test_a_plainly_written_name_is_not_corrected_into_an_entry_that_it_resembles(written):
+    best = match(read_as(written, confidence=0.999), TOWNS, "ta")[0]
+    assert (best.text, best.confidence < 0.9) == ("திருமங்கலம்", True)
 
 
 def test_the_recognisers_alternative_decides_between_entries():
