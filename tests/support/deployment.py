@@ -12,7 +12,8 @@ from olai_api.client import Client
 from olai_shared.services import Services
 from olai_shared.settings import Settings
 from tests.support.faulty import Trap
-from tests.support.processes import OLAI, Process, environment, eventually, free_port
+from tests.support.ports import free_port
+from tests.support.processes import OLAI, ForkedProcess, Process, environment, eventually
 
 QUICK = {"stall_seconds": 3}
 """Makes recovery quick enough to test."""
@@ -39,14 +40,16 @@ class Deployment:
         settings = self.settings | changes
         return environment(**{f"OLAI_{name.upper()}": value for name, value in settings.items()})
 
-    def start(self, command, env=None, **options):
-        process = Process(command, self.folder / f"{len(self.processes)}.log", env or self.env(), **options)
+    def start(self, command, env=None, forked=False, **options):
+        """`options` are those of `Popen`, which a forked process cannot take."""
+        kind = ForkedProcess if forked else Process
+        process = kind(command, self.folder / f"{len(self.processes)}.log", env or self.env(), **options)
         self.processes.append(process)
         self._cleanup.callback(process.kill)
         return process
 
     def start_api(self, **options):
-        self.api = self.start([*OLAI, "api", "--port", self.port, "--processes", 1], **options)
+        self.api = self.start([*OLAI, "api", "--port", self.port, "--processes", 1], forked=not options, **options)
         self.await_api()
         return self.api
 
@@ -58,10 +61,11 @@ class Deployment:
     def start_worker(self, *flags, concurrency=1, **options):
         """One that `trap` works on."""
         command = [sys.executable, "-m", "tests.support.faulty", "worker", "--concurrency", concurrency, *flags]
-        return self.start(command, self.env() | {"TRAPS": str(self.folder)}, **options)
+        return self.start(command, self.env() | {"TRAPS": str(self.folder)}, forked=not options, **options)
 
     def await_api(self):
-        eventually(lambda: self.http().get("/healthz").is_success, ignoring=[httpx.TransportError])
+        http = self.http()
+        eventually(lambda: http.get("/healthz").is_success, ignoring=[httpx.TransportError])
 
     def await_workers(self, count):
         eventually(lambda: len(self.services.tallies.workers()) >= count)

@@ -2,14 +2,16 @@
 
 import os
 import signal
-import socket
 import subprocess
 import sys
+import tempfile
 import time
 from contextlib import suppress
 from pathlib import Path
 
 import psutil
+
+from tests.support.forking import Forked
 
 ROOT = Path(__file__).resolve().parents[2]
 OLAI = (sys.executable, "-m", "olai_cli")
@@ -25,14 +27,17 @@ def environment(**variables):
     return kept | {name: str(value) for name, value in variables.items()}
 
 
-def olai(*arguments, env=None, **options):
+def olai(*arguments, env=None, cwd=ROOT):
+    """Runs the command to its end."""
     command = [*OLAI, *map(str, arguments)]
-    return subprocess.run(command, env=env or environment(), capture_output=True, text=True, timeout=180, **options)
-
-
-def free_port():
-    with socket.create_server(("127.0.0.1", 0)) as probe:
-        return probe.getsockname()[1]
+    with tempfile.TemporaryDirectory() as folder:
+        outputs = Path(folder, "stdout"), Path(folder, "stderr")
+        process = Forked(command, env or environment(), cwd, *outputs)
+        try:
+            status = process.wait(180)
+        finally:
+            process.send_signal(signal.SIGKILL)
+        return subprocess.CompletedProcess(command, status, *(path.read_text("utf-8") for path in outputs))
 
 
 def eventually(condition, seconds=90, ignoring=()):
@@ -80,3 +85,10 @@ class Process:
     def stop(self, number=signal.SIGTERM):
         self.popen.send_signal(number)
         return self.popen.wait(90)
+
+
+class ForkedProcess(Process):
+    """One of `python -m`, which starts at once. What it has imported, and so its memory, is not typical."""
+
+    def start(self):
+        self.popen = Forked(self.command, self._options["env"], ROOT, self.log, self.log)

@@ -1,0 +1,24 @@
+"""Loopback ports that stay free for their server, even while it is down."""
+
+import atexit
+import random
+import socket
+from contextlib import ExitStack, suppress
+
+PORTS = range(11_000, 21_000)
+"""Below those that the kernel hands to outgoing connections."""
+
+_claims = ExitStack()
+atexit.register(_claims.close)
+
+
+def free_port(also_plus=0):
+    """One that no test process has had or will get. With `also_plus`, the same holds of the port so much higher."""
+    while True:
+        port = random.SystemRandom().choice(PORTS)
+        with suppress(OSError):
+            for number in {port, port + also_plus}:
+                # The UDP port of the same number is the claim, which other processes can see.
+                _claims.enter_context(socket.socket(type=socket.SOCK_DGRAM)).bind(("127.0.0.1", number))
+                socket.create_server(("127.0.0.1", number)).close()
+            return port
