@@ -2,7 +2,6 @@
 
 import os
 import shutil
-from contextlib import closing
 
 import pytest
 from playwright.sync_api import expect, sync_playwright
@@ -19,28 +18,26 @@ OFFLINE = [
 
 
 @pytest.fixture(scope="session")
-def tab():
-    """One for all the tests, since opening a window and loading the console cost more than most of them."""
+def browser():
     if not (path := next(filter(None, map(shutil.which, ["chromium", "chromium-browser", "google-chrome"])), None)):
         (pytest.fail if os.environ.get("REQUIRE_SERVERS") else pytest.skip)("needs chromium on PATH")
     expect.set_options(timeout=PATIENCE_MS)
-    with sync_playwright() as playwright, playwright.chromium.launch(executable_path=path, args=OFFLINE) as browser:
-        page = browser.new_page(reduced_motion="reduce")
-        page.set_default_timeout(PATIENCE_MS)
-        page.add_init_script(REPORT_BREACHES)
-        yield page
+    with sync_playwright() as playwright, playwright.chromium.launch(executable_path=path, args=OFFLINE) as launched:
+        yield launched
 
 
 @pytest.fixture
-def stranger(tab, service):
-    """A browser that has no key."""
-    with closing(Console(tab, service.url)) as console:
-        yield console
+def stranger(browser, service):
+    """A window that has no key. It is this test's own, so no request or error of one test can reach another."""
+    with browser.new_page(viewport={"width": 1000, "height": 700}, reduced_motion="reduce") as page:
+        page.set_default_timeout(PATIENCE_MS)
+        page.add_init_script(REPORT_BREACHES)
+        yield (console := Console(page, service.url))
     assert console.unexpected == []
 
 
 @pytest.fixture
 def console(stranger, key):
     """Signed in as a tenant of its own."""
-    stranger.page.evaluate("async (value) => (await import('./console/js/key.js')).key.keep(value)", key)
+    stranger.page.add_init_script(f"sessionStorage.setItem('olai.key', '{key}')")
     return stranger

@@ -11,45 +11,22 @@ FORM = SAMPLES / "form"
 MARKUP = "<img src=x onerror=alert(1)>"
 """As a name, it must show as it is."""
 
-_START_AFRESH = """async () => {
-    const load = (name) => import(`./console/js/${name}.js`);
-    (await load("key")).key.forget();
-    (await load("jobs/uploads")).uploads.clear();
-    (await load("templates/draft")).unsaved.clear();
-    sessionStorage.clear();
-    document.querySelector("#notices").replaceChildren();
-}"""
-
 
 class Console:
     def __init__(self, page, url):
-        self.page, self.url, self.errors, self.requests, self._expected = page, url, [], [], []
-        self._listeners = {
-            "console": lambda message: message.type == "error" and self.errors.append(message.text),
-            "pageerror": lambda error: self.errors.append(error.stack),
-            "request": lambda request: self.requests.append(request.url),
-        }
-        for event, listener in self._listeners.items():
-            page.on(event, listener)
-        page.set_viewport_size({"width": 1000, "height": 700})
+        self.page, self.url, self.errors, self.requests, self.expected = page, url, [], [], []
+        page.on("console", lambda message: message.type == "error" and self.errors.append(message.text))
+        page.on("pageerror", lambda error: self.errors.append(error.stack))
+        page.on("request", lambda request: self.requests.append(request.url))
         self.devtools = page.context.new_cdp_session(page)
-        self.open("/idle")
-        page.evaluate(_START_AFRESH)
-
-    def close(self):
-        self.page.evaluate("location.hash = '/idle/ended'")
-        self.devtools.detach()
-        self.page.context.set_offline(False)
-        for event, listener in self._listeners.items():
-            self.page.remove_listener(event, listener)
 
     def expects(self, *refusals):
         """Chromium logs every failed request as an error. These are the statuses or causes that a test provokes."""
-        self._expected += [re.compile(f"Failed to load resource: .*{refusal}") for refusal in refusals]
+        self.expected += [f"Failed to load resource: .*{refusal}" for refusal in refusals]
 
     @property
     def unexpected(self):
-        return [error for error in self.errors if not any(pattern.match(error) for pattern in self._expected)]
+        return [error for error in self.errors if not any(re.search(pattern, error) for pattern in self.expected)]
 
     def open(self, address="/"):
         self.page.evaluate("document.querySelector('main')?.replaceChildren()")  # lest the last view pass for this one

@@ -41,8 +41,7 @@ def test_the_policy_stops_inline_code_and_markup_and_the_tests_would_hear_of_it(
 
     assert outcomes == ["block", True, True]
     eventually(lambda: page.title() and {"style-src-attr", "require-trusted-types-for"} <= {*console.unexpected})
-    page.reload()
-    console.errors.clear()
+    console.expected += ["style-src", "trusted-types", "Trusted(HTML|Script)"]
 
 
 def test_without_keys_it_opens_at_once_and_outlasts_an_outage(stranger, deploy):
