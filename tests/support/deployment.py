@@ -1,6 +1,7 @@
 """Olai's own processes, started as an operator would start them."""
 
 import json
+import os
 import secrets
 import sys
 from contextlib import ExitStack
@@ -40,16 +41,16 @@ class Deployment:
         settings = self.settings | changes
         return environment(**{f"OLAI_{name.upper()}": value for name, value in settings.items()})
 
-    def start(self, command, env=None, forked=False, **options):
-        """`options` are those of `Popen`, which a forked process cannot take."""
-        kind = ForkedProcess if forked else Process
+    def start(self, command, env=None, may_fork=False, **options):
+        """Benchmarks never fork, and nor does a process with `options` for `Popen`."""
+        kind = ForkedProcess if may_fork and not options and "PYTEST_VERSION" in os.environ else Process
         process = kind(command, self.folder / f"{len(self.processes)}.log", env or self.env(), **options)
         self.processes.append(process)
         self._cleanup.callback(process.kill)
         return process
 
     def start_api(self, **options):
-        self.api = self.start([*OLAI, "api", "--port", self.port, "--processes", 1], forked=not options, **options)
+        self.api = self.start([*OLAI, "api", "--port", self.port, "--processes", 1], may_fork=True, **options)
         self.await_api()
         return self.api
 
@@ -61,7 +62,7 @@ class Deployment:
     def start_worker(self, *flags, concurrency=1, **options):
         """One that `trap` works on."""
         command = [sys.executable, "-m", "tests.support.faulty", "worker", "--concurrency", concurrency, *flags]
-        return self.start(command, self.env() | {"TRAPS": str(self.folder)}, forked=not options, **options)
+        return self.start(command, self.env() | {"TRAPS": str(self.folder)}, may_fork=True, **options)
 
     def await_api(self):
         http = self.http()
