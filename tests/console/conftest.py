@@ -8,6 +8,8 @@ from playwright.sync_api import expect, sync_playwright
 
 from tests.console.driving import Console
 
+BROWSERS = ["chromium-headless-shell", "chromium", "chromium-browser", "google-chrome"]
+"""The first opens a window in a fraction of the time."""
 PATIENCE_MS = 60_000
 """Only there to end a test that has failed."""
 REPORT_BREACHES = "addEventListener('securitypolicyviolation', event => console.error(event.violatedDirective))"
@@ -19,7 +21,7 @@ OFFLINE = [
 
 @pytest.fixture(scope="session")
 def browser():
-    if not (path := next(filter(None, map(shutil.which, ["chromium", "chromium-browser", "google-chrome"])), None)):
+    if not (path := next(filter(None, map(shutil.which, BROWSERS)), None)):
         (pytest.fail if os.environ.get("REQUIRE_SERVERS") else pytest.skip)("needs chromium on PATH")
     expect.set_options(timeout=PATIENCE_MS)
     with sync_playwright() as playwright, playwright.chromium.launch(executable_path=path, args=OFFLINE) as launched:
