@@ -69,7 +69,7 @@ def _owners(strip: Strip, glyphs: list[ReadGlyph]) -> NDArray[np.uint16]:
 
 def _boxes(draft: Draft, strip: Strip, owners: NDArray[np.uint16]) -> tuple[list[Box], list[Box]]:
     """Each glyph's box in the strip, and on the uploaded page. Only the ends of its runs can reach furthest."""
-    rows = np.pad(owners, ((0, 0), (1, 1))).ravel()
+    rows = cv2.copyMakeBorder(owners, 0, 0, 1, 1, cv2.BORDER_CONSTANT).ravel()
     changes = np.flatnonzero(rows[1:] != rows[:-1])
     numbers, changes = np.concatenate((rows[changes], rows[changes + 1])), np.tile(changes, 2)
     order = np.argsort(numbers, kind="stable")[np.count_nonzero(numbers == 0) :]

@@ -62,10 +62,8 @@ class Runs:
 
     def edges(self, groups: Integers, count: int) -> tuple[Integers, Integers, Integers, Integers]:
         """Left, top, right and bottom of each of `count` groups of runs; the last two lie just outside."""
-        left, top, right, bottom = (
-            greatest(values, groups, count) for values in (-self.xs, -self.ys, self.xs + self.lengths, self.ys + 1)
-        )
-        return -left, -top, right, bottom
+        top, bottom = spans(self.ys, groups, count)
+        return -greatest(-self.xs, groups, count), top, greatest(self.xs + self.lengths, groups, count), bottom
 
     def patches(self, groups: Integers) -> list[Patch]:
         """One patch for each group that has runs, in the order of their numbers. Group -1 is left out."""
@@ -88,3 +86,8 @@ def greatest(values: Integers, groups: Integers, count: int) -> Integers:
     most = np.full(count, np.iinfo(np.intp).min)
     np.maximum.at(most, groups, values)
     return most
+
+
+def spans(values: Integers, groups: Integers, count: int) -> tuple[Integers, Integers]:
+    """The least value in each of `count` groups, and one more than the greatest. An empty group ends below zero."""
+    return -greatest(-values, groups, count), greatest(values, groups, count) + 1

@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from olai.geometry import Mask
+from olai.imaging.runs import spans
 
 DRIFT_SPAN = 4.0
 """The centre follows the ink over about this many letter heights."""
@@ -40,7 +41,8 @@ def measure_body(ink: Mask) -> Body:
     counts = np.bincount(xs, minlength=ink.shape[1])
     sums = np.bincount(xs, ys, ink.shape[1])
     inked = counts > 0
-    extents = (len(ink) - ink[::-1].argmax(axis=0) - ink.argmax(axis=0))[inked]
+    tops, bottoms = spans(ys, xs, len(counts))
+    extents = (bottoms - tops)[inked]
     span = (int(DRIFT_SPAN * np.sort(extents)[3 * len(extents) // 4]) | 1, 1)
     profiles = np.stack((sums, counts))
     for _ in range(2):

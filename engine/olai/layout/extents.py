@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
+from olai.imaging.runs import spans
 from olai.layout.body import Body, measure_body
 from olai.layout.strips import Strip
 
@@ -34,13 +35,13 @@ def measure_pieces(strip: Strip) -> Extents:
     body = measure_body(strip.pieces > 0)
     owners = strip.pieces[body.ys, body.xs].astype(np.intp) - 1
     count = int(owners.max()) + 1
-    left, right = _spans(owners, body.xs, count)
-    top, bottom = _spans(owners, body.ys, count)
+    left, right = spans(body.xs, owners, count)
+    top, bottom = spans(body.ys, owners, count)
 
     # Tails and hooks reach across gaps, so spacing is judged in the body wherever a piece has ink there.
     inside = np.abs(body.depths) < 0.6
-    inner_left, inner_right = _spans(owners[inside], body.xs[inside], count)
-    absent, middle = inner_right == 0, (left + right) // 2
+    inner_left, inner_right = spans(body.xs[inside], owners[inside], count)
+    absent, middle = inner_right < 0, (left + right) // 2
     inner_left, inner_right = np.where(absent, middle, inner_left), np.where(absent, middle, inner_right)
     before, after = np.maximum.accumulate(inner_right)[:-1], np.minimum.accumulate(inner_left[::-1])[-2::-1]
     gaps = np.concatenate(([np.inf], (after - before) / body.height, [np.inf]))
@@ -52,10 +53,3 @@ def measure_pieces(strip: Strip) -> Extents:
     crossings -= np.bincount(neighbours[touching] + 1, minlength=count + 1)
     edges = np.column_stack((left, top, right, bottom))
     return Extents(strip.pieces, body, owners, edges, gaps, middles, crossings.cumsum() > 0)
-
-
-def _spans(owners: NDArray[np.intp], values: NDArray[np.intp], count: int) -> tuple[NDArray[np.intp], NDArray[np.intp]]:
-    starts, stops = np.full(count, np.iinfo(np.int32).max, np.intp), np.zeros(count, np.intp)
-    np.minimum.at(starts, owners, values)
-    np.maximum.at(stops, owners, values + 1)
-    return starts, stops

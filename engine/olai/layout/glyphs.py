@@ -1,7 +1,6 @@
 """Groups pieces into glyphs by shape alone, as when no script is given."""
 
-import numpy as np
-from numpy.typing import NDArray
+from olai.imaging.runs import Integers
 
 STACKED = 0.6
 """Blots that share this much of the narrower one's width are a letter and its mark, or one broken letter."""
@@ -10,11 +9,10 @@ TYPICAL_GLYPH = 1.5
 """In body heights: a blot wider than any glyph is parted into glyphs of about the typical width."""
 
 
-def group_by_shape(blots: NDArray[np.int32], stats: NDArray[np.int32], height: float) -> list[int]:
-    """The last piece of each glyph, from each piece's blot and the blots' OpenCV statistics."""
-    lefts, rights = stats[blots, 0].tolist(), (stats[blots, 0] + stats[blots, 2]).tolist()
+def group_by_shape(lefts: Integers, rights: Integers, height: float) -> list[int]:
+    """The last piece of each glyph, from the edges of each piece's blot."""
     groups: list[tuple[int, int, int]] = []
-    for piece, (left, right) in enumerate(zip(lefts, rights, strict=True), 1):
+    for piece, (left, right) in enumerate(zip(lefts.tolist(), rights.tolist(), strict=True), 1):
         while groups and _stacked(left, right, *groups[-1][:2]):
             other_left, other_right, _ = groups.pop()
             left, right = min(left, other_left), max(right, other_right)

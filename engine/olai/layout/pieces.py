@@ -5,7 +5,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from olai.geometry import Patch
-from olai.imaging.runs import greatest
+from olai.imaging.runs import Integers, greatest, spans
 from olai.layout.body import Body, measure_body
 from olai.layout.glyphs import group_by_shape
 from olai.layout.seams import slice_blots
@@ -22,18 +22,19 @@ def cut_line(line: Patch) -> Strip:
     line = line.trimmed()
     mask = np.ascontiguousarray(line.mask)
     body = measure_body(mask)
-    _, labels, boxes, _ = cv2.connectedComponentsWithStats(mask.view(np.uint8))
-    blots, stats = np.asarray(labels[body.ys, body.xs] - 1, np.int32), np.asarray(boxes[1:], np.int32)
-    slices = slice_blots(body, blots, stats[:, cv2.CC_STAT_LEFT], stats[:, cv2.CC_STAT_WIDTH])
-    _, first, slices = np.unique(slices, return_index=True, return_inverse=True)
+    count, labels = cv2.connectedComponents(mask.view(np.uint8))
+    blots = labels[body.ys, body.xs].astype(np.intp) - 1
+    lefts, rights = spans(body.xs, blots, count - 1)
+    slices = slice_blots(body, blots, lefts, rights - lefts)
+    blot_of = greatest(blots, slices, int(slices.max()) + 1)
 
-    order = np.argsort(_places(body, slices, blots[first]), kind="stable")
+    order = np.argsort(_places(body, slices, blot_of), kind="stable")
     pieces = np.zeros(mask.shape, np.uint16)
     pieces[body.ys, body.xs] = np.argsort(order)[slices] + 1
-    return Strip(line.x, line.y, pieces, group_by_shape(blots[first][order], stats, body.height))
+    return Strip(line.x, line.y, pieces, group_by_shape(lefts[blot_of[order]], rights[blot_of[order]], body.height))
 
 
-def _places(body: Body, slices: NDArray[np.intp], blots: NDArray[np.int32]) -> NDArray[np.float64]:
+def _places(body: Body, slices: Integers, blots: Integers) -> NDArray[np.float64]:
     """The x at which each slice stands in the body, so that a hook or tail does not carry it past a neighbour."""
     weights = body.weights
     mass = np.bincount(slices, weights)
@@ -46,6 +47,6 @@ def _places(body: Body, slices: NDArray[np.intp], blots: NDArray[np.int32]) -> N
     anchors = np.where(standing[right] & (blots[right] == blots), right, numbers)
     anchors = np.where(standing[left] & (blots[left] == blots), left, anchors)
     # A mark above follows all that it covers: a chandrakkala must not come between two slices of its letter.
-    owners = blots[slices].astype(np.intp)
+    owners = blots[slices]
     above = np.bincount(owners, body.depths) < ABOVE_BODY * np.bincount(owners)
     return np.where(above[blots], greatest(body.xs, owners, len(above))[blots], places[anchors])

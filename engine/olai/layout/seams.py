@@ -5,10 +5,13 @@ on account of its neighbour. After Breuel, "Segmentation of handprinted letter s
 algorithm" (2001), with a price on enclosed paper so that round letters part where they meet.
 """
 
+from itertools import pairwise
+
 import cv2
 import numpy as np
 from numpy.typing import NDArray
 
+from olai.imaging.runs import Integers
 from olai.layout.body import Body
 
 CELLS = 20
@@ -25,10 +28,8 @@ NECK = 0.15 * CELLS
 """A blot pinched by this much is also cut straight through, however much ink that crosses."""
 
 
-def slice_blots(
-    body: Body, blots: NDArray[np.int32], lefts: NDArray[np.int32], widths: NDArray[np.int32]
-) -> NDArray[np.intp]:
-    """For each ink pixel, its slice: numbers that rise from blot to blot, and from left to right within one."""
+def slice_blots(body: Body, blots: Integers, lefts: Integers, widths: Integers) -> Integers:
+    """For each ink pixel, its slice. They count from 0, blot after blot, and from left to right within one."""
     scale = CELLS / body.height
     spans = np.ceil(widths * scale).astype(np.intp) + 2 * SPACING
     starts = np.cumsum(spans) - spans
@@ -39,7 +40,7 @@ def slice_blots(
     ink = np.bincount(cells, minlength=shape[0] * shape[1]).reshape(shape) * min(scale**2, 1)
 
     ink = np.minimum(ink, 1).astype(np.float32)
-    enclosed = np.minimum(np.maximum.accumulate(ink), np.maximum.accumulate(ink[::-1])[::-1])
+    enclosed = np.minimum(_heaviest_so_far(ink), _heaviest_so_far(ink[::-1])[::-1])
     totals = _cheapest_from_edges(np.maximum(ink, ENCLOSED_COST * enclosed))
     within = np.arange(shape[1]) - np.repeat(starts, spans)
     interior = (within >= 2 * SPACING) & (within < np.repeat(spans, spans) - 2 * SPACING)
@@ -50,8 +51,16 @@ def slice_blots(
 
     crossings = np.zeros(shape, np.intp)
     np.add.at(crossings, (np.arange(shape[0])[:, None], seams), 1)
-    slices: NDArray[np.intp] = crossings.cumsum(axis=1).ravel()[cells] + blots * (seams.shape[1] + 1)
-    return slices
+    slices = crossings.cumsum(axis=1).ravel()[cells] + blots * (seams.shape[1] + 1)
+    return np.unique(slices, return_inverse=True)[1]
+
+
+def _heaviest_so_far(ink: NDArray[np.float32]) -> NDArray[np.float32]:
+    """As `np.maximum.accumulate`, which is several times slower down columns."""
+    heaviest = ink.copy()
+    for above, row in pairwise(heaviest):
+        np.maximum(above, row, out=row)
+    return heaviest
 
 
 def _pinched(girth: NDArray[np.float32]) -> NDArray[np.bool_]:
@@ -60,7 +69,7 @@ def _pinched(girth: NDArray[np.float32]) -> NDArray[np.bool_]:
     return np.asarray(closed - girth > NECK)
 
 
-def _clear_of(columns: NDArray[np.intp], width: int) -> NDArray[np.bool_]:
+def _clear_of(columns: Integers, width: int) -> NDArray[np.bool_]:
     clear = np.ones(width, bool)
     clear[columns[:, None] + np.arange(-1, 2)] = False
     return clear
@@ -76,14 +85,14 @@ def _cheapest_from_edges(costs: NDArray[np.float32]) -> NDArray[np.float32]:
     return totals
 
 
-def _valleys(cost: NDArray[np.float32], allowed: NDArray[np.bool_]) -> NDArray[np.intp]:
+def _valleys(cost: NDArray[np.float32], allowed: NDArray[np.bool_]) -> Integers:
     smooth = cv2.GaussianBlur(cost[None], (3, 1), 0)
     lowest = cv2.erode(smooth, np.ones((1, 2 * SPACING - 3), np.uint8))
     found = np.flatnonzero((smooth == lowest)[0] & allowed)
     return found[np.diff(found, prepend=-SPACING) >= SPACING]
 
 
-def _trace(totals: NDArray[np.float32], columns: NDArray[np.intp]) -> NDArray[np.intp]:
+def _trace(totals: NDArray[np.float32], columns: Integers) -> Integers:
     """Row x seam: the column of each seam that crosses the centre at one of `columns`."""
     moves, penalties = np.array([0, -1, 1])[:, None, None], np.array([0, SWERVE_COST, SWERVE_COST])[:, None, None]
     halves = np.arange(2)[:, None]

@@ -36,7 +36,7 @@ def classify_runs(extents: Extents, runs: Runs, model: Model, alphabet: Alphabet
         views = np.array([turned(pictures[index], degrees) for degrees in TURNS for index in apart])
         seen = model.classify(views, np.tile(without_line(geometry[apart]), (len(TURNS), 1)))
         outputs[apart] = np.logaddexp.reduce([outputs[apart], *np.split(seen, len(TURNS))])
-    return log_softmax(outputs[:, alphabet.outputs])
+    return log_softmax(outputs.take(alphabet.outputs, axis=1))
 
 
 def find_candidates(extents: Extents, offers: Offers, model: Model, alphabet: Alphabet) -> list[Candidate]:
@@ -59,17 +59,18 @@ def list_candidates(offers: Offers, outputs: Floats, alphabet: Alphabet, depth: 
     """The likeliest labels of each run, if on the ink alone some path through them is within `depth` of the best."""
     evidence = outputs[:, STRAY_INK:].copy()
     evidence[evidence[:, 0] <= LEAST_STRAY, 0] = -np.inf
-    best, count = evidence.max(axis=1), min(LABELS, evidence.shape[1])
+    best = evidence.max(axis=1)
     least = best - depth - margins(offers.runs, best + offers.scores)
-    rows, columns = np.nonzero(evidence > least[:, None])
+    rows, columns = np.divmod(np.flatnonzero(evidence > least[:, None]), evidence.shape[1])
     order = np.lexsort((-evidence[rows, columns], rows))
-    order = order[np.arange(len(rows)) - np.searchsorted(rows, rows) < count]
+    order = order[np.arange(len(rows)) - np.searchsorted(rows, rows) < LABELS]
     rows, columns = rows[order], columns[order]
-    labels, scores = ["", *alphabet.labels], evidence[rows, columns] + offers.scores[rows]
-    found = zip(
-        offers.runs[rows].tolist(), columns.tolist(), scores.tolist(), _legibility(outputs)[rows].tolist(), strict=True
-    )
-    return [Candidate(start, stop, labels[column], score, legible) for (start, stop), column, score, legible in found]
+    labels, found = ["", *alphabet.labels], evidence[rows, columns]
+    numbers = np.column_stack((found + offers.scores[rows], _legibility(outputs)[rows], (found - least[rows]) / depth))
+    return [
+        Candidate(*run, labels[column], *figures)
+        for run, column, figures in zip(offers.runs[rows].tolist(), columns.tolist(), numbers.tolist(), strict=True)
+    ]
 
 
 def _in_doubt(offers: Offers, known: NDArray[np.bool_], outputs: Floats) -> NDArray[np.bool_]:

@@ -26,16 +26,23 @@ WIDEST_GAP = 1.5
 
 def picture(ink: Mask) -> Pixels:
     """Ink that is cut tight, as a square picture, light on dark."""
+    square = np.zeros((SIDE, SIDE), np.uint8)
+    _draw(ink.view(np.uint8) * np.uint8(255), square)
+    return square
+
+
+def _draw(ink: cv2.typing.MatLike, square: Pixels) -> None:
     height, width = ink.shape
     longest = max(height, width)
-    across, down = (max(round(FILLED * min(LONGEST_STRETCH * side / longest, 1)), 1) for side in (width, height))
-    method = cv2.INTER_AREA if longest > 1.6 * FILLED else cv2.INTER_LINEAR
-    square = np.zeros((SIDE, SIDE), np.uint8)
+    across, down = _stretched(width, longest), _stretched(height, longest)
     left, top = (SIDE - across) // 2, (SIDE - down) // 2
-    square[top : top + down, left : left + across] = cv2.resize(
-        ink.view(np.uint8) * np.uint8(255), (across, down), interpolation=method
-    )
-    return square
+    method = cv2.INTER_AREA if longest > 1.6 * FILLED else cv2.INTER_LINEAR
+    cv2.resize(ink, (across, down), square[top : top + down, left : left + across], 0, 0, method)
+
+
+def _stretched(side: int, longest: int) -> int:
+    share = LONGEST_STRETCH * side / longest
+    return FILLED if share >= 1 else round(FILLED * share) or 1
 
 
 def turned(square: Pixels, degrees: float) -> Pixels:
@@ -58,12 +65,12 @@ def without_line(geometry: Floats) -> Floats:
 
 def describe_runs(extents: Extents, runs: Runs) -> tuple[Pixels, Floats]:
     """Each run's picture, and what stretching loses: its proportions, size, place in the line and neighbours."""
-    pictures, boxes = np.empty((len(runs), SIDE, SIDE), np.uint8), np.empty((len(runs), 4), np.intp)
-    lefts, tops, rights, bottoms = extents.edges.T.tolist()
-    for index, (start, stop) in enumerate(runs.tolist()):
-        box = min(lefts[start:stop]), min(tops[start:stop]), max(rights[start:stop]), max(bottoms[start:stop])
-        pieces = extents.pieces[box[1] : box[3], box[0] : box[2]]
-        pictures[index], boxes[index] = picture((pieces > start) & (pieces <= stop)), box
+    # Reducing at each start and stop in turn gives every run, with what lies between two runs at the odd places.
+    edges, ends = np.concatenate((extents.edges, extents.edges[:1])), runs.ravel()
+    boxes = np.hstack((np.minimum.reduceat(edges[:, :2], ends), np.maximum.reduceat(edges[:, 2:], ends)))[::2]
+    pictures = np.zeros((len(runs), SIDE, SIDE), np.uint8)
+    for (start, stop), (x, y, x_end, y_end), square in zip(runs.tolist(), boxes.tolist(), pictures, strict=True):
+        _draw(cv2.inRange(extents.pieces[y:y_end, x:x_end], start + 1, stop), square)
 
     left, top, right, bottom = boxes.T
     unit, centre = extents.body.height, extents.body.centre[(left + right) // 2]

@@ -64,13 +64,16 @@ def offer_runs(strip: Strip, extents: Extents, model: Model, *, latitude: float 
 
 def margins(runs: Runs, scores: Floats) -> Floats:
     """For runs in the order of their starts: the score of the best path through each, less that of the best of all."""
-    end, steps = int(runs.max()), list(zip(runs.tolist(), scores.tolist(), strict=True))
+    end, starts, stops = int(runs.max()), *runs.T
+    steps = list(zip(starts.tolist(), stops.tolist(), scores.tolist(), strict=True))
     before, after = [0.0] + [-math.inf] * end, [-math.inf] * end + [0.0]
-    for (start, stop), score in steps:
-        before[stop] = max(before[stop], before[start] + score)
-    for (start, stop), score in reversed(steps):
-        after[start] = max(after[start], score + after[stop])
-    return np.array([before[start] + score + after[stop] - before[end] for (start, stop), score in steps], np.float32)
+    for start, stop, score in steps:
+        if before[start] + score > before[stop]:
+            before[stop] = before[start] + score
+    for start, stop, score in reversed(steps):
+        if score + after[stop] > after[start]:
+            after[start] = score + after[stop]
+    return np.asarray(np.array(before)[starts] + scores + np.array(after)[stops] - before[end], np.float32)
 
 
 def stand_alone(extents: Extents, runs: Runs) -> NDArray[np.bool_]:

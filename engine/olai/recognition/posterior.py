@@ -62,9 +62,10 @@ def _forward(trellis: Trellis) -> dict[Node, float]:
     """The log of the summed weight of all paths to each node."""
     totals = {trellis.nodes[0]: 0.0}
     for node in trellis.nodes[1:]:
-        scores = [totals[source] + score for source, score, _ in node.arcs]
-        best = max(scores)
-        totals[node] = best + math.log(sum(math.exp(score - best) for score in scores))
+        weight = 0.0
+        for source, score, _ in node.arcs:
+            weight += math.exp(totals[source] + score - node.score)
+        totals[node] = node.score + math.log(weight)
     return totals
 
 

@@ -61,18 +61,28 @@ class Script:
     def to_text(self, labels: Sequence[str]) -> str:
         """NFC text in logical order, from the labels of one word's glyphs, left to right."""
         text = f" {' '.join(labels)} "
-        for pattern, replacement in self.rewrites:
-            text = re.sub(pattern, replacement, text)
+        for pattern, replacement in self._rewrites:
+            text = pattern.sub(replacement, text)
         return unicodedata.normalize("NFC", text.replace(" ", ""))
 
-    @cache  # noqa: B019 - scripts live as long as the process
+    @cached_property
+    def _rewrites(self) -> list[tuple[re.Pattern[str], str]]:
+        return [(re.compile(pattern), replacement) for pattern, replacement in self.rewrites]
+
     def may_follow(self, left: str, right: str) -> bool:
         """Whether spelling allows these two glyphs side by side."""
-        return _satisfied(self.follows, right, left) and _satisfied(self.leads, left, right)
+        before, after = self._needs(right)[0], self._needs(left)[1]
+        return bool((not before or before.match(left)) and (not after or after.match(right)))
+
+    @cache  # noqa: B019 - scripts live as long as the process
+    def _needs(self, label: str) -> tuple[re.Pattern[str] | None, re.Pattern[str] | None]:
+        """What must stand on the left of a glyph, and on its right. Most need nothing."""
+        return _all_needed(self.follows, label), _all_needed(self.leads, label)
 
 
-def _satisfied(needs: Mapping[str, str], sign: str, neighbour: str) -> bool:
-    return all(re.fullmatch(needed, neighbour) for pattern, needed in needs.items() if re.fullmatch(pattern, sign))
+def _all_needed(needs: Mapping[str, str], label: str) -> re.Pattern[str] | None:
+    needed = "".join(f"(?=(?:{neighbour})$)" for sign, neighbour in needs.items() if re.fullmatch(sign, label))
+    return re.compile(needed) if needed else None
 
 
 def any_of(labels: Sequence[str]) -> str:
