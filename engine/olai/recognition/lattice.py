@@ -23,8 +23,10 @@ from olai.resources import Resources
 if TYPE_CHECKING:
     from olai.options import Charset, Options
 
-SAMPLE_PIECES, SAMPLE_STRIPS = 90, 24
-"""The script is judged on the longest strips, up to about so many pieces."""
+GLANCE_PIECES, SAMPLE_PIECES, SAMPLE_STRIPS = 24, 90, 24
+"""The script is judged on the longest strips: at a glance, and if that leaves doubt, on about so many pieces."""
+DECISIVE = 15.0
+"""A script whose log score trails by this much at a glance is out."""
 NEVER = -1e3
 CERTAINLY_ONE = -4.0
 """With a lower log probability of being several glyphs, a character is not cut."""
@@ -92,14 +94,24 @@ def _reader(model: Model, charset: "Charset", one_character: bool) -> Reader:
 
 def _best_reader(readers: list[Reader], strips: list[Strip]) -> Reader:
     """The script whose model finds the best path through a sample of the writing."""
-    sample, left = [], SAMPLE_PIECES
-    for strip in sorted(strips, key=lambda strip: -strip.glyph_ends[-1])[:SAMPLE_STRIPS]:
-        if left > 0:
-            sample.append(_beginning(strip, left))
-            left -= sample[-1].glyph_ends[-1]
-    return max(readers, key=lambda reader: sum(reader.read(strip).score for strip in sample))
+    longest = sorted(strips, key=lambda strip: -strip.glyph_ends[-1])[:SAMPLE_STRIPS]
+    if sum(strip.glyph_ends[-1] for strip in longest) > 2 * GLANCE_PIECES:
+        scores = _scores(readers, longest, GLANCE_PIECES)
+        readers = [reader for reader, score in zip(readers, scores, strict=True) if score > max(scores) - DECISIVE]
+    return readers[np.argmax(_scores(readers, longest, SAMPLE_PIECES))] if len(readers) > 1 else readers[0]
+
+
+def _scores(readers: list[Reader], strips: list[Strip], pieces: int) -> list[float]:
+    """Of each reader's best path through about so many of the first pieces."""
+    sample = []
+    for strip in strips:
+        if pieces > 0:
+            sample.append(_beginning(strip, pieces))
+            pieces -= sample[-1].glyph_ends[-1]
+    return [sum(reader.read(strip).score for strip in sample) for reader in readers]
 
 
 def _beginning(strip: Strip, pieces: int) -> Strip:
     ends = strip.glyph_ends[: int(np.searchsorted(strip.glyph_ends, pieces)) + 1]
-    return replace(strip, pieces=np.where(strip.pieces <= ends[-1], strip.pieces, 0), glyph_ends=ends)
+    kept = strip.pieces * (strip.pieces <= ends[-1])
+    return replace(strip, pieces=kept[:, : np.flatnonzero(kept.any(axis=0))[-1] + 1], glyph_ends=ends)
