@@ -2,11 +2,11 @@
 
 from collections import defaultdict
 from dataclasses import dataclass
-from functools import partial
 from typing import Self
 
 from olai.forms.combs import closed_up
 from olai.forms.definition import FieldDefinition
+from olai.forms.pairs import parted
 from olai.forms.placement import Place
 from olai.layout.strips import Strip
 from olai.recognition.digits import reconsidered
@@ -53,8 +53,7 @@ def transcribe(entries: list[Entry], recognize: Recognizer) -> list[Reading]:
         strips = [strip for index in members for strip in entries[index].strips]
         together = recognize(strips, script, charset, layout)
         if charset.endswith("digits") and together.script in SCRIPTS:
-            alone = partial(recognize, script=together.script, charset=charset, layout="character")
-            together = reconsidered(together, strips, alone)
+            together = reconsidered(parted(together, strips), strips, charset, recognize)
         lines = iter(together.lines)
         for index in members:
             readings[index] = Reading(together.script, [next(lines) for _ in entries[index].strips])

@@ -3,7 +3,6 @@
 import math
 from collections.abc import Collection, Iterator
 from dataclasses import dataclass, replace
-from functools import partial
 from itertools import accumulate, groupby, islice
 
 import numpy as np
@@ -97,8 +96,7 @@ class PostcodeFinder:
         code, charsets = self.script.code, ["digits", "native-digits"] if self.script.native_digits else ["digits"]
         readings = {charset: self.read([strip], code, charset, "text") for charset in charsets}
         charset = max(charsets, key=lambda charset: _support(glyphs_of(readings[charset].lines[0]), before))
-        alone = partial(self.read, script=code, charset=charset, layout="character")
-        digits = iter(glyphs_of(reconsidered(readings[charset], [strip], alone).lines[0]))
+        digits = iter(glyphs_of(reconsidered(readings[charset], [strip], charset, self.read).lines[0]))
         return [list(islice(digits, len(word.glyphs))) for word in readings[charset].lines[0]]
 
     def _parts(self, groups: list[list[ReadGlyph]]) -> list[list[ReadGlyph]]:
