@@ -83,4 +83,5 @@ def read_pages(
 def binarize(grey: Pixels, method: str = DEFAULTS["binarize"]) -> Mask:
     """The ink of a grey or RGB uint8 page, as a mask of its height and width; True is ink."""
     Options.parse({"methods": {"binarize": method}})
-    return BINARIZE[method](to_grey(grey))
+    with open_scan(grey, Limits()) as scan:
+        return BINARIZE[method](to_grey(scan.draft(1).image))

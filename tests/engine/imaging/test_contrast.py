@@ -41,6 +41,12 @@ def test_another_method_is_chosen_by_name():
     assert refusal.value.code == "invalid_option"
 
 
+@pytest.mark.parametrize(("grey", "cause"), [(np.ones((9, 9)), "not float64"), (np.ones((0, 9), np.uint8), "empty")])
+def test_an_array_that_is_no_page_is_refused(grey, cause):
+    with pytest.raises(olai.OlaiError, match=cause):
+        olai.binarize(grey)
+
+
 @pytest.mark.parametrize("seed", range(5))
 def test_blots_agree_with_opencv(seed):
     ink = np.random.default_rng(seed).random((40, 60)) < 0.1 * (seed + 1)
