@@ -25,7 +25,7 @@ _EDGES = re.compile(r"^[\s\ufeff\u200b\u200e\u200f\x1a]+|[\s\ufeff\u200b\u200e\u
 _FORMULA_GUARD = re.compile(r"^'(?=[=+\-@])")
 """Exports put an apostrophe before text that a spreadsheet would run."""
 _FENCE = re.compile(r"^```\w*$", re.MULTILINE)
-"""Around a table that was pasted from Markdown."""
+"""Around text that was pasted from Markdown."""
 _OLD_CHILLUS = {f"{consonant}\u0d4d{ZWJ}": chillu for consonant, chillu in (CHILLUS | {"ക": "ൿ"}).items()}
 _GARBLED = re.compile("^[? ]*\\?\\?[? ]*$|\ufffd|\u00e0[\u00aa-\u00b7]")
 _SAMPLE_LINES = 500
@@ -42,8 +42,7 @@ class Row(NamedTuple):
 
 def read_rows(data: bytes, name: str) -> list[Row]:
     """The rows that hold anything. The encoding and the delimiter are found from the data; `name` is for errors."""
-    text = decode(data, name).replace("\r\n", "\n").replace("\r", "\n")
-    text = _FENCE.sub("", text)
+    text = decode(data, name)
     if declared := re.match(r'"?sep=(.)"?\n', text, re.IGNORECASE):
         return _parse(text, declared[1], name)[1:]
     if delimiter := _delimiter("\n".join(text.split("\n", _SAMPLE_LINES)[:_SAMPLE_LINES]), name):
@@ -76,16 +75,18 @@ def is_garbled(text: str) -> bool:
 
 
 def decode(data: bytes, name: str) -> str:
+    """The text of a file, with plain line ends."""
     if data.startswith(_WORKBOOKS):
         raise InvalidTableError(f"{name} is a workbook; save it as CSV UTF-8")
     encoding = next((encoding for mark, encoding in _MARKS.items() if data.startswith(mark)), "utf-8-sig")
     if encoding == "utf-8-sig" and _is_bare_utf16(data.rstrip(b"\0")):
         encoding = "utf-16-le" if data[1::2].count(0) > data[::2].count(0) else "utf-16-be"
     try:
-        return data.decode(encoding).replace("\0", "")
+        text = data.decode(encoding).replace("\0", "")
     except UnicodeDecodeError as error:
         line = data[: error.start].count(b"\n") + 1
         raise InvalidTableError(f"{name}, line {line}: the text is not Unicode; save the file as UTF-8") from None
+    return _FENCE.sub("", text.replace("\r\n", "\n").replace("\r", "\n"))
 
 
 def _is_bare_utf16(data: bytes) -> bool:

@@ -85,7 +85,7 @@ class Notation:
 
 def _text(data: bytes, name: str) -> str:
     try:
-        text = _UNSEEN.sub("", decode(data, name)).replace("\r\n", "\n").replace("\r", "\n")
+        text = _UNSEEN.sub("", decode(data, name))
     except InvalidTableError as error:
         raise InvalidTemplateError(str(error).replace("CSV UTF-8", "YAML or JSON")) from None
     # YAML takes a tab neither as indentation nor as a space.

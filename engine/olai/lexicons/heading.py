@@ -1,8 +1,9 @@
-"""Tells a list's title and column headings from its entries."""
+"""Tells a list's title, column headings and total from its entries."""
 
 import re
 from collections import Counter
-from itertools import takewhile, zip_longest
+from collections.abc import Iterator
+from itertools import zip_longest
 
 from olai.tables import Row
 
@@ -13,6 +14,12 @@ _HEADING = re.compile(
     r"|^(?:பெயர்|ஊர்|இடம்|மாவட்டம்|പേര്|സ്ഥലം|ജില്ല|නම|ස්ථානය|නගරය|දිස්ත්‍රික්කය|નામ|ગામ|સ્થળ|જિલ્લો)$",
     re.IGNORECASE,
 )
+_TOTAL = re.compile(r"(?:grand |sub)?totals?[\W\d]*|(?:மொத்தம்|ആകെ|එකතුව|કુલ)\W*\d[\W\d]*", re.IGNORECASE)
+"""Of a whole row. In these scripts the word may be an entry, unless a number follows."""
+
+
+def without_total(rows: list[Row]) -> list[Row]:
+    return rows[:-1] if rows and _TOTAL.fullmatch(" ".join(rows[-1].cells).strip()) else rows
 
 
 def split_heading(rows: list[Row]) -> tuple[list[str], list[Row]]:
@@ -20,7 +27,7 @@ def split_heading(rows: list[Row]) -> tuple[list[str], list[Row]]:
     sample = rows[len(rows) // 3 :][:SAMPLE_ROWS]
     kinds = [_usual_kind(column) for column in zip_longest(*(row.cells for row in sample), fillvalue="")]
     width = Counter(_filled(row) for row in reversed(sample)).most_common(1)[0][0]
-    titles = list(takewhile(lambda row: _filled(row) <= width / 2 or not _is_entry(row, kinds), rows[:MOST_TITLE_ROWS]))
+    titles = list(_titles(rows[:MOST_TITLE_ROWS], kinds, width))
     if len(titles) == MOST_TITLE_ROWS:
         return [], rows
     # In a table, a title that fills few cells may stand above the headings or below them.
@@ -31,6 +38,21 @@ def split_heading(rows: list[Row]) -> tuple[list[str], list[Row]]:
     return [], [row for row in titles if _is_entry(row, kinds)] + rows[len(titles) :]
 
 
+def _titles(rows: list[Row], kinds: list[str], width: int) -> Iterator[Row]:
+    """Below plain headings a full row is an entry, though it be the only one in its script."""
+    headed = False
+    for row in rows:
+        if _filled(row) > width / 2:
+            if _is_entry(row, kinds) or (headed and not _names_a_column(row)):
+                return
+            headed = _names_a_column(row)
+        yield row
+
+
+def _names_a_column(row: Row) -> bool:
+    return any(map(_HEADING.search, row.cells))
+
+
 def _is_entry(row: Row, kinds: list[str]) -> bool:
     """Its cells are of the same kinds as those below, but for a number that is missing, as in `n/a`."""
     pairs = {(_kind(cell), kind) for cell, kind in zip(row.cells, kinds, strict=False) if cell and kind}
@@ -38,7 +60,7 @@ def _is_entry(row: Row, kinds: list[str]) -> bool:
         return True
     if ("indic", "indic") in pairs:
         pairs.discard(("latin", "number"))
-    return all(own == usual for own, usual in pairs) and not any(_HEADING.search(cell) for cell in row.cells)
+    return all(own == usual for own, usual in pairs) and not _names_a_column(row)
 
 
 def _filled(row: Row) -> int:

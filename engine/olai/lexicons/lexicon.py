@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any, Self, TypeVar
 
 from olai.errors import InvalidLexiconError, InvalidTableError
-from olai.lexicons.heading import split_heading
+from olai.lexicons.heading import split_heading, without_total
 from olai.lexicons.names import Names
 from olai.scripts import Script
 from olai.tables import Row, is_garbled, read_rows
@@ -35,6 +35,8 @@ class Lexicon:
             rows = read_rows(data, name)
         except InvalidTableError as error:
             raise InvalidLexiconError(str(error)) from None
+        # Dashes and the like only rule a table off.
+        rows = without_total([row for row in rows if any(map(str.isalnum, "".join(row.cells)))])
         headings, rows = split_heading(rows) if rows else ([], [])
         if not rows:
             raise InvalidLexiconError(f"{name} has no entries")

@@ -18,6 +18,8 @@ SAMPLE = 4_000
 """The spelling of names in general is learnt from about so many."""
 _UNWRITTEN = re.compile(r"[\s!-/:-@\[-`{-~\u200b-\u201f]+")
 """Spaces, punctuation and joiners, on which neither writers nor lists agree."""
+_POINT = re.compile(r"(?<=\d)\.0$")
+"""Some programs save every whole number with one."""
 
 
 class Names:
@@ -30,7 +32,7 @@ class Names:
         """For each name, the rows that hold it."""
         numbers: dict[str, int] = {}
         for cells in columns:
-            for row, cell in enumerate(cells):
+            for row, cell in enumerate(_POINT.sub("", cell) for cell in cells):
                 if script.writes(key := _UNWRITTEN.sub("", cell)) or key.isdecimal():
                     if (number := numbers.setdefault(key, len(numbers))) == len(self.texts):
                         self.texts.append(cell)

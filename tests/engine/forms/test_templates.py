@@ -26,7 +26,7 @@ FIELD = "name: a\nfields:\n  - name: age\n    box: [1, 2, 30, 40]\n"
         TEXT.encode("utf-16"),
         TEXT.encode("utf-16-be"),
         TEXT.replace("  -", "\t-").replace(": ", ":\xa0").encode(),
-        f"# made by hand\n---\n{TEXT}\n\n\x1a".encode(),
+        f"```yaml\n# made by hand\n---\n{TEXT}\n```\n\x1a".encode(),
         TEXT.replace("kind: checkbox", "Kind: Check box").encode(),
         json.dumps(PLAIN, indent="\t").encode(),
         json.dumps(PLAIN, separators=(",", ":")).replace("}]", "},]").replace("300,", "299.8,").encode(),

@@ -44,7 +44,7 @@ def test_a_column_that_only_groups_entries_is_not_matched():
 
 
 def test_gujarati_digits_match_a_list_of_numbers():
-    assert match(read_as("૪૭૧૧", "gu"), lexicon("4711", "2380", "9056"), "gu")[0].text == "4711"
+    assert match(read_as("૪૭૧૧", "gu"), lexicon("4711.0", "2380", "9056"), "gu")[0].text == "4711"
 
 
 def test_nothing_read_and_nothing_in_the_script_match_nothing():

@@ -24,6 +24,9 @@ def cells(data):
         "அஞ்சல் நிலையங்கள்\n" + TABLE.replace("place,postcode", "ஊர்,எண்"),
         TABLE.removeprefix("place,postcode\n"),
         TABLE.replace("\n", ",,\n"),
+        TABLE + "Grand Total,77900\n",
+        TABLE + "----,----\nமொத்தம்:,3\n",
+        TABLE.replace("postcode\n", "postcode\n-,-\n"),
         TABLE.replace("00800\n", "00800\0\nplace,postcode\n"),
         unicodedata.normalize("NFD", TABLE),
         TABLE.replace("ർ", "ര്\u200d"),
@@ -36,6 +39,10 @@ def test_a_table_reads_the_same_however_it_was_saved(saved):
 @pytest.mark.parametrize("title", ["", "Towns\n", "ஊர்\n", "Towns we serve\n\nname\n"])
 def test_a_plain_list_loses_its_title_and_no_entry(title):
     assert cells(title + "மதுரை\nசேலம், வடக்கு\nபழனி") == [["மதுரை"], ["சேலம், வடக்கு"], ["பழனி"]]
+
+
+def test_an_entry_is_taken_for_neither_a_heading_nor_a_total():
+    assert cells("name\nColombo\nமதுரை\nசேலம்\nமொத்தம்") == [["Colombo"], ["மதுரை"], ["சேலம்"], ["மொத்தம்"]]
 
 
 @pytest.mark.parametrize("missing", ["", "n/a"])
