@@ -28,10 +28,21 @@ def caller() -> Caller:
 
 def guard() -> None:
     """Runs before every route, so a new one under /v1/ cannot be left open by mistake."""
-    if not _from_this_machine() and _keyless():
+    keyed = request.path.startswith(KEYED_PATHS)
+    scheme, _, token = request.headers.get("Authorization", "").partition(" ")
+    if keyed and scheme.lower() == "bearer" and (key := services().keys.verify(token.strip())):
+        g.caller = Caller(key.tenant, key.id, key.rate_limit, key.name or key.id)
+    elif not _from_this_machine() and not needs_key():
         raise ProblemError(403, "foreign_origin", "without API keys, only this machine's own host and origin may call")
-    if request.path.startswith(KEYED_PATHS):
-        g.caller = _identify()
+    elif keyed and (scheme or needs_key()):
+        detail = "the API key is unknown or revoked" if scheme else "send an API key, as `Authorization: Bearer KEY`"
+        raise ProblemError(401, "unauthorized", detail, {"WWW-Authenticate": "Bearer"})
+    elif keyed:
+        g.caller = Caller(DEFAULT_TENANT)
+
+
+def needs_key() -> bool:
+    return context().public or services().keys.exist()
 
 
 def is_loopback(host: str) -> bool:
@@ -46,17 +57,3 @@ def _from_this_machine() -> bool:
     name, _, port = request.host.rpartition(":")
     own = f"{request.scheme}://{request.host}"
     return is_loopback(name if port.isdigit() else request.host) and request.headers.get("Origin", own) == own
-
-
-def _keyless() -> bool:
-    return not context().public and not services().keys.exist()
-
-
-def _identify() -> Caller:
-    scheme, _, token = request.headers.get("Authorization", "").partition(" ")
-    if not scheme and _keyless():
-        return Caller(DEFAULT_TENANT)
-    if scheme.lower() == "bearer" and (key := services().keys.verify(token.strip())):
-        return Caller(key.tenant, key.id, key.rate_limit, key.name or key.id)
-    detail = "the API key is unknown or revoked" if scheme else "send an API key, as `Authorization: Bearer KEY`"
-    raise ProblemError(401, "unauthorized", detail, {"WWW-Authenticate": "Bearer"})

@@ -37,6 +37,7 @@ def create_app(services: Services, *, public: bool, serving: Callable[[], bool] 
         MAX_CONTENT_LENGTH=services.settings.max_upload_bytes + form.FORM_BYTES,
         MAX_FORM_PARTS=100,
         OPENAPI_VERSION="3.1.0",
+        DESCRIPTION=openapi.DESCRIPTION,
         AUTO_SERVERS=False,
         AUTO_OPERATION_ID=True,
         AUTO_404_RESPONSE=False,

@@ -13,6 +13,7 @@ import random
 import time
 import uuid
 from collections.abc import Iterator
+from datetime import datetime
 from pathlib import Path
 from typing import IO, Any, Self
 from urllib.parse import quote
@@ -21,6 +22,8 @@ import httpx
 
 from olai.errors import InvalidOptionError, OlaiError
 from olai.results import Document, Page
+
+__all__ = ["ApiError", "Client", "Job"]
 
 log = logging.getLogger(__name__)
 
@@ -75,7 +78,7 @@ class Client:
     ) -> Job:
         """Send a file or its bytes. `options` are those of `olai.read`, with stored names for `template` and
         `directory`, and `priority` and `webhook`."""
-        given = {name: value for name, value in options.items() if value is not None}
+        given = _given(options)
         fields = {name: value if isinstance(value, str) else json.dumps(value) for name, value in given.items()}
         headers = {"Idempotency-Key": idempotency_key or uuid.uuid4().hex}
         name = filename or ("scan" if isinstance(scan, bytes) else Path(scan).name)
@@ -85,7 +88,7 @@ class Client:
 
     def job(self, job_id: str, wait: float = 0) -> Job:
         """The job now, or as soon as it ends within `wait` seconds."""
-        return self._json("GET", f"/v1/jobs/{job_id}", params={"wait": wait})
+        return self._json("GET", _path("jobs", job_id), params={"wait": wait})
 
     def watch(self, job_id: str, every: float = LONG_POLL_SECONDS) -> Iterator[Job]:
         """Yield the job about `every` so many seconds, and last as it ended."""
@@ -105,45 +108,61 @@ class Client:
                 raise TimeoutError(f"job {job_id} is still {job['status']} after {timeout:g} seconds")
         return job
 
-    def jobs(self, **filters: str | int) -> Iterator[Job]:
+    def jobs(self, **filters: str | int | datetime | None) -> Iterator[Job]:
         """Newest first, by `status`, `filename`, `since`, `until` or `idempotency_key`."""
-        return self._listed("/v1/jobs", "jobs", "next_cursor", filters)
+        return self._listed("/v1/jobs", "jobs", filters)
+
+    def cancel(self, job_id: str) -> Job:
+        """Stop the job, keeping the pages that are done."""
+        return self._json("POST", _path("jobs", job_id, "cancel"))
+
+    def retry(self, job_id: str) -> Job:
+        """Have its failed pages read again."""
+        self._call("POST", _path("jobs", job_id, "retry"), if_repeated=409)
+        return self.job(job_id)
+
+    def delete(self, job_id: str) -> None:
+        """Erase the job, with its scan and its results."""
+        self._call("DELETE", _path("jobs", job_id), if_repeated=404)
 
     def result(self, job_id: str) -> Document:
-        return Document.from_dict(self._json("GET", f"/v1/jobs/{job_id}/result"))
+        """Of a job that has ended."""
+        return Document.from_dict(self._json("GET", _path("jobs", job_id, "result")))
 
     def page(self, job_id: str, number: int) -> Page:
-        return Page.from_dict(self._json("GET", f"/v1/jobs/{job_id}/pages/{number}"))
+        """As soon as that page has ended. The first is 1."""
+        return Page.from_dict(self._json("GET", _path("jobs", job_id, "pages", number)))
 
-    def download_result(self, job_id: str, target: IO[bytes], format: str = "json") -> str:
-        """Replace the content of `target`, which must be seekable. Returns the format's file suffix."""
-        answer = self._call("GET", f"/v1/jobs/{job_id}/result", target, params={"format": format})
+    def download_result(self, job_id: str, file: IO[bytes], format: str = "json") -> str:
+        """Replace the content of `file`, which must be seekable. Returns the format's file suffix."""
+        answer = self._call("GET", _path("jobs", job_id, "result"), file, params={"format": format})
         return "".join(Path(answer.headers["Content-Disposition"].rstrip('"')).suffixes)
 
-    def download_crops(self, job_id: str, target: IO[bytes]) -> None:
-        """Replace the content of `target`, which must be seekable, with crops.zip."""
-        self._call("GET", f"/v1/jobs/{job_id}/crops.zip", target)
+    def download_crops(self, job_id: str, file: IO[bytes]) -> None:
+        """Replace the content of `file`, which must be seekable, with crops.zip."""
+        self._call("GET", _path("jobs", job_id) + "/crops.zip", file)
 
     def picture(self, job_id: str, number: int, stage: str | None = None) -> bytes:
         """A PNG or JPEG of the page, or of what `stage` did to it."""
-        path, body = f"/v1/jobs/{job_id}/pages/{number}/" + (f"stages/{stage}" if stage else "picture"), io.BytesIO()
-        self._call("GET", path, body)
+        steps, body = ["stages", stage] if stage else ["picture"], io.BytesIO()
+        self._call("GET", _path("jobs", job_id, "pages", number, *steps), body)
         return body.getvalue()
 
-    def review(self, **filters: str | int) -> Iterator[dict[str, Any]]:
+    def review(self, **filters: str | int | None) -> Iterator[dict[str, Any]]:
         """What awaits review, least confident first; of one `job`, if that is given."""
-        return self._listed("/v1/review", "items", "next", filters)
+        return self._listed("/v1/review", "items", filters)
 
     def correct(self, job_id: str, number: int, target: str, text: str) -> dict[str, Any]:
-        """The text that was read accepts the reading."""
+        """Say what is written at a review item's `target`. The text that was read accepts the reading."""
         return self._json("PUT", _path("jobs", job_id, "pages", number, "corrections", target), json={"text": text})
 
     def undo(self, job_id: str, number: int, target: str) -> None:
-        self._call("DELETE", _path("jobs", job_id, "pages", number, "corrections", target), io.BytesIO())
+        """Take a correction back."""
+        self._call("DELETE", _path("jobs", job_id, "pages", number, "corrections", target))
 
-    def download_corrections(self, target: IO[bytes], **filters: str) -> None:
-        """Replace the content of `target`, which must be seekable, with corrections.zip, by `job` or `script`."""
-        self._call("GET", "/v1/corrections.zip", target, params=filters)
+    def download_corrections(self, file: IO[bytes], **filters: str | None) -> None:
+        """Replace the content of `file`, which must be seekable, with corrections.zip, by `job` or `script`."""
+        self._call("GET", "/v1/corrections.zip", file, params=_given(filters))
 
     def put_template(self, name: str, template: Content, blank: Content) -> dict[str, Any]:
         """The lexicons that its fields name must be stored first."""
@@ -158,7 +177,7 @@ class Client:
         return list(self._json("GET", "/v1/templates")["templates"])
 
     def delete_template(self, name: str) -> None:
-        self._call("DELETE", _path("templates", name), io.BytesIO(), if_repeated=404)
+        self._call("DELETE", _path("templates", name), if_repeated=404)
 
     def put_lexicon(self, name: str, lexicon: Content) -> dict[str, Any]:
         with _opened(lexicon) as content:
@@ -171,25 +190,15 @@ class Client:
         return list(self._json("GET", "/v1/lexicons")["lexicons"])
 
     def delete_lexicon(self, name: str) -> None:
-        self._call("DELETE", _path("lexicons", name), io.BytesIO(), if_repeated=404)
+        self._call("DELETE", _path("lexicons", name), if_repeated=404)
 
-    def cancel(self, job_id: str) -> Job:
-        return self._json("POST", f"/v1/jobs/{job_id}/cancel")
-
-    def retry(self, job_id: str) -> Job:
-        self._call("POST", f"/v1/jobs/{job_id}/retry", io.BytesIO(), if_repeated=409)
-        return self.job(job_id)
-
-    def delete(self, job_id: str) -> None:
-        self._call("DELETE", f"/v1/jobs/{job_id}", io.BytesIO(), if_repeated=404)
-
-    def _listed(self, path: str, items: str, cursor: str, filters: dict[str, Any]) -> Iterator[dict[str, Any]]:
+    def _listed(self, path: str, items: str, filters: dict[str, Any]) -> Iterator[dict[str, Any]]:
         while True:
-            answer = self._json("GET", path, params=filters)
+            answer = self._json("GET", path, params=_given(filters))
             yield from answer[items]
-            if not answer[cursor]:
+            if not (cursor := answer["next_cursor"]):
                 return
-            filters["cursor"] = answer[cursor]
+            filters["cursor"] = cursor
 
     def _json(self, method: str, path: str, **request: Any) -> dict[str, Any]:
         body = io.BytesIO()
@@ -200,10 +209,10 @@ class Client:
             raise ApiError(200, "bad_answer", f"{self._http.base_url} does not answer as Olai does") from None
 
     def _call(
-        self, method: str, path: str, body: IO[bytes], if_repeated: int | None = None, **request: Any
+        self, method: str, path: str, body: IO[bytes] | None = None, if_repeated: int | None = None, **request: Any
     ) -> httpx.Response:
         """`if_repeated` is the status that means an earlier try got through, though its answer was lost."""
-        give_up = time.monotonic() + self._patience
+        body, give_up = body or io.BytesIO(), time.monotonic() + self._patience
         for tries in itertools.count():
             pause = min(0.2 * 2 ** min(tries, 10), 10) * random.uniform(0.5, 1)
             try:
@@ -228,6 +237,10 @@ class Client:
             log.warning("%s; trying again in %.1f s", error, pause)
             time.sleep(pause)
         raise error
+
+
+def _given(values: dict[str, Any]) -> dict[str, Any]:
+    return {name: value for name, value in values.items() if value is not None}
 
 
 def _opened(content: Content) -> IO[bytes]:

@@ -1,5 +1,7 @@
 """What the OpenAPI document needs beyond what APIFlask finds in the routes."""
 
+import json
+import re
 from http import HTTPStatus
 from typing import Any
 
@@ -11,6 +13,18 @@ from olai_api.problems import MEDIA_TYPE, Problem
 from olai_api.verdict import Verdict
 
 JOB_ID = "[0-9a-f]{32}"
+DESCRIPTION = (
+    "Reads scanned handwriting in Tamil, Malayalam, Sinhala and Gujarati. Send a scan to `POST /v1/jobs`, wait until"
+    " its job has ended, and fetch the result. Every refusal is an RFC 9457 problem document with a stable `code`."
+)
+PATH_PARAMETERS: dict[str, dict[str, Any]] = {
+    "job_id": {"description": "The `id` of a job.", "pattern": f"^{JOB_ID}$"},
+    "number": {"description": "Of a page, from 1.", "minimum": 1},
+    "glyph": {"description": "The `id` of a glyph on that page."},
+    "stage": {"description": "One of the job's `stages`."},
+    "target": {"description": "`word:` and the id of its first glyph, `glyph:ID`, `field:NAME` or `route`."},
+    "name": {"description": "Any one line of text without a slash."},
+}
 Responses = dict[int, Any]
 
 
@@ -39,16 +53,25 @@ def complete(spec: Any) -> Any:
     spec["paths"]["/v1/jobs"]["post"] |= _upload()
     spec["paths"]["/v1/templates/{name}"]["put"] |= _files(template="YAML or JSON.", blank="The blank form's picture.")
     spec["paths"]["/v1/lexicons/{name}"]["put"] |= _files(file="CSV, TSV or a plain list.")
-    spec["paths"]["/v1/jobs/{job_id}/pages/{number}/corrections/{target}"]["put"] |= _body(
-        "application/json", Verdict.model_json_schema()
-    )
+    correction = spec["paths"]["/v1/jobs/{job_id}/pages/{number}/corrections/{target}"]["put"]
+    correction |= _body("application/json", Verdict.model_json_schema())
+    keep = "With `*`, another text that is already there is kept, and the answer is 412."
+    correction["parameters"].append(_header("If-None-Match", keep))
     for path, operations in spec["paths"].items():
         for operation in operations.values():
             _complete_operation(operation, keyed=path.startswith(KEYED_PATHS))
-    return spec
+    return _one_schema_a_model(spec)
+
+
+def _one_schema_a_model(spec: Any) -> Any:
+    """APIFlask repeats a model under each that holds it, and a generated client would get a class for every copy."""
+    schemas = spec["components"]["schemas"]
+    spec["components"]["schemas"] = {name.rpartition(".")[2]: schema for name, schema in schemas.items()}
+    return json.loads(re.sub(r"(?<=#/components/schemas/)\w+\.", "", json.dumps(spec)))
 
 
 def _complete_operation(operation: dict[str, Any], *, keyed: bool) -> None:
+    operation["operationId"] = operation["operationId"].split("_", 2)[2]  # without its method and its blueprint
     places = {parameter["in"] for parameter in operation["parameters"]}
     shared = {401: keyed, 403: True, 404: "path" in places, 422: "query" in places, 503: keyed}
     for status, response in problems(*(status for status, applies in shared.items() if applies)).items():
@@ -56,10 +79,9 @@ def _complete_operation(operation: dict[str, Any], *, keyed: bool) -> None:
     if keyed:
         operation["security"] = [{"key": []}]
     for parameter in operation["parameters"]:
-        if parameter["name"] == "job_id":
-            parameter["schema"]["pattern"] = f"^{JOB_ID}$"
-        if parameter["name"] == "number":
-            parameter["schema"]["minimum"] = 1
+        if parameter["in"] == "path":
+            parameter["schema"] |= PATH_PARAMETERS[parameter["name"]]
+            parameter["description"] = parameter["schema"].pop("description")
         parameter["schema"] = _never_null(parameter["schema"])
 
 
@@ -69,13 +91,12 @@ def _upload() -> dict[str, Any]:
     body = request["requestBody"]["content"]["multipart/form-data"]
     body["schema"]["properties"] |= {name: _never_null(field) for name, field in schema["properties"].items()}
     body["encoding"] = {name: {"contentType": "application/json"} for name in form.JSON_FIELDS}
-    key = {
-        "name": "Idempotency-Key",
-        "in": "header",
-        "description": "The same request with the same key gives the same job, for as long as that job is kept.",
-        "schema": {"type": "string", "pattern": form.KEY_PATTERN},
-    }
-    return {"parameters": [key], **request}
+    same = "The same request with the same key gives the same job, for as long as that job is kept."
+    return {"parameters": [_header("Idempotency-Key", same, pattern=form.KEY_PATTERN)], **request}
+
+
+def _header(name: str, description: str, **schema: str) -> dict[str, Any]:
+    return {"name": name, "in": "header", "description": description, "schema": {"type": "string", **schema}}
 
 
 def _files(**descriptions: str) -> dict[str, Any]:

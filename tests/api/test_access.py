@@ -4,7 +4,7 @@ import pytest
 
 from tests.support import scans
 from tests.support.deployment import post, refusal
-from tests.support.processes import olai
+from tests.support.processes import eventually, olai
 
 
 def job_routes(http, job):
@@ -20,7 +20,7 @@ def test_no_route_shows_or_touches_another_tenants_job(service, http, client):
     stranger, routes = service.http(service.new_key()), list(job_routes(http, job["id"]))
 
     assert len(routes) >= 14
-    assert {http.get(url, params={"wait": 60}).status_code for method, url in routes if method == "get"} == {200}
+    eventually(lambda: {http.get(url).status_code for method, url in routes if method == "get"} == {200})  # once drawn
     assert {refusal(stranger.request(method, url)) for method, url in routes} == {(404, "not_found")}
     assert {refusal(service.http().request(method, url)) for method, url in routes} == {(401, "unauthorized")}
     assert stranger.get("/v1/jobs").json()["jobs"] == []

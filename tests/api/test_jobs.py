@@ -1,5 +1,6 @@
 import io
 import json
+import re
 from concurrent.futures import ThreadPoolExecutor, as_completed
 from contextlib import closing
 from http.client import HTTPConnection
@@ -162,8 +163,10 @@ def test_the_list_is_paged_without_gaps_while_jobs_arrive(http, client):
     assert second["next_cursor"] is None
     client.wait(good, timeout=60)
     assert [job["id"] for job in client.jobs(status="succeeded")] == [good]
-    assert len(list(client.jobs(limit=2))) == 5
-    assert refusal(http.get("/v1/jobs?cursor=x")) == (422, "invalid_option")
+    assert len(list(client.jobs(limit=2, status=None))) == 5
+    assert {refusal(http.get(f"/v1/jobs?{query}")) for query in ("cursor=x", "state=failed")} == {
+        (422, "invalid_option")
+    }
 
 
 def test_long_polls_leave_room_for_other_callers(service, http, held):
@@ -201,7 +204,11 @@ def test_deleting_mid_job_erases_even_what_is_written_afterwards(service, http, 
     eventually(lambda: not service.objects(job))
 
 
-def test_the_documented_form_has_every_option_of_the_engine(http):
-    body = http.get("/openapi.json").json()["paths"]["/v1/jobs"]["post"]["requestBody"]
-    fields = body["content"]["multipart/form-data"]["schema"]["properties"]
+def test_the_openapi_document_has_plain_names_and_every_option_of_the_engine(http):
+    spec = http.get("/openapi.json").json()
+    creating = spec["paths"]["/v1/jobs"]["post"]
+    assert creating["operationId"] == "create_job"
+    assert set(re.findall(r"#/components/schemas/([\w.]+)", json.dumps(spec))) <= spec["components"]["schemas"].keys()
+    assert [name for name in spec["components"]["schemas"] if "." in name] == []
+    fields = creating["requestBody"]["content"]["multipart/form-data"]["schema"]["properties"]
     assert set(fields) == {"file", "priority", "webhook", "template", "directory", *Options.model_fields}

@@ -72,7 +72,7 @@ def test_when_the_disk_takes_no_more_the_answer_is_503_and_nothing_is_half_made(
 
 
 def test_a_full_backlog_refuses_new_jobs_and_the_metrics_follow_it_across_processes(deploy):
-    deployment = deploy(max_backlog=2)
+    deployment = deploy(max_backlog=2, stall_seconds=60)  # so that no stage is run, and counted, twice
     deployment.start_api()
     http, client = deployment.http(), deployment.client()
     jobs = [post(http, scan, key=str(len(scan))).json()["id"] for scan in (scans.document(6), scans.document()[:20])]
@@ -85,6 +85,7 @@ def test_a_full_backlog_refuses_new_jobs_and_the_metrics_follow_it_across_proces
     assert waiting["olai_oldest_wait_seconds", "split"] > 0 == waiting["olai_worker_processes",]
 
     deployment.start_worker(concurrency=2)
+    deployment.await_workers(2)
     assert [client.wait(job, timeout=60)["status"] for job in jobs] == ["succeeded", "failed"]
     eventually(lambda: len(deployment.log(job=jobs[0], message="stage finished")) == 1 + 6 * len(Options().plan))
     done = metrics(http)

@@ -74,7 +74,7 @@ def test_what_cannot_be_a_correction_is_refused_by_name(service, http, job):
     assert http.get("/v1/corrections.zip?script=ml").is_success
 
     stranger = service.http(service.new_key(secrets.token_hex(4)))
-    assert stranger.get("/v1/review").json() == {"items": [], "next": None}
+    assert stranger.get("/v1/review").json() == {"items": [], "next_cursor": None}
     for path in ("review", "corrections.zip"):
         assert refusal(stranger.get(f"/v1/{path}", params={"job": job})) == (404, "not_found")
     with zipfile.ZipFile(io.BytesIO(stranger.get("/v1/corrections.zip?script=ml").content)) as archive:

@@ -9,7 +9,8 @@ from olai.export import FORMATS
 from olai.methods import RECIPES
 from olai.options import Charset, Layout
 from olai.scripts import SCRIPTS
-from olai_api.context import context, services
+from olai_api.access import needs_key
+from olai_api.context import services
 from olai_shared.record.tables import Status
 
 routes = APIBlueprint("console", __name__, static_folder="static", static_url_path="/console", enable_openapi=False)
@@ -37,7 +38,7 @@ def get_console() -> Response:
 def get_setup() -> Response:
     """What this service offers, so that a new script, layout or export needs nothing in the console."""
     return jsonify(
-        needsKey=context().public or services().keys.exist(),
+        needsKey=needs_key(),
         maxUploadBytes=services().settings.max_upload_bytes,
         reviewBelow=services().settings.review_below,
         scripts={code: script.name for code, script in SCRIPTS.items()},

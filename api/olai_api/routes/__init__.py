@@ -1,1 +1,1 @@
-"""A module a family of routes. The first line of a route's docstring is its summary in the OpenAPI document."""
+"""A module a family of routes. In the OpenAPI document, a route's name is its id, and its docstring its summary."""

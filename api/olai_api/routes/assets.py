@@ -20,7 +20,7 @@ from olai_api.downloads import download, media_type
 from olai_api.form import spooling
 from olai_shared.record.assets import Asset, missing
 
-routes = APIBlueprint("assets", __name__, url_prefix="/v1")
+routes = APIBlueprint("assets", __name__, tag="Templates and lexicons", url_prefix="/v1")
 
 MOST_MB = {"template": 1, "blank": 50, "file": 50}
 """Of each part. The API holds them in memory."""

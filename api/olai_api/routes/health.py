@@ -29,7 +29,7 @@ class Readiness(Node):
 
 @routes.get("/healthz")
 @routes.output(Health)
-def healthz() -> Health:
+def get_health() -> Health:
     """Show that this process is alive."""
     return Health(status="ok")
 
@@ -37,7 +37,7 @@ def healthz() -> Health:
 @routes.get("/readyz")
 @routes.output(Readiness)
 @routes.doc(responses=openapi.also(503, Readiness, "A store is down"))
-def readyz() -> tuple[Readiness, int]:
+def get_readiness() -> tuple[Readiness, int]:
     """Show whether scans can be accepted, and name what is down."""
     faults = {name: fault for name, fault in services().faults().items() if fault}
     for fault in faults.values():
@@ -50,7 +50,7 @@ def readyz() -> tuple[Readiness, int]:
 
 @routes.get("/metrics")
 @routes.doc(responses=openapi.binary("text/plain"))
-def metrics() -> Response:
+def get_metrics() -> Response:
     """Get Prometheus metrics of the whole service."""
     return Response(
         generate_latest(ServiceMetrics(services())), content_type="text/plain; version=0.0.4; charset=utf-8"

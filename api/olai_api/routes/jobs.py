@@ -12,6 +12,7 @@ from olai.results import Node
 from olai_api import form, openapi, submission
 from olai_api.access import caller
 from olai_api.context import services
+from olai_api.queries import Batch, Query
 from olai_api.readings import POLL_AGAIN, own_job
 from olai_api.waiting import long_poll
 from olai_shared.errors import UnavailableError
@@ -26,29 +27,30 @@ Moment = Annotated[AwareDatetime, BeforeValidator(datetime.fromisoformat)]
 """Left to itself, pydantic would take `2026` for seconds since 1970."""
 
 
-class Waiting(Node):
+class Waiting(Query):
     wait: float = Field(default=0, ge=0, allow_inf_nan=False)
     """Seconds to hold the request until the job ends. More than 60 is taken as 60."""
 
 
-class Filter(Node):
+class Filter(Batch):
     status: Status | None = None
+    """Only jobs with this status."""
     idempotency_key: str | None = Field(default=None, pattern=form.KEY_PATTERN)
+    """Only the job that was sent with this key."""
     filename: str | None = Field(default=None, max_length=form.FILENAME_LENGTH, pattern=r"^[^\x00-\x1f]*$")
     """A part of the file's name, in either case."""
     since: Moment | None = None
     """Only jobs made at this time or later."""
     until: Moment | None = None
     """Only jobs made before this time."""
-    limit: int = Field(default=50, ge=1, le=500)
-    cursor: str | None = Field(default=None, pattern=r"^[0-9a-f]{32}$")
+    cursor: str | None = Field(default=None, pattern=f"^{openapi.JOB_ID}$")
     """The `next_cursor` of the answer before."""
 
 
 class JobList(Node):
     jobs: list[Job]
     next_cursor: str | None
-    """Null on the last page."""
+    """Null after the last job."""
 
 
 @routes.post("")
@@ -56,8 +58,8 @@ class JobList(Node):
 @routes.doc(responses=openapi.problems(400, 413, 415, 422, 429))
 def create_job() -> Answer:
     """Send a scan."""
-    job, headers = _answer(submission.submit(caller()))
-    return job, {"Location": url_for(".get_job", job_id=job.id), **POLL_AGAIN, **headers}
+    job = submission.submit(caller())
+    return job, {"Location": url_for(".get_job", job_id=job.id), **POLL_AGAIN}
 
 
 @routes.get("")

@@ -9,18 +9,20 @@ from olai.export import FORMATS, Export, Manuscript, exporter
 from olai.export.archive import zipped
 from olai.export.glyphs import glyph_files
 from olai.geometry import Pixels
-from olai.results import Document, Node, Page
+from olai.results import Document, Page
 from olai_api import openapi, pictures, readings
 from olai_api.context import services
 from olai_api.downloads import download
+from olai_api.queries import Query
 from olai_api.readings import own_job
 from olai_shared.errors import NotFoundError
 
 routes = APIBlueprint("results", __name__, url_prefix="/v1/jobs/<job:job_id>")
 
 
-class Format(Node):
+class Format(Query):
     format: str = Field(default="json", json_schema_extra={"enum": [*FORMATS]})
+    """Only `json` has the schema that is shown here."""
 
 
 @routes.get("/result")

@@ -19,6 +19,7 @@ from olai_api.access import caller
 from olai_api.context import services
 from olai_api.downloads import download
 from olai_api.problems import ProblemError
+from olai_api.queries import Batch, Query
 from olai_api.readings import own_job
 from olai_shared.errors import MissingObjectError, NotFoundError
 from olai_shared.record.review import AlreadyCorrectedError, Position, ReviewItem
@@ -30,15 +31,14 @@ CORRECTIONS = "/jobs/<job:job_id>/pages/<int:number>/corrections"
 _NUMBER = "[0-9]{1,9}"
 
 
-class Scope(Node):
+class Scope(Query):
     job: str | None = Field(default=None, pattern=f"^{openapi.JOB_ID}$")
     """Only this job's."""
 
 
-class QueueFilter(Scope):
-    limit: int = Field(default=50, ge=1, le=500)
+class QueueFilter(Scope, Batch):
     cursor: str | None = Field(default=None, pattern=f"^{_NUMBER}-{openapi.JOB_ID}-{_NUMBER}-{_NUMBER}$")
-    """The `next` of the answer before."""
+    """The `next_cursor` of the answer before."""
 
 
 class TrainingFilter(Scope):
@@ -48,7 +48,7 @@ class TrainingFilter(Scope):
 
 class ReviewQueue(Node):
     items: list[ReviewItem]
-    next: str | None
+    next_cursor: str | None
     """Null after the last item."""
 
 
@@ -69,7 +69,7 @@ def list_review_items(query: QueueFilter) -> ReviewQueue:
         after = Position(int(rank), job, int(page), int(place))
     items = services().review.queue(caller().tenant, _own(query), query.limit + 1, after)
     following = "-".join(map(str, list(items)[-2])) if len(items) > query.limit else None
-    return ReviewQueue(items=list(items.values())[: query.limit], next=following)
+    return ReviewQueue(items=list(items.values())[: query.limit], next_cursor=following)
 
 
 @routes.get(CORRECTIONS)
@@ -85,10 +85,7 @@ def list_corrections(job_id: str, number: int) -> CorrectionList:
 @routes.output(Correction)
 @routes.doc(responses=openapi.problems(400, 409, 412, 413, 422))
 def put_correction(job_id: str, number: int, target: str) -> Correction:
-    """Correct or accept a word, a glyph, a field or a route.
-
-    With `If-None-Match: *`, another text that is already there is kept, and the answer is 412.
-    """
+    """Correct or accept a word, a glyph, a field or a route."""
     page, part = _as_read(job_id, number, target)
     text, replace = checked_text(part, verdict.receive().text), not request.if_none_match.star_tag
     try:
@@ -109,7 +106,7 @@ def delete_correction(job_id: str, number: int, target: str) -> Response:
 @routes.get("/corrections.zip")
 @routes.input(TrainingFilter, location="query", arg_name="query")
 @routes.doc(responses=openapi.binary("application/zip") | openapi.problems(404))
-def get_corrections(query: TrainingFilter) -> Response:
+def get_training_folder(query: TrainingFilter) -> Response:
     """Get the corrected and accepted crops of one script, as a folder for `olai train`."""
     tenant, job = caller().tenant, _own(query)
     if query.script not in (None, *SCRIPTS):

@@ -96,7 +96,7 @@ export class Answer {
   #press(event) {
     const { length } = this.#choices;
     // By the key's place, whatever the layout prints on it. AltGr, which Indic layouts need, also reports Ctrl.
-    const picked = event.altKey && !event.ctrlKey && this.#choices[/^Digit(\d)$/.exec(event.code)?.[1] - 1];
+    const picked = event.altKey && !event.ctrlKey && this.#choices[Number(/^Digit(\d)$/.exec(event.code)?.[1]) - 1];
     if (event.key === "ArrowDown") this.#write(this.#choices[(this.#place + 1) % length].label);
     else if (event.key === "ArrowUp") this.#write(this.#choices.at(Math.max(this.#place, 0) - 1).label);
     else if (event.key === "Escape") this.#write(this.#choices[0].label);

@@ -8,7 +8,9 @@ import { sentence } from "./words.js";
 class ApiError extends Error {
   constructor({ status = 0, code = "unreachable", detail = "the service cannot be reached" }, retryAfter) {
     super(sentence(detail));
-    Object.assign(this, { status, code, retryAfter });
+    this.status = status;
+    this.code = code;
+    this.retryAfter = retryAfter;
   }
 
   /** Whether the same request may succeed later. */

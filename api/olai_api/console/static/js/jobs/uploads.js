@@ -83,7 +83,7 @@ class Uploads extends EventTarget {
     }
     try {
       const job = await call("POST", "/jobs", { form: { ...options, file }, headers: { "Idempotency-Key": key } });
-      return { state: tried || job.status === "queued" ? "sent" : "known", job };
+      return { state: tried || job.status === "queued" ? "sent" : "known" };
     } catch (error) {
       // Another file with the same name, size and date.
       if (error.code === "idempotency_key_reused") return { state: "waiting", key: freshKey() };

@@ -23,7 +23,9 @@ export class Picture {
   #ring = svg("rect.ring");
 
   constructor(job, page, { stage = "", boxes = "parts" }, signal) {
-    Object.assign(this, { page, signal, address: pagePath(job, page.number) });
+    this.page = page;
+    this.signal = signal;
+    this.address = pagePath(job, page.number);
     this.viewer = new Viewer("The page. Arrow keys pan; plus, minus and zero zoom.", signal);
     assign(this.viewer.layer, { "aria-hidden": true });
     const onchange = () => {
@@ -65,10 +67,10 @@ export class Picture {
 
   async #show(name) {
     const { page, signal } = this;
-    const stage = (this.stage = page.stages.find((record) => record.name === name));
+    const stage = (this.stage = page.stages.find((one) => one.name === name));
     for (const tab of this.tabs) tab.ariaPressed = tab.value === (stage?.name ?? "");
     assign(this.viewer.layer, { display: stage ? "none" : null });
-    fill(this.#foot, stage ? record(stage) : [legend(), this.mode]);
+    fill(this.#foot, stage ? facts(stage) : [legend(), this.mode]);
     const file = () => getFile(this.address + (stage ? path`/stages/${name}` : "/picture"), { signal });
     const pose = !stage && { size: [page.width, page.height], rotation: page.rotation };
     await this.viewer.show(async () => ({ file: await file(), ...pose }));
@@ -76,11 +78,11 @@ export class Picture {
   }
 }
 
-function record({ method, ms, measurements }) {
+function facts({ method, ms, measurements }) {
   const figures = Object.entries(measurements).map(([name, value]) => [label(name), Number(value.toFixed(2))]);
-  const facts = [["Method", method], ["Time", `${ms} ms`], ...figures];
+  const rows = [["Method", method], ["Time", `${ms} ms`], ...figures];
   return h(
     "dl.facts",
-    facts.map(([name, value]) => h("div", h("dt", name), h("dd", value))),
+    rows.map(([name, value]) => h("div", h("dt", name), h("dd", value))),
   );
 }

@@ -20,7 +20,10 @@ export class Reading {
   #inspection = new AbortController();
 
   constructor(job, page, query, signal) {
-    Object.assign(this, { job, signal, picture: new Picture(job, page, query, signal) });
+    this.job = job;
+    this.signal = signal;
+    this.picture = new Picture(job, page, query, signal);
+    signal.addEventListener("abort", () => this.#inspection.abort());
     const copy = () => navigator.clipboard.writeText(this.page.text).then(() => notify("Copied."));
     const title = h("h2", page.form ? "Fields" : page.envelope ? "Address" : "Text");
     const bar = h(
@@ -61,7 +64,8 @@ export class Reading {
   }
 
   #draw(page, target) {
-    Object.assign(this, { page, parts: partsOf(page) });
+    this.page = page;
+    this.parts = partsOf(page);
     this.picture.draw(this.parts);
     fill(this.#text, transcript(page, this.parts));
     this.select(target);

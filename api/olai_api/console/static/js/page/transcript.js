@@ -32,7 +32,7 @@ export function transcript(page, parts) {
 const handle = (tag, target, attributes, ...content) =>
   h(`button.${tag}`, { type: "button", tabindex: -1, "data-target": target, ...attributes }, content);
 
-function word(word, page) {
+function wordHandle(word, page) {
   const name = band(word);
   const text = word.text || (word.original ? h("s", word.original.text) : "▯".repeat(word.glyphs.length));
   const description = name === "checked" ? "Checked" : `${percent(word.confidence)}, ${name}`;
@@ -45,19 +45,19 @@ const lines = (page) =>
     page.lines.map((line) =>
       h(
         "li",
-        line.words.map((one) => word(one, page)),
+        line.words.map((word) => wordHandle(word, page)),
       ),
     ),
   );
 
 function grid(page) {
-  const words = new Map(page.lines.flatMap((line) => line.words).map((one) => [one.glyphs[0].id, one]));
+  const words = new Map(page.lines.flatMap((line) => line.words).map((word) => [word.glyphs[0].id, word]));
   const rows = Array.from({ length: page.grid.rows }, () => h("tr"));
   for (const { row, glyphs } of page.grid.cells) {
     rows[row].append(
       h(
         "td",
-        glyphs.filter((id) => words.has(id)).map((id) => word(words.get(id), page)),
+        glyphs.filter((id) => words.has(id)).map((id) => wordHandle(words.get(id), page)),
       ),
     );
   }
@@ -70,7 +70,7 @@ function record(part, page) {
   return h("li", handle("record", part.target, {}, h("bdi.muted", part.name), value, certainty(part)));
 }
 
-export const reasons = ({ reasons = [] }) => reasons.length > 0 && h("small.reasons", reasons.map(label).join(" · "));
+export const reasons = (part) => part.reasons?.length > 0 && h("small.reasons", part.reasons.map(label).join(" · "));
 
 function envelope(page, route) {
   const {

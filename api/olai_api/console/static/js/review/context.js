@@ -25,11 +25,7 @@ export class Context {
     this.#pages = new Map(wanted.map((address) => [address, this.#page(address)]));
     const box = roomy(item.box);
     this.viewer.spotlight(box);
-    fill(
-      this.viewer.layer,
-
-      svg(`rect.box.${band({ ...item, needs_review: true })}`, rectangle(box)),
-    );
+    fill(this.viewer.layer, svg(`rect.box.${band({ ...item, needs_review: true })}`, rectangle(box)));
     this.viewer.show(async () => ({ ...(await this.#page(wanted[0])), around: roomy(item.box, SURROUND[item.kind]) }));
   }
 

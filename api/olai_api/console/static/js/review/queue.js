@@ -28,7 +28,8 @@ export class Queue extends EventTarget {
 
   constructor(job, signal) {
     super();
-    Object.assign(this, { job, signal });
+    this.job = job;
+    this.signal = signal;
   }
 
   get more() {
@@ -86,10 +87,10 @@ export class Queue extends EventTarget {
     const before = this.#seen.size;
     do {
       const query = { job: this.job, cursor: this.#cursor, limit: BATCH };
-      const { items, next } = await get("/review", { query, signal: this.signal });
+      const { items, next_cursor } = await get("/review", { query, signal: this.signal });
       this.ahead.push(...items.filter((item) => !this.#seen.has(nameOf(item))));
       for (const item of items) this.#seen.add(nameOf(item));
-      this.#cursor = next;
+      this.#cursor = next_cursor;
     } while (this.more && this.#seen.size === before);
     this.#changed();
   }

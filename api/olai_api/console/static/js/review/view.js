@@ -84,8 +84,9 @@ export async function reviewView({ query: { job }, signal }) {
     if (composing(event)) return;
     // While there is typing to take back, Ctrl+Z is the text field's.
     const back = (event.ctrlKey || event.metaKey) && !event.altKey && !event.shiftKey && event.keyCode === KEY_Z;
-    if (back && (desk.hidden || answer.untouched)) event.repeat || queue.undo();
-    else if (event.key === "PageDown" && !event.ctrlKey && !desk.hidden) queue.skip(answer.text);
+    if (back && (desk.hidden || answer.untouched)) {
+      if (!event.repeat) queue.undo();
+    } else if (event.key === "PageDown" && !event.ctrlKey && !desk.hidden) queue.skip(answer.text);
     else return;
     event.preventDefault();
   }

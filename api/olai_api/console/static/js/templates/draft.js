@@ -20,7 +20,9 @@ export class Draft extends EventTarget {
   /** Keys of `definition` that the console has no control for are kept as they are. */
   constructor(storedAs, definition, blank) {
     super();
-    Object.assign(this, { storedAs, definition, blank });
+    this.storedAs = storedAs;
+    this.definition = definition;
+    this.blank = blank;
   }
 
   static async open(name, signal) {

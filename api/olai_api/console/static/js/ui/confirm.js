@@ -18,6 +18,7 @@ export function confirmed(question, consequence, verb) {
   );
   document.body.append(dialog);
   dialog.showModal();
+  addEventListener("hashchange", () => dialog.close(), { once: true }); // The question was about the view that is left.
   return new Promise((resolve) => {
     dialog.addEventListener("close", () => {
       dialog.remove();
