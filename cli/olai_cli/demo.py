@@ -17,7 +17,7 @@ def demo(
     layout: flags.Layout = None,
     out: Annotated[Path, typer.Option(help="For results, crops and overlays.")] = Path("out"),
 ) -> None:
-    """Start a temporary service, send it scans, print their text, and stop it."""
+    """Read scans through a temporary service."""
     from olai import Options
     from olai_cli.collecting import Collector
     from olai_cli.embedded import embedded_stack

@@ -7,21 +7,28 @@ import typer
 
 DEFAULT_PORT = 8470
 
-Files = Annotated[list[Path], typer.Argument(metavar="FILE...", help="Scans, or folders of them.")]
+Files = Annotated[list[Path], typer.Argument(metavar="FILE", help="Scans, or folders of them.")]
 Script = Annotated[
-    str | None, typer.Option(help="A script's code, such as ta or ml; auto (the default); or none, for crops alone.")
+    str | None,
+    typer.Option(metavar="CODE", help="ta, ml, si or gu; auto (the default); or none, for crops without labels."),
 ]
-Layout = Annotated[str | None, typer.Option(help="text (the default), or another layout, such as character or grid.")]
-Charset = Annotated[str | None, typer.Option(help="any (the default), letters, digits or native-digits.")]
-Recipe = Annotated[str | None, typer.Option(help="A named choice of methods; see `olai methods`.")]
+Layout = Annotated[
+    str | None, typer.Option(metavar="NAME", help="text (the default), character, grid, form or envelope.")
+]
+Charset = Annotated[
+    str | None, typer.Option(metavar="NAME", help="any (the default), letters, digits or native-digits.")
+]
+Recipe = Annotated[str | None, typer.Option(metavar="NAME", help="A named choice of methods; see `olai methods`.")]
 Method = Annotated[list[str] | None, typer.Option(metavar="STAGE=NAME", help="One stage's method. May be repeated.")]
 Rows = Annotated[int | None, typer.Option(help="Rows of the grid, when known.")]
 Columns = Annotated[int | None, typer.Option(help="Columns of the grid, when known.")]
-Format = Annotated[str, typer.Option(help="text, json or another export format, such as csv or pdf.")]
+FORMATS_HELP = "text (the default), json, csv, page, alto, hocr or pdf."
 
 DataDir = Annotated[Path | None, typer.Option(help="The embedded stack's folder. [default: OLAI_DATA_DIR, or ~/.olai]")]
-Host = Annotated[str, typer.Option(envvar="OLAI_LISTEN_HOST", help="Any address but loopback needs an API key.")]
-Port = Annotated[int, typer.Option(envvar="OLAI_LISTEN_PORT", min=0, max=65535)]
+Host = Annotated[
+    str, typer.Option(envvar="OLAI_LISTEN_HOST", help="The address to listen on. Any but loopback needs an API key.")
+]
+Port = Annotated[int, typer.Option(envvar="OLAI_LISTEN_PORT", min=0, max=65535, help="The port to listen on.")]
 
 
 def reading_options(method: list[str] | None, **flags: Any) -> dict[str, Any]:

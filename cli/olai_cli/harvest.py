@@ -6,7 +6,7 @@ from typing import Annotated
 import typer
 
 from olai_cli import flags, inputs
-from olai_cli.terminal import complain, printable, progress_bar
+from olai_cli.terminal import complain, printable, tracking
 
 
 def harvest(
@@ -25,8 +25,8 @@ def harvest(
 
     table, failed = Labels.read(labels), False
     scans = [scan.path for scan in inputs.require(files, out) if scan.path.resolve() != labels.resolve()]
-    with progress_bar() as bar:
-        for scan in bar.track(scans, description="Harvesting"):
+    with tracking(scans, "Harvesting") as tracked:
+        for scan in tracked:
             try:
                 for page in sheets.harvest(
                     scan, table, out, writer=writer, skip_columns=skip_columns, rows=rows, columns=columns

@@ -16,13 +16,15 @@ if TYPE_CHECKING:
 
 app = typer.Typer(no_args_is_help=True, help="Make, list and revoke API keys.")
 
-Tenant = Annotated[str, typer.Argument(help="Whose. A tenant's keys all see the same jobs.")]
+Tenant = Annotated[str, typer.Argument(metavar="TENANT", help="Whose it is. A tenant's keys all see the same jobs.")]
 
 
 @app.command()
 def create(
     tenant: Tenant = "default",
-    rate_limit: Annotated[int | None, typer.Option(min=1, max=10**9, help="Jobs a minute.")] = None,
+    rate_limit: Annotated[
+        int | None, typer.Option(min=1, max=10**9, help="Jobs a minute. [default: OLAI_RATE_LIMIT]")
+    ] = None,
     name: Annotated[str | None, typer.Option(help="Who uses it; their corrections carry this.")] = None,
     data_dir: flags.DataDir = None,
 ) -> None:

@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from olai_cli.terminal import progress_bar, say
+from olai_cli.terminal import say, tracking
 from olai_cli.train import Folder
 
 
@@ -14,12 +14,14 @@ def prototypes(
     out: Annotated[Path, typer.Option(help="The file to write.")] = Path("prototypes.json"),
     per_label: Annotated[int, typer.Option(min=1, help="Keep at most so many of each label, the most typical.")] = 20,
 ) -> None:
-    """Build prototypes for the fuzzy recogniser from a few pictures of each letter."""
+    """Build prototypes for the fuzzy recogniser.
+
+    A few pictures of each letter are enough.
+    """
     from olai.labelled import read_labelled
     from olai.recognition.fuzzy.prototypes import Prototypes
 
-    with progress_bar() as bar:
-        samples = bar.track(read_labelled(folder), description="Measuring")
+    with tracking(read_labelled(folder), "Measuring") as samples:
         built = Prototypes.build(((sample.label, sample.grey()) for sample in samples), per_label)
     out.parent.mkdir(parents=True, exist_ok=True)
     built.save(out)

@@ -6,6 +6,7 @@ from typing import Annotated
 import typer
 
 from olai_cli import flags, inputs
+from olai_cli.startup import loading
 
 
 def read(
@@ -24,31 +25,35 @@ def read(
         Path | None,
         typer.Option(help="Route envelopes by this table of places and postcodes. Implies --layout envelope."),
     ] = None,
-    format: flags.Format = "text",
+    format: Annotated[str, typer.Option(metavar="NAME", help=flags.FORMATS_HELP, show_default=False)] = "text",
     out: Annotated[
         Path | None, typer.Option(help="Also write results, crops, labels.csv and overlays here, in a folder a scan.")
     ] = None,
     explain: Annotated[Path | None, typer.Option(help="Write a picture of every stage here.")] = None,
     model: Annotated[
-        list[Path] | None, typer.Option(help="Use this model for the script that it names. May be repeated.")
+        list[Path] | None,
+        typer.Option(metavar="<path>", help="Use this model for the script that it names. May be repeated."),
     ] = None,
     prototypes: Annotated[Path | None, typer.Option(help="Prototypes for the fuzzy recogniser.")] = None,
-    max_pages: Annotated[int | None, typer.Option(envvar="OLAI_MAX_PAGES", min=1, help="Of a file.")] = None,
+    max_pages: Annotated[
+        int | None, typer.Option(envvar="OLAI_MAX_PAGES", min=1, help="Refuse a file with more pages.")
+    ] = None,
     max_megapixels: Annotated[
-        float | None, typer.Option(envvar="OLAI_MAX_MEGAPIXELS", min=0, help="Of a page.")
+        float | None, typer.Option(envvar="OLAI_MAX_MEGAPIXELS", min=0.001, help="Refuse a larger page.")
     ] = None,
     max_components: Annotated[
-        int | None, typer.Option(envvar="OLAI_MAX_COMPONENTS", min=1, help="Separate blots of ink on a page.")
+        int | None, typer.Option(envvar="OLAI_MAX_COMPONENTS", min=1, help="Refuse a page with more blots of ink.")
     ] = None,
 ) -> None:
     """Read scans here, without a server.
 
     The exit status is 1 if any file or page could not be read; the others are still read.
     """
-    from olai import Limits, Options, Resources
-    from olai.forms import Template
-    from olai.lexicons import Lexicon
-    from olai_cli.reading import Reader
+    with loading():
+        from olai import Limits, Options, Resources
+        from olai.forms import Template
+        from olai.lexicons import Lexicon
+        from olai_cli.reading import Reader
 
     layout = layout or ("form" if template else "envelope" if directory else None)
     chosen = flags.reading_options(

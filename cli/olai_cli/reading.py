@@ -1,7 +1,7 @@
 """The work of `olai read`."""
 
 import tempfile
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
@@ -15,7 +15,7 @@ from olai.intake import Source, open_scan
 from olai_cli import output
 from olai_cli.inputs import Input
 from olai_cli.printing import Printer
-from olai_cli.terminal import complain, printable, progress_bar, report
+from olai_cli.terminal import complain, printable, report, tracking
 
 
 class _Spool:
@@ -25,9 +25,12 @@ class _Spool:
         self.file = tempfile.SpooledTemporaryFile(1 << 22)  # noqa: SIM115
         self.failures = 0
 
-    def add(self, page: Page) -> None:
-        self.file.write(page.model_dump_json().encode() + b"\n")
-        self.failures += page.error is not None
+    def keeping(self, pages: Iterable[tuple[Page, Crops]]) -> Iterator[tuple[Page, Crops]]:
+        """Hands each on, once it has kept it."""
+        for page, crops in pages:
+            self.file.write(page.model_dump_json().encode() + b"\n")
+            self.failures += page.error is not None
+            yield page, crops
 
     def __iter__(self) -> Iterator[Page]:
         self.file.seek(0)
@@ -67,7 +70,8 @@ class Reader:
             export = exporter(self.format)(manuscript)
             printer.expect(export)
             pages = read_pages(source, self.options, self.resources, Explainer(explain) if explain else None)
-            self._write_crops(scan, _with_progress(pages, title, spool.add))
+            with tracking(pages, title, len(opened)) as tracked:
+                self._write_crops(scan, spool.keeping(tracked))
             for page in spool:
                 if page.error:
                     report(f"{scan.path}, page {page.number}", page.error.detail, page.error.code)
@@ -100,14 +104,3 @@ def _is_pipe(path: Path) -> bool:
     with suppress(OSError):
         return path.is_fifo()
     return False
-
-
-def _with_progress(
-    pages: Iterable[tuple[Page, Crops]], title: str, keep: Callable[[Page], None]
-) -> Iterator[tuple[Page, Crops]]:
-    with progress_bar() as bar:
-        task = bar.add_task(title, total=None)
-        for page, crops in pages:
-            keep(page)
-            bar.advance(task)
-            yield page, crops

@@ -6,20 +6,22 @@ from typing import Annotated
 import typer
 
 from olai_cli import flags
+from olai_cli.startup import loading
 from olai_cli.terminal import say
-
-THREAD_VARIABLES = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS")
 
 
 def api(
     host: flags.Host = "127.0.0.1",
     port: flags.Port = flags.DEFAULT_PORT,
-    processes: Annotated[int, typer.Option(envvar="OLAI_API_PROCESSES", min=1)] = 2,
+    processes: Annotated[int, typer.Option(envvar="OLAI_API_PROCESSES", min=1, help="Processes that answer.")] = 2,
 ) -> None:
-    """Run the HTTP API."""
-    _one_thread_a_process()
-    from olai_api.server import run_api
-    from olai_shared.settings import Settings
+    """Run a cluster's HTTP API.
+
+    OLAI_* variables name its database, its broker and its object store.
+    """
+    with loading():
+        from olai_api.server import run_api
+        from olai_shared.settings import Settings
 
     run_api(Settings.load(), host, port, processes)
 
@@ -32,16 +34,19 @@ def worker(
         ),
     ] = None,
     concurrency: Annotated[
-        int | None, typer.Option(envvar="OLAI_CONCURRENCY", min=1, help="Processes. [default: one a core]")
+        int | None, typer.Option(envvar="OLAI_CONCURRENCY", min=1, help="Worker processes. [default: one a core]")
     ] = None,
     check: Annotated[
         bool, typer.Option("--check", help="Start nothing; fail unless a worker on this host reaches the broker.")
     ] = False,
 ) -> None:
-    """Run a worker."""
-    _one_thread_a_process()
-    from olai_shared.settings import Settings
-    from olai_worker.process import check_worker, run_worker
+    """Run one of a cluster's workers.
+
+    It takes the same OLAI_* variables as the API.
+    """
+    with loading():
+        from olai_shared.settings import Settings
+        from olai_worker.process import check_worker, run_worker
 
     if check:
         check_worker(Settings.load())
@@ -51,19 +56,13 @@ def worker(
 
 
 def migrate() -> None:
-    """Create or upgrade the database's tables, and the bucket."""
+    """Create or upgrade a cluster's tables and bucket."""
     from olai_shared.services import Services
     from olai_shared.settings import Settings
 
     with Services(Settings.load()) as services:
         services.migrate()
     say("The database and the object store are ready.")
-
-
-def _one_thread_a_process() -> None:
-    """Before numpy loads, which is when its libraries read these."""
-    for name in THREAD_VARIABLES:
-        os.environ.setdefault(name, "1")
 
 
 def _cores() -> int:

@@ -13,7 +13,7 @@ from olai import OlaiError
 from olai_api.client import ApiError, Client, Job
 from olai_cli.collecting import Collector
 from olai_cli.inputs import DropFolder, Input
-from olai_cli.terminal import complain, printable, progress_bar
+from olai_cli.terminal import complain, printable, tracking
 
 LOOK_SECONDS = 0.5
 MOST_POLLED = 20
@@ -45,8 +45,8 @@ class Sender:
 
     def send_all(self, scans: list[Input]) -> bool:
         sent = []
-        with progress_bar() as bar:
-            for scan in bar.track(scans, description="sending"):
+        with tracking(scans, "Sending") as tracked:
+            for scan in tracked:
                 with self._passing_over(scan):
                     sent.append((scan, self._send(scan)))
         for number, (scan, job) in enumerate(sent, 1):

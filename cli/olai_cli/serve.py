@@ -14,9 +14,10 @@ def serve(
     data_dir: flags.DataDir = None,
     workers: Annotated[int | None, typer.Option(min=1, help="Worker processes. [default: one a core]")] = None,
 ) -> None:
-    """Run the whole service on this machine: API, workers, broker and stores.
+    """Run the whole service on this machine.
 
-    Ctrl-C or SIGTERM lets running stages finish, and stops. Unfinished jobs go on at the next start.
+    That is the API with its console, workers, a broker and the stores. Ctrl-C or SIGTERM lets running stages finish,
+    and stops. Unfinished jobs go on at the next start.
     """
     from olai_cli.embedded import embedded_stack
     from olai_shared.settings import Settings

@@ -11,8 +11,13 @@ from olai_cli.terminal import say
 
 def submit(
     files: flags.Files,
-    url: Annotated[str, typer.Option(envvar="OLAI_URL")] = f"http://127.0.0.1:{flags.DEFAULT_PORT}",
-    key: Annotated[str | None, typer.Option(envvar="OLAI_API_KEY", help="Safer in OLAI_API_KEY.")] = None,
+    url: Annotated[
+        str, typer.Option(envvar="OLAI_URL", help="The service.")
+    ] = f"http://127.0.0.1:{flags.DEFAULT_PORT}",
+    key: Annotated[
+        str | None,
+        typer.Option(envvar="OLAI_API_KEY", help="The API key. Other users can see a flag, but not the variable."),
+    ] = None,
     script: flags.Script = None,
     layout: flags.Layout = None,
     charset: flags.Charset = None,
@@ -28,8 +33,10 @@ def submit(
     ] = None,
     priority: Annotated[str | None, typer.Option(help="high, normal (the default) or low.")] = None,
     webhook: Annotated[str | None, typer.Option(help="A URL for the server to call as each job ends.")] = None,
-    wait: Annotated[bool, typer.Option("--wait", help="Print the results, not the jobs' ids.")] = False,
-    format: flags.Format = "text",
+    wait: Annotated[bool, typer.Option("--wait", help="Wait, and print the results, not the jobs' ids.")] = False,
+    format: Annotated[
+        str | None, typer.Option(metavar="NAME", help=f"Wait, and print the results as {flags.FORMATS_HELP}")
+    ] = None,
     out: Annotated[
         Path | None, typer.Option(help="Wait, and write results, crops and labels.csv here, in a folder a scan.")
     ] = None,
@@ -49,12 +56,16 @@ def submit(
     from olai_cli.sending import Sender, connect
     from olai_cli.storing import stored_directory, stored_template
 
+    if overlay and not out:
+        raise typer.BadParameter("it needs --out, the folder to draw in", param_hint="--overlay")
     options = flags.reading_options(
         method, script=script, layout=layout, charset=charset, recipe=recipe, rows=rows, columns=columns
     ) | flags.reading_options(None, priority=priority, webhook=webhook)
     scans = [] if watch else inputs.require(files, out)
     with connect(url, key) as client:
-        collector = Collector(client, format, out, overlay, several=len(scans) != 1) if wait or out else None
+        collector = None
+        if wait or format or out:
+            collector = Collector(client, format or "text", out, overlay, several=len(scans) != 1)
         versions = []
         for field, given, store in ("template", template, stored_template), ("directory", directory, stored_directory):
             if given:

@@ -2,10 +2,14 @@
 
 import re
 import sys
-from typing import TYPE_CHECKING
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from typing import TYPE_CHECKING, TypeVar
 
 if TYPE_CHECKING:
     from rich.progress import Progress
+
+T = TypeVar("T")
 
 
 def say(message: str) -> None:
@@ -27,6 +31,16 @@ def complain(error: Exception, subject: object = None) -> None:
 
 def report(subject: object, detail: str, code: str | None = None) -> None:
     say(f"olai: {f'{subject}: ' if subject else ''}{detail}{f' [{code}]' if code else ''}")
+
+
+@contextmanager
+def tracking(items: Iterable[T], title: str, total: int | None = None) -> Iterator[Iterable[T]]:
+    """The same items, counted off on a progress bar if there is a terminal to show it."""
+    if sys.stderr.isatty():
+        with progress_bar() as bar:
+            yield bar.track(items, total, description=title)
+    else:
+        yield items
 
 
 def progress_bar() -> "Progress":

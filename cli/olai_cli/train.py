@@ -9,15 +9,18 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from olai_cli import flags
-from olai_cli.terminal import printable, progress_bar, report, say
+from olai_cli.terminal import printable, progress_bar, report, say, tracking
 
 if TYPE_CHECKING:
     from olai import Options
     from olai.labelled import Sample
     from olai.training.evaluation import Evaluation
 
-Folder = Annotated[Path, typer.Argument(help="Crops with a labels.csv, or a folder for each label; or a ZIP of them.")]
-OneScript = Annotated[str, typer.Option(help="The script's code, such as ta or ml.")]
+Folder = Annotated[
+    Path,
+    typer.Argument(metavar="FOLDER", help="Crops with a labels.csv, or a folder for each label; or a ZIP of them."),
+]
+OneScript = Annotated[str, typer.Option(metavar="CODE", help="ta, ml, si or gu.")]
 TUNING_STEPS, SCRATCH_STEPS = 300, 1500
 LISTED_CONFUSIONS = 10
 
@@ -31,11 +34,15 @@ def train(
         bool, typer.Option("--from-scratch", help="Learn only the folder's labels, digits and punctuation.")
     ] = False,
     steps: Annotated[
-        int | None, typer.Option(min=1, help=f"[default: {TUNING_STEPS}; from scratch, {SCRATCH_STEPS}]")
+        int | None,
+        typer.Option(min=1, help=f"Batches to learn from. [default: {TUNING_STEPS}; from scratch, {SCRATCH_STEPS}]"),
     ] = None,
-    seed: Annotated[int, typer.Option(min=0)] = 0,
+    seed: Annotated[int, typer.Option(min=0, help="For the random choices of training.")] = 0,
 ) -> None:
-    """Teach a model your own labelled crops, and report on some that it was not shown."""
+    """Teach a model your own labelled crops.
+
+    Some are held out, and the report is on those.
+    """
     if not all(map(find_spec, ("torch", "onnx"))):
         report(None, "training needs the `train` extra: pip install '.[train]' in the checkout")
         raise typer.Exit(1)
@@ -72,7 +79,10 @@ def evaluate(
     charset: flags.Charset = None,
     confusion: Annotated[Path, typer.Option(help="The PNG file for the confusion matrix.")] = Path("confusion.png"),
 ) -> None:
-    """Measure a model on labelled pictures: accuracy, character error rate and confusions."""
+    """Measure a model on labelled pictures.
+
+    It prints accuracy, character error rate and the commonest confusions.
+    """
     from PIL import Image
 
     from olai.labelled import read_labelled
@@ -105,8 +115,7 @@ def _evaluate(samples: "list[Sample]", options: "Options", model: Path | None) -
     from olai import Resources
     from olai.training.evaluation import Evaluation
 
-    with progress_bar() as bar:
-        tracked = bar.track(samples, description="Reading")
+    with tracking(samples, "Reading") as tracked:
         return Evaluation.of(tracked, options, Resources(models=(model,) if model else ()))
 
 

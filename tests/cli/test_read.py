@@ -90,7 +90,7 @@ def test_methods_lists_every_method_with_its_description_and_every_recipe():
     ("module", "unwanted"),
     [
         ("olai_cli.main", ["numpy", "pydantic"]),
-        ("olai_cli.reading", ["celery", "flask", "httpx", "sqlalchemy", "torch"]),
+        ("olai_cli.reading", ["celery", "flask", "httpx", "rich", "sqlalchemy", "torch"]),
         ("olai_api.server", ["onnxruntime", "pypdfium2", "torch"]),
     ],
 )

@@ -5,68 +5,67 @@ import stat
 import psutil
 import pytest
 
+from olai_shared.messages import STAGES
 from tests.support import scans
 from tests.support.deployment import QUICK, Deployment
 from tests.support.folders import contents
 from tests.support.processes import ROOT, alive, environment, eventually, olai
 
 
-def serving(tmp_path_factory):
-    with Deployment(tmp_path_factory.mktemp("a #"), **QUICK) as deployment:
-        deployment.start_serve()
-        eventually(lambda: "Olai is ready" in deployment.serve.log.read_text())
-        yield deployment
+def start(deployment):
+    serve = deployment.start_serve()
+    eventually(lambda: "Olai is ready" in serve.log.read_text())
+
+
+def stops_cleanly(serve, number):
+    family = serve.family()
+    os.killpg(serve.popen.pid, number)
+    assert serve.popen.wait(60) == 0
+    assert len(family) > 6
+    assert [process for process in family if alive(process)] == []
+    assert "Traceback" not in serve.log.read_text()
 
 
 @pytest.fixture
 def embedded(tmp_path_factory):
-    yield from serving(tmp_path_factory)
+    with Deployment(tmp_path_factory.mktemp("a #"), **QUICK) as deployment:
+        yield deployment
 
 
-@pytest.fixture(scope="module")
-def undisturbed(tmp_path_factory):
-    yield from serving(tmp_path_factory)
-
-
-@pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM])
-def test_stopping_leaves_no_process_behind(embedded, number):
+def test_it_is_private_refuses_a_second_in_one_line_and_leaves_nothing_behind_on_ctrl_c(embedded, tmp_path):
+    start(embedded)
     client = embedded.client()
     assert client.wait(client.submit(scans.document(), script="none")["id"], timeout=60)["status"] == "succeeded"
-    family = embedded.serve.family()
 
-    os.killpg(embedded.serve.popen.pid, number)
-    assert embedded.serve.popen.wait(60) == 0
-    assert len(family) > 6
-    assert [process for process in family if alive(process)] == []
-    assert "Traceback" not in embedded.serve.log.read_text()
+    connections = [connection for process in embedded.serve.family() for connection in process.net_connections()]
+    assert {c.laddr for c in connections if c.status == psutil.CONN_LISTEN} == {("127.0.0.1", embedded.port)}
+    socket = embedded.services.settings.broker_socket
+    for path in (socket, socket.parent, embedded.services.settings.data_dir):
+        assert stat.S_IMODE(path.stat().st_mode) & 0o077 == 0
+
+    for flags, cause in ((["--port", 0], "another"), (["--port", embedded.port, "--data-dir", tmp_path], "in use")):
+        run = olai("serve", *flags, env=embedded.env())
+        (line,) = run.stderr.splitlines()
+        assert (run.returncode, cause in line) == (1, True)
+
+    stops_cleanly(embedded.serve, signal.SIGINT)
 
 
-def test_killed_outright_it_starts_again_and_finishes_its_jobs(embedded):
-    client, scan = embedded.client(), scans.document(40)
+def test_killed_outright_it_starts_again_finishes_its_jobs_and_stops_on_sigterm(embedded):
+    embedded.settings["queues"] = ",".join(STAGES[:2])  # so that the job is sure to be half done
+    start(embedded)
+    client, scan = embedded.client(), scans.document(3)
     job, family = client.submit(scan, script="none")["id"], embedded.serve.family()
-    eventually(lambda: client.job(job)["pages"]["done"])
+    eventually(lambda: len(embedded.log(job=job, stage=STAGES[1], message="stage finished")) >= 3)
     embedded.serve.kill()
 
     eventually(lambda: not any(map(alive, family)))
     assert embedded.services.jobs.get("default", job).status == "running"
-    embedded.start_serve()
+    del embedded.settings["queues"]
+    start(embedded)
     assert client.wait(job, timeout=90)["status"] == "succeeded"
     assert scans.read_remotely(client, job) == scans.read_locally(scan, script="none")
-
-
-def test_only_the_api_listens_and_only_on_loopback_and_the_broker_is_private(undisturbed):
-    connections = [connection for process in undisturbed.serve.family() for connection in process.net_connections()]
-    assert {c.laddr for c in connections if c.status == psutil.CONN_LISTEN} == {("127.0.0.1", undisturbed.port)}
-    socket = undisturbed.services.settings.broker_socket
-    for path in (socket, socket.parent, undisturbed.services.settings.data_dir):
-        assert stat.S_IMODE(path.stat().st_mode) & 0o077 == 0
-
-
-def test_a_folder_or_a_port_that_is_in_use_is_refused_in_one_line(undisturbed, tmp_path):
-    for flags, cause in ((["--port", 0], "another"), (["--port", undisturbed.port, "--data-dir", tmp_path], "in use")):
-        run = olai("serve", *flags, env=undisturbed.env())
-        (line,) = run.stderr.splitlines()
-        assert (run.returncode, cause in line) == (1, True)
+    stops_cleanly(embedded.serve, signal.SIGTERM)
 
 
 def test_the_demo_prints_what_the_library_reads_and_leaves_only_its_output(tmp_path):

@@ -49,7 +49,7 @@ def test_forms_make_one_table_and_are_read_again_when_their_lexicon_changes(env,
     for path in (tmp_path / "a.png", tray / "a.png", tray / "b.png"):
         path.write_bytes(scans.document())
 
-    table = olai("submit", tray, "--template", tmp_path / "card.yaml", "--wait", "--format", "csv", env=env).stdout
+    table = olai("submit", tray, "--template", tmp_path / "card.yaml", "--format", "csv", env=env).stdout
     rows = csv.DictReader(table.removeprefix("\ufeff").splitlines())
     assert [(row["file"], row["town"]) for row in rows] == [("a.png", ""), ("b.png", "")]
 
@@ -67,6 +67,7 @@ def test_a_wrong_key_or_option_is_one_line_however_many_files_there_are(env, tra
     for flags, code in ((["--key", "wrong"], "[unauthorized]"), (["--script", "klingon"], "[invalid_option]")):
         run = olai("submit", tray, *flags, env=env)
         assert (run.returncode, [line.rpartition(" ")[2] for line in run.stderr.splitlines()]) == (1, [code])
+    assert "needs --out" in olai("submit", tray, "--overlay", env=env).stderr
 
 
 def test_a_watched_folder_keeps_the_results_of_a_name_that_is_used_twice(service, env, client, tray):
