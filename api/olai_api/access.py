@@ -1,12 +1,12 @@
 """Who is calling, and whether they may."""
 
-import ipaddress
 from dataclasses import dataclass
 from typing import cast
 
 from flask import g, request
 
 from olai_api.context import context, services
+from olai_api.listening import is_loopback
 from olai_api.problems import ProblemError
 from olai_shared.record.keys import DEFAULT_TENANT
 
@@ -43,13 +43,6 @@ def guard() -> None:
 
 def needs_key() -> bool:
     return context().public or services().keys.exist()
-
-
-def is_loopback(host: str) -> bool:
-    try:
-        return host.lower() == "localhost" or ipaddress.ip_address(host.strip("[]")).is_loopback
-    except ValueError:
-        return False
 
 
 def _from_this_machine() -> bool:

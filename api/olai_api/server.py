@@ -1,7 +1,6 @@
 """Running the API under gunicorn."""
 
 import logging
-import socket
 import time
 from collections.abc import Callable, Iterable
 from contextlib import suppress
@@ -14,28 +13,15 @@ from gunicorn.glogging import Logger
 from gunicorn.http.errors import ParseException
 from werkzeug.wsgi import ClosingIterator
 
-from olai_api.access import is_loopback
 from olai_api.app import create_app
+from olai_api.listening import is_loopback, listen
 from olai_shared import logs
-from olai_shared.errors import SetupError
 from olai_shared.services import Services
 from olai_shared.settings import Settings
 
 SILENCE_SECONDS = 60
 """A caller that stops sending or reading for this long loses its connection, and frees its thread."""
 DISCARD_SECONDS = 20
-
-
-def listen(settings: Settings, host: str, port: int) -> socket.socket:
-    """Take the port, or refuse in one line. Only loopback may be taken until a key exists."""
-    with Services(settings) as services:
-        services.require_schema()
-        if not is_loopback(host) and not services.keys.exist():
-            raise SetupError(f"listening on {host} needs an API key: make one with `olai keys create TENANT`")
-    try:
-        return socket.create_server((host, port), family=socket.AF_INET6 if ":" in host else socket.AF_INET)
-    except OSError as error:
-        raise SetupError(f"cannot listen on {host} port {port}: {error.strerror}") from None
 
 
 def run_api(settings: Settings, host: str, port: int, processes: int) -> None:

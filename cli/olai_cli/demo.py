@@ -8,6 +8,7 @@ from typing import Annotated
 import typer
 
 from olai_cli import flags, inputs
+from olai_cli.startup import loading
 from olai_cli.terminal import say
 
 
@@ -18,11 +19,12 @@ def demo(
     out: Annotated[Path, typer.Option(help="For results, crops and overlays.")] = Path("out"),
 ) -> None:
     """Read scans through a temporary service."""
-    from olai import Options
-    from olai_cli.collecting import Collector
-    from olai_cli.embedded import embedded_stack
-    from olai_cli.sending import Sender, connect
-    from olai_shared.settings import Settings
+    with loading():
+        from olai import Options
+        from olai_cli.collecting import Collector
+        from olai_cli.embedded import embedded_stack
+        from olai_cli.sending import Sender, connect
+        from olai_shared.settings import Settings
 
     options, scans = flags.reading_options(None, script=script, layout=layout), inputs.require(files, out)
     Options.parse(options)

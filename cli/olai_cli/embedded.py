@@ -14,7 +14,7 @@ from pathlib import Path
 
 import httpx
 
-from olai_api.server import listen
+from olai_api.listening import listen
 from olai_cli.supervision import Child
 from olai_shared import logs
 from olai_shared.errors import SetupError, UnavailableError

@@ -5,6 +5,7 @@ from typing import Annotated
 import typer
 
 from olai_cli import flags
+from olai_cli.startup import loading
 from olai_cli.terminal import say
 
 
@@ -19,8 +20,9 @@ def serve(
     That is the API with its console, workers, a broker and the stores. Ctrl-C or SIGTERM lets running stages finish,
     and stops. Unfinished jobs go on at the next start.
     """
-    from olai_cli.embedded import embedded_stack
-    from olai_shared.settings import Settings
+    with loading():
+        from olai_cli.embedded import embedded_stack
+        from olai_shared.settings import Settings
 
     settings = Settings.load(data_dir=data_dir)
     try:

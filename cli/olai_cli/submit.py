@@ -6,6 +6,7 @@ from typing import Annotated
 import typer
 
 from olai_cli import flags, inputs
+from olai_cli.startup import loading
 from olai_cli.terminal import say
 
 
@@ -52,9 +53,10 @@ def submit(
     A file that was sent before, with the same name, content and options, keeps its job: to resume, run the same
     command again. The exit status is 1 if any file was refused, or any page that was waited for failed.
     """
-    from olai_cli.collecting import Collector
-    from olai_cli.sending import Sender, connect
-    from olai_cli.storing import stored_directory, stored_template
+    with loading():
+        from olai_cli.collecting import Collector
+        from olai_cli.sending import Sender, connect
+        from olai_cli.storing import stored_directory, stored_template
 
     if overlay and not out:
         raise typer.BadParameter("it needs --out, the folder to draw in", param_hint="--overlay")
