@@ -134,6 +134,8 @@ class S3(Server):
             "ip": "127.0.0.1",
             "ip.bind": "127.0.0.1",
             "master.telemetry": "false",
+            "master.electionTimeout": "500ms",  # or a restart takes twenty seconds
+            "master.heartbeatInterval": "50ms",
             "master.port": master,
             "master.volumeSizeLimitMB": 256,
             "volume.port": volume,
