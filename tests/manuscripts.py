@@ -67,7 +67,7 @@ def form(values):
 
 
 def other_form(names):
-    found = Form(template="order", matched=False, score=0.1, field_names=names)
+    found = Form(template="order", matched=False, score=0.1, field_names=names, needs_review=True)
     return BLANK.model_copy(update={"form": found, "warnings": ["other_form"]})
 
 

@@ -5,9 +5,11 @@ import tempfile
 import zipfile
 from collections.abc import Iterator
 from pathlib import Path
+from typing import Any
 
 from olai import Limits
-from olai.export import Manuscript, exporter
+from olai.export import Manuscript, Refusal, exporter
+from olai.results import Failure
 from olai_api.client import Client, Job
 from olai_cli import output
 from olai_cli.inputs import Input
@@ -23,6 +25,18 @@ class Collector:
         self.client, self.format, self.out, self.overlay = client, format, out, overlay
         self._printer = Printer(format, several=several, saved=out is not None)
         self._expect(pages=1)
+        self._layout, self._field_names = "text", list[str]()
+
+    def prepare(self, options: dict[str, Any]) -> None:
+        """Learn what the jobs will ask for, which a file that is refused cannot tell."""
+        self._layout = options.get("layout", "envelope" if "directory" in options else "text")
+        if "template" in options:
+            fields = self.client.template(options["template"])["definition"]["fields"]
+            self._layout, self._field_names = "form", [field["name"] for field in fields]
+
+    def refuse(self, scan: Input, code: str, detail: str) -> None:
+        failure = Failure(code=code, detail=detail)
+        self._printer.refuse(Refusal(printable(scan.path.name), failure, self._layout, self._field_names))
 
     def wait(self, job: Job, title: str) -> Job:
         if job["ended_at"]:
@@ -48,6 +62,8 @@ class Collector:
                 self._save(scan, job["id"], self.out / scan.folder)
             self._expect(pages["total"])
             self._printer.print(self._fetched(job["id"]))
+        else:
+            self.refuse(scan, **error or {"code": job["status"], "detail": f"the job was {job['status']}"})
         return bool(job["status"] == "succeeded")
 
     def _expect(self, pages: int) -> None:

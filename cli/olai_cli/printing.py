@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from itertools import islice
 
 from olai.errors import InvalidOptionError
-from olai.export import FORMATS, Export, exporter
+from olai.export import FORMATS, Export, Refusal, exporter
 
 
 class Printer:
@@ -25,6 +25,10 @@ class Printer:
             raise InvalidOptionError(
                 f"format: {self._name} is not for a terminal; add `> result{export.suffix}`, or use --out"
             )
+
+    def refuse(self, refusal: Refusal) -> None:
+        if self._format.refusal:
+            self.print(self._format.refusal(refusal))
 
     def print(self, chunks: Iterable[bytes]) -> None:
         """A table's titles must be its first chunk."""

@@ -9,9 +9,10 @@ from pathlib import Path
 from olai import OlaiError, Options, Page, Resources, read_pages
 from olai.crops import Crops
 from olai.explain import Explainer
-from olai.export import Manuscript, exporter, pictures
+from olai.export import Manuscript, Refusal, exporter, pictures
 from olai.export.glyphs import glyph_files
 from olai.intake import Source, open_scan
+from olai.results import Failure
 from olai_cli import output
 from olai_cli.inputs import Input
 from olai_cli.printing import Printer
@@ -57,8 +58,13 @@ class Reader:
                 )
             except OlaiError as error:
                 complain(error, scan.path)
+                printer.refuse(self._refusal(scan, Failure(code=error.code, detail=str(error))))
                 complete = False
         return complete
+
+    def _refusal(self, scan: Input, failure: Failure) -> Refusal:
+        fields = self.resources.template.definition.fields if self.resources.template else ()
+        return Refusal(printable(scan.path.name), failure, self.options.layout, [field.name for field in fields])
 
     def _read(self, scan: Input, explain: Path | None, printer: Printer, title: str) -> bool:
         source: Source = scan.path.read_bytes() if _is_pipe(scan.path) else scan.path

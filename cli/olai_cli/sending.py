@@ -9,7 +9,7 @@ from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from typing import Any, NoReturn
 
-from olai import OlaiError
+from olai.errors import OlaiError, UnreadableFileError
 from olai_api.client import ApiError, Client, Job
 from olai_cli.collecting import Collector
 from olai_cli.inputs import DropFolder, Input
@@ -102,6 +102,8 @@ class Sender:
                 raise
             complain(error, scan.path)
             self.complete = False
+            if self.collector:
+                self.collector.refuse(scan, getattr(error, "code", UnreadableFileError.code), str(error))
 
 
 @contextmanager
@@ -110,9 +112,10 @@ def _offering_again(folder: DropFolder, scan: Input) -> Iterator[None]:
     try:
         yield
     except (ApiError, OSError) as error:
-        if isinstance(error, OSError) or (error.status or 0) >= 500:
-            folder.offer_again(scan)
-        raise
+        if isinstance(error, BrokenPipeError) or (isinstance(error, ApiError) and (error.status or 0) < 500):
+            raise
+        complain(error, scan.path)
+        folder.offer_again(scan)
 
 
 def _general(error: ApiError) -> bool:

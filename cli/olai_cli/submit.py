@@ -73,6 +73,8 @@ def submit(
             if given:
                 options[field], used = store(client, given)
                 versions += used
+        if collector:
+            collector.prepare(options)
         sender = Sender(client, options, collector, again, versions)
         if watch:
             folder = inputs.DropFolder(files, out, settle)

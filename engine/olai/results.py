@@ -117,6 +117,11 @@ class Form(Node):
     score: float
     field_names: list[str]
     """The template's, in order, whether or not it matched: every table of its forms has the same columns."""
+    needs_review: bool = False
+    """True for a scan of some other form, until a person has seen it. Its fields speak for a page that matched."""
+    note: str = ""
+    """What that person said the page is."""
+    original: Corrected = None
 
 
 class Route(Node):

@@ -69,6 +69,11 @@ def respelled(text: str) -> str:
     return unicodedata.normalize("NFC", text)
 
 
+def plain_digits(text: str) -> str:
+    """With the digits of every script as 0 to 9."""
+    return "".join(str(unicodedata.decimal(letter, letter)) for letter in text)
+
+
 def is_garbled(text: str) -> bool:
     """Whether this is what a legacy code page leaves of Indic letters."""
     return bool(_GARBLED.search(text))

@@ -40,10 +40,11 @@ def test_the_command_and_the_service_give_the_same_bytes(tmp_path, client):
         assert read(scan, "--script", "ta", "--max-megapixels", 4, "--format", name).stdout_bytes == served.getvalue()
 
 
-def test_several_files_print_one_table(folder):
+def test_several_files_print_one_table_in_which_a_refused_file_has_a_row(folder):
+    (folder / "0.scan").write_bytes(b"")
     printed = read(folder, "--script", "none", "--format", "csv").stdout_bytes.decode("utf-8-sig")
     pages = {(row["file"], row["page"]) for row in csv.DictReader(io.StringIO(printed))}
-    assert pages == {("1.scan", "1"), ("2.scan", "1"), ("2.scan", "2")}
+    assert pages == {("0.scan", ""), ("1.scan", "1"), ("2.scan", "1"), ("2.scan", "2")}
 
 
 def test_several_documents_need_a_folder_and_are_then_not_printed(folder, tmp_path):

@@ -48,17 +48,21 @@ def test_forms_make_one_table_and_are_read_again_when_their_lexicon_changes(env,
     (tmp_path / "x" / "t.txt").write_text("மதுரை", "utf-8")
     for path in (tmp_path / "a.png", tray / "a.png", tray / "b.png"):
         path.write_bytes(scans.document())
+    (tray / "0.png").write_bytes(b"")
+    (tray / "c.png").write_bytes(scans.document()[:40])
 
     table = olai("submit", tray, "--template", tmp_path / "card.yaml", "--format", "csv", env=env).stdout
     rows = csv.DictReader(table.removeprefix("\ufeff").splitlines())
-    assert [(row["file"], row["town"]) for row in rows] == [("a.png", ""), ("b.png", "")]
+    outcomes = {row["file"]: (row["status"] == "failed", row["town"]) for row in rows}
+    assert outcomes == {"0.png": (True, ""), "a.png": (False, ""), "b.png": (False, ""), "c.png": (True, "")}
 
     (template,), (lexicon,) = client.templates(), client.lexicons()
     name, versions = stored_template(client, str(tmp_path / "card.yaml"))
     assert (name, versions) == (template["name"], [template["version"], lexicon["version"]])
     client.put_lexicon(lexicon["name"], "சேலம்".encode())
+    before = len(list(client.jobs()))
     olai("submit", tray / "a.png", "--template", name, env=env)
-    assert len(list(client.jobs())) == 3
+    assert len(list(client.jobs())) == before + 1
 
 
 def test_a_wrong_key_or_option_is_one_line_however_many_files_there_are(env, tray):

@@ -85,7 +85,7 @@ def list_corrections(job_id: str, number: int) -> CorrectionList:
 @routes.output(Correction)
 @routes.doc(responses=openapi.problems(400, 409, 412, 413, 422))
 def put_correction(job_id: str, number: int, target: str) -> Correction:
-    """Correct or accept a word, a glyph, a field or a route."""
+    """Correct or accept a word, a glyph, a field or a route, or say what some other form is."""
     page, part = _as_read(job_id, number, target)
     text, replace = checked_text(part, verdict.receive().text), not request.if_none_match.star_tag
     try:
@@ -128,7 +128,7 @@ def _as_read(job_id: str, number: int, target: str) -> tuple[Page, targets.Part]
         page = services().files(job_id).page(number)
         if part := targets.parts(page).get(target):
             return page, part
-    raise NotFoundError("the page has no such word, glyph, field or route")
+    raise NotFoundError("the page has no such word, glyph, field, form or route")
 
 
 def _corrected(stores: Services, tenant: str, job: str | None, script: str | None) -> Iterator[tuple[str, Page, Crops]]:

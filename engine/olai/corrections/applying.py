@@ -2,7 +2,6 @@
 
 import math
 import re
-import unicodedata
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
@@ -11,8 +10,8 @@ from datetime import datetime
 from olai.corrections import targets
 from olai.corrections.alignment import align, spell
 from olai.errors import InvalidOptionError
-from olai.results import Envelope, FormField, Glyph, Node, Original, Page, Route, Word
-from olai.tables import respelled
+from olai.results import Envelope, Form, FormField, Glyph, Node, Original, Page, Route, Word
+from olai.tables import plain_digits, respelled
 
 _NOT_TEXT = re.compile("[\x00-\x1f\x7f-\x9f\ud800-\udfff\ufffd-\uffff]")
 _POSTCODE = re.compile(r"(?<![0-9])[0-9]{3} ?[0-9]{2,3}(?![0-9])")
@@ -20,7 +19,7 @@ _POSTCODE = re.compile(r"(?<![0-9])[0-9]{3} ?[0-9]{2,3}(?![0-9])")
 
 class Correction(Node):
     target: str
-    """`word:<id of its first glyph>`, `glyph:<id>`, `field:<name>` or `route`."""
+    """`word:<id of its first glyph>`, `glyph:<id>`, `field:<name>`, `route`, or `form` for some other form."""
     text: str
     """What is written there. It may be what was read, which is then accepted."""
     by: str
@@ -79,6 +78,9 @@ class _Edit:
                     self._write([part], text)
             case FormField():
                 self._fill(part, text)
+            case Form():
+                self._keep(part)
+                part.needs_review, part.note = False, text
             case Envelope():
                 self._route(part, text)
 
@@ -156,9 +158,7 @@ def _shared_out(text: str, words: list[Word]) -> list[str]:
 
 
 def _value(field: FormField, words: list[Word]) -> str:
-    if field.kind != "digits":
-        return _joined(words)
-    return "".join(str(unicodedata.decimal(letter, letter)) for letter in _joined(words, ""))
+    return plain_digits(_joined(words, "")) if field.kind == "digits" else _joined(words)
 
 
 def _route_meant(text: str, offered: list[Route]) -> Route:

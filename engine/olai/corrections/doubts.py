@@ -1,11 +1,13 @@
 """What on a page is worth a person's time."""
 
 import heapq
-from typing import Any, Literal
+from typing import Literal
 
 from olai.corrections import targets
 from olai.geometry import Box
 from olai.results import Alternative, FormField, Node, Page, Word
+
+Kind = Literal["word", "field", "form", "route"]
 
 MOST_WORDS = 200
 """Of one page at a time, so that a page of noise cannot bury all the others."""
@@ -14,16 +16,17 @@ MOST_WORDS = 200
 class Doubt(Node):
     target: str
     """What to correct."""
-    kind: Literal["word", "field", "route"]
+    kind: Kind
+    """`form` is a whole page that is some other form than its template's."""
     text: str
-    """As read. A check box is `true` or `false`, and a route its place and postcode."""
+    """As read. A check box is `true` or `false`, a route its place and postcode, and another form nothing."""
     confidence: float
     alternatives: list[Alternative]
     box: Box
     script: str
     """Of the page."""
     reasons: list[str]
-    """Why a field or a route needs review."""
+    """Why it needs review, unless it is a word."""
 
 
 def doubts(page: Page, threshold: float) -> dict[int, Doubt]:
@@ -31,29 +34,40 @@ def doubts(page: Page, threshold: float) -> dict[int, Doubt]:
 
     A form or an envelope is judged by its fields or its route; any other page, by its words below `threshold`.
     """
-    if page.form:
+    whole = Box(0, 0, page.width, page.height)
+    if form := page.form:
+        if form.needs_review:
+            return {0: _doubt(page, form, "form", whole, [], ["other_form"])}
         return {
-            place: _doubt(page, field, "field", _others(field), box=field.box, reasons=field.reasons)
+            place: _doubt(page, field, "field", field.box, _others(field), field.reasons)
             for place, field in enumerate(page.fields)
             if field.needs_review
         }
     if envelope := page.envelope:
         others = [Alternative(label=targets.route_text(way), confidence=way.confidence) for way in envelope.routes[1:]]
-        box = envelope.box or Box(0, 0, page.width, page.height)
-        doubt = _doubt(page, envelope, "route", others, box=box, reasons=envelope.reasons)
+        doubt = _doubt(page, envelope, "route", envelope.box or whole, others, envelope.reasons)
         return {0: doubt} if envelope.needs_review else {}
     doubtful = (word for word in targets.words(page) if word.confidence < threshold and _is_writing(word))
     return {
-        word.glyphs[0].id: _doubt(page, word, "word", word.alternatives, box=word.box, reasons=[])
+        word.glyphs[0].id: _doubt(page, word, "word", word.box, word.alternatives, [])
         for word in heapq.nsmallest(MOST_WORDS, doubtful, key=lambda word: word.confidence)
     }
 
 
-def _doubt(page: Page, part: targets.Part, kind: Any, alternatives: list[Alternative], **rest: Any) -> Doubt:
+def _doubt(
+    page: Page, part: targets.Part, kind: Kind, box: Box, others: list[Alternative], reasons: list[str]
+) -> Doubt:
     text, confidence = targets.reading(part)
-    others = [other for other in alternatives if other.label != text]
-    known = {"text": text, "confidence": confidence, "alternatives": others, "script": page.script}
-    return Doubt(target=targets.target(part), kind=kind, **known, **rest)
+    return Doubt(
+        target=targets.target(part),
+        kind=kind,
+        text=text,
+        confidence=confidence,
+        alternatives=[other for other in others if other.label != text],
+        box=box,
+        script=page.script,
+        reasons=reasons,
+    )
 
 
 def _others(field: FormField) -> list[Alternative]:

@@ -2,9 +2,9 @@
 
 from collections.abc import Iterator
 
-from olai.results import Envelope, FormField, Glyph, Page, Route, Word
+from olai.results import Envelope, Form, FormField, Glyph, Page, Route, Word
 
-Part = Word | Glyph | FormField | Envelope
+Part = Word | Glyph | FormField | Form | Envelope
 TICKS = {"true": True, "false": False}
 """A check box's value as text."""
 
@@ -15,8 +15,9 @@ def words(page: Page) -> Iterator[Word]:
 
 def parts(page: Page) -> dict[str, Part]:
     """By target."""
-    found: list[Part] = [*words(page), *page.glyphs(), *page.fields, *([page.envelope] if page.envelope else [])]
-    return {target(part): part for part in found}
+    foreign = page.form if page.form and not page.form.matched else None
+    found: list[Part | None] = [*words(page), *page.glyphs(), *page.fields, foreign, page.envelope]
+    return {target(part): part for part in found if part}
 
 
 def target(part: Part) -> str:
@@ -27,6 +28,8 @@ def target(part: Part) -> str:
             return f"glyph:{part.id}"
         case FormField():
             return f"field:{part.name}"
+        case Form():
+            return "form"
         case Envelope():
             return "route"
 
@@ -40,6 +43,8 @@ def reading(part: Part) -> tuple[str, float]:
             return part.label or "", part.confidence
         case FormField():
             return part.value if isinstance(part.value, str) else str(part.value).lower(), part.confidence
+        case Form():
+            return part.note, 0.0
         case Envelope():
             return (route_text(part.routes[0]), part.routes[0].confidence) if part.routes else ("", 0.0)
 

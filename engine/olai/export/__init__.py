@@ -4,14 +4,14 @@ from collections.abc import Callable
 
 from olai.errors import InvalidOptionError
 from olai.export import alto, csv, hocr, json, page, pdf, text
-from olai.export.contract import Export, Format, Manuscript
+from olai.export.contract import Export, Format, Manuscript, Refusal
 
-__all__ = ["FORMATS", "Export", "Manuscript", "exporter"]
+__all__ = ["FORMATS", "Export", "Manuscript", "Refusal", "exporter"]
 
 FORMATS = {
     "json": Format(json.export, joins=True),
     "text": Format(text.export, joins=True),
-    "csv": Format(csv.export, joins=True, titled=True),
+    "csv": Format(csv.export, joins=True, titled=True, refusal=csv.refusal),
     "page": Format(page.export),
     "alto": Format(alto.export),
     "hocr": Format(hocr.export),

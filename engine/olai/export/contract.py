@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 
-from olai.results import Page
+from olai.results import Failure, Page
 
 
 @dataclass(frozen=True)
@@ -18,6 +18,16 @@ class Manuscript:
     picture: Callable[[int], bytes]
     """The page of that number as `pictures.encode` gives it. It is asked for failed pages too, and raises `OlaiError`
     for one that cannot be decoded."""
+
+
+@dataclass(frozen=True)
+class Refusal:
+    """A file of which no page was read, with what had been asked for."""
+
+    name: str
+    failure: Failure
+    layout: str
+    field_names: list[str]
 
 
 @dataclass(frozen=True)
@@ -37,3 +47,5 @@ class Format:
     """Whether the exports of several files still make sense one after another."""
     titled: bool = False
     """Whether it starts with a line of column titles, which a joined table needs only once."""
+    refusal: Callable[[Refusal], Iterable[bytes]] | None = None
+    """What stands for such a file among the exports of others, so that it is not missed."""

@@ -1,14 +1,14 @@
 """A table for a spreadsheet: a row for each form, envelope, cell of a grid or line of text."""
 
 import re
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from itertools import chain
 
 from olai.export import sheet
 from olai.export.characters import fit
-from olai.export.contract import Export, Manuscript
+from olai.export.contract import Export, Manuscript, Refusal
 from olai.export.regions import regions
-from olai.results import Page
+from olai.results import Failure, Page
 
 Value = str | float | None
 Record = dict[str, Value]
@@ -28,39 +28,57 @@ def export(manuscript: Manuscript) -> Export:
     return Export("text/csv; charset=utf-8", ".csv", _chunks(manuscript))
 
 
+def refusal(refused: Refusal) -> Iterator[bytes]:
+    """One row without a page, under the columns that the file would have had."""
+    columns = _columns(refused.layout, refused.field_names)
+    yield _titles(columns)
+    yield _rows(columns, [{"file": refused.name, **_failed(refused.failure)}])
+
+
 def _chunks(manuscript: Manuscript) -> Iterator[bytes]:
     pages, opening = iter(manuscript.pages), []
     for page in pages:  # A failed page does not tell which layout was asked for.
         opening.append(page)
         if not page.error:
             break
-    middle, records = _table(opening[-1])
-    columns = (*FIRST, *middle, *LAST)
-    titles = [bare if (bare := column.removeprefix(FIELD)) not in columns else column for column in columns]
-    yield sheet.MARK + sheet.encode_rows([[_cell(" ".join(title.split())) for title in titles]])
+    form, envelope = opening[-1].form, opening[-1].envelope
+    columns = _columns("form", form.field_names) if form else _columns("envelope" if envelope else "text", [])
+    records = _form if form else _envelope if envelope else _writing
+    yield _titles(columns)
     for page in chain(opening, pages):
         common = {"file": manuscript.name, "page": page.number, **_outcome(page)}
-        rows = (common | record for record in list(records(page)) or [{}])
-        yield sheet.encode_rows([_cell(row.get(column)) for column in columns] for row in rows)
+        yield _rows(columns, [common | record for record in records(page)] or [common])
 
 
-def _table(page: Page) -> tuple[tuple[str, ...], Callable[[Page], Iterator[Record]]]:
-    if page.form:
-        return (*(FIELD + name for name in page.form.field_names), "needs_review"), _form
-    return (ENVELOPE, _envelope) if page.envelope else (WRITING, _writing)
+def _columns(layout: str, field_names: list[str]) -> list[str]:
+    own = {"form": (*(FIELD + name for name in field_names), "needs_review"), "envelope": ENVELOPE}
+    return [*FIRST, *own.get(layout, WRITING), *LAST]
+
+
+def _titles(columns: list[str]) -> bytes:
+    titles = [bare if (bare := column.removeprefix(FIELD)) not in columns else column for column in columns]
+    return sheet.MARK + sheet.encode_rows([[_cell(" ".join(title.split())) for title in titles]])
+
+
+def _rows(columns: list[str], records: list[Record]) -> bytes:
+    return sheet.encode_rows([_cell(record.get(column)) for column in columns] for record in records)
+
+
+def _failed(failure: Failure) -> Record:
+    return {"status": "failed", "needs_review": True, "notes": f"{failure.code}: {failure.detail}"}
 
 
 def _outcome(page: Page) -> Record:
     if page.error:
-        return {"status": "failed", "needs_review": True, "notes": f"{page.error.code}: {page.error.detail}"}
+        return _failed(page.error)
+    form, envelope = page.form, page.envelope
     blank = "blank_page" in page.warnings or "empty_form" in page.warnings
-    foreign = page.form is not None and not page.form.matched
     doubts = [f"{field.name}: {' '.join(field.reasons)}" for field in page.fields if field.needs_review]
-    reasons = page.envelope.reasons if page.envelope else []
+    remarks = [form.note] if form else envelope.reasons if envelope else []
     return {
-        "status": "blank" if blank else "other_form" if foreign else "read",
-        "needs_review": foreign or bool(doubts) or (page.envelope is not None and page.envelope.needs_review),
-        "notes": "; ".join([*page.warnings, *doubts, *reasons]),
+        "status": "blank" if blank else "other_form" if form and not form.matched else "read",
+        "needs_review": any(part.needs_review for part in (form, envelope, *page.fields) if part),
+        "notes": "; ".join(filter(None, [*page.warnings, *doubts, *remarks])),
     }
 
 

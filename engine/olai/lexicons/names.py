@@ -1,7 +1,6 @@
 """The names that a lexicon holds in one script, indexed for comparing with what was read."""
 
 import re
-import unicodedata
 from collections.abc import Iterable
 from functools import cached_property, lru_cache
 
@@ -11,6 +10,7 @@ from rapidfuzz.distance import Indel
 
 from olai.lexicons.spelling import Habits, Spellings
 from olai.scripts import Script
+from olai.tables import plain_digits
 
 LONGEST = 80
 """Glyphs of a name. Far beyond this many, its odds would not fit a float."""
@@ -67,9 +67,5 @@ class Names:
 
 def shapes(text: str, script: Script) -> tuple[str, ...]:
     """The letters, signs and digits that are written for `text`, left to right, with every digit as 0 to 9."""
-    labels = (label for word in text.split() for label in script.to_glyphs(word))
-    return tuple(
-        str(unicodedata.decimal(label)) if label.isdecimal() else label
-        for label in labels
-        if not _UNWRITTEN.fullmatch(label)
-    )
+    labels = (label for word in plain_digits(text).split() for label in script.to_glyphs(word))
+    return tuple(label for label in labels if not _UNWRITTEN.fullmatch(label))

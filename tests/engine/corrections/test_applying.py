@@ -119,6 +119,15 @@ def test_typed_text_gets_one_spelling_or_is_refused():
             checked_text(part, text)
 
 
+def test_some_other_form_awaits_review_until_a_person_says_what_it_is():
+    form = Form(template="card", matched=False, score=0.2, field_names=["town"], needs_review=True)
+    foreign = Page(number=1, width=30, height=40, form=form)
+    (doubt,) = doubts(foreign, 0.5).values()
+    assert (doubt.kind, doubt.box, doubt.reasons) == ("form", (0, 0, 30, 40), ["other_form"])
+    seen = apply(foreign, corrections((doubt.target, "a tax return")))
+    assert (doubts(seen, 0.5), seen.form.note, seen.text) == ({}, "a tax return", "")
+
+
 def test_doubts_are_words_or_else_fields_or_a_route():
     def queued(one):
         return [

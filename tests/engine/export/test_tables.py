@@ -3,7 +3,8 @@ import io
 
 import pytest
 
-from olai.results import Envelope
+from olai.export import FORMATS, Refusal
+from olai.results import Envelope, Failure
 from tests import manuscripts
 from tests.manuscripts import BLANK, FAILED, TEXTS, form, other_form, written
 
@@ -44,6 +45,16 @@ def test_forms_have_a_row_each_under_the_same_columns_whatever_became_of_them():
     assert rows[0]["notes"].startswith("damaged_file: cut\ufffd")
     assert rows[3]["notes"] == "name: unsure"
     assert list(table(foreign)[0]) == list(rows[0])
+
+
+@pytest.mark.parametrize(
+    ("layout", "page"), [("form", form({"name": "x"})), ("envelope", manuscripts.envelope()), ("grid", BLANK)]
+)
+def test_a_refused_file_has_a_row_under_the_columns_of_the_others(layout, page):
+    titles, row = FORMATS["csv"].refusal(Refusal("=a.png", Failure(code="empty_file", detail="no"), layout, ["name"]))
+    assert manuscripts.export("csv", page).startswith(titles)
+    assert row.startswith(b"'=a.png,,failed,")
+    assert row.endswith(b",empty_file: no\r\n")
 
 
 def test_an_envelope_has_its_best_route_beside_what_was_written():

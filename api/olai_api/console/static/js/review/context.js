@@ -8,7 +8,7 @@ import { Viewer, rectangle, roomy } from "../ui/viewer.js";
 
 const PAGES_AHEAD = 4;
 /** How much shows around an item, in multiples of its shorter side. */
-const SURROUND = { word: 0.9, field: 0.9, route: 0.25 };
+const SURROUND = { word: 0.9, field: 0.9, form: 0, route: 0.25 };
 
 export class Context {
   #pages = new Map();
