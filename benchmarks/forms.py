@@ -48,15 +48,15 @@ class Office:
 
     def __init__(self, data, split):
         self._data, self._split, self._glyphs = data, split, Glyphs(data, split)
-        self.words, self.design, self.template = map(cache, (self._words, self._design, self._template))
+        self.words, self.writable = cache(self._words), cache(self._writable)
+        self.design, self.template = cache(self._design), cache(self._template)
 
     def _words(self, script):
         listed = map(respelled, (self._data / "wordlists" / f"{script}.txt").read_text("utf-8").split()[:12_000])
         spelt = (word for word in dict.fromkeys(listed) if 5 <= len(word) <= 9 and not any(map(str.isdigit, word)))
         return [word for word in spelt if SCRIPTS[script].to_text(SCRIPTS[script].to_glyphs(word)) == word]
 
-    @cache  # noqa: B019
-    def writable(self, script):
+    def _writable(self, script):
         return [word for word in self.words(script) if self._glyphs.can_write(word, script)]
 
     def towns(self, script):

@@ -12,7 +12,7 @@ import yaml
 from olai.errors import InvalidTableError, InvalidTemplateError
 from olai.tables import decode, respelled
 
-Place = tuple[str | int, ...]
+Trail = tuple[str | int, ...]
 """The keys and indices that lead to a value."""
 
 MOST_BYTES = 512 * 1024
@@ -35,7 +35,7 @@ class Notation:
             raise InvalidTemplateError(
                 f"{name} is larger than {MOST_BYTES // 1024} KB; is it the picture of the blank?"
             )
-        self._name, self._lines, self._count = name, dict[Place, int](), 0
+        self._name, self._lines, self._count = name, dict[Trail, int](), 0
         text = _text(data, name)
         if text.count(",") + text.count("\n") > MOST_VALUES:  # Parsing so many would take seconds.
             raise self.fault((), _TOO_MANY)
@@ -57,7 +57,7 @@ class Notation:
     def _at(self, line: int, message: str) -> InvalidTemplateError:
         return InvalidTemplateError(f"{self._name}, line {line}: {message}")
 
-    def _plain(self, node: yaml.Node, place: Place) -> Any:
+    def _plain(self, node: yaml.Node, place: Trail) -> Any:
         self._lines.setdefault(place, node.start_mark.line + 1)
         self._count += 1
         if self._count > MOST_VALUES:
@@ -71,7 +71,7 @@ class Notation:
         text = node.value.encode("utf-16", "surrogatepass").decode("utf-16")
         return None if not node.style and text in _NOTHING else respelled(text).strip()
 
-    def _mapping(self, node: yaml.MappingNode, place: Place) -> dict[str, Any]:
+    def _mapping(self, node: yaml.MappingNode, place: Trail) -> dict[str, Any]:
         own: dict[str, Any] = {}
         for key_node, value_node in node.value:
             key, line = str(self._plain(key_node, place)).lower(), key_node.start_mark.line + 1

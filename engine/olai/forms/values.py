@@ -1,7 +1,6 @@
 """From what was read in a field to its value, by the field's pattern and lexicon."""
 
 import math
-import unicodedata
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 from itertools import islice, takewhile
@@ -13,15 +12,12 @@ from olai.recognition.confidence import ALTERNATIVES, best_of
 from olai.recognition.reading import Guess, ReadWord
 from olai.recognition.spellings import spellings
 from olai.scripts import SCRIPTS
+from olai.tables import plain_digits
 
 BROKEN_RULE = 0.01
 """The odds that what was written is not what the pattern or lexicon allows."""
 NEGLIGIBLE = 1e-3
 """A spelling with this share of the reading's probability is not worth trying."""
-RIVAL = 0.1
-"""An entry may replace the reading unasked if the ink gives it this share of the reading's probability."""
-CLEARLY_READ = 0.9
-"""A reading so sure stays, however near an entry is."""
 TICK = 0.035
 """A check box with this share inked is as likely ticked as not."""
 TICK_STEEPNESS = 4
@@ -49,12 +45,11 @@ def written(words: list[ReadWord], script: str, definition: FieldDefinition, lex
     if allows is None and lexicon is None:
         (text, confidence), *others = islice(found, 2 * ALTERNATIVES)
         return Value(text, confidence, best_of(others, but=text))
-    known = list(found)
-    value = _patterned(known, allows or bool)
+    value = _patterned(list(found), allows or bool)
     if lexicon is None:
         return value
     entries = [(entry.text, entry.confidence) for entry in match(words, lexicon, script)]
-    return _listed(value, known, [entry for entry in entries if (allows or bool)(entry[0])])
+    return _listed(value, [entry for entry in entries if (allows or bool)(entry[0])])
 
 
 def _likely_spellings(words: list[ReadWord], script: str, *, digits: bool) -> Iterator[Guess]:
@@ -63,7 +58,7 @@ def _likely_spellings(words: list[ReadWord], script: str, *, digits: bool) -> It
     scale = min(math.prod(word.confidence for word in words) / max(glyphs, 1e-300), 1)
     every = spellings(words, SCRIPTS[script].to_text)
     for text, probability in takewhile(lambda guess: guess[1] >= NEGLIGIBLE * glyphs, every):
-        yield _plain_digits(text).replace(" ", "") if digits else text, scale * probability
+        yield plain_digits(text).replace(" ", "") if digits else text, scale * probability
 
 
 def _patterned(known: list[Guess], allows: Callable[[str], bool]) -> Value:
@@ -79,24 +74,10 @@ def _patterned(known: list[Guess], allows: Callable[[str], bool]) -> Value:
     return Value(text, confidence, best_of(others, but=text))
 
 
-def _listed(read: Value, known: list[Guess], entries: list[Guess]) -> Value:
-    """An entry replaces the reading unasked only if the recogniser itself thought of it."""
+def _listed(read: Value, entries: list[Guess]) -> Value:
+    """An entry replaces the reading only if it is likelier than not. Otherwise the name may be one that is missing."""
     reading, (entry, confidence) = str(read.value), entries[0] if entries else ("", 0.0)
-    thought_of = {_letters(text) for text, probability in known if probability >= RIVAL * known[0][1]}
-    if confidence > 0.5 and _letters(entry) in thought_of:
-        return Value(entry, confidence, best_of(entries, but=entry))
-    if confidence > 0.5 and read.confidence < CLEARLY_READ:
-        # A near miss may be a misreading, or a name that the list lacks. Only a person can tell.
-        others = [(reading, read.confidence), *best_of(entries, but=entry)][:ALTERNATIVES]
-        return Value(entry, min(confidence, 1 - read.confidence), others, ["nearest_entry"])
-    rivals = [(text, min(probability, max(1 - read.confidence, BROKEN_RULE))) for text, probability in entries]
-    others = best_of([*rivals, *read.alternatives], but=reading)
-    return Value(reading, read.confidence, others, [*read.reasons, "not_in_lexicon"])
-
-
-def _letters(text: str) -> str:
-    return "".join(letter for letter in _plain_digits(text) if unicodedata.category(letter)[0] in "LMN")
-
-
-def _plain_digits(text: str) -> str:
-    return "".join(str(unicodedata.decimal(letter, letter)) for letter in text)
+    if confidence > 0.5 or entry == reading:
+        return Value(entry, confidence, best_of([*entries, (reading, min(read.confidence, 1 - confidence))], but=entry))
+    others = best_of([*entries, *read.alternatives], but=reading)
+    return Value(reading, min(read.confidence, 1 - confidence), others, [*read.reasons, "not_in_lexicon"])

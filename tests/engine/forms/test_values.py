@@ -66,8 +66,7 @@ def test_a_lexicon_settles_a_doubtful_letter():
 def test_what_the_lexicon_lacks_is_never_made_an_entry_without_review():
     far, near = value(word("ப", "ழ", "னி"), lexicon=TOWNS), value(word("வ", "ட", "லூ", "ர்"), lexicon=TOWNS)
     assert (far.value, far.reasons) == ("பழனி", ["not_in_lexicon"])
-    assert near.reasons
-    assert "வடலூர்" in [near.value, *dict(near.alternatives)]
+    assert (near.value, near.reasons, near.alternatives[0][0]) == ("வடலூர்", ["not_in_lexicon"], "கடலூர்")
 
 
 def test_a_check_box_is_doubtful_only_between_a_speck_and_a_tick():
