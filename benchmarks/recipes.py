@@ -1,4 +1,4 @@
-"""Measure each paper's recipe beside the default, and rewrite the table in docs/methods.md.
+"""Measure each paper's recipe beside the default, and rewrite the table in docs/benchmarks.md.
 
 python -m benchmarks.recipes DATA
 
@@ -27,7 +27,7 @@ from olai.imaging.lighting import to_grey
 from olai.intake import open_scan
 from olai.recognition.fuzzy.prototypes import Prototypes
 
-PAGE = Path(__file__).resolve().parents[1] / "docs" / "methods.md"
+PAGE = Path(__file__).resolve().parents[1] / "docs" / "benchmarks.md"
 LETTERS = 1000
 PAIRS = 200
 Outcomes = Iterator[float]
