@@ -46,6 +46,8 @@ def celery_app(settings: Settings) -> Celery:
             "socket_timeout": SOCKET_SECONDS,
             "socket_connect_timeout": SOCKET_SECONDS,
             "max_retries": 0,
+            # The sweeper finds a lost message within seconds, so Redis need keep no copy of those that are taken.
+            "ack_emulation": False,
         },
         accept_content=["json"],
         task_serializer="json",

@@ -5,10 +5,11 @@
                                    pages/00001.v1.crops     `Crops`
                                    pictures/00001.page      as a viewer shows it; drawn when first asked for
                                    pictures/00001.<stage>   likewise
-                                   work/00001.<stage>       drafts, removed when their page ends
-    assets/<id>/definition, blank or lexicon                one version of a template or a lexicon
+                                   work/00001.v1.<stage>    drafts, removed when their page ends
+    assets/<id>/v1.definition, v1.blank or v1.lexicon       one version of a template or a lexicon
 
 Keys are fixed, so work that runs twice writes the same thing twice. Nothing that a caller sent is part of a key.
+`v1` is the version of the format; scans and pictures are common files, and need none.
 """
 
 import io
@@ -39,8 +40,8 @@ class JobFiles:
         return self._store.as_file(self._scan)
 
     def put_result(self, page: Page, crops: Crops) -> None:
-        for kind, data in (("crops", crops.pack()), ("json", page.model_dump_json().encode())):
-            self._store.put(self._result(page.number, kind), io.BytesIO(data), len(data))
+        _put(self._store, self._result(page.number, "crops"), crops.pack())
+        _put(self._store, self._result(page.number, "json"), page.model_dump_json().encode())
 
     def has_result(self, number: int) -> bool:
         """The page is written after its crops."""
@@ -54,7 +55,7 @@ class JobFiles:
 
     def put_picture(self, number: int, stage: str | None, data: bytes) -> None:
         """With no `stage`, of the page itself."""
-        self._store.put(self._picture(number, stage), io.BytesIO(data), len(data))
+        _put(self._store, self._picture(number, stage), data)
 
     def picture(self, number: int, stage: str | None) -> bytes:
         return self._store.get(self._picture(number, stage))
@@ -63,7 +64,7 @@ class JobFiles:
         return self._store.exists(self._picture(number, stage))
 
     def put_draft(self, number: int, stage: str, data: bytes) -> None:
-        self._store.put(self._draft(number, stage), io.BytesIO(data), len(data), durable=False)
+        _put(self._store, self._draft(number, stage), data, durable=False)
 
     def draft(self, number: int, stage: str) -> bytes:
         """What `stage` left."""
@@ -88,7 +89,7 @@ class JobFiles:
         return f"{self._root}pictures/{number:05}.{stage or 'page'}"
 
     def _draft(self, number: int, stage: str) -> str:
-        return f"{self._work}{number:05}.{stage}"
+        return f"{self._work}{number:05}.v1.{stage}"
 
 
 class AssetFiles:
@@ -98,13 +99,20 @@ class AssetFiles:
         self._store, self._root = store, f"assets/{asset}/"
 
     def put(self, part: Part, data: bytes) -> None:
-        self._store.put(self._root + part, io.BytesIO(data), len(data))
+        _put(self._store, self._key(part), data)
 
     def get(self, part: Part) -> bytes:
-        return self._store.get(self._root + part)
+        return self._store.get(self._key(part))
 
     def definition(self) -> Definition:
         return Definition.model_validate_json(self.get("definition"))
 
     def erase(self) -> None:
         self._store.erase(self._root)
+
+    def _key(self, part: Part) -> str:
+        return f"{self._root}v1.{part}"
+
+
+def _put(store: ObjectStore, key: str, data: bytes, *, durable: bool = True) -> None:
+    store.put(key, io.BytesIO(data), len(data), durable=durable)

@@ -22,7 +22,7 @@ def tidy_later(services):
 
 def test_a_version_is_erased_only_once_neither_a_name_nor_a_job_has_it(services):
     def kept():
-        return [name for name, asset in versions.items() if services.objects.exists(f"assets/{asset}/lexicon")]
+        return [name for name, asset in versions.items() if services.objects.exists(f"assets/{asset}/v1.lexicon")]
 
     versions = {version: store(services, "towns", version) for version in ("pinned", "replaced", "current")}
     versions |= {"abandoned": store(services, None, "abandoned"), "theirs": store(services, "towns", "theirs", "other")}
@@ -45,4 +45,4 @@ def test_of_versions_stored_at_once_one_has_the_name_and_the_others_can_go(servi
     tidy_later(services)
 
     (current,) = services.assets.current("acme", "lexicon").values()
-    assert [asset for asset in ids if services.objects.exists(f"assets/{asset}/lexicon")] == [current.id]
+    assert [asset for asset in ids if services.objects.exists(f"assets/{asset}/v1.lexicon")] == [current.id]

@@ -2,23 +2,11 @@ import errno
 import io
 import random
 
-import numpy as np
 import pytest
 
 from olai_shared.errors import MissingObjectError, UnavailableError
 from olai_shared.objects.folder import FolderStore
 from olai_shared.objects.s3 import PART_BYTES
-
-JOB = "0123456789abcdef0123456789abcdef"
-CROPS_V1 = (
-    "28b52ffd203575010064029182a6676c7970687391c70d0193a37c7531920103c4030080ffa9736b656c65746f6eff00ff0100f36e3e01"
-)
-PAGE_V1 = (
-    '{"number":1,"width":9,"height":8,"script":"ta","rotation":0,"skew":0.5,"text":"க","warnings":[],"stages":'
-    '[{"name":"binarize","method":"otsu","ms":1,"measurements":{}}],"lines":[{"box":[1,2,3,4],"text":"க","words":'
-    '[{"box":[1,2,3,4],"text":"க","confidence":0.9,"alternatives":[],"glyphs":[{"id":0,"box":[1,2,3,4],"label":"க",'
-    '"confidence":0.9,"alternatives":[]}]}]}],"grid":null,"error":null}'
-)
 
 
 def put(store, key, data=b"x"):
@@ -49,16 +37,6 @@ def test_removing_takes_only_what_is_named(services):
     store.remove([])
 
     assert [key for key in keys if store.exists(key)] == ["ab/4"]
-
-
-def test_results_stored_by_the_first_version_still_open(services):
-    put(services.objects, f"jobs/ef/{JOB}/pages/00001.v1.crops", bytes.fromhex(CROPS_V1))
-    put(services.objects, f"jobs/ef/{JOB}/pages/00001.v1.json", PAGE_V1.encode())
-
-    crops = services.files(JOB).crops(1)
-    assert np.array_equal(crops.glyphs, [[[0, 128, 255]]])
-    assert np.array_equal(crops.skeletons, [[[255, 0, 255]]])
-    assert [(glyph.label, glyph.box) for glyph in services.files(JOB).page(1).glyphs()] == [("க", (1, 2, 3, 4))]
 
 
 def test_a_folder_that_has_gone_is_an_outage_and_is_not_made_again(tmp_path):

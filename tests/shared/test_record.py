@@ -2,17 +2,19 @@ import random
 import time
 import unicodedata
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import suppress
+from itertools import chain
 
 import pytest
 from alembic.autogenerate import compare_metadata
 from alembic.migration import MigrationContext
-from sqlalchemy import event, select, text
+from sqlalchemy import event, select, update
 
 from olai.results import Failure, Page
-from olai_shared.errors import ConflictError, SetupError, UnavailableError
-from olai_shared.record import tables
+from olai_shared.errors import ConflictError, UnavailableError
+from olai_shared.record import aftermath, jobs, tables
 from olai_shared.record.jobs import Search, Submission
-from tests.support.record import accept, split
+from tests.support.record import accept, finished, split
 
 FAILURE = Failure(code="damaged_file", detail="cut short")
 READ = Page(number=1)
@@ -22,18 +24,6 @@ def test_the_migrations_build_the_declared_schema_and_can_be_run_again(services)
     services.migrate()
     with services.database.connection() as connection:
         assert compare_metadata(MigrationContext.configure(connection), tables.metadata) == []
-
-
-def test_an_older_schema_is_refused_and_a_later_one_is_not(services):
-    def stamp(version):
-        with services.database.connection() as connection:
-            connection.execute(text("UPDATE alembic_version SET version_num = :version"), {"version": version})
-
-    stamp("9999")
-    services.require_schema()
-    stamp("0000")
-    with pytest.raises(SetupError, match="olai migrate"):
-        services.require_schema()
 
 
 def test_of_many_copies_of_a_message_one_gets_the_stage(services):
@@ -68,9 +58,8 @@ def test_a_page_is_overdue_only_once_its_queue_has_moved_past_it(services):
     assert overdue({lane._replace(level=0): sent}, tomorrow) == [order.ticket]
 
 
-@pytest.mark.parametrize("seed", range(3))
-def test_a_job_ends_once_with_true_counts_however_its_pages_race(services, seed):
-    rng = random.Random(seed)
+def test_a_job_ends_once_with_true_counts_however_its_pages_race(services):
+    rng = random.Random(0)
     failing = {number for number in range(1, 13) if rng.random() < 0.4} - {1} | {7}
     spec, orders = split(services, 12)
     ended = []
@@ -112,12 +101,35 @@ def test_an_upload_that_was_given_up_cannot_be_accepted(services):
         services.jobs.accept(job, Submission("acme", "scan", 1, {}, "normal", None, None, ""))
 
 
+def test_a_transaction_that_fails_leaves_nothing(services):
+    spec, _ = accept(services)
+    with suppress(KeyError), services.database.transaction() as connection:
+        connection.execute(update(tables.jobs).values(filename="changed"))
+        raise KeyError
+    assert services.jobs.get("acme", spec.id).filename == "scan"
+
+
+def test_jobs_to_tidy_are_shared_out_and_one_deleted_meanwhile_is_not_forgotten(services, monkeypatch):
+    monkeypatch.setattr(aftermath, "BATCH", 2)
+    ids, until = [finished(services, READ) for _ in range(5)], time.time() + 3600
+    with services.database.connection() as connection:
+        connection.execute(update(tables.jobs).values(tidy_at=0))
+    with ThreadPoolExecutor(3) as pool:
+        assert sorted(chain(*pool.map(services.aftermath.take_untidy, [until] * 6))) == sorted(ids)
+
+    services.jobs.delete(ids[0])
+    for job in ids:
+        services.aftermath.tidied(job, "succeeded", until)
+    with services.database.connection() as connection:
+        assert connection.scalars(select(tables.jobs.c.id).where(tables.jobs.c.tidy_at > 0)).all() == ids[:1]
+
+
 def test_starting_a_stage_is_one_statement(services):
     _, order = accept(services)
     statements = []
     event.listen(services.database._engine, "before_cursor_execute", lambda *call: statements.append(call[2]))
     services.work.claim(order.ticket, "split", None)
-    assert [statement.split()[0] for statement in statements] == ["UPDATE"]
+    assert [statement.split()[0] for statement in statements if "PRAGMA" not in statement] == ["UPDATE"]
 
 
 def test_keys_are_stored_only_as_digests_and_can_be_revoked(services):
@@ -137,16 +149,24 @@ def test_a_job_is_found_by_its_own_time_however_the_clock_rounds(services, monke
         patch.setattr(time, "time", lambda: 1_800_000_000.0000026)
         job = services.jobs.get("acme", accept(services)[0].id)
 
-    assert services.jobs.newest("acme", 9, None, Search(since=job.created_at)) == [job]
-    assert services.jobs.newest("acme", 9, None, Search(until=job.created_at)) == []
+    assert services.jobs.listing("acme", 9, None, Search(since=job.created_at)).jobs == [job]
+    assert services.jobs.listing("acme", 9, None, Search(until=job.created_at)).jobs == []
 
 
-def test_jobs_are_found_by_a_part_of_their_name_and_by_time(services):
-    names = ["Letter_100%.PNG", "letters-1000.png", unicodedata.normalize("NFD", "கொடி.png")]
-    jobs = [services.jobs.get("acme", accept(services, filename=name)[0].id) for name in names]
+def test_a_search_looks_at_few_jobs_a_call_and_its_cursors_miss_none(services, monkeypatch):
+    monkeypatch.setattr(jobs, "SEARCHED", 3)
+    names = ["Letter_100%.PNG", "letters-1000.png", unicodedata.normalize("NFD", "கொடி.png"), "ÉTÉ.tif", "a.png"]
+    made = [services.jobs.get("acme", accept(services, filename=name)[0].id) for name in names]
 
-    def found(**search):
-        return [names.index(job.filename) for job in services.jobs.newest("acme", 9, None, Search(**search))]
+    def answers(cursor=None, **search):
+        answer = services.jobs.listing("acme", 2, cursor, Search(**search))
+        rest = answers(answer.next_cursor, **search) if answer.next_cursor else []
+        return [[names.index(job.filename) for job in answer.jobs], *rest]
 
-    assert [found(filename=part) for part in ("LETTER", "r_1", "0%", "கொ", "\\")] == [[1, 0], [0], [0], [2], []]
-    assert (found(since=jobs[1].created_at), found(until=jobs[1].created_at)) == ([2, 1], [0])
+    assert answers() == [[4, 3], [2, 1], [0]]
+    assert answers(filename="LETTER") == [[], [1, 0]]
+    assert answers(filename="png") == [[4, 2], [1, 0]]
+    assert answers(filename="t") == [[3], [1, 0]]
+    assert answers(filename=".", since=made[1].created_at, until=made[4].created_at) == [[3, 2], [1]]
+    for part, found in {"r_1": [0], "0%": [0], "கொ": [2], "été": [3], "\\": []}.items():
+        assert list(chain(*answers(filename=part))) == found

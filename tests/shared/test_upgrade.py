@@ -1,60 +1,112 @@
-import hashlib
+"""first_release.json holds two synthetic jobs as version 0.1.0 stored them. It must never change."""
 
+import base64
+import io
+import json
+import shutil
+from pathlib import Path
+
+import numpy as np
 import pytest
 from alembic import command
 from alembic.config import Config
-from sqlalchemy import MetaData, insert, select
+from sqlalchemy import MetaData, insert, inspect
 
+from olai.lexicons import Lexicon
 from olai_shared.errors import SetupError
-from olai_shared.record.database import MIGRATIONS
-from olai_shared.record.jobs import Search
+from olai_shared.record import database
 from olai_shared.services import Services
 from olai_shared.settings import Settings
-from tests.support.readings import page
+from olai_worker.runner import Runner
 
-KEY = f"olai_{'1' * 12}_{'2' * 48}"
-ENDED, RUNNING = "a" * 32, "b" * 32
-JOB = {"tenant": "acme", "filename": "கடிதம்.png", "size": 9, "options": {"script": "ta"}, "priority": "low"}
-JOB |= {"page_count": 1, "created_at": 1.0, "updated_at": 2.0}
-ROWS = [
-    (
-        "api_keys",
-        {"id": "1" * 12, "digest": hashlib.sha256(KEY.encode()).hexdigest(), "tenant": "acme", "created_at": 1},
-    ),
-    ("jobs", JOB | {"id": ENDED, "status": "succeeded", "pages_done": 1, "ended_at": 3.0, "idempotency_key": "once"}),
-    ("jobs", JOB | {"id": RUNNING, "status": "running"}),
-    ("pages", {"job_id": ENDED, "number": 1, "state": "done"}),
-    ("pages", {"job_id": RUNNING, "number": 1, "state": "running", "stage": "recognize", "lane": "", "due_at": 2.0}),
-]
+STORED = json.loads(Path(__file__).with_name("first_release.json").read_text("utf-8"))
+OBJECTS = {key: base64.b64decode(text) for key, text in STORED["objects"].items()}
+ENDED, UNFINISHED = (row["id"] for row in STORED["rows"]["jobs"])
+LATER = """
+import sqlalchemy as sa
+from alembic import op
 
+revision, down_revision = "9999", {head!r}
 
-def contents(connection, schema):
-    return {
-        name: connection.execute(select(table).order_by(*table.primary_key)).all() for name, table in schema.items()
-    }
+def upgrade():
+    op.add_column("jobs", sa.Column("later", sa.Text))
+    {more}
+"""
 
 
-def test_a_store_of_the_first_revision_upgrades_whole_and_its_jobs_go_on(tmp_path, stores):
+@pytest.fixture
+def old(tmp_path, stores):
+    """Stores as the first release left them, not yet migrated."""
     with Services(Settings(data_dir=tmp_path, **stores)) as services:
         with services.database.transaction() as connection:
             config = Config(attributes={"connection": connection})
-            config.set_main_option("script_location", str(MIGRATIONS))
+            config.set_main_option("script_location", str(database.MIGRATIONS))
             command.upgrade(config, "0001")
-            (old := MetaData()).reflect(connection, only=["api_keys", "jobs", "pages"])
-            for table, row in ROWS:
-                connection.execute(insert(old.tables[table]).values(row))
-            before = contents(connection, old.tables)
-        with pytest.raises(SetupError, match="olai migrate"):
-            services.require_schema()
+            (schema := MetaData()).reflect(connection)
+            for table, rows in STORED["rows"].items():
+                for row in rows:
+                    connection.execute(insert(schema.tables[table]), row)
+        services.objects.prepare()
+        for key, data in OBJECTS.items():
+            services.objects.put(key, io.BytesIO(data), len(data))
+        yield services
 
-        services.migrate()
 
-        with services.database.connection() as connection:
-            assert contents(connection, old.tables) == before
-        assert services.keys.verify(KEY).tenant == "acme"
-        read = page({"ப": 0.5})
-        services.review.correct("acme", ENDED, read, "word:0", "ம", "desk", replace=True)
-        (claim,) = services.work.overdue({}, now=10, limit=5)
-        services.work.finish(services.work.spec(RUNNING), claim.ticket, read)
-        assert [job.status for job in services.jobs.newest("acme", 5, None, Search())] == ["succeeded"] * 2
-        assert [item.job for item in services.review.queue("acme", None, 5, None).values()] == [RUNNING]
+def within(then, now):
+    """Whether `now` has only gained keys."""
+    if isinstance(then, dict):
+        return all(key in now and within(value, now[key]) for key, value in then.items())
+    return len(then) == len(now) and all(map(within, then, now)) if isinstance(then, list) else then == now
+
+
+def test_what_the_first_release_stored_still_opens_and_its_jobs_go_on(old):
+    old.migrate()
+
+    assert old.keys.verify(STORED["key"]).name == "desk"
+    job, files = old.jobs.with_key("acme", "ended")[0], old.files(ENDED)
+    assert (job.status, job.filename, job.error.code) == ("partial", "கடிதம்.png", "damaged_file")
+    (result,) = (json.loads(data) for key, data in OBJECTS.items() if key.endswith(".json"))
+    assert within(result, files.page(1).to_dict())
+    assert np.array_equal(files.crops(1).glyphs, [[[0, 128, 255]]] * 2)
+    assert np.array_equal(files.crops(1).skeletons, [[[255, 0, 255]]] * 2)
+    assert [(one.target, one.text) for one in old.review.corrections(ENDED)[1]] == [("field:town", "மதுரை")]
+    assert [item.target for item in old.review.queue("acme", None, 5, None).values()] == ["field:code"]
+    pins = old.assets.pinned(ENDED)
+    assert [field.lexicon for field in old.asset_files(pins.template).definition().fields] == ["towns", None]
+    assert len(Lexicon.parse(old.asset_files(pins.lexicons["towns"]).get("lexicon"), "towns")) == 1
+
+    # A release that cannot use the draft may begin the page again, but must finish it.
+    runner, spec = Runner(old), old.work.spec(UNFINISHED)
+    while claims := old.work.overdue({}, now=float("inf"), limit=1):
+        (order,) = old.work.restart(spec, claims[0], claims[0].stage)
+        ticket = order.ticket
+        for lane in order.lanes:
+            ticket = ticket and runner.run(lane.queue, ticket)
+    assert old.jobs.get("acme", UNFINISHED).status == "succeeded"
+    assert len(list(old.files(UNFINISHED).page(1).glyphs())) == 2
+
+
+def test_a_later_migration_is_demanded_and_happens_whole_or_not_at_all(old, tmp_path, monkeypatch):
+    def migrated():
+        with old.database.connection() as connection:
+            return "later" in [column["name"] for column in inspect(connection).get_columns("jobs")]
+
+    folder = shutil.copytree(database.MIGRATIONS, tmp_path / "migrations")
+    head, later = max(folder.glob("versions/*.py")).name[:4], folder / "versions" / "9999_later.py"
+    monkeypatch.setattr(database, "MIGRATIONS", folder)
+    later.write_text(LATER.format(head=head, more="raise KeyError"))
+    with pytest.raises(KeyError):
+        old.migrate()
+    assert not migrated()
+    with pytest.raises(SetupError, match="olai migrate"):
+        old.require_schema()
+
+    later.write_text(LATER.format(head=head, more=""))
+    old.migrate()
+    assert migrated()
+    assert old.jobs.get("acme", ENDED).pages.done == 1
+
+    later.unlink()  # as a process of the earlier release sees it
+    old.require_schema()
+    with pytest.raises(SetupError, match="a later version"):
+        old.migrate()

@@ -17,7 +17,7 @@ log = logging.getLogger(__name__)
 
 SWEEPS_A_STALL = 5
 WEBHOOK_SECONDS = 1
-PRESENCE_SECONDS = 5
+HOUSEKEEPING_SECONDS = 5
 
 
 def start_chores(runner: Runner) -> None:
@@ -35,8 +35,8 @@ def start_chores(runner: Runner) -> None:
     in_turn(sweep, between_sweeps)
     in_turn(tidy, between_sweeps)
     in_turn(deliver, WEBHOOK_SECONDS)
-    _repeat(lambda: services.tallies.seen(process_name()), PRESENCE_SECONDS)
-    _repeat(runner.scans.close_idle, PRESENCE_SECONDS)
+    _repeat(lambda: services.tallies.seen(process_name()), HOUSEKEEPING_SECONDS)
+    _repeat(runner.scans.close_idle, HOUSEKEEPING_SECONDS)
 
 
 def _repeat(chore: Callable[[], None], seconds: float) -> None:

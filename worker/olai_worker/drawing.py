@@ -60,8 +60,7 @@ def _attempt(runner: Runner, spec: Spec, drawing: Drawing) -> Failure | None:
 
 def _draw(runner: Runner, spec: Spec, drawing: Drawing) -> None:
     files = runner.services.files(spec.id)
-    with runner.scans.borrow(spec.id) as scan:
-        draft = scan.draft(drawing.page)
+    draft = runner.scans.draft(spec.id, drawing.page)
     if not drawing.stages:
         files.put_picture(drawing.page, None, pictures.encode(draft.image))
         return

@@ -4,9 +4,7 @@ import logging
 import time
 from functools import lru_cache
 
-from olai.draft import Draft
 from olai.errors import OlaiError
-from olai.pipeline import run_stage
 from olai.results import Failure
 from olai_shared import logs
 from olai_shared.errors import MissingObjectError, UnavailableError
@@ -31,7 +29,7 @@ class Runner:
         self.services = services
         self.scans = OpenScans(services)
         self.equipment = Equipment(services)
-        self._drafts = Drafts(services)
+        self._drafts = Drafts(services, self.scans, self.equipment)
         self._spec = lru_cache(maxsize=256)(services.work.spec)
 
     def run(self, stage: str, ticket: Ticket) -> Ticket | None:
@@ -46,14 +44,14 @@ class Runner:
 
     def _claim_and_attempt(self, stage: str, ticket: Ticket) -> Ticket | None:
         services, start = self.services, time.perf_counter()
-        kept = self._drafts.take_kept(ticket)
+        self._drafts.expect(ticket)
         spec = self._spec(ticket.job)
         claim = services.work.claim(ticket, stage, _following(spec, ticket.page, stage)) if spec else None
         if spec is None or claim is None:
             outcomes.leave(services, ticket.job)
             return None
         try:
-            following = self._attempt(spec, claim, kept)
+            following = self._attempt(spec, claim)
         except Exception as error:
             self._recover(spec, claim, error)
             return None
@@ -63,7 +61,7 @@ class Runner:
             log.info("stage finished")
         return following
 
-    def _attempt(self, spec: Spec, claim: Claim, kept: Draft | None) -> Ticket | None:
+    def _attempt(self, spec: Spec, claim: Claim) -> Ticket | None:
         services, settings = self.services, self.services.settings
         late = Failure(code="time_limit", detail=f"{claim.stage} took longer than {settings.stage_seconds:g} seconds")
         with pulse(
@@ -72,31 +70,14 @@ class Runner:
             overtime=lambda: outcomes.set_back(services, spec, claim, late),
         ):
             if claim.stage == SPLIT:
-                self._split(spec, claim.ticket)
+                services.broker.send(services.work.split(spec, claim.ticket, self.scans.count(spec.id)) or [])
                 return None
-            return self._advance(spec, claim, kept or self._input(spec, claim))
-
-    def _split(self, spec: Spec, ticket: Ticket) -> None:
-        with self.scans.borrow(spec.id) as scan:
-            count = len(scan)
-        self.services.broker.send(self.services.work.split(spec, ticket, count) or [])
-
-    def _input(self, spec: Spec, claim: Claim) -> Draft:
-        """The first stage decodes its own page, so the full-colour picture is never stored."""
-        stages = spec.stages(claim.ticket.page)
-        if index := stages.index(claim.stage):
-            return self._drafts.load(claim.ticket, stages[index - 1])
-        with self.scans.borrow(spec.id) as scan:
-            return scan.draft(claim.ticket.page)
-
-    def _advance(self, spec: Spec, claim: Claim, draft: Draft) -> Ticket | None:
-        run_stage(claim.stage, draft, spec.options, self.equipment.resources(spec))
-        if claim.stage != spec.stages(claim.ticket.page)[-1]:
-            self._drafts.save(claim.ticket, claim.stage, draft)
-            return claim.ticket
-        self.services.files(spec.id).put_result(draft.page, draft.crops)
-        outcomes.end_page(self.services, spec, claim, draft.page)
-        return None
+            draft = self._drafts.advance(spec, claim.ticket, claim.stage)
+            if claim.stage != spec.stages(claim.ticket.page)[-1]:
+                return claim.ticket
+            services.files(spec.id).put_result(draft.page, draft.crops)
+            outcomes.end_page(services, spec, claim, draft.page)
+            return None
 
     def _recover(self, spec: Spec, claim: Claim, error: Exception) -> None:
         services = self.services

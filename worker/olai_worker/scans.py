@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass
 
+from olai.draft import Draft
 from olai.errors import UnreadableFileError
 from olai.intake import Scan, open_scan
 from olai_shared.errors import UnavailableError
@@ -28,17 +29,14 @@ class OpenScans:
         self._open: dict[str, _Open] = {}
         self._lock = threading.Lock()
 
-    @contextmanager
-    def borrow(self, job: str) -> Iterator[Scan]:
-        """A scan is kept only if it has several pages, and nothing went wrong while it was in use."""
-        with self._lock:
-            held = self._open.pop(job, None) or self._fetch(job)
-            with held.closer:
-                yield held.scan
-                if len(held.scan) > 1:
-                    self._open[job] = _Open(held.scan, held.closer.pop_all(), time.monotonic())
-            if len(self._open) > MOST_OPEN:
-                self._open.pop(next(iter(self._open))).closer.close()
+    def count(self, job: str) -> int:
+        """Of its pages."""
+        with self._borrow(job, keep_single=True) as scan:
+            return len(scan)
+
+    def draft(self, job: str, page: int) -> Draft:
+        with self._borrow(job, keep_single=False) as scan:
+            return scan.draft(page)
 
     def close_idle(self) -> None:
         # The lock is held while closing, since PDFium must never be in two threads at once.
@@ -49,6 +47,18 @@ class OpenScans:
                 self._open.pop(job).closer.close()
         finally:
             self._lock.release()
+
+    @contextmanager
+    def _borrow(self, job: str, *, keep_single: bool) -> Iterator[Scan]:
+        """A scan is kept only if nothing went wrong while it was in use."""
+        with self._lock:
+            held = self._open.pop(job, None) or self._fetch(job)
+            with held.closer:
+                yield held.scan
+                if keep_single or len(held.scan) > 1:
+                    self._open[job] = _Open(held.scan, held.closer.pop_all(), time.monotonic())
+            if len(self._open) > MOST_OPEN:
+                self._open.pop(next(iter(self._open))).closer.close()
 
     def _fetch(self, job: str) -> _Open:
         with ExitStack() as stack:

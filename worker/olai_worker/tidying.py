@@ -3,23 +3,30 @@
 import time
 
 from olai_shared.record.tables import DELETED, RECEIVING
+from olai_shared.record.transitions import quiet_at
 from olai_shared.services import Services
 
 DAY_SECONDS = 86_400
 
 
 def tidy(services: Services) -> None:
+    """Goes on until nothing is left. Other processes join in as their turns come, so tidying keeps up with any load."""
     if days := services.settings.retention_days:
-        for job, ended_at in services.aftermath.ended_before(time.time() - days * DAY_SECONDS).items():
-            if services.jobs.delete(job, ended_at=ended_at):
-                services.files(job).erase()
-    for job, status in services.aftermath.untidy().items():
-        if status == RECEIVING:
-            services.jobs.delete(job, status=RECEIVING)
-            continue
-        files = services.files(job)
-        (files.erase if status == DELETED else files.erase_drafts)()
-        services.aftermath.tidied(job, status)
+        while expired := services.aftermath.ended_before(time.time() - days * DAY_SECONDS):
+            for job, ended_at in expired.items():
+                services.jobs.delete(job, ended_at=ended_at)
+    while untidy := services.aftermath.take_untidy(until := quiet_at(services.settings)):
+        for job, status in untidy.items():
+            _tidy_job(services, job, status, until)
     for asset in services.assets.unwanted():
         services.asset_files(asset).erase()
         services.assets.erased(asset)
+
+
+def _tidy_job(services: Services, job: str, status: str, until: float) -> None:
+    if status == RECEIVING:
+        services.jobs.delete(job, status=RECEIVING)
+        return
+    files = services.files(job)
+    (files.erase if status == DELETED else files.erase_drafts)()
+    services.aftermath.tidied(job, status, until)

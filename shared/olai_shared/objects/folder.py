@@ -27,22 +27,21 @@ class FolderStore:
             probe.write(b"probe")
 
     def put(self, key: str, data: IO[bytes], size: int, *, durable: bool = True) -> None:
-        folders = [self._root / parent for parent in reversed(Path(key).parents)]
+        target = self._root / key
         with _reaching():
-            for folder in folders[1:]:
-                folder.mkdir(exist_ok=True)
-            descriptor, name = tempfile.mkstemp(dir=folders[-1], suffix=".part")
+            changed = self._make(target.parent)
+            descriptor, name = tempfile.mkstemp(dir=target.parent, suffix=".part")
             try:
                 with os.fdopen(descriptor, "wb") as file:
                     shutil.copyfileobj(data, file, 1 << 20)
                 if durable:
                     _sync(Path(name))
-                Path(name).replace(self._root / key)
+                Path(name).replace(target)
             except OSError:
                 Path(name).unlink(missing_ok=True)
                 raise
             if durable:
-                for folder in folders:
+                for folder in (*changed, target.parent):
                     _sync(folder)
 
     def get(self, key: str) -> bytes:
@@ -76,6 +75,14 @@ class FolderStore:
                     # Another process may be erasing the same files, or adding one last.
                     if error.errno not in (errno.ENOENT, errno.ENOTEMPTY):
                         raise
+
+    def _make(self, folder: Path) -> list[Path]:
+        """Returns the folders that have gained an entry."""
+        if folder == self._root or folder.is_dir():
+            return []
+        changed = self._make(folder.parent)
+        folder.mkdir(exist_ok=True)
+        return [*changed, folder.parent]
 
 
 def _sync(path: Path) -> None:

@@ -50,13 +50,16 @@ class Aftermath:
         with self._database.connection() as connection:
             return dict(connection.execute(query).all())
 
-    def untidy(self) -> dict[str, str]:
-        """Some jobs whose time to be tidied has come, each with its status."""
-        query = select(jobs.c.id, jobs.c.status).where(jobs.c.tidy_at <= time.time()).order_by(jobs.c.tidy_at)
+    def take_untidy(self, until: float) -> dict[str, str]:
+        """Some jobs whose time to be tidied has come, each with its status. Nobody else gets them before `until`."""
+        due = jobs.c.tidy_at <= time.time()
+        some = select(jobs.c.id).where(due).order_by(jobs.c.tidy_at).limit(BATCH).with_for_update(skip_locked=True)
+        taken = update(jobs).where(jobs.c.id.in_(some)).values(tidy_at=until).returning(jobs.c.id, jobs.c.status)
         with self._database.connection() as connection:
-            return dict(connection.execute(query.limit(BATCH)).all())
+            return dict(connection.execute(taken).all())
 
-    def tidied(self, job: str, status: str) -> None:
+    def tidied(self, job: str, status: str, until: float) -> None:
+        """Does nothing if the job has been retried or deleted since it was taken."""
         change = delete(jobs) if status == DELETED else update(jobs).values(tidy_at=None)
-        with self._database.connection() as connection:
-            connection.execute(change.where(jobs.c.id == job, jobs.c.status == status, jobs.c.tidy_at <= time.time()))
+        with self._database.hasty_connection() as connection:
+            connection.execute(change.filter_by(id=job, tidy_at=until))

@@ -21,10 +21,11 @@ POSTGRES_DEFAULTS = {
     "options": "-c idle_in_transaction_session_timeout=15s",
 }
 MIGRATION_LOCK = int.from_bytes(b"olai")
+_ENGINE: dict[str, Any] = {"isolation_level": "AUTOCOMMIT", "pool_timeout": 10, "hide_parameters": True}
 
 
 class Database:
-    """Both kinds of connection raise `UnavailableError` for a passing fault. Make one after a fork, not before."""
+    """Every kind of connection raises `UnavailableError` for a passing fault. Make one after a fork, not before."""
 
     def __init__(self, settings: Settings) -> None:
         default = URL.create("sqlite", database=str(settings.data_dir / "olai.db"))
@@ -32,19 +33,37 @@ class Database:
             url = make_url(settings.database_url or default)
         except (exc.ArgumentError, ValueError):
             raise SetupError("OLAI_DATABASE_URL is not a database URL") from None
-        self._engine = _sqlite(url) if url.get_backend_name() == "sqlite" else _postgres(url)
-
-    @contextmanager
-    def transaction(self) -> Iterator[Connection]:
-        """Begin with a write: SQLite waits for its lock then, but not when a reader turns writer."""
-        with _reaching(), self._engine.begin() as connection:
-            yield connection
+        self._is_sqlite = url.get_backend_name() == "sqlite"
+        self._engine = _sqlite(url) if self._is_sqlite else _postgres(url)
 
     @contextmanager
     def connection(self) -> Iterator[Connection]:
         """Each statement stands alone."""
-        with _reaching(), self._engine.connect() as connection:
-            yield connection.execution_options(isolation_level="AUTOCOMMIT")
+        try:
+            with self._engine.connect() as connection:
+                yield connection
+        except (exc.OperationalError, exc.InterfaceError, exc.InternalError, exc.TimeoutError) as error:
+            raise UnavailableError("the database is unavailable") from error
+
+    @contextmanager
+    def transaction(self) -> Iterator[Connection]:
+        with self.connection() as connection, connection.begin():
+            # SQLite waits for its lock at the start, but not when a reader turns writer.
+            connection.exec_driver_sql("BEGIN IMMEDIATE" if self._is_sqlite else "BEGIN")
+            yield connection
+
+    @contextmanager
+    def hasty_connection(self) -> Iterator[Connection]:
+        """For writes that a power failure may undo. SQLite's writers take turns, so all would wait for one's disk."""
+        with self.connection() as connection:
+            if not self._is_sqlite:
+                yield connection
+                return
+            connection.exec_driver_sql("PRAGMA synchronous = NORMAL")
+            try:
+                yield connection
+            finally:
+                connection.exec_driver_sql("PRAGMA synchronous = FULL")
 
     def close(self) -> None:
         self._engine.dispose()
@@ -63,9 +82,8 @@ class Database:
         from alembic.util import CommandError
 
         with self.transaction() as connection:
-            # One migration at a time, and all of it or none.
-            sqlite = connection.dialect.name == "sqlite"
-            connection.execute(text("BEGIN IMMEDIATE" if sqlite else f"SELECT pg_advisory_xact_lock({MIGRATION_LOCK})"))
+            if not self._is_sqlite:  # one migration at a time
+                connection.execute(text(f"SELECT pg_advisory_xact_lock({MIGRATION_LOCK})"))
             config = Config(attributes={"connection": connection})
             config.set_main_option("script_location", str(MIGRATIONS).replace("%", "%%"))
             try:
@@ -75,7 +93,7 @@ class Database:
 
 
 def _sqlite(url: URL) -> Engine:
-    engine = create_engine(url, connect_args={"timeout": 5}, pool_timeout=10, hide_parameters=True)
+    engine = create_engine(url, connect_args={"timeout": 5}, **_ENGINE)
 
     @event.listens_for(engine, "connect")
     def configure(connection: sqlite3.Connection, _record: Any) -> None:
@@ -87,12 +105,4 @@ def _sqlite(url: URL) -> Engine:
 
 def _postgres(url: URL) -> Engine:
     url = url.set(drivername="postgresql+psycopg", query={**POSTGRES_DEFAULTS, **url.query})
-    return create_engine(url, pool_pre_ping=True, pool_size=4, max_overflow=4, pool_timeout=10, hide_parameters=True)
-
-
-@contextmanager
-def _reaching() -> Iterator[None]:
-    try:
-        yield
-    except (exc.OperationalError, exc.InterfaceError, exc.InternalError, exc.TimeoutError) as error:
-        raise UnavailableError("the database is unavailable") from error
+    return create_engine(url, pool_pre_ping=True, pool_size=4, max_overflow=4, **_ENGINE)

@@ -92,3 +92,9 @@ class Job(Node):
             created_at=datetime.fromtimestamp(row.created_at, UTC),
             ended_at=row.ended_at and datetime.fromtimestamp(row.ended_at, UTC),
         )
+
+
+class JobList(Node):
+    jobs: list[Job]
+    next_cursor: str | None
+    """Null on the last page. A search by file name may give few jobs, or none, before that."""

@@ -9,20 +9,31 @@ from dataclasses import asdict, dataclass, fields
 from datetime import datetime
 from typing import Any
 
-from sqlalchemy import ColumnElement, Connection, delete, exc, func, insert, or_, select, update
+from sqlalchemy import ColumnElement, Connection, bindparam, delete, exc, func, insert, select, update
 
 from olai.results import Failure
 from olai_shared.errors import ConflictError, UnavailableError
-from olai_shared.messages import Order, Priority
+from olai_shared.messages import SPLIT, Order, Priority, Ticket
 from olai_shared.record import tables
 from olai_shared.record.assets import Pins
 from olai_shared.record.database import Database
-from olai_shared.record.job import Job, RunningPage, Spec
+from olai_shared.record.job import Job, JobList, RunningPage, Spec
 from olai_shared.record.tables import DELETED, RECEIVING, RECEIVING_SECONDS, UNFINISHED, State, Status, jobs, pages
-from olai_shared.record.transitions import JobRow, ending, found, lock, quiet_at, release, state_is
+from olai_shared.record.transitions import CHANGE_JOB, JobRow, ending, enqueue, lock, owned, quiet_at, release, state_is
 from olai_shared.settings import Settings
 
 CANCELLED = Failure(code="cancelled", detail="the job was cancelled before this page was read")
+SEARCHED = 5_000
+
+_ACCEPT = CHANGE_JOB.where(jobs.c.status == RECEIVING).returning(jobs)
+_BY_ID = select(jobs).where(jobs.c.id == bindparam("job"))
+_BY_KEY = select(jobs).filter_by(tenant=bindparam("tenant"), idempotency_key=bindparam("key"))
+_BACKLOG = select(pages.c.state, func.count()).where(pages.c.state.in_(UNFINISHED)).group_by(pages.c.state)
+_RUNNING = (
+    select(pages.c.job_id, pages.c.number, pages.c.stage)
+    .where(pages.c.job_id.in_(bindparam("ids")), state_is(State.RUNNING))
+    .order_by(pages.c.number)
+)
 
 
 @dataclass(frozen=True)
@@ -50,19 +61,18 @@ class Search:
     since: datetime | None = None
     until: datetime | None = None
 
-    def conditions(self) -> Iterator[ColumnElement[bool]]:
+    def bounds(self, tenant: str, before: str | None, last: str | None = None) -> Iterator[ColumnElement[bool]]:
+        """What an index can answer: all but the file name, for the ids below `before` and down to `last`."""
+        yield jobs.c.tenant == tenant
         if self.status:
             yield jobs.c.status == self.status
         if self.idempotency_key:
             yield jobs.c.idempotency_key == self.idempotency_key
-        if self.filename:
-            # macOS sends names decomposed.
-            spellings = {unicodedata.normalize(form, self.filename) for form in ("NFC", "NFD")}
-            yield or_(*(jobs.c.filename.icontains(part, autoescape=True) for part in spellings))
-        if self.since:
-            yield jobs.c.id >= _stamp(self.since.timestamp())
-        if self.until:
-            yield jobs.c.id < _stamp(self.until.timestamp())
+        # One bound each way: given two, SQLite may seek to the further and scan from there.
+        if starts := [start for start in (last, self.since and _stamp(self.since.timestamp())) if start]:
+            yield jobs.c.id >= max(starts)
+        if ends := [end for end in (before, self.until and _stamp(self.until.timestamp())) if end]:
+            yield jobs.c.id < min(ends)
 
 
 class KeyTakenError(Exception):
@@ -80,42 +90,51 @@ class Jobs:
         values = {"status": RECEIVING, "created_at": now, "updated_at": now, "tidy_at": now + RECEIVING_SECONDS}
         roles = pins.by_role() if pins else {}
         with self._database.connection() as connection:
-            connection.execute(insert(jobs).values(id=job, **values))
+            connection.execute(insert(jobs), {"id": job, **values})
             if rows := [{"job_id": job, "role": role, "asset_id": asset} for role, asset in roles.items()]:
                 connection.execute(insert(tables.pins), rows)
         return job
 
     def accept(self, job: str, submission: Submission) -> tuple[Job, list[Order]]:
         """Commit to a reserved job, whose scan has been stored."""
-        reserved = update(jobs).where(jobs.c.id == job, jobs.c.status == RECEIVING).returning(jobs)
+        values = {"job": job, "status": Status.QUEUED, "tidy_at": None, "folded_name": _folded(submission.filename)}
         with self._database.transaction() as connection:
             try:
-                accepted = reserved.values(status=Status.QUEUED, tidy_at=None, **asdict(submission))
-                row = connection.execute(accepted).first()
+                row = connection.execute(_ACCEPT, asdict(submission) | values).first()
             except exc.IntegrityError:
                 raise KeyTakenError from None
             if row is None:
                 raise UnavailableError("the object store took too long")
-            connection.execute(insert(pages).values(job_id=job, number=0, state=State.WAITING))
-            return Job.of(row, []), release(connection, self._settings, Spec.of(row), 1)
+            connection.execute(insert(pages), {"job_id": job, "number": 0, "state": State.WAITING})
+            orders = enqueue(connection, self._settings, Spec.of(row), Ticket(job, 0, 0), SPLIT, begun=False)
+            return Job.of(row, []), orders
 
     def with_key(self, tenant: str, idempotency_key: str) -> tuple[Job, str] | None:
         """The job that took this key, and the fingerprint of its request."""
-        keyed = select(jobs).where(jobs.c.tenant == tenant, jobs.c.idempotency_key == idempotency_key)
         with self._database.connection() as connection:
-            row = connection.execute(keyed).first()
+            row = connection.execute(_BY_KEY, {"tenant": tenant, "key": idempotency_key}).first()
             return None if row is None else (_views(connection, [row])[0], row.fingerprint)
 
     def get(self, tenant: str, job: str) -> Job:
         with self._database.connection() as connection:
-            row = connection.execute(select(jobs).where(jobs.c.id == job, jobs.c.tenant == tenant)).first()
-            return _views(connection, [found(row)])[0]
+            return _views(connection, [owned(connection.execute(_BY_ID, {"job": job}).first(), tenant)])[0]
+
+    def listing(self, tenant: str, limit: int, cursor: str | None, search: Search) -> JobList:
+        """Newest first. No index finds a part of a name, so such a search stops after `SEARCHED` jobs."""
+        query, last = select(jobs).order_by(jobs.c.id.desc()), None
+        with self._database.connection() as connection:
+            if search.filename:
+                ids = query.with_only_columns(jobs.c.id).where(*search.bounds(tenant, cursor))
+                last = connection.scalar(ids.offset(SEARCHED - 1).limit(1))
+                query = query.where(jobs.c.folded_name.contains(_folded(search.filename), autoescape=True))
+            rows = connection.execute(query.where(*search.bounds(tenant, cursor, last)).limit(limit + 1)).all()
+            following = rows[limit - 1].id if len(rows) > limit else last
+            return JobList(jobs=_views(connection, rows[:limit]), next_cursor=following)
 
     def newest(self, tenant: str, limit: int, before: str | None, search: Search) -> list[Job]:
-        """Newest first, from the job after `before`."""
-        query = select(jobs).where(jobs.c.tenant == tenant, *search.conditions())
-        if before:
-            query = query.where(jobs.c.id < before)
+        query = select(jobs).where(*search.bounds(tenant, before))
+        if search.filename:
+            query = query.where(jobs.c.folded_name.contains(_folded(search.filename), autoescape=True))
         with self._database.connection() as connection:
             return _views(connection, connection.execute(query.order_by(jobs.c.id.desc()).limit(limit)).all())
 
@@ -132,13 +151,12 @@ class Jobs:
 
     def backlog(self) -> dict[str, int]:
         """Every tenant's unfinished pages, by state."""
-        counted = select(pages.c.state, func.count()).where(pages.c.state.in_(UNFINISHED)).group_by(pages.c.state)
         with self._database.connection() as connection:
-            return dict.fromkeys(UNFINISHED, 0) | dict(connection.execute(counted).all())
+            return dict.fromkeys(UNFINISHED, 0) | dict(connection.execute(_BACKLOG).all())
 
     def cancel(self, tenant: str, job: str) -> None:
         with self._database.transaction() as connection:
-            row = found(lock(connection, jobs.c.id == job, jobs.c.tenant == tenant))
+            row = owned(lock(connection, job), tenant)
             if row.status == Status.CANCELLED:
                 return
             if row.ended_at:
@@ -148,12 +166,12 @@ class Jobs:
                 .where(pages.c.job_id == job, state_is(*UNFINISHED))
                 .values(state=State.CANCELLED, token=pages.c.token + 1, error=CANCELLED.to_dict())
             )
-            connection.execute(update(jobs).filter_by(id=job).values(ending(self._settings, row, Status.CANCELLED)))
+            connection.execute(CHANGE_JOB, {"job": job, **ending(self._settings, row, Status.CANCELLED)})
 
     def retry(self, tenant: str, job: str) -> list[Order]:
         """Reopen a job that has ended, for its failed pages alone."""
         with self._database.transaction() as connection:
-            row = found(lock(connection, jobs.c.id == job, jobs.c.tenant == tenant))
+            row = owned(lock(connection, job), tenant)
             if row.status not in (Status.PARTIAL, Status.FAILED):
                 raise ConflictError("nothing_to_retry", f"the job is {row.status}, not partial or failed")
             connection.execute(
@@ -163,12 +181,12 @@ class Jobs:
             )
             status = Status.RUNNING if row.page_count else Status.QUEUED
             cleared = dict.fromkeys(("error", "ended_at", "tidy_at", "webhook_at"))
-            connection.execute(update(jobs).filter_by(id=job).values(status=status, pages_failed=0, **cleared))
+            connection.execute(CHANGE_JOB, {"job": job, "status": status, "pages_failed": 0, **cleared})
             return release(connection, self._settings, Spec.of(row), self._settings.job_window)
 
     def delete(self, job: str, **equal: Any) -> bool:
         """Forget all but the id, if the columns in `equal` have those values. The sweeper then erases the objects."""
-        known = (*(field.name for field in fields(Submission)), "error", "ended_at", "webhook_at")
+        known = (*(field.name for field in fields(Submission)), "folded_name", "error", "ended_at", "webhook_at")
         doomed = update(jobs).filter_by(id=job, **equal).values(dict.fromkeys(known))
         with self._database.transaction() as connection:
             if not connection.execute(doomed.values(status=DELETED, tidy_at=quiet_at(self._settings))).rowcount:
@@ -183,10 +201,14 @@ def _stamp(at: float) -> str:
     return f"{min(max(round(at * 1e6), 0), 16**14 - 1):014x}"
 
 
+def _folded(name: str) -> str:
+    """The same whatever the case, and whether or not it is decomposed, as macOS sends it."""
+    return unicodedata.normalize("NFC", name.casefold())
+
+
 def _views(connection: Connection, rows: Sequence[JobRow]) -> list[Job]:
     running: dict[str, list[RunningPage]] = defaultdict(list)
     if ids := [row.id for row in rows if row.status == Status.RUNNING]:
-        query = select(pages.c.job_id, pages.c.number, pages.c.stage).order_by(pages.c.number)
-        for job, number, stage in connection.execute(query.where(pages.c.job_id.in_(ids), state_is(State.RUNNING))):
+        for job, number, stage in connection.execute(_RUNNING, {"ids": ids}):
             running[job].append(RunningPage(page=number, stage=stage))
     return [Job.of(row, running[row.id]) for row in rows]

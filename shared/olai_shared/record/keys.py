@@ -7,7 +7,7 @@ import secrets
 import time
 from dataclasses import dataclass
 
-from sqlalchemy import func, insert, select, update
+from sqlalchemy import bindparam, func, insert, select, update
 
 from olai.errors import InvalidOptionError
 from olai_shared.errors import NotFoundError
@@ -18,6 +18,8 @@ DEFAULT_TENANT = "default"
 """Owns the jobs that are sent while there are no keys."""
 _KEY = re.compile(r"olai_([0-9a-f]{12})_[0-9a-f]{48}")
 _TENANT = re.compile(r"[A-Za-z0-9][A-Za-z0-9._-]{0,63}")
+_ANY = select(keys.c.id).limit(1)
+_VALID = select(keys).filter_by(id=bindparam("id"), revoked_at=None)
 
 
 @dataclass(frozen=True)
@@ -62,13 +64,13 @@ class Keys:
     def exist(self) -> bool:
         """Revoked keys count: revoking the last one must not open the door."""
         with self._database.connection() as connection:
-            return connection.scalar(select(keys.c.id).limit(1)) is not None
+            return connection.scalar(_ANY) is not None
 
     def verify(self, key: str) -> Key | None:
         if not (parts := _KEY.fullmatch(key)):
             return None
         with self._database.connection() as connection:
-            row = connection.execute(select(keys).filter_by(id=parts[1], revoked_at=None)).mappings().first()
+            row = connection.execute(_VALID, {"id": parts[1]}).mappings().first()
         return Key(**row) if row and hmac.compare_digest(row["digest"], _digest(key)) else None
 
 

@@ -17,7 +17,7 @@ from olai.results import Page
 from olai_shared.record import tables
 from olai_shared.record.database import Database
 from olai_shared.record.tables import corrections, jobs
-from olai_shared.record.transitions import JobRow, found, lock
+from olai_shared.record.transitions import JobRow, lock, owned
 from olai_shared.settings import Settings
 
 RANKS = 10_000
@@ -25,6 +25,7 @@ RANKS = 10_000
 BATCH = 500
 _TICK = 1e-5
 _QUEUE = tables.doubts
+_ADD = insert(_QUEUE)
 
 
 class Position(NamedTuple):
@@ -55,7 +56,7 @@ def enqueue_doubts(connection: Connection, job: JobRow, page: int, open_: dict[i
         for place, doubt in open_.items()
     ]
     if rows:
-        connection.execute(insert(_QUEUE), rows)
+        connection.execute(_ADD, rows)
 
 
 class Review:
@@ -83,7 +84,7 @@ class Review:
     def correct(self, tenant: str, job: str, page: Page, target: str, text: str, by: str, replace: bool) -> Correction:
         """`page` is as it was read. Unless told to `replace` it, another text raises `AlreadyCorrectedError`."""
         with self._database.transaction() as connection:
-            row = found(lock(connection, jobs.c.id == job, jobs.c.tenant == tenant))
+            row = owned(lock(connection, job), tenant)
             before = _corrections(connection, job, page.number)[page.number]
             if not replace and (earlier := next((one for one in before if one.target == target), None)):
                 if earlier.text != text:
@@ -101,7 +102,7 @@ class Review:
 
     def undo(self, tenant: str, job: str, page: Page, target: str) -> None:
         with self._database.transaction() as connection:
-            row = found(lock(connection, jobs.c.id == job, jobs.c.tenant == tenant))
+            row = owned(lock(connection, job), tenant)
             if connection.execute(delete(corrections).filter_by(job_id=job, page=page.number, target=target)).rowcount:
                 self._refresh(connection, row, page, _corrections(connection, job, page.number)[page.number])
 

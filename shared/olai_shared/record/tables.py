@@ -52,6 +52,7 @@ jobs = Table(
     Column("tenant", Text),
     Column("status", Text, nullable=False),
     Column("filename", Text),
+    Column("folded_name", Text),  # the file name, as searches compare it
     Column("size", BigInteger),
     Column("options", JSON(none_as_null=True)),
     Column("priority", Text),
@@ -70,8 +71,8 @@ jobs = Table(
     Column("webhook_at", Double),  # the next attempt
     Column("template", Text),  # as named by the caller; `pins` has the versions
     Column("directory", Text),
-    Index("jobs_by_tenant", "tenant", "id"),
-    Index("jobs_by_status", "tenant", "status", "id"),
+    Index("jobs_by_tenant", "tenant", "id", "folded_name"),
+    Index("jobs_by_status", "tenant", "status", "id", "folded_name"),
     _sparse("jobs_by_idempotency_key", "tenant", "idempotency_key", unique=True),
     _sparse("jobs_by_end", "ended_at"),
     _sparse("jobs_to_tidy", "tidy_at"),

@@ -3,7 +3,7 @@
 import time
 from typing import Any
 
-from sqlalchemy import ColumnElement, Connection, Row, case, select, update
+from sqlalchemy import ColumnElement, Connection, Row, bindparam, case, select, update
 
 from olai_shared.errors import NotFoundError
 from olai_shared.messages import Order, Ticket
@@ -14,59 +14,58 @@ from olai_shared.settings import Settings
 JobRow = Row[*tuple[Any, ...]]
 
 
-def lock(connection: Connection, *which: ColumnElement[bool]) -> JobRow | None:
+def state_is(*states: State) -> ColumnElement[bool]:
+    """For queries about given jobs. It hides the column from the index on it, which covers every job's pages."""
+    return pages.c.state.concat("").in_(states)
+
+
+HELD = (pages.c.job_id == bindparam("job"), pages.c.number == bindparam("page"), pages.c.token == bindparam("held"))
+"""The page of a ticket that is not stale. `holding` gives the parameters."""
+ADVANCE = update(pages).where(*HELD).values(token=pages.c.token + 1)
+"""Makes the ticket stale. Here and below, further parameters set the columns of their names."""
+CHANGE_JOB = update(jobs).where(jobs.c.id == bindparam("job"))
+_LOCK = CHANGE_JOB.returning(jobs)
+_ENQUEUE = ADVANCE.values(attempts=case((pages.c.stage == bindparam("next"), pages.c.attempts), else_=0))
+_WAITING = (
+    select(pages.c.number, pages.c.token)
+    .where(pages.c.job_id == bindparam("job"), state_is(State.WAITING))
+    .order_by(pages.c.number)
+    .limit(bindparam("count"))
+)
+
+
+def holding(ticket: Ticket) -> dict[str, Any]:
+    return {"job": ticket.job, "page": ticket.page, "held": ticket.token}
+
+
+def lock(connection: Connection, job: str) -> JobRow | None:
     """Take a job's row until the transaction ends. An update does that in both databases."""
-    return connection.execute(update(jobs).where(*which).values(updated_at=time.time()).returning(jobs)).first()
+    return connection.execute(_LOCK, {"job": job, "updated_at": time.time()}).first()
 
 
-def found(row: JobRow | None) -> JobRow:
-    if row is None:
+def owned(row: JobRow | None, tenant: str) -> JobRow:
+    if row is None or row.tenant != tenant:
         raise NotFoundError("there is no such job")
     return row
-
-
-def holding(ticket: Ticket) -> tuple[ColumnElement[bool], ...]:
-    return pages.c.job_id == ticket.job, pages.c.number == ticket.page, pages.c.token == ticket.token
 
 
 def enqueue(
     connection: Connection, settings: Settings, spec: Spec, ticket: Ticket, stage: str, *, begun: bool
 ) -> list[Order]:
     """Put a page in line for `stage`, unless the ticket is stale."""
-    lanes = spec.lanes(ticket.page, stage, begun=begun)
-    changed = connection.execute(
-        update(pages)
-        .where(*holding(ticket))
-        .values(
-            state=State.QUEUED,
-            stage=stage,
-            attempts=case((pages.c.stage == stage, pages.c.attempts), else_=0),
-            token=ticket.token + 1,
-            lane=str(lanes[0]),
-            due_at=time.time() + settings.stall_seconds,
-        )
-    )
+    lanes, due_at = spec.lanes(ticket.page, stage, begun=begun), stalled_at(settings)
+    values = {"state": State.QUEUED, "stage": stage, "next": stage, "lane": str(lanes[0]), "due_at": due_at}
+    changed = connection.execute(_ENQUEUE, holding(ticket) | values)
     return [Order(ticket._replace(token=ticket.token + 1), lanes)] if changed.rowcount else []
 
 
 def release(connection: Connection, settings: Settings, spec: Spec, count: int) -> list[Order]:
     """Let the next `count` waiting pages into the job's window."""
-    waiting = connection.execute(
-        select(pages.c.number, pages.c.token)
-        .where(pages.c.job_id == spec.id, state_is(State.WAITING))
-        .order_by(pages.c.number)
-        .limit(count)
-    ).all()
     orders = []
-    for number, token in waiting:
+    for number, token in connection.execute(_WAITING, {"job": spec.id, "count": count}).all():
         first = spec.stages(number)[0]
         orders += enqueue(connection, settings, spec, Ticket(spec.id, number, token), first, begun=False)
     return orders
-
-
-def state_is(*states: State) -> ColumnElement[bool]:
-    """For queries about given jobs. It hides the column from the index on it, which covers every job's pages."""
-    return pages.c.state.concat("").in_(states)
 
 
 def ending(settings: Settings, job: JobRow, status: Status) -> dict[str, Any]:
@@ -81,6 +80,11 @@ def ending(settings: Settings, job: JobRow, status: Status) -> dict[str, Any]:
     }
 
 
+def stalled_at(settings: Settings) -> float:
+    """When a page that shows life now, and no more, counts as stalled."""
+    return time.time() + settings.stall_seconds
+
+
 def quiet_at(settings: Settings) -> float:
     """When every stage that is running now will have finished or been killed."""
-    return time.time() + settings.stage_seconds + settings.stall_seconds
+    return stalled_at(settings) + settings.stage_seconds

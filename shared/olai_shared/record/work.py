@@ -13,7 +13,19 @@ from olai_shared.record.database import Database
 from olai_shared.record.job import Spec
 from olai_shared.record.review import enqueue_doubts
 from olai_shared.record.tables import DELETED, IN_FLIGHT, State, Status, jobs, pages
-from olai_shared.record.transitions import JobRow, ending, enqueue, holding, lock, release, state_is
+from olai_shared.record.transitions import (
+    ADVANCE,
+    CHANGE_JOB,
+    HELD,
+    JobRow,
+    ending,
+    enqueue,
+    holding,
+    lock,
+    release,
+    stalled_at,
+    state_is,
+)
 from olai_shared.settings import Settings
 
 NO_LANE = ""
@@ -36,20 +48,11 @@ _CLAIM = (
     *(pages.c.job_id, pages.c.number, pages.c.token),
     *(pages.c.stage, pages.c.state, pages.c.attempts, pages.c.delays, pages.c.rewinds),
 )
-# Built once: it runs for every stage of every page, and building it costs more than running it.
-_START = (
-    update(pages)
-    .filter_by(job_id=bindparam("job"), number=bindparam("page"), token=bindparam("held"))
-    .values(
-        state=State.RUNNING,
-        stage=bindparam("starting"),
-        attempts=case((pages.c.stage == bindparam("starting"), pages.c.attempts + 1), else_=1),
-        token=pages.c.token + 1,
-        lane=bindparam("next_lane"),
-        due_at=bindparam("due"),
-    )
-    .returning(*_CLAIM)
-)
+_START = ADVANCE.values(
+    state=State.RUNNING, attempts=case((pages.c.stage == bindparam("next"), pages.c.attempts + 1), else_=1)
+).returning(*_CLAIM)
+_REMOVE = delete(pages).where(*HELD)
+_SPEC = select(jobs).where(jobs.c.id == bindparam("job"), jobs.c.tenant.is_not(None))
 
 
 class Work:
@@ -58,9 +61,8 @@ class Work:
 
     def spec(self, job: str) -> Spec | None:
         """None if the job is gone."""
-        query = select(jobs).where(jobs.c.id == job, jobs.c.tenant.is_not(None))
         with self._database.connection() as connection:
-            row = connection.execute(query).first()
+            row = connection.execute(_SPEC, {"job": job}).first()
         return None if row is None else Spec.of(row)
 
     def was_deleted(self, job: str) -> bool:
@@ -70,22 +72,21 @@ class Work:
 
     def claim(self, ticket: Ticket, stage: str, following: Lane | None) -> Claim | None:
         """Start `stage` and count the attempt: a stage's one write. `following` is where the next link will wait."""
-        job, page, token = ticket
-        due = {"next_lane": str(following or NO_LANE), "due": time.time() + self._settings.stall_seconds}
-        with self._database.connection() as connection:
-            row = connection.execute(
-                _START, {"job": job, "page": page, "held": token, "starting": stage, **due}
-            ).first()
+        values = {"stage": stage, "next": stage, "lane": str(following or NO_LANE)}
+        with self._database.hasty_connection() as connection:
+            row = connection.execute(_START, holding(ticket) | values | {"due_at": stalled_at(self._settings)}).first()
         return None if row is None else _claim(row)
 
     def renew(self, ticket: Ticket) -> None:
         """Show that a long stage is still running."""
-        self._change(ticket, due_at=time.time() + self._settings.stall_seconds)
+        with self._database.hasty_connection() as connection:
+            connection.execute(update(pages).where(*HELD), holding(ticket) | {"due_at": stalled_at(self._settings)})
 
-    def postpone(self, claim: Claim, seconds: float, **counts: Any) -> None:
-        """Give the page up, for the sweeper to restart after `seconds`. `counts` replaces columns of the claim."""
-        due = {"state": State.QUEUED, "lane": NO_LANE, "due_at": time.time() + seconds}
-        self._change(claim.ticket, token=claim.ticket.token + 1, delays=claim.delays + 1, **due, **counts)
+    def postpone(self, claim: Claim, seconds: float, **columns: Any) -> None:
+        """Give the page up, for the sweeper to restart after `seconds`. `columns` replaces parts of the claim."""
+        values = {"state": State.QUEUED, "lane": NO_LANE, "due_at": time.time() + seconds, "delays": claim.delays + 1}
+        with self._database.connection() as connection:
+            connection.execute(ADVANCE, holding(claim.ticket) | values | columns)
 
     def overdue(self, oldest: dict[Lane, float], now: float, limit: int) -> list[Claim]:
         """Pages past their time whose message cannot be waiting, given when each lane's `oldest` one was sent."""
@@ -105,12 +106,12 @@ class Work:
     def split(self, spec: Spec, ticket: Ticket, count: int) -> list[Order] | None:
         """Replace the whole file by its pages. None if the ticket is stale."""
         with self._database.transaction() as connection:
-            lock(connection, jobs.c.id == spec.id)
-            if not connection.execute(delete(pages).where(*holding(ticket))).rowcount:
+            lock(connection, spec.id)
+            if not connection.execute(_REMOVE, holding(ticket)).rowcount:
                 return None
             rows = [{"job_id": spec.id, "number": number, "state": State.WAITING} for number in range(1, count + 1)]
             connection.execute(insert(pages), rows)
-            connection.execute(update(jobs).filter_by(id=spec.id).values(status=Status.RUNNING, page_count=count))
+            connection.execute(CHANGE_JOB, {"job": spec.id, "status": Status.RUNNING, "page_count": count})
             return release(connection, self._settings, spec, self._settings.job_window)
 
     def finish(self, spec: Spec, ticket: Ticket, result: Page | Failure) -> list[Order] | None:
@@ -118,25 +119,21 @@ class Work:
         failure = result if isinstance(result, Failure) else None
         to_review = doubts(result, self._settings.review_below) if isinstance(result, Page) else {}
         outcome = {"state": State.FAILED, "error": failure.to_dict()} if failure else {"state": State.DONE}
-        ended = update(pages).where(*holding(ticket)).values(token=ticket.token + 1, lane=None, due_at=None, **outcome)
+        ended = holding(ticket) | outcome | {"lane": None, "due_at": None}
         with self._database.transaction() as connection:
-            job = lock(connection, jobs.c.id == spec.id)
-            if job is None or not connection.execute(ended).rowcount:
+            job = lock(connection, spec.id)
+            if job is None or not connection.execute(ADVANCE, ended).rowcount:
                 return None
             enqueue_doubts(connection, job, ticket.page, to_review)
             done, failed = job.pages_done + (not failure), job.pages_failed + bool(failure and ticket.page)
-            values: dict[str, Any] = {"pages_done": done, "pages_failed": failed}
+            values: dict[str, Any] = {"job": spec.id, "pages_done": done, "pages_failed": failed}
             last = done + failed == (job.page_count or 0)
             if last:
                 status = Status.FAILED if not done else Status.PARTIAL if failed else Status.SUCCEEDED
                 values |= ending(self._settings, job, status)
                 values["error"] = None if status == Status.SUCCEEDED else _first_error(connection, job)
-            connection.execute(update(jobs).filter_by(id=spec.id).values(values))
+            connection.execute(CHANGE_JOB, values)
             return [] if last else release(connection, self._settings, spec, 1)
-
-    def _change(self, ticket: Ticket, **values: Any) -> None:
-        with self._database.connection() as connection:
-            connection.execute(update(pages).where(*holding(ticket)).values(values))
 
 
 def _claim(row: JobRow) -> Claim:

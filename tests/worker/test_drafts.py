@@ -1,0 +1,64 @@
+import io
+from collections import Counter
+
+import numpy as np
+import pytest
+from PIL import Image
+
+from olai import Options, Resources, read_pages
+from olai.stages import STAGES
+from olai_worker import drafts
+from olai_worker.runner import Runner
+from tests.support import scans
+from tests.support.record import split
+
+PLAN = list(Options().plan)
+SCAN = scans.encode(np.asarray(Image.fromarray(scans.page()).rotate(3, fillcolor=245)))
+
+
+@pytest.fixture
+def services(deploy, monkeypatch):
+    monkeypatch.setattr(drafts, "RECENT_LINKS", len(PLAN))
+    return deploy().services
+
+
+@pytest.fixture
+def runs(monkeypatch):
+    """How often each stage has run."""
+    counts = Counter()
+
+    def counted(name, stage):
+        return lambda *arguments: counts.update([name]) or stage(*arguments)
+
+    for name, stage in list(STAGES.items()):
+        monkeypatch.setitem(STAGES, name, counted(name, stage))
+    return counts
+
+
+def read(services, runners):
+    """The files of a job whose stages went to `runners`, one each."""
+    spec, (order,) = split(services, 1)
+    files, ticket = services.files(spec.id), order.ticket
+    files.put_scan(io.BytesIO(SCAN), len(SCAN))
+    for stage, runner in zip(PLAN, runners, strict=True):
+        ticket = runner.run(stage, ticket)
+    return files
+
+
+def test_a_process_whose_links_come_back_stores_no_picture_and_another_can_still_take_over(services, runs):
+    ((page, crops),) = read_pages(SCAN, Options(script="none"), Resources())
+    busy = Runner(services)
+    for handover in (1, 3, len(PLAN) - 1):
+        read(services, [busy] * len(PLAN))
+        runs.clear()
+        files = read(services, [busy] * handover + [Runner(services)] * (len(PLAN) - handover))
+
+        assert (files.page(1).lines, files.crops(1).pack()) == (page.lines, crops.pack())
+        assert runs - Counter(PLAN) == Counter({"enhance", "deskew"} & set(PLAN[:handover]))
+
+
+def test_processes_that_hand_every_link_on_store_their_pictures_and_run_no_stage_twice(services, runs):
+    pair = [Runner(services), Runner(services)]
+    for _ in range(3):
+        read(services, pair * (len(PLAN) // 2))
+    assert runs == dict.fromkeys(PLAN, 3)
