@@ -1,5 +1,5 @@
-import resource
 import signal
+import sys
 from concurrent.futures import ThreadPoolExecutor
 
 import psutil
@@ -61,13 +61,15 @@ def test_with_a_store_down_the_answer_is_503_and_nothing_is_half_made(deploy, st
     assert http.get("/readyz").json() == {"status": "ready", "down": {}}
 
 
-@pytest.mark.parametrize("size", [400_000, 2_000_000], ids=["in the store", "in the spool"])
-def test_when_the_disk_takes_no_more_the_answer_is_503_and_nothing_is_half_made(deploy, size):
+@pytest.mark.skipif(sys.platform != "linux", reason="only Linux can limit a running process")
+def test_when_the_disk_takes_no_more_the_answer_is_503_and_nothing_is_half_made(deploy):
     deployment = deploy()
-    deployment.start_api(preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (350_000, 350_000)))
+    for process in deployment.start_api().family():
+        process.rlimit(psutil.RLIMIT_FSIZE, (350_000, 350_000))
     http = deployment.http()
 
-    assert refusal(post(http, scans.document().ljust(size))) == (503, "unavailable")
+    for size in (400_000, 2_000_000):  # which fail in the store, and in the spool
+        assert refusal(post(http, scans.document().ljust(size))) == (503, "unavailable")
     assert (http.get("/v1/jobs").json()["jobs"], deployment.objects()) == ([], [])
 
 

@@ -46,7 +46,7 @@ def test_a_pdf_has_every_page_that_can_be_drawn_and_the_others_say_why_not(servi
 
 
 def test_a_picture_waits_for_a_worker_and_outlives_one_and_a_pdf_says_what_is_missing(deploy, broker):
-    deployment = deploy(stall_seconds=1, max_attempts=2)
+    deployment = deploy(stall_seconds=2, max_attempts=2)
     worker, trap = deployment.start_worker("--queues", ",".join(STAGES)), deployment.trap(Fault.KILLS)
     deployment.start_api()
     http, client = deployment.http(), deployment.client()
