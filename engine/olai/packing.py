@@ -19,7 +19,11 @@ def pack(value: object) -> bytes:
 
 
 def unpack(kind: type[T], data: bytes) -> T:
-    plain = msgpack.unpackb(zstandard.decompress(data), ext_hook=_decode)
+    """Raises `ValueError` unless `data` is a whole packed `kind`."""
+    try:
+        plain = msgpack.unpackb(zstandard.decompress(data), ext_hook=_decode)
+    except zstandard.ZstdError as error:
+        raise ValueError(f"not packed data: {error}") from None
     value: T = _adapter(cast(type, kind)).validate_python(plain)[0]
     return value
 

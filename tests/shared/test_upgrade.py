@@ -4,6 +4,7 @@ import base64
 import io
 import json
 import shutil
+from functools import reduce
 from pathlib import Path
 
 import numpy as np
@@ -75,13 +76,11 @@ def test_what_the_first_release_stored_still_opens_and_its_jobs_go_on(old):
     assert [field.lexicon for field in old.asset_files(pins.template).definition().fields] == ["towns", None]
     assert len(Lexicon.parse(old.asset_files(pins.lexicons["towns"]).get("lexicon"), "towns")) == 1
 
-    # A release that cannot use the draft may begin the page again, but must finish it.
+    # A release that cannot use the draft may make it again, but must finish the page.
     runner, spec = Runner(old), old.work.spec(UNFINISHED)
-    while claims := old.work.overdue({}, now=float("inf"), limit=1):
-        (order,) = old.work.restart(spec, claims[0], claims[0].stage)
-        ticket = order.ticket
-        for lane in order.lanes:
-            ticket = ticket and runner.run(lane.queue, ticket)
+    (claim,) = old.work.overdue({}, now=float("inf"), limit=1)
+    (order,) = old.work.restart(spec, claim, "denoise")
+    reduce(lambda ticket, lane: runner.run(lane.queue, ticket), order.lanes, order.ticket)
     assert old.jobs.get("acme", UNFINISHED).status == "succeeded"
     assert len(list(old.files(UNFINISHED).page(1).glyphs())) == 2
 

@@ -10,6 +10,7 @@ from olai.stages import STAGES
 from olai_worker import drafts
 from olai_worker.runner import Runner
 from tests.support import scans
+from tests.support.deployment import Deployment
 from tests.support.record import split
 
 PLAN = list(Options().plan)
@@ -17,9 +18,16 @@ SCAN = scans.encode(np.asarray(Image.fromarray(scans.page()).rotate(3, fillcolor
 
 
 @pytest.fixture
-def services(deploy, monkeypatch):
+def services(tmp_path, monkeypatch):
     monkeypatch.setattr(drafts, "RECENT_LINKS", len(PLAN))
-    return deploy().services
+    with Deployment(tmp_path) as deployment:
+        yield deployment.services
+
+
+@pytest.fixture(scope="module")
+def reading():
+    ((page, crops),) = read_pages(SCAN, Options(script="none"), Resources())
+    return page.lines, crops.pack()
 
 
 @pytest.fixture
@@ -35,25 +43,23 @@ def runs(monkeypatch):
     return counts
 
 
-def read(services, runners):
-    """The files of a job whose stages went to `runners`, one each."""
+def read(services, runners, after=lambda files, stage: None):
+    """What is read when the stages go to `runners`, one each."""
     spec, (order,) = split(services, 1)
     files, ticket = services.files(spec.id), order.ticket
     files.put_scan(io.BytesIO(SCAN), len(SCAN))
     for stage, runner in zip(PLAN, runners, strict=True):
         ticket = runner.run(stage, ticket)
-    return files
+        after(files, stage)
+    return files.page(1).lines, files.crops(1).pack()
 
 
-def test_a_process_whose_links_come_back_stores_no_picture_and_another_can_still_take_over(services, runs):
-    ((page, crops),) = read_pages(SCAN, Options(script="none"), Resources())
+def test_a_process_whose_links_come_back_stores_no_picture_and_another_can_still_take_over(services, reading, runs):
     busy = Runner(services)
     for handover in (1, 3, len(PLAN) - 1):
         read(services, [busy] * len(PLAN))
         runs.clear()
-        files = read(services, [busy] * handover + [Runner(services)] * (len(PLAN) - handover))
-
-        assert (files.page(1).lines, files.crops(1).pack()) == (page.lines, crops.pack())
+        assert read(services, [busy] * handover + [Runner(services)] * (len(PLAN) - handover)) == reading
         assert runs - Counter(PLAN) == Counter({"enhance", "deskew"} & set(PLAN[:handover]))
 
 
@@ -62,3 +68,20 @@ def test_processes_that_hand_every_link_on_store_their_pictures_and_run_no_stage
     for _ in range(3):
         read(services, pair * (len(PLAN) // 2))
     assert runs == dict.fromkeys(PLAN, 3)
+
+
+def test_a_draft_that_was_cut_short_is_made_again(services, reading, runs):
+    def cut_short(files, stage):
+        if stage == "segment":
+            files.put_draft(1, stage, files.draft(1, stage)[:20])
+
+    assert read(services, [Runner(services) for _ in PLAN], cut_short) == reading
+    assert runs - Counter(PLAN) == {"segment": 1}
+
+
+def test_a_last_attempt_always_leaves_its_draft(tmp_path, monkeypatch):
+    monkeypatch.setattr(drafts, "RECENT_LINKS", 0)
+    with Deployment(tmp_path, max_attempts=1) as deployment:
+        services, stored = deployment.services, []
+        read(services, [Runner(services)] * len(PLAN), lambda files, stage: stored.append(files.has_draft(1, stage)))
+    assert stored == [True] * (len(PLAN) - 1) + [False]

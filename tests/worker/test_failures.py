@@ -109,17 +109,6 @@ def test_a_worker_whose_stage_ends_while_the_broker_is_down_takes_work_again(stu
     assert stages_run(deployment, job) == PLAN
 
 
-def test_a_page_whose_draft_was_cut_short_begins_again(stuck):
-    deployment, worker, trap, job = stuck()
-    worker.kill()
-    trap.cure()
-    deployment.services.files(job).put_draft(1, PLAN[0], deployment.services.files(job).draft(1, PLAN[0])[:20])
-    deployment.start_worker()
-
-    assert deployment.client().wait(job, timeout=90)["status"] == "succeeded"
-    assert stages_run(deployment, job) == [PLAN[0], *PLAN]
-
-
 def test_a_slow_stage_and_the_pages_that_wait_behind_it_are_left_alone(stuck):
     deployment, _, trap, job = stuck(stall_seconds=2)
     client = deployment.client()

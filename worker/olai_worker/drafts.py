@@ -1,31 +1,31 @@
 """Drafts on their way from one task to the next.
 
-Every stage's draft is stored, so that any process can go on from it. But nearly all of its bytes are the picture, and
-a busy process nearly always takes its own next link. So the last draft is also kept in memory; a picture is stored
-only by the stage that made it; and a process whose links keep coming back leaves even that out. Whoever then needs
-the picture makes it again, by running that one stage on its stored input.
+A stage stores its draft, so that any process can go on from it. One that is gone, cut short or of another version is
+made again from the draft before it, since stages are deterministic.
+
+Nearly all of a draft's bytes are its picture, so only the stage that changed the picture stores it. And a busy process
+nearly always takes its own next link, with the draft still in memory; while that lasts, such a stage stores nothing.
 """
 
+import logging
 from collections import deque
 from dataclasses import dataclass, replace
 
 from olai import packing
 from olai.draft import Draft
-from olai.geometry import Pixels
 from olai.pipeline import run_stage
 from olai_shared.errors import MissingObjectError
 from olai_shared.messages import Ticket
 from olai_shared.record.job import Spec
+from olai_shared.record.work import Claim
 from olai_shared.services import Services
 from olai_worker.equipment import Equipment
 from olai_worker.scans import OpenScans
 
+log = logging.getLogger(__name__)
+
 RECENT_LINKS, MOST_STRAYS = 20, 2
-"""Making pictures again costs about five times as much as storing them, so it must be needed less often than that."""
-
-
-class LostDraftError(Exception):
-    """The draft is gone, cut short, or of another version. The page has to begin again."""
+"""Making pictures again costs several times as much as storing them, so it has to be rare."""
 
 
 @dataclass(frozen=True)
@@ -49,15 +49,13 @@ class Drafts:
             self._strayed.append(ticket not in self._kept)
         self._kept = {held: step for held, step in self._kept.items() if held == ticket}
 
-    def advance(self, spec: Spec, ticket: Ticket, stage: str) -> Draft:
-        """Run `stage` and, unless it is the last, store its draft. `ticket` is the one that the next link carries."""
-        kept, self._kept = list(self._kept.values()), {}
-        step = self._run(spec, stage, kept.pop() if kept else self._before(spec, ticket.page, stage))
-        if stage != spec.stages(ticket.page)[-1]:
-            whole = step.pictured_by == stage and sum(self._strayed) > MOST_STRAYS
-            stored = step if whole else replace(step, draft=replace(step.draft, image=step.draft.image[:0]))
-            self._services.files(spec.id).put_draft(ticket.page, stage, packing.pack(stored))
-            self._kept = {ticket: step}
+    def advance(self, spec: Spec, claim: Claim) -> Draft:
+        """Run the claimed stage and, unless it is the last, leave its draft for the next."""
+        page, stage = claim.ticket.page, claim.stage
+        step = self._run(spec, stage, self._kept.popitem()[1] if self._kept else self._before(spec, page, stage))
+        if stage != spec.stages(page)[-1]:
+            self._store(claim, step)
+            self._kept = {claim.ticket: step}
         return step.draft
 
     def _run(self, spec: Spec, stage: str, step: _Step) -> _Step:
@@ -65,32 +63,35 @@ class Drafts:
         run_stage(stage, draft, spec.options, self._equipment.resources(spec))
         return step if draft.image is picture else _Step(draft, stage, draft.image.shape)
 
+    def _store(self, claim: Claim, step: _Step) -> None:
+        if step.pictured_by != claim.stage:
+            step = replace(step, draft=replace(step.draft, image=step.draft.image[:0]))
+        # A draft also shows the sweeper that its stage finished, which a last attempt must be able to prove.
+        elif sum(self._strayed) <= MOST_STRAYS and claim.attempts < self._services.settings.max_attempts:
+            return
+        self._services.files(claim.ticket.job).put_draft(claim.ticket.page, claim.stage, packing.pack(step))
+
     def _before(self, spec: Spec, page: int, stage: str) -> _Step:
         """The first stage decodes its own page, so the full-colour picture is never stored."""
         stages = spec.stages(page)
-        if stage == stages[0]:
-            draft = self._scans.draft(spec.id, page)
-            return _Step(draft, stage, draft.image.shape)
-        step = self._fetch(spec, page, stages[stages.index(stage) - 1])
-        if not step.draft.image.size:
-            step.draft.image = self._picture(spec, page, step.pictured_by)
-        if step.draft.image.shape != step.shape:  # made again by another version, or on another kind of processor
-            raise LostDraftError
-        step.draft.seal()
-        return step
+        if index := stages.index(stage):
+            return self._after(spec, page, stages[index - 1])
+        draft = self._scans.draft(spec.id, page)
+        return _Step(draft, stage, draft.image.shape)
 
-    def _picture(self, spec: Spec, page: int, stage: str) -> Pixels:
-        stored = self._fetch(spec, page, stage).draft.image
-        return stored if stored.size else self._run(spec, stage, self._before(spec, page, stage)).draft.image
+    def _after(self, spec: Spec, page: int, stage: str) -> _Step:
+        step = self._fetch(spec, page, stage)
+        if step and step.pictured_by != stage:
+            step.draft.image = self._after(spec, page, step.pictured_by).draft.image
+        # A picture that was made again by another version may not fit the rest.
+        if step and step.draft.image.shape == step.shape:
+            step.draft.seal()
+            return step
+        log.info("making the draft of %s again", stage)
+        return self._run(spec, stage, self._before(spec, page, stage))
 
-    def _fetch(self, spec: Spec, page: int, stage: str) -> _Step:
+    def _fetch(self, spec: Spec, page: int, stage: str) -> _Step | None:
         try:
-            data = self._services.files(spec.id).draft(page, stage)
-        except MissingObjectError as error:
-            raise LostDraftError from error
-        try:
-            return packing.unpack(_Step, data)
-        except MemoryError:
-            raise
-        except Exception as error:
-            raise LostDraftError from error
+            return packing.unpack(_Step, self._services.files(spec.id).draft(page, stage))
+        except (MissingObjectError, ValueError):
+            return None

@@ -3,6 +3,7 @@
 import logging
 import random
 from contextlib import suppress
+from dataclasses import replace
 
 from olai.results import Failure, Page
 from olai_shared.errors import UnavailableError
@@ -46,22 +47,12 @@ def set_back(services: Services, spec: Spec, claim: Claim, failure: Failure) -> 
 
 def wait_out(services: Services, claim: Claim) -> None:
     """A store is down, which is no fault of the page: the attempt is given back."""
-    _postpone(services, claim, UnavailableError.code, attempts=claim.attempts - 1)
+    _postpone(services, replace(claim, attempts=claim.attempts - 1), UnavailableError.code)
 
 
-def rewind(services: Services, spec: Spec, claim: Claim) -> None:
-    """The draft that the stage needs is gone: begin the page again."""
-    if claim.rewinds >= services.settings.max_attempts:
-        detail = "the page's drafts keep vanishing: do all workers share one object store and one version?"
-        end_page(services, spec, claim, Failure(code="lost_draft", detail=detail))
-    else:
-        first = spec.stages(claim.ticket.page)[0]
-        _postpone(services, claim, "lost_draft", stage=first, attempts=0, rewinds=claim.rewinds + 1)
-
-
-def _postpone(services: Services, claim: Claim, reason: str, **columns: str | int) -> None:
+def _postpone(services: Services, claim: Claim, reason: str) -> None:
     longest = services.settings.stall_seconds
     seconds = min(2 ** min(claim.delays, 16), longest) * random.uniform(0.5, 1)
-    services.work.postpone(claim, seconds, **columns)
+    services.work.postpone(claim, seconds)
     log.warning("page postponed by %.1f s: %s", seconds, reason)
     services.tallies.count("retries", claim.stage, reason)

@@ -13,7 +13,7 @@ from olai_shared.record.job import Spec
 from olai_shared.record.work import Claim
 from olai_shared.services import Services
 from olai_worker import outcomes
-from olai_worker.drafts import Drafts, LostDraftError
+from olai_worker.drafts import Drafts
 from olai_worker.equipment import Equipment
 from olai_worker.pulse import pulse
 from olai_worker.scans import OpenScans
@@ -72,7 +72,7 @@ class Runner:
             if claim.stage == SPLIT:
                 services.broker.send(services.work.split(spec, claim.ticket, self.scans.count(spec.id)) or [])
                 return None
-            draft = self._drafts.advance(spec, claim.ticket, claim.stage)
+            draft = self._drafts.advance(spec, claim)
             if claim.stage != spec.stages(claim.ticket.page)[-1]:
                 return claim.ticket
             services.files(spec.id).put_result(draft.page, draft.crops)
@@ -85,8 +85,6 @@ class Runner:
             case UnavailableError():
                 outcomes.wait_out(services, claim)
                 raise error
-            case LostDraftError():
-                outcomes.rewind(services, spec, claim)
             case MissingObjectError():
                 outcomes.set_back(services, spec, claim, Failure(code=error.code, detail=str(error)))
             case OlaiError():

@@ -177,7 +177,7 @@ class Jobs:
             connection.execute(
                 update(pages)
                 .where(pages.c.job_id == job, state_is(State.FAILED))
-                .values(state=State.WAITING, attempts=0, delays=0, rewinds=0, error=None)
+                .values(state=State.WAITING, attempts=0, delays=0, error=None)
             )
             status = Status.RUNNING if row.page_count else Status.QUEUED
             cleared = dict.fromkeys(("error", "ended_at", "tidy_at", "webhook_at"))

@@ -89,7 +89,6 @@ pages = Table(
     Column("token", Integer, nullable=False, server_default="0"),  # see `Ticket`
     Column("attempts", Integer, nullable=False, server_default="0"),  # at `stage`
     Column("delays", Integer, nullable=False, server_default="0"),  # so far; each is longer than the last
-    Column("rewinds", Integer, nullable=False, server_default="0"),  # to the first stage, for want of a draft
     Column("lane", Text),  # where the page's next message waits, if it has one
     Column("due_at", Double),  # stalled after this, unless its lane holds a message that was sent earlier
     Column("error", JSON(none_as_null=True)),

@@ -41,12 +41,11 @@ class Claim:
     started: bool
     attempts: int
     delays: int
-    rewinds: int
 
 
 _CLAIM = (
     *(pages.c.job_id, pages.c.number, pages.c.token),
-    *(pages.c.stage, pages.c.state, pages.c.attempts, pages.c.delays, pages.c.rewinds),
+    *(pages.c.stage, pages.c.state, pages.c.attempts, pages.c.delays),
 )
 _START = ADVANCE.values(
     state=State.RUNNING, attempts=case((pages.c.stage == bindparam("next"), pages.c.attempts + 1), else_=1)
@@ -82,11 +81,11 @@ class Work:
         with self._database.hasty_connection() as connection:
             connection.execute(update(pages).where(*HELD), holding(ticket) | {"due_at": stalled_at(self._settings)})
 
-    def postpone(self, claim: Claim, seconds: float, **columns: Any) -> None:
-        """Give the page up, for the sweeper to restart after `seconds`. `columns` replaces parts of the claim."""
+    def postpone(self, claim: Claim, seconds: float) -> None:
+        """Give the page up, for the sweeper to restart after `seconds`."""
         values = {"state": State.QUEUED, "lane": NO_LANE, "due_at": time.time() + seconds, "delays": claim.delays + 1}
         with self._database.connection() as connection:
-            connection.execute(ADVANCE, holding(claim.ticket) | values | columns)
+            connection.execute(ADVANCE, holding(claim.ticket) | values | {"attempts": claim.attempts})
 
     def overdue(self, oldest: dict[Lane, float], now: float, limit: int) -> list[Claim]:
         """Pages past their time whose message cannot be waiting, given when each lane's `oldest` one was sent."""
@@ -138,7 +137,7 @@ class Work:
 
 def _claim(row: JobRow) -> Claim:
     ticket = Ticket(row.job_id, row.number, row.token)
-    return Claim(ticket, row.stage, row.state == State.RUNNING, row.attempts, row.delays, row.rewinds)
+    return Claim(ticket, row.stage, row.state == State.RUNNING, row.attempts, row.delays)
 
 
 def _first_error(connection: Connection, job: JobRow) -> Any:

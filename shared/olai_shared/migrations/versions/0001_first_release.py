@@ -47,7 +47,7 @@ def upgrade() -> None:
         sa.Column("number", sa.Integer, primary_key=True),
         sa.Column("state", sa.Text, nullable=False),
         sa.Column("stage", sa.Text),
-        *map(_counter, ("token", "attempts", "delays", "rewinds")),
+        *map(_counter, ("token", "attempts", "delays")),
         sa.Column("lane", sa.Text),
         sa.Column("due_at", sa.Double),
         sa.Column("error", sa.JSON),
