@@ -43,8 +43,8 @@ def facts(page: Page) -> dict[str, str]:
     found = _as_text(warnings=" ".join(page.warnings)) if page.warnings else {}
     if page.error:
         found |= _as_text(error=page.error.code, detail=page.error.detail)
-    if page.form:
-        found |= _as_text(template=page.form.template, matched=page.form.matched)
+    if form := page.form:
+        found |= _as_text(template=form.template, matched=form.matched) | ({"note": form.note} if form.note else {})
     if envelope := page.envelope:
         found |= _as_text(written_postcode=envelope.postcode, needs_review=envelope.needs_review)
         if envelope.routes:

@@ -15,12 +15,13 @@ from olai.forms.leftovers import without_leftovers
 from olai.forms.likeness import inside
 from olai.forms.placement import Place, Placement
 from olai.forms.template import Template
-from olai.forms.transcribing import Entry, Recognizer, transcribe
+from olai.forms.transcribing import Entry, transcribe
 from olai.forms.unprinting import unprinted
 from olai.geometry import Mask, Pixels
 from olai.imaging.lighting import to_grey
 from olai.layout.strips import Segmentation
 from olai.recognition.reading import Reading
+from olai.recognition.recognizer import Recognizer
 from olai.resources import Resources
 from olai.results import Form
 from olai.scripts import SCRIPTS
@@ -44,7 +45,9 @@ def enhance(draft: Draft, script: str, resources: Resources) -> dict[str, float]
     view = surveyed(grey, blank)
     draft.image, draft.placement = view.grey, Placement([], np.zeros(view.grey.shape, bool))
     draft.moved(view.forward)
-    page.warnings.append("blank_page" if _is_bare(view.grey) else "other_form")
+    # A blank page needs no review: a duplex scanner gives one for every form.
+    page.form.needs_review = not _is_bare(view.grey)
+    page.warnings.append("other_form" if page.form.needs_review else "blank_page")
     return {"likeness": page.form.score}
 
 

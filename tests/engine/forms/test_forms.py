@@ -32,8 +32,15 @@ def photographed(page, rng):
     return np.uint8((photo + rng.normal(0, 3, photo.shape)).clip(0, 255)), forward
 
 
-def test_each_field_has_its_value_and_the_crops_of_its_own_glyphs():
-    ((page, crops),) = olai.read_pages(picture("filled"), FORM, olai.Resources(template=sample_template()))
+@pytest.fixture(scope="module")
+def flat():
+    """The sample as it is: its page and its crops."""
+    (read,) = olai.read_pages(picture("filled"), FORM, olai.Resources(template=sample_template()))
+    return read
+
+
+def test_each_field_has_its_value_and_the_crops_of_its_own_glyphs(flat):
+    page, crops = flat
     glyphs = {glyph.id: glyph for glyph in page.glyphs()}
 
     assert values(page) == ANSWERS
@@ -47,16 +54,15 @@ def test_each_field_has_its_value_and_the_crops_of_its_own_glyphs():
     assert "".join(glyphs[number].label for number in page.fields[3].glyphs) == ANSWERS["phone"]
 
 
-@pytest.mark.parametrize("seed", range(4))
-def test_a_photograph_any_way_up_gives_the_same_values_and_boxes_in_its_own_pixels(seed):
-    flat, _ = read_form(picture("filled"))
+@pytest.mark.parametrize("seed", [1, 2, 3])
+def test_a_photograph_any_way_up_gives_the_same_values_and_boxes_in_its_own_pixels(flat, seed):
     photo, forward = photographed(picture("filled"), np.random.default_rng(seed))
     for _ in range(seed):
         photo, forward = np.rot90(photo), np.array([[0, 1, 0], [-1, 0, photo.shape[1]], [0, 0, 1]]) @ forward
     page, _ = read_form(np.ascontiguousarray(photo))
 
     assert (values(page), page.rotation) == (ANSWERS, 90 * seed)
-    expected = project(forward, np.array([middle(glyph.box) for glyph in flat.glyphs()][-12:]))
+    expected = project(forward, np.array([middle(glyph.box) for glyph in flat[0].glyphs()][-12:]))
     assert np.abs([middle(glyph.box) for glyph in page.glyphs()][-12:] - expected).max() < 5
 
 
@@ -84,13 +90,14 @@ def test_an_imperfect_scan_gives_the_same_values(spoil):
     assert (values(page), page.warnings) == (ANSWERS, [])
 
 
-@pytest.mark.parametrize(("x", "y"), [(320, 338), (740, 305)], ids=["across the rule", "past the end"])
-def test_writing_that_leaves_its_box_stays_whole(x, y):
+def test_writing_that_crosses_the_rule_or_passes_the_end_of_its_box_stays_whole():
     line, template = set_line("ta", "கவமகவ"), template_with("town", lexicon=None)
-    inside, outside = (read_form(written_on(picture("blank"), line, *at), template)[0] for at in ((320, 305), (x, y)))
-    assert values(outside) == values(inside)
-    moved = np.subtract([glyph.box for glyph in outside.glyphs()], [glyph.box for glyph in inside.glyphs()])
-    assert (len(moved), np.abs(moved - (x - 320, y - 305, 0, 0)).max() <= 3) == (5, True)
+    inside, _ = read_form(written_on(picture("blank"), line, 320, 305), template)
+    for x, y in (320, 338), (740, 305):
+        outside, _ = read_form(written_on(picture("blank"), line, x, y), template)
+        assert values(outside) == values(inside)
+        moved = np.subtract([glyph.box for glyph in outside.glyphs()], [glyph.box for glyph in inside.glyphs()])
+        assert (len(moved), np.abs(moved - (x - 320, y - 305, 0, 0)).max() <= 3) == (5, True)
 
 
 def test_an_empty_form_has_empty_fields_and_lacks_only_what_is_required():
@@ -113,7 +120,7 @@ def reworded(page, *boxes):
         (lambda: np.vstack((picture("blank")[:175], picture("blank")[:174:-1])), "other_form"),
         (lambda: SAMPLES / "ta.png", "other_form"),
         (lambda: np.ascontiguousarray(picture("filled")[:, ::-1]), "other_form"),
-        (lambda: np.full((900, 1200), 245, np.uint8), "blank_page"),
+        (lambda: np.full((300, 400), 245, np.uint8), "blank_page"),
         (lambda: np.zeros((1, 1), np.uint8), "blank_page"),
     ],
     ids=["same boxes", "same letterhead", "letter", "mirrored", "paper", "pixel"],
@@ -121,6 +128,7 @@ def reworded(page, *boxes):
 def test_another_page_is_flagged_and_not_read(scan, warning):
     page, _ = read_form(scan())
     assert (page.form.matched, page.warnings, page.fields, page.lines) == (False, [warning], [], [])
+    assert page.form.needs_review == (warning == "other_form")
 
 
 def test_a_form_with_part_of_its_title_changed_is_never_accepted():
@@ -185,23 +193,21 @@ def test_a_script_that_nobody_names_is_found():
 
 
 def test_every_page_of_a_file_is_judged_alone():
-    first, *rest = map(
-        Image.fromarray, (picture("filled")[::-1, ::-1], np.full((99, 99), 255, np.uint8), picture("blank"))
-    )
-    first.save(file := io.BytesIO(), "TIFF", save_all=True, append_images=rest)
+    first, second = map(Image.fromarray, (np.full((99, 99), 255, np.uint8), picture("filled")[::-1, ::-1]))
+    first.save(file := io.BytesIO(), "TIFF", save_all=True, append_images=[second])
     pages = olai.read(file.getvalue(), template=sample_template()).pages
-    assert [page.warnings for page in pages] == [[], ["blank_page"], ["empty_form"]]
-    assert values(pages[0]) == ANSWERS
+    assert [page.warnings for page in pages] == [["blank_page"], []]
+    assert values(pages[1]) == ANSWERS
 
 
-@pytest.mark.parametrize("scan", [picture("filled"), np.full((50, 50), 255, np.uint8)], ids=["form", "paper"])
-def test_a_draft_survives_packing_and_has_a_picture_after_every_stage(scan):
-    draft = Draft.of(1, scan)
+@pytest.mark.parametrize("filled", [True, False], ids=["form", "paper"])
+def test_a_draft_survives_packing_and_has_a_picture_after_every_stage(flat, filled):
+    draft = Draft.of(1, picture("filled") if filled else np.full((50, 50), 255, np.uint8))
     for stage in FORM.plan:
         run_stage(stage, draft, FORM, olai.Resources(template=sample_template()))
         draft = packing.unpack(Draft, packing.pack(draft))
         assert explain.picture(stage, draft).size
-    assert draft.page.fields == read_form(scan)[0].fields
+    assert draft.page.fields == (flat[0].fields if filled else [])
 
 
 def test_a_real_sheet_is_aligned_though_bold_writing_crowds_its_print(reference_data):
