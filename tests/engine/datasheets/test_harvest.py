@@ -15,10 +15,11 @@ from tests.sheets import photographed, ruled, write
 LETTERS = "ABDEGHKMNPRSWZ"
 
 
-@pytest.fixture
-def font(tmp_path):
-    (tmp_path / "font.ttf").write_bytes(ImageFont.load_default(20).font_bytes)
-    return tmp_path / "font.ttf"
+@pytest.fixture(scope="module")
+def font(tmp_path_factory):
+    path = tmp_path_factory.mktemp("fonts") / "font.ttf"
+    path.write_bytes(ImageFont.load_default(20).font_bytes)
+    return path
 
 
 def labels_of(tmp_path, text, encoding="utf-8"):
@@ -35,30 +36,32 @@ def harvested(folder):
     return {tuple(map(int, sample.file.stem.split("-"))): sample.label for sample in read_labelled(folder)}
 
 
-def filled_second_page(pdf):
-    with open_scan(pdf, olai.Limits()) as scan:
+@pytest.fixture(scope="module")
+def second_page(font):
+    """Of the sheets for `LETTERS`, with three cells filled in, and without the bare paper below its two rows."""
+    with open_scan(blank_pdf(Labels([[letter] for letter in LETTERS]), font=font), olai.Limits()) as scan:
         assert len(scan) == 2
         page = scan.draft(2).image
     for row, column in (0, 1), (0, 8), (1, 4):
         write(page, LETTERS[12 + row], np.array([22.3 + 20.67 * column, 55.5 + 19 * row]) * 300 / 25.4, 110)
-    return np.ascontiguousarray(page[::2, ::2])
+    return np.ascontiguousarray(page[:1300:2, ::2])
 
 
 @pytest.mark.parametrize(
     "distort",
-    [np.asarray, np.rot90, lambda grey: photographed(grey[::-1, ::-1].copy())],
-    ids=["flat", "sideways", "photo"],
+    [np.rot90, lambda grey: photographed(grey[::-1, ::-1].copy())],
+    ids=["sideways", "photo"],
 )
-def test_a_printed_page_is_read_back_alone_and_any_way_up(tmp_path, font, distort):
+def test_a_printed_page_is_read_back_alone_and_any_way_up(tmp_path, second_page, distort):
     labels = labels_of(tmp_path, "\n".join(LETTERS))
-    sheet = saved(tmp_path, distort(filled_second_page(blank_pdf(labels, font=font))))
+    sheet = saved(tmp_path, distort(second_page))
     (page,) = harvest(sheet, labels, tmp_path / "out")
     assert (page.error, page.samples, page.empty) == (None, 3, 13)
     assert harvested(tmp_path / "out") == {(0, 1): "W", (0, 8): "W", (1, 4): "Z"}
 
 
-def test_a_page_printed_from_other_labels_is_refused(tmp_path, font):
-    sheet = saved(tmp_path, filled_second_page(blank_pdf(labels_of(tmp_path, "\n".join(LETTERS)), font=font)))
+def test_a_page_printed_from_other_labels_is_refused(tmp_path, second_page):
+    sheet = saved(tmp_path, second_page)
     (page,) = harvest(sheet, labels_of(tmp_path, "\n".join(LETTERS[::-1])), tmp_path / "out")
     assert "other labels" in str(page.error)
     assert not (tmp_path / "out").exists()

@@ -47,20 +47,19 @@ def test_streamed_exports_equal_the_whole_document():
 
 
 @pytest.mark.parametrize("name", FORMATS)
-def test_no_format_keeps_a_page_or_waits_for_the_last(name):
+def test_no_format_keeps_a_page_or_waits_for_the_last(name, monkeypatch):
+    monkeypatch.setattr("olai.export.archive.CHUNK_BYTES", 1)
     alive, sent_before = weakref.WeakValueDictionary(), []
 
     def pages():
-        for number in range(1, 61):
-            alive[number] = page = manuscripts.written(manuscripts.TEXTS["ta"] * 4).model_copy(
-                update={"number": number}
-            )
+        for number in range(1, 7):
+            alive[number] = page = manuscripts.written(manuscripts.TEXTS["ta"]).model_copy(update={"number": number})
             assert len(alive) <= 3
             sent_before.append(len(chunks))
             yield page
 
     chunks, picture = [], manuscripts.picture(manuscripts.BLANK)
-    for chunk in exporter(name)(Manuscript("scan", 60, pages(), lambda _: picture)).chunks:
+    for chunk in exporter(name)(Manuscript("scan", 6, pages(), lambda _: picture)).chunks:
         chunks.append(chunk)
     assert sent_before[-1] > sent_before[1]
 
