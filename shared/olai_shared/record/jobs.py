@@ -131,13 +131,6 @@ class Jobs:
             following = rows[limit - 1].id if len(rows) > limit else last
             return JobList(jobs=_views(connection, rows[:limit]), next_cursor=following)
 
-    def newest(self, tenant: str, limit: int, before: str | None, search: Search) -> list[Job]:
-        query = select(jobs).where(*search.bounds(tenant, before))
-        if search.filename:
-            query = query.where(jobs.c.folded_name.contains(_folded(search.filename), autoescape=True))
-        with self._database.connection() as connection:
-            return _views(connection, connection.execute(query.order_by(jobs.c.id.desc()).limit(limit)).all())
-
     def outcomes(self, job: Job, number: int | None = None) -> dict[int, Failure | None]:
         """The pages that have ended, or just page `number`, in order: each with its failure, if it has one."""
         query = select(pages.c.number, pages.c.error).where(
