@@ -41,11 +41,11 @@ class Draft:
         """Record that `forward` took the old working frame to the new one."""
         self.to_source = self.to_source @ np.linalg.inv(forward)
 
-    def note_turn(self) -> None:
-        """Record the page's rotation and skew, once the working frame is upright."""
+    def note_turn(self, rotation: int | None = None) -> None:
+        """Record how the page lay, once the working frame is upright: `rotation`, or the nearest one, and the skew."""
         angle = heading(self.to_source, self.image.shape)
-        quarters = round(angle / 90)
-        self.page.rotation, self.page.skew = quarters * 90 % 360, round(angle - 90 * quarters, 2) + 0.0
+        self.page.rotation = 90 * round(angle / 90) % 360 if rotation is None else rotation
+        self.page.skew = round((angle - self.page.rotation + 180) % 360 - 180, 2) + 0.0
 
     def seal(self) -> None:
         """Let the next stage replace the picture but not draw on it, so that a runner can tell when it has changed."""

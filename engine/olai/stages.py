@@ -76,7 +76,7 @@ def deskew(draft: Draft, method: str, options: Options, resources: Resources) ->
         forward, size = straightening(content, rotation + pose.skew, slant)
         draft.image, draft.ink = warp(draft.image, forward, size, fill=255), warp_ink(draft.ink, forward, size)
         draft.moved(forward)
-    draft.note_turn()
+    draft.note_turn(rotation)
     return {"slant": slant}
 
 
