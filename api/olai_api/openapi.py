@@ -22,7 +22,7 @@ PATH_PARAMETERS: dict[str, dict[str, Any]] = {
     "number": {"description": "Of a page, from 1.", "minimum": 1},
     "glyph": {"description": "The `id` of a glyph on that page."},
     "stage": {"description": "One of the job's `stages`."},
-    "target": {"description": "`word:` and the id of its first glyph, `glyph:ID`, `field:NAME` or `route`."},
+    "target": {"description": "`word:` and the id of its first glyph, `glyph:ID`, `field:NAME`, `form` or `route`."},
     "name": {"description": "Any one line of text without a slash."},
 }
 Responses = dict[int, Any]

@@ -5,7 +5,7 @@ from http import HTTPStatus
 
 from apiflask import APIFlask, HTTPError
 from flask import Response
-from werkzeug.exceptions import HTTPException, MethodNotAllowed, RequestEntityTooLarge
+from werkzeug.exceptions import HTTPException, MethodNotAllowed, NotFound, RequestEntityTooLarge
 
 from olai import errors
 from olai.results import Node
@@ -67,6 +67,8 @@ def _answer(error: Exception) -> Response:
             return _answer(errors.InvalidOptionError("; ".join(faults)))
         case RequestEntityTooLarge():
             return _answer(too_large())
+        case NotFound():
+            return _answer(NotFoundError("nothing has this path; /openapi.json lists the routes"))
         case HTTPException(code=int(status)):
             allowed = error.valid_methods if isinstance(error, MethodNotAllowed) else None
             headers = {"Allow": ", ".join(sorted(allowed))} if allowed else None

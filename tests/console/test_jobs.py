@@ -1,6 +1,6 @@
 """Sending scans, and the list of jobs."""
 
-from datetime import date, timedelta
+from datetime import datetime, timedelta
 
 from playwright.sync_api import expect
 
@@ -29,21 +29,23 @@ def test_a_dropped_folder_is_sent_once_and_listed_in_pages(console, client, tmp_
 
     assert len(list(client.jobs())) == 27
     assert all((job["options"], job["priority"]) == ({"script": "si"}, "low") for job in jobs)
-    names = page.locator("a.name")
+    names, day = page.locator("a.name"), datetime.fromisoformat(jobs[0]["created_at"]).astimezone().date()
     console.link("Older").click()
     expect(names).to_have_text([job["filename"] for job in jobs[25:]])
     page.go_back()
     expect(names).to_have_count(25)
     console.field("File name").fill("SCAN-1")
-    console.field("Day sent").fill(str(date.today()))
     console.button("Find").click()
     expect(names).to_have_count(10)
     console.link("Succeeded").click()
     expect(page.get_by_text("No jobs here")).to_be_visible()
     page.go_back()
     expect(names).to_have_count(10)
-    console.field("Day sent").fill(str(date.today() - timedelta(days=2)))
-    console.button("Find").click()
+    for filename, back, count in ((jobs[0]["filename"], 0, 1), ("", 2, 0)):
+        console.field("File name").fill(filename)
+        console.field("Day sent").fill(str(day - timedelta(days=back)))
+        console.button("Find").click()
+        expect(names).to_have_count(count)
     expect(page.get_by_text("No jobs here")).to_be_visible()
 
 

@@ -104,7 +104,7 @@ def test_pages_show_as_they_end_each_with_the_pictures_of_its_stages(console, se
     expect(console.button("Binarize")).to_have_attribute("aria-pressed", "true")
 
 
-def test_a_form_sent_with_a_template_shows_its_fields(console, client, http):
+def test_a_form_sent_with_a_template_shows_its_fields_and_another_form_its_reviewers_note(console, client, http):
     store_form(http)
     page = console.open("/templates")
     console.link("Read scans with card").click()
@@ -123,3 +123,10 @@ def test_a_form_sent_with_a_template_shows_its_fields(console, client, http):
     console.button("Save").click()
     expect(records.last).to_have_text("teacherTickedChecked")
     assert client.page(job["id"], 1).fields[-1].value is True
+
+    other = read(client, scans.document(), template="card")
+    console.open(f"/review?job={other}")
+    page.get_by_placeholder("Say what this page is").fill("A letter")
+    with page.expect_response("**/corrections/form"):
+        console.press("Enter")
+    expect(console.open(f"/jobs/{other}").get_by_label("Reading", exact=True)).to_contain_text(": A letter")

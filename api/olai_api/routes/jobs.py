@@ -8,7 +8,6 @@ from apiflask import APIBlueprint
 from flask import Response, url_for
 from pydantic import AwareDatetime, BeforeValidator, Field
 
-from olai.results import Node
 from olai_api import form, openapi, submission
 from olai_api.access import caller
 from olai_api.context import services
@@ -16,7 +15,7 @@ from olai_api.queries import Batch, Query
 from olai_api.readings import POLL_AGAIN, own_job
 from olai_api.waiting import long_poll
 from olai_shared.errors import UnavailableError
-from olai_shared.record.job import Job
+from olai_shared.record.job import Job, JobList
 from olai_shared.record.jobs import Search
 from olai_shared.record.tables import Status
 
@@ -47,12 +46,6 @@ class Filter(Batch):
     """The `next_cursor` of the answer before."""
 
 
-class JobList(Node):
-    jobs: list[Job]
-    next_cursor: str | None
-    """Null after the last job."""
-
-
 @routes.post("")
 @routes.output(Job, status_code=202, description="The scan is stored, and the job will end")
 @routes.doc(responses=openapi.problems(400, 413, 415, 422, 429))
@@ -68,8 +61,7 @@ def create_job() -> Answer:
 def list_jobs(query: Filter) -> JobList:
     """List the caller's jobs, newest first."""
     search = Search(**query.model_dump(exclude={"limit", "cursor"}))
-    jobs = services().jobs.newest(caller().tenant, query.limit + 1, query.cursor, search)
-    return JobList(jobs=jobs[: query.limit], next_cursor=jobs[-2].id if len(jobs) > query.limit else None)
+    return services().jobs.listing(caller().tenant, query.limit, query.cursor, search)
 
 
 @routes.get("/<job:job_id>")

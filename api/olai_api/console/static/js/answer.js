@@ -23,10 +23,8 @@ export class Answer {
       ...verbatim,
       role: "combobox",
       maxlength: 1000,
-      placeholder: "Nothing is written here",
       "aria-label": "What is written",
       "aria-controls": this.#list.id,
-      "aria-expanded": true,
       oninput: () => this.#mark(),
       onkeydown: (event) => composing(event) || this.#press(event),
     });
@@ -42,7 +40,7 @@ export class Answer {
     return this.text === this.offered;
   }
 
-  offer({ text, confidence, alternatives, script, checkbox }, start = text) {
+  offer({ text, confidence, alternatives, script, checkbox, kind }, start = text) {
     const others = checkbox ? [{ label: String(text !== "true"), confidence: 1 - confidence }] : alternatives;
     this.#choices = [{ label: text, confidence }, ...others.filter(({ label }) => label !== text)].slice(
       0,
@@ -50,12 +48,12 @@ export class Answer {
     );
     this.#ticks = Boolean(checkbox);
     this.offered = start;
+    this.input.placeholder = kind === "form" ? "Say what this page is, if you wish" : "Nothing is written here";
     this.input.readOnly = this.#ticks;
     this.input.lang = this.#ticks ? "en" : language(script);
-    fill(
-      this.#list,
-      this.#choices.map((choice, place) => this.#option(choice, place)),
-    );
+    const several = this.#choices.length > 1; // A lone reading is in the field already.
+    fill(this.#list, several && this.#choices.map((choice, place) => this.#option(choice, place)));
+    assign(this.input, { "aria-expanded": several });
     this.#write(start);
   }
 

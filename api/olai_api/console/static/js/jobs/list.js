@@ -17,6 +17,11 @@ const PAGE_SIZE = 25;
 const BUSY_SECONDS = 0.7;
 const IDLE_SECONDS = 5;
 
+const NONE_SENT = { title: "Nothing has been sent yet", text: "Drop a scan above, and watch it being read." };
+const NONE_MATCHES = { title: "No jobs here", text: "None matches this filter now." };
+// The service looks through only so many names at a time.
+const NONE_YET = { title: "None found so far", text: "Choose Older to look further back, or give a day." };
+
 /** `after` holds the cursor of every page so far, since the API pages only forwards. */
 export async function jobList({ after, ...filter }, signal) {
   const trail = after?.split(".") ?? [];
@@ -26,12 +31,10 @@ export async function jobList({ after, ...filter }, signal) {
   const older = h("a.button", "Older", icon("right"));
   const [body, trouble] = [h("tbody"), h("div", { role: "status" })];
   const listing = table("Jobs", ["File", "Status", "Progress", "Sent", ""], body);
-  const nothing =
-    Object.values(filter).some(Boolean) || trail.length
-      ? empty({ title: "No jobs here", text: "None matches this filter now." })
-      : empty({ title: "Nothing has been sent yet", text: "Drop a scan above, and watch it being read." });
+  const narrowed = Object.values(filter).some(Boolean) || trail.length > 0;
+  const nothing = h("div");
   let rows = new Map();
-  let [busy, asked] = [false, 0];
+  let [busy, asked, reason] = [false, 0, null];
 
   async function load() {
     const mine = ++asked;
@@ -43,7 +46,9 @@ export async function jobList({ after, ...filter }, signal) {
       [...rows.values()].map(({ element }) => element),
     );
     assign(older, { href: turn([...trail, next_cursor]), hidden: !next_cursor });
-    [listing.hidden, nothing.hidden] = [!jobs.length, jobs.length > 0];
+    listing.hidden = !jobs.length;
+    const why = !jobs.length && (next_cursor ? NONE_YET : narrowed ? NONE_MATCHES : NONE_SENT);
+    if (why !== reason) fill(nothing, (reason = why) && empty(why));
     busy = jobs.some((job) => !job.ended_at);
   }
 

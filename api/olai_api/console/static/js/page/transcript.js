@@ -9,12 +9,7 @@ import { routeText, wordTarget } from "./parts.js";
 
 export function transcript(page, parts) {
   const warnings = page.warnings.map((code) => banner(label(code)));
-  if (page.form?.matched === false) {
-    return empty({
-      title: "This is some other form",
-      text: `It does not match the template, so nothing was read.`,
-    });
-  }
+  if (page.form?.matched === false) return unmatched(page);
   if (page.form)
     return [
       warnings,
@@ -26,6 +21,15 @@ export function transcript(page, parts) {
   if (page.envelope) return [warnings, envelope(page, parts.get("route")), lines(page)];
   if (!parts.size) return empty({ title: "No writing was found", text: "The pictures of the stages may show why." });
   return [warnings, page.grid ? grid(page) : lines(page)];
+}
+
+function unmatched({ form: { note, original }, warnings }) {
+  if (warnings.includes("blank_page")) return empty({ title: "This page is blank", text: "There is nothing to read." });
+  const seen = original ? ` Seen by ${original.by}${note ? `: ${note}` : "."}` : "";
+  return empty({
+    title: "This is some other form",
+    text: `It does not match the template, so nothing was read.${seen}`,
+  });
 }
 
 /** Stands for a part of the page, which it selects. */

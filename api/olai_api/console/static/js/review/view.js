@@ -76,7 +76,6 @@ export async function reviewView({ query: { job }, signal }) {
     fill(about, h("h2", h("bdi", name)), certainty({ ...item, needs_review: true }), reasons(item));
     context.show(queue.ahead);
     answer.offer({ ...item, checkbox: isCheckbox(item) }, item.draft);
-    answer.input.placeholder = item.kind === "form" ? "Say what this page is, if you wish" : "Nothing is written here";
     answer.input.focus();
     announce(`${name}, read as ${item.text || "nothing"}, ${percent(item.confidence)} sure`);
   }
