@@ -8,6 +8,7 @@ from pathlib import Path
 
 from olai import OlaiError, Options, Page, Resources, read_pages
 from olai.crops import Crops
+from olai.errors import InvalidModelError, InvalidOptionError
 from olai.explain import Explainer
 from olai.export import Manuscript, Refusal, exporter, pictures
 from olai.export.glyphs import glyph_files
@@ -56,6 +57,8 @@ class Reader:
                 complete &= self._read(
                     scan, explain, printer, f"{printable(scan.path.name)} ({number} of {len(scans)})"
                 )
+            except (InvalidOptionError, InvalidModelError):
+                raise  # every file would meet it
             except OlaiError as error:
                 complain(error, scan.path)
                 printer.refuse(self._refusal(scan, Failure(code=error.code, detail=str(error))))

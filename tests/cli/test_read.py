@@ -66,13 +66,15 @@ def test_one_bad_file_or_page_does_not_stop_the_others(tmp_path):
         (["--script", "klingon"], "klingon"),
         (["--method", "binarize=magic"], "otsu"),
         (["--format", "doc"], "json"),
+        (["--layout", "form"], "template"),
         (["--script", "ta", "--model", "absent.onnx"], "absent.onnx"),
         (["--script", "none", "--out", "scan.png/below"], "Not a directory"),
     ],
 )
 def test_a_refusal_is_one_line_that_names_the_cause(tmp_path, flags, named):
-    (tmp_path / "scan.png").write_bytes(scans.document())
-    run = olai("read", "scan.png", *flags, cwd=tmp_path)
+    for name in ("scan.png", "next.png"):
+        (tmp_path / name).write_bytes(scans.document())
+    run = olai("read", "scan.png", "next.png", *flags, cwd=tmp_path)
 
     (line,) = run.stderr.splitlines()
     assert (run.returncode, run.stdout) == (1, "")
