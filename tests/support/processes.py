@@ -79,7 +79,8 @@ class Process:
 
     def kill(self):
         if self.popen.poll() is None:
-            os.killpg(self.popen.pid, signal.SIGKILL)
+            with suppress(ProcessLookupError):  # a forked one is reaped a moment before we hear of it
+                os.killpg(self.popen.pid, signal.SIGKILL)
         self.popen.wait()
 
     def stop(self, number=signal.SIGTERM):
