@@ -17,7 +17,9 @@ import numpy as np
 
 import olai
 from benchmarks.synthetic.composing import photographed, scanned
-from benchmarks.synthetic.envelope_addressing import REGIONS, Address, Country, Gapless, Place, address, envelope
+from benchmarks.synthetic.envelope_addressing import REGIONS, Address, Country, Place, address
+from benchmarks.synthetic.envelope_glyphs import Gapless
+from benchmarks.synthetic.envelope_writing import envelope
 from olai import methods
 from olai.intake import open_scan
 from olai.pipeline import run_stage

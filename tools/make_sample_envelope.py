@@ -13,8 +13,8 @@ from make_samples import INK, SAMPLES, draw
 from olai.imaging.lighting import evenly_lit, to_grey
 from olai.scripts import SCRIPTS
 
-sys.path.append(str(SAMPLES.parent / "benchmarks"))
-from envelope_stationery import Stationery
+sys.path.append(str(SAMPLES.parent))
+from benchmarks.synthetic.envelope_stationery import Stationery
 
 ADDRESS = ["மீனா குமார்", "12, கோவில் தெரு", "திருமங்கலம் 625706", "98765 43210"]
 SENDER = ["அனுப்புநர்", "ரவி", "சேலம் 636001"]

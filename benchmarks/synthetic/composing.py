@@ -53,8 +53,14 @@ def print_font(script, size, style="Sans"):
 
 
 @cache
-def _metrics(script):
-    return Font(font_file(script), SCRIPTS[script])
+def skeletons(script):
+    """The font that gives glyphs their sizes and places."""
+    return Font(font_file(script), SCRIPTS.get(script))
+
+
+def syllables(word, script):
+    """The Sinhala sets hold whole syllables. In the other scripts a word is not divided."""
+    return _SYLLABLE.findall(word) if script == "si" else [word]
 
 
 class Glyphs:
@@ -78,11 +84,11 @@ class Glyphs:
 
     def units(self, word, script):
         """The labels of the specimens that spell a word, left to right; None if some are lacking."""
-        labels = _SYLLABLE.findall(word) if script == "si" else SCRIPTS[script].to_glyphs(word)
+        labels = syllables(word, script) if script == "si" else SCRIPTS[script].to_glyphs(word)
         known = self.pool(script)
         drawn = (
             label in self.pool("latin")
-            or (label in known and all(map(_metrics(script).strokes, _shapes(label, script))))
+            or (label in known and all(map(skeletons(script).strokes, _shapes(label, script))))
             for label in labels
         )
         return labels if all(drawn) else None
@@ -120,7 +126,12 @@ class Writer:
         x = 2.0
         for word in text.split():
             for label in self.glyphs.units(word, self.script):
-                x = self._glyph(line, label, x, unit) + self.pen + self.gap * self.rng.uniform(0.5, 1.5)
+                cover, left, top = self._glyph(label, unit)
+                window = line[max(round((ABOVE + top) * unit), 0) :, round((x + left) * unit) :]
+                window = window[: len(cover), : cover.shape[1]]
+                np.maximum(window, cover[: len(window), : window.shape[1]], out=window)
+                x = max(x + left + cover.shape[1] / unit - self.pen, x - self.gap)
+                x += self.pen + self.gap * self.rng.uniform(0.5, 1.5)
             x += self.rng.uniform(0.9, 1.4)
         line = line[:, : round((x + 2) * unit)]
         line = cv2.warpAffine(
@@ -130,8 +141,8 @@ class Writer:
         left, _, width, _ = cv2.boundingRect(line)
         return line[:, left : left + width]
 
-    def _glyph(self, line, label, x, unit):
-        """Draw one specimen from `x` on, and return where it ends."""
+    def _glyph(self, label, unit):
+        """One specimen as ink cover, and its left and top in body heights from where the pen stands."""
         latin = label in self.glyphs.pool("latin")
         pool = self.glyphs.pool("latin" if latin else self.script)[label]
         specimen = pool[self.rng.integers(len(pool))]
@@ -139,18 +150,13 @@ class Writer:
         if latin:
             tight = specimen.darkness()[Patch(0, 0, specimen.darkness() > 30).trimmed().box.window]
             scale = size * DIGIT_HEIGHT * unit / max(tight.shape)
-            cover, left, top = cv2.resize(tight, None, fx=scale, fy=scale), 0, -size * DIGIT_HEIGHT
-        else:
-            corner, extent = self._place(label, specimen)
-            cover, left, top = self._redrawn(specimen.strokes, size * extent * unit, unit), corner.real, corner.imag
-        window = line[max(round((ABOVE + top + drop) * unit), 0) :, round((x + left) * unit) :]
-        window = window[: len(cover), : cover.shape[1]]
-        np.maximum(window, cover[: len(window), : window.shape[1]], out=window)
-        return max(x + left + cover.shape[1] / unit - self.pen, x - self.gap)
+            return cv2.resize(tight, None, fx=scale, fy=scale), 0, drop - size * DIGIT_HEIGHT
+        corner, extent = self._place(label, specimen)
+        return self._redrawn(specimen.strokes, size * extent * unit, unit), corner.real, corner.imag + drop
 
     def _place(self, label, specimen):
         """The top left corner and the size that the font gives it; a set that has kept its proportions keeps them."""
-        drawn = [_metrics(self.script).strokes(shape) for shape in _shapes(label, self.script)]
+        drawn = [skeletons(self.script).strokes(shape) for shape in _shapes(label, self.script)]
         top, bottom = min(d.corner.imag for d in drawn), max((d.corner + d.size).imag for d in drawn)
         own = specimen.strokes.size
         width = drawn[0].size.real if specimen.stretched else (bottom - top) * own.real / max(own.imag, 1)

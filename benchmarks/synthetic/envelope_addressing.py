@@ -1,19 +1,12 @@
-"""Synthetic addresses, and envelopes on which they are written with real glyphs."""
+"""Synthetic addresses, and the directories of their places."""
 
-from collections import Counter
 from dataclasses import dataclass, field
-from functools import cache
-from types import SimpleNamespace
 
-import cv2
 import numpy as np
 
-from benchmarks.synthetic.composing import _SYLLABLE, ABOVE, Glyphs, Writer, font_file
-from benchmarks.synthetic.envelope_stationery import MM, Stationery, printed, turned
 from olai.lexicons import Lexicon
 from olai.scripts import SCRIPTS
 from olai.tables import respelled
-from olai.training.fonts import Font
 
 WORDS = {
     "ta": {"to": "பெறுநர்", "from": "அனுப்புநர்", "street": ["தெரு", "சாலை", "வீதி"], "phone": "போன்", "pin": "பின்"},
@@ -30,54 +23,6 @@ FIRST_PINS = {"ta": 600, "ml": 670, "gu": 360}
 DISTRICTS, PINS_A_DISTRICT, OFFICES = 25, 80, 10_000
 REGIONS = ["ta-LK", "si-LK", "ta-IN", "ml-IN", "gu-IN"]
 POSTCODES = {"beside": 0.3, "own line": 0.25, "boxed": 0.25, "before": 0.05, "labelled": 0.08, "absent": 0.07}
-
-
-@cache
-def _font(script):
-    return Font(font_file(script), SCRIPTS.get(script))
-
-
-class Gapless(Glyphs):
-    """Where no real sample of a glyph exists, the skeleton of a font's stands in for it."""
-
-    def __init__(self, data, split):
-        super().__init__(data, split)
-        self.drawn = Counter()
-
-    def units(self, word, script):
-        syllables = _SYLLABLE.findall(word) if script == "si" else [word]
-        found = [super(Gapless, self).units(part, script) or SCRIPTS[script].to_glyphs(part) for part in syllables]
-        labels = [label for part in found for label in part]
-        return labels if all(self.is_real(label, script) or self.stand_in(label, script) for label in labels) else None
-
-    def is_real(self, label, script):
-        return label in self.pool("latin") or (label in self.pool(script) and bool(super().units(label, script)))
-
-    def stand_in(self, label, script):
-        return _font("latin" if label.isascii() else script).strokes(label)
-
-    def writer(self, script, rng, body):
-        return Improviser(**vars(super().writer(script, rng, body)))
-
-
-class Improviser(Writer):
-    def _glyph(self, line, label, x, unit):
-        real = self.glyphs.is_real(label, self.script)
-        self.glyphs.drawn[self.script, "real" if real else "punctuation" if label.isascii() else "font"] += 1
-        if real:
-            return super()._glyph(line, label, x, unit)
-        strokes = self.glyphs.stand_in(label, self.script)
-        points = strokes.points + 0.04 * np.sin(
-            strokes.points[:, None].view(np.float32) * 4 + self.rng.uniform(0, 7, 2)
-        ) @ (1j, 1)
-        bent = SimpleNamespace(points=points * unit, corner=complex(points.real.min(), points.imag.min()) * unit)
-        bent.size = complex(np.ptp(points.real), np.ptp(points.imag)) * unit
-        cover = self._redrawn(bent, bent.size * self.rng.uniform(0.9, 1.1), unit)
-        left = min(strokes.corner.real, 0)
-        window = line[max(round(ABOVE * unit + bent.corner.imag), 0) :, round((x + left) * unit) :]
-        window = window[: len(cover), : cover.shape[1]]
-        np.maximum(window, cover[: len(window), : window.shape[1]], out=window)
-        return max(x + left + cover.shape[1] / unit - self.pen, x - self.gap)
 
 
 @dataclass(frozen=True)
@@ -183,84 +128,3 @@ def address(country, place, rng, *, short=False):
     digits = str.maketrans("0123456789", "".join(SCRIPTS["gu"].native_digits)) if native else {}
     boxed = postcode.translate(digits) if style == "boxed" else ""
     return Address([line.translate(digits) for line in lines], postcode * (style != "absent"), style, boxed, traits)
-
-
-def envelope(country, glyphs, to, rng):
-    """The flat RGB envelope, and what it has on it."""
-    paper, traits = Stationery(rng), set()
-    script, words = country.script, WORDS[country.script]
-    writer = glyphs.writer(script, rng, rng.uniform(2.6, 4.2) * MM)
-
-    def has(trait, share):
-        if chosen := rng.random() < share:
-            traits.add(trait)
-        return chosen
-
-    if has("air mail border", 0.1):
-        paper.air_mail_border()
-    stamps = paper.stamps()
-    lines = [words["to"], *to.lines] if len(to.lines) < 5 and has("written To", 0.25) else to.lines
-    left, top = paper.width * rng.uniform(0.38, 0.48), max(paper.height * rng.uniform(0.3, 0.42), 37)
-    room = paper.width - left - 7, paper.height - top - (19 if to.boxed else 7)
-    guides = has("guide lines", 0.35)
-    bottom, body = _write(paper, writer, lines, (left, top), room, guides)
-    if "written To" not in traits and has("printed To", 0.3):
-        paper.put(printed("To", 4.5), left - rng.uniform(0, 9), top - 4)
-    if to.boxed or (guides and has("empty boxes", 0.2) and bottom < paper.height - 16):
-        _fill_boxes(paper, writer, to.boxed or " " * (5 + country.indian), left + rng.uniform(8, 25), bottom, body)
-
-    home = country.place(rng)
-    back = address(country, home, rng, short=True).lines
-    low = rng.random() < 0.5
-    if has("written sender", 0.45):
-        back = [words["from"], *back] if rng.random() < 0.5 else back
-        corner = rng.uniform(6, 10), paper.height * 0.58 if low else rng.uniform(6, 10)
-        room = left - corner[0] - rng.uniform(8, 16), paper.height * 0.42 - 7
-        _write(paper, writer, back, corner, room, guides=False, scale=body * MM / writer.body * rng.uniform(0.65, 1))
-    elif has("printed sender", 0.6):
-        paper.letterhead(7, paper.height - 28 if low and left > 85 else 7, script, back if rng.random() < 0.4 else None)
-    if has("notice", 0.35):
-        paper.notice(paper.width * 0.36, 6) if stamps > paper.width * 0.62 else paper.notice(7, paper.height * 0.47)
-    elif has("barcode", 0.2):
-        paper.barcode(8, paper.height * 0.44)
-    paper.postmark(stamps + rng.uniform(-12, 8), rng.uniform(15, 24), waves=rng.random() < 0.5)
-    if has("postmark on the address", 0.12):
-        paper.postmark(left + rng.uniform(0, 70), rng.uniform(top, bottom), waves=False)
-    return paper.page, traits
-
-
-def _write(paper, writer, lines, corner, room, guides, scale=1.0):
-    """Set lines from a top left corner, smaller if the room demands. Returns the last baseline and the body height."""
-    rng, (left, top) = writer.rng, corner
-    leading, indent = rng.uniform(2.5, 3.3), rng.choice([0, 0, rng.uniform(0, 1.5)])
-    covers = [writer.write(line) for line in lines]
-    widest = max(cover.shape[1] + number * indent * writer.body for number, cover in enumerate(covers))
-    scale = min(scale, room[0] * MM / widest, room[1] * MM / (len(lines) * leading * writer.body))
-    body, tilt = scale * writer.body / MM, rng.normal(0, 0.4 if guides else 1.5)
-    for number, cover in enumerate(covers):
-        cover = turned(_scaled(cover, scale), angle := tilt + rng.normal(0, 0.4))
-        baseline = top + (1.6 + number * leading) * body
-        rise = max(np.sin(np.radians(angle)), 0) * cover.shape[1] / MM
-        paper.put(
-            cover, left + (number * indent + rng.normal(0, 0.3)) * body, baseline - ABOVE * body - rise, writer.colour
-        )
-        if guides:
-            paper.guide_line(left - 3, baseline + rng.uniform(0, 0.3) * body, room[0] + 3, dotted=leading > 2.95)
-    return baseline, body
-
-
-def _fill_boxes(paper, writer, digits, left, above, body):
-    rng, side = writer.rng, writer.rng.uniform(6.5, 8.5)
-    top = min(above + body * rng.uniform(1.3, 3), paper.height - 1.15 * side - 5)
-    if rng.random() < 0.6:
-        paper.put(printed("PIN", 3.5), left - 8, top + 3)
-    for digit, edge in zip(digits, paper.boxes(left, top, len(digits), side), strict=True):
-        if digit != " ":
-            scale = side * rng.uniform(0.42, 0.58) * MM / writer.body
-            cover = _scaled(writer.write(digit), scale)
-            x, y = np.array([edge + side / 2, top + side * 0.575]) + rng.normal(0, 0.06 * side, 2)
-            paper.put(cover, x - cover.shape[1] / MM / 2, y - (ABOVE - 0.6) * scale * writer.body / MM, writer.colour)
-
-
-def _scaled(cover, scale):
-    return cv2.resize(cover, None, fx=scale, fy=scale, interpolation=cv2.INTER_AREA)
