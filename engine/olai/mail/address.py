@@ -10,6 +10,8 @@ from olai.recognition.reading import ReadGlyph, ReadWord
 
 PLAUSIBLE = 0.1
 """The least weight of a number that is reported as the postcode."""
+MOST_LINES = 12
+"""More are a letter or a form."""
 FEWEST_LETTERS = 2
 LEGIBLE_LETTERS = 1.0
 """A phrase whose confidences sum to less is the litter of a postmark."""
@@ -61,8 +63,12 @@ class Address:
         ]
 
     @property
-    def is_senders(self) -> bool:
-        return any(labels.is_label(line[0], labels.SENDER) for line in self.lines if line)
+    def reasons(self) -> list[str]:
+        """Why this may not be where the envelope is to go."""
+        if len(self.lines) > MOST_LINES:
+            return ["not_an_address"]
+        senders = any(labels.is_label(line[0], labels.SENDER) for line in self.lines if line)
+        return ["sender_address"] if senders else []
 
 
 def glyphs_of(words: list[ReadWord]) -> list[ReadGlyph]:

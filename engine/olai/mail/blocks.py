@@ -30,11 +30,13 @@ SAME_LINE_IN_HEIGHTS, NEW_LINE_IN_HEIGHTS = 0.7, 1.2
 REACH_IN_HEIGHTS = 4.0
 """Of a short phrase from the end of the line that it continues."""
 LEVEL_IN_HEIGHTS = 0.035
+"""Tops and feet that differ by no more are the same."""
 STAMPED = 0.8
-"""A phrase with this share of its letters in a ring is the postmark's own."""
+"""A phrase with this share of its letters in a ring or beside a stamp is the postmark's own."""
 PRINTED = 0.6
 """In print, at least this share of letters have the very top and foot of a near neighbour."""
 CHANCE = 0.9
+"""So many more, times the root of their number, may be level in neat handwriting."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -96,12 +98,8 @@ class Block:
         return 1 + int(np.sum(np.diff(sorted(phrase.y for phrase in self.phrases)) > NEW_LINE_IN_HEIGHTS * self.height))
 
     @property
-    def evenness(self) -> float:
-        return sum(phrase.level_letters for phrase in self.phrases) / len(self.blots)
-
-    @property
     def printed(self) -> bool:
-        return self.evenness >= PRINTED
+        return sum(phrase.level_letters for phrase in self.phrases) >= PRINTED * len(self.blots)
 
 
 def find_blocks(blots: Blots, height: float, postal: Mask) -> list[Block]:
@@ -156,15 +154,15 @@ def _completed(block: Block, loose: list[Phrase], stamped: set[Phrase], height: 
     """With the phrases that lie between its lines, go on from one, or stand just below."""
     members, box = list(block.phrases), block.box
     for phrase in sorted(loose, key=lambda phrase: phrase.box.x):
-        own, lowest = (
-            phrase.box,
-            box.bottom + height * (POSTSCRIPT_IN_HEIGHTS if len(phrase.blots) > 1 else LEADING_IN_HEIGHTS),
-        )
+        own = phrase.box
+        lowest = box.bottom + height * (POSTSCRIPT_IN_HEIGHTS if len(phrase.blots) > 1 else LEADING_IN_HEIGHTS)
         beside = box.x - GUTTER_IN_HEIGHTS * height <= own.right and own.x <= box.right
-        if (beside and phrase not in stamped and box.y <= phrase.y and own.y <= lowest) or any(
-            abs(phrase.y - other.y) < SAME_LINE_IN_HEIGHTS * height
-            and -height < own.x - other.box.right < REACH_IN_HEIGHTS * height
-            for other in members
-        ):
+        among = beside and box.y <= phrase.y and own.y <= lowest and phrase not in stamped
+        if among or any(_goes_on_from(other, phrase, height) for other in members):
             members.append(phrase)
     return Block(members)
+
+
+def _goes_on_from(first: Phrase, second: Phrase, height: float) -> bool:
+    gap, drop = (second.box.x - first.box.right) / height, abs(second.y - first.y) / height
+    return drop < SAME_LINE_IN_HEIGHTS and -1 < gap < REACH_IN_HEIGHTS

@@ -2,28 +2,26 @@
 
 import math
 from dataclasses import dataclass, replace
-from functools import cached_property
-from typing import Self
 
 import numpy as np
 
-from olai.geometry import Box, Mask, Pixels
-from olai.imaging.blots import Blots, Hand
-from olai.imaging.flourishes import without_flourishes
+from olai.geometry import Box, Pixels
 from olai.imaging.orientation import Judge
-from olai.imaging.rules import without_rules
-from olai.mail.blocks import Block, find_blocks
-from olai.mail.postmarks import Ring, find_rings
-from olai.mail.stationery import find_cells
-from olai.mail.survey import Survey, central_hand, is_solid
+from olai.mail.blocks import Block
+from olai.mail.face import Face
+from olai.mail.postmarks import Postmark, find_postmark
+from olai.mail.sighting import Role
+from olai.mail.survey import Survey
 
-BESIDE_STAMP_IN_HEIGHTS = 6
-"""So far to the side of a stamp reaches the postmark that cancels it."""
+TOUCHING_IN_RADII = 1.4
+"""A postmark is lifted if handwriting comes so near its centre."""
 SAMPLE = 24
 WHOLE_LETTER_IN_HEIGHTS = (0.7, 2.8)
 """The least girth and the greatest length of the blots by which top is told from bottom."""
 PRINT_SHARE = 0.2
 """Print counts so little in the choice of the block that they are taken from."""
+POSTAGE_CORNER = 0.25
+"""What postage at the top right is worth, in legibility. Where letters mislead, they do so by less than 0.1."""
 FULL_ADDRESS = 35
 """More letters than this do not make a block likelier."""
 RIGHTWARD, DOWNWARD, LARGER, PRINT = 5.0, 1.0, 1.5, -2.5
@@ -36,73 +34,39 @@ SENDERS_SIDE = 0.36
 
 
 @dataclass(frozen=True)
-class Face:
-    """What a level survey shows."""
-
-    survey: Survey
-    blots: Blots
-    """Without rules and curves."""
-    hand: Hand
-    rings: list[Ring]
-    cells: list[Box]
-    """The boxes for the postcode."""
-
-    @classmethod
-    def of(cls, survey: Survey) -> Self:
-        ink = survey.ink
-        blots = Blots.of(ink)
-        hand = central_hand(blots)
-        cells = find_cells(survey.traces, hand)
-        if blots.count:
-            blots = without_flourishes(without_rules(blots, ~survey.depth, hand), hand)
-            blots = blots.only(~is_solid(blots, hand.stroke))
-        return cls(survey, blots, central_hand(blots), find_rings(ink, hand.stroke), cells)
-
-    @cached_property
-    def blocks(self) -> list[Block]:
-        return find_blocks(self.blots, self.hand.height, self._postal())
-
-    def _postal(self) -> Mask:
-        """Which blots lie in a postmark or beside a stamp."""
-        (xs, ys), reach = self.blots.centres, BESIDE_STAMP_IN_HEIGHTS * self.hand.height
-        inside = [ring.holds(xs, ys) for ring in self.rings]
-        inside += [box.widened(reach, 0).holds(xs, ys) for box in self.survey.postage]
-        return np.asarray(np.any([np.zeros(len(xs), bool), *inside], axis=0))
-
-    def upside_down(self) -> "Face":
-        height, width = self.blots.ink.shape
-        turn = np.array([[-1.0, 0, width], [0, -1, height], [0, 0, 1]])
-        survey = replace(
-            self.survey,
-            depth=self.survey.depth[::-1, ::-1].copy(),
-            forward=turn @ self.survey.forward,
-            postage=[box.moved(turn) for box in self.survey.postage],
-        )
-        rings = [Ring.within(ring.box.moved(turn)) for ring in self.rings]
-        return Face(
-            survey,
-            Blots.of(self.blots.ink[::-1, ::-1].copy()),
-            self.hand,
-            rings,
-            [cell.moved(turn) for cell in reversed(self.cells)],
-        )
-
-
-@dataclass(frozen=True)
 class Finding:
     face: Face
     """Upright."""
+    postmarks: list[Postmark]
+    """Those that were lifted off its writing."""
     blocks: list[Block]
-    """The address first."""
+    """The address first; none if there is no writing."""
     reasons: list[str]
+    """Why that may not be the address."""
+
+    @property
+    def cells(self) -> list[Box]:
+        """The boxes for the postcode, unless they belong to some other block."""
+        cells, address = self.face.cells, self.blocks[0].box
+        return cells if cells and cells[0].y > address.y and cells[-1].right > address.x else []
+
+    @property
+    def box(self) -> Box:
+        return Box.around([self.blocks[0].box, *self.cells])
+
+    @property
+    def marks(self) -> list[tuple[Role, Box]]:
+        marks: list[tuple[Role, Box]] = [("postage", box) for box in self.face.survey.postage]
+        marks += [("print" if block.printed else "writing", block.box) for block in self.blocks[1:]]
+        return [*marks, ("address", self.box)] if self.blocks else marks
 
 
 def find_address(image: Pixels, legibility: Judge) -> Finding:
-    face = Face.of(Survey.of(image).levelled())
-    if face.blocks and _is_upside_down(face, legibility):
+    face, postmarks = _without_postmarks(Face.of(Survey.of(image).levelled()), image)
+    if face.blocks and _uprightness(face, legibility) < 0:
         face = face.upside_down()
     if not face.blocks:
-        return Finding(face, [], [])
+        return Finding(face, postmarks, [], [])
     height, width = face.blots.ink.shape
     scores = {block: _promise(block, width, height) for block in face.blocks}
     first, *others = sorted(face.blocks, key=lambda block: -scores[block])
@@ -111,7 +75,20 @@ def find_address(image: Pixels, legibility: Judge) -> Finding:
         reasons.append("several_addresses")
     if first.box.right < SENDERS_SIDE * width:
         reasons.append("sender_address")
-    return Finding(face, [first, *others], reasons)
+    return Finding(face, postmarks, [first, *others], reasons)
+
+
+def _without_postmarks(face: Face, image: Pixels) -> tuple[Face, list[Postmark]]:
+    """Lifts off those that touch handwriting."""
+    survey, writing = face.survey, face.handwriting
+    touching = [ring for ring in survey.rings if np.any(ring.distances(writing.xs, writing.ys) < TOUCHING_IN_RADII)]
+    if not touching:
+        return face, []
+    postmarks = [find_postmark(image, survey.forward, ring, writing.ink) for ring in touching]
+    lifted = np.any([postmark.seen_in(survey.forward, survey.depth.shape) for postmark in postmarks], axis=0)
+    others = [ring for ring in survey.rings if ring not in touching]
+    # Lifting by colour takes the walls of the postcode's boxes too.
+    return Face.of(replace(survey, depth=survey.depth * ~lifted, rings=others), face.cells), postmarks
 
 
 def _promise(block: Block, width: int, height: int) -> float:
@@ -122,10 +99,19 @@ def _promise(block: Block, width: int, height: int) -> float:
     return place + bulk + PRINT * block.printed
 
 
-def _is_upside_down(face: Face, legibility: Judge) -> bool:
+def _uprightness(face: Face, legibility: Judge) -> float:
+    """Above 0 if it lies the right way up, going by its letters and its postage."""
     blots, (least, most) = face.blots, WHOLE_LETTER_IN_HEIGHTS
     block = max(face.blocks, key=lambda block: len(block.blots) * block.height * (PRINT_SHARE if block.printed else 1))
     girth, length = (extent[block.blots] / face.hand.height for extent in blots.extents)
     whole = block.blots[np.argsort((girth < least) | (length > most), kind="stable")[:SAMPLE]]
     letters = [patch.mask for patch in blots.patches(whole)]
-    return legibility([letter[::-1, ::-1] for letter in letters]) > legibility(letters)
+    lead = legibility(letters) - legibility([letter[::-1, ::-1] for letter in letters])
+    return lead + POSTAGE_CORNER * _postage_corner(face.survey)
+
+
+def _postage_corner(survey: Survey) -> float:
+    """From 1 if all stamps and postmarks lie at the top right, to -1 if all lie at the bottom left."""
+    (height, width), (x, y, wide, high) = survey.depth.shape, np.reshape(survey.postage, (-1, 4)).T
+    corners = (np.sign(2 * x + wide - width) - np.sign(2 * y + high - height)) / 2
+    return float(np.sum(corners * wide * high) / max(np.sum(wide * high), 1))

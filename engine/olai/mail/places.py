@@ -32,11 +32,13 @@ class Evidence:
     place: dict[int, float]
     area: dict[int, float]
     """From the row's district alone."""
+    name: dict[int, float]
+    """From its own name alone."""
 
 
 def weigh_places(phrases: list[Phrase], known: Gazetteer, suspects: Iterable[int]) -> Evidence:
     """`suspects` are rows to weigh however little their names resemble what was read."""
-    evidence, phrases = Evidence({}, {}), phrases[::-1][: len(FROM_THE_END)]
+    evidence, phrases = Evidence({}, {}, {}), phrases[::-1][: len(FROM_THE_END)]
     if not phrases:
         return evidence
     read = [slots(phrase.words, known.places.script) for phrase in phrases]
@@ -58,6 +60,7 @@ def weigh_places(phrases: list[Phrase], known: Gazetteer, suspects: Iterable[int
     for row in rows:
         named = sum(whole[n] + AMONG_OTHER_WORDS * within[n] for n in known.places_of[row] if n in numbers)
         area = NAMES_AREA * sum((areas[number] for number in known.areas_of.get(row, ())), nothing) / otherwise
+        evidence.name[row] = float(np.sum(where * named))
         evidence.area[row] = 1 - NAMES_AREA + float(area.sum())
         evidence.place[row] = float(np.sum(where * named * (alone + area.cumsum() - area)))
     return evidence

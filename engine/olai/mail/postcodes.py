@@ -21,7 +21,8 @@ FEWEST_DIGITS = 2.0
 """A stretch is read again if it has about so many more digits than letters."""
 DOUBTFUL = 0.4
 """A letter that is read with less confidence may well be a digit, and such a digit a letter."""
-TELEPHONE = range(9, 14)
+STRAYS, TELEPHONE = range(2, 4), range(9, 14)
+"""How many digits may stand beside a postcode: from a postmark's date, and in a telephone number."""
 SEPARATORS, STROKES = set("-.,:;"), set("/!()")
 """What may stand between digits, and what a 1 is taken for."""
 MISCOUNTED = 0.1
@@ -39,20 +40,19 @@ class PostcodeFinder:
     read: Recognizer
 
     def parse(self, strips: list[Strip], lines: list[list[ReadWord]]) -> Address:
-        address = Address([], [], [])
+        numbers, whole, rest = [], [], []
         for index, (strip, words) in enumerate(zip(strips, lines, strict=True)):
             glyphs, codes = glyphs_of(words), list[ReadWord]()
             for digits in self._candidates(strip, glyphs):
-                weight = _suitability(digits, index, lines) * (1 if len(digits) in self.lengths else MISCOUNTED)
-                address.numbers.append(Number(slots([ReadWord(digits)], self.script), weight))
+                weight = _suitability(digits, index, lines) * self._fit(digits)
+                numbers.append(Number(slots([ReadWord(digits)], self.script), weight))
                 if weight >= PLAUSIBLE * ABOVE_WORDS:
                     codes.append(self._word(digits))
                     words = self._without(words, digits[0].start, digits[-1].stop)
-            address.lines.append(sorted(words + codes, key=lambda word: word.glyphs[0].start))
-            address.rest.append(words)
-        address.numbers.reverse()
-        address.numbers.sort(key=lambda number: -number.weight)
-        return address
+            whole.append(sorted(words + codes, key=lambda word: word.glyphs[0].start))
+            rest.append(words)
+        # Of two that suit as well, the later is likelier.
+        return Address(whole, rest, sorted(numbers, key=lambda number: number.weight)[::-1])
 
     def _candidates(self, strip: Strip, glyphs: list[ReadGlyph]) -> Iterator[list[ReadGlyph]]:
         if strip.fixed:  # Boxes hold nothing but digits.
@@ -77,7 +77,10 @@ class PostcodeFinder:
                 yield max(found, key=self._merit)
 
     def _merit(self, digits: list[ReadGlyph]) -> float:
-        return math.prod(digit.confidence for digit in digits) * (1 if len(digits) in self.lengths else MISCOUNTED)
+        return math.prod(digit.confidence for digit in digits) * self._fit(digits)
+
+    def _fit(self, digits: list[ReadGlyph]) -> float:
+        return 1 if len(digits) in self.lengths else MISCOUNTED
 
     def _as_digits(self, strip: Strip, start: int, stop: int, before: list[ReadGlyph]) -> list[list[ReadGlyph]]:
         """The groups of digits in these pieces, which were read as `before` among the letters."""
@@ -100,7 +103,7 @@ class PostcodeFinder:
         return [list(islice(digits, len(word.glyphs))) for word in readings[charset].lines[0]]
 
     def _parts(self, groups: list[list[ReadGlyph]]) -> list[list[ReadGlyph]]:
-        """The digits that may be a postcode: all of them, or those beside a telephone number."""
+        """The digits that may be a postcode: all of them, or those beside some other number."""
         digits = [glyph for group in groups for glyph in group]
         if any(abs(len(digits) - length) <= 1 for length in self.lengths):
             # A label or the wall of a box, next to the number, may have been forced into a digit.
@@ -108,7 +111,7 @@ class PostcodeFinder:
             return [digits, *(rest for end, rest in ends if len(rest) in self.lengths and end.confidence < DOUBTFUL)]
         for cut in accumulate(map(len, groups)):
             for part in digits[:cut], digits[cut:]:
-                if len(part) in self.lengths and len(digits) - len(part) in TELEPHONE:
+                if len(part) in self.lengths and len(digits) - len(part) in (*STRAYS, *TELEPHONE):
                     return [part]
         return []
 

@@ -6,20 +6,17 @@ if nearly all of that weight lies with one row whose place and postcode are both
 
 from collections import defaultdict
 from dataclasses import dataclass
+from functools import cached_property
 from heapq import nlargest
 
 import numpy as np
-from rapidfuzz import process
-from rapidfuzz.distance import Levenshtein
 
-from olai.lexicons.alignment import weigh
-from olai.lexicons.spelling import Spellings
-from olai.mail.address import Address, Number
+from olai.mail.address import Address
+from olai.mail.codes import Codes
 from olai.mail.directory import Directory
-from olai.mail.places import weigh_places
+from olai.mail.places import Evidence, weigh_places
 from olai.results import Route
 from olai.scripts import Script
-from olai.scripts.script import DIGITS
 
 UNLISTED_PLACE = 0.05
 """How often the place is not in the directory, or not written."""
@@ -34,13 +31,36 @@ TRUSTED, TRUSTED_ALONE = 0.9, 0.95
 LEGIBLE = 5.0
 """The least likelihood ratio of its name. Among the few places of one postcode, a scrawl is likeliest some one."""
 MOST_ROUTES, LEAST_CONFIDENCE = 3, 0.01
-NEAREST_CODES, LIKELY_CODES, LIKELY_ROWS, SLIPPING_ROWS = 60, 8, 50, 6
+LIKELY_ROWS, SLIPPING_ROWS = 50, 6
+"""Of the rows whose names fit best: how many are weighed, and how many of those with a slip in the postcode too."""
 
 
 @dataclass(frozen=True)
 class Verdict:
     routes: list[Route]
     reasons: list[str]
+
+
+@dataclass(frozen=True)
+class _Weights:
+    """By row. Of rows that repeat a place and its postcode, the first stands for all."""
+
+    agreed: dict[int, float]
+    """Its place is written, with its own postcode or none."""
+    disputed: dict[int, float]
+    """Its place is written, with another postcode."""
+    unnamed: dict[int, float]
+    """Its postcode is written, with a place that is not listed."""
+    nowhere: float
+    """Neither the place nor the postcode is listed."""
+
+    @cached_property
+    def total(self) -> float:
+        return sum(sum(part.values()) for part in (self.agreed, self.disputed, self.unnamed)) + self.nowhere
+
+    def share(self, row: int) -> float:
+        """Where the two disagree, or only one is known, a route is as likely wrong as right."""
+        return (self.agreed[row] + (self.disputed[row] + self.unnamed[row]) / 2) / self.total
 
 
 def route(address: Address, directory: Directory | None, script: Script) -> Verdict:
@@ -60,7 +80,7 @@ def _by_any_code(address: Address) -> Verdict:
 
 def _by_listed_code(address: Address, directory: Directory, script: Script) -> Verdict:
     """For a directory whose names are in another script, so that only its postcodes can be compared."""
-    codes = _Codes(address.numbers, directory)
+    codes = Codes(address.numbers, directory)
     slips = codes.slipped(codes.likely)
     weights = {code: codes.listed[code] / len(directory.rows) for code in codes.likely}
     total = sum(weights.values()) + SLIP * sum(slips.values()) / len(directory.rows) + OTHER_NUMBER
@@ -71,80 +91,49 @@ def _by_listed_code(address: Address, directory: Directory, script: Script) -> V
 
 
 def _by_both(address: Address, directory: Directory, script: Script) -> Verdict:
-    codes, postcodes = _Codes(address.numbers, directory), directory.postcodes
+    codes = Codes(address.numbers, directory)
     suspects = [row for code in codes.likely for row in directory.rows[code]]
     evidence = weigh_places(address.phrases, directory.gazetteer(script), suspects)
-    named = nlargest(LIKELY_ROWS, sorted(evidence.place), evidence.place.__getitem__)
-    written = codes.ratios([postcodes[row] for row in named]) | codes.listed
-    slipped = codes.slipped([postcodes[row] for row in named[:SLIPPING_ROWS]])
-
-    # Rows that repeat a place and its postcode are one route.
-    agreed, disputed, unnamed = (defaultdict[int, float](float) for _ in range(3))
-    firsts: dict[tuple[str, str], int] = {}
-    for row in sorted({*named, *suspects}):
-        code, first = postcodes[row], firsts.setdefault((directory.place(row, script), postcodes[row]), row)
-        place = (1 - UNLISTED_PLACE) * evidence.place.get(row, 0) / len(postcodes)
-        agreed[first] += place * (OTHER_NUMBER + (1 - WRONG_CODE - SLIP) * written[code])
-        disputed[first] += place * (WRONG_CODE * (codes.any_listed + codes.any_number) + SLIP * slipped.get(code, 0))
-        unnamed[first] += (
-            UNLISTED_PLACE * (1 - UNLISTED_CODE) * written[code] * evidence.area.get(row, 1) / len(postcodes)
-        )
-    area = float(np.mean([1, *evidence.area.values()]))
-    nowhere = UNLISTED_PLACE * (OTHER_NUMBER + UNLISTED_CODE * codes.any_number) * max(area, 1)
-    agreement, dispute, by_code = (sum(weights.values()) for weights in (agreed, disputed, unnamed))
-    total = agreement + dispute + by_code + nowhere
-
-    # Where the two disagree, or only one is known, a route is as likely wrong as right.
-    shares = {row: (agreed[row] + (disputed[row] + unnamed[row]) / 2) / total for row in agreed}
-    routes = [directory.route([row], script, shares[row]) for row in nlargest(MOST_ROUTES, shares, shares.__getitem__)]
-    best = max(agreed, key=agreed.__getitem__, default=-1)
-    surest, seen = agreed[best], evidence.place.get(best, 0) >= LEGIBLE * evidence.area.get(best, 1)
-    if seen and surest >= (TRUSTED if address.postcode and directory.rows else TRUSTED_ALONE) * total:
-        return Verdict(_best(routes), [])
+    weights = _weigh(evidence, codes, suspects, directory, script)
+    likeliest = nlargest(MOST_ROUTES, weights.agreed, weights.share)
+    routes = _best([directory.route([row], script, weights.share(row)) for row in likeliest])
+    surest, best = max(((weight, row) for row, weight in weights.agreed.items()), default=(0, -1))
+    legible = evidence.name.get(best, 0) >= LEGIBLE
+    if legible and surest >= (TRUSTED if address.postcode and directory.rows else TRUSTED_ALONE) * weights.total:
+        return Verdict(routes, [])
     doubts = {
-        "postcode_mismatch": dispute,
-        "unknown_place": by_code + nowhere + surest * (not seen),
-        "several_routes": agreement - surest,
+        "postcode_mismatch": sum(weights.disputed.values()),
+        "unknown_place": sum(weights.unnamed.values()) + weights.nowhere + (0 if legible else surest),
+        "several_routes": sum(weights.agreed.values()) - surest,
     }
     reasons = [max(doubts, key=doubts.__getitem__)]
     if not address.postcode:
-        reasons.append("no_postcode")
+        # A number that is too garbled to report disputes the place, but is not to be called a mismatch.
+        reasons = [reason for reason in reasons if reason != "postcode_mismatch"] + ["no_postcode"]
     elif directory.rows and address.postcode.text not in directory.rows:
         reasons.append("unknown_postcode")
-    return Verdict(_best(routes), reasons)
+    return Verdict(routes, reasons)
+
+
+def _weigh(evidence: Evidence, codes: Codes, suspects: list[int], directory: Directory, script: Script) -> _Weights:
+    """The rows whose names fit best, and the `suspects`, whose postcodes do."""
+    postcodes, named = directory.postcodes, nlargest(LIKELY_ROWS, sorted(evidence.place), evidence.place.__getitem__)
+    written = codes.ratios([postcodes[row] for row in named]) | codes.listed
+    slipped = codes.slipped([postcodes[row] for row in named[:SLIPPING_ROWS]])
+    agreed, disputed, unnamed = (defaultdict[int, float](float) for _ in range(3))
+    firsts: dict[tuple[str, str], int] = {}
+    for row in sorted({*named, *suspects}):
+        code = postcodes[row]
+        first = firsts.setdefault((directory.place(row, script), code), row)
+        place = (1 - UNLISTED_PLACE) * evidence.place.get(row, 0) / len(postcodes)
+        unlisted = UNLISTED_PLACE * evidence.area.get(row, 1) / len(postcodes)
+        agreed[first] += place * (OTHER_NUMBER + (1 - WRONG_CODE - SLIP) * written[code])
+        disputed[first] += place * (WRONG_CODE * (codes.any_listed + codes.any_number) + SLIP * slipped.get(code, 0))
+        unnamed[first] += unlisted * (1 - UNLISTED_CODE) * written[code]
+    area = max(float(np.mean([1, *evidence.area.values()])), 1)
+    nowhere = UNLISTED_PLACE * area * (OTHER_NUMBER + UNLISTED_CODE * codes.any_number)
+    return _Weights(agreed, disputed, unnamed, nowhere)
 
 
 def _best(routes: list[Route]) -> list[Route]:
     return [route for route in routes[:MOST_ROUTES] if route.confidence >= LEAST_CONFIDENCE]
-
-
-class _Codes:
-    """What the numbers in an address say for each postcode, as likelihood ratios against random digits."""
-
-    def __init__(self, numbers: list[Number], directory: Directory) -> None:
-        self._numbers = numbers if directory.rows else []
-        known = list(directory.rows)
-        near = (process.extract(n.text, known, scorer=Levenshtein.distance, limit=NEAREST_CODES) for n in self._numbers)
-        self.listed = self.ratios([code for matches in near for code, _, _ in matches])
-        self.likely = nlargest(LIKELY_CODES, self.listed, self.listed.__getitem__)
-        self.any_listed = sum(r * len(directory.rows[code]) for code, r in self.listed.items()) / len(
-            directory.postcodes
-        )
-        self.any_number = sum(number.weight for number in self._numbers)
-
-    def ratios(self, codes: list[str]) -> dict[str, float]:
-        spellings = Spellings.of(codes, [[0.1] * len(code) + [1] for code in codes])
-        total = sum((n.weight * weigh(n.digits, spellings) for n in self._numbers), np.zeros(len(codes)))
-        return dict(zip(codes, total.tolist(), strict=True))
-
-    def slipped(self, codes: list[str]) -> dict[str, float]:
-        """For each code with any one digit changed."""
-        slips = {
-            code: [
-                f"{code[:at]}{digit}{code[at + 1 :]}" for at, own in enumerate(code) for digit in DIGITS if digit != own
-            ]
-            for code in codes
-            if code
-        }
-        ratios = self.ratios([slip for own in slips.values() for slip in own])
-        return {code: sum(map(ratios.__getitem__, own)) / len(own) for code, own in slips.items()}

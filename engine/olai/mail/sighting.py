@@ -12,7 +12,7 @@ Role = Literal["address", "writing", "print", "postage"]
 class Sighting:
     face: Mask
     """The ink of the whole envelope, small and upright."""
-    marks: list[tuple[Role, Box]] = field(default_factory=list)
+    marks: list[tuple[Role, Box]]
     """What was seen on the face."""
     zones: list[Box] = field(default_factory=list)
     """Where the address's writing lies. This and the cells are in the working frame."""

@@ -12,10 +12,10 @@ from olai.imaging.frames import View
 from olai.imaging.lighting import clearest_grey
 from olai.layout.strips import Segmentation
 from olai.mail.directory import LENGTHS, LENGTHS_BY_SCRIPT, Directory
-from olai.mail.finding import Face, find_address
+from olai.mail.finding import Finding, find_address
 from olai.mail.postcodes import PostcodeFinder
 from olai.mail.routing import route
-from olai.mail.sighting import Role, Sighting
+from olai.mail.sighting import Sighting
 from olai.mail.writing import address_lines, own_ink
 from olai.recognition.legibility import legibility
 from olai.recognition.reading import Reading
@@ -33,38 +33,34 @@ GIRTH_IN_HEIGHTS = 0.85
 def enhance(draft: Draft, script: str, resources: Resources) -> dict[str, float]:
     """Finds the handwritten address among stamps, postmarks and print, and cuts it out upright."""
     found = find_address(draft.image, lambda letters: legibility(letters, script, resources))
-    face, forward = found.face, found.face.survey.forward
-    marks: list[tuple[Role, Box]] = [("postage", box) for box in (*face.survey.postage, *(r.box for r in face.rings))]
-    marks += [("print" if block.printed else "writing", block.box) for block in found.blocks[1:]]
-    draft.sighting = Sighting(face.survey.ink, marks, reasons=found.reasons)
+    survey = found.face.survey
     if not found.blocks:
-        draft.image = np.full(face.blots.ink.shape, 255, np.uint8)
-        draft.moved(forward)
+        draft.image, draft.sighting = np.full_like(survey.depth, 255), Sighting(survey.ink, found.marks)
+        draft.moved(survey.forward)
         return {"blocks": 0}
-
-    address, height = found.blocks[0], face.hand.height
-    cells = (
-        face.cells if face.cells and face.cells[0].y > address.box.y and face.cells[-1].right > address.box.x else []
-    )
-    whole = Box.around([address.box, *cells])
-    marks.append(("address", whole))
-    view = _cut_out(draft.image, face, whole.widened(MARGIN_IN_HEIGHTS * height, MARGIN_IN_HEIGHTS * height))
-    draft.image, onward = view.grey, view.forward @ np.linalg.inv(forward)
+    view = _cut_out(draft.image, found)
+    onward = view.forward @ np.linalg.inv(survey.forward)
+    around = np.multiply(AROUND_PHRASE_IN_HEIGHTS, found.face.hand.height)
+    zones = [phrase.box.widened(*around).moved(onward) for phrase in found.blocks[0].phrases]
+    cells = [cell.moved(onward) for cell in found.cells]
+    draft.image, draft.sighting = view.grey, Sighting(survey.ink, found.marks, zones, cells, found.reasons)
     draft.moved(view.forward)
     draft.note_turn()
-    around = np.multiply(AROUND_PHRASE_IN_HEIGHTS, height)
-    draft.sighting.zones.extend(phrase.box.widened(*around).moved(onward) for phrase in address.phrases)
-    draft.sighting.cells.extend(cell.moved(onward) for cell in cells)
     return {"blocks": len(found.blocks)}
 
 
-def _cut_out(image: Pixels, face: Face, window: Box) -> View:
-    """A window of the survey, from the uploaded page's own pixels."""
-    source = project(np.linalg.inv(face.survey.forward).astype(float), window.corners)
+def _cut_out(image: Pixels, found: Finding) -> View:
+    """The address in the uploaded page's own pixels, without the postmarks on it."""
+    survey, hand = found.face.survey, found.face.hand
+    window = found.box.widened(MARGIN_IN_HEIGHTS * hand.height, MARGIN_IN_HEIGHTS * hand.height)
+    source = project(np.linalg.inv(survey.forward).astype(float), window.corners)
     scale = np.sqrt(cv2.contourArea(source.astype(np.float32)) / (window.width * window.height))
-    forward = np.array([[scale, 0, -scale * window.x], [0, scale, -scale * window.y], [0, 0, 1]]) @ face.survey.forward
+    forward = np.array([[scale, 0, -scale * window.x], [0, scale, -scale * window.y], [0, 0, 1]]) @ survey.forward
     grey = warp(clearest_grey(image), forward, (round(scale * window.width), round(scale * window.height)), fill=0)
-    return fitted(View(grey, forward), Hand(scale * face.hand.stroke, scale * face.hand.height * GIRTH_IN_HEIGHTS))
+    view = fitted(View(grey, forward), Hand(scale * hand.stroke, scale * hand.height * GIRTH_IN_HEIGHTS))
+    for postmark in found.postmarks:
+        view.grey[postmark.seen_in(view.forward, view.grey.shape)] = 255
+    return view
 
 
 def denoise(draft: Draft) -> Mask:
@@ -78,7 +74,7 @@ def segment(draft: Draft, resources: Resources) -> Segmentation:
 
 
 def recognize(draft: Draft, script: str, read: Recognizer, resources: Resources) -> None:
-    """Read the address into the page, and route it."""
+    """Reads the address into the page, and routes it."""
     assert draft.sighting
     strips, page = draft.segmentation.strips, draft.page
     directory = Directory.of(resources.directory) if resources.directory else None
@@ -93,7 +89,7 @@ def recognize(draft: Draft, script: str, read: Recognizer, resources: Resources)
         page.envelope = Envelope(box=box, needs_review=True, reasons=["not_read" if box else "no_address"])
         return
     verdict, postcode = route(address, directory, own), address.postcode
-    reasons = [*draft.sighting.reasons, *["sender_address"] * address.is_senders, *verdict.reasons]
+    reasons = [*draft.sighting.reasons, *address.reasons, *verdict.reasons]
     page.envelope = Envelope(
         box=box,
         postcode=postcode.text if postcode else "",

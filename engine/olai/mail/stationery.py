@@ -2,19 +2,25 @@
 
 from itertools import pairwise
 
+import cv2
 import numpy as np
 
-from olai.geometry import Box, Mask, Patch
+from olai.geometry import Box, Mask, Patch, Pixels
 from olai.imaging.blots import Blots, Hand
 from olai.imaging.boxes import find_boxes
-from olai.imaging.filters import grown
+from olai.imaging.filters import grown, highest, opened
+from olai.imaging.frames import straightening, warp_ink
+from olai.mail.directory import LENGTHS
 
 DOT_IN_HEIGHTS = 0.26
-DOTS_IN_HEIGHTS = (3.0, 0.1)
-FEWEST_DOTS = 5
-"""A dot is part of a line if so many lie within that width and height of it."""
-MOST_DOTS = 3_000
-CELLS = range(5, 7)
+RUN_IN_HEIGHTS, DOTTED = 6, 0.14
+"""A dot is part of a line if the paper, for so far along its row, has on average this share of its depth."""
+TILTS = (0, 3, -3)
+"""In degrees. It is the writing that was levelled, and it may slope against the boxes."""
+PITCH_IN_SIDES = 1.2
+"""From one box to the next, as a rule."""
+TALLEST_IN_STROKES = 7
+"""Boxes are sought as if the writing were no taller: a large hand may outgrow them."""
 EDGE_INKED = 0.8
 WALL_IN_SIDES = 0.06
 """Ink so near the edge of a cell is its wall."""
@@ -23,18 +29,28 @@ SCRAP = 0.12
 """A blot with less than this share of the ink of a cell's largest is no part of its digit."""
 
 
-def without_dotted_lines(blots: Blots, height: float) -> Blots:
-    _, top, _, bottom = blots.edges
-    dots = np.flatnonzero(bottom - top <= DOT_IN_HEIGHTS * height)[:MOST_DOTS]
-    across, down = (np.abs(values[dots] - values[dots, None]) / height for values in blots.centres)
-    kept = np.ones(blots.count, bool)
-    kept[dots] = ((across < DOTS_IN_HEIGHTS[0]) & (down < DOTS_IN_HEIGHTS[1])).sum(axis=1) < FEWEST_DOTS
-    return blots.only(kept)
+def without_dotted_lines(blots: Blots, grey: Pixels, hand: Hand) -> Blots:
+    """Goes by the grey picture: of a faint line, only the dots beside letters are ink, and they look like marks."""
+    (_, top, _, bottom), depth = blots.edges, ~grey
+    dots = bottom - top <= DOT_IN_HEIGHTS * hand.height
+    between = depth * ~grown(blots.only(~dots).ink, hand.stroke + 2)
+    along = np.asarray(cv2.blur(highest(between, 1, 3), (round(RUN_IN_HEIGHTS * hand.height), 1)), np.uint8)
+    lines = along - opened(along, 1, 2 * DOT_IN_HEIGHTS * hand.height)
+    pixels = blots.ys, blots.xs
+    return blots.only(~dots | (blots.total(lines[pixels]) < DOTTED * blots.total(depth[pixels])))
 
 
 def find_cells(traces: Mask, hand: Hand) -> list[Box]:
     """The insides of a row of five or six boxes, from left to right; or none."""
-    boxes = find_boxes(traces, Hand(hand.stroke, min(hand.height, 7 * hand.stroke)))
+    for tilt in TILTS:
+        turn, size = straightening(traces, tilt, 0)
+        if cells := _level_cells(warp_ink(traces, turn, size), hand):
+            return [cell.moved(np.linalg.inv(turn).astype(float)) for cell in cells]
+    return []
+
+
+def _level_cells(traces: Mask, hand: Hand) -> list[Box]:
+    boxes = find_boxes(traces, Hand(hand.stroke, min(hand.height, TALLEST_IN_STROKES * hand.stroke)))
     if not boxes:
         return []
     middle = sorted(boxes, key=lambda box: box.y)[len(boxes) // 2]
@@ -43,12 +59,13 @@ def find_cells(traces: Mask, hand: Hand) -> list[Box]:
         return []
     # A digit that crosses its box spoils the hole, but not the rhythm of the row.
     steps = np.diff(np.array(row)[:, :2], axis=0)
-    counts = np.rint(steps[:, 0] / steps[:, 0].min())
+    shortest = steps[:, 0].min()
+    counts = np.rint(steps[:, 0] / shortest * max(round(shortest / (PITCH_IN_SIDES * middle.width)), 1))
     step, wide = steps.sum(axis=0) / counts.sum(), grown(traces, 1, 2 * WALL_IN_SIDES * middle.height + 3)
     places = (np.rint(np.array(row[0][:2]) + number * step).astype(int).tolist() for number in range(-3, 9))
     cells = [cell for x, y in places if _is_framed(cell := middle._replace(x=x, y=y), wide)]
     unbroken = all(after.x - before.x < 1.5 * step[0] for before, after in pairwise(cells))
-    return cells if len(cells) in CELLS and unbroken else []
+    return cells if len(cells) in LENGTHS and unbroken else []
 
 
 def _is_framed(cell: Box, traces: Mask) -> bool:
@@ -67,15 +84,9 @@ def cell_digits(ink: Mask, cells: list[Box]) -> list[Patch]:
             continue
         blots = Blots.of(np.ascontiguousarray(ink[inside.window]))
         left, top, right, bottom = blots.edges
-        hugging = (
-            (right <= 2 * wall)
-            | (bottom <= 2 * wall)
-            | (left >= inside.width - 2 * wall)
-            | (top >= inside.height - 2 * wall)
-        )
-        digit = Patch(
-            inside.x, inside.y, blots.only(~hugging & (blots.area >= SCRAP * blots.area[~hugging].max(initial=0))).ink
-        ).trimmed()
+        # What lies wholly along one side is the rest of a wall.
+        areas = blots.area * (np.min([right, bottom, inside.width - left, inside.height - top], axis=0) > 2 * wall)
+        digit = Patch(inside.x, inside.y, blots.only(areas > SCRAP * areas.max()).ink).trimmed()
         if len(digit.mask) >= LEAST_DIGIT_IN_SIDES * cell.height:
             found.append(digit)
     return found

@@ -13,6 +13,7 @@ from olai.imaging.filters import grown, highest, opened, quantile, smoothed, thi
 from olai.imaging.frames import View, straightening
 from olai.imaging.lighting import clearest_grey, evenly_lit
 from olai.mail.edges import find_envelope
+from olai.mail.rings import Ring, find_rings
 
 SIDE = 1400
 """The longer side of the survey, in pixels, in which ordinary writing is 14 to 35 high."""
@@ -34,7 +35,9 @@ SOLID_IN_STROKES, SOLID_SHARE = 2.5, 0.8
 MIDDLE = 0.25
 """The spread, as a share of each side, of the weight that letters get for lying near the middle."""
 CENTRAL, FEWEST_CENTRAL = 0.5, 20
+"""If so many letters have this weight, they alone tell the direction."""
 FAN = 1.5
+"""Degrees by which the lines may differ in direction."""
 
 
 @dataclass(frozen=True)
@@ -43,8 +46,9 @@ class Survey:
     """How much darker than the paper; 0 in pictures."""
     forward: Transform
     """From the uploaded page."""
-    postage: list[Box]
-    """Stamps and other pictures."""
+    stamps: list[Box]
+    """And other pictures."""
+    rings: list[Ring]
     faintest: int
     """The depth of the faintest ink."""
 
@@ -54,8 +58,13 @@ class Survey:
         depth = ~view.grey
         faintest = max(TINT, GRAIN_MULTIPLE * quantile(thinned_out(depth), 0.7))
         pictures = _pictures(depth > faintest)
-        boxes = [Box(*cv2.boundingRect(outline)) for outline in _outlines(pictures)]
-        return cls(depth * ~pictures, view.forward, boxes, faintest)
+        outlines = cv2.findContours(pictures.view(np.uint8), cv2.RETR_EXTERNAL, cv2.CHAIN_APPROX_SIMPLE)[0]
+        stamps, depth = [Box(*cv2.boundingRect(outline)) for outline in outlines], depth * ~pictures
+        return cls(depth, view.forward, stamps, find_rings(depth, faintest), faintest)
+
+    @property
+    def postage(self) -> list[Box]:
+        return [*self.stamps, *(ring.box for ring in self.rings)]
 
     @property
     def traces(self) -> Mask:
@@ -67,23 +76,26 @@ class Survey:
         peak = highest(self.depth, PEN_WINDOW)
         return np.asarray((self.depth > cv2.convertScaleAbs(peak, alpha=PEAK_SHARE)) & (peak > self.faintest))
 
+    def in_rings(self, xs: Floats, ys: Floats) -> Mask:
+        return np.asarray(np.any([np.zeros(len(xs), bool), *(ring.distances(xs, ys) < 1 for ring in self.rings)], 0))
+
     def levelled(self) -> Self:
         """With its lines running across, upright or upside down."""
         blots = Blots.of(self.ink)
         hand, (girth, length) = central_hand(blots), blots.extents
         height = hand.height
         letters = (girth > height / 2) & (length < LONGEST_LETTER * height) & ~is_solid(blots, hand.stroke)
+        letters &= ~self.in_rings(*blots.centres)
         if np.count_nonzero(central := letters & (_centrality(blots) > CENTRAL)) >= FEWEST_CENTRAL:
             letters = central  # In a photograph, the lines near the edges run other ways.
         if not letters.any():
             return self
-        return self.turned(float(ANGLES[np.argmax(row_sharpness(blots.only(letters).runs, height, FAN))]))
+        angle = float(ANGLES[np.argmax(row_sharpness(blots.only(letters).runs, height, FAN))])
+        return self.moved(*straightening(np.ones(self.depth.shape, bool), angle, 0))
 
-    def turned(self, angle: float) -> Self:
-        """Undo a turn of so many degrees."""
-        move, size = straightening(np.ones(self.depth.shape, bool), angle, 0)
-        postage = [box.moved(move) for box in self.postage]
-        return replace(self, depth=warp(self.depth, move, size, fill=0), forward=move @ self.forward, postage=postage)
+    def moved(self, move: Transform, size: tuple[int, int]) -> Self:
+        stamps, rings = [box.moved(move) for box in self.stamps], [ring.moved(move) for ring in self.rings]
+        return type(self)(warp(self.depth, move, size, fill=0), move @ self.forward, stamps, rings, self.faintest)
 
 
 def central_hand(blots: Blots) -> Hand:
@@ -127,7 +139,3 @@ def _pictures(tinted: Mask) -> Mask:
     window = round(PICTURE_WINDOW)
     cover = cv2.blur(opened(tinted * np.uint8(255), PEN_WINDOW), (window, window))
     return grown(cover > 255 * PICTURE_COVER, 0.7 * window)
-
-
-def _outlines(mask: Mask) -> list[cv2.typing.MatLike]:
-    return list(cv2.findContours(mask.view(np.uint8), cv2.RETR_EXTERNAL, cv2.CHAIN_APPROX_SIMPLE)[0])

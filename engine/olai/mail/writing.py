@@ -24,7 +24,7 @@ def own_ink(ink: Mask, grey: Pixels, sighting: Sighting) -> Mask:
         _erase(ink, Box.around(sighting.cells).widened(LABEL_IN_CELLS * side, side / 8))
     blots = Blots.of(ink)
     if blots.count:
-        blots = without_dotted_lines(blots, (Hand.of(blots) or Hand.guess(ink)).height)
+        blots = without_dotted_lines(blots, grey, Hand.of(blots) or Hand.guess(ink))
         blots = Blots.of(clutter(blots.ink, grey))
         ink = blots.only(np.any([zone.holds(*blots.centres) for zone in sighting.zones], axis=0)).ink
     for digit in digits:

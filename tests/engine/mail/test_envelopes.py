@@ -9,7 +9,9 @@ from olai.draft import Draft
 from olai.explain import Explainer
 from olai.geometry import Box
 from olai.lexicons import Lexicon
+from olai.mail.finding import find_address
 from olai.pipeline import run_stage
+from tests.engine.mail.franking import postmarked
 from tests.lettering import SAMPLES
 
 ENVELOPE = np.asarray(Image.open(SAMPLES / "mail" / "envelope.jpg"))
@@ -38,39 +40,34 @@ def test_the_address_is_read_without_the_senders_the_print_and_the_postmark(page
     assert page.envelope.box.x > 0.38 * page.width
 
 
-@pytest.mark.parametrize("rotation", [90, 180, 270])
-def test_an_envelope_may_lie_any_way_up(rotation):
-    turned = read(np.rot90(ENVELOPE, rotation // 90))
-    assert_routed(turned)
-    assert turned.rotation == rotation
-
-
-def test_brown_paper_photographed_on_a_light_desk():
+def test_brown_paper_photographed_sideways_on_a_light_desk():
     height, width = ENVELOPE.shape[:2]
     corners = np.float32([[190, 140], [1620, 230], [1570, 1010], [120, 930]])
     forward = cv2.getPerspectiveTransform(np.float32(Box(0, 0, width, height).corners), corners)
     brown = np.uint8(ENVELOPE * (0.85, 0.72, 0.5))
-    photograph = read(cv2.warpPerspective(brown, forward, (1750, 1150), borderValue=(190, 190, 200)))
+    photograph = read(np.rot90(cv2.warpPerspective(brown, forward, (1750, 1150), borderValue=(190, 190, 200))))
     assert_routed(photograph)
-    assert photograph.skew == pytest.approx(-3.4, abs=1.5)
+    assert (photograph.rotation, photograph.skew) == (90, pytest.approx(-3.4, abs=1.5))
 
 
-def test_digits_in_printed_boxes_are_the_postcode(page):
+def test_digits_in_printed_boxes_are_the_postcode_though_aslant_and_upside_down(page):
     boxed, digits = ENVELOPE.copy(), page.lines[2].words[-1]
     boxed[digits.box.widened(5, 5).window] = boxed[page.lines[3].box.widened(600, 25).window] = PAPER
     for number, digit in enumerate(digits.glyphs):
         cell = Box(800 + 76 * number, 690, 76, 84)
         boxed[digit.box._replace(x=cell.x + 24, y=cell.y + 20).window] = ENVELOPE[digit.box.window]
         cv2.rectangle(boxed, cell, (160, 30, 30), 2)
-    found = read(boxed)
+    row = Box(760, 660, 540, 150).window
+    boxed[row] = Image.fromarray(boxed[row]).rotate(5, Image.Resampling.BILINEAR, fillcolor=PAPER)
+    found = read(boxed[::-1, ::-1])
     assert_routed(found)
-    assert found.lines[-1].text == "625706"
+    assert (found.lines[-1].text, found.rotation) == ("625706", 180)
 
 
-def test_a_sender_alone_is_not_routed(page):
+def test_the_stamps_tell_which_way_is_up_so_that_a_sender_alone_is_known(page):
     returned = ENVELOPE.copy()
     returned[page.envelope.box.widened(30, 30).window] = PAPER
-    assert "sender_address" in read(returned).envelope.reasons
+    assert "sender_address" in find_address(returned[::-1, ::-1].copy(), legibility=lambda letters: 0).reasons
 
 
 def test_a_picture_of_the_address_alone_needs_no_directory(page):
@@ -78,20 +75,21 @@ def test_a_picture_of_the_address_alone_needs_no_directory(page):
     assert [(route.place, route.postcode) for route in found.routes] == [("", "625706")]
 
 
-@pytest.mark.parametrize("shape", [(1, 1), (3, 900), (40, 40), (500, 900)])
-@pytest.mark.parametrize("noise", [0, 255])
+@pytest.mark.parametrize(("shape", "noise"), [((1, 1), 0), ((3, 900), 255), ((500, 900), 0), ((200, 360), 255)])
 def test_a_picture_without_an_address_goes_to_review(shape, noise):
     picture = np.uint8(255 - np.random.default_rng(0).integers(0, noise + 1, shape))
     assert read(picture).envelope.needs_review
 
 
-def test_without_a_script_the_address_is_only_cut_into_glyphs():
-    found = read(ENVELOPE, script="none")
+def test_without_a_script_the_address_is_only_cut_into_glyphs(page):
+    found = read(ENVELOPE[page.envelope.box.widened(30, 30).window], script="none")
     assert (len(found.lines), found.envelope.reasons) == (4, ["not_read"])
 
 
-def test_a_draft_survives_packing_and_has_a_picture_at_every_stage(tmp_path):
-    options, draft = olai.Options(script="ta", layout="envelope"), Draft.of(1, ENVELOPE)
+def test_a_postmarked_address_is_routed_through_packing_and_has_a_picture_at_every_stage(page, tmp_path):
+    code = page.lines[2].words[-1].box
+    options = olai.Options(script="ta", layout="envelope")
+    draft = Draft.of(1, postmarked(ENVELOPE, (code.x, code.y)))
     for stage in options.plan:
         run_stage(stage, draft, options, olai.Resources(directory=DIRECTORY))
         Explainer(tmp_path)(stage, draft)

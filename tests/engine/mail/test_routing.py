@@ -1,6 +1,7 @@
 """From what was read to a route, with a recogniser that is told what it sees."""
 
 from dataclasses import replace
+from itertools import product
 
 import numpy as np
 import pytest
@@ -64,6 +65,7 @@ def routed(*lines, directory=OFFICES, doubts=None):
         (["20000 கண்டி"], "20000"),
         (["மேலூர் 625106", "போன் 98765 43210"], "625106"),
         (["மேலூர்", "625106 9876543210"], "625106"),
+        (["மேலூர்", "625106 26"], "625106"),
         (["மேலூர்", "077 1234567"], None),
         (["மேலூர்"], None),
     ],
@@ -82,6 +84,14 @@ def test_the_postcode_parts_namesakes_and_so_does_the_district():
     for routes, reasons in routed("ஆத்தூர் 624701"), routed("ஆத்தூர்", "திண்டுக்கல்"):
         assert (routes[0], reasons) == (("ஆத்தூர்", "624701"), [])
     assert routed("ஆத்தூர்")[1] == ["several_routes", "no_postcode"]
+
+
+def test_a_town_that_names_its_district_is_not_taken_for_the_district():
+    villages = map("".join, product("கசதபமவ", "ாிுே", ["ரு", "ன்", "ட"], ["மங்கலம்", "பட்டி"]))
+    rows = [f"{name},{636100 + number},சேலம்" for number, name in enumerate(villages)]
+    table = "\n".join(["place,postcode,district", "திருமங்கலம்,625706,திருமங்கலம்", *rows])
+    directory = Directory.of(Lexicon.parse(table.encode(), "offices"))
+    assert routed("திருமங்கலம் 625706", directory=directory) == ([("திருமங்கலம்", "625706")], [])
 
 
 def test_the_place_mends_a_doubtful_digit():
@@ -103,6 +113,12 @@ def test_an_unlisted_place_goes_to_review_with_its_postcodes_route():
 def test_a_road_that_is_named_after_a_town_is_not_the_place():
     found = address("மீனா குமார்", "12, கும்பகோணம் சாலை", "நாகர்கோவில்")
     assert route(found, OFFICES, SCRIPTS["ta"]).reasons
+
+
+def test_a_senders_address_or_a_whole_letter_is_doubted_whatever_its_postcode():
+    assert address("மீனா", "மேலூர் 625106").reasons == []
+    assert address("அனுப்புநர்", "மீனா", "மேலூர் 625106").reasons == ["sender_address"]
+    assert address(*["மீனா"] * 12, "மேலூர் 625106").reasons == ["not_an_address"]
 
 
 def test_without_a_directory_the_postcode_is_the_route():
