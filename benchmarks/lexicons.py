@@ -11,7 +11,8 @@ import cv2
 import numpy as np
 
 import olai
-from benchmarks.synthetic.envelope_addressing import REGIONS, Country, Gapless
+from benchmarks.synthetic.envelope_addressing import REGIONS, Country
+from benchmarks.synthetic.envelope_glyphs import Gapless
 from olai.layout.lines import single
 from olai.lexicons import Lexicon, match
 from olai.recognition.lattice import recognize
