@@ -9,9 +9,9 @@ from olai.errors import InvalidOptionError
 from olai.methods import DEFAULTS, LAYOUTS, METHODS, RECIPES, SEGMENT_GRID, SETTLED
 from olai.scripts import SCRIPTS
 
-Layout = Literal["text", "character", "grid", "form", "envelope"]
 Charset = Literal["any", "letters", "digits", "native-digits"]
 Count = Annotated[int, Field(ge=1, le=500)]
+CHOICES = {"script": ["auto", *SCRIPTS, "none"], "layout": [*LAYOUTS], "recipe": [*RECIPES]}
 
 
 class Options(BaseModel):
@@ -19,9 +19,9 @@ class Options(BaseModel):
 
     model_config = ConfigDict(frozen=True, extra="forbid", use_attribute_docstrings=True)
 
-    script: str = Field(default="auto", json_schema_extra={"enum": ["auto", *SCRIPTS, "none"]})
+    script: str = Field(default="auto", json_schema_extra={"enum": [*CHOICES["script"]]})
     """The script of the writing; `auto` picks one for each page, `none` segments without labels."""
-    layout: Layout = "text"
+    layout: str = Field(default="text", json_schema_extra={"enum": [*LAYOUTS]})
     """`text` is a page, a line or a word; `character` one letter or syllable; `grid` a ruled sheet; `form` needs a
     template; `envelope` reads the address alone, and routes it."""
     charset: Charset = "any"
@@ -54,15 +54,10 @@ class Options(BaseModel):
         settled = SETTLED.get(self.layout, {})
         return {stage: method for stage in METHODS if (method := settled.get(stage, chosen.get(stage)))}
 
-    @field_validator("script")
+    @field_validator("script", "layout", "recipe")
     @classmethod
-    def _known_script(cls, script: str) -> str:
-        return _one_of(script, ["auto", *SCRIPTS, "none"])
-
-    @field_validator("recipe")
-    @classmethod
-    def _known_recipe(cls, recipe: str) -> str:
-        return _one_of(recipe, [*RECIPES])
+    def _known(cls, value: str, info: ValidationInfo) -> str:
+        return _one_of(value, CHOICES[str(info.field_name)])
 
     @field_validator("methods")
     @classmethod

@@ -6,8 +6,8 @@ from apiflask import APIBlueprint
 from flask import Response, jsonify
 
 from olai.export import FORMATS
-from olai.methods import RECIPES
-from olai.options import Charset, Layout
+from olai.methods import LAYOUTS, RECIPES
+from olai.options import Charset
 from olai.scripts import SCRIPTS
 from olai_api.access import needs_key
 from olai_api.context import services
@@ -42,7 +42,7 @@ def get_setup() -> Response:
         maxUploadBytes=services().settings.max_upload_bytes,
         reviewBelow=services().settings.review_below,
         scripts={code: script.name for code, script in SCRIPTS.items()},
-        layouts=get_args(Layout),
+        layouts=[*LAYOUTS],
         charsets=get_args(Charset),
         recipes=[*RECIPES],
         formats=[*FORMATS],
