@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import BaseModel, ConfigDict, Field, ValidationError, ValidationInfo, field_validator
+from pydantic import BaseModel, ConfigDict, Field, ValidationError, ValidationInfo, field_validator, model_validator
 
 from olai.errors import InvalidOptionError
 from olai.methods import DEFAULTS, LAYOUTS, METHODS, RECIPES, SEGMENT_GRID, SETTLED
@@ -41,7 +41,9 @@ class Options(BaseModel):
         try:
             return cls.model_validate(values)
         except ValidationError as error:
-            faults = (f"{e['loc'][0]}: {e['msg'].removeprefix('Value error, ')}" for e in error.errors())
+            faults = (
+                ": ".join([*map(str, e["loc"][:1]), e["msg"].removeprefix("Value error, ")]) for e in error.errors()
+            )
             raise InvalidOptionError("; ".join(faults)) from None
 
     @property
@@ -67,6 +69,12 @@ class Options(BaseModel):
                 raise ValueError(f"the {layout} layout has no choice of method for {stage}")
             _one_of(method, [*METHODS[_one_of(stage, [*METHODS])]])
         return methods
+
+    @model_validator(mode="after")
+    def _shape_is_of_a_grid(self) -> Self:
+        if (self.rows or self.columns) and self.plan["segment"] not in SEGMENT_GRID:
+            raise ValueError("rows and columns: only the grid layout takes them")
+        return self
 
 
 def _one_of(value: str, known: list[str]) -> str:

@@ -22,6 +22,15 @@ def test_a_page_of_too_many_blots_is_refused():
     assert olai.read(image, script="none", limits=olai.Limits(components=200)).pages[0].lines
 
 
+@pytest.mark.parametrize(
+    ("options", "cause"),
+    [({"layout": "table"}, "^layout: 'table' is not one of text"), ({"rows": 3}, "^rows and columns: only the grid")],
+)
+def test_an_option_that_cannot_be_followed_is_refused(options, cause):
+    with pytest.raises(olai.OlaiError, match=cause):
+        olai.Options.parse(options)
+
+
 def test_a_draft_may_be_packed_between_any_two_stages():
     image, options = turned(paragraph(2).grey(), 7), olai.Options(script="none")
     draft = Draft.of(1, image)
