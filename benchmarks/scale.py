@@ -1,4 +1,4 @@
-"""What one page asks of the broker, the database and the object store; then a simulation with many workers."""
+"""What a page asks of the broker, the database and the object store; then a simulation with many workers."""
 
 import argparse
 import json
@@ -11,78 +11,80 @@ import numpy as np
 from sqlalchemy import text
 
 import olai
-from benchmarks.stacks import cpu_seconds, read_all, stack, start_workers
+from benchmarks.stacks import add_workers, cpu_ms, read_all, stack
 from benchmarks.synthetic import a4
+from olai_shared.messages import SPLIT
 
 INSTRUMENTED = (sys.executable, "-m", "benchmarks.instrumented")
+PROCESSES_A_WORKER, WARM_UP = 8, 4
+TINY = cv2.imencode(".png", np.full((64, 64), 255, np.uint8))[1].tobytes()
 DATABASE = """
-SELECT pg_snapshot_xmax(pg_current_snapshot())::text::bigint AS "database write transactions",
-       pg_current_wal_lsn() - '0/0' AS "database log bytes",
-       pg_database_size(current_database()) AS "database bytes"
+SELECT pg_snapshot_xmax(pg_current_snapshot())::text::bigint AS "database commits that write",
+       pg_current_wal_lsn() - '0/0' AS "database log bytes"
 """
+CONNECTIONS = "SELECT count(*) FROM pg_stat_activity WHERE datname = current_database()"
 
 
-def meters(deployment, workers):
+def meters(deployment):
     """Every running total."""
-    servers, ledger = deployment.servers, deployment.folder / "ledger"
+    totals = Counter({f"CPU ms, {part}": ms for part, ms in cpu_ms(deployment).items()})
     with deployment.services.database.connection() as connection:
-        totals = Counter(
-            {name: float(value) for name, value in connection.execute(text(DATABASE)).one()._mapping.items()}
-        )
-    broker = servers["broker"].client.info("stats")
+        totals.update({name: int(total) for name, total in connection.execute(text(DATABASE)).mappings().one().items()})
+    broker = deployment.servers["broker"].client.info("stats")
     totals["broker commands"] = broker["total_commands_processed"]
     totals["broker bytes"] = broker["total_net_input_bytes"] + broker["total_net_output_bytes"]
-    for call, size in map(str.split, ledger.read_text().splitlines() if ledger.exists() else []):
-        totals.update({f"objects {call} calls": 1, f"objects {call} bytes": int(size)})
-    processes = {name: [server.process] for name, server in servers.items()} | {
-        "api": [deployment.api],
-        "workers": workers,
-    }
-    totals.update({f"{name} CPU ms": 1000 * sum(map(cpu_seconds, group)) for name, group in processes.items()})
+    for method, sent, got in map(str.split, (deployment.folder / "ledger").read_text().splitlines()):
+        totals.update({f"object {method} requests": 1, "object bytes sent": int(sent), "object bytes got": int(got)})
     return totals
 
 
-def run(scans, processes, **variables):
-    """Pages a second, and each meter's rise a page."""
+def run(scans, warm_up, workers):
+    """Prints each meter's rise a page. Each of `workers` is a dict of variables. Returns the pages a second."""
     with stack("cluster") as deployment:
-        variables["LEDGER"] = str(deployment.folder / "ledger")
+        ledger = {"LEDGER": str(deployment.folder / "ledger")}
         command = [*INSTRUMENTED, "api", "--port", deployment.port, "--processes", 1]
-        deployment.api = deployment.start(command, deployment.env() | variables)
-        count = max(processes // 8, 2)
-        workers = start_workers(deployment, count, processes // count, INSTRUMENTED, **variables)
+        deployment.api = deployment.start(command, deployment.env() | ledger)
+        add_workers(deployment, *(ledger | variables for variables in workers), command=INSTRUMENTED)
         deployment.await_api()
-        read_all(client := deployment.client(), scans[: 2 * processes])
-        before = meters(deployment, workers)
-        seconds = read_all(client, scans)
-        return len(scans) / seconds, {
-            name: rise / len(scans) for name, rise in (meters(deployment, workers) - before).items()
-        }
+        read_all(client := deployment.client(), scans[:warm_up])
+        before, seconds = meters(deployment), read_all(client, scans)
+        for name, rise in sorted((meters(deployment) - before).items()):
+            print(f"  {name:30}{rise / len(scans):14,.1f}")
+        with deployment.services.database.connection() as connection:
+            print(f"  {connection.scalar(text(CONNECTIONS))} database connections in all", flush=True)
+        return len(scans) / seconds
 
 
-def show(costs):
-    for name, cost in sorted(costs.items()):
-        print(f"  {name:32}{cost:12,.1f}", flush=True)
+def measure(paths, stages):
+    print("For each A4 page, as a job of its own, when a worker takes its own next links:")
+    run(paths, WARM_UP, [{}])
+    print("When every link goes to another process, as in a large fleet:")
+    run(paths, WARM_UP, [{"OLAI_QUEUES": ",".join([SPLIT, *stages][first::2])} for first in (0, 1)])
+
+
+def simulate(processes, rounds, sleeps):
+    seconds = sum(sleeps.values())
+    print(f"Simulation: {processes} worker processes, and tiny pages whose stages sleep {seconds:.1f} s in all:")
+    worker = {"OLAI_CONCURRENCY": str(PROCESSES_A_WORKER), "SLEEPS": json.dumps(sleeps)}
+    rate = run([TINY] * (rounds * processes), processes, [worker] * (processes // PROCESSES_A_WORKER))
+    print(f"  {rate:.1f} pages a second, {rate * seconds / processes:.0%} of what the sleeps allow", flush=True)
 
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--workers", type=int, nargs="+", default=[8, 32, 64], help="multiples of 8")
-    parser.add_argument("--seconds", type=float, default=6, help="that a simulated page sleeps")
-    args = parser.parse_args()
+    parser.add_argument("--pages", type=int, default=20, help="real ones; 0 leaves them out")
+    parser.add_argument("--workers", type=int, nargs="*", default=[32, 64], choices=range(8, 129, 8), metavar="N")
+    parser.add_argument("--rounds", type=int, default=6, help="simulated pages for each worker")
+    parser.add_argument("--seconds", type=float, default=8, help="that a simulated page sleeps")
+    flags = parser.parse_args()
     with tempfile.TemporaryDirectory() as folder:
-        paths = a4.write(folder, 60)
-        print("A real A4 page, as a job of its own, with two workers:")
-        show(run(paths, 2)[1])
-        stages = olai.read(paths[0], script="ta").pages[0].stages
-
-    sleeps = {stage.name: args.seconds * stage.ms / sum(stage.ms for stage in stages) for stage in stages}
-    tiny = cv2.imencode(".png", np.full((64, 64), 255, np.uint8))[1].tobytes()
-    for workers in args.workers:
-        rate, costs = run([tiny] * (10 * workers), workers, SLEEPS=json.dumps(sleeps))
-        print(
-            f"Simulated, {workers} workers: {rate:.1f} pages a second, {rate * args.seconds / workers:.0%} of the ideal"
-        )
-        show({name: cost for name, cost in costs.items() if "bytes" not in name})
+        paths = a4.write(folder, flags.pages or 1)
+        stages = {stage.name: stage.ms for stage in olai.read(paths[0], script="ta").pages[0].stages}
+        if flags.pages:
+            measure(paths, stages)
+    sleeps = {name: flags.seconds * ms / sum(stages.values()) for name, ms in stages.items()}
+    for processes in flags.workers:
+        simulate(processes, flags.rounds, sleeps)
 
 
 if __name__ == "__main__":

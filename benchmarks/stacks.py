@@ -1,8 +1,12 @@
 """The service on real stores, started for a benchmark."""
 
+import io
+import signal
+import sys
 import tempfile
 import time
-from contextlib import ExitStack, contextmanager
+from collections import Counter
+from contextlib import ExitStack, contextmanager, suppress
 
 import psutil
 
@@ -16,7 +20,9 @@ STACKS = ("embedded", "cluster")
 
 @contextmanager
 def stack(kind, **settings):
-    """A deployment with no process of Olai's yet. Its `servers` are by name."""
+    """A deployment with no process of Olai's yet. Its `servers` are by name. Only SIGKILL leaves any behind."""
+    for number in (signal.SIGTERM, signal.SIGHUP):
+        signal.signal(number, lambda number, _: sys.exit(128 + number))
     with ExitStack() as held:
         servers = {"broker": held.enter_context(Redis())}
         if kind == "cluster":
@@ -24,32 +30,46 @@ def stack(kind, **settings):
             settings |= servers["database"].new_database() | servers["objects"].new_bucket()
         folder = held.enter_context(tempfile.TemporaryDirectory())
         deployment = held.enter_context(Deployment(folder, broker_url=servers["broker"].url, **settings))
-        deployment.servers = servers
+        deployment.servers, deployment.workers = servers, []
         yield deployment
 
 
-def start_workers(deployment, count, concurrency=1, command=OLAI, **variables):
-    known, env = len(deployment.services.tallies.workers()), deployment.env() | variables
-    workers = [deployment.start([*command, "worker", "--concurrency", concurrency], env) for _ in range(count)]
-    deployment.await_workers(known + count * concurrency)
-    return workers
+def add_workers(deployment, *variables, command=OLAI):
+    """One for each dict of `variables`: of a single process, unless they say otherwise."""
+    processes = len(deployment.services.tallies.workers())
+    for own in variables:
+        env = deployment.env(concurrency=1) | own
+        deployment.workers.append(deployment.start([*command, "worker"], env))
+        processes += int(env["OLAI_CONCURRENCY"])
+    deployment.await_workers(processes)
+
+
+def succeeded(job):
+    if job["status"] != "succeeded":
+        raise RuntimeError(f"a job ended {job['status']}: {job['error']}")
+    return job
 
 
 def read_all(client, scans):
-    """Seconds from the first upload until the last job has succeeded."""
+    """Send each scan as a job, wait for each and fetch its result. Returns the seconds that all this took."""
     start = time.perf_counter()
     for job in [client.submit(scan, script="ta") for scan in scans]:
-        if (ended := client.wait(job["id"]))["status"] != "succeeded":
-            raise RuntimeError(f"a job ended {ended['status']}: {ended['error']}")
+        client.download_result(succeeded(client.wait(job["id"]))["id"], io.BytesIO())
     return time.perf_counter() - start
 
 
-def cpu_seconds(process):
-    """Of a process and its descendants, living or ended."""
-    seconds = 0
-    for member in process.family():
-        try:
-            seconds += sum(member.cpu_times()[:4])
-        except psutil.NoSuchProcess:
-            continue
-    return seconds
+def cpu_ms(deployment):
+    """What each part has used so far. A worker's main process is Celery's, and only passes messages on."""
+    parts = {name: server.process.family() for name, server in deployment.servers.items()}
+    families = [worker.family() for worker in deployment.workers]
+    parts |= {
+        "api": deployment.api.family(),
+        "worker main": [main for main, *_ in families],
+        "worker pool": [process for _, *pool in families for process in pool],
+    }
+    used = Counter(caller=1000 * time.process_time())
+    for name, processes in parts.items():
+        for process in processes:
+            with suppress(psutil.NoSuchProcess):
+                used[name] += 1000 * sum(process.cpu_times()[:4])
+    return used

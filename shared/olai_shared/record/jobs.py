@@ -23,7 +23,8 @@ from olai_shared.record.transitions import CHANGE_JOB, JobRow, ending, enqueue, 
 from olai_shared.settings import Settings
 
 CANCELLED = Failure(code="cancelled", detail="the job was cancelled before this page was read")
-SEARCHED = 5_000
+SEARCHED = 2_000
+"""Jobs that one request looks through for a name: so many cost less than the rest of the request."""
 
 _ACCEPT = CHANGE_JOB.where(jobs.c.status == RECEIVING).returning(jobs)
 _BY_ID = select(jobs).where(jobs.c.id == bindparam("job"))
