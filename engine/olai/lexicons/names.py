@@ -25,8 +25,9 @@ _POINT = re.compile(r"(?<=\d)\.0$")
 class Names:
     """Names that differ only in spacing or punctuation are one."""
 
-    def __init__(self, columns: Iterable[list[str]], script: Script) -> None:
-        self.script = script
+    def __init__(self, columns: Iterable[list[str]], script: Script, spelt_like: "Names | None" = None) -> None:
+        """How names in general are spelt is learnt from `spelt_like`, or else from these."""
+        self.script, self._spelt_like = script, spelt_like
         self.texts: list[str] = []
         self.rows: list[list[int]] = []
         """For each name, the rows that hold it."""
@@ -59,6 +60,8 @@ class Names:
 
     @cached_property
     def _habits(self) -> Habits:
+        if self._spelt_like is not None:
+            return self._spelt_like._habits
         return Habits(map(self._glyphs, range(0, len(self), 1 + len(self) // SAMPLE)))
 
     def _split(self, number: int) -> tuple[str, ...]:

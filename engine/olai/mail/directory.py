@@ -2,7 +2,6 @@
 
 import re
 from collections import Counter, defaultdict
-from collections.abc import Iterable
 from dataclasses import dataclass
 from decimal import Decimal
 from functools import cache
@@ -23,21 +22,13 @@ _AREA_TITLE = re.compile(r"district|province|state|taluk|division|region|circle"
 _NO_CODE = re.compile(r"|-+|#?n/?a|null|none|nan", re.IGNORECASE)
 
 
-class Areas(Names):
-    """Districts and the like, which an address may name as well."""
-
-    def __init__(self, columns: Iterable[list[str]], places: Names) -> None:
-        super().__init__(columns, places.script)
-        # A town shares its name with its district, which must not look the rarer for standing in a shorter list.
-        self._habits = places._habits
-
-
 @dataclass(frozen=True)
 class Gazetteer:
     """A directory's names in one script."""
 
     places: Names
-    areas: Areas
+    areas: Names
+    """Districts and the like, which an address may name as well."""
     areas_of: dict[int, list[int]]
     """By row."""
     places_of: dict[int, list[int]]
@@ -85,7 +76,8 @@ class Directory:
         named = [column for column in written if not _AREA_TITLE.search(lexicon.columns[column])]
         naming = lexicon.naming(named or written)
         places = Names(map(lexicon.cells, naming), script)
-        areas = Areas((lexicon.cells(column) for column in written if column not in naming), places)
+        # A town shares its name with its district, which must not look the rarer for standing in a shorter list.
+        areas = Names((lexicon.cells(column) for column in written if column not in naming), script, spelt_like=places)
         return Gazetteer(places, areas, _by_row(areas), _by_row(places))
 
 
