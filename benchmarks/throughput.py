@@ -4,6 +4,7 @@ import argparse
 import gc
 import http.client
 import multiprocessing
+import os
 import statistics
 import tempfile
 import time
@@ -15,6 +16,7 @@ import cv2
 import olai
 from benchmarks.stacks import STACKS, add_workers, cpu_ms, read_all, stack
 from benchmarks.synthetic import a4
+from olai_cli.startup import THREAD_VARIABLES
 
 WARM_UP, IDLE_PAGES = 8, 7
 POLLERS, POLL_SECONDS, BACKLOG = 4, 3, 30
@@ -35,6 +37,7 @@ def _read(path):
 
 def library(paths):
     """Pages a second, and CPU milliseconds a page."""
+    os.environ.update(dict.fromkeys(THREAD_VARIABLES, "1"))
     with multiprocessing.get_context("spawn").Pool(2, _start) as pool:
         pool.map(_read, paths[:WARM_UP], chunksize=1)
         start = time.perf_counter()

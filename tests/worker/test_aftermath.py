@@ -5,10 +5,12 @@ import secrets
 
 from sqlalchemy import select, update
 
+from olai.results import Page
 from olai_shared.record import tables
 from olai_shared.webhooks import tenant_secret
 from tests.support import scans
 from tests.support.processes import eventually, olai
+from tests.support.record import finished
 
 
 def test_a_webhook_is_signed_retried_and_never_redirected(service, receiver):
@@ -40,30 +42,25 @@ def test_a_host_that_was_taken_off_the_list_gets_no_webhook(deploy, receiver):
 
 
 def test_expired_jobs_abandoned_uploads_and_stray_drafts_go_and_the_rest_stays(deploy, stores):
-    deployment = deploy(**stores, retention_days=1, stage_seconds=3, stall_seconds=2)
+    deployment = deploy(**stores, retention_days=1)
     services, jobs = deployment.services, tables.jobs
-    deployment.start_worker()
-    deployment.start_api()
-    client = deployment.client()
-    old, new = (client.wait(client.submit(scans.document(), script="none")["id"], timeout=60)["id"] for _ in range(2))
-    services.files(new).put_draft(1, "stray", b"left by a killed worker")
+    old, new = (finished(services, Page(number=1)) for _ in range(2))
     abandoned, arriving = services.jobs.reserve(), services.jobs.reserve()
-    for job in (abandoned, arriving):
+    for job in (old, new, abandoned, arriving):
         services.files(job).put_scan(io.BytesIO(b"scan"), 4)
-
-    def rows():
-        with services.database.connection() as connection:
-            return set(connection.scalars(select(jobs.c.id)))
-
+    services.files(new).put_draft(1, "stray", b"left by a killed worker")
     with services.database.connection() as connection:
         connection.execute(update(jobs).filter_by(id=old).values(ended_at=jobs.c.ended_at - 86_400))
         connection.execute(update(jobs).where(jobs.c.id.in_([abandoned, new])).values(tidy_at=0))
-    eventually(lambda: rows() == {new, arriving})
+    deployment.start_worker()
+    spared = []
 
-    kept = [key.split("/", 2)[2] for key in deployment.objects()]
-    assert sorted(kept) == [
-        f"{new}/pages/00001.v1.crops",
-        f"{new}/pages/00001.v1.json",
-        f"{new}/scan",
-        f"{arriving}/scan",
-    ]
+    def tidied():
+        """Of each job that is left. A deleted one is spared its wait."""
+        with services.database.connection() as connection:
+            deleted = update(jobs).where(jobs.c.status == tables.DELETED, jobs.c.id.not_in(spared))
+            spared.extend(connection.scalars(deleted.values(tidy_at=0).returning(jobs.c.id)))
+            return dict(connection.execute(select(jobs.c.id, jobs.c.tidy_at.is_(None))).all())
+
+    eventually(lambda: tidied() == {new: True, arriving: False})
+    assert {key.split("/", 2)[2] for key in deployment.objects()} == {f"{new}/scan", f"{arriving}/scan"}

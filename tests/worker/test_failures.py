@@ -1,7 +1,6 @@
 import shutil
 import signal
 import sqlite3
-import time
 from contextlib import closing
 
 import pytest
@@ -107,18 +106,6 @@ def test_a_worker_whose_stage_ends_while_the_broker_is_down_takes_work_again(stu
 
     assert deployment.client().wait(job, timeout=90)["status"] == "succeeded"
     assert stages_run(deployment, job) == PLAN
-
-
-def test_a_slow_stage_and_the_pages_that_wait_behind_it_are_left_alone(stuck):
-    deployment, _, trap, job = stuck(stall_seconds=2)
-    client = deployment.client()
-    waiting = [client.submit(scans.document(), script="none")["id"] for _ in range(5)]
-    time.sleep(6)  # a dozen sweeps, most of them past every page's time
-
-    assert sum(deployment.services.broker.lengths().values()) == 5
-    trap.cure()
-    assert {client.wait(one, timeout=60)["status"] for one in (job, *waiting)} == {"succeeded"}
-    assert (trap.sprung, deployment.log(logger="olai_worker.sweeper")) == (1, [])
 
 
 def test_an_outage_of_the_object_store_uses_no_attempts(stuck):

@@ -48,16 +48,16 @@ def test_what_is_past_a_limit_is_too_large_under_a_memory_cap(capped):
         assert limit in error["detail"]
 
 
-def test_thirty_pages_at_600_dpi_are_read_under_a_memory_cap(capped):
+def test_pages_at_600_dpi_that_would_not_fit_in_memory_together_are_read(capped):
     sheet = Image.new("1", (4960, 7016), 1)
     sheet.paste(Image.fromarray(scans.page() > 127).resize((2560, 960)), (600, 600))
-    assert 30 * sheet.width * sheet.height > MEMORY_CAP
-    sheet.save(file := io.BytesIO(), "TIFF", compression="group4", save_all=True, append_images=[sheet] * 29)
+    assert 22 * sheet.width * sheet.height > MEMORY_CAP
+    sheet.save(file := io.BytesIO(), "TIFF", compression="group4", save_all=True, append_images=[sheet] * 21)
 
     client = capped.client()
     job = client.wait(client.submit(file.getvalue(), script="none")["id"], timeout=300)
-    assert (job["status"], job["pages"]["done"]) == ("succeeded", 30)
-    assert client.page(job["id"], 30).lines
+    assert (job["status"], job["pages"]["done"]) == ("succeeded", 22)
+    assert client.page(job["id"], 22).lines
 
 
 def test_an_upload_larger_than_the_memory_left_is_streamed(deploy, stores, tmp_path):

@@ -17,14 +17,16 @@ def test_higher_priorities_are_read_first(deploy):
 
 
 def test_one_page_is_not_stuck_behind_two_thousand(deploy):
-    deployment = deploy()
-    deployment.start_worker()
+    deployment = deploy(job_window=4)
+    opener = deployment.start_worker("--queues", "split")
     deployment.start_api()
-    client = deployment.client()
-    blank = np.full((16, 16), 255, np.uint8)
+    client, blank = deployment.client(), np.full((16, 16), 255, np.uint8)
     book = client.submit(scans.encode(*[blank] * 2000, format="PDF"), script="none")["id"]
-    before = eventually(lambda: client.job(book)["pages"]["done"])
+    eventually(lambda: deployment.log(job=book, message="stage finished"))
+    opener.kill()
+    letter = client.submit(scans.document(), script="none")["id"]
+    deployment.start_worker()
 
-    letter = client.wait(client.submit(scans.document(), script="none")["id"], timeout=90)
-    assert letter["status"] == "succeeded"
-    assert client.job(book)["pages"]["done"] - before < 200
+    eventually(lambda: deployment.log(job=letter, stage="recognize"))
+    ended = [line["job"] for line in deployment.log(stage="recognize", message="stage finished")]
+    assert ended.index(letter) <= 2 * 4

@@ -1,6 +1,5 @@
 """The Celery application, set up by the environment: one thin task a stage."""
 
-import gc
 from functools import cache
 from typing import Any
 
@@ -79,4 +78,3 @@ def _set_up_logging(**_: Any) -> None:
 def _start_process(**_: Any) -> None:
     cv2.setNumThreads(1)
     start_chores(_runner())
-    gc.freeze()  # or each full collection would walk through all of Celery and SQLAlchemy
