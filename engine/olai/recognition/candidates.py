@@ -65,12 +65,10 @@ def list_candidates(offers: Offers, outputs: Floats, alphabet: Alphabet, depth: 
     order = np.lexsort((-evidence[rows, columns], rows))
     order = order[np.arange(len(rows)) - np.searchsorted(rows, rows) < LABELS]
     rows, columns = rows[order], columns[order]
-    labels, found = ["", *alphabet.labels], evidence[rows, columns]
-    numbers = np.column_stack((found + offers.scores[rows], _legibility(outputs)[rows], (found - least[rows]) / depth))
-    return [
-        Candidate(*run, labels[column], *figures)
-        for run, column, figures in zip(offers.runs[rows].tolist(), columns.tolist(), numbers.tolist(), strict=True)
-    ]
+    labels, found = np.array(["", *alphabet.labels], object), evidence[rows, columns]
+    scores, promises = found + offers.scores[rows], (found - least[rows]) / depth
+    fields = (*offers.runs[rows].T, labels[columns], scores, _legibility(outputs)[rows], promises)
+    return list(map(Candidate._make, zip(*(field.tolist() for field in fields), strict=True)))
 
 
 def _in_doubt(offers: Offers, known: NDArray[np.bool_], outputs: Floats) -> NDArray[np.bool_]:
