@@ -65,9 +65,8 @@ def list_candidates(offers: Offers, outputs: Floats, alphabet: Alphabet, depth: 
     order = np.lexsort((-evidence[rows, columns], rows))
     order = order[np.arange(len(rows)) - np.searchsorted(rows, rows) < LABELS]
     rows, columns = rows[order], columns[order]
-    labels, found = np.array(["", *alphabet.labels], object), evidence[rows, columns]
-    scores, promises = found + offers.scores[rows], (found - least[rows]) / depth
-    fields = (*offers.runs[rows].T, labels[columns], scores, _legibility(outputs)[rows], promises)
+    labels, scores = np.array(["", *alphabet.labels], object), evidence[rows, columns] + offers.scores[rows]
+    fields = (*offers.runs[rows].T, labels[columns], scores, _legibility(outputs)[rows])
     return list(map(Candidate._make, zip(*(field.tolist() for field in fields), strict=True)))
 
 

@@ -25,8 +25,6 @@ class Candidate(NamedTuple):
     """The ink's evidence, as a log."""
     legibility: float
     """The probability that this run is any glyph at all."""
-    promise: float = 1.0
-    """From 1 on the best path that the ink alone would take, down to 0 where it is hardly worth a try."""
 
 
 Arc = tuple["Node", float, Candidate | None]
@@ -68,7 +66,7 @@ class Trellis:
 def search(candidates: list[Candidate], spaces: list[float], language: Language) -> Trellis:
     """`spaces` has the log odds of a space at each joint; some candidates must lead from the first to the last."""
     leaving: dict[int, list[Candidate]] = defaultdict(list)
-    for candidate in sorted(candidates, key=attrgetter("promise"), reverse=True):
+    for candidate in candidates:
         leaving[candidate.start].append(candidate)
     joints: dict[int, _Joint] = defaultdict(_Joint)
     joints[0].between.score = 0.0
@@ -81,19 +79,15 @@ def search(candidates: list[Candidate], spaces: list[float], language: Language)
                 here.add(START, (node, space + language.end(node.state), None))
         nodes += [*within, here.between]
         onward = [(node, no_space) for node in within] + [(here.between, 0.0)]
-        best = max(node.score + cost for node, cost in onward)
+        floor = max(node.score + cost for node, cost in onward) - BEAM_DEPTH
         for node, cost in onward:
-            # The further a node lags, the more a candidate must promise.
-            lag = (best - node.score - cost) / BEAM_DEPTH
-            may_be_lone = node.state == START and spaces[joint] > SURE
-            for candidate in leaving[joint]:
-                if not candidate.promise > lag:
-                    break
-                label, there = candidate.label, joints[candidate.stop]
-                state, score = language.step(node.state, label) if label else (node.state, 0.0)
-                there.add(state, (node, cost + score + candidate.score, candidate))
-                if may_be_lone and label and spaces[candidate.stop] > SURE:
-                    there.add(START, (node, candidate.score + LONE_GLYPH, candidate))
+            if node.score + cost > floor:
+                for candidate in leaving[joint]:
+                    label, there = candidate.label, joints[candidate.stop]
+                    state, score = language.step(node.state, label) if label else (node.state, 0.0)
+                    there.add(state, (node, cost + score + candidate.score, candidate))
+                    if label and node.state == START and min(spaces[joint], spaces[candidate.stop]) > SURE:
+                        there.add(START, (node, candidate.score + LONE_GLYPH, candidate))
     return Trellis([node for node in nodes if node.score > -math.inf])
 
 

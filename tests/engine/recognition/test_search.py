@@ -86,14 +86,6 @@ def test_two_cuts_that_say_the_same_add_up():
     assert (word.text, word.confidence) == ("12", pytest.approx(0.75, abs=0.02))
 
 
-def test_an_unpromising_glyph_is_tried_only_after_the_best_state():
-    first = lattice({"க": 0.9, "ப": 0.1})
-    trellis = search(
-        [*first, Candidate(1, 2, "ா", 0, 1), Candidate(1, 2, "ம", -1, 1, 0.1)], [20, -20, 20], Syllable(TAMIL)
-    )
-    assert {node.state for node in trellis.nodes if len(node.state) == 2} == {("க", "ா"), ("ப", "ா"), ("க", "ம")}
-
-
 def test_two_kombus_are_one_glyph():
     script = SCRIPTS["ml"]
     (word,) = read(lattice({"െ": 1}, {"െ": 1}, {"ക": 1}), Syllable(script), script=script)
