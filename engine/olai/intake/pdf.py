@@ -21,6 +21,8 @@ DRAWN_SCALE = 300 / 72
 SCAN_COVER = 0.5
 """The share of a page that its pictures cover when it is a scan."""
 TAIL_BYTES = 1 << 16
+REOPEN_PIXELS = 100_000_000
+"""PDFium keeps the bytes of every picture that it has read, so the file is opened afresh after about so many."""
 _PDFIUM = threading.RLock()
 """PDFium allows one caller at a time in a process, even on different documents."""
 
@@ -28,6 +30,7 @@ _PDFIUM = threading.RLock()
 class PdfScan(Scan):
     def __init__(self, file: BinaryIO, limits: Limits) -> None:
         super().__init__(limits)
+        self._file, self._pixels_read = file, 0
         self._warnings = () if _is_whole(file) else (DAMAGE_WARNING,)
         with _PDFIUM:
             self._document = _open(file)
@@ -40,14 +43,21 @@ class PdfScan(Scan):
         with _PDFIUM:
             self._document.close()
 
+    def _page(self, number: int) -> pdfium.PdfPage:
+        if self._pixels_read > REOPEN_PIXELS:
+            stale, self._document, self._pixels_read = self._document, _open(self._file), 0
+            stale.close()
+        return self._document[number - 1]
+
     def _decode(self, number: int) -> Draft:
-        with _PDFIUM, closing(self._document[number - 1]) as page:
+        with _PDFIUM, closing(self._page(number)) as page:
             pictures = list(page.get_objects([raw.FPDF_PAGEOBJ_IMAGE]))
             for picture in pictures:
                 across, down = picture.get_px_size()
                 check_size(across, down, self._limits)
             width, height = _size(page, pictures)
             check_size(width, height, self._limits)
+            self._pixels_read += width * height
             pixels = _render(page, width, height, grey=bool(pictures) and all(map(_is_grey, pictures)))
             if pixels.min() == pixels.max():
                 # PDFium leaves out a picture that it cannot decode without a word; asked for it alone, it objects.

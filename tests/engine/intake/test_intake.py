@@ -231,6 +231,13 @@ def test_a_first_page_that_cannot_be_decoded_fails_alone():
     assert [page.error for page in others] == [None, None]
 
 
+def test_a_long_pdf_gives_the_same_pages_though_it_is_opened_afresh(monkeypatch):
+    file = saved(PAGE, "PDF", [COLOUR, BILEVEL])
+    expected = [draft.image for draft in drafts(file)]
+    monkeypatch.setattr("olai.intake.pdf.REOPEN_PIXELS", 0)
+    assert all(np.array_equal(draft.image, image) for draft, image in zip(drafts(file), expected, strict=True))
+
+
 def test_a_pdf_page_whose_picture_is_ruined_is_not_taken_for_blank():
     first, second = drafts(saved(PAGE, "PDF", [PAGE]).replace(b"\xff\xc0", b"\xff\xda", 1))
     assert first == "damaged_file"
