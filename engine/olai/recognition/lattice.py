@@ -23,8 +23,10 @@ from olai.resources import Resources
 if TYPE_CHECKING:
     from olai.options import Charset, Options
 
-GLANCE_PIECES, SAMPLE_PIECES, SAMPLE_STRIPS = 24, 90, 24
-"""The script is judged on the longest strips: at a glance, and if that leaves doubt, on about so many pieces."""
+GLANCE_PIECES, SAMPLE_PIECES = 24, 90
+"""The script is judged at a glance, and if that leaves doubt, on about so many pieces."""
+SAMPLE_STRIPS, STRIP_PIECES = 24, 12
+"""They come a few at a time from all over the page, so that a printed heading or a stamp cannot decide."""
 DECISIVE = 15.0
 """A script whose log score trails by this much at a glance is out."""
 NEVER = -1e3
@@ -94,19 +96,20 @@ def _reader(model: Model, charset: "Charset", one_character: bool) -> Reader:
 
 def _best_reader(readers: list[Reader], strips: list[Strip]) -> Reader:
     """The script whose model finds the best path through a sample of the writing."""
-    longest = sorted(strips, key=lambda strip: -strip.glyph_ends[-1])[:SAMPLE_STRIPS]
-    if sum(strip.glyph_ends[-1] for strip in longest) > 2 * GLANCE_PIECES:
-        scores = _scores(readers, longest, GLANCE_PIECES)
+    # Steps of the golden ratio spread any number of first choices evenly.
+    spread = [strips[index] for index in np.argsort(np.arange(1, len(strips) + 1) * 0.618034 % 1)[:SAMPLE_STRIPS]]
+    if sum(strip.glyph_ends[-1] for strip in spread) > 2 * GLANCE_PIECES:
+        scores = _scores(readers, spread, GLANCE_PIECES)
         readers = [reader for reader, score in zip(readers, scores, strict=True) if score > max(scores) - DECISIVE]
-    return readers[np.argmax(_scores(readers, longest, SAMPLE_PIECES))] if len(readers) > 1 else readers[0]
+    return readers[np.argmax(_scores(readers, spread, SAMPLE_PIECES))] if len(readers) > 1 else readers[0]
 
 
 def _scores(readers: list[Reader], strips: list[Strip], pieces: int) -> list[float]:
-    """Of each reader's best path through about so many of the first pieces."""
+    """Of each reader's best path through the beginnings of the first strips, about so many pieces in all."""
     sample = []
-    for strip in strips:
+    for index, strip in enumerate(strips):
         if pieces > 0:
-            sample.append(_beginning(strip, pieces))
+            sample.append(_beginning(strip, max(pieces // (len(strips) - index), STRIP_PIECES)))
             pieces -= sample[-1].glyph_ends[-1]
     return [sum(reader.read(strip).score for strip in sample) for reader in readers]
 

@@ -23,6 +23,15 @@ def test_each_sample_is_read_and_its_script_found(script):
     assert page.text == sample_page(script)[0].text
 
 
+@pytest.mark.parametrize("script", ["ta", "ml"])
+def test_a_long_printed_heading_does_not_decide_the_script(script):
+    letter = cv2.imread(str(SAMPLES / f"{script}.png"), cv2.IMREAD_GRAYSCALE)
+    page = cv2.copyMakeBorder(letter, 90, 0, 0, 900, cv2.BORDER_CONSTANT, value=int(np.median(letter)))
+    heading = "Municipal Administration and Water Supply Department, Annual Statement"
+    cv2.putText(page, heading, (40, 70), cv2.FONT_HERSHEY_SIMPLEX, 1.6, 30, 2)
+    assert olai.read(page).pages[0].script == script
+
+
 @pytest.mark.parametrize("script", SCRIPTS)
 def test_each_model_is_small_and_knows_every_glyph(script):
     assert model_of(script, None).header.labels == list(SCRIPTS[script].glyphs)
