@@ -36,7 +36,7 @@ class _Spool:
 
     def __iter__(self) -> Iterator[Page]:
         self.file.seek(0)
-        return map(Page.model_validate_json, self.file)
+        yield from map(Page.model_validate_json, self.file)
 
 
 @dataclass(frozen=True)
