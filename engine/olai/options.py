@@ -21,12 +21,12 @@ class Options(BaseModel):
 
     script: str = Field(default="auto", json_schema_extra={"enum": [*CHOICES["script"]]})
     """The script of the writing; `auto` picks one for each page, `none` segments without labels."""
-    layout: str = Field(default="text", json_schema_extra={"enum": [*LAYOUTS]})
+    layout: str = Field(default="text", json_schema_extra={"enum": [*CHOICES["layout"]]})
     """`text` is a page, a line or a word; `character` one letter or syllable; `grid` a ruled sheet; `form` needs a
     template; `envelope` reads the address alone, and routes it."""
     charset: Charset = "any"
     """What the writing is known to be made of."""
-    recipe: str = Field(default="default", json_schema_extra={"enum": [*RECIPES]})
+    recipe: str = Field(default="default", json_schema_extra={"enum": [*CHOICES["recipe"]]})
     """A named choice of methods."""
     methods: dict[str, str] = {}
     """The method of single stages, over the recipe's. Naming one for `thin` adds that stage."""
