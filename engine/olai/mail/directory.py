@@ -12,6 +12,7 @@ from olai.lexicons import Lexicon
 from olai.lexicons.names import Names
 from olai.results import Route
 from olai.scripts import Script
+from olai.tables import plain_digits
 
 LENGTHS = (5, 6)
 """Of a postcode in Sri Lanka, and in India."""
@@ -121,4 +122,4 @@ def _digits(cell: str) -> str:
     if re.fullmatch(r"\d(\.\d+)?e\+?0?[2-5]", cell, re.IGNORECASE):
         cell = f"{Decimal(cell):f}"
     whole = re.fullmatch(r"'?(\d+(?:[\s,.'-]+\d{2,3})*?)(?:[.,]00?)?", cell)
-    return "".join(str(int(digit)) for digit in whole[1] if digit.isdecimal()) if whole else ""
+    return plain_digits(re.sub(r"\D", "", whole[1])) if whole else ""
