@@ -62,8 +62,8 @@ def _owners(strip: Strip, glyphs: list[ReadGlyph]) -> NDArray[np.uint16]:
     owners = of_piece.take(strip.pieces)
     for number, glyph in enumerate(glyphs, 1):
         if glyph.rows:
-            pieces = strip.pieces[slice(*glyph.rows)]
-            owners[slice(*glyph.rows)][(pieces > glyph.start) & (pieces <= glyph.stop)] = number
+            rows = slice(*glyph.rows)
+            owners[rows][strip.ink(glyph.start, glyph.stop)[rows]] = number
     return owners
 
 

@@ -35,7 +35,7 @@ def closed_up(strip: Strip, cell_pieces: list[int]) -> Strip:
             x += LINE if cells else 0
             continue
         start = stop - count
-        own = Patch(0, 0, (strip.pieces > start) & (strip.pieces <= stop)).trimmed()
+        own = Patch(0, 0, strip.ink(start, stop)).trimmed()
         pieces = np.where(own.mask, strip.pieces[own.box.window] - start, 0).astype(np.uint16)
         ends = [end - start for end in strip.glyph_ends if start < end <= stop]
         # A comb may go on in a second row.

@@ -24,7 +24,7 @@ def parted(reading: Reading, strips: list[Strip]) -> Reading:
 
 def _parts(glyph: ReadGlyph, strip: Strip) -> list[ReadGlyph]:
     def height(start: int, stop: int) -> int:
-        return int(np.count_nonzero(((strip.pieces > start) & (strip.pieces <= stop)).any(axis=1)))
+        return int(np.count_nonzero(strip.ink(start, stop).any(axis=1)))
 
     cuts = [end for end in strip.glyph_ends if glyph.start < end < glyph.stop]
     runs = list(pairwise([glyph.start, *cuts, glyph.stop]))

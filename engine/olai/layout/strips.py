@@ -6,7 +6,7 @@ from typing import Self
 import numpy as np
 from numpy.typing import NDArray
 
-from olai.geometry import Box, Patch
+from olai.geometry import Box, Mask, Patch
 
 
 @dataclass(frozen=True)
@@ -30,6 +30,10 @@ class Strip:
         for number, glyph in enumerate(glyphs, 1):
             pieces[glyph.box._replace(x=glyph.x - box.x, y=glyph.y - box.y).window][glyph.mask] = number
         return cls(box.x, box.y, pieces, list(range(1, len(glyphs) + 1)), fixed=True)
+
+    def ink(self, start: int, stop: int) -> Mask:
+        """Of the run of pieces between two joints."""
+        return (self.pieces > start) & (self.pieces <= stop)
 
 
 @dataclass(frozen=True)

@@ -48,8 +48,7 @@ class _Case:
         self._strip, self._in_line, self._alone = strip, dict(guesses(glyph)), list[dict[str, float]]()
 
     def cut_out(self) -> Strip:
-        pieces = self._strip.pieces
-        return Strip.of_glyphs([Patch(0, 0, (pieces > self.verdict.start) & (pieces <= self.verdict.stop)).trimmed()])
+        return Strip.of_glyphs([Patch(0, 0, self._strip.ink(self.verdict.start, self.verdict.stop)).trimmed()])
 
     def hear(self, words: list[ReadWord]) -> None:
         if not words:

@@ -22,7 +22,7 @@ def part_fusions(words: list[ReadWord], strip: Strip, script: Script) -> list[Re
         if glyph.label not in pairs:
             return [glyph]
         letter, sign = pairs[glyph.label]
-        row = _parting_row((strip.pieces > glyph.start) & (strip.pieces <= glyph.stop))
+        row = _parting_row(strip.ink(glyph.start, glyph.stop))
         others = [(pairs[label][0], confidence) for label, confidence in glyph.alternatives if label in pairs]
         return [
             replace(glyph, label=letter, alternatives=others, rows=(row, len(strip.pieces)) if row else None),

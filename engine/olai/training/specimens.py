@@ -52,7 +52,7 @@ class Specimen:
         labels, strip = script.to_glyphs(self.label), cut_line(Patch(0, 0, self.ink()))
         if len(strip.glyph_ends) != len(labels):
             return []
-        masks = ((strip.pieces > start) & (strip.pieces <= stop) for start, stop in pairwise([0, *strip.glyph_ends]))
+        masks = (strip.ink(start, stop) for start, stop in pairwise([0, *strip.glyph_ends]))
         pictures = (np.pad(~Patch(0, 0, mask).trimmed().mask, 4, constant_values=True) for mask in masks)
         return [
             Specimen(picture * np.uint8(255), label, self.source, self.writer)

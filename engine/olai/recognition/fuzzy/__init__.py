@@ -54,7 +54,7 @@ def _load(path: Path, _modified: int) -> Prototypes:
 
 
 def _glyph(strip: Strip, glyph: ReadGlyph, prototypes: Prototypes) -> ReadGlyph:
-    memberships = prototypes.memberships(describe((strip.pieces > glyph.start) & (strip.pieces <= glyph.stop)))
+    memberships = prototypes.memberships(describe(strip.ink(glyph.start, glyph.stop)))
     guesses: dict[str, float] = {}
     for index in np.argsort(-memberships, kind="stable"):
         guesses.setdefault(prototypes.labels[index], float(memberships[index]))
