@@ -12,11 +12,11 @@ import numpy as np
 
 from olai.geometry import Pixels
 from olai.scripts import SCRIPTS, Script
-from olai.training.chance import Chance
 from olai.training.fonts import Font
 from olai.training.hand import Hand
 from olai.training.inking import trace_pen
 from olai.training.repertoire import Repertoire
+from olai.training.rng import Rng
 from olai.training.strokes import Strokes
 
 SAMPLES = Path(__file__).resolve().parents[1] / "samples"
@@ -40,13 +40,13 @@ class TidyFont(Font):
 
 
 def draw(script: Script, text: str, fonts: Path) -> Pixels:
-    chance, font = Chance(1), TidyFont(fonts / script.code / FONTS[script.code], script)
+    rng, font = Rng(1), TidyFont(fonts / script.code / FONTS[script.code], script)
     repertoire = Repertoire(script, [font], [TidyFont(fonts / "latin" / "patrick-hand.woff", None)], [])
     neat = {"pen": 0.11, "width": 1.05, "reach": 1.1, "slant": 0.08, "letter_gap": 0.24 * font.fineness, "space": 1.3}
-    hand = replace(Hand.imagine(repertoire, chance), **neat, unsteadiness=0.35, linking=0)
+    hand = replace(Hand.imagine(repertoire, rng), **neat, unsteadiness=0.35, linking=0)
     lines = ([script.to_glyphs(word) for word in line.split()] for line in text.splitlines())
     points = np.concatenate(
-        [hand.write(words, repertoire, chance).points + 1j * LEADING * n for n, words in enumerate(lines)]
+        [hand.write(words, repertoire, rng).points + 1j * LEADING * n for n, words in enumerate(lines)]
     )
 
     size = BODY * OVERSAMPLING

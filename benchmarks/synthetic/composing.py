@@ -21,7 +21,7 @@ from olai.geometry import Patch, warp
 from olai.scripts import SCRIPTS
 from olai.training.corpus import HELD_OUT
 from olai.training.fonts import Font
-from olai.training.specimens import hold_out, load_set
+from olai.training.samples import hold_out, load_set
 
 SETS = {
     "ta": ["uthcd"],
@@ -70,20 +70,20 @@ class Glyphs:
         self._data, self._split, self._pools = Path(data), split, {}
 
     def pool(self, script):
-        """Specimens by label."""
+        """Samples by label."""
         if script not in self._pools:
             fresh, seen = defaultdict(list), defaultdict(list)
             for name in SETS[script]:
-                specimens = load_set(self._data / "glyphs" / script / f"{name}.npz", self._split)
-                taught, held = hold_out(specimens, HELD_OUT) if self._split == "train" else ([], specimens)
+                samples = load_set(self._data / "glyphs" / script / f"{name}.npz", self._split)
+                taught, held = hold_out(samples, HELD_OUT) if self._split == "train" else ([], samples)
                 for pool, part in ((seen, taught), (fresh, held)):
-                    for specimen in part:
-                        pool[specimen.label].append(specimen)
+                    for sample in part:
+                        pool[sample.label].append(sample)
             self._pools[script] = seen | fresh
         return self._pools[script]
 
     def units(self, word, script):
-        """The labels of the specimens that spell a word, left to right; None if some are lacking."""
+        """The labels of the samples that spell a word, left to right; None if some are lacking."""
         labels = syllables(word, script) if script == "si" else SCRIPTS[script].to_glyphs(word)
         known = self.pool(script)
         drawn = (
@@ -142,24 +142,24 @@ class Writer:
         return line[:, left : left + width]
 
     def _glyph(self, label, unit):
-        """One specimen as ink cover, and its left and top in body heights from where the pen stands."""
+        """One sample as ink cover, and its left and top in body heights from where the pen stands."""
         latin = label in self.glyphs.pool("latin")
         pool = self.glyphs.pool("latin" if latin else self.script)[label]
-        specimen = pool[self.rng.integers(len(pool))]
+        sample = pool[self.rng.integers(len(pool))]
         size, drop = self.rng.uniform(0.9, 1.1), self.rng.normal(0, 0.05)
         if latin:
-            tight = specimen.darkness()[Patch(0, 0, specimen.darkness() > 30).trimmed().box.window]
+            tight = sample.darkness()[Patch(0, 0, sample.darkness() > 30).trimmed().box.window]
             scale = size * DIGIT_HEIGHT * unit / max(tight.shape)
             return cv2.resize(tight, None, fx=scale, fy=scale), 0, drop - size * DIGIT_HEIGHT
-        corner, extent = self._place(label, specimen)
-        return self._redrawn(specimen.strokes, size * extent * unit, unit), corner.real, corner.imag + drop
+        corner, extent = self._place(label, sample)
+        return self._redrawn(sample.strokes, size * extent * unit, unit), corner.real, corner.imag + drop
 
-    def _place(self, label, specimen):
+    def _place(self, label, sample):
         """The top left corner and the size that the font gives it; a set that has kept its proportions keeps them."""
         drawn = [skeletons(self.script).strokes(shape) for shape in _shapes(label, self.script)]
         top, bottom = min(d.corner.imag for d in drawn), max((d.corner + d.size).imag for d in drawn)
-        own = specimen.strokes.size
-        width = drawn[0].size.real if specimen.stretched else (bottom - top) * own.real / max(own.imag, 1)
+        own = sample.strokes.size
+        width = drawn[0].size.real if sample.stretched else (bottom - top) * own.real / max(own.imag, 1)
         return complex(min(drawn[0].corner.real, 0), top), complex(min(width, 3.5 * len(drawn)), bottom - top)
 
     def _redrawn(self, strokes, extent, unit):

@@ -48,13 +48,13 @@ def train(
         raise typer.Exit(1)
     from olai.labelled import read_labelled
     from olai.recognition.model import model_of
-    from olai.training.tuning import Course
+    from olai.training.tuning import TuningSet
 
     _require_writable(out)
     options = _options(script, "character", None)
-    course = Course.of(read_labelled(folder), model_of(script, model))
-    say(f"Training on {len(course.taught)} crops; {len(course.held_out)} are held out.")
-    before = _evaluate(course.held_out, options, model)
+    dataset = TuningSet.of(read_labelled(folder), model_of(script, model))
+    say(f"Training on {len(dataset.taught)} crops; {len(dataset.held_out)} are held out.")
+    before = _evaluate(dataset.held_out, options, model)
     steps = steps or (SCRATCH_STEPS if from_scratch else TUNING_STEPS)
     with progress_bar() as bar:
         task = bar.add_task("Training", total=steps)
@@ -64,11 +64,11 @@ def train(
             if bar.disable and (done := int(bar.tasks[0].completed)) % 50 == 0:
                 say(f"step {done} of {steps}: {accuracy:.0%} right")
 
-        course.train(out, steps, from_scratch=from_scratch, seed=seed, advance=advance)
+        dataset.train(out, steps, from_scratch=from_scratch, seed=seed, advance=advance)
     say(f"Wrote {out}")
-    if course.held_out:
+    if dataset.held_out:
         print(f"accuracy before       {before.accuracy:.2%}")
-        _print(_evaluate(course.held_out, options, out))
+        _print(_evaluate(dataset.held_out, options, out))
 
 
 def evaluate(

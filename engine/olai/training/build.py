@@ -19,15 +19,15 @@ from torch.utils.data import DataLoader, IterableDataset
 from olai.recognition.model import SHIPPED
 from olai.scripts import SCRIPTS
 from olai.training.calibration import calibrated_header, doubts
-from olai.training.chance import Chance
 from olai.training.corpus import Corpus
 from olai.training.examples import JUNK, STRAY_LABEL
 from olai.training.fitting import Batch, fit
-from olai.training.lessons import Lessons
 from olai.training.network import Network
-from olai.training.primer import Primer
-from olai.training.specimens import Specimen
+from olai.training.rng import Rng
+from olai.training.sampler import Sampler
+from olai.training.samples import GlyphSample
 from olai.training.storage import write_model
+from olai.training.stroke_font import StrokeFont
 
 BATCH = 256
 SHARED_STEPS, OWN_STEPS = 5000, 3500
@@ -54,10 +54,10 @@ class Builder:
             network.load_state_dict(weights)
         if done >= len(rates):
             return
-        chance = Chance(self.seed + len(rates) + done)
+        rng = Rng(self.seed + len(rates) + done)
         # A network that has learnt the easy samples gains most from the others.
-        hard = doubts(network, name, self.corpora[name].samples, chance) if name in self.corpora else None
-        stream = _Stream([self._lessons(self.corpora, script, chance, hard) for script in scripts])
+        hard = doubts(network, name, self.corpora[name].pictures, rng) if name in self.corpora else None
+        stream = _Stream([self._sampler(self.corpora, script, rng, hard) for script in scripts])
         # A second process makes the examples, in the order that the seed decides.
         batches = DataLoader(stream, batch_size=None, num_workers=1, collate_fn=dict, prefetch_factor=60)
         recent = []
@@ -70,29 +70,29 @@ class Builder:
                 recent.clear()
 
     def write(self, network: Network, script: str, path: Path) -> None:
-        chance = Chance(self.seed)
-        lessons = self._lessons(self.corpora, script, chance)
-        taught = Counter(glyph.label for glyph in lessons.take(12_000).glyphs)
-        header = calibrated_header(network, script, taught, self._lessons(self.held_out, script, chance).take(3000))
+        rng = Rng(self.seed)
+        sampler = self._sampler(self.corpora, script, rng)
+        taught = Counter(glyph.label for glyph in sampler.take(12_000).glyphs)
+        header = calibrated_header(network, script, taught, self._sampler(self.held_out, script, rng).take(3000))
         corpus = self.corpora[script]
-        write_model(path, network, header, corpus.ngram(), Primer.of(corpus.repertoire), lessons.take(512))
+        write_model(path, network, header, corpus.ngram(), StrokeFont.of(corpus.repertoire), sampler.take(512))
         log.info("wrote %s, temperature %s", path, header.temperature)
 
     @staticmethod
-    def _lessons(
-        corpora: Mapping[str, Corpus], script: str, chance: Chance, hard: Mapping[Specimen, float] | None = None
-    ) -> Lessons:
+    def _sampler(
+        corpora: Mapping[str, Corpus], script: str, rng: Rng, hard: Mapping[GlyphSample, float] | None = None
+    ) -> Sampler:
         others = [corpus for code, corpus in corpora.items() if code != script]
-        return Lessons(corpora[script], others, chance, doubts=hard)
+        return Sampler(corpora[script], others, rng, doubts=hard)
 
 
 class _Stream(IterableDataset[Batch]):
-    def __init__(self, lessons: list[Lessons]) -> None:
-        self._lessons = lessons
+    def __init__(self, samplers: list[Sampler]) -> None:
+        self._samplers = samplers
 
     def __iter__(self) -> Iterator[Batch]:
         while True:
-            yield {lessons.script.code: lessons.take(BATCH // len(self._lessons)) for lessons in self._lessons}
+            yield {sampler.script.code: sampler.take(BATCH // len(self._samplers)) for sampler in self._samplers}
 
 
 def main() -> None:

@@ -9,11 +9,11 @@ from torch import Tensor
 from torch.nn import functional
 
 from olai.recognition.model import FIRST_LABEL, Header
-from olai.training.chance import Chance
 from olai.training.examples import Examples, GlyphExample, lone_example
 from olai.training.inking import distort
 from olai.training.network import Network
-from olai.training.specimens import Specimen
+from olai.training.rng import Rng
+from olai.training.samples import GlyphSample
 
 TEMPERATURES = np.geomspace(0.5, 2, 41).tolist()
 
@@ -29,10 +29,10 @@ def calibrated_header(network: Network, script: str, taught: Counter[str], held_
     return Header(script=script, labels=own, log_priors=log_priors, temperature=round(temperature, 3))
 
 
-def doubts(network: Network, script: str, specimens: Sequence[Specimen], chance: Chance) -> dict[Specimen, float]:
+def doubts(network: Network, script: str, samples: Sequence[GlyphSample], rng: Rng) -> dict[GlyphSample, float]:
     """The probability that the network gives to wrong labels for each sample, and for others of the same label."""
-    known = [specimen for specimen in specimens if specimen.label in network.head(script).rows]
-    examples = [lone_example(distort(specimen, chance), specimen.label) for specimen in known]
+    known = [sample for sample in samples if sample.label in network.head(script).rows]
+    examples = [lone_example(distort(sample, rng), sample.label) for sample in known]
     logits, targets = _answers(network, script, examples)
     own = 1 - torch.exp(-functional.cross_entropy(logits, targets, reduction="none"))
     of_label = torch.bincount(targets, own) / torch.bincount(targets)

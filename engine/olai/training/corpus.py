@@ -6,10 +6,10 @@ from pathlib import Path
 from olai.recognition.language import spell
 from olai.recognition.ngram import NGram
 from olai.scripts import Script
-from olai.training.chance import Chance
 from olai.training.fonts import load_fonts
 from olai.training.repertoire import Repertoire
-from olai.training.specimens import Specimen, hold_out, load_set, single_glyphs
+from olai.training.rng import Rng
+from olai.training.samples import GlyphSample, hold_out, load_set, single_glyphs
 from olai.training.texts import Texts, read_words
 
 UNUSED_SETS = {"inscriptions"}
@@ -22,17 +22,17 @@ COMMON_WORDS = 12_000
 @dataclass(frozen=True)
 class Corpus:
     script: Script
-    specimens: list[Specimen]
+    samples: list[GlyphSample]
     """Single glyphs and whole syllables, as they were collected."""
-    glyphs: list[Specimen]
+    glyphs: list[GlyphSample]
     """Single glyphs only, with those cut out of syllables."""
     repertoire: Repertoire
     texts: Texts
 
     @property
-    def samples(self) -> list[Specimen]:
+    def pictures(self) -> list[GlyphSample]:
         """Every real picture, once."""
-        return list(dict.fromkeys(self.specimens + self.glyphs))
+        return list(dict.fromkeys(self.samples + self.glyphs))
 
     @classmethod
     def load(cls, script: Script, data: Path, fonts: Path) -> tuple["Corpus", "Corpus"]:
@@ -43,18 +43,18 @@ class Corpus:
         own, latin = load_fonts(fonts / script.code, script), load_fonts(fonts / "latin", None)
 
         def part(held: bool) -> Corpus:
-            specimens = [specimen for halves in sets for specimen in halves[held]]
-            glyphs = single_glyphs(specimens, script)
+            samples = [sample for halves in sets for sample in halves[held]]
+            glyphs = single_glyphs(samples, script)
             texts = Texts(script, [word for rank, word in enumerate(words, 1) if (rank % HELD_OUT == 0) == held])
-            return cls(script, specimens, glyphs, Repertoire(script, own, latin, glyphs), texts)
+            return cls(script, samples, glyphs, Repertoire(script, own, latin, glyphs), texts)
 
         return part(held=False), part(held=True)
 
     def ngram(self) -> NGram:
         """Common words count more, but far less so than in running text: names resemble rare words."""
-        chance, words = Chance(0), self.texts.words
+        rng, words = Rng(0), self.texts.words
         counts = (max(round((COMMON_WORDS / (rank + 30)) ** 0.6), 1) for rank in range(len(words)))
-        tokens = [self.texts.punctuate(word, chance) for word, n in zip(words, counts, strict=True) for _ in range(n)]
-        tokens += [self.texts.number(chance) for _ in range(len(words) // 25)]
+        tokens = [self.texts.punctuate(word, rng) for word, n in zip(words, counts, strict=True) for _ in range(n)]
+        tokens += [self.texts.number(rng) for _ in range(len(words) // 25)]
         spellings = {label: spell(self.script, label) for label in self.script.glyphs}
         return NGram.train("".join(spellings[label] for label in token) for token in tokens)

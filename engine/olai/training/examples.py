@@ -15,11 +15,11 @@ from olai.layout.extents import Extents, measure_pieces
 from olai.layout.pieces import cut_line
 from olai.recognition.features import Floats, Runs, describe_joints, describe_runs, lone_geometry, picture
 from olai.scripts import Script
-from olai.training.chance import Chance
 from olai.training.hand import Hand, Writing
 from olai.training.inking import dust, litter, scan, trace_pen
 from olai.training.repertoire import Repertoire
-from olai.training.specimens import Specimen
+from olai.training.rng import Rng
+from olai.training.samples import GlyphSample
 from olai.training.truth import Truth, find_truth
 
 JUNK, STRAY_LABEL = "<not a glyph>", "<stray ink>"
@@ -53,71 +53,71 @@ def lone_example(ink: Mask, label: str) -> GlyphExample:
     return GlyphExample(picture(ink), lone_geometry(ink), label)
 
 
-def draw_specimens(
-    specimens: Sequence[Specimen], doubts: Mapping[Specimen, float], chance: Chance
-) -> Iterator[Specimen]:
+def draw_samples(
+    samples: Sequence[GlyphSample], doubts: Mapping[GlyphSample, float], rng: Rng
+) -> Iterator[GlyphSample]:
     """For ever. Small sets come up more often than their size warrants, and so do samples still in doubt."""
-    sizes = Counter(specimen.source for specimen in specimens)
-    weights = np.array([sizes[s.source] ** -0.4 * _worth(s) for s in specimens])
+    sizes = Counter(sample.source for sample in samples)
+    weights = np.array([sizes[s.source] ** -0.4 * _worth(s) for s in samples])
     for source in sizes:
-        own = np.array([specimen.source == source for specimen in specimens])
-        need = np.array([EASY + min(doubts.get(s, 0), MOST_DOUBT) for s in compress(specimens, own)])
+        own = np.array([sample.source == source for sample in samples])
+        need = np.array([EASY + min(doubts.get(s, 0), MOST_DOUBT) for s in compress(samples, own)])
         weights[own] *= need / need.mean()
-    latin = np.array([specimen.label.isascii() for specimen in specimens])
+    latin = np.array([sample.label.isascii() for sample in samples])
     if latin.any() and not latin.all():
         weights[latin] *= LATIN_DIGITS_PER_OTHER * weights[~latin].sum() / weights[latin].sum()
     running = weights.cumsum().tolist()
     while True:
-        yield from chance.choices(specimens, cum_weights=running, k=1000)
+        yield from rng.choices(samples, cum_weights=running, k=1000)
 
 
-def _worth(specimen: Specimen) -> float:
+def _worth(sample: GlyphSample) -> float:
     """Digits are easy, and users send paper, not what was drawn on a pad."""
-    return 0.12 if specimen.label.isdigit() else 0.18 if specimen.pad_drawn else 1
+    return 0.12 if sample.label.isdigit() else 0.18 if sample.pad_drawn else 1
 
 
 def write_line(
-    repertoire: Repertoire, words: list[list[str]], chance: Chance, *, tidy: bool = False
+    repertoire: Repertoire, words: list[list[str]], rng: Rng, *, tidy: bool = False
 ) -> tuple[Writing, Mask, NDArray[np.intp]]:
     """Synthetic handwriting: the pen's path, the scanned ink, and the row and column of each point of the path."""
-    hand = Hand.imagine(repertoire, chance)
-    writing = hand.write(words, repertoire, chance)
-    if not tidy and chance.happens(0.2):
-        writing = litter(writing, chance)
-    detail = chance.uniform(21, 36)
+    hand = Hand.imagine(repertoire, rng)
+    writing = hand.write(words, repertoire, rng)
+    if not tidy and rng.happens(0.2):
+        writing = litter(writing, rng)
+    detail = rng.uniform(21, 36)
     height = detail / hand.font.fineness
     track, places = trace_pen(writing.points * height, hand.pen * height)
-    ink = scan(track, detail, hand.pen * height, chance)
-    if not tidy and chance.happens(0.12):
-        ink = dust(ink, hand.pen * height, chance)
+    ink = scan(track, detail, hand.pen * height, rng)
+    if not tidy and rng.happens(0.12):
+        ink = dust(ink, hand.pen * height, rng)
     return writing, ink if ink.any() else track > 0, places
 
 
-def line_examples(repertoire: Repertoire, words: list[list[str]], chance: Chance) -> Examples:
-    writing, ink, places = write_line(repertoire, words, chance)
+def line_examples(repertoire: Repertoire, words: list[list[str]], rng: Rng) -> Examples:
+    writing, ink, places = write_line(repertoire, words, rng)
     strip = cut_line(Patch(0, 0, ink))
     pieces = np.zeros(ink.shape, np.intp)
     pieces[Patch(strip.x, strip.y, strip.pieces > 0).box.window] = strip.pieces
     extents = measure_pieces(strip)
     writing, truth = _fuse_unparted(repertoire.script, extents, writing, pieces[tuple(places)])
 
-    wrong = _tempting(extents, truth, int(WRONG_PER_GLYPH * len(writing.labels) + chance.random()), chance)
-    strays = truth.strays[chance.arrays.random(len(truth.strays)) < 0.4]
+    wrong = _tempting(extents, truth, int(WRONG_PER_GLYPH * len(writing.labels) + rng.random()), rng)
+    strays = truth.strays[rng.arrays.random(len(truth.strays)) < 0.4]
     labels = [label for label, matched in zip(writing.labels, truth.matched, strict=True) if matched]
     labels += [JUNK] * len(wrong) + [STRAY_LABEL] * len(strays)
     pictures, geometry = describe_runs(extents, np.concatenate((truth.glyphs[truth.matched], wrong, strays)))
 
     boundaries = truth.boundaries[1:-1]
-    kept = (boundaries & extents.severed[1:-1]) | (chance.arrays.random(len(boundaries)) < PLAIN_JOINT_SHARE)
+    kept = (boundaries & extents.severed[1:-1]) | (rng.arrays.random(len(boundaries)) < PLAIN_JOINT_SHARE)
     return Examples(
         list(map(GlyphExample, pictures, geometry, labels)),
         list(map(JointExample, describe_joints(extents)[kept], boundaries[kept].tolist())),
     )
 
 
-def latin_words(chance: Chance) -> list[list[str]]:
-    alphabet = string.ascii_uppercase if chance.happens(0.3) else string.ascii_lowercase
-    return [chance.choices(alphabet, k=chance.randint(3, 8))]
+def latin_words(rng: Rng) -> list[list[str]]:
+    alphabet = string.ascii_uppercase if rng.happens(0.3) else string.ascii_lowercase
+    return [rng.choices(alphabet, k=rng.randint(3, 8))]
 
 
 def _fuse_unparted(
@@ -131,7 +131,7 @@ def _fuse_unparted(
     return fused, truth if fused is writing else find_truth(extents, fused, pieces)
 
 
-def _tempting(extents: Extents, truth: Truth, count: int, chance: Chance) -> Runs:
+def _tempting(extents: Extents, truth: Truth, count: int, rng: Rng) -> Runs:
     """Some wrong runs, favouring those that a reader would be offered: with likely ends, and few glyphs inside."""
     likely = np.where(truth.boundaries, 1, np.where(extents.severed, 0.13, 0.6))
     passed = truth.boundaries.cumsum()
@@ -140,4 +140,4 @@ def _tempting(extents: Extents, truth: Truth, count: int, chance: Chance) -> Run
     weights = likely[starts] * likely[stops] * 0.25 ** (passed[stops - 1] - passed[starts])
     weights *= np.exp(-3 * (gaps[stops - 1] - gaps[starts]))
     weights[(starts == 0) & (stops == len(extents)) & (passed[-1] <= 5)] = 3
-    return truth.wrong[np.argsort(chance.arrays.exponential(size=len(weights)) / weights)[:count]]
+    return truth.wrong[np.argsort(rng.arrays.exponential(size=len(weights)) / weights)[:count]]

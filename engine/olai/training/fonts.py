@@ -110,6 +110,6 @@ class Font:
 
 
 def load_fonts(folder: Path, script: Script | None) -> list[Font]:
-    """Noto comes first, since a model's primer is drawn from the first fonts."""
+    """Noto comes first, since a model's stroke font is drawn from the first fonts."""
     paths = sorted(folder.iterdir(), key=lambda path: (not path.name.startswith("Noto"), path.name))
     return [Font(path, script) for path in paths if path.suffix in {".ttf", ".otf", ".woff"}]

@@ -8,8 +8,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from olai.scripts.script import ZWJ
-from olai.training.chance import Chance
 from olai.training.repertoire import Repertoire, Typeface
+from olai.training.rng import Rng
 from olai.training.strokes import Points, Strokes
 
 STRAY = -1
@@ -61,119 +61,117 @@ class Hand:
     """Leaves out the curl that print gives to the foot of a stem."""
 
     @classmethod
-    def imagine(cls, repertoire: Repertoire, chance: Chance) -> Self:
-        font = chance.choice(repertoire.fonts)
-        letter_gap = font.fineness * (chance.uniform(-0.2, 0.2) if chance.happens(0.6) else chance.uniform(0.1, 0.7))
+    def imagine(cls, repertoire: Repertoire, rng: Rng) -> Self:
+        font = rng.choice(repertoire.fonts)
+        letter_gap = font.fineness * (rng.uniform(-0.2, 0.2) if rng.happens(0.6) else rng.uniform(0.1, 0.7))
         return cls(
             font=font,
-            pen=font.fineness * chance.between(0.055, 0.2),
-            width=1.12 * chance.factor(0.27),
-            reach=chance.between(0.85, 1.8),
-            signs=min(chance.uniform(0.6, 1.3), 1),
-            slant=chance.gauss(0.07, 0.18),
+            pen=font.fineness * rng.between(0.055, 0.2),
+            width=1.12 * rng.factor(0.27),
+            reach=rng.between(0.85, 1.8),
+            signs=min(rng.uniform(0.6, 1.3), 1),
+            slant=rng.gauss(0.07, 0.18),
             letter_gap=letter_gap,
-            space=max(letter_gap, 0) + chance.between(0.5, 2.5),
-            unsteadiness=chance.uniform(0.5, 1.4),
-            linking=0.3 if chance.happens(0.15) else 0.01,
-            grazing=0.6 if chance.happens(0.3) else 0.03,
-            footless=chance.happens(0.65),
+            space=max(letter_gap, 0) + rng.between(0.5, 2.5),
+            unsteadiness=rng.uniform(0.5, 1.4),
+            linking=0.3 if rng.happens(0.15) else 0.01,
+            grazing=0.6 if rng.happens(0.3) else 0.03,
+            footless=rng.happens(0.65),
         )
 
-    def write(self, words: list[list[str]], repertoire: Repertoire, chance: Chance) -> Writing:
+    def write(self, words: list[list[str]], repertoire: Repertoire, rng: Rng) -> Writing:
         labels: list[str] = []
         glyphs: list[Strokes] = []
         cursor = 0.0
         for word in words:
             for index, label in enumerate(word):
-                if drawn := repertoire.draw(label, self.font, chance):
-                    strokes = self._bend(*drawn, chance)
+                if drawn := repertoire.draw(label, self.font, rng):
+                    strokes = self._bend(*drawn, rng)
                     if unicodedata.category(label[0]) == "Mc":
                         strokes = _shrunk(strokes, self.signs)
                     inside_word = bool(glyphs) and index > 0
-                    gap = self._gap(labels[-1], label, repertoire, chance) if inside_word else 0
-                    placed = _set(strokes, cursor + gap, chance)
+                    gap = self._gap(labels[-1], label, repertoire, rng) if inside_word else 0
+                    placed = _set(strokes, cursor + gap, rng)
                     if inside_word:
-                        placed = self._beside(glyphs[-1], placed, chance)
+                        placed = self._beside(glyphs[-1], placed, rng)
                     labels.append(label)
                     glyphs.append(placed)
                     cursor = placed.advance
-            cursor += self.space * chance.factor(0.2)
+            cursor += self.space * rng.factor(0.2)
 
         points = np.concatenate([glyph.points for glyph in glyphs])
-        drift = chance.gauss(0, 0.02) * points.real + 0.1 * np.sin(points.real / 3 + chance.uniform(0, 7))
+        drift = rng.gauss(0, 0.02) * points.real + 0.1 * np.sin(points.real / 3 + rng.uniform(0, 7))
         owners = np.repeat(np.arange(len(glyphs)), [len(glyph.points) for glyph in glyphs])
         weights = np.concatenate([_weights(glyph) for glyph in glyphs])
         return Writing(labels, points - self.slant * points.imag + 1j * drift, owners, weights)
 
-    def _bend(self, strokes: Strokes, real: bool, chance: Chance) -> Strokes:
+    def _bend(self, strokes: Strokes, real: bool, rng: Rng) -> Strokes:
         # A real hand has shaken its glyph already.
         shake = self.unsteadiness * (0.5 if real else self.font.fineness**0.5)
-        strokes = strokes if real else self._vary_tips(strokes, chance)
+        strokes = strokes if real else self._vary_tips(strokes, rng)
         points = strokes.points.copy()
         for part in range(1, min(int(strokes.parts.max()), 5) + 1):
             if (on := strokes.parts == part).any():
-                points[on] = _vary_part(points[on], shake, chance)
-        points += shake * (0.075 * chance.wobble(points, 0.55) + 0.025 * chance.wobble(points, 0.2))
+                points[on] = _vary_part(points[on], shake, rng)
+        points += shake * (0.075 * rng.wobble(points, 0.55) + 0.025 * rng.wobble(points, 0.2))
 
         beyond = np.minimum(points.imag + 1, 0) + np.maximum(points.imag, 0)
         middle = points.real.mean() - 0.5j
-        points += beyond * complex(chance.gauss(0, 0.25 * shake), self.reach * chance.factor(0.15) - 1) - middle
-        size = chance.factor(0.11 * self.unsteadiness)
-        across = self.width * size * chance.factor(0.16 * self.unsteadiness)
-        points = (points.real * across + chance.gauss(0, 0.09 * shake) * points.imag) + 1j * size * points.imag
-        points *= np.exp(1j * chance.gauss(0, 0.07 * shake))
-        points += middle.real * across + 1j * (chance.gauss(0, 0.07 * self.unsteadiness) - 0.5)
+        points += beyond * complex(rng.gauss(0, 0.25 * shake), self.reach * rng.factor(0.15) - 1) - middle
+        size = rng.factor(0.11 * self.unsteadiness)
+        across = self.width * size * rng.factor(0.16 * self.unsteadiness)
+        points = (points.real * across + rng.gauss(0, 0.09 * shake) * points.imag) + 1j * size * points.imag
+        points *= np.exp(1j * rng.gauss(0, 0.07 * shake))
+        points += middle.real * across + 1j * (rng.gauss(0, 0.07 * self.unsteadiness) - 0.5)
         for part in range(1, min(int(strokes.parts.max()), 5) + 1):
-            if (on := strokes.parts == part).any() and self._grazes(points[on], chance):
-                points[on] = self._dropped(points[on], points[~on], chance)
+            if (on := strokes.parts == part).any() and self._grazes(points[on], rng):
+                points[on] = self._dropped(points[on], points[~on], rng)
         return Strokes(points, strokes.parts, strokes.advance * across)
 
-    def _grazes(self, mark: Points, chance: Chance) -> bool:
-        return bool(mark.imag.max() < MARK_LEVEL) and chance.happens(self.grazing)
+    def _grazes(self, mark: Points, rng: Rng) -> bool:
+        return bool(mark.imag.max() < MARK_LEVEL) and rng.happens(self.grazing)
 
-    def _dropped(self, mark: Points, letter: Points, chance: Chance) -> Points:
+    def _dropped(self, mark: Points, letter: Points, rng: Rng) -> Points:
         """Lower a mark until it just touches what lies under it."""
         steps = letter[::2] - mark[::2, None]
         falls = steps.imag[(np.abs(steps.real) < self.pen) & (steps.imag > 0)]
-        fall = float(falls.min()) - self.pen * chance.uniform(0.85, 1.3) if len(falls) else 0
+        fall = float(falls.min()) - self.pen * rng.uniform(0.85, 1.3) if len(falls) else 0
         return mark + 1j * fall if 0 < fall < LONGEST_FALL else mark
 
-    def _vary_tips(self, strokes: Strokes, chance: Chance) -> Strokes:
+    def _vary_tips(self, strokes: Strokes, rng: Rng) -> Strokes:
         """Lift the pen early, or let it run on."""
         points, parts, kept = strokes.points, strokes.parts, np.ones(len(strokes.points), bool)
         for tip in strokes.tips[-6:]:
             own, distances = parts == parts[tip], np.abs(points - points[tip])
             heading = complex(points[tip] - points[own & (distances < 0.15)].mean())
             foot = self.footless and abs(points[tip].imag) < 0.25 and heading.real > 0.01
-            if foot or chance.happens(0.2):
-                lifted = own & (distances < (chance.uniform(0.1, 0.22) if foot else chance.uniform(0.04, 0.15)))
+            if foot or rng.happens(0.2):
+                lifted = own & (distances < (rng.uniform(0.1, 0.22) if foot else rng.uniform(0.04, 0.15)))
                 kept &= ~lifted if (own & kept & ~lifted).sum() > 0.55 * own.sum() else True
-            elif abs(heading) > 0.03 and chance.happens(0.25):
-                run = np.linspace(0, heading * chance.uniform(0.7, 3.5), 12, dtype=np.complex64)
+            elif abs(heading) > 0.03 and rng.happens(0.25):
+                run = np.linspace(0, heading * rng.uniform(0.7, 3.5), 12, dtype=np.complex64)
                 strokes = strokes.extended(points[tip] + run, parts[tip])
         kept = np.concatenate((kept, np.ones(len(strokes.points) - len(kept), bool)))
         return Strokes(strokes.points[kept], strokes.parts[kept], strokes.advance)
 
-    def _gap(self, left: str, right: str, repertoire: Repertoire, chance: Chance) -> float:
+    def _gap(self, left: str, right: str, repertoire: Repertoire, rng: Rng) -> float:
         if left.endswith(ZWJ):
-            return chance.gauss(-0.05, 0.08)
+            return rng.gauss(-0.05, 0.08)
         bound = not (repertoire.script.may_follow("", right) and repertoire.script.may_follow(left, ""))
         closeness = 0.7 if bound and self.letter_gap > 0 else 1
-        return self.pen + closeness * self.letter_gap + chance.gauss(0, 0.09)
+        return self.pen + closeness * self.letter_gap + rng.gauss(0, 0.09)
 
-    def _beside(self, before: Strokes, glyph: Strokes, chance: Chance) -> Strokes:
+    def _beside(self, before: Strokes, glyph: Strokes, rng: Rng) -> Strokes:
         """Crowded glyphs touch, but seldom cross, and two stems never run together."""
-        if self._grazes(glyph.points, chance):
+        if self._grazes(glyph.points, rng):
             end = float(before.points.real.max())
-            start = end - glyph.size.real * chance.uniform(0.3, 1.2)
-            points = self._dropped(glyph.points + (start - glyph.corner.real), before.points, chance)
+            start = end - glyph.size.real * rng.uniform(0.3, 1.2)
+            points = self._dropped(glyph.points + (start - glyph.corner.real), before.points, rng)
             return _link(before, Strokes(points, glyph.parts, max(before.advance, start + 0.7 * glyph.size.real)))
         overlaps = np.sort(_outline(before.points, 1) + _outline(glyph.points, -1))
-        push = max(
-            overlaps[-1] + self.pen * chance.gauss(0.7, 0.5), overlaps[-5] + self.pen + chance.uniform(0.05, 0.17), 0
-        )
+        push = max(overlaps[-1] + self.pen * rng.gauss(0.7, 0.5), overlaps[-5] + self.pen + rng.uniform(0.05, 0.17), 0)
         glyph = Strokes(glyph.points + float(push), glyph.parts, glyph.advance + push)
-        return _link(before, glyph) if chance.happens(self.linking) else glyph
+        return _link(before, glyph) if rng.happens(self.linking) else glyph
 
 
 def _outline(points: Points, side: int) -> NDArray[np.float64]:
@@ -183,15 +181,13 @@ def _outline(points: Points, side: int) -> NDArray[np.float64]:
     return reach[1:-1]
 
 
-def _vary_part(points: Points, shake: float, chance: Chance) -> Points:
+def _vary_part(points: Points, shake: float, rng: Rng) -> Points:
     """Move and resize a separate stroke. A dot may become a tick, a blob or a ring."""
     centre = complex(points.mean())
     if np.abs(points - centre).max() < 0.07:
         ring = np.exp(1j * np.arange(len(points)) * 2.4) if len(points) > 8 else np.arange(len(points)) / len(points)
-        return np.asarray(centre + chance.offset(0.08) + ring * chance.offset(0.05), np.complex64)
-    return np.asarray(
-        (points - centre) * chance.factor(0.1 * shake) + centre + chance.offset(0.045 * shake), np.complex64
-    )
+        return np.asarray(centre + rng.offset(0.08) + ring * rng.offset(0.05), np.complex64)
+    return np.asarray((points - centre) * rng.factor(0.1 * shake) + centre + rng.offset(0.045 * shake), np.complex64)
 
 
 def _shrunk(strokes: Strokes, size: float) -> Strokes:
@@ -202,10 +198,10 @@ def _shrunk(strokes: Strokes, size: float) -> Strokes:
     return Strokes(points, strokes.parts, strokes.advance * size)
 
 
-def _set(strokes: Strokes, cursor: float, chance: Chance) -> Strokes:
+def _set(strokes: Strokes, cursor: float, rng: Rng) -> Strokes:
     """Start a glyph at the cursor; its advance is the cursor after it. What overhangs in print may overhang here."""
     left, right = float(strokes.points.real.min()), float(strokes.points.real.max())
-    overhang = chance.uniform(0.3, 1)
+    overhang = rng.uniform(0.3, 1)
     start = left + overhang * (max(left, 0) - left)
     stop = right - overhang * (right - min(right, strokes.advance))
     return Strokes(strokes.points + (cursor - start), strokes.parts, cursor + max(stop - start, 0))

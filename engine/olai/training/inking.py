@@ -7,26 +7,26 @@ import numpy as np
 from numpy.typing import NDArray
 
 from olai.geometry import Mask, Patch
-from olai.training.chance import Chance
 from olai.training.hand import STRAY, Writing
-from olai.training.specimens import Specimen
+from olai.training.rng import Rng
+from olai.training.samples import GlyphSample
 from olai.training.strokes import Points
 
 MARGIN = 8
 STRAY_WEIGHT = 0.002
 
 
-def litter(writing: Writing, chance: Chance) -> Writing:
+def litter(writing: Writing, rng: Rng) -> Writing:
     """Add specks, stubs of ruled lines and the tips of neighbouring lines."""
     left, right = float(writing.points.real.min()), float(writing.points.real.max())
-    rule, strays = chance.choice((chance.gauss(0.05, 0.12), chance.uniform(-1.7, 0.6))), []
-    for _ in range(chance.randint(1, 2 + int((right - left) / 4))):
-        x = chance.uniform(left - 1.5, right + 1.5)
-        start, length = chance.choice(
+    rule, strays = rng.choice((rng.gauss(0.05, 0.12), rng.uniform(-1.7, 0.6))), []
+    for _ in range(rng.randint(1, 2 + int((right - left) / 4))):
+        x = rng.uniform(left - 1.5, right + 1.5)
+        start, length = rng.choice(
             (
-                (complex(x, rule), complex(chance.between(0.1, 3), 0)),
-                (complex(x, chance.uniform(-2, 1)), chance.offset(0.03)),
-                (complex(x, chance.choice((-2, 1)) + chance.gauss(0, 0.2)), chance.offset(0.2)),
+                (complex(x, rule), complex(rng.between(0.1, 3), 0)),
+                (complex(x, rng.uniform(-2, 1)), rng.offset(0.03)),
+                (complex(x, rng.choice((-2, 1)) + rng.gauss(0, 0.2)), rng.offset(0.2)),
             )
         )
         strays.append(np.linspace(start, start + length, 4 + int(60 * abs(length)), dtype=np.complex64))
@@ -50,53 +50,53 @@ def trace_pen(points: Points, pen: float) -> tuple[NDArray[np.uint8], NDArray[np
     return np.asarray(cv2.dilate(track, nib), np.uint8), places
 
 
-def scan(track: NDArray[np.uint8], detail: float, pen: float, chance: Chance) -> Mask:
+def scan(track: NDArray[np.uint8], detail: float, pen: float, rng: Rng) -> Mask:
     """Blur as a poor camera does, which closes small loops, and threshold unevenly, which breaks faint strokes."""
-    blur = chance.between(0.02, 0.075) * detail
+    blur = rng.between(0.02, 0.075) * detail
     soft = cv2.GaussianBlur(track, (0, 0), blur)
     darkest = 255 * min(max(pen, 2) / (2.5 * blur), 1) * 0.9
-    unevenness = chance.between(0.04, 0.3) * chance.mottle(track.shape, 0.2 * detail)
-    return np.asarray(soft > darkest * np.maximum(chance.uniform(0.5, 0.75) + unevenness * 0.7, 0.3))
+    unevenness = rng.between(0.04, 0.3) * rng.mottle(track.shape, 0.2 * detail)
+    return np.asarray(soft > darkest * np.maximum(rng.uniform(0.5, 0.75) + unevenness * 0.7, 0.3))
 
 
-def dust(ink: Mask, pen: float, chance: Chance) -> Mask:
+def dust(ink: Mask, pen: float, rng: Rng) -> Mask:
     """Add specks smaller than a touch of the pen."""
     dusty = ink.astype(np.uint8)
-    for _ in range(chance.randint(1, 1 + ink.size // 5000)):
-        x, y, side = chance.randrange(ink.shape[1]), chance.randrange(len(ink)), max(round(0.8 * pen), 1)
-        dusty[y : y + chance.randint(1, side), x : x + chance.randint(1, side)] = 1
+    for _ in range(rng.randint(1, 1 + ink.size // 5000)):
+        x, y, side = rng.randrange(ink.shape[1]), rng.randrange(len(ink)), max(round(0.8 * pen), 1)
+        dusty[y : y + rng.randint(1, side), x : x + rng.randint(1, side)] = 1
     return dusty.view(bool)
 
 
-def distort(specimen: Specimen, chance: Chance) -> Mask:
+def distort(sample: GlyphSample, rng: Rng) -> Mask:
     """A real sample as another scan of another day might show it, cut tight."""
-    dark = specimen.darkness()
+    dark = sample.darkness()
     height, width = dark.shape
-    side, shake = round(1.25 * max(height, width)), chance.uniform(0.1, 0.9)
+    side, shake = round(1.25 * max(height, width)), rng.uniform(0.1, 0.9)
     grid = np.linspace(-0.5, 0.5, 5) * side
-    points = (grid + 1j * grid[:, None]) * np.exp(1j * chance.gauss(0, 0.11 * shake))
+    points = (grid + 1j * grid[:, None]) * np.exp(1j * rng.gauss(0, 0.11 * shake))
     # Most stretched samples stay square, as they are scored.
-    across = chance.factor(0.02 if specimen.stretched and chance.happens(0.7) else 0.14)
-    worn = chance.happens(0.05 if specimen.stretched else 0.18)
-    points = (points.real * across + chance.gauss(0, 0.14 * shake) * points.imag) + 1j * points.imag
+    across = rng.factor(0.02 if sample.stretched and rng.happens(0.7) else 0.14)
+    worn = rng.happens(0.05 if sample.stretched else 0.18)
+    points = (points.real * across + rng.gauss(0, 0.14 * shake) * points.imag) + 1j * points.imag
     knots = np.stack((points.real + width / 2, points.imag + height / 2), axis=-1)
-    knots += chance.arrays.normal(0, 0.03 * shake * side, knots.shape)
+    knots += rng.arrays.normal(0, 0.03 * shake * side, knots.shape)
     bent = cv2.remap(dark, _spread(knots.astype(np.float32), side), None, cv2.INTER_LINEAR)
     if worn:
-        bent = _worn(np.asarray(bent, np.uint8), chance)
-    elif chance.happens(0.5):
-        bent = cv2.GaussianBlur(bent, (0, 0), chance.uniform(0.5, 1.3))
-    ink = np.asarray(bent > int(bent.max()) * chance.uniform(0.2, 0.55))
+        bent = _worn(np.asarray(bent, np.uint8), rng)
+    elif rng.happens(0.5):
+        bent = cv2.GaussianBlur(bent, (0, 0), rng.uniform(0.5, 1.3))
+    ink = np.asarray(bent > int(bent.max()) * rng.uniform(0.2, 0.55))
     return Patch(0, 0, ink).trimmed().mask
 
 
-def _worn(dark: NDArray[np.uint8], chance: Chance) -> NDArray[np.uint8]:
+def _worn(dark: NDArray[np.uint8], rng: Rng) -> NDArray[np.uint8]:
     """As if written small and flat, with a pen that skips."""
     side = len(dark)
-    across = chance.between(0.4, 0.9) * side
-    size = round(across), round(across * chance.between(0.5, 1))
+    across = rng.between(0.4, 0.9) * side
+    size = round(across), round(across * rng.between(0.5, 1))
     small = cv2.resize(dark, size, interpolation=cv2.INTER_AREA)
-    flow = np.clip(1 + chance.uniform(0, 0.4) * chance.mottle(small.shape, 0.06 * across), 0, 1)
+    flow = np.clip(1 + rng.uniform(0, 0.4) * rng.mottle(small.shape, 0.06 * across), 0, 1)
     faded = (small * flow).astype(np.uint8)
     return np.asarray(cv2.resize(faded, None, fx=side / across, fy=side / across, interpolation=cv2.INTER_CUBIC))
 

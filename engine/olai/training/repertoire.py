@@ -10,8 +10,8 @@ import numpy as np
 
 from olai.scripts import Script
 from olai.scripts.script import ZWJ
-from olai.training.chance import Chance
-from olai.training.specimens import Specimen
+from olai.training.rng import Rng
+from olai.training.samples import GlyphSample
 from olai.training.strokes import Points, Strokes
 
 REAL_SHARE = 0.8
@@ -22,7 +22,7 @@ SAME_STROKE = 0.1
 """In body heights: a point of a marked letter this near the bare letter is not part of the mark."""
 LEAST_KEPT = 0.85
 """The share of a letter that must survive its mark for the mark to be grafted on another hand's letter."""
-TRUSTED_SPECIMENS = 12
+TRUSTED_SAMPLES = 12
 """With this many real samples of a letter, they are used half as often as they would be with thousands."""
 DIGIT_HEIGHT = 1.4
 """Of a Latin font's digits, in its own body heights."""
@@ -39,44 +39,44 @@ class Typeface(Protocol):
 
 class Repertoire:
     def __init__(
-        self, script: Script, fonts: Sequence[Typeface], latin: Sequence[Typeface], specimens: Sequence[Specimen]
+        self, script: Script, fonts: Sequence[Typeface], latin: Sequence[Typeface], samples: Sequence[GlyphSample]
     ) -> None:
         self.script, self.fonts, self.latin = script, fonts, latin
-        self._real: dict[str, list[Specimen]] = defaultdict(list)
-        for specimen in specimens:
-            self._real[specimen.label].append(specimen)
+        self._real: dict[str, list[GlyphSample]] = defaultdict(list)
+        for sample in samples:
+            self._real[sample.label].append(sample)
         self._marks: dict[tuple[Strokes, Strokes], list[Points]] = {}
         self._letters = {label for label in script.letters if len(label) == 1}
 
-    def draw(self, label: str, font: Typeface, chance: Chance) -> tuple[Strokes, bool] | None:
+    def draw(self, label: str, font: Typeface, rng: Rng) -> tuple[Strokes, bool] | None:
         """Strokes for a label, sized as in `font` where it has the glyph, and whether a real hand drew them."""
-        if (found := self._printed(label, font, chance)) is None:
+        if (found := self._printed(label, font, rng)) is None:
             return None
         font, printed = found
         barer = _barer(label, self.script)
         bare = next((part for part in barer if part in self._real), None)
-        if bare and chance.happens(REAL_SHARE * self.trust(bare)):
-            specimen = chance.choice(self._real[bare])
+        if bare and rng.happens(REAL_SHARE * self.trust(bare)):
+            sample = rng.choice(self._real[bare])
             if bare == label:
-                return specimen.strokes.fitted(printed, 0 if specimen.stretched else 0.7), True
+                return sample.strokes.fitted(printed, 0 if sample.stretched else 0.7), True
             if (letter := font.strokes(bare)) and (marks := self._marks_of(printed, letter)):
-                return _graft(specimen.strokes.fitted(letter, 0), marks, printed.advance, font, chance), True
+                return _graft(sample.strokes.fitted(letter, 0), marks, printed.advance, font, rng), True
         barest = next((part for part in reversed(barer[1:]) if part in self._letters), None)
-        letter = font.strokes(barest) if barest and chance.happens(FREED_SHARE) else None
+        letter = font.strokes(barest) if barest and rng.happens(FREED_SHARE) else None
         if letter and (marks := self._marks_of(printed, letter)):
-            return _graft(letter, marks, printed.advance, font, chance), False
+            return _graft(letter, marks, printed.advance, font, rng), False
         return printed, False
 
     def trust(self, label: str) -> float:
         """From 0 to 1: how well real samples alone show a label."""
         count = len(self._real.get(label, ()))
-        return count / (count + TRUSTED_SPECIMENS)
+        return count / (count + TRUSTED_SAMPLES)
 
-    def _printed(self, label: str, preferred: Typeface, chance: Chance) -> tuple[Typeface, Strokes] | None:
-        fonts = chance.shuffled(self.latin) if label.isascii() else [preferred, *chance.shuffled(self.fonts)]
+    def _printed(self, label: str, preferred: Typeface, rng: Rng) -> tuple[Typeface, Strokes] | None:
+        fonts = rng.shuffled(self.latin) if label.isascii() else [preferred, *rng.shuffled(self.fonts)]
         for font in fonts:
             if (strokes := font.strokes(label)) and label.isascii():
-                scale = chance.uniform(1.0, 1.5) / DIGIT_HEIGHT
+                scale = rng.uniform(1.0, 1.5) / DIGIT_HEIGHT
                 return font, replace(strokes, points=strokes.points * scale, advance=strokes.advance * scale)
             if strokes:
                 return font, strokes
@@ -94,14 +94,14 @@ class Repertoire:
         return self._marks[marked, letter]
 
 
-def _graft(letter: Strokes, marks: list[Points], advance: float, font: Typeface, chance: Chance) -> Strokes:
+def _graft(letter: Strokes, marks: list[Points], advance: float, font: Typeface, rng: Rng) -> Strokes:
     """A hand makes its marks larger and freer than print does."""
     freedom = 1 / font.fineness
     for mark in marks:
-        local, size = mark - mark[0], 1.1 * freedom**0.5 * chance.factor(0.18)
-        local = size * (local.real * freedom**0.5 * chance.factor(0.2 * freedom) + 1j * local.imag)
-        lift = 0.5 * (freedom - 1) * chance.random() * (mark[0].imag < -0.5)
-        letter = letter.extended(mark[0] - 1j * lift + local * np.exp(1j * chance.gauss(0, 0.13 * freedom)))
+        local, size = mark - mark[0], 1.1 * freedom**0.5 * rng.factor(0.18)
+        local = size * (local.real * freedom**0.5 * rng.factor(0.2 * freedom) + 1j * local.imag)
+        lift = 0.5 * (freedom - 1) * rng.random() * (mark[0].imag < -0.5)
+        letter = letter.extended(mark[0] - 1j * lift + local * np.exp(1j * rng.gauss(0, 0.13 * freedom)))
     return replace(letter, advance=advance)
 
 

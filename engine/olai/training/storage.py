@@ -21,14 +21,16 @@ from olai.recognition.model import FIRST_LABEL, HEADER_KEY, NGRAM_KEY, Header, M
 from olai.recognition.ngram import NGram
 from olai.training.examples import JUNK, STRAY_LABEL, Examples
 from olai.training.network import Network, Trunk
-from olai.training.primer import PRIMER_KEY, Primer
+from olai.training.stroke_font import STROKE_FONT_KEY, StrokeFont
 
 WEIGHT_RANGE = 63
 """Seven bits: without VNNI, x86 adds pairs of 8-bit products in 16 bits, which a full range would overflow."""
 ACTIVATION_QUANTILE = 0.99999
 
 
-def write_model(path: Path, network: Network, header: Header, ngram: NGram, primer: Primer, typical: Examples) -> None:
+def write_model(
+    path: Path, network: Network, header: Header, ngram: NGram, stroke_font: StrokeFont, typical: Examples
+) -> None:
     """Write one script's model. The `typical` examples set the range of each layer's activations."""
     graph, number, head = _Graph(), network.scripts.index(header.script), network.head(header.script)
     network.eval()
@@ -59,7 +61,10 @@ def write_model(path: Path, network: Network, header: Header, ngram: NGram, prim
         )
 
     model = graph.model(FIRST_LABEL + len(header.labels))
-    attached = {key: base64.b64encode(part.pack()).decode() for key, part in ((NGRAM_KEY, ngram), (PRIMER_KEY, primer))}
+    attached = {
+        key: base64.b64encode(part.pack()).decode()
+        for key, part in ((NGRAM_KEY, ngram), (STROKE_FONT_KEY, stroke_font))
+    }
     helper.set_model_props(model, {HEADER_KEY: header.model_dump_json(), **attached})
     unfinished = path.with_name(f".{path.name}.part")
     unfinished.write_bytes(model.SerializeToString())

@@ -12,13 +12,13 @@ from olai.recognition.features import GEOMETRY, picture  # noqa: E402
 from olai.recognition.model import log_softmax, model_of  # noqa: E402
 from olai.scripts import SCRIPTS  # noqa: E402
 from olai.scripts.script import DIGITS, PUNCTUATION  # noqa: E402
-from olai.training.chance import Chance  # noqa: E402
 from olai.training.examples import JUNK, line_examples  # noqa: E402
 from olai.training.fonts import Font  # noqa: E402
 from olai.training.repertoire import Repertoire  # noqa: E402
-from olai.training.specimens import Specimen, hold_out  # noqa: E402
+from olai.training.rng import Rng  # noqa: E402
+from olai.training.samples import GlyphSample, hold_out  # noqa: E402
 from olai.training.storage import read_network  # noqa: E402
-from olai.training.tuning import Course  # noqa: E402
+from olai.training.tuning import TuningSet  # noqa: E402
 from tests.lettering import SAMPLES, letters, sample_text, write_folder  # noqa: E402
 
 torch.set_num_threads(1)
@@ -49,8 +49,8 @@ def test_synthesis_is_seeded_and_labels_what_the_cutter_finds(code, word):
     labels, font = script.to_glyphs(word), noto(script)
 
     def examples():
-        chance, repertoire = Chance(7), Repertoire(script, [font], [font], [])
-        return [glyph for _ in range(8) for glyph in line_examples(repertoire, [labels], chance).glyphs]
+        rng, repertoire = Rng(7), Repertoire(script, [font], [font], [])
+        return [glyph for _ in range(8) for glyph in line_examples(repertoire, [labels], rng).glyphs]
 
     first = examples()
     assert all(np.array_equal(a.picture, b.picture) for a, b in zip(first, examples(), strict=True))
@@ -59,10 +59,10 @@ def test_synthesis_is_seeded_and_labels_what_the_cutter_finds(code, word):
 
 
 def test_validation_shares_no_writer_with_training():
-    specimens = [Specimen(np.full((4, 4), n, np.uint8), "க", writer=str(n % 30)) for n in range(200)]
-    taught, held = hold_out(specimens, 10)
-    assert len({specimen.writer for specimen in held}) == 3
-    assert not {specimen.writer for specimen in held} & {specimen.writer for specimen in taught}
+    samples = [GlyphSample(np.full((4, 4), n, np.uint8), "க", writer=str(n % 30)) for n in range(200)]
+    taught, held = hold_out(samples, 10)
+    assert len({sample.writer for sample in held}) == 3
+    assert not {sample.writer for sample in held} & {sample.writer for sample in taught}
 
 
 def test_a_model_file_gives_back_the_network_that_it_runs():
@@ -78,8 +78,8 @@ def test_a_model_file_gives_back_the_network_that_it_runs():
 
 
 def train(folder, steps, **how):
-    course = Course.of(read_labelled(folder), model_of("ta", None))
-    course.train(folder / "own.onnx", steps, seed=0, advance=lambda _: None, **how)
+    dataset = TuningSet.of(read_labelled(folder), model_of("ta", None))
+    dataset.train(folder / "own.onnx", steps, seed=0, advance=lambda _: None, **how)
     return folder / "own.onnx"
 
 

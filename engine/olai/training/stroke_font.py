@@ -9,10 +9,10 @@ from olai import packing
 from olai.geometry import Mask
 from olai.training.examples import LATIN_LETTERS
 from olai.training.repertoire import Repertoire
-from olai.training.specimens import Specimen
+from olai.training.samples import GlyphSample
 from olai.training.strokes import Strokes
 
-PRIMER_KEY = "olai.primer"
+STROKE_FONT_KEY = "olai.primer"
 BODY_PIXELS = 28
 
 
@@ -38,7 +38,7 @@ class Drawing:
 
 
 @dataclass(frozen=True)
-class Primer:
+class StrokeFont:
     fineness: float
     drawings: dict[str, Drawing]
 
@@ -52,16 +52,16 @@ class Primer:
                 drawings[label] = Drawing.of(strokes)
         return cls(float(repertoire.fonts[0].fineness), drawings)
 
-    def with_labels_of(self, specimens: list[Specimen]) -> "Primer":
+    def with_labels_of(self, samples: list[GlyphSample]) -> "StrokeFont":
         """A label that the script does not have is drawn as its first sample, filling the body."""
         drawings = dict(self.drawings)
-        for specimen in specimens:
-            if specimen.label not in drawings:
-                own = specimen.strokes
+        for sample in samples:
+            if sample.label not in drawings:
+                own = sample.strokes
                 unit = max(own.size.imag, own.size.real / 3, 1)
                 points = np.asarray((own.points - own.corner) / unit - 1j, np.complex64)
-                drawings[specimen.label] = Drawing.of(replace(own, points=points, advance=own.size.real / unit))
-        return Primer(self.fineness, drawings)
+                drawings[sample.label] = Drawing.of(replace(own, points=points, advance=own.size.real / unit))
+        return StrokeFont(self.fineness, drawings)
 
     def pack(self) -> bytes:
         return packing.pack(self)
@@ -71,12 +71,12 @@ class Primer:
         return packing.unpack(cls, data)
 
 
-class PrimerFace:
-    """A primer as a typeface."""
+class StrokeFace:
+    """A stroke font as a typeface."""
 
-    def __init__(self, primer: Primer) -> None:
-        self.fineness = primer.fineness
-        self._strokes = {label: drawing.strokes() for label, drawing in primer.drawings.items()}
+    def __init__(self, stroke_font: StrokeFont) -> None:
+        self.fineness = stroke_font.fineness
+        self._strokes = {label: drawing.strokes() for label, drawing in stroke_font.drawings.items()}
 
     def strokes(self, label: str) -> Strokes | None:
         return self._strokes.get(label)

@@ -15,7 +15,7 @@ T = TypeVar("T")
 FIELD_SIDE, FIELD_GRAIN = 1024, 12
 
 
-class Chance(random.Random):
+class Rng(random.Random):
     """Python's generator, which is quick for single numbers, with NumPy's and a smooth noise field beside it."""
 
     def __init__(self, seed: int) -> None:

@@ -5,20 +5,20 @@ from collections.abc import Callable, Mapping, Sequence
 import numpy as np
 
 from olai.geometry import Patch
-from olai.training.chance import Chance
 from olai.training.corpus import Corpus
 from olai.training.examples import (
     JUNK,
     Examples,
     GlyphExample,
-    draw_specimens,
+    draw_samples,
     latin_words,
     line_examples,
     lone_example,
     write_line,
 )
 from olai.training.inking import distort
-from olai.training.specimens import Specimen
+from olai.training.rng import Rng
+from olai.training.samples import GlyphSample
 
 POOL = 6000
 """Examples are shuffled among so many, so that a batch holds many hands."""
@@ -31,21 +31,21 @@ MOST_REAL = 0.55
 """The share of real, uncut samples for a script that has very many."""
 
 
-class Lessons:
+class Sampler:
     def __init__(
         self,
         corpus: Corpus,
         others: Sequence[Corpus],
-        chance: Chance,
+        rng: Rng,
         *,
         pool: int = POOL,
-        doubts: Mapping[Specimen, float] | None = None,
+        doubts: Mapping[GlyphSample, float] | None = None,
     ) -> None:
         self.script = corpus.script
-        self._corpus, self._others, self._chance, self._pool_size = corpus, others, chance, pool
+        self._corpus, self._others, self._rng, self._pool_size = corpus, others, rng, pool
         self._known = set(corpus.script.glyphs)
-        self._specimens = draw_specimens(corpus.samples, doubts or {}, chance)
-        letters = sum(not specimen.label.isdigit() for specimen in corpus.specimens)
+        self._samples = draw_samples(corpus.pictures, doubts or {}, rng)
+        letters = sum(not sample.label.isdigit() for sample in corpus.samples)
         real = MOST_REAL * min(0.45 + letters / 50_000, 1)
         # Were only letters with real samples ever seen alone, a lone letter would always be taken for one of those.
         self._plain = [label for label in corpus.script.letters if len(label) == 1 and label.isalpha()]
@@ -71,31 +71,31 @@ class Lessons:
             pool.glyphs += made.glyphs
             pool.joints += made.joints
         joints = len(pool.joints) * count // len(pool.glyphs)
-        return Examples(self._chance.remove_some(pool.glyphs, count), self._chance.remove_some(pool.joints, joints))
+        return Examples(self._rng.remove_some(pool.glyphs, count), self._rng.remove_some(pool.joints, joints))
 
     def _real(self) -> Examples:
-        specimen = next(self._specimens)
-        label = specimen.label if specimen.label in self._known else JUNK
-        return Examples([lone_example(distort(specimen, self._chance), label)])
+        sample = next(self._samples)
+        label = sample.label if sample.label in self._known else JUNK
+        return Examples([lone_example(distort(sample, self._rng), label)])
 
     def _drawn(self) -> Examples:
-        (label,) = self._chance.choices(self._plain, self._wants)
-        _, ink, _ = write_line(self._corpus.repertoire, [[label]], self._chance, tidy=True)
+        (label,) = self._rng.choices(self._plain, self._wants)
+        _, ink, _ = write_line(self._corpus.repertoire, [[label]], self._rng, tidy=True)
         return Examples([lone_example(Patch(0, 0, ink).trimmed().mask, label)])
 
     def _line(self) -> Examples:
-        made = line_examples(self._corpus.repertoire, self._corpus.texts.line(self._chance), self._chance)
+        made = line_examples(self._corpus.repertoire, self._corpus.texts.line(self._rng), self._rng)
         return Examples(ECHOES * made.glyphs, ECHOES * made.joints)
 
     def _foreign(self) -> Examples:
         """Latin words, another script's, or this script's turned over: none of them its glyphs."""
-        chance, turns = self._chance, 0
-        if chance.happens(0.35):
-            found = line_examples(self._corpus.repertoire, latin_words(chance), chance)
-        elif self._others and chance.happens(0.55):
-            other = chance.choice(self._others)
-            found = line_examples(other.repertoire, [chance.choice(other.texts.words)], chance)
+        rng, turns = self._rng, 0
+        if rng.happens(0.35):
+            found = line_examples(self._corpus.repertoire, latin_words(rng), rng)
+        elif self._others and rng.happens(0.55):
+            other = rng.choice(self._others)
+            found = line_examples(other.repertoire, [rng.choice(other.texts.words)], rng)
         else:
-            found, turns = line_examples(self._corpus.repertoire, [chance.choice(self._corpus.texts.words)], chance), 2
+            found, turns = line_examples(self._corpus.repertoire, [rng.choice(self._corpus.texts.words)], rng), 2
         letters = [example for example in found.glyphs if example.label[0].isalpha()]
         return Examples([GlyphExample(np.rot90(e.picture, turns), e.geometry, JUNK) for e in letters])

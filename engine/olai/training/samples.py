@@ -21,7 +21,7 @@ FEWEST_WRITERS = 20
 
 
 @dataclass(frozen=True, eq=False)
-class Specimen:
+class GlyphSample:
     grey: Pixels
     label: str
     source: str = ""
@@ -47,7 +47,7 @@ class Specimen:
     def strokes(self) -> Strokes:
         return Strokes.trace(self.ink())
 
-    def glyphs(self, script: Script) -> list["Specimen"]:
+    def glyphs(self, script: Script) -> list["GlyphSample"]:
         """The glyphs of a syllable, if they stand apart; else none."""
         labels, strip = script.to_glyphs(self.label), cut_line(Patch(0, 0, self.ink()))
         if len(strip.glyph_ends) != len(labels):
@@ -55,36 +55,36 @@ class Specimen:
         masks = (strip.ink(start, stop) for start, stop in pairwise([0, *strip.glyph_ends]))
         pictures = (np.pad(~Patch(0, 0, mask).trimmed().mask, 4, constant_values=True) for mask in masks)
         return [
-            Specimen(picture * np.uint8(255), label, self.source, self.writer)
+            GlyphSample(picture * np.uint8(255), label, self.source, self.writer)
             for picture, label in zip(pictures, labels, strict=True)
         ]
 
 
-def single_glyphs(specimens: list[Specimen], script: Script) -> list[Specimen]:
+def single_glyphs(samples: list[GlyphSample], script: Script) -> list[GlyphSample]:
     """Those that are one glyph, and the glyphs cut out of the others."""
     known = set(script.glyphs)
-    return [glyph for s in specimens for glyph in ([s] if s.label in known else s.glyphs(script))]
+    return [glyph for s in samples for glyph in ([s] if s.label in known else s.glyphs(script))]
 
 
-def load_set(path: Path, split: str) -> list[Specimen]:
+def load_set(path: Path, split: str) -> list[GlyphSample]:
     """One split of an .npz file with the arrays `images`, `labels`, `writers` and `split`."""
     with np.load(path) as data:
         rows = data["split"] == split
         columns = data["images"][rows], data["labels"][rows].tolist(), data["writers"][rows].tolist()
-    return [Specimen(grey, label, path.stem, writer) for grey, label, writer in zip(*columns, strict=True)]
+    return [GlyphSample(grey, label, path.stem, writer) for grey, label, writer in zip(*columns, strict=True)]
 
 
 def hold_out(
-    specimens: list[Specimen], one_in: int, fewest_writers: int = FEWEST_WRITERS
-) -> tuple[list[Specimen], list[Specimen]]:
+    samples: list[GlyphSample], one_in: int, fewest_writers: int = FEWEST_WRITERS
+) -> tuple[list[GlyphSample], list[GlyphSample]]:
     """Part into training and validation: by writer where there are enough, else by picture. Always the same way."""
-    writers = sorted({specimen.writer for specimen in specimens}, key=lambda writer: zlib.crc32(writer.encode()))
+    writers = sorted({sample.writer for sample in samples}, key=lambda writer: zlib.crc32(writer.encode()))
     if len(writers) >= fewest_writers:
         chosen = set(writers[::one_in])
-        held = [specimen.writer in chosen for specimen in specimens]
+        held = [sample.writer in chosen for sample in samples]
     else:
-        held = [zlib.crc32(specimen.grey.tobytes()) % one_in == 0 for specimen in specimens]
+        held = [zlib.crc32(sample.grey.tobytes()) % one_in == 0 for sample in samples]
     return (
-        [specimen for specimen, out in zip(specimens, held, strict=True) if not out],
-        [specimen for specimen, out in zip(specimens, held, strict=True) if out],
+        [sample for sample, out in zip(samples, held, strict=True) if not out],
+        [sample for sample, out in zip(samples, held, strict=True) if out],
     )
