@@ -5,6 +5,7 @@ import pytest
 
 # Before numpy and torch load. Tests run side by side, so more threads would only wait for one another.
 os.environ.setdefault("OMP_NUM_THREADS", "1")
+os.environ["ORT_DISABLE_TELEMETRY"] = "1"  # Some tests load ONNX Runtime before Olai.
 
 pytest_plugins = ["tests.support.fixtures"]
 

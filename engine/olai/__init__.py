@@ -1,5 +1,7 @@
 """Reads scanned handwriting in Tamil, Malayalam, Sinhala and Gujarati."""
 
+import os
+
 from olai.errors import OlaiError
 from olai.options import Options
 from olai.reader import binarize, read, read_pages
@@ -20,3 +22,7 @@ __all__ = [
     "read",
     "read_pages",
 ]
+
+# ONNX Runtime reports to its vendor, and keeps a device id, unless it finds this when it loads. Olai loads it with the
+# first model, and so after this line.
+os.environ["ORT_DISABLE_TELEMETRY"] = "1"
