@@ -56,9 +56,9 @@ def run(scans, warm_up, workers):
 
 
 def measure(paths, stages):
-    print("For each A4 page, as a job of its own, when a worker takes its own next links:")
+    print("For each A4 page, as a job of its own, when a worker takes its own next tasks:")
     run(paths, WARM_UP, [{}])
-    print("When every link goes to another process, as in a large fleet:")
+    print("When every task goes to another process, as in a large fleet:")
     run(paths, WARM_UP, [{"OLAI_QUEUES": ",".join([SPLIT, *stages][first::2])} for first in (0, 1)])
 
 

@@ -36,7 +36,7 @@ def stack(kind, **settings):
 
 def add_workers(deployment, *variables, command=OLAI):
     """One for each dict of `variables`: of a single process, unless they say otherwise."""
-    processes = len(deployment.services.tallies.workers())
+    processes = len(deployment.services.counters.workers())
     for own in variables:
         env = deployment.env(concurrency=1) | own
         deployment.workers.append(deployment.start([*command, "worker"], env))

@@ -9,10 +9,10 @@ from prometheus_client.core import CounterMetricFamily, GaugeMetricFamily, Histo
 from prometheus_client.registry import Collector
 from prometheus_client.utils import floatToGoString
 
+from olai_shared.counters import BOUNDS
 from olai_shared.errors import UnavailableError
 from olai_shared.messages import LEVELS, QUEUES, Lane
 from olai_shared.services import Services
-from olai_shared.tallies import BOUNDS
 
 COUNTERS = {
     "pages_done": ("Pages read.", []),
@@ -46,10 +46,10 @@ class ServiceMetrics(Collector):
         waits = {queue: max(0, *(now - oldest.get(lane, now) for lane in lanes[queue])) for queue in QUEUES}
         yield _gauge("queue_messages", "Tasks that wait for a worker.", "queue", messages)
         yield _gauge("oldest_wait_seconds", "How long the oldest of them has waited.", "queue", waits)
-        yield GaugeMetricFamily("olai_worker_processes", "Lately seen alive.", len(self._services.tallies.workers()))
+        yield GaugeMetricFamily("olai_worker_processes", "Lately seen alive.", len(self._services.counters.workers()))
 
     def _counts(self) -> Iterator[Metric]:
-        counts = self._services.tallies.counts()
+        counts = self._services.counters.counts()
         for name, (meaning, labels) in COUNTERS.items():
             counter = CounterMetricFamily(f"olai_{name}", meaning, labels=labels)
             for values, count in sorted(counts[name].items()):

@@ -9,8 +9,8 @@ from pydantic import BaseModel
 
 from olai_api import form
 from olai_api.access import KEYED_PATHS
+from olai_api.correction import CorrectionBody
 from olai_api.problems import MEDIA_TYPE, Problem
-from olai_api.verdict import Verdict
 
 JOB_ID = "[0-9a-f]{32}"
 DESCRIPTION = (
@@ -54,7 +54,7 @@ def complete(spec: Any) -> Any:
     spec["paths"]["/v1/templates/{name}"]["put"] |= _files(template="YAML or JSON.", blank="The blank form's picture.")
     spec["paths"]["/v1/lexicons/{name}"]["put"] |= _files(file="CSV, TSV or a plain list.")
     correction = spec["paths"]["/v1/jobs/{job_id}/pages/{number}/corrections/{target}"]["put"]
-    correction |= _body("application/json", Verdict.model_json_schema())
+    correction |= _body("application/json", CorrectionBody.model_json_schema())
     keep = "With `*`, another text that is already there is kept, and the answer is 412."
     correction["parameters"].append(_header("If-None-Match", keep))
     for path, operations in spec["paths"].items():

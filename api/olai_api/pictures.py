@@ -8,7 +8,7 @@ from olai.results import Failure
 from olai_api.context import Context, context
 from olai_api.problems import UNAVAILABLE_RETRY_SECONDS, ProblemError
 from olai_api.readings import Outcomes, refusal
-from olai_api.waiting import LONGEST_WAIT_SECONDS, looks
+from olai_api.waiting import LONGEST_WAIT_SECONDS, polls
 from olai_shared.drawings import Drawing
 from olai_shared.errors import MissingObjectError, UnavailableError
 from olai_shared.messages import DRAW
@@ -47,13 +47,13 @@ def for_export(job: str, ended: Outcomes) -> Callable[[int], bytes]:
 
 
 def _patience(within: Context, job: str, number: int, count: int) -> Iterable[float]:
-    """The looks for one page. It is long only while there are workers, which may be busy."""
+    """The polls for one page. It is long only while there are workers, which may be busy."""
     services = within.services
-    for look, waited in enumerate(looks(within, LONGEST_WAIT_SECONDS)):
-        if look == 1:
+    for poll, waited in enumerate(polls(within, LONGEST_WAIT_SECONDS)):
+        if poll == 1:
             for later in range(number + 1, min(number + PAGES_AHEAD, count) + 1):
                 services.drawings.ask(Drawing(job, later, stages=False))
-        if waited > services.settings.stall_seconds and not services.tallies.workers():
+        if waited > services.settings.stall_seconds and not services.counters.workers():
             return
         yield waited
 

@@ -57,10 +57,10 @@ class _Server(BaseApplication):  # type: ignore[misc]
             self.cfg.set(name, value)
 
     def load(self) -> WSGIApplication:
-        return _minding_connections(self._make_app(lambda: bool(self._worker.alive)))
+        return _with_timeouts(self._make_app(lambda: bool(self._worker.alive)))
 
 
-def _minding_connections(app: WSGIApplication) -> WSGIApplication:
+def _with_timeouts(app: WSGIApplication) -> WSGIApplication:
     def answer(environ: WSGIEnvironment, start_response: StartResponse) -> Iterable[bytes]:
         environ["gunicorn.socket"].settimeout(SILENCE_SECONDS)
         return ClosingIterator(app(environ, start_response), lambda: _discard(environ["wsgi.input"]))

@@ -37,7 +37,7 @@ def _admit(caller: Caller) -> None:
         detail = f"the service has {settings.max_backlog:,} pages or more to read"
         raise ProblemError(429, "backlog_full", detail, {"Retry-After": str(BACKLOG_RETRY_SECONDS)})
     rate = caller.rate_limit or settings.rate_limit
-    if rate and (seconds := services().tallies.spend(caller.key_id, rate)):
+    if rate and (seconds := services().counters.throttle(caller.key_id, rate)):
         raise ProblemError(
             429, "rate_limited", f"this key may send {rate:,} jobs a minute", {"Retry-After": str(seconds)}
         )
@@ -60,13 +60,13 @@ def _create(upload: form.Upload) -> Job:
     try:
         upload.content.seek(0)
         services().files(job_id).put_scan(upload.content, upload.submission.size)
-        job, orders = services().jobs.accept(job_id, upload.submission)
+        job, chains = services().jobs.accept(job_id, upload.submission)
     except (UnavailableError, KeyTakenError):
         _abandon(job_id)
         raise
     with logs.about(job=job_id):
         log.info("job accepted")
-        services().broker.send(orders)
+        services().broker.send(chains)
     return job
 
 

@@ -127,7 +127,7 @@ def _await_ready(stack: Stack, settings: Settings) -> None:
                 if child.exit_code is not None:
                     raise SetupError(f"the {child.name} could not start: it exited with status {child.exit_code}")
             with suppress(UnavailableError, httpx.TransportError):
-                if services.tallies.workers() and http.get(f"{stack.url}/healthz").is_success:
+                if services.counters.workers() and http.get(f"{stack.url}/healthz").is_success:
                     return
             time.sleep(0.1)
     raise SetupError(f"the stack was not ready after {START_SECONDS} seconds")

@@ -46,7 +46,8 @@ def worker(
     """
     with loading():
         from olai_shared.settings import Settings
-        from olai_worker.process import check_worker, run_worker
+        from olai_worker.presence import check_worker
+        from olai_worker.process import run_worker
 
     if check:
         check_worker(Settings.load())

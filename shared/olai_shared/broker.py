@@ -10,12 +10,12 @@ from typing import Any
 
 import kombu.exceptions
 import redis
-from celery import Celery, chain, signals
+from celery import Celery, canvas, signals
 from redis.backoff import NoBackoff
 from redis.retry import Retry
 
 from olai_shared.errors import UnavailableError
-from olai_shared.messages import LANES, LEVELS, Lane, Order
+from olai_shared.messages import LANES, LEVELS, Chain, Lane
 from olai_shared.settings import Settings, socket_url
 
 log = logging.getLogger(__name__)
@@ -59,7 +59,7 @@ def celery_app(settings: Settings) -> Celery:
 
 @signals.before_task_publish.connect
 def _stamp(headers: dict[str, Any], **_: Any) -> None:
-    # A signal, because Celery itself publishes all but the first link of a chain.
+    # A signal, because Celery itself publishes all but the first task of a chain.
     headers[SENT_HEADER] = time.time()
 
 
@@ -88,15 +88,15 @@ class Broker:
         with self.commands() as commands:
             commands.ping().execute()
 
-    def send(self, orders: Iterable[Order]) -> None:
+    def send(self, chains: Iterable[Chain]) -> None:
         """Publish chains, if the broker is there. If not, the sweeper will find their pages overdue."""
         with _sending():
-            for order in orders:
-                links = [
+            for chain in chains:
+                tasks = [
                     self._app.signature(task_name(lane.queue), queue=lane.queue, priority=lane.level)
-                    for lane in order.lanes
+                    for lane in chain.lanes
                 ]
-                chain(*links, app=self._app).apply_async((order.ticket,))
+                canvas.chain(*tasks, app=self._app).apply_async((chain.ticket,))
 
     def send_task(self, queue: str, argument: object) -> None:
         """Publish one task that a person waits for, if the broker is there."""
@@ -117,10 +117,10 @@ class Broker:
             heads = zip(LANES, commands.execute(), strict=True)
         return {lane: json.loads(head)["headers"].get(SENT_HEADER, 0) for lane, head in heads if head}
 
-    def take_turn(self, chore: str, seconds: float) -> bool:
+    def take_turn(self, task: str, seconds: float) -> bool:
         """True for about one of all who ask in each `seconds`. It saves work; it is not a lock."""
         with self.commands() as commands:
-            return bool(commands.set(f"{PREFIX}turn:{chore}", 1, nx=True, px=round(1000 * seconds)).execute()[0])
+            return bool(commands.set(f"{PREFIX}turn:{task}", 1, nx=True, px=round(1000 * seconds)).execute()[0])
 
 
 @contextmanager

@@ -45,9 +45,9 @@ LANES = [Lane(queue, level) for queue in QUEUES for level in LEVELS]
 
 
 @dataclass(frozen=True)
-class Order:
+class Chain:
     """A chain to publish, once the transaction that made it has been committed."""
 
     ticket: Ticket
     lanes: list[Lane]
-    """One a link."""
+    """One for each task."""

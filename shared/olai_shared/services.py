@@ -6,19 +6,20 @@ from typing import Self
 
 from olai.errors import OlaiError
 from olai_shared.broker import Broker
+from olai_shared.counters import Counters
 from olai_shared.drawings import Drawings
 from olai_shared.errors import SetupError, UnavailableError
 from olai_shared.files import AssetFiles, JobFiles
 from olai_shared.objects import open_store
-from olai_shared.record.aftermath import Aftermath
 from olai_shared.record.assets import Assets
+from olai_shared.record.cleanup import Cleanup
 from olai_shared.record.database import Database
 from olai_shared.record.jobs import Jobs
 from olai_shared.record.keys import Keys
+from olai_shared.record.outbox import Outbox
 from olai_shared.record.review import Review
 from olai_shared.record.work import Work
 from olai_shared.settings import Settings
-from olai_shared.tallies import Tallies
 
 
 class Services:
@@ -31,12 +32,13 @@ class Services:
         self.broker = Broker(settings)
         self.jobs = Jobs(self.database, settings)
         self.work = Work(self.database, settings)
-        self.aftermath = Aftermath(self.database)
+        self.outbox = Outbox(self.database)
+        self.cleanup = Cleanup(self.database)
         self.keys = Keys(self.database)
         self.assets = Assets(self.database, settings)
         self.review = Review(self.database, settings)
         self.drawings = Drawings(self.broker, settings)
-        self.tallies = Tallies(self.broker)
+        self.counters = Counters(self.broker)
 
     def __enter__(self) -> Self:
         return self

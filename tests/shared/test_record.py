@@ -1,9 +1,9 @@
+import itertools
 import random
 import time
 import unicodedata
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
-from itertools import chain
 
 import pytest
 from alembic.autogenerate import compare_metadata
@@ -12,7 +12,7 @@ from sqlalchemy import event, select, update
 
 from olai.results import Failure, Page
 from olai_shared.errors import ConflictError, UnavailableError
-from olai_shared.record import aftermath, jobs, tables
+from olai_shared.record import cleanup, jobs, tables
 from olai_shared.record.jobs import Search, Submission
 from tests.support.record import accept, finished, split
 
@@ -27,67 +27,67 @@ def test_the_migrations_build_the_declared_schema_and_can_be_run_again(services)
 
 
 def test_of_many_copies_of_a_message_one_gets_the_stage(services):
-    _, order = accept(services)
+    _, chain = accept(services)
     with ThreadPoolExecutor(6) as pool:
-        claims = list(pool.map(lambda _: services.work.claim(order.ticket, "split", None), range(6)))
+        claims = list(pool.map(lambda _: services.work.claim(chain.ticket, "split", None), range(6)))
     assert [claim.attempts for claim in claims if claim] == [1]
 
 
 def test_a_worker_that_was_given_up_for_dead_can_change_nothing(services):
-    spec, (order,) = split(services, 1)
-    stage = order.lanes[0].queue
-    slow = services.work.claim(order.ticket, stage, None)
+    spec, (chain,) = split(services, 1)
+    stage = chain.lanes[0].queue
+    slow = services.work.claim(chain.ticket, stage, None)
     (again,) = services.work.restart(spec, slow, stage)
 
-    assert services.work.claim(slow.ticket, order.lanes[1].queue, None) is None
+    assert services.work.claim(slow.ticket, chain.lanes[1].queue, None) is None
     assert services.work.finish(spec, slow.ticket, FAILURE) is None
     assert services.work.claim(again.ticket, stage, None).attempts == 2
 
 
 def test_a_page_is_overdue_only_once_its_queue_has_moved_past_it(services):
     sent = time.time()
-    _, order = accept(services)
-    (lane,), tomorrow = order.lanes, sent + 86_400
+    _, chain = accept(services)
+    (lane,), tomorrow = chain.lanes, sent + 86_400
 
     def overdue(oldest, now):
         return [claim.ticket for claim in services.work.overdue(oldest, now, limit=10)]
 
     assert overdue({}, sent) == []
     assert overdue({lane: sent}, tomorrow) == []
-    assert overdue({lane: tomorrow}, tomorrow) == [order.ticket]
-    assert overdue({lane._replace(level=0): sent}, tomorrow) == [order.ticket]
+    assert overdue({lane: tomorrow}, tomorrow) == [chain.ticket]
+    assert overdue({lane._replace(level=0): sent}, tomorrow) == [chain.ticket]
 
 
 def test_a_job_ends_once_with_true_counts_however_its_pages_race(services):
     rng = random.Random(0)
     failing = {number for number in range(1, 13) if rng.random() < 0.4} - {1} | {7}
-    spec, orders = split(services, 12)
+    spec, chains = split(services, 12)
     ended = []
 
-    def finish(order):
-        return services.work.finish(spec, order.ticket, FAILURE if order.ticket.page in failing else READ)
+    def finish(chain):
+        return services.work.finish(spec, chain.ticket, FAILURE if chain.ticket.page in failing else READ)
 
     with ThreadPoolExecutor(4) as pool:
-        while orders:
-            assert len(orders) <= services.settings.job_window
+        while chains:
+            assert len(chains) <= services.settings.job_window
             assert services.jobs.get("acme", spec.id).ended_at is None
-            twice = rng.sample(orders * 2, 2 * len(orders))
+            twice = rng.sample(chains * 2, 2 * len(chains))
             outcomes = list(zip(twice, pool.map(finish, twice), strict=True))
-            ended += [order.ticket.page for order, released in outcomes if released is not None]
-            orders = [order for _, released in outcomes for order in released or ()]
+            ended += [chain.ticket.page for chain, released in outcomes if released is not None]
+            chains = [chain for _, released in outcomes for chain in released or ()]
 
     job = services.jobs.get("acme", spec.id)
     assert sorted(ended) == list(range(1, 13))
     assert (job.status, job.pages.done, job.pages.failed) == ("partial", 12 - len(failing), len(failing))
     assert {number for number, failure in services.jobs.outcomes(job).items() if failure} == failing
-    assert [order.ticket.page for order in services.jobs.retry("acme", spec.id)] == sorted(failing)[:2]
+    assert [chain.ticket.page for chain in services.jobs.retry("acme", spec.id)] == sorted(failing)[:2]
 
 
 def test_a_cancelled_job_stays_cancelled(services):
-    spec, orders = split(services, 3)
+    spec, chains = split(services, 3)
     services.jobs.cancel("acme", spec.id)
 
-    assert [services.work.finish(spec, order.ticket, READ) for order in orders] == [None, None]
+    assert [services.work.finish(spec, chain.ticket, READ) for chain in chains] == [None, None]
     with pytest.raises(ConflictError):
         services.jobs.retry("acme", spec.id)
     assert services.jobs.get("acme", spec.id).status == "cancelled"
@@ -109,26 +109,26 @@ def test_a_transaction_that_fails_leaves_nothing(services):
     assert services.jobs.get("acme", spec.id).filename == "scan"
 
 
-def test_jobs_to_tidy_are_shared_out_and_one_deleted_meanwhile_is_not_forgotten(services, monkeypatch):
-    monkeypatch.setattr(aftermath, "BATCH", 2)
+def test_jobs_to_clean_up_are_shared_out_and_one_deleted_meanwhile_is_not_forgotten(services, monkeypatch):
+    monkeypatch.setattr(cleanup, "BATCH", 2)
     ids, until = [finished(services, READ) for _ in range(5)], time.time() + 3600
     with services.database.connection() as connection:
         connection.execute(update(tables.jobs).values(tidy_at=0))
     with ThreadPoolExecutor(3) as pool:
-        assert sorted(chain(*pool.map(services.aftermath.take_untidy, [until] * 6))) == sorted(ids)
+        assert sorted(job for due in pool.map(services.cleanup.take_due, [until] * 6) for job in due) == sorted(ids)
 
     services.jobs.delete(ids[0])
     for job in ids:
-        services.aftermath.tidied(job, "succeeded", until)
+        services.cleanup.done(job, "succeeded", until)
     with services.database.connection() as connection:
         assert connection.scalars(select(tables.jobs.c.id).where(tables.jobs.c.tidy_at > 0)).all() == ids[:1]
 
 
 def test_starting_a_stage_is_one_statement(services):
-    _, order = accept(services)
+    _, chain = accept(services)
     statements = []
     event.listen(services.database._engine, "before_cursor_execute", lambda *call: statements.append(call[2]))
-    services.work.claim(order.ticket, "split", None)
+    services.work.claim(chain.ticket, "split", None)
     assert [statement.split()[0] for statement in statements if "PRAGMA" not in statement] == ["UPDATE"]
 
 
@@ -169,4 +169,4 @@ def test_a_search_looks_at_few_jobs_a_call_and_its_cursors_miss_none(services, m
     assert answers(filename="t") == [[3], [1, 0]]
     assert answers(filename=".", since=made[1].created_at, until=made[4].created_at) == [[3, 2], [1]]
     for part, found in {"r_1": [0], "0%": [0], "கொ": [2], "été": [3], "\\": []}.items():
-        assert list(chain(*answers(filename=part))) == found
+        assert list(itertools.chain(*answers(filename=part))) == found

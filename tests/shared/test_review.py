@@ -29,11 +29,11 @@ def test_the_queue_is_least_confident_first_across_jobs_and_has_no_other_tenants
 
 
 def test_a_page_that_is_finished_twice_is_queued_once_and_in_one_statement(services):
-    spec, (order,) = split(services, 1)
+    spec, (chain,) = split(services, 1)
     statements = []
     event.listen(services.database._engine, "before_cursor_execute", lambda *call: statements.append(call[2]))
     for _ in range(2):
-        services.work.finish(spec, order.ticket, PAGE)
+        services.work.finish(spec, chain.ticket, PAGE)
     assert sum("doubts" in statement for statement in statements) == 1
     assert len(walk(services)) == 4
 

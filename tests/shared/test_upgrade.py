@@ -79,8 +79,8 @@ def test_what_the_first_release_stored_still_opens_and_its_jobs_go_on(old):
     # A release that cannot use the draft may make it again, but must finish the page.
     runner, spec = Runner(old), old.work.spec(UNFINISHED)
     (claim,) = old.work.overdue({}, now=float("inf"), limit=1)
-    (order,) = old.work.restart(spec, claim, "denoise")
-    reduce(lambda ticket, lane: runner.run(lane.queue, ticket), order.lanes, order.ticket)
+    (chain,) = old.work.restart(spec, claim, "denoise")
+    reduce(lambda ticket, lane: runner.run(lane.queue, ticket), chain.lanes, chain.ticket)
     assert old.jobs.get("acme", UNFINISHED).status == "succeeded"
     assert len(list(old.files(UNFINISHED).page(1).glyphs())) == 2
 

@@ -69,7 +69,7 @@ class Deployment:
         eventually(lambda: http.get("/healthz").is_success, ignoring=[httpx.TransportError])
 
     def await_workers(self, count):
-        eventually(lambda: len(self.services.tallies.workers()) >= count)
+        eventually(lambda: len(self.services.counters.workers()) >= count)
 
     def trap(self, fault):
         return Trap(self.folder, fault)

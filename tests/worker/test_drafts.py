@@ -19,7 +19,7 @@ SCAN = scans.encode(np.asarray(Image.fromarray(scans.page()).rotate(3, fillcolor
 
 @pytest.fixture
 def services(tmp_path, monkeypatch):
-    monkeypatch.setattr(drafts, "RECENT_LINKS", len(PLAN))
+    monkeypatch.setattr(drafts, "RECENT_TASKS", len(PLAN))
     with Deployment(tmp_path) as deployment:
         yield deployment.services
 
@@ -45,8 +45,8 @@ def runs(monkeypatch):
 
 def read(services, runners, after=lambda files, stage: None):
     """What is read when the stages go to `runners`, one each."""
-    spec, (order,) = split(services, 1)
-    files, ticket = services.files(spec.id), order.ticket
+    spec, (chain,) = split(services, 1)
+    files, ticket = services.files(spec.id), chain.ticket
     files.put_scan(io.BytesIO(SCAN), len(SCAN))
     for stage, runner in zip(PLAN, runners, strict=True):
         ticket = runner.run(stage, ticket)
@@ -54,7 +54,7 @@ def read(services, runners, after=lambda files, stage: None):
     return files.page(1).lines, files.crops(1).pack()
 
 
-def test_a_process_whose_links_come_back_stores_no_picture_and_another_can_still_take_over(services, reading, runs):
+def test_a_process_whose_tasks_come_back_stores_no_picture_and_another_can_still_take_over(services, reading, runs):
     busy = Runner(services)
     for handover in (1, 3, len(PLAN) - 1):
         read(services, [busy] * len(PLAN))
@@ -80,7 +80,7 @@ def test_a_draft_that_was_cut_short_is_made_again(services, reading, runs):
 
 
 def test_a_last_attempt_always_leaves_its_draft(tmp_path, monkeypatch):
-    monkeypatch.setattr(drafts, "RECENT_LINKS", 0)
+    monkeypatch.setattr(drafts, "RECENT_TASKS", 0)
     with Deployment(tmp_path, max_attempts=1) as deployment:
         services, stored = deployment.services, []
         read(services, [Runner(services)] * len(PLAN), lambda files, stage: stored.append(files.has_draft(1, stage)))

@@ -101,7 +101,7 @@ def test_a_worker_whose_stage_ends_while_the_broker_is_down_takes_work_again(stu
     deployment, _, trap, job = stuck()
     broker.stop()
     trap.cure()
-    eventually(lambda: deployment.log(logger="celery.app.trace", level="error"))  # the next link was not sent
+    eventually(lambda: deployment.log(logger="celery.app.trace", level="error"))  # the next task was not sent
     broker.start()
 
     assert deployment.client().wait(job, timeout=90)["status"] == "succeeded"

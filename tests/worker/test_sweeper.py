@@ -27,7 +27,7 @@ def test_pages_that_only_wait_are_left_alone_however_long_and_lost_ones_are_sent
 
 def test_a_slow_stage_keeps_showing_that_it_is_alive(deploy, monkeypatch):
     services, scan = deploy(stall_seconds=0.1).services, scans.document()
-    spec, (order,) = split(services, 1)
+    spec, (chain,) = split(services, 1)
     services.files(spec.id).put_scan(io.BytesIO(scan), len(scan))
 
     def slow(*_):
@@ -36,5 +36,5 @@ def test_a_slow_stage_keeps_showing_that_it_is_alive(deploy, monkeypatch):
         eventually(lambda: not services.work.overdue({}, later, limit=1))
         return {}
 
-    monkeypatch.setitem(STAGES, order.lanes[0].queue, slow)
-    assert Runner(services).run(order.lanes[0].queue, order.ticket)
+    monkeypatch.setitem(STAGES, chain.lanes[0].queue, slow)
+    assert Runner(services).run(chain.lanes[0].queue, chain.ticket)

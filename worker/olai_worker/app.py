@@ -13,8 +13,8 @@ from olai_shared.drawings import Drawing
 from olai_shared.messages import DRAW, STAGES, Ticket
 from olai_shared.services import Services
 from olai_shared.settings import Settings
-from olai_worker.chores import start_chores
 from olai_worker.drawing import draw
+from olai_worker.periodic import start_periodic_tasks
 from olai_worker.runner import Runner
 
 KILL_SECONDS = 2
@@ -77,4 +77,4 @@ def _set_up_logging(**_: Any) -> None:
 @signals.worker_process_init.connect
 def _start_process(**_: Any) -> None:
     cv2.setNumThreads(1)
-    start_chores(_runner())
+    start_periodic_tasks(_runner())

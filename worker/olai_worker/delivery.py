@@ -9,7 +9,7 @@ import httpx
 
 from olai.errors import InvalidOptionError
 from olai_shared import logs, webhooks
-from olai_shared.record.aftermath import Notice
+from olai_shared.record.outbox import Delivery
 from olai_shared.services import Services
 from olai_shared.settings import Settings
 
@@ -21,27 +21,27 @@ DELAYS = (1, 5, 30, 120, 600, 1800, 3600, 7200, 14_400, 28_800)
 
 
 def deliver(services: Services) -> None:
-    while notice := services.aftermath.next_notice(lease=3 * TIMEOUT_SECONDS):
-        with logs.about(job=notice.job.id, attempt=notice.attempt):
-            fault = _post(services.settings, notice)
-            again = fault is not None and notice.attempt <= len(DELAYS)
-            services.aftermath.reschedule(notice, time.time() + DELAYS[notice.attempt - 1] if again else None)
+    while delivery := services.outbox.take_due(lease=3 * TIMEOUT_SECONDS):
+        with logs.about(job=delivery.job.id, attempt=delivery.attempt):
+            fault = _post(services.settings, delivery)
+            again = fault is not None and delivery.attempt <= len(DELAYS)
+            services.outbox.reschedule(delivery, time.time() + DELAYS[delivery.attempt - 1] if again else None)
             outcome = "delivered" if fault is None else "postponed" if again else "abandoned"
             log.log(
                 logging.WARNING if fault else logging.INFO, "webhook %s", f"{outcome}: {fault}" if fault else outcome
             )
-            services.tallies.count("webhooks", outcome)
+            services.counters.count("webhooks", outcome)
 
 
-def _post(settings: Settings, notice: Notice) -> str | None:
+def _post(settings: Settings, delivery: Delivery) -> str | None:
     """What went wrong, if anything."""
-    job = notice.job.to_dict()
-    assert notice.job.ended_at
+    job = delivery.job.to_dict()
+    assert delivery.job.ended_at
     body = json.dumps({"type": "job.ended", "timestamp": job["ended_at"], "data": job}).encode()
-    event = f"{notice.job.id}-{round(1000 * notice.job.ended_at.timestamp())}"
+    event = f"{delivery.job.id}-{round(1000 * delivery.job.ended_at.timestamp())}"
     try:
-        url = webhooks.allowed_url(settings, notice.url)
-        headers = webhooks.signed_headers(settings, notice.tenant, event, body)
+        url = webhooks.allowed_url(settings, delivery.url)
+        headers = webhooks.signed_headers(settings, delivery.tenant, event, body)
         # A stream, so that the answer's body is never read.
         with _client().stream("POST", url, content=body, headers=headers) as response:
             return None if response.is_success else f"the answer was {response.status_code}"

@@ -4,7 +4,7 @@ A stage stores its draft, so that any process can go on from it. One that is gon
 made again from the draft before it, since stages are deterministic.
 
 Nearly all of a draft's bytes are its picture, so only the stage that changed the picture stores it. And a busy process
-nearly always takes its own next link, with the draft still in memory; while that lasts, such a stage stores nothing.
+nearly always takes its own next task, with the draft still in memory; while that lasts, such a stage stores nothing.
 """
 
 import logging
@@ -19,12 +19,12 @@ from olai_shared.messages import Ticket
 from olai_shared.record.job import Spec
 from olai_shared.record.work import Claim
 from olai_shared.services import Services
-from olai_worker.equipment import Equipment
+from olai_worker.resources import ResourceCache
 from olai_worker.scans import OpenScans
 
 log = logging.getLogger(__name__)
 
-RECENT_LINKS, MOST_STRAYS = 20, 2
+RECENT_TASKS, MOST_MISSES = 20, 2
 """Making pictures again costs several times as much as storing them, so it has to be rare."""
 
 
@@ -38,15 +38,15 @@ class _Step:
 
 
 class Drafts:
-    def __init__(self, services: Services, scans: OpenScans, equipment: Equipment) -> None:
-        self._services, self._scans, self._equipment = services, scans, equipment
+    def __init__(self, services: Services, scans: OpenScans, resources: ResourceCache) -> None:
+        self._services, self._scans, self._resources = services, scans, resources
         self._kept: dict[Ticket, _Step] = {}
-        self._strayed = deque([True] * RECENT_LINKS, RECENT_LINKS)
+        self._misses = deque([True] * RECENT_TASKS, RECENT_TASKS)
 
     def expect(self, ticket: Ticket) -> None:
         """Let go of any other page's draft, so that two are never in memory together."""
         if self._kept:
-            self._strayed.append(ticket not in self._kept)
+            self._misses.append(ticket not in self._kept)
         self._kept = {held: step for held, step in self._kept.items() if held == ticket}
 
     def advance(self, spec: Spec, claim: Claim) -> Draft:
@@ -60,14 +60,14 @@ class Drafts:
 
     def _run(self, spec: Spec, stage: str, step: _Step) -> _Step:
         draft, picture = step.draft, step.draft.image
-        run_stage(stage, draft, spec.options, self._equipment.resources(spec))
+        run_stage(stage, draft, spec.options, self._resources.get(spec))
         return step if draft.image is picture else _Step(draft, stage, draft.image.shape)
 
     def _store(self, claim: Claim, step: _Step) -> None:
         if step.pictured_by != claim.stage:
             step = replace(step, draft=replace(step.draft, image=step.draft.image[:0]))
         # A draft also shows the sweeper that its stage finished, which a last attempt must be able to prove.
-        elif sum(self._strayed) <= MOST_STRAYS and claim.attempts < self._services.settings.max_attempts:
+        elif sum(self._misses) <= MOST_MISSES and claim.attempts < self._services.settings.max_attempts:
             return
         self._services.files(claim.ticket.job).put_draft(claim.ticket.page, claim.stage, packing.pack(step))
 

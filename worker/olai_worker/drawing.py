@@ -13,7 +13,7 @@ from olai_shared.errors import UnavailableError
 from olai_shared.messages import DRAW
 from olai_shared.record.job import Spec
 from olai_worker import outcomes
-from olai_worker.pulse import pulse
+from olai_worker.heartbeat import heartbeat
 from olai_worker.runner import Runner
 
 log = logging.getLogger(__name__)
@@ -27,7 +27,7 @@ def draw(runner: Runner, drawing: Drawing) -> None:
             spec = services.work.spec(drawing.job)
             if spec and not _is_drawn(runner, spec, drawing) and (failure := _attempt(runner, spec, drawing)):
                 services.drawings.fail(drawing, failure)
-            outcomes.leave(services, drawing.job)
+            outcomes.erase_if_deleted(services, drawing.job)
         except UnavailableError as error:
             log.warning("%s: %s", error, error.__cause__)
 
@@ -43,7 +43,7 @@ def _attempt(runner: Runner, spec: Spec, drawing: Drawing) -> Failure | None:
         return Failure(code="worker_lost", detail="drawing this page keeps killing its worker")
     late = Failure(code="time_limit", detail=f"drawing took longer than {settings.stage_seconds:g} seconds")
     try:
-        with pulse(settings, beat=lambda: drawings.renew(drawing), overtime=lambda: drawings.fail(drawing, late)):
+        with heartbeat(settings, beat=lambda: drawings.renew(drawing), timeout=lambda: drawings.fail(drawing, late)):
             _draw(runner, spec, drawing)
     except UnavailableError:
         raise
@@ -65,5 +65,5 @@ def _draw(runner: Runner, spec: Spec, drawing: Drawing) -> None:
         files.put_picture(drawing.page, None, pictures.encode(draft.image))
         return
     for stage in spec.stages(drawing.page):
-        run_stage(stage, draft, spec.options, runner.equipment.resources(spec))
+        run_stage(stage, draft, spec.options, runner.resources.get(spec))
         files.put_picture(drawing.page, stage, pictures.encode(explain.picture(stage, draft)))

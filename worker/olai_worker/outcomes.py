@@ -16,28 +16,28 @@ log = logging.getLogger(__name__)
 
 def end_page(services: Services, spec: Spec, claim: Claim, result: Page | Failure) -> None:
     ticket = claim.ticket
-    orders = services.work.finish(spec, ticket, result)
-    if orders is None:
-        leave(services, ticket.job)
+    chains = services.work.finish(spec, ticket, result)
+    if chains is None:
+        erase_if_deleted(services, ticket.job)
         return
-    services.broker.send(orders)
+    services.broker.send(chains)
     if isinstance(result, Failure):
         log.warning("page failed: %s: %s", result.code, result.detail)
-        services.tallies.count("failures", claim.stage, result.code)
+        services.counters.count("failures", claim.stage, result.code)
     else:
-        services.tallies.count("pages_done")
-    # What cannot be removed now goes when the job is tidied.
+        services.counters.count("pages_done")
+    # What cannot be removed now goes when the job is cleaned up.
     with suppress(UnavailableError):
         services.files(ticket.job).remove_drafts(ticket.page, spec.stages(ticket.page)[:-1])
 
 
-def leave(services: Services, job: str) -> None:
+def erase_if_deleted(services: Services, job: str) -> None:
     """The page is no longer this process's. If that is because the job was deleted, erase what was just written."""
     if services.work.was_deleted(job):
         services.files(job).erase()
 
 
-def set_back(services: Services, spec: Spec, claim: Claim, failure: Failure) -> None:
+def retry_or_fail(services: Services, spec: Spec, claim: Claim, failure: Failure) -> None:
     """The attempt failed, for a reason that may not recur: try again, unless it was the last."""
     if claim.attempts >= services.settings.max_attempts:
         end_page(services, spec, claim, failure)
@@ -45,7 +45,7 @@ def set_back(services: Services, spec: Spec, claim: Claim, failure: Failure) -> 
         _postpone(services, claim, failure.code)
 
 
-def wait_out(services: Services, claim: Claim) -> None:
+def retry_after_outage(services: Services, claim: Claim) -> None:
     """A store is down, which is no fault of the page: the attempt is given back."""
     _postpone(services, replace(claim, attempts=claim.attempts - 1), UnavailableError.code)
 
@@ -55,4 +55,4 @@ def _postpone(services: Services, claim: Claim, reason: str) -> None:
     seconds = min(2 ** min(claim.delays, 16), longest) * random.uniform(0.5, 1)
     services.work.postpone(claim, seconds)
     log.warning("page postponed by %.1f s: %s", seconds, reason)
-    services.tallies.count("retries", claim.stage, reason)
+    services.counters.count("retries", claim.stage, reason)

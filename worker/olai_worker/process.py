@@ -1,15 +1,12 @@
 """Running a worker."""
 
-import os
-import socket
 from collections.abc import Sequence
 
 from olai.errors import InvalidOptionError
 from olai_shared import logs
-from olai_shared.errors import UnavailableError
 from olai_shared.messages import QUEUES
 from olai_shared.services import Services
-from olai_shared.settings import Settings
+from olai_worker.presence import process_name
 
 
 def run_worker(queues: Sequence[str], concurrency: int) -> int:
@@ -33,14 +30,3 @@ def run_worker(queues: Sequence[str], concurrency: int) -> int:
     )
     worker.start()
     return int(worker.exitcode or 0)
-
-
-def check_worker(settings: Settings) -> None:
-    """Raise unless a worker process on this host has lately been in touch with the broker."""
-    with Services(settings) as services:
-        if not any(name.endswith(f"@{socket.gethostname()}") for name in services.tallies.workers()):
-            raise UnavailableError("no worker on this host is in touch with the broker")
-
-
-def process_name() -> str:
-    return f"{os.getpid()}@{socket.gethostname()}"

@@ -14,8 +14,8 @@ from olai_shared.record.work import Claim
 from olai_shared.services import Services
 from olai_worker import outcomes
 from olai_worker.drafts import Drafts
-from olai_worker.equipment import Equipment
-from olai_worker.pulse import pulse
+from olai_worker.heartbeat import heartbeat
+from olai_worker.resources import ResourceCache
 from olai_worker.scans import OpenScans
 
 log = logging.getLogger(__name__)
@@ -28,12 +28,12 @@ class Runner:
     def __init__(self, services: Services) -> None:
         self.services = services
         self.scans = OpenScans(services)
-        self.equipment = Equipment(services)
-        self._drafts = Drafts(services, self.scans, self.equipment)
+        self.resources = ResourceCache(services)
+        self._drafts = Drafts(services, self.scans, self.resources)
         self._spec = lru_cache(maxsize=256)(services.work.spec)
 
     def run(self, stage: str, ticket: Ticket) -> Ticket | None:
-        """The ticket for the next link, or None if the chain ends here. The sweeper picks up whatever is dropped."""
+        """The ticket for the next task, or None if the chain ends here. The sweeper picks up whatever is dropped."""
         with logs.about(job=ticket.job, page=ticket.page, stage=stage):
             try:
                 return self._claim_and_attempt(stage, ticket)
@@ -48,7 +48,7 @@ class Runner:
         spec = self._spec(ticket.job)
         claim = services.work.claim(ticket, stage, _following(spec, ticket.page, stage)) if spec else None
         if spec is None or claim is None:
-            outcomes.leave(services, ticket.job)
+            outcomes.erase_if_deleted(services, ticket.job)
             return None
         try:
             following = self._attempt(spec, claim)
@@ -56,7 +56,7 @@ class Runner:
             self._recover(spec, claim, error)
             return None
         seconds = time.perf_counter() - start
-        services.tallies.time_stage(stage, seconds)
+        services.counters.time_stage(stage, seconds)
         with logs.about(ms=round(1000 * seconds), attempt=claim.attempts):
             log.info("stage finished")
         return following
@@ -64,10 +64,10 @@ class Runner:
     def _attempt(self, spec: Spec, claim: Claim) -> Ticket | None:
         services, settings = self.services, self.services.settings
         late = Failure(code="time_limit", detail=f"{claim.stage} took longer than {settings.stage_seconds:g} seconds")
-        with pulse(
+        with heartbeat(
             settings,
             beat=lambda: services.work.renew(claim.ticket),
-            overtime=lambda: outcomes.set_back(services, spec, claim, late),
+            timeout=lambda: outcomes.retry_or_fail(services, spec, claim, late),
         ):
             if claim.stage == SPLIT:
                 services.broker.send(services.work.split(spec, claim.ticket, self.scans.count(spec.id)) or [])
@@ -83,19 +83,19 @@ class Runner:
         services = self.services
         match error:
             case UnavailableError():
-                outcomes.wait_out(services, claim)
+                outcomes.retry_after_outage(services, claim)
                 raise error
             case MissingObjectError():
-                outcomes.set_back(services, spec, claim, Failure(code=error.code, detail=str(error)))
+                outcomes.retry_or_fail(services, spec, claim, Failure(code=error.code, detail=str(error)))
             case OlaiError():
                 outcomes.end_page(services, spec, claim, Failure(code=error.code, detail=str(error)))
             case MemoryError():
                 failure = Failure(code="out_of_memory", detail=f"{claim.stage} ran out of memory")
-                outcomes.set_back(services, spec, claim, failure)
+                outcomes.retry_or_fail(services, spec, claim, failure)
             case _:
                 log.error("stage crashed", exc_info=error)
                 failure = Failure(code="internal_error", detail=f"{claim.stage} raised {type(error).__name__}")
-                outcomes.set_back(services, spec, claim, failure)
+                outcomes.retry_or_fail(services, spec, claim, failure)
 
 
 def _following(spec: Spec, page: int, stage: str) -> Lane | None:

@@ -39,10 +39,10 @@ def _resume(services: Services, spec: Spec, claim: Claim) -> None:
     elif claim.started and stage == claim.stage and claim.attempts >= services.settings.max_attempts:
         detail = f"the worker died during {stage}, {claim.attempts} times; it may have run out of memory"
         outcomes.end_page(services, spec, claim, Failure(code="worker_lost", detail=detail))
-    elif orders := services.work.restart(spec, claim, stage):
-        services.broker.send(orders)
+    elif chains := services.work.restart(spec, claim, stage):
+        services.broker.send(chains)
         log.info("page restarted at %s", stage)
-        services.tallies.count("restarts", stage)
+        services.counters.count("restarts", stage)
 
 
 def _unfinished_stage(services: Services, spec: Spec, claim: Claim) -> str | None:

@@ -69,8 +69,8 @@ def list_jobs(query: Filter) -> JobList:
 @routes.output(Job)
 def get_job(job_id: str, query: Waiting) -> Answer:
     """Get a job's status and progress."""
-    with long_poll(query.wait) as looks:
-        for _ in looks:
+    with long_poll(query.wait) as polls:
+        for _ in polls:
             if (job := own_job(job_id)).ended_at:
                 break
     return _answer(job)

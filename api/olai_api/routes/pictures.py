@@ -46,8 +46,8 @@ def get_stage_picture(job_id: str, number: int, stage: str, query: Patience) -> 
 
 
 def _answer(job: str, number: int, stage: str | None, seconds: float) -> Response:
-    with long_poll(seconds) as looks:
-        drawn = pictures.fetch(services(), job, number, stage, looks)
+    with long_poll(seconds) as polls:
+        drawn = pictures.fetch(services(), job, number, stage, polls)
     if isinstance(drawn, Failure):
         raise readings.refusal(drawn)
     if drawn is None:

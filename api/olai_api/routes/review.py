@@ -14,7 +14,7 @@ from olai.export import Export
 from olai.export.archive import zipped
 from olai.results import Node, Page
 from olai.scripts import SCRIPTS
-from olai_api import openapi, readings, verdict
+from olai_api import correction, openapi, readings
 from olai_api.access import caller
 from olai_api.context import services
 from olai_api.downloads import download
@@ -87,7 +87,7 @@ def list_corrections(job_id: str, number: int) -> CorrectionList:
 def put_correction(job_id: str, number: int, target: str) -> Correction:
     """Correct or accept a word, a glyph, a field or a route, or say what some other form is."""
     page, part = _as_read(job_id, number, target)
-    text, replace = checked_text(part, verdict.receive().text), not request.if_none_match.star_tag
+    text, replace = checked_text(part, correction.receive().text), not request.if_none_match.star_tag
     try:
         return services().review.correct(caller().tenant, job_id, page, target, text, caller().name, replace)
     except AlreadyCorrectedError as error:

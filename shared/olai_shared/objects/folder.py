@@ -19,16 +19,16 @@ class FolderStore:
         self._root = root
 
     def prepare(self) -> None:
-        with _reaching():
+        with _translating_errors():
             self._root.mkdir(mode=0o700, exist_ok=True)
 
     def check(self) -> None:
-        with _reaching(), tempfile.TemporaryFile(dir=self._root, buffering=0) as probe:
+        with _translating_errors(), tempfile.TemporaryFile(dir=self._root, buffering=0) as probe:
             probe.write(b"probe")
 
     def put(self, key: str, data: IO[bytes], size: int, *, durable: bool = True) -> None:
         target = self._root / key
-        with _reaching():
+        with _translating_errors():
             changed = self._make(target.parent)
             descriptor, name = tempfile.mkstemp(dir=target.parent, suffix=".part")
             try:
@@ -45,7 +45,7 @@ class FolderStore:
                     _sync(folder)
 
     def get(self, key: str) -> bytes:
-        with self.as_file(key) as path, _reaching():
+        with self.as_file(key) as path, _translating_errors():
             return path.read_bytes()
 
     @contextmanager
@@ -55,19 +55,19 @@ class FolderStore:
         yield self._root / key
 
     def exists(self, key: str) -> bool:
-        with _reaching():
+        with _translating_errors():
             if (self._root / key).exists():
                 return True
             self._root.stat()
             return False
 
     def remove(self, keys: list[str]) -> None:
-        with _reaching():
+        with _translating_errors():
             for key in keys:
                 (self._root / key).unlink(missing_ok=True)
 
     def erase(self, prefix: str) -> None:
-        with _reaching():
+        with _translating_errors():
             while self.exists(prefix):
                 try:
                     shutil.rmtree(self._root / prefix)
@@ -94,7 +94,7 @@ def _sync(path: Path) -> None:
 
 
 @contextmanager
-def _reaching() -> Iterator[None]:
+def _translating_errors() -> Iterator[None]:
     try:
         yield
     except OSError as error:

@@ -42,17 +42,17 @@ class S3Store:
         )
 
     def prepare(self) -> None:
-        with _reaching():
+        with _translating_errors():
             if not self._client.bucket_exists(bucket_name=self._bucket):
                 self._client.make_bucket(bucket_name=self._bucket)
 
     def check(self) -> None:
-        with _reaching():
+        with _translating_errors():
             if not self._client.bucket_exists(bucket_name=self._bucket):
                 raise UnavailableError("the object store has no bucket for Olai")
 
     def put(self, key: str, data: IO[bytes], size: int, *, durable: bool = True) -> None:
-        with _reaching():
+        with _translating_errors():
             self._client.put_object(
                 bucket_name=self._bucket,
                 object_name=key,
@@ -68,7 +68,7 @@ class S3Store:
 
     @contextmanager
     def as_file(self, key: str) -> Iterator[Path]:
-        with _reaching():
+        with _translating_errors():
             # A file without a name, so that no copy of a scan outlives a killed process.
             file = tempfile.TemporaryFile()  # noqa: SIM115
         with file:
@@ -85,7 +85,7 @@ class S3Store:
             return False
 
     def remove(self, keys: Iterable[str]) -> None:
-        with _reaching():
+        with _translating_errors():
             doomed = (DeleteObject(name=key) for key in keys)
             for refusal in self._client.remove_objects(bucket_name=self._bucket, delete_object_list=doomed):
                 raise UnavailableError(f"the object store did not delete an object: {refusal.code}")
@@ -96,7 +96,7 @@ class S3Store:
 
     @contextmanager
     def _body(self, key: str, length: int = 0) -> Iterator[urllib3.BaseHTTPResponse]:
-        with _reaching():
+        with _translating_errors():
             response = self._client.get_object(bucket_name=self._bucket, object_name=key, length=length)
             try:
                 yield response
@@ -106,7 +106,7 @@ class S3Store:
 
 
 @contextmanager
-def _reaching() -> Iterator[None]:
+def _translating_errors() -> Iterator[None]:
     try:
         yield
     except (MinioException, urllib3.exceptions.HTTPError, OSError) as error:

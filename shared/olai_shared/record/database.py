@@ -53,7 +53,7 @@ class Database:
             yield connection
 
     @contextmanager
-    def hasty_connection(self) -> Iterator[Connection]:
+    def unsynced_connection(self) -> Iterator[Connection]:
         """For writes that a power failure may undo. SQLite's writers take turns, so all would wait for one's disk."""
         with self.connection() as connection:
             if not self._is_sqlite:

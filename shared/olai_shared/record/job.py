@@ -35,7 +35,7 @@ class Spec:
         return self._plan if page else [SPLIT]
 
     def lanes(self, page: int, first: str, *, begun: bool) -> list[Lane]:
-        """The links of the chain that takes `page` from stage `first` to its end."""
+        """The lanes of the chain that takes `page` from stage `first` to its end."""
         stages = self.stages(page)
         rest = stages[stages.index(first) :]
         return [Lane.of(stage, self.priority, begun=begun or stage != first) for stage in rest]

@@ -13,7 +13,7 @@ from sqlalchemy import ColumnElement, Connection, bindparam, delete, exc, func, 
 
 from olai.results import Failure
 from olai_shared.errors import ConflictError, UnavailableError
-from olai_shared.messages import SPLIT, Order, Priority, Ticket
+from olai_shared.messages import SPLIT, Chain, Priority, Ticket
 from olai_shared.record import tables
 from olai_shared.record.assets import Pins
 from olai_shared.record.database import Database
@@ -96,7 +96,7 @@ class Jobs:
                 connection.execute(insert(tables.pins), rows)
         return job
 
-    def accept(self, job: str, submission: Submission) -> tuple[Job, list[Order]]:
+    def accept(self, job: str, submission: Submission) -> tuple[Job, list[Chain]]:
         """Commit to a reserved job, whose scan has been stored."""
         values = {"job": job, "status": Status.QUEUED, "tidy_at": None, "folded_name": _folded(submission.filename)}
         with self._database.transaction() as connection:
@@ -107,8 +107,8 @@ class Jobs:
             if row is None:
                 raise UnavailableError("the object store took too long")
             connection.execute(insert(pages), {"job_id": job, "number": 0, "state": State.WAITING})
-            orders = enqueue(connection, self._settings, Spec.of(row), Ticket(job, 0, 0), SPLIT, begun=False)
-            return Job.of(row, []), orders
+            chains = enqueue(connection, self._settings, Spec.of(row), Ticket(job, 0, 0), SPLIT, begun=False)
+            return Job.of(row, []), chains
 
     def with_key(self, tenant: str, idempotency_key: str) -> tuple[Job, str] | None:
         """The job that took this key, and the fingerprint of its request."""
@@ -162,7 +162,7 @@ class Jobs:
             )
             connection.execute(CHANGE_JOB, {"job": job, **ending(self._settings, row, Status.CANCELLED)})
 
-    def retry(self, tenant: str, job: str) -> list[Order]:
+    def retry(self, tenant: str, job: str) -> list[Chain]:
         """Reopen a job that has ended, for its failed pages alone."""
         with self._database.transaction() as connection:
             row = owned(lock(connection, job), tenant)

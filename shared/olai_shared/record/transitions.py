@@ -6,7 +6,7 @@ from typing import Any
 from sqlalchemy import ColumnElement, Connection, Row, bindparam, case, select, update
 
 from olai_shared.errors import NotFoundError
-from olai_shared.messages import Order, Ticket
+from olai_shared.messages import Chain, Ticket
 from olai_shared.record.job import Spec
 from olai_shared.record.tables import State, Status, jobs, pages
 from olai_shared.settings import Settings
@@ -51,21 +51,21 @@ def owned(row: JobRow | None, tenant: str) -> JobRow:
 
 def enqueue(
     connection: Connection, settings: Settings, spec: Spec, ticket: Ticket, stage: str, *, begun: bool
-) -> list[Order]:
+) -> list[Chain]:
     """Put a page in line for `stage`, unless the ticket is stale."""
     lanes, due_at = spec.lanes(ticket.page, stage, begun=begun), stalled_at(settings)
     values = {"state": State.QUEUED, "stage": stage, "next": stage, "lane": str(lanes[0]), "due_at": due_at}
     changed = connection.execute(_ENQUEUE, holding(ticket) | values)
-    return [Order(ticket._replace(token=ticket.token + 1), lanes)] if changed.rowcount else []
+    return [Chain(ticket._replace(token=ticket.token + 1), lanes)] if changed.rowcount else []
 
 
-def release(connection: Connection, settings: Settings, spec: Spec, count: int) -> list[Order]:
+def release(connection: Connection, settings: Settings, spec: Spec, count: int) -> list[Chain]:
     """Let the next `count` waiting pages into the job's window."""
-    orders = []
+    chains = []
     for number, token in connection.execute(_WAITING, {"job": spec.id, "count": count}).all():
         first = spec.stages(number)[0]
-        orders += enqueue(connection, settings, spec, Ticket(spec.id, number, token), first, begun=False)
-    return orders
+        chains += enqueue(connection, settings, spec, Ticket(spec.id, number, token), first, begun=False)
+    return chains
 
 
 def ending(settings: Settings, job: JobRow, status: Status) -> dict[str, Any]:

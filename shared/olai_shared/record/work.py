@@ -8,7 +8,7 @@ from sqlalchemy import Connection, bindparam, case, delete, insert, select, upda
 
 from olai.corrections import doubts
 from olai.results import Failure, Page
-from olai_shared.messages import Lane, Order, Ticket
+from olai_shared.messages import Chain, Lane, Ticket
 from olai_shared.record.database import Database
 from olai_shared.record.job import Spec
 from olai_shared.record.review import enqueue_doubts
@@ -70,15 +70,15 @@ class Work:
             return connection.scalar(select(jobs.c.id).filter_by(id=job, status=DELETED)) is not None
 
     def claim(self, ticket: Ticket, stage: str, following: Lane | None) -> Claim | None:
-        """Start `stage` and count the attempt: a stage's one write. `following` is where the next link will wait."""
+        """Start `stage` and count the attempt: a stage's one write. `following` is where the next task will wait."""
         values = {"stage": stage, "next": stage, "lane": str(following or NO_LANE)}
-        with self._database.hasty_connection() as connection:
+        with self._database.unsynced_connection() as connection:
             row = connection.execute(_START, holding(ticket) | values | {"due_at": stalled_at(self._settings)}).first()
         return None if row is None else _claim(row)
 
     def renew(self, ticket: Ticket) -> None:
         """Show that a long stage is still running."""
-        with self._database.hasty_connection() as connection:
+        with self._database.unsynced_connection() as connection:
             connection.execute(update(pages).where(*HELD), holding(ticket) | {"due_at": stalled_at(self._settings)})
 
     def postpone(self, claim: Claim, seconds: float) -> None:
@@ -97,12 +97,12 @@ class Work:
             queries = (late.where(pages.c.lane == lane, pages.c.due_at < cutoffs.get(lane, now)) for lane in lanes)
             return [_claim(row) for query in queries for row in connection.execute(query)]
 
-    def restart(self, spec: Spec, claim: Claim, stage: str) -> list[Order]:
+    def restart(self, spec: Spec, claim: Claim, stage: str) -> list[Chain]:
         begun = claim.started or claim.delays > 0
         with self._database.connection() as connection:
             return enqueue(connection, self._settings, spec, claim.ticket, stage, begun=begun)
 
-    def split(self, spec: Spec, ticket: Ticket, count: int) -> list[Order] | None:
+    def split(self, spec: Spec, ticket: Ticket, count: int) -> list[Chain] | None:
         """Replace the whole file by its pages. None if the ticket is stale."""
         with self._database.transaction() as connection:
             lock(connection, spec.id)
@@ -113,7 +113,7 @@ class Work:
             connection.execute(CHANGE_JOB, {"job": spec.id, "status": Status.RUNNING, "page_count": count})
             return release(connection, self._settings, spec, self._settings.job_window)
 
-    def finish(self, spec: Spec, ticket: Ticket, result: Page | Failure) -> list[Order] | None:
+    def finish(self, spec: Spec, ticket: Ticket, result: Page | Failure) -> list[Chain] | None:
         """End a page, queue its doubts and let the next one in; the last ends the job. None if the ticket is stale."""
         failure = result if isinstance(result, Failure) else None
         to_review = doubts(result, self._settings.review_below) if isinstance(result, Page) else {}

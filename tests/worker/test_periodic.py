@@ -55,12 +55,12 @@ def test_expired_jobs_abandoned_uploads_and_stray_drafts_go_and_the_rest_stays(d
     deployment.start_worker()
     spared = []
 
-    def tidied():
+    def cleaned_up():
         """Of each job that is left. A deleted one is spared its wait."""
         with services.database.connection() as connection:
             deleted = update(jobs).where(jobs.c.status == tables.DELETED, jobs.c.id.not_in(spared))
             spared.extend(connection.scalars(deleted.values(tidy_at=0).returning(jobs.c.id)))
             return dict(connection.execute(select(jobs.c.id, jobs.c.tidy_at.is_(None))).all())
 
-    eventually(lambda: tidied() == {new: True, arriving: False})
+    eventually(lambda: cleaned_up() == {new: True, arriving: False})
     assert {key.split("/", 2)[2] for key in deployment.objects()} == {f"{new}/scan", f"{arriving}/scan"}

@@ -15,7 +15,7 @@ PRESENCE_SECONDS = 20
 _COUNTS, _WORKERS = f"{PREFIX}counts", f"{PREFIX}workers"
 
 
-class Tallies:
+class Counters:
     """Writing never raises, since the work matters more than its count. Reading may raise `UnavailableError`."""
 
     def __init__(self, broker: Broker) -> None:
@@ -38,7 +38,7 @@ class Tallies:
             counts[name][tuple(labels)] = float(value)
         return counts
 
-    def spend(self, key: str, allowance: int) -> int:
+    def throttle(self, key: str, allowance: int) -> int:
         """Use one of a key's `allowance` for the minute. Returns 0, or else the seconds until it has more."""
         window = f"{PREFIX}rate:{key}"
         with suppress(UnavailableError), self._broker.commands() as commands:
@@ -48,7 +48,7 @@ class Tallies:
                 return max(int(left), 1)
         return 0
 
-    def seen(self, worker: str) -> None:
+    def report_alive(self, worker: str) -> None:
         now = time.time()
         with suppress(UnavailableError), self._broker.commands() as commands:
             commands.zadd(_WORKERS, {worker: now}).zremrangebyscore(_WORKERS, 0, now - PRESENCE_SECONDS).execute()

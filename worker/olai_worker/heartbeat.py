@@ -1,4 +1,4 @@
-"""A sign of life from a long stage."""
+"""The heartbeat of a running stage, and its time limit."""
 
 import contextvars
 import threading
@@ -9,21 +9,21 @@ from contextlib import contextmanager, suppress
 from olai_shared.errors import UnavailableError
 from olai_shared.settings import Settings
 
-BEATS_A_STALL = 3
+BEATS_PER_STALL = 3
 """Two beats in a row can fail before the page counts as stalled."""
 
 
 @contextmanager
-def pulse(settings: Settings, beat: Callable[[], None], overtime: Callable[[], None]) -> Iterator[None]:
-    """While the block runs, another thread calls `beat` now and then, and `overtime` at the stage's time limit."""
+def heartbeat(settings: Settings, beat: Callable[[], None], timeout: Callable[[], None]) -> Iterator[None]:
+    """While the block runs, another thread calls `beat` now and then, and `timeout` at the stage's time limit."""
     finished = threading.Event()
     deadline = time.monotonic() + settings.stage_seconds
 
     def watch() -> None:
-        while not finished.wait(min(settings.stall_seconds / BEATS_A_STALL, deadline - time.monotonic())):
+        while not finished.wait(min(settings.stall_seconds / BEATS_PER_STALL, deadline - time.monotonic())):
             late = time.monotonic() >= deadline
             with suppress(UnavailableError):
-                (overtime if late else beat)()
+                (timeout if late else beat)()
             if late:
                 return
 

@@ -12,7 +12,7 @@ from olai_shared.services import Services
 MOST_TEMPLATES, MOST_LEXICONS = 8, 8
 
 
-class Equipment:
+class ResourceCache:
     """A stored version never changes, so what is cached is never stale."""
 
     def __init__(self, services: Services) -> None:
@@ -21,7 +21,7 @@ class Equipment:
         self._template = lru_cache(maxsize=MOST_TEMPLATES)(self._load_template)
         self._lexicon = lru_cache(maxsize=MOST_LEXICONS)(self._load_lexicon)
 
-    def resources(self, spec: Spec) -> Resources:
+    def get(self, spec: Spec) -> Resources:
         resources = self._services.settings.resources
         if not (spec.template or spec.directory):
             return resources

@@ -9,24 +9,24 @@ from olai_shared.services import Services
 DAY_SECONDS = 86_400
 
 
-def tidy(services: Services) -> None:
-    """Goes on until nothing is left. Other processes join in as their turns come, so tidying keeps up with any load."""
+def clean_up(services: Services) -> None:
+    """Goes on until nothing is left. Other processes join in as their turns come, so cleanup keeps up with any load."""
     if days := services.settings.retention_days:
-        while expired := services.aftermath.ended_before(time.time() - days * DAY_SECONDS):
+        while expired := services.cleanup.ended_before(time.time() - days * DAY_SECONDS):
             for job, ended_at in expired.items():
                 services.jobs.delete(job, ended_at=ended_at)
-    while untidy := services.aftermath.take_untidy(until := quiet_at(services.settings)):
-        for job, status in untidy.items():
-            _tidy_job(services, job, status, until)
+    while due := services.cleanup.take_due(until := quiet_at(services.settings)):
+        for job, status in due.items():
+            _clean_up_job(services, job, status, until)
     for asset in services.assets.unwanted():
         services.asset_files(asset).erase()
         services.assets.erased(asset)
 
 
-def _tidy_job(services: Services, job: str, status: str, until: float) -> None:
+def _clean_up_job(services: Services, job: str, status: str, until: float) -> None:
     if status == RECEIVING:
         services.jobs.delete(job, status=RECEIVING)
         return
     files = services.files(job)
     (files.erase if status == DELETED else files.erase_drafts)()
-    services.aftermath.tidied(job, status, until)
+    services.cleanup.done(job, status, until)
