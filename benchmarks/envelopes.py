@@ -20,9 +20,9 @@ from benchmarks.synthetic.composing import photographed, scanned
 from benchmarks.synthetic.envelope_addressing import REGIONS, Address, Country, Place, address
 from benchmarks.synthetic.envelope_glyphs import Gapless
 from benchmarks.synthetic.envelope_writing import envelope
-from olai import methods
 from olai.intake import open_scan
-from olai.pipeline import run_stage
+from olai.layouts.draft import Draft
+from olai.pipeline import methods, run_stage
 
 PHOTOGRAPHED = 0.4
 AUTO_EVERY = 8
@@ -92,15 +92,15 @@ def read(case, lexicons, auto):
     options, found = olai.Options(script=case.region[:2], layout="envelope"), {}
     recognize, known = methods.RECOGNIZE["lattice"], {}
 
-    def remembered(strips, chosen, resources):
-        key = chosen.script, chosen.charset, *(strip.pieces.tobytes() for strip in strips)
+    def remembered(strips, request):
+        key = request.script, request.charset, *(strip.pieces.tobytes() for strip in strips)
         if key not in known:
-            known[key] = recognize(strips, chosen, resources)
+            known[key] = recognize(strips, request)
         return known[key]
 
     start, seconds = time.process_time(), None
     with open_scan(case.data, olai.Limits()) as scan:
-        draft = scan.draft(1)
+        draft = Draft.of(scan.page(1))
     for stage in list(options.plan)[:-1]:
         run_stage(stage, draft, options, olai.Resources())
     with patch.dict(methods.RECOGNIZE, lattice=remembered):

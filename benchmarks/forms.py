@@ -19,8 +19,8 @@ import olai
 from benchmarks.synthetic.composing import Glyphs, photographed, scanned
 from benchmarks.synthetic.form_designs import LEXICON_ENTRIES, STYLES, Design
 from benchmarks.synthetic.form_filling import Filler
+from olai.intake.tables import respelled
 from olai.scripts import SCRIPTS
-from olai.tables import respelled
 
 PHOTOGRAPHED = 0.4
 ALIGNED = 8

@@ -7,7 +7,7 @@ from pathlib import Path
 
 from urllib3 import PoolManager
 
-from olai.stages import STAGES
+from olai.pipeline.stages import STAGES
 from olai_cli.main import main
 
 

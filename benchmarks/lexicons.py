@@ -10,12 +10,12 @@ from pathlib import Path
 import cv2
 import numpy as np
 
-import olai
 from benchmarks.synthetic.envelope_addressing import REGIONS, Country
 from benchmarks.synthetic.envelope_glyphs import Gapless
-from olai.layout.lines import single
 from olai.lexicons import Lexicon, match
 from olai.recognition.lattice import recognize
+from olai.recognition.recognizer import Request
+from olai.segmentation.lines import single
 
 BANDS = (0, 0.1, 0.5, 0.9, 0.99, 1.01)
 SIZES = (1_500, 150_000)
@@ -29,11 +29,11 @@ def trials(country, glyphs, count, rng):
     """For each name: its words, the best match's confidence, whether that is right, and whether it is listed."""
     names = [country.place(rng).name for _ in range(count)]
     listed = sorted({place.name for place in country.places} - set(names[::5]))
-    known, options = lexicon(listed), olai.Options(script=country.script)
+    known, request = lexicon(listed), Request(country.script)
     for name in names:
         cover = glyphs.writer(country.script, rng, 24).write(name)
         ink = cv2.GaussianBlur(cover, (0, 0), rng.uniform(0.5, 1.6)) > rng.uniform(60, 130)
-        words = [word for line in recognize(single(ink).strips, options, olai.Resources()).lines for word in line]
+        words = [word for line in recognize(single(ink).strips, request).lines for word in line]
         best = match(words, known, country.script)[:1]
         yield words, best[0].confidence if best else 0, bool(best) and best[0].text == name, name in listed
 

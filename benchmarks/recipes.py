@@ -44,7 +44,7 @@ class Data:
 
     def picture(self, name: str) -> Pixels:
         with open_scan(self.root / name, olai.Limits()) as scan:
-            return scan.draft(1).image
+            return scan.page(1).image
 
     def glyphs(self, name: str, split: str) -> list[tuple[str, Pixels]]:
         """Labels and pictures, in a seeded order."""

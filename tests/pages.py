@@ -6,8 +6,9 @@ import cv2
 import numpy as np
 
 from olai import Options, Resources
-from olai.draft import Draft
 from olai.geometry import Box, warp
+from olai.intake import PageImage
+from olai.layouts.draft import Draft
 from olai.pipeline import run_stage
 
 TURN = np.linspace(0, 2 * np.pi, 40)
@@ -81,7 +82,7 @@ def grainy(grey, sigma=3, quality=75, seed=0):
 
 def staged(image, last, **options):
     """The draft as stage `last` leaves it."""
-    draft, chosen = Draft.of(1, image), Options.parse({"script": "none", **options})
+    draft, chosen = Draft.of(PageImage(1, image)), Options.parse({"script": "none", **options})
     for stage in chosen.plan:
         run_stage(stage, draft, chosen, Resources())
         if stage == last:

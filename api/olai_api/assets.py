@@ -6,10 +6,10 @@ from collections.abc import Iterable, Mapping
 from typing import Any
 
 from olai.errors import InvalidLexiconError, InvalidOptionError
-from olai.tables import respelled
+from olai.intake.tables import respelled
+from olai.layouts import ATTACHMENTS
 from olai_api.access import caller
 from olai_api.context import services
-from olai_shared.files import Part
 from olai_shared.record.assets import Asset, Kind, Pins, missing
 
 NAME_LENGTH = 100
@@ -36,7 +36,7 @@ def get(kind: Kind, name: str) -> Asset:
     return found[name]
 
 
-def store(kind: Kind, name: str, parts: Mapping[Part, bytes], details: dict[str, Any]) -> tuple[Asset, int]:
+def store(kind: Kind, name: str, parts: Mapping[str, bytes], details: dict[str, Any]) -> tuple[Asset, int]:
     """With the status to answer. The same files again keep their version, and the workers their caches."""
     tenant, digests = caller().tenant, (hashlib.sha256(data).digest() for data in parts.values())
     version = hashlib.sha256(b"".join(digests)).hexdigest()[:16]
@@ -53,15 +53,17 @@ def remove(kind: Kind, name: str) -> None:
     services().assets.retire(caller().tenant, kind, get(kind, name).name)
 
 
-def pin(template: str | None, directory: str | None) -> Pins:
+def pin(attached: Mapping[str, str]) -> Pins:
     """The versions that a job's names stand for now."""
-    form = _required("template", "template", [template])[template] if template else None
-    places = _required("directory", "lexicon", [directory])[directory] if directory else None
-    if places and (fault := places.details["directory_fault"]):
-        raise InvalidLexiconError(fault)
-    lexicons = _required("template", "lexicon", form.details["lexicons"]) if form else {}
-    ids = {name: asset.id for name, asset in lexicons.items()}
-    return Pins(form.id if form else None, places.id if places else None, ids)
+    pins = Pins()
+    for field, name in attached.items():
+        asset = _required(field, ATTACHMENTS[field].kind, [name])[name]
+        if fault := asset.details.get(f"{field}_fault"):
+            raise InvalidLexiconError(fault)
+        pins.attachments[field] = asset.id
+        for used, lexicon in _required(field, "lexicon", asset.details.get("lexicons", [])).items():
+            pins.lexicons[used] = lexicon.id
+    return pins
 
 
 def _required(field: str, kind: Kind, names: list[str]) -> dict[str, Asset]:

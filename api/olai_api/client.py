@@ -180,11 +180,18 @@ class Client:
         self._call("DELETE", _path("templates", name), if_repeated=404)
 
     def put_lexicon(self, name: str, lexicon: Content) -> dict[str, Any]:
-        with _opened(lexicon) as content:
-            return self._json("PUT", _path("lexicons", name), files={"file": ("lexicon", content)})
+        return self.put_stored("lexicon", name, lexicon)
 
     def lexicon(self, name: str) -> dict[str, Any]:
-        return self._json("GET", _path("lexicons", name))
+        return self.stored("lexicon", name)
+
+    def put_stored(self, kind: str, name: str, file: Content) -> dict[str, Any]:
+        """Store a lexicon, or another single file that a layout reads with."""
+        with _opened(file) as content:
+            return self._json("PUT", _path(f"{kind}s", name), files={"file": (kind, content)})
+
+    def stored(self, kind: str, name: str) -> dict[str, Any]:
+        return self._json("GET", _path(f"{kind}s", name))
 
     def lexicons(self) -> list[dict[str, Any]]:
         return list(self._json("GET", "/v1/lexicons")["lexicons"])

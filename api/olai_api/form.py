@@ -9,11 +9,12 @@ from dataclasses import dataclass
 from typing import IO, Annotated, Any
 
 from flask import request
-from pydantic import Field
+from pydantic import Field, create_model
 
 from olai.errors import InvalidOptionError
 from olai.intake import HEAD_BYTES, sniff
-from olai.options import Options
+from olai.layouts import ATTACHMENTS, with_layout
+from olai.pipeline.options import Options
 from olai_api.context import services
 from olai_api.problems import too_large
 from olai_shared.errors import UnavailableError
@@ -25,18 +26,23 @@ FORM_BYTES = 1 << 16
 """Room in a request for all but the file."""
 FILENAME_LENGTH = 255
 KEY_PATTERN = r"^[!-~]([ -~]{0,253}[!-~])?$"
-LAYOUT_OF = {"template": "form", "directory": "envelope"}
 
 
-class JobForm(Options):
+class _Job(Options):
     priority: Priority = "normal"
     """Pages of a higher priority always go first."""
     webhook: Annotated[str, Field(max_length=2000)] | None = None
     """A URL to call when the job ends, on a host that the operator lists."""
-    template: str | None = None
-    """The name of a stored template. It implies the layout `form`."""
-    directory: str | None = None
-    """The name of a stored lexicon, to route by. It implies the layout `envelope`."""
+
+
+_NAMES: dict[str, Any] = {
+    name: (
+        str | None,
+        Field(None, description=f"{one.summary}: the name of a stored {one.kind}. It implies its layout."),
+    )
+    for name, one in ATTACHMENTS.items()
+}
+JobForm = create_model("JobForm", __base__=_Job, **_NAMES)
 
 
 def _holds_json(schema: Mapping[str, Any]) -> bool:
@@ -51,6 +57,8 @@ JSON_FIELDS = [name for name, schema in JobForm.model_json_schema()["properties"
 class Upload:
     content: IO[bytes]
     submission: Submission
+    attached: dict[str, str]
+    """The stored name of each attachment."""
 
 
 def idempotency_key() -> str | None:
@@ -81,6 +89,7 @@ def receive(tenant: str) -> Upload:
         allowed_url(services().settings, form.webhook)
     filename = _as_text(files["file"].filename or "")
     same = json.dumps([digest, filename, form.model_dump(mode="json", exclude_defaults=True)], sort_keys=True)
+    attached = {name: given for name in ATTACHMENTS if (given := getattr(form, name))}
     submission = Submission(
         tenant=tenant,
         filename=filename,
@@ -90,13 +99,13 @@ def receive(tenant: str) -> Upload:
         webhook=form.webhook,
         idempotency_key=idempotency_key(),
         fingerprint=hashlib.sha256(same.encode()).hexdigest(),
-        template=form.template or None,
-        directory=form.directory or None,
+        template=attached.get("template"),
+        directory=attached.get("directory"),
     )
-    return Upload(content, submission)
+    return Upload(content, submission, attached)
 
 
-def _parse(fields: dict[str, Any]) -> JobForm:
+def _parse(fields: dict[str, Any]) -> _Job:
     if "file" in fields:
         raise InvalidOptionError("file: sent as text; a file's part needs a filename")
     for name in fields.keys() & JSON_FIELDS:
@@ -104,12 +113,7 @@ def _parse(fields: dict[str, Any]) -> JobForm:
             fields[name] = json.loads(fields[name])
         except (ValueError, RecursionError):
             raise InvalidOptionError(f"{name}: not JSON") from None
-    for name, layout in LAYOUT_OF.items():
-        if fields.get(name) and fields.setdefault("layout", layout) != layout:
-            raise InvalidOptionError(f"{name}: only the layout {layout} takes one")
-    if fields.get("layout") == "form" and not fields.get("template"):
-        raise InvalidOptionError("template: the layout form needs one")
-    return JobForm.parse(fields)
+    return JobForm.parse(with_layout(fields, {name: fields.get(name) for name in ATTACHMENTS}))
 
 
 def _examine(content: IO[bytes]) -> tuple[int, str]:

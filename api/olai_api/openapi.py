@@ -7,6 +7,7 @@ from typing import Any
 
 from pydantic import BaseModel
 
+from olai.layouts import ATTACHMENTS
 from olai_api import form
 from olai_api.access import KEYED_PATHS
 from olai_api.correction import CorrectionBody
@@ -52,7 +53,9 @@ def complete(spec: Any) -> Any:
     spec["components"]["securitySchemes"] = {"key": {"type": "http", "scheme": "bearer"}}
     spec["paths"]["/v1/jobs"]["post"] |= _upload()
     spec["paths"]["/v1/templates/{name}"]["put"] |= _files(template="YAML or JSON.", blank="The blank form's picture.")
-    spec["paths"]["/v1/lexicons/{name}"]["put"] |= _files(file="CSV, TSV or a plain list.")
+    files = {one.kind: f"{one.summary}." for one in ATTACHMENTS.values() if one.kind != "template"}
+    for kind, description in (files | {"lexicon": "CSV, TSV or a plain list."}).items():
+        spec["paths"][f"/v1/{kind}s/{{name}}"]["put"] |= _files(file=description)
     correction = spec["paths"]["/v1/jobs/{job_id}/pages/{number}/corrections/{target}"]["put"]
     correction |= _body("application/json", CorrectionBody.model_json_schema())
     keep = "With `*`, another text that is already there is kept, and the answer is 412."

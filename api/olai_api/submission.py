@@ -56,7 +56,7 @@ def _repeated(submission: Submission) -> Job | None:
 
 
 def _create(upload: form.Upload) -> Job:
-    job_id = services().jobs.reserve(assets.pin(upload.submission.template, upload.submission.directory))
+    job_id = services().jobs.reserve(assets.pin(upload.attached))
     try:
         upload.content.seek(0)
         services().files(job_id).put_scan(upload.content, upload.submission.size)

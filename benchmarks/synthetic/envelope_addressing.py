@@ -4,9 +4,9 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
+from olai.intake.tables import respelled
 from olai.lexicons import Lexicon
 from olai.scripts import SCRIPTS
-from olai.tables import respelled
 
 WORDS = {
     "ta": {"to": "பெறுநர்", "from": "அனுப்புநர்", "street": ["தெரு", "சாலை", "வீதி"], "phone": "போன்", "pin": "பின்"},

@@ -9,6 +9,7 @@ from typing import Any
 
 from olai import Limits
 from olai.export import Manuscript, Refusal, exporter
+from olai.layouts import ATTACHMENTS, DEFAULT_LAYOUT, with_layout
 from olai.results import Failure
 from olai_api.client import Client, Job
 from olai_cli import output
@@ -25,14 +26,15 @@ class Collector:
         self.client, self.format, self.out, self.overlay = client, format, out, overlay
         self._printer = Printer(format, several=several, saved=out is not None)
         self._expect(pages=1)
-        self._layout, self._field_names = "text", list[str]()
+        self._layout, self._field_names = DEFAULT_LAYOUT, list[str]()
 
     def prepare(self, options: dict[str, Any]) -> None:
         """Learn what the jobs will ask for, which a file that is refused cannot tell."""
-        self._layout = options.get("layout", "envelope" if "directory" in options else "text")
-        if "template" in options:
-            fields = self.client.template(options["template"])["definition"]["fields"]
-            self._layout, self._field_names = "form", [field["name"] for field in fields]
+        attached = {name: options[name] for name in ATTACHMENTS if name in options}
+        self._layout = with_layout(options, attached).get("layout", DEFAULT_LAYOUT)
+        for flag, name in attached.items():
+            definition = self.client.stored(ATTACHMENTS[flag].kind, name).get("definition", {})
+            self._field_names = [field["name"] for field in definition.get("fields", ())]
 
     def refuse(self, scan: Input, code: str, detail: str) -> None:
         failure = Failure(code=code, detail=detail)

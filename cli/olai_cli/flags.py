@@ -10,19 +10,15 @@ DEFAULT_PORT = 8470
 Files = Annotated[list[Path], typer.Argument(metavar="FILE", help="Scans, or folders of them.")]
 Script = Annotated[
     str | None,
-    typer.Option(metavar="CODE", help="ta, ml, si or gu; auto (the default); or none, for crops without labels."),
+    typer.Option(metavar="CODE", help="{scripts}; auto (the default); or none, for crops without labels."),
 ]
-Layout = Annotated[
-    str | None, typer.Option(metavar="NAME", help="text (the default), character, grid, form or envelope.")
-]
-Charset = Annotated[
-    str | None, typer.Option(metavar="NAME", help="any (the default), letters, digits or native-digits.")
-]
+Layout = Annotated[str | None, typer.Option(metavar="NAME", help="{layouts}. The first is the default.")]
+Charset = Annotated[str | None, typer.Option(metavar="NAME", help="{charsets}. The first is the default.")]
 Recipe = Annotated[str | None, typer.Option(metavar="NAME", help="A named choice of methods; see `olai methods`.")]
 Method = Annotated[list[str] | None, typer.Option(metavar="STAGE=NAME", help="One stage's method. May be repeated.")]
 Rows = Annotated[int | None, typer.Option(help="Rows of the grid, when known.")]
 Columns = Annotated[int | None, typer.Option(help="Columns of the grid, when known.")]
-FORMATS_HELP = "text (the default), json, csv, page, alto, hocr or pdf."
+FORMATS_HELP = "{formats}. The default is text."
 
 DataDir = Annotated[Path | None, typer.Option(help="The embedded stack's folder. [default: OLAI_DATA_DIR, or ~/.olai]")]
 Host = Annotated[

@@ -7,17 +7,18 @@ from typing import Annotated
 import typer
 
 from olai_cli import demo, harvest, keys, methods, prototypes, read, roles, serve, sheet, submit, train
+from olai_cli.choices import Attaching, ListingChoices
 from olai_cli.terminal import complain
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
 
-app.command()(read.read)
+app.command(cls=Attaching)(read.read)
 app.command()(methods.methods)
 app.command()(serve.serve)
-app.command()(submit.submit)
-app.command()(demo.demo)
-app.command()(train.train)
-app.command()(train.evaluate)
+app.command(cls=Attaching)(submit.submit)
+app.command(cls=ListingChoices)(demo.demo)
+app.command(cls=ListingChoices)(train.train)
+app.command(cls=ListingChoices)(train.evaluate)
 app.command()(sheet.sheet)
 app.command()(harvest.harvest)
 app.command()(prototypes.prototypes)

@@ -6,7 +6,7 @@ import inspect
 def methods() -> None:
     """List each stage's methods, and the recipes."""
     from olai import Options
-    from olai.methods import METHODS, RECIPES
+    from olai.pipeline.methods import METHODS, RECIPES
 
     defaults = Options().plan
     width = max(len(name) for table in (*METHODS.values(), RECIPES) for name in table)

@@ -8,7 +8,7 @@ from PIL import Image
 
 from olai import overlay
 from olai.intake import Source, open_scan
-from olai.resources import Limits
+from olai.limits import Limits
 from olai.results import Page
 
 ALWAYS_WRITTEN = ("text", "json")
@@ -34,5 +34,5 @@ def write_overlays(folder: Path, source: Source, pages: Iterable[Page], limits: 
     with open_scan(source, limits) as scan:
         for page in pages:
             if not page.error:
-                picture = overlay.draw(scan.draft(page.number).image, page)
+                picture = overlay.draw(scan.page(page.number).image, page)
                 Image.fromarray(picture).save(folder / f"overlay-{page.number:04}.png", compress_level=1)

@@ -18,7 +18,7 @@ def prototypes(
 
     A few pictures of each letter are enough.
     """
-    from olai.labelled import read_labelled
+    from olai.datasheets.labelled import read_labelled
     from olai.recognition.fuzzy.prototypes import Prototypes
 
     with tracking(read_labelled(folder), "Measuring") as samples:

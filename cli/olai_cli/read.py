@@ -10,6 +10,7 @@ from olai_cli.startup import loading
 
 
 def read(
+    context: typer.Context,
     files: flags.Files,
     script: flags.Script = None,
     layout: flags.Layout = None,
@@ -18,13 +19,6 @@ def read(
     method: flags.Method = None,
     rows: flags.Rows = None,
     columns: flags.Columns = None,
-    template: Annotated[
-        Path | None, typer.Option(help="Read the fields of this form: a YAML or JSON file. Implies --layout form.")
-    ] = None,
-    directory: Annotated[
-        Path | None,
-        typer.Option(help="Route envelopes by this table of places and postcodes. Implies --layout envelope."),
-    ] = None,
     format: Annotated[str, typer.Option(metavar="NAME", help=flags.FORMATS_HELP, show_default=False)] = "text",
     out: Annotated[
         Path | None, typer.Option(help="Also write results, crops, labels.csv and overlays here, in a folder a scan.")
@@ -42,7 +36,7 @@ def read(
         float | None, typer.Option(envvar="OLAI_MAX_MEGAPIXELS", min=0.001, help="Refuse a larger page.")
     ] = None,
     max_components: Annotated[
-        int | None, typer.Option(envvar="OLAI_MAX_COMPONENTS", min=1, help="Refuse a page with more blots of ink.")
+        int | None, typer.Option(envvar="OLAI_MAX_COMPONENTS", min=1, help="Refuse a page with more components of ink.")
     ] = None,
 ) -> None:
     """Read scans here, without a server.
@@ -51,14 +45,13 @@ def read(
     """
     with loading():
         from olai import Limits, Options, Resources
-        from olai.forms import Template
-        from olai.lexicons import Lexicon
+        from olai.layouts import ATTACHMENTS, with_layout
         from olai_cli.reading import Reader
 
-    layout = layout or ("form" if template else "envelope" if directory else None)
     chosen = flags.reading_options(
         method, script=script, layout=layout, charset=charset, recipe=recipe, rows=rows, columns=columns
     )
+    options = Options.parse(with_layout(chosen, context.obj))
     limits = Limits(
         pages=max_pages or Limits.pages,
         megapixels=max_megapixels or Limits.megapixels,
@@ -68,8 +61,7 @@ def read(
         limits=limits,
         models=tuple(model or ()),
         prototypes=prototypes,
-        template=Template.load(template) if template else None,
-        directory=Lexicon.load(directory) if directory else None,
+        attachments={name: ATTACHMENTS[name].open(path) for name, path in context.obj.items()},
     )
-    if not Reader(Options.parse(chosen), resources, format, out, explain).read_all(inputs.require(files, out)):
+    if not Reader(options, resources, format, out, explain).read_all(inputs.require(files, out)):
         raise typer.Exit(1)

@@ -13,6 +13,7 @@ from olai.explain import Explainer
 from olai.export import Manuscript, Refusal, exporter, pictures
 from olai.export.glyphs import glyph_files
 from olai.intake import Source, open_scan
+from olai.layouts import LAYOUTS
 from olai.results import Failure
 from olai_cli import output
 from olai_cli.inputs import Input
@@ -66,15 +67,17 @@ class Reader:
         return complete
 
     def _refusal(self, scan: Input, failure: Failure) -> Refusal:
-        fields = self.resources.template.definition.fields if self.resources.template else ()
-        return Refusal(printable(scan.path.name), failure, self.options.layout, [field.name for field in fields])
+        attachment = LAYOUTS[self.options.layout].attachment
+        loaded = attachment and self.resources.attached(attachment.name)
+        names = attachment.field_names(loaded) if attachment and loaded else []
+        return Refusal(printable(scan.path.name), failure, self.options.layout, names)
 
     def _read(self, scan: Input, explain: Path | None, printer: Printer, title: str) -> bool:
         source: Source = scan.path.read_bytes() if _is_pipe(scan.path) else scan.path
         spool = _Spool()
         with spool.file, open_scan(source, self.resources.limits) as opened:
             manuscript = Manuscript(
-                printable(scan.path.name), len(opened), spool, lambda page: pictures.encode(opened.draft(page).image)
+                printable(scan.path.name), len(opened), spool, lambda page: pictures.encode(opened.page(page).image)
             )
             export = exporter(self.format)(manuscript)
             printer.expect(export)

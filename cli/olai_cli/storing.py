@@ -1,30 +1,28 @@
-"""The template and the directory of `olai submit`: files to store on the server, or the names of stored ones."""
+"""The attachments of `olai submit`: files to store on the server, or the names of stored ones."""
 
 import hashlib
 import json
 from pathlib import Path
 
 from olai.forms import Template
-from olai.lexicons import Lexicon
+from olai.layouts import ATTACHMENTS
 from olai_api.client import Client
 
 STEM_LENGTH = 60
 
 
-def stored_template(client: Client, given: str) -> tuple[str, list[str]]:
+def stored(client: Client, flag: str, given: str) -> tuple[str, list[str]]:
     """Its name on the server, and the versions of all that it is made of."""
-    name = _store_template(client, Path(given)) if _is_file(given) else given
-    template = client.template(name)
-    return name, [template["version"], *(client.lexicon(used)["version"] for used in template["lexicons"])]
-
-
-def stored_directory(client: Client, given: str) -> tuple[str, list[str]]:
-    """As `stored_template`."""
-    name = given
+    attachment, name = ATTACHMENTS[flag], given
     if _is_file(given):
-        Lexicon.load(given)  # so that a fault names the file
-        name = _store_lexicon(client, Path(given))
-    return name, [client.lexicon(name)["version"]]
+        loaded, path = attachment.open(given), Path(given)  # loaded here, so that a fault names the file
+        name = (
+            _store_template(client, path, loaded)
+            if isinstance(loaded, Template)
+            else _store(client, attachment.kind, path)
+        )
+    described = client.stored(attachment.kind, name)
+    return name, [described["version"], *(client.lexicon(used)["version"] for used in described.get("lexicons", ()))]
 
 
 def _is_file(given: str) -> bool:
@@ -32,12 +30,12 @@ def _is_file(given: str) -> bool:
     return "/" in given or Path(given).is_file()
 
 
-def _store_template(client: Client, path: Path) -> str:
+def _store_template(client: Client, path: Path, template: Template) -> str:
     def beside(name: str) -> Path:
         return path.parent / name.replace("\\", "/")
 
-    definition = Template.load(path).definition
-    names = {name: _store_lexicon(client, beside(name)) for name in definition.lexicons}
+    definition = template.definition
+    names = {name: _store(client, "lexicon", beside(name)) for name in definition.lexicons}
     content = definition.model_dump(mode="json", exclude_unset=True, exclude_none=True)
     for field in content["fields"]:
         if "lexicon" in field:
@@ -46,9 +44,9 @@ def _store_template(client: Client, path: Path) -> str:
     return str(client.put_template(_name(path, source + blank), source, blank)["name"])
 
 
-def _store_lexicon(client: Client, path: Path) -> str:
+def _store(client: Client, kind: str, path: Path) -> str:
     content = path.read_bytes()
-    return str(client.put_lexicon(_name(path, content), content)["name"])
+    return str(client.put_stored(kind, _name(path, content), content)["name"])
 
 
 def _name(path: Path, content: bytes) -> str:

@@ -11,6 +11,7 @@ from olai_cli.terminal import say
 
 
 def submit(
+    context: typer.Context,
     files: flags.Files,
     url: Annotated[
         str, typer.Option(envvar="OLAI_URL", help="The service.")
@@ -26,12 +27,6 @@ def submit(
     method: flags.Method = None,
     rows: flags.Rows = None,
     columns: flags.Columns = None,
-    template: Annotated[
-        str | None, typer.Option(help="Read the fields of this form: a YAML or JSON file, or a stored template's name.")
-    ] = None,
-    directory: Annotated[
-        str | None, typer.Option(help="Route envelopes by this directory: a file, or a stored lexicon's name.")
-    ] = None,
     priority: Annotated[str | None, typer.Option(help="high, normal (the default) or low.")] = None,
     webhook: Annotated[str | None, typer.Option(help="A URL for the server to call as each job ends.")] = None,
     wait: Annotated[bool, typer.Option("--wait", help="Wait, and print the results, not the jobs' ids.")] = False,
@@ -50,13 +45,15 @@ def submit(
 ) -> None:
     """Send scans to a running service.
 
+    A flag that takes a FILE stores it on the server, and also takes the name of one that is stored.
+
     A file that was sent before, with the same name, content and options, keeps its job: to resume, run the same
     command again. The exit status is 1 if any file was refused, or any page that was waited for failed.
     """
     with loading():
         from olai_cli.collecting import Collector
         from olai_cli.sending import Sender, connect
-        from olai_cli.storing import stored_directory, stored_template
+        from olai_cli.storing import stored
 
     if overlay and not out:
         raise typer.BadParameter("it needs --out, the folder to draw in", param_hint="--overlay")
@@ -69,10 +66,9 @@ def submit(
         if wait or format or out:
             collector = Collector(client, format or "text", out, overlay, several=len(scans) != 1)
         versions = []
-        for field, given, store in ("template", template, stored_template), ("directory", directory, stored_directory):
-            if given:
-                options[field], used = store(client, given)
-                versions += used
+        for name, given in context.obj.items():
+            options[name], used = stored(client, name, given)
+            versions += used
         if collector:
             collector.prepare(options)
         sender = Sender(client, options, collector, again, versions)

@@ -13,14 +13,14 @@ from olai_cli.terminal import printable, progress_bar, report, say, tracking
 
 if TYPE_CHECKING:
     from olai import Options
-    from olai.labelled import Sample
+    from olai.datasheets.labelled import Sample
     from olai.training.evaluation import Evaluation
 
 Folder = Annotated[
     Path,
     typer.Argument(metavar="FOLDER", help="Crops with a labels.csv, or a folder for each label; or a ZIP of them."),
 ]
-OneScript = Annotated[str, typer.Option(metavar="CODE", help="ta, ml, si or gu.")]
+OneScript = Annotated[str, typer.Option(metavar="CODE", help="{scripts}.")]
 TUNING_STEPS, SCRATCH_STEPS = 300, 1500
 LISTED_CONFUSIONS = 10
 
@@ -46,7 +46,7 @@ def train(
     if not all(map(find_spec, ("torch", "onnx"))):
         report(None, "training needs the `train` extra: pip install '.[train]' in the checkout")
         raise typer.Exit(1)
-    from olai.labelled import read_labelled
+    from olai.datasheets.labelled import read_labelled
     from olai.recognition.model import model_of
     from olai.training.tuning import TuningSet
 
@@ -85,7 +85,7 @@ def evaluate(
     """
     from PIL import Image
 
-    from olai.labelled import read_labelled
+    from olai.datasheets.labelled import read_labelled
     from olai.recognition.model import model_of
     from olai.training.confusion import draw_confusion
 

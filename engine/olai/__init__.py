@@ -2,10 +2,12 @@
 
 import os
 
+from olai import forms
 from olai.errors import OlaiError
-from olai.options import Options
-from olai.reader import binarize, read, read_pages
-from olai.resources import Limits, Resources
+from olai.limits import Limits
+from olai.pipeline.options import Options
+from olai.pipeline.reader import binarize, read, read_pages
+from olai.pipeline.resources import Resources
 from olai.results import Document, Glyph, Line, Page, Word
 
 __all__ = [
@@ -19,6 +21,7 @@ __all__ = [
     "Resources",
     "Word",
     "binarize",
+    "forms",
     "read",
     "read_pages",
 ]

@@ -7,17 +7,13 @@ import numpy as np
 from PIL import Image
 
 from olai import overlay
-from olai.draft import Draft
-from olai.forms.placement import Placement
 from olai.geometry import Pixels, warp
-from olai.mail.sighting import Sighting
+from olai.layouts.draft import Draft
 
 LINE_COLOURS = np.array([overlay.LINE, overlay.GLYPH, overlay.WORD, overlay.CELL], np.uint8)
 """Taken in turn by lines; every other piece of a line is darker."""
 
 LEFT_OUT = (200, 200, 200)
-PRINT = (190, 220, 245)
-ROLE_COLOURS = {"address": overlay.WORD, "writing": overlay.LINE, "print": overlay.CELL, "postage": overlay.GLYPH}
 
 
 class Explainer:
@@ -34,11 +30,12 @@ class Explainer:
 
 def picture(stage: str, draft: Draft) -> Pixels:
     """A grey or RGB picture of `draft` as `stage` left it."""
+    usual = _usual(stage, draft)
+    return draft.state.illustrate(stage, usual) if draft.state else usual
+
+
+def _usual(stage: str, draft: Draft) -> Pixels:
     match stage:
-        case "enhance" if draft.placement:
-            return _form(draft.image, draft.placement)
-        case "enhance" if draft.sighting:
-            return _envelope(draft.sighting)
         case "enhance":
             return draft.image
         case "segment":
@@ -68,28 +65,4 @@ def _pieces(draft: Draft) -> Pixels:
         canvas[ys + strip.y, xs + strip.x] = LINE_COLOURS[number % len(LINE_COLOURS)] // shade
     outlines = [np.rint(cell.corners).astype(np.int32) for cell in draft.segmentation.cells]
     cv2.polylines(canvas, outlines, isClosed=True, color=overlay.CELL)
-    return _with_places(canvas, draft.placement) if draft.placement else canvas
-
-
-def _form(handwriting: Pixels, placement: Placement) -> Pixels:
-    """What is left of the scan, over the print that was taken out of it."""
-    canvas = np.repeat(handwriting[..., None], 3, axis=2)
-    canvas[placement.printed] = np.minimum(canvas[placement.printed], PRINT)
-    return _with_places(canvas, placement)
-
-
-def _with_places(canvas: Pixels, placement: Placement) -> Pixels:
-    for place in placement.places:
-        for box in place.cells or [place.box]:
-            cv2.rectangle(canvas, box, overlay.REVIEW if place.reasons else overlay.CELL)
-    return canvas
-
-
-def _envelope(sighting: Sighting) -> Pixels:
-    """The whole face, upright, with what each part of it was taken for."""
-    canvas = np.full((*sighting.face.shape, 3), 255, np.uint8)
-    canvas[sighting.face] = 0
-    for role, box in sighting.marks:
-        cv2.rectangle(canvas, box, ROLE_COLOURS[role], 2)
-        overlay.caption(canvas, role, box, ROLE_COLOURS[role])
     return canvas

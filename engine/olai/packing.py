@@ -13,9 +13,7 @@ _ARRAY = 1
 
 
 def pack(value: object) -> bytes:
-    kind: type = type(value)
-    plain = _adapter(kind).dump_python([value])
-    return zstandard.compress(msgpack.packb(plain, default=_encode), level=1)
+    return zstandard.compress(msgpack.packb([to_plain(value)], default=_encode), level=1)
 
 
 def unpack(kind: type[T], data: bytes) -> T:
@@ -24,7 +22,17 @@ def unpack(kind: type[T], data: bytes) -> T:
         plain = msgpack.unpackb(zstandard.decompress(data), ext_hook=_decode)
     except zstandard.ZstdError as error:
         raise ValueError(f"not packed data: {error}") from None
-    value: T = _adapter(cast(type, kind)).validate_python(plain)[0]
+    return from_plain(kind, plain[0])
+
+
+def to_plain(value: object) -> Any:
+    """As dictionaries, lists and arrays."""
+    kind: type = type(value)
+    return _adapter(kind).dump_python([value])[0]
+
+
+def from_plain(kind: type[T], plain: Any) -> T:
+    value: T = _adapter(cast(type, kind)).validate_python([plain])[0]
     return value
 
 

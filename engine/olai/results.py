@@ -8,7 +8,7 @@ from collections.abc import Iterator
 from datetime import datetime
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import BaseModel, ConfigDict, Field
+from pydantic import BaseModel, ConfigDict, Field, JsonValue
 
 from olai.geometry import Box
 
@@ -181,6 +181,8 @@ class Page(Node):
     fields: list[FormField] = []
     """In the template's order. Their writing is in `lines` too."""
     envelope: Envelope | None = None
+    extras: Annotated[dict[str, JsonValue], Field(exclude_if=lambda extras: not extras)] = {}
+    """The findings of a layout that has no type of its own here, under the layout's name."""
     error: Failure | None = None
     """Why this page could not be read. The other pages of its document are unaffected."""
 

@@ -5,25 +5,23 @@
                                    pages/00001.v1.crops     `Crops`
                                    pictures/00001.page      as a viewer shows it; drawn when first asked for
                                    pictures/00001.<stage>   likewise
-                                   work/00001.v1.<stage>    drafts, removed when their page ends
-    assets/<id>/v1.definition, v1.blank or v1.lexicon       one version of a template or a lexicon
+                                   work/00001.v2.<stage>    drafts, removed when their page ends
+    assets/<id>/v1.definition, v1.blank or v1.<kind>        one version of a template, or of a lexicon or other file
 
 Keys are fixed, so work that runs twice writes the same thing twice. Nothing that a caller sent is part of a key.
-`v1` is the version of the format; scans and pictures are common files, and need none.
+`v1` or `v2` is the version of the format; scans and pictures are common files, and need none.
 """
 
 import io
 from collections.abc import Iterable
 from contextlib import AbstractContextManager
 from pathlib import Path
-from typing import IO, Literal
+from typing import IO
 
 from olai.crops import Crops
 from olai.forms import Definition
 from olai.results import Page
 from olai_shared.objects import ObjectStore
-
-Part = Literal["definition", "blank", "lexicon"]
 
 
 class JobFiles:
@@ -89,7 +87,7 @@ class JobFiles:
         return f"{self._root}pictures/{number:05}.{stage or 'page'}"
 
     def _draft(self, number: int, stage: str) -> str:
-        return f"{self._work}{number:05}.v1.{stage}"
+        return f"{self._work}{number:05}.v2.{stage}"
 
 
 class AssetFiles:
@@ -98,10 +96,10 @@ class AssetFiles:
     def __init__(self, store: ObjectStore, asset: str) -> None:
         self._store, self._root = store, f"assets/{asset}/"
 
-    def put(self, part: Part, data: bytes) -> None:
+    def put(self, part: str, data: bytes) -> None:
         _put(self._store, self._key(part), data)
 
-    def get(self, part: Part) -> bytes:
+    def get(self, part: str) -> bytes:
         return self._store.get(self._key(part))
 
     def definition(self) -> Definition:
@@ -110,7 +108,7 @@ class AssetFiles:
     def erase(self) -> None:
         self._store.erase(self._root)
 
-    def _key(self, part: Part) -> str:
+    def _key(self, part: str) -> str:
         return f"{self._root}v1.{part}"
 
 

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import Literal, NamedTuple, get_args
 
-from olai.methods import METHODS
+from olai.pipeline.methods import METHODS
 
 SPLIT, DRAW = "split", "draw"
 STAGES = (SPLIT, *METHODS)

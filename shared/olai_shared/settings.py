@@ -17,7 +17,8 @@ from pydantic import (
 )
 from pydantic_settings import BaseSettings, NoDecode, SettingsConfigDict
 
-from olai.resources import Limits, Resources
+from olai.limits import Limits
+from olai.pipeline.resources import Resources
 from olai_shared.errors import SetupError
 
 

@@ -10,7 +10,7 @@ import pytest
 from PIL import Image
 
 import olai
-from olai.options import Options
+from olai.pipeline.options import Options
 from tests.support import faulty, scans
 from tests.support.deployment import post, refusal
 from tests.support.faulty import Fault

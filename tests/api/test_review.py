@@ -6,8 +6,8 @@ import zipfile
 import pypdfium2
 import pytest
 
+from olai.datasheets.labelled import read_labelled
 from olai.export import FORMATS
-from olai.labelled import read_labelled
 from tests.support import scans
 from tests.support.deployment import refusal
 

@@ -6,7 +6,7 @@ import pytest
 from PIL import Image
 
 from olai import Document, Options
-from olai.methods import METHODS, RECIPES
+from olai.pipeline.methods import METHODS, RECIPES
 from tests.support import scans
 from tests.support.folders import contents
 from tests.support.processes import olai

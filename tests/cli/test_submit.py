@@ -4,7 +4,7 @@ import signal
 import pytest
 
 from olai_cli.inputs import DropFolder, find
-from olai_cli.storing import stored_template
+from olai_cli.storing import stored
 from tests.support import scans
 from tests.support.folders import contents
 from tests.support.processes import OLAI, environment, eventually, olai
@@ -57,7 +57,7 @@ def test_forms_make_one_table_and_are_read_again_when_their_lexicon_changes(env,
     assert outcomes == {"0.png": (True, ""), "a.png": (False, ""), "b.png": (False, ""), "c.png": (True, "")}
 
     (template,), (lexicon,) = client.templates(), client.lexicons()
-    name, versions = stored_template(client, str(tmp_path / "card.yaml"))
+    name, versions = stored(client, "template", str(tmp_path / "card.yaml"))
     assert (name, versions) == (template["name"], [template["version"], lexicon["version"]])
     client.put_lexicon(lexicon["name"], "சேலம்".encode())
     before = len(list(client.jobs()))

@@ -73,7 +73,10 @@ def test_what_the_first_release_stored_still_opens_and_its_jobs_go_on(old):
     assert [(one.target, one.text) for one in old.review.corrections(ENDED)[1]] == [("field:town", "மதுரை")]
     assert [item.target for item in old.review.queue("acme", None, 5, None).values()] == ["field:code"]
     pins = old.assets.pinned(ENDED)
-    assert [field.lexicon for field in old.asset_files(pins.template).definition().fields] == ["towns", None]
+    assert [field.lexicon for field in old.asset_files(pins.attachments["template"]).definition().fields] == [
+        "towns",
+        None,
+    ]
     assert len(Lexicon.parse(old.asset_files(pins.lexicons["towns"]).get("lexicon"), "towns")) == 1
 
     # A release that cannot use the draft may make it again, but must finish the page.

@@ -7,8 +7,8 @@ import time
 from enum import IntEnum
 from pathlib import Path
 
-from olai.methods import METHODS
-from olai.stages import STAGES
+from olai.pipeline.methods import METHODS
+from olai.pipeline.stages import STAGES
 from olai_cli.main import main
 from tests.support import scans
 

@@ -6,7 +6,7 @@ import pytest
 from PIL import Image
 
 from olai import Options, Resources, read_pages
-from olai.stages import STAGES
+from olai.pipeline.stages import STAGES
 from olai_worker import drafts
 from olai_worker.runner import Runner
 from tests.support import scans

@@ -1,5 +1,5 @@
 from olai import Limits, Resources
-from olai.methods import METHODS
+from olai.pipeline.methods import METHODS
 from tests.support import scans
 
 OPTIONS = {"script": "ta", "methods": {"thin": "default"}}

@@ -2,7 +2,7 @@ import io
 import time
 from types import SimpleNamespace
 
-from olai.stages import STAGES
+from olai.pipeline.stages import STAGES
 from olai_worker import sweeper
 from olai_worker.runner import Runner
 from tests.support import scans

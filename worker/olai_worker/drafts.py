@@ -12,7 +12,7 @@ from collections import deque
 from dataclasses import dataclass, replace
 
 from olai import packing
-from olai.draft import Draft
+from olai.layouts.draft import Draft
 from olai.pipeline import run_stage
 from olai_shared.errors import MissingObjectError
 from olai_shared.messages import Ticket

@@ -1,11 +1,12 @@
-"""The template and the directory that a job is read with."""
+"""The attachment that a job is read with, such as its template."""
 
 from dataclasses import replace
 from functools import lru_cache
 
 from olai.forms import Template
+from olai.layouts import ATTACHMENTS, LAYOUTS
 from olai.lexicons import Lexicon
-from olai.resources import Resources
+from olai.pipeline.resources import Resources
 from olai_shared.record.job import Spec
 from olai_shared.services import Services
 
@@ -20,17 +21,22 @@ class ResourceCache:
         self._pinned = lru_cache(maxsize=256)(services.assets.pinned)
         self._template = lru_cache(maxsize=MOST_TEMPLATES)(self._load_template)
         self._lexicon = lru_cache(maxsize=MOST_LEXICONS)(self._load_lexicon)
+        self._file = lru_cache(maxsize=MOST_LEXICONS)(self._load_file)
 
     def get(self, spec: Spec) -> Resources:
-        resources = self._services.settings.resources
-        if not (spec.template or spec.directory):
+        resources, attachment = self._services.settings.resources, LAYOUTS[spec.options.layout].attachment
+        if not attachment or not (asset := (pins := self._pinned(spec.id)).attachments.get(attachment.name)):
             return resources
-        pins = self._pinned(spec.id)
-        return replace(
-            resources,
-            template=self._template(pins.template, *sorted(pins.lexicons.items())) if pins.template else None,
-            directory=self._lexicon(pins.directory, spec.directory) if pins.directory else None,
-        )
+        if attachment.kind == "template":  # the one kind that is stored in parts
+            return replace(
+                resources, attachments={attachment.name: self._template(asset, *sorted(pins.lexicons.items()))}
+            )
+        return replace(resources, attachments={attachment.name: self._file(asset, attachment.name)})
+
+    def _load_file(self, asset: str, name: str) -> object:
+        attachment = ATTACHMENTS[name]
+        assert attachment.parse
+        return attachment.parse(self._services.asset_files(asset).get(attachment.kind), name)
 
     def _load_template(self, asset: str, *lexicons: tuple[str, str]) -> Template:
         files = self._services.asset_files(asset)

@@ -6,9 +6,9 @@ from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass
 
-from olai.draft import Draft
 from olai.errors import UnreadableFileError
 from olai.intake import Scan, open_scan
+from olai.layouts.draft import Draft
 from olai_shared.errors import UnavailableError
 from olai_shared.services import Services
 
@@ -36,7 +36,7 @@ class OpenScans:
 
     def draft(self, job: str, page: int) -> Draft:
         with self._borrow(job, keep_single=False) as scan:
-            return scan.draft(page)
+            return Draft.of(scan.page(page))
 
     def close_idle(self) -> None:
         # The lock is held while closing, since PDFium must never be in two threads at once.

@@ -6,8 +6,9 @@ from apiflask import APIBlueprint
 from flask import Response, jsonify
 
 from olai.export import FORMATS
-from olai.methods import LAYOUTS, RECIPES
-from olai.options import Charset
+from olai.layouts import LAYOUTS
+from olai.pipeline.methods import RECIPES
+from olai.recognition.recognizer import Charset
 from olai.scripts import SCRIPTS
 from olai_api.access import needs_key
 from olai_api.context import services

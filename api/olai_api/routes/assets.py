@@ -1,5 +1,6 @@
-"""Stored templates and lexicons."""
+"""Stored templates and lexicons, and any other kind of file that a layout reads with."""
 
+from collections.abc import Iterator
 from datetime import UTC, datetime
 from typing import Any, Self
 
@@ -10,8 +11,9 @@ from olai.errors import InvalidLexiconError, InvalidOptionError, InvalidTemplate
 from olai.export import Export
 from olai.forms import Definition
 from olai.intake import sniff
+from olai.layouts import ATTACHMENTS
+from olai.layouts.layout import Attachment
 from olai.lexicons import Lexicon
-from olai.mail import Directory
 from olai.results import Node
 from olai_api import assets, openapi
 from olai_api.access import caller
@@ -131,7 +133,7 @@ def put_lexicon(name: str) -> tuple[StoredLexicon, int]:
     name = assets.checked_name(name)
     (data,) = _parts("file")
     lexicon = Lexicon.parse(data, name)
-    details = {"entries": len(lexicon), "columns": lexicon.columns, "directory_fault": _directory_fault(lexicon)}
+    details = {"entries": len(lexicon), "columns": lexicon.columns, **dict(_faults(lexicon))}
     asset, status = assets.store("lexicon", name, {"lexicon": data}, details)
     return StoredLexicon.of(asset), status
 
@@ -159,6 +161,39 @@ def delete_lexicon(name: str) -> Response:
     return Response(status=204)
 
 
+def _add_routes(attachment: Attachment[Any]) -> None:
+    """For a kind of file that has none above."""
+    kind, path = attachment.kind, f"/{attachment.kind}s/<name>"
+
+    @routes.put(path, endpoint=f"put_{kind}")
+    @routes.output(Stored, description="It replaced another")
+    @routes.doc(summary=f"Store a {kind}.", responses=openapi.also(201, Stored, "It is new") | REFUSALS)
+    def put(name: str) -> tuple[Stored, int]:
+        name, (data,) = assets.checked_name(name), _parts("file")
+        assert attachment.parse
+        attachment.check(attachment.parse(data, name))
+        asset, status = assets.store(kind, name, {kind: data}, {})
+        return Stored.of(asset), status
+
+    @routes.get(path, endpoint=f"get_{kind}")
+    @routes.output(Stored)
+    @routes.doc(summary=f"Describe a {kind}.")
+    def get(name: str) -> Stored:
+        return Stored.of(assets.get(kind, name))
+
+    @routes.delete(path, endpoint=f"delete_{kind}")
+    @routes.output({}, status_code=204)
+    @routes.doc(summary=f"Delete a {kind}. Jobs that were sent with it keep it.")
+    def delete(name: str) -> Response:
+        assets.remove(kind, name)
+        return Response(status=204)
+
+
+for _attachment in ATTACHMENTS.values():
+    if _attachment.kind not in ("template", "lexicon"):
+        _add_routes(_attachment)
+
+
 def _parts(*names: str) -> list[bytes]:
     with spooling():
         sent = [(name, text.encode()) for name, text in request.form.items(multi=True)]
@@ -183,12 +218,15 @@ def _check(definition: Definition, blank: bytes) -> None:
             raise InvalidTemplateError(f"field {field.name!r}: lexicon: {missing('lexicon', field.lexicon)}")
 
 
-def _directory_fault(lexicon: Lexicon) -> str | None:
-    try:
-        Directory(lexicon)
-    except InvalidLexiconError as error:
-        return str(error)
-    return None
+def _faults(lexicon: Lexicon) -> Iterator[tuple[str, str | None]]:
+    """For each attachment that is a lexicon, why this one cannot be it."""
+    for attachment in (one for one in ATTACHMENTS.values() if one.kind == "lexicon"):
+        try:
+            attachment.check(lexicon)
+        except InvalidLexiconError as error:
+            yield f"{attachment.name}_fault", str(error)
+        else:
+            yield f"{attachment.name}_fault", None
 
 
 def _template(asset: Asset, definition: Definition) -> StoredTemplate:

@@ -7,7 +7,7 @@ from flask import Response, request
 from pydantic import Field
 
 from olai.corrections import Correction, apply, checked_text, targets
-from olai.corrections.lessons import training_files
+from olai.corrections.training_set import training_files
 from olai.crops import Crops
 from olai.errors import InvalidOptionError
 from olai.export import Export

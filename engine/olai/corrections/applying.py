@@ -10,8 +10,8 @@ from datetime import datetime
 from olai.corrections import targets
 from olai.corrections.alignment import align, spell
 from olai.errors import InvalidOptionError
+from olai.intake.tables import plain_digits, respelled
 from olai.results import Envelope, Form, FormField, Glyph, Node, Original, Page, Route, Word
-from olai.tables import plain_digits, respelled
 
 _NOT_TEXT = re.compile("[\x00-\x1f\x7f-\x9f\ud800-\udfff\ufffd-\uffff]")
 _POSTCODE = re.compile(r"(?<![0-9])[0-9]{3} ?[0-9]{2,3}(?![0-9])")

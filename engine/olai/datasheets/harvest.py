@@ -8,16 +8,16 @@ from pathlib import Path
 import numpy as np
 
 from olai.crops import to_png
+from olai.datasheets.labelled import add_samples
 from olai.datasheets.labels import Labels, Places
 from olai.datasheets.stamp import Stamp, find_stamp
-from olai.draft import Draft
 from olai.errors import OlaiError, SheetMismatchError
 from olai.geometry import Pixels
 from olai.intake import open_scan
-from olai.labelled import add_samples
-from olai.options import Options
-from olai.reader import read_pages
-from olai.resources import Resources
+from olai.layouts.draft import Draft
+from olai.pipeline.options import Options
+from olai.pipeline.reader import read_pages
+from olai.pipeline.resources import Resources
 from olai.results import Grid
 
 
@@ -49,7 +49,7 @@ def harvest(
     with open_scan(sheet, Resources().limits) as scan:
         for number in range(1, len(scan) + 1):
             try:
-                image = scan.draft(number).image
+                image = scan.page(number).image
                 places, crops = _cut(image, labels, options, skip_columns)
             except OlaiError as error:
                 yield Harvested(number, error=error)

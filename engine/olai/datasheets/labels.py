@@ -6,10 +6,10 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Self
 
+from olai.datasheets.labelled import clean_label, refuse_garbled
 from olai.errors import InvalidTableError, UnreadableFileError
-from olai.labelled import clean_label, refuse_garbled
+from olai.intake.tables import find_header, read_rows
 from olai.results import Grid
-from olai.tables import find_header, read_rows
 
 Places = dict[tuple[int, int], str]
 """Labels by row and column."""

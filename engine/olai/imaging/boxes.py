@@ -4,7 +4,7 @@ import cv2
 import numpy as np
 
 from olai.geometry import Box, Mask
-from olai.imaging.blots import Hand
+from olai.imaging.components import TextSize
 from olai.imaging.filters import highest, opened
 
 WALL_IN_HEIGHTS = 0.6
@@ -16,9 +16,9 @@ ALIKE = 0.15
 FEWEST_BOXES = 3
 
 
-def find_boxes(ink: Mask, hand: Hand) -> list[Box]:
+def find_boxes(ink: Mask, text_size: TextSize) -> list[Box]:
     """The insides of the boxes: rectangular holes between straight strokes, several of one size side by side."""
-    wall = max(WALL_IN_HEIGHTS * hand.height, WALL_IN_STROKES * hand.stroke)
+    wall = max(WALL_IN_HEIGHTS * text_size.height, WALL_IN_STROKES * text_size.stroke)
     half = np.ascontiguousarray(highest(ink.view(np.uint8), 3)[::2, ::2])
     frame = opened(half, wall / 2, 1) | opened(half, 1, wall / 2)
     outlines, family = cv2.findContours(frame, cv2.RETR_CCOMP, cv2.CHAIN_APPROX_SIMPLE)
@@ -34,7 +34,7 @@ def find_boxes(ink: Mask, hand: Hand) -> list[Box]:
     in_a_row = [b for b in alike if np.sum((np.abs(ys - b.y) < height / 4) & (np.abs(xs - b.x) < 2.2 * width)) > 1]
     if len(in_a_row) < max(FEWEST_BOXES, len(cells) / 2):
         return []
-    roomy = min(width, height) > LARGER_THAN_LETTERS * hand.height
+    roomy = min(width, height) > LARGER_THAN_LETTERS * text_size.height
     return in_a_row if roomy or sum(_is_filled(ink, box) for box in in_a_row) >= len(in_a_row) / 2 else []
 
 

@@ -1,14 +1,14 @@
 """The default binariser: each stroke is cut at about half of its own depth.
 
 Depth is how much darker a pixel is than the paper around it. Cutting at a share of the nearby peak gives faint and
-heavy strokes their true width and keeps small loops open. Blots without a crisp edge are show-through or stains.
+heavy strokes their true width and keeps small loops open. Components without a crisp edge are show-through or stains.
 """
 
 import cv2
 import numpy as np
 
 from olai.geometry import Mask, Pixels
-from olai.imaging.blots import Blots, stroke_width
+from olai.imaging.components import Components, stroke_width
 from olai.imaging.filters import gradient, highest, quantile, sharpened, smoothed, thinned_out
 from olai.imaging.lighting import evenly_lit
 from olai.imaging.runs import greatest
@@ -25,14 +25,14 @@ PEAK_SHARE, LEVEL_SHARE = 0.33, 0.2
 FLOOR_SHARE = 0.5
 """Of the page's level: nothing fainter is ink."""
 FAINTEST_INK = 25
-"""A blot must be this deep somewhere, and a page's ink for the most part; out of 255."""
+"""A component must be this deep somewhere, and a page's ink for the most part; out of 255."""
 GRAIN_MULTIPLE = 3.5
 """Or this many times as deep as the paper's grain, if that is more."""
 STEEP_QUANTILE, STEEP_PART = 0.75, 0.1
 CRISP_SHARE, FAINT_SHARE, DOT_SHARE = 0.7, 0.4, 0.3
-"""That part of a blot's runs must have this share of the page's steepness at that quantile."""
+"""That part of a component's runs must have this share of the page's steepness at that quantile."""
 FOCUS_SHARE = 0.97
-"""Of the crisp blots' steepness for their depth."""
+"""Of the crisp components' steepness for their depth."""
 FEW_BLURRED = 0.06
 """Show-through comes in a crowd. Blurred letters below this share of the ink are a photograph's soft corner."""
 FAINT_IN_DOTS, DOT_IN_DOTS = 6, 3
@@ -53,7 +53,7 @@ def binarize(grey: Pixels) -> Mask:
     ink = sharp > cv2.convertScaleAbs(peak, alpha=PEAK_SHARE, beta=LEVEL_SHARE * level)
     ink &= depth > int(max(FLOOR_SHARE * level, FAINTEST_INK / 2))
     grain = quantile(sample[sample <= level], 0.7)
-    return _crisp(Blots.of(ink), depth, stroke, max(FAINTEST_INK, GRAIN_MULTIPLE * grain))
+    return _crisp(Components.of(ink), depth, stroke, max(FAINTEST_INK, GRAIN_MULTIPLE * grain))
 
 
 def _otsu(depth: Pixels) -> float:
@@ -66,28 +66,28 @@ def _pen(grey: Pixels) -> float:
     return stroke_width(depth > _otsu(depth))
 
 
-def _crisp(blots: Blots, depth: Pixels, stroke: float, least: float) -> Mask:
-    """Keep the blots with steep edges, faint letters that are as well in focus, and the light dots beside them."""
-    steepness, depths = blots.runs.peaks(gradient(depth)), blots.runs.peaks(depth)
-    deepest = greatest(depths.astype(np.intp), blots.run_numbers, blots.count)
-    # A dot on a faint rule is a tiny part of their blot, and must save it.
-    inked, enough = deepest >= least, np.minimum(STEEP_PART * np.bincount(blots.run_numbers), stroke)
-    steep = quantile(steepness[inked[blots.run_numbers]], STEEP_QUANTILE)
+def _crisp(components: Components, depth: Pixels, stroke: float, least: float) -> Mask:
+    """Keep the components with steep edges, faint letters that are as well in focus, and the light dots beside them."""
+    steepness, depths = components.runs.peaks(gradient(depth)), components.runs.peaks(depth)
+    deepest = greatest(depths.astype(np.intp), components.run_numbers, components.count)
+    # A dot on a faint rule is a tiny part of their component, and must save it.
+    inked, enough = deepest >= least, np.minimum(STEEP_PART * np.bincount(components.run_numbers), stroke)
+    steep = quantile(steepness[inked[components.run_numbers]], STEEP_QUANTILE)
 
     def is_steep(share: float) -> Mask:
-        return np.asarray(inked & (blots.over_runs(steepness >= share * steep) > enough), bool)
+        return np.asarray(inked & (components.over_runs(steepness >= share * steep) > enough), bool)
 
-    kept, size = is_steep(CRISP_SHARE), blots.area / stroke**2
-    if quantile(depths[kept[blots.run_numbers]], 0.5) < FAINTEST_INK:
-        return np.zeros_like(blots.ink)
-    focus = blots.over_runs(steepness) / blots.over_runs(depths)
-    in_focus = focus >= FOCUS_SHARE * np.average(focus, weights=blots.area * kept)
+    kept, size = is_steep(CRISP_SHARE), components.area / stroke**2
+    if quantile(depths[kept[components.run_numbers]], 0.5) < FAINTEST_INK:
+        return np.zeros_like(components.ink)
+    focus = components.over_runs(steepness) / components.over_runs(depths)
+    in_focus = focus >= FOCUS_SHARE * np.average(focus, weights=components.area * kept)
     faint = ~kept & is_steep(FAINT_SHARE) & (size > FAINT_IN_DOTS)
-    few = blots.area[faint & ~in_focus].sum() < FEW_BLURRED * blots.area[kept].sum()
+    few = components.area[faint & ~in_focus].sum() < FEW_BLURRED * components.area[kept].sum()
     kept |= faint & (in_focus | few)
-    small, near = ~kept & (size < DOT_IN_DOTS), blots.near(kept, DOT_REACH_IN_STROKES * stroke)
+    small, near = ~kept & (size < DOT_IN_DOTS), components.near(kept, DOT_REACH_IN_STROKES * stroke)
     # The specks that lie far from any letter show how deep the paper's own can be.
     strays = deepest[small & ~near]
     speck = np.quantile(strays, 0.95) if len(strays) >= FEWEST_SPECKS else 0
     kept |= small & near & is_steep(DOT_SHARE) & (deepest > speck)
-    return blots.only(kept).ink
+    return components.only(kept).ink

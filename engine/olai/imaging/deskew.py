@@ -6,7 +6,7 @@ import numpy as np
 
 from olai.geometry import Mask
 from olai.imaging.angles import ANGLES, row_sharpness, rule_angle
-from olai.imaging.blots import Blots, Floats, Hand
+from olai.imaging.components import Components, Floats, TextSize
 from olai.imaging.frames import Pose
 from olai.imaging.orientation import sample_letters
 from olai.imaging.runs import Runs
@@ -38,19 +38,19 @@ def unchanged(ink: Mask) -> Pose:
 
 def projection(ink: Mask) -> Pose:
     """The angle at which the ink falls into the sharpest rows; also finds pages on their side or upside down."""
-    blots = Blots.of(ink)
-    hand = Hand.of(blots)
-    return _pose(blots, hand) if hand else Pose()
+    components = Components.of(ink)
+    text_size = TextSize.of(components)
+    return _pose(components, text_size) if text_size else Pose()
 
 
 def upright(ink: Mask) -> Pose:
     """As `projection`, and also stands slanted letters upright."""
-    blots = Blots.of(ink)
-    hand = Hand.of(blots)
-    if hand is None:
+    components = Components.of(ink)
+    text_size = TextSize.of(components)
+    if text_size is None:
         return Pose()
-    pose = _pose(blots, hand)
-    return replace(pose, slant=_slant(ink, blots, hand, pose.skew + pose.rotations[0]))
+    pose = _pose(components, text_size)
+    return replace(pose, slant=_slant(ink, components, text_size, pose.skew + pose.rotations[0]))
 
 
 def rules(ink: Mask) -> Pose:
@@ -58,12 +58,12 @@ def rules(ink: Mask) -> Pose:
     return Pose(rule_angle(Runs.of(ink), height=1)) if ink.any() else Pose()
 
 
-def _pose(blots: Blots, hand: Hand) -> Pose:
-    sharpness = row_sharpness(blots.runs, hand.height, FAN)
-    is_page = np.count_nonzero(blots.extents[0] > hand.height / 2) >= FEWEST_LETTERS_TO_TURN
+def _pose(components: Components, text_size: TextSize) -> Pose:
+    sharpness = row_sharpness(components.runs, text_size.height, FAN)
+    is_page = np.count_nonzero(components.extents[0] > text_size.height / 2) >= FEWEST_LETTERS_TO_TURN
     if not is_page:
-        return _word_pose(sharpness, blots, hand)
-    return replace(_page_pose(sharpness), letters=sample_letters(blots, hand))
+        return _word_pose(sharpness, components, text_size)
+    return replace(_page_pose(sharpness), letters=sample_letters(components, text_size))
 
 
 def _page_pose(sharpness: Floats) -> Pose:
@@ -78,22 +78,24 @@ def _page_pose(sharpness: Floats) -> Pose:
     return Pose(angle, rotations=(0, 180))
 
 
-def _word_pose(sharpness: Floats, blots: Blots, hand: Hand) -> Pose:
+def _word_pose(sharpness: Floats, components: Components, text_size: TextSize) -> Pose:
     best = int(np.argmax(sharpness))
     angle = float(ANGLES[best])
-    length = np.ptp(blots.xs * np.cos(np.radians(angle)) - blots.ys * np.sin(np.radians(angle))) / hand.height
+    length = (
+        np.ptp(components.xs * np.cos(np.radians(angle)) - components.ys * np.sin(np.radians(angle))) / text_size.height
+    )
     gain = sharpness[best] / sharpness[len(ANGLES) // 2]
     sure = length >= LINE_IN_HEIGHTS or (length >= WORD_IN_HEIGHTS and gain >= SHORT_WORD_GAIN)
     return Pose(angle) if sure and abs(angle) <= MOST_SKEW else Pose()
 
 
-def _slant(ink: Mask, blots: Blots, hand: Hand, angle: float) -> float:
+def _slant(ink: Mask, components: Components, text_size: TextSize, angle: float) -> float:
     """The lean at which most ink lies on straight stems."""
-    step = 1 + len(blots.xs) // 3000
-    xs, ys = blots.xs[::step, None], blots.ys[::step, None]
+    step = 1 + len(components.xs) // 3000
+    xs, ys = components.xs[::step, None], components.ys[::step, None]
     lean = np.radians(SLANTS - angle)
     on_stem = np.ones((len(xs), len(SLANTS)), bool)
-    for reach in np.linspace(-0.5, 0.5, 4) * STEM_IN_HEIGHTS * hand.height:
+    for reach in np.linspace(-0.5, 0.5, 4) * STEM_IN_HEIGHTS * text_size.height:
         x, y = xs + np.rint(reach * np.sin(lean)).astype(int), ys - np.rint(reach * np.cos(lean)).astype(int)
         on_stem &= ink.take(y * ink.shape[1] + x, mode="clip")
     stems = np.convolve(on_stem.sum(axis=0), np.hanning(15), "same")

@@ -4,7 +4,7 @@ import numpy as np
 
 from olai.geometry import Mask, Pixels
 from olai.imaging import contrast
-from olai.imaging.blots import Blots, Hand
+from olai.imaging.components import Components, TextSize
 from olai.imaging.filters import lowest, sharpened
 from olai.imaging.frames import View
 from olai.imaging.lighting import clearest_grey, evenly_lit, is_light_on_dark, to_grey
@@ -54,26 +54,26 @@ def character(image: Pixels) -> View:
         grey = ~grey
     side = max(grey.shape)
     scale = np.clip(side, *CHARACTER_SIDES) / side
-    hand = _survey(_pyramid(View(grey))) if scale < 1 else None
-    if hand is None:
+    text_size = _survey(_pyramid(View(grey))) if scale < 1 else None
+    if text_size is None:
         return _lit(View(grey).resized(scale), CHARACTER_SIDES[0] / 2)
     # A small letter in a large picture is not shrunk with its picture.
-    scale = np.clip(TEXT_HEIGHTS[1] / hand.height, scale, 1)
-    return _lit(_shrunk(View(grey), scale, hand.stroke), CHARACTER_SIDES[0] / 2)
+    scale = np.clip(TEXT_HEIGHTS[1] / text_size.height, scale, 1)
+    return _lit(_shrunk(View(grey), scale, text_size.stroke), CHARACTER_SIDES[0] / 2)
 
 
 def _normalised(levels: list[View]) -> View:
-    return fitted(levels[0], _survey(levels) or Hand(THINNEST_STROKE, TEXT_HEIGHTS[0]))
+    return fitted(levels[0], _survey(levels) or TextSize(THINNEST_STROKE, TEXT_HEIGHTS[0]))
 
 
-def fitted(view: View, hand: Hand) -> View:
+def fitted(view: View, text_size: TextSize) -> View:
     """Evenly lit, with writing of this size brought to the standard one."""
     most = np.clip(np.sqrt(MOST_ENLARGED_PIXELS / view.grey.size), 1, MOST_ENLARGEMENT)
-    scale = min(np.clip(hand.height, *TEXT_HEIGHTS) / hand.height, most)
-    window = max(PAPER_IN_HEIGHTS * hand.height, PAPER_IN_STROKES * hand.stroke)
+    scale = min(np.clip(text_size.height, *TEXT_HEIGHTS) / text_size.height, most)
+    window = max(PAPER_IN_HEIGHTS * text_size.height, PAPER_IN_STROKES * text_size.stroke)
     if scale >= 1:
         return _enlarged(_lit(view, window), scale)
-    return _lit(_shrunk(view, scale, hand.stroke), window * scale)
+    return _lit(_shrunk(view, scale, text_size.stroke), window * scale)
 
 
 def _pyramid(view: View) -> list[View]:
@@ -84,29 +84,29 @@ def _pyramid(view: View) -> list[View]:
     return levels
 
 
-def _survey(levels: list[View]) -> Hand | None:
+def _survey(levels: list[View]) -> TextSize | None:
     """Measure the writing on the smallest level that shows it well; in pixels of the largest."""
-    found: Hand | None = None
+    found: TextSize | None = None
     rows = slice(None)
     for halvings, level in reversed(list(enumerate(levels))):
         ink = contrast.binarize(level.grey[rows])
-        hand = Hand.of(Blots.of(ink))
-        if hand is None:
+        text_size = TextSize.of(Components.of(ink))
+        if text_size is None:
             if found:
                 break
             continue
-        coarser, found = found, Hand(hand.stroke * 2**halvings, hand.height * 2**halvings)
+        coarser, found = found, TextSize(text_size.stroke * 2**halvings, text_size.height * 2**halvings)
         # Small writing that is halved too often runs together, and passes for large.
-        agreed = coarser and coarser.height < AGREEMENT * found.height and hand.height < len(ink) / 4
-        if hand.height >= SURVEY_HEIGHT and (agreed or halvings == 1):
+        agreed = coarser and coarser.height < AGREEMENT * found.height and text_size.height < len(ink) / 4
+        if text_size.height >= SURVEY_HEIGHT and (agreed or halvings == 1):
             break
-        rows = _busiest_band(ink, hand, rows.start or 0)
+        rows = _busiest_band(ink, text_size, rows.start or 0)
     return found
 
 
-def _busiest_band(ink: Mask, hand: Hand, first_row: int) -> slice:
+def _busiest_band(ink: Mask, text_size: TextSize, first_row: int) -> slice:
     """The rows of the next larger level that are enough to measure."""
-    band = min(max(BAND_PIXELS // 4 // ink.shape[1], round(BAND_IN_HEIGHTS * hand.height)), len(ink))
+    band = min(max(BAND_PIXELS // 4 // ink.shape[1], round(BAND_IN_HEIGHTS * text_size.height)), len(ink))
     top = first_row + int(np.argmax(np.convolve(ink.sum(axis=1), np.ones(band), "valid")))
     return slice(2 * top, 2 * (top + band))
 

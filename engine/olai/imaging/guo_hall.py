@@ -1,4 +1,4 @@
-"""Guo and Hall's thinning in two alternating passes, which keeps every blot and every hole."""
+"""Guo and Hall's thinning in two alternating passes, which keeps every component and every hole."""
 
 import numpy as np
 

@@ -6,14 +6,14 @@ from collections.abc import Callable, Sequence
 import numpy as np
 
 from olai.geometry import Mask, Patch
-from olai.imaging.blots import Blots, Hand
+from olai.imaging.components import Components, TextSize
 from olai.imaging.frames import Pose, straightening, warp_ink
 
 Judge = Callable[[list[Mask]], float]
-"""The mean log probability that upright blots are glyphs."""
+"""The mean log probability that upright components are glyphs."""
 
 LETTER_IN_HEIGHTS = (0.6, 2.8)
-"""The least girth and the greatest length of a blot that is likely to be one whole letter."""
+"""The least girth and the greatest length of a component that is likely to be one whole letter."""
 GLANCE, SAMPLE = 20, 72
 """So many letters settle most pages; only one that then looks turned costs the full sample."""
 FEWEST_LETTERS = 8
@@ -49,12 +49,12 @@ def choose_rotation(pose: Pose, judge: Judge) -> int:
     return best if scores[best] - usual >= MARGIN / math.sqrt(len(letters)) else expected
 
 
-def sample_letters(blots: Blots, hand: Hand) -> list[Mask]:
-    """Letter-sized blots from all over the page."""
-    (girth, length), (least, most) = blots.extents, LETTER_IN_HEIGHTS
-    letters = np.flatnonzero((girth >= least * hand.height) & (length <= most * hand.height))
+def sample_letters(components: Components, text_size: TextSize) -> list[Mask]:
+    """Letter-sized components from all over the page."""
+    (girth, length), (least, most) = components.extents, LETTER_IN_HEIGHTS
+    letters = np.flatnonzero((girth >= least * text_size.height) & (length <= most * text_size.height))
     chosen = letters[np.linspace(0, len(letters), min(SAMPLE, len(letters)), endpoint=False).astype(int)]
-    return [patch.mask for patch in blots.patches(chosen)]
+    return [patch.mask for patch in components.patches(chosen)]
 
 
 def _levelled(letters: Sequence[Mask], skew: float) -> list[Mask]:

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from olai.geometry import Mask
-from olai.imaging.blots import Floats, Integers
+from olai.imaging.components import Floats, Integers
 
 Points = NDArray[np.complex64]
 """Each is x + iy."""
@@ -16,7 +16,7 @@ Points = NDArray[np.complex64]
 
 @dataclass(frozen=True)
 class Outlines:
-    """Every edge pixel, in order around its blot or hole, one closed outline after another."""
+    """Every edge pixel, in order around its component or hole, one closed outline after another."""
 
     points: Points
     first: Integers

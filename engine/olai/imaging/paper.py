@@ -6,7 +6,7 @@ import cv2
 import numpy as np
 
 from olai.geometry import Pixels, Transform, project
-from olai.imaging.blots import Floats
+from olai.imaging.components import Floats
 from olai.imaging.filters import closed, highest, lowest, opened, quantile
 from olai.imaging.frames import View
 from olai.imaging.lighting import to_grey

@@ -9,8 +9,8 @@ import numpy as np
 
 from olai.geometry import Mask, Pixels, warp
 from olai.imaging.angles import rule_angle
-from olai.imaging.blots import Blots, Hand, Integers
 from olai.imaging.boxes import find_boxes
+from olai.imaging.components import Components, Integers, TextSize
 from olai.imaging.filters import grown, highest, lessened, quantile, thinned_out, transposed
 from olai.imaging.frames import straightening, warp_ink
 from olai.imaging.runs import Runs
@@ -36,36 +36,36 @@ WORD_IN_HEIGHTS = 12
 DOUBTFUL = 2
 """The mark of ink that is little thicker and darker than its rule."""
 REMNANT_SHARE = 0.7
-"""A blot with so much doubtful ink is a piece of a rule."""
+"""A component with so much doubtful ink is a piece of a rule."""
 SHRED_SHAPE = 3
 """So is one that lies wholly along a rule, and is so many times as long as it is wide."""
 
 
-def without_rules(blots: Blots, grey: Pixels, hand: Hand) -> Blots:
-    """The blots that are left; the very same `blots` if there are no rules."""
+def without_rules(components: Components, grey: Pixels, text_size: TextSize) -> Components:
+    """The components that are left; the very same `components` if there are no rules."""
     depth = lessened(~grey, 255 - quantile(thinned_out(grey), 0.6))
-    pen, angle = quantile(depth[blots.runs.middles], 0.6), rule_angle(blots.runs, hand.height)
+    pen, angle = quantile(depth[components.runs.middles], 0.6), rule_angle(components.runs, text_size.height)
     if abs(angle) <= FOLLOWED_ANGLE:
-        return _unruled(blots.ink, depth, pen, hand) or blots
-    forward, size = straightening(blots.ink, angle, 0)
-    left = _unruled(warp_ink(blots.ink, forward, size), warp(depth, forward, size, fill=0), pen, hand)
+        return _unruled(components.ink, depth, pen, text_size) or components
+    forward, size = straightening(components.ink, angle, 0)
+    left = _unruled(warp_ink(components.ink, forward, size), warp(depth, forward, size, fill=0), pen, text_size)
     if left is None:
-        return blots
+        return components
     back = np.linalg.inv(forward).astype(float)
-    return Blots.of(blots.ink & warp_ink(grown(left.ink, 3), back, (grey.shape[1], grey.shape[0])))
+    return Components.of(components.ink & warp_ink(grown(left.ink, 3), back, (grey.shape[1], grey.shape[0])))
 
 
-def _unruled(ink: Mask, depth: Pixels, pen: int, hand: Hand) -> Blots | None:
+def _unruled(ink: Mask, depth: Pixels, pen: int, text_size: TextSize) -> Components | None:
     """What is left of a straight page; None if it has no rules. `pen` is the depth of its strokes."""
-    across, down = _trace_both(depth, ink, hand)
+    across, down = _trace_both(depth, ink, text_size)
     marked = ink.view(np.uint8)
     if across.any():
-        marked = transposed(_erase(transposed(marked), transposed(depth), transposed(across), pen, hand))
+        marked = transposed(_erase(transposed(marked), transposed(depth), transposed(across), pen, text_size))
     if down.any():
-        marked = _erase(marked, depth, down, pen, hand)
+        marked = _erase(marked, depth, down, pen, text_size)
     if np.count_nonzero(marked) == np.count_nonzero(ink):
         return None
-    left = Blots.of(marked > 0)
+    left = Components.of(marked > 0)
     place, (girth, length) = left.runs.middles, left.extents
     flat, upright = across[place] > 0, down[place] > 0
     doubtful, along = (
@@ -75,12 +75,12 @@ def _unruled(ink: Mask, depth: Pixels, pen: int, hand: Hand) -> Blots | None:
     return left.only((doubtful < REMNANT_SHARE) & ((along < 1) | (length < SHRED_SHAPE * girth)))
 
 
-def _trace_both(depth: Pixels, ink: Mask, hand: Hand) -> tuple[Pixels, Pixels]:
+def _trace_both(depth: Pixels, ink: Mask, text_size: TextSize) -> tuple[Pixels, Pixels]:
     """The depth of the rules that run across the page, and of those that run down it; 0 elsewhere."""
-    step = max(round(STEP_IN_HEIGHTS * hand.height), 2)
+    step = max(round(STEP_IN_HEIGHTS * text_size.height), 2)
     across, down = transposed(_trace_down(transposed(depth), step)), _trace_down(depth, step)
-    for x, y, width, height in find_boxes(ink, hand):
-        wall = round(2 * hand.stroke)
+    for x, y, width, height in find_boxes(ink, text_size):
+        wall = round(2 * text_size.stroke)
         left, top, right, bottom = max(x - wall, 0), max(y - wall, 0), x + width + wall, y + height + wall
         across[top : y + 1, left:right] = across[y + height - 1 : bottom, left:right] = 255
         down[top:bottom, left : x + 1] = down[top:bottom, x + width - 1 : right] = 255
@@ -110,7 +110,7 @@ def _trace_down(depth: Pixels, step: int) -> Pixels:
     return np.repeat(paths, step, axis=0)[: len(depth)]
 
 
-def _erase(ink: Pixels, depth: Pixels, rules: Pixels, pen: int, hand: Hand) -> Pixels:
+def _erase(ink: Pixels, depth: Pixels, rules: Pixels, pen: int, text_size: TextSize) -> Pixels:
     """Erase the runs along rows that are no more than the upright `rules` that they lie in."""
     runs = Runs.of(ink > 0)
     runs = runs[rules[runs.middles] > 0]
@@ -125,7 +125,7 @@ def _erase(ink: Pixels, depth: Pixels, rules: Pixels, pen: int, hand: Hand) -> P
     plain = pale & (thin | (swollen & (peak < pen * PALE_SHARE)))
     # The blur of a crowded word also lets a path through, but for a short way and with strokes all along it.
     crowded = np.bincount(numbers, ~plain, count) > CROWDED_SHARE * lengths
-    real = ((thickness > 0) & ~(crowded & (lengths < WORD_IN_HEIGHTS * hand.height)))[numbers]
+    real = ((thickness > 0) & ~(crowded & (lengths < WORD_IN_HEIGHTS * text_size.height)))[numbers]
     marked = ink.copy()
     marked[runs[real & swollen & doubtful].pixels] = DOUBTFUL
     marked[runs[real & plain].pixels] = 0

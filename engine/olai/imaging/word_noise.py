@@ -15,7 +15,7 @@ _PLUS = np.array([[0, 1, 0], [1, 1, 1], [0, 1, 0]], np.float32)
 
 
 def denoise(ink: Mask, grey: Pixels) -> Mask:
-    """For one word: a plus-shaped median, then blots of up to 5% of the picture or over 25% of its width go."""
+    """For one word: a plus-shaped median, then components of up to 5% of the picture or over 25% of its width go."""
     _, labels, stats, _ = cv2.connectedComponentsWithStats(plus_median(ink).view(np.uint8))
     width, height = stats[:, cv2.CC_STAT_WIDTH], stats[:, cv2.CC_STAT_HEIGHT]
     keep = (width * height > SPECK_AREA * ink.size) & (width <= UNDERLINE_WIDTH * ink.shape[1])

@@ -14,11 +14,11 @@ from olai.geometry import Pixels
 from olai.intake.array import ArrayScan
 from olai.intake.formats import HEAD_BYTES, sniff
 from olai.intake.picture import PictureScan
-from olai.intake.scan import Scan, as_damage
+from olai.intake.scan import PageImage, Scan, as_damage
 from olai.intake.tiff import TiffScan
-from olai.resources import Limits
+from olai.limits import Limits
 
-__all__ = ["HEAD_BYTES", "Scan", "Source", "open_scan", "sniff"]
+__all__ = ["HEAD_BYTES", "PageImage", "Scan", "Source", "open_scan", "sniff"]
 
 Source = str | PathLike[str] | bytes | Pixels
 

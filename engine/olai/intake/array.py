@@ -3,12 +3,11 @@
 import numpy as np
 from PIL import Image
 
-from olai.draft import Draft
 from olai.errors import EmptyFileError, UnsupportedFormatError
 from olai.geometry import Pixels
 from olai.intake.pixels import to_pixels
-from olai.intake.scan import Scan, check_size
-from olai.resources import Limits
+from olai.intake.scan import PageImage, Scan, check_size
+from olai.limits import Limits
 
 
 class ArrayScan(Scan):
@@ -24,9 +23,9 @@ class ArrayScan(Scan):
             raise EmptyFileError(f"the array is empty: its shape is {array.shape}")
         self._array = array[..., 0] if array.shape[2:] == (1,) else array
 
-    def _decode(self, number: int) -> Draft:
+    def _decode(self, number: int) -> PageImage:
         check_size(self._array.shape[1], self._array.shape[0], self._limits)
         if self._array.shape[2:] == (4,):
-            return Draft.of(number, to_pixels(Image.fromarray(self._array)))
+            return PageImage(number, to_pixels(Image.fromarray(self._array)))
         # A copy, so that no stage can change the caller's array.
-        return Draft.of(number, np.array(self._array, order="C"))
+        return PageImage(number, np.array(self._array, order="C"))

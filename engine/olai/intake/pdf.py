@@ -10,11 +10,10 @@ import numpy as np
 import pypdfium2 as pdfium
 import pypdfium2.raw as raw
 
-from olai.draft import Draft
 from olai.errors import DamagedFileError, EncryptedPdfError
 from olai.geometry import Pixels
-from olai.intake.scan import DAMAGE_WARNING, Scan, check_size
-from olai.resources import Limits
+from olai.intake.scan import DAMAGE_WARNING, PageImage, Scan, check_size
+from olai.limits import Limits
 
 DRAWN_SCALE = 300 / 72
 """Pixels a point for a page that is drawn rather than scanned, such as writing on a tablet."""
@@ -49,7 +48,7 @@ class PdfScan(Scan):
             stale.close()
         return self._document[number - 1]
 
-    def _decode(self, number: int) -> Draft:
+    def _decode(self, number: int) -> PageImage:
         with _PDFIUM, closing(self._page(number)) as page:
             pictures = list(page.get_objects([raw.FPDF_PAGEOBJ_IMAGE]))
             for picture in pictures:
@@ -63,7 +62,7 @@ class PdfScan(Scan):
                 # PDFium leaves out a picture that it cannot decode without a word; asked for it alone, it objects.
                 for picture in pictures:
                     picture.get_bitmap().close()
-        return Draft.of(number, pixels, self._warnings)
+        return PageImage(number, pixels, self._warnings)
 
 
 def _open(file: BinaryIO) -> pdfium.PdfDocument:

@@ -9,12 +9,11 @@ import cv2
 import numpy as np
 from PIL import ExifTags, Image
 
-from olai.draft import Draft
 from olai.errors import TooLargeError
 from olai.geometry import Pixels
 from olai.intake.pixels import to_pixels
-from olai.intake.scan import DAMAGE_WARNING, Scan, check_size
-from olai.resources import Limits
+from olai.intake.scan import DAMAGE_WARNING, PageImage, Scan, check_size
+from olai.limits import Limits
 
 # Naming the decoder keeps Pillow's other formats out of reach, and loads only the one that is needed.
 _DECODERS = {
@@ -44,10 +43,10 @@ class PictureScan(Scan):
         super().__init__(limits)
         self._file, self._kind = file, kind
 
-    def _decode(self, number: int) -> Draft:
+    def _decode(self, number: int) -> PageImage:
         cut_short = self._kind == "HEIC" and _media_cut_short(self._file)
         pixels = decode_picture(self._file, self._kind, self._limits)
-        return Draft.of(number, pixels, (DAMAGE_WARNING,) if cut_short else ())
+        return PageImage(number, pixels, (DAMAGE_WARNING,) if cut_short else ())
 
 
 def decode_picture(file: BinaryIO, kind: str, limits: Limits) -> Pixels:

@@ -3,17 +3,25 @@
 from abc import ABC, abstractmethod
 from collections.abc import Iterator
 from contextlib import contextmanager
+from typing import NamedTuple
 
-from olai.draft import Draft
 from olai.errors import DamagedFileError, OlaiError, TooLargeError
-from olai.resources import Limits
+from olai.geometry import Pixels
+from olai.limits import Limits
 
 DAMAGE_WARNING = DamagedFileError.code
 """On a page that could be decoded although its file is cut short."""
 
 
+class PageImage(NamedTuple):
+    number: int
+    image: Pixels
+    """As a viewer shows it: grey for a grey source, otherwise RGB."""
+    warnings: tuple[str, ...] = ()
+
+
 class Scan(ABC):
-    """An open file: `len` counts its pages, and `draft` decodes one. Pages decode, and fail, independently."""
+    """An open file: `len` counts its pages, and `page` decodes one. Pages decode, and fail, independently."""
 
     def __init__(self, limits: Limits) -> None:
         self._limits = limits
@@ -21,8 +29,8 @@ class Scan(ABC):
     def __len__(self) -> int:
         return 1
 
-    def draft(self, number: int) -> Draft:
-        """Page `number`, counted from 1, as a viewer shows it: grey for a grey source, otherwise RGB."""
+    def page(self, number: int) -> PageImage:
+        """Page `number`, counted from 1."""
         if not 1 <= number <= len(self):
             raise IndexError(f"no page {number} in a scan of {len(self)}")
         with as_damage(f"page {number}"):
@@ -32,7 +40,7 @@ class Scan(ABC):
         """Release what the decoder holds."""
 
     @abstractmethod
-    def _decode(self, number: int) -> Draft: ...
+    def _decode(self, number: int) -> PageImage: ...
 
 
 def check_size(width: int, height: int, limits: Limits) -> None:

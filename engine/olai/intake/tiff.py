@@ -11,11 +11,10 @@ from typing import Any, BinaryIO, cast
 
 import numpy as np
 
-from olai.draft import Draft
 from olai.errors import DamagedFileError
 from olai.intake.picture import decode_picture
-from olai.intake.scan import DAMAGE_WARNING, Scan
-from olai.resources import Limits
+from olai.intake.scan import DAMAGE_WARNING, PageImage, Scan
+from olai.limits import Limits
 
 _SUBFILE_TYPE, _BITS, _PHOTOMETRIC = 254, 258, 262
 _OFFSETS_AND_LENGTHS = ((273, 279), (324, 325))
@@ -56,13 +55,13 @@ class TiffScan(Scan):
     def __len__(self) -> int:
         return len(self._pages)
 
-    def _decode(self, number: int) -> Draft:
+    def _decode(self, number: int) -> PageImage:
         page = self._pages[number - 1]
         if page is None:
             raise DamagedFileError(f"the file is damaged or cut short: page {number} and any after it are missing")
         view = _Reheaded(self._file, self._magic + self._link.pack(page.offset))
         pixels = decode_picture(cast(BinaryIO, view), "TIFF", self._limits)
-        return Draft.of(number, ~pixels if page.negative else pixels, (DAMAGE_WARNING,) if page.cut_short else ())
+        return PageImage(number, ~pixels if page.negative else pixels, (DAMAGE_WARNING,) if page.cut_short else ())
 
     def _walk(self) -> list[_Directory | None]:
         """The pages, up to one past the limit; None stands for all that a broken link hides."""

@@ -5,7 +5,7 @@ from collections import Counter
 from collections.abc import Iterator
 from itertools import zip_longest
 
-from olai.tables import Row
+from olai.intake.tables import Row
 
 MOST_TITLE_ROWS = 10
 SAMPLE_ROWS = 200

@@ -6,10 +6,10 @@ from pathlib import Path
 from typing import Any, Self, TypeVar
 
 from olai.errors import InvalidLexiconError, InvalidTableError
+from olai.intake.tables import Row, is_garbled, read_rows
 from olai.lexicons.heading import split_heading, without_total
 from olai.lexicons.names import Names
 from olai.scripts import Script
-from olai.tables import Row, is_garbled, read_rows
 
 T = TypeVar("T")
 

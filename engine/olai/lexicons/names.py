@@ -8,9 +8,9 @@ import numpy as np
 from rapidfuzz import process
 from rapidfuzz.distance import Indel
 
+from olai.intake.tables import plain_digits
 from olai.lexicons.spelling import Habits, Spellings
 from olai.scripts import Script
-from olai.tables import plain_digits
 
 LONGEST = 80
 """Glyphs of a name. Far beyond this many, its odds would not fit a float."""

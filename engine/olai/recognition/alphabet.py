@@ -1,7 +1,7 @@
 """The outputs of a model that a charset allows."""
 
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Self
+from typing import Self
 
 import numpy as np
 from numpy.typing import NDArray
@@ -9,9 +9,6 @@ from numpy.typing import NDArray
 from olai.errors import InvalidOptionError
 from olai.recognition.model import FIRST_LABEL, NOT_A_GLYPH, STRAY_INK, Model
 from olai.scripts.script import DIGITS, PUNCTUATION
-
-if TYPE_CHECKING:
-    from olai.options import Charset
 
 
 @dataclass(frozen=True)
@@ -21,7 +18,7 @@ class Alphabet:
     """`NOT_A_GLYPH`, `STRAY_INK`, then one for each label."""
 
     @classmethod
-    def of(cls, model: Model, charset: "Charset") -> Self:
+    def of(cls, model: Model, charset: str) -> Self:
         labels, script = model.header.labels, model.script
         allowed = {
             "any": set(labels),

@@ -5,12 +5,12 @@ import math
 import numpy as np
 from numpy.typing import NDArray
 
-from olai.layout.extents import Extents
 from olai.recognition.alphabet import Alphabet
 from olai.recognition.features import SIZE, Floats, Runs, describe_runs, turned, without_line
 from olai.recognition.model import FIRST_LABEL, STRAY_INK, Model, log_softmax
 from olai.recognition.offers import Offers, margins, stand_alone
 from olai.recognition.search import Candidate
+from olai.segmentation.extents import Extents
 
 ROUNDS = (-1.0, -2.0, -3.0)
 """In each round, how far below the joints' own best path a run may lead."""

@@ -8,11 +8,11 @@ from statistics import fmean, geometric_mean
 
 from olai.errors import InvalidModelError
 from olai.geometry import Patch
-from olai.layout.strips import Strip
 from olai.recognition.confidence import ALTERNATIVES, best_of
 from olai.recognition.reading import ReadGlyph, Reading, ReadWord
 from olai.recognition.recognizer import Recognizer
 from olai.recognition.spellings import guesses, spellings
+from olai.segmentation.strips import Strip
 
 JUDGES = ("ta", "ml")
 """0 to 9 are the same in every script, and these scripts' models misread them half as often as the others."""
@@ -34,7 +34,7 @@ def reconsidered(reading: Reading, strips: list[Strip], charset: str, recognize:
     for script in dict.fromkeys([reading.script, *(JUDGES if charset == "digits" else ())]):
         if doubtful := [case for cases in lines for case in cases if case.verdict.confidence < SURE]:
             with suppress(InvalidModelError):  # The fuzzy recogniser knows only one script.
-                alone = recognize([case.cut_out() for case in doubtful], script, charset, "character")
+                alone = recognize([case.cut_out() for case in doubtful], script, charset, one_character=True)
                 for case, words in zip(doubtful, alone.lines, strict=True):
                     case.hear(words)
     return Reading(reading.script, [[_number([case.verdict for case in cases])] if cases else [] for cases in lines])

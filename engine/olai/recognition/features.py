@@ -5,7 +5,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from olai.geometry import Mask, Patch, Pixels
-from olai.layout.extents import Extents
+from olai.segmentation.extents import Extents
 
 Runs = NDArray[np.intp]
 """N x 2: the joints at which each candidate glyph starts and stops."""

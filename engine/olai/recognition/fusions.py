@@ -5,9 +5,9 @@ from dataclasses import replace
 import numpy as np
 
 from olai.geometry import Mask
-from olai.layout.strips import Strip
 from olai.recognition.reading import ReadGlyph, ReadWord
 from olai.scripts import Script
+from olai.segmentation.strips import Strip
 
 SIGN_DEPTH = (0.2, 0.5)
 """The sign ends between these shares of the pair's height."""

@@ -2,13 +2,9 @@
 
 from dataclasses import dataclass, replace
 from functools import lru_cache
-from typing import TYPE_CHECKING
 
 import numpy as np
 
-from olai.layout.extents import Extents, measure_pieces
-from olai.layout.strips import Strip
-from olai.layout.words import space_odds
 from olai.recognition.alphabet import Alphabet
 from olai.recognition.candidates import classify_runs, find_candidates, list_candidates
 from olai.recognition.confidence import read_words
@@ -17,11 +13,11 @@ from olai.recognition.language import Anything, Language, Syllable, Words
 from olai.recognition.model import NOT_A_GLYPH, STRAY_INK, Model, models_for
 from olai.recognition.offers import Offers, offer_runs
 from olai.recognition.reading import Reading, ReadWord
+from olai.recognition.recognizer import Request
 from olai.recognition.search import Trellis, search
-from olai.resources import Resources
-
-if TYPE_CHECKING:
-    from olai.options import Charset, Options
+from olai.segmentation.extents import Extents, measure_pieces
+from olai.segmentation.strips import Strip
+from olai.segmentation.words import space_odds
 
 GLANCE_PIECES, SAMPLE_PIECES = 24, 90
 """The script is judged at a glance, and if that leaves doubt, on about so many pieces."""
@@ -35,15 +31,15 @@ CERTAINLY_ONE = -4.0
 SYLLABLE_LATITUDE, SYLLABLE_DEPTH = 1.6, 15.0
 
 
-def recognize(strips: list[Strip], options: "Options", resources: Resources) -> Reading:
+def recognize(strips: list[Strip], request: Request) -> Reading:
     """A network scores runs of pieces; a search finds the likeliest spelling among them."""
-    models = models_for(options.script, resources)
-    if options.charset == "native-digits":
+    models = models_for(request.script, request.models)
+    if request.charset == "native-digits":
         models = [model for model in models if model.script.native_digits] or models
-    readers = [_reader(model, options.charset, options.layout == "character") for model in models]
+    readers = [_reader(model, request.charset, request.one_character) for model in models]
     if not strips:
-        return Reading(options.script if len(readers) == 1 else "none", [])
-    reader = readers[0] if len(readers) == 1 or options.charset == "digits" else _best_reader(readers, strips)
+        return Reading(request.script if len(readers) == 1 else "none", [])
+    reader = readers[0] if len(readers) == 1 or request.charset == "digits" else _best_reader(readers, strips)
     return Reading(reader.model.script.code, [reader.words(strip) for strip in strips])
 
 
@@ -82,7 +78,7 @@ class Reader:
 
 
 @lru_cache(maxsize=64)
-def _reader(model: Model, charset: "Charset", one_character: bool) -> Reader:
+def _reader(model: Model, charset: str, one_character: bool) -> Reader:
     language: Language
     if charset.endswith("digits"):
         language = Anything()

@@ -13,7 +13,6 @@ from olai.errors import InvalidModelError, InvalidOptionError
 from olai.geometry import Pixels
 from olai.recognition.features import GEOMETRY, SIDE, WINDOW, Floats
 from olai.recognition.ngram import NGram
-from olai.resources import Resources
 from olai.scripts import SCRIPTS, Script
 
 if TYPE_CHECKING:
@@ -82,9 +81,9 @@ def log_softmax(logits: Floats) -> Floats:
     return np.asarray(shifted - np.log(np.exp(shifted).sum(axis=1, keepdims=True)), np.float32)
 
 
-def models_for(script: str, resources: Resources) -> list[Model]:
-    """The model of one script, or of every script if none is named. The user's models replace the shipped ones."""
-    own = {model.header.script: model for model in map(load_model, resources.models)}
+def models_for(script: str, paths: tuple[Path, ...]) -> list[Model]:
+    """The model of one script, or of every script if none is named. Those at `paths` replace the shipped ones."""
+    own = {model.header.script: model for model in map(load_model, paths)}
     return [own.get(code) or model_of(code, None) for code in ([script] if script in SCRIPTS else SCRIPTS)]
 
 

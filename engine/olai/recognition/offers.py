@@ -7,11 +7,11 @@ from itertools import pairwise
 import numpy as np
 from numpy.typing import NDArray
 
-from olai.layout.extents import Extents
-from olai.layout.strips import Strip
-from olai.layout.words import SURE_SPACE
 from olai.recognition.features import Floats, Runs, describe_joints
 from olai.recognition.model import Model
+from olai.segmentation.extents import Extents
+from olai.segmentation.strips import Strip
+from olai.segmentation.words import SURE_SPACE
 
 LEAST_ODDS = -3.0
 """A joint with lower log odds is never a boundary."""
@@ -24,7 +24,7 @@ WIDEST = 6.0
 """In body heights; a run between neighbouring boundaries is offered at any width."""
 JOINT_WEIGHT = 0.5
 LEAST_ALONE = -0.5
-"""The lowest score of one blot that stands quite alone: that is seldom a crowded word."""
+"""The lowest score of one component that stands quite alone: that is seldom a crowded word."""
 
 
 @dataclass(frozen=True)
@@ -57,8 +57,8 @@ def offer_runs(strip: Strip, extents: Extents, model: Model, *, latitude: float 
     starts, stops = runs.T
     scores = JOINT_WEIGHT * (ending[stops] + passing[stops - 1] - passing[starts])
     breaks = np.cumsum(~extents.severed)
-    one_blot = stand_alone(extents, runs) & (breaks[stops - 1] == breaks[starts])
-    scores = np.where(one_blot, np.maximum(scores, LEAST_ALONE), scores)
+    one_component = stand_alone(extents, runs) & (breaks[stops - 1] == breaks[starts])
+    scores = np.where(one_component, np.maximum(scores, LEAST_ALONE), scores)
     return Offers(runs, scores.astype(np.float32), np.array([run in likeliest for run in offered]))
 
 

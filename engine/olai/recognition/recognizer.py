@@ -1,10 +1,25 @@
-"""How a layout that reads its parts in different ways calls the chosen recogniser."""
+"""What a recogniser is asked, and how a layout asks the chosen one."""
 
-from typing import Protocol
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Literal, Protocol
 
-from olai.layout.strips import Strip
 from olai.recognition.reading import Reading
+from olai.segmentation.strips import Strip
+
+Charset = Literal["any", "letters", "digits", "native-digits"]
+
+
+@dataclass(frozen=True)
+class Request:
+    script: str = "auto"
+    charset: str = "any"
+    one_character: bool = False
+    """Each strip is one letter or syllable, in which no word is spelt."""
+    models: tuple[Path, ...] = ()
+    """The user's own. Each replaces the shipped model of its script."""
+    prototypes: Path | None = None
 
 
 class Recognizer(Protocol):
-    def __call__(self, strips: list[Strip], script: str, charset: str, layout: str) -> Reading: ...
+    def __call__(self, strips: list[Strip], script: str, charset: str, one_character: bool = False) -> Reading: ...

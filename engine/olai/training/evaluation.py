@@ -7,10 +7,10 @@ from dataclasses import dataclass
 import numpy as np
 from rapidfuzz.distance import Levenshtein
 
-from olai.labelled import Sample
-from olai.options import Options
-from olai.reader import read_pages
-from olai.resources import Resources
+from olai.datasheets.labelled import Sample
+from olai.pipeline.options import Options
+from olai.pipeline.reader import read_pages
+from olai.pipeline.resources import Resources
 
 CONFIDENCE_BINS = 15
 

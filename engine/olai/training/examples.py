@@ -11,10 +11,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from olai.geometry import Mask, Patch, Pixels
-from olai.layout.extents import Extents, measure_pieces
-from olai.layout.pieces import cut_line
 from olai.recognition.features import Floats, Runs, describe_joints, describe_runs, lone_geometry, picture
 from olai.scripts import Script
+from olai.segmentation.extents import Extents, measure_pieces
+from olai.segmentation.pieces import cut_line
 from olai.training.hand import Hand, Writing
 from olai.training.inking import dust, litter, scan, trace_pen
 from olai.training.repertoire import Repertoire

@@ -10,8 +10,8 @@ import cv2
 import numpy as np
 
 from olai.geometry import Mask, Patch, Pixels
-from olai.layout.pieces import cut_line
 from olai.scripts import Script
+from olai.segmentation.pieces import cut_line
 from olai.training.strokes import Strokes
 
 STRETCHED_SETS = {"uthcd", "amrita"}

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from olai.layout.extents import Extents
 from olai.recognition.features import Runs
+from olai.segmentation.extents import Extents
 from olai.training.hand import Writing
 
 GOOD_MATCH = 0.72

@@ -10,8 +10,8 @@ import cv2
 import numpy as np
 import torch
 
+from olai.datasheets.labelled import Sample
 from olai.errors import InvalidTableError
-from olai.labelled import Sample
 from olai.recognition.model import Header, Model
 from olai.training.calibration import calibrated_header
 from olai.training.corpus import Corpus

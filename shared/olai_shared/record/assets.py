@@ -9,7 +9,7 @@ import time
 from collections.abc import Iterable
 from contextlib import suppress
 from dataclasses import dataclass, field
-from typing import Any, Literal, Self
+from typing import Any, Self
 
 from sqlalchemy import ColumnElement, Update, delete, exc, exists, insert, select, update
 
@@ -19,7 +19,9 @@ from olai_shared.record.tables import RECEIVING_SECONDS, assets, pins
 from olai_shared.record.transitions import JobRow, quiet_at
 from olai_shared.settings import Settings
 
-Kind = Literal["template", "lexicon"]
+Kind = str
+"""`template`, `lexicon`, or that of another of the layouts' attachments."""
+LEXICON_ROLE = "lexicon:"
 BATCH = 200
 
 
@@ -40,20 +42,18 @@ class Asset:
 class Pins:
     """The ids of the versions that a job is read with."""
 
-    template: str | None = None
-    directory: str | None = None
+    attachments: dict[str, str] = field(default_factory=dict)
+    """By the attachment's name."""
     lexicons: dict[str, str] = field(default_factory=dict)
     """Of the template's fields, by name."""
 
     def by_role(self) -> dict[str, str]:
-        roles = {"template": self.template, "directory": self.directory}
-        roles |= {f"lexicon:{name}": asset for name, asset in self.lexicons.items()}
-        return {role: asset for role, asset in roles.items() if asset}
+        return self.attachments | {LEXICON_ROLE + name: asset for name, asset in self.lexicons.items()}
 
     @classmethod
     def of(cls, roles: dict[str, str]) -> Self:
-        template, directory = roles.pop("template", None), roles.pop("directory", None)
-        return cls(template, directory, {role.removeprefix("lexicon:"): asset for role, asset in roles.items()})
+        lexicons = {role: roles.pop(role) for role in [*roles] if role.startswith(LEXICON_ROLE)}
+        return cls(roles, {role.removeprefix(LEXICON_ROLE): asset for role, asset in lexicons.items()})
 
 
 class Assets:

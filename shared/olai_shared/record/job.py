@@ -7,7 +7,7 @@ from typing import Any, Self
 
 from sqlalchemy import Row
 
-from olai.options import Options
+from olai.pipeline.options import Options
 from olai.results import Failure, Node
 from olai_shared.messages import SPLIT, Lane, Priority
 from olai_shared.record.tables import Status

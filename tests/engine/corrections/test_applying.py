@@ -7,11 +7,11 @@ import pytest
 
 from olai.corrections import apply, checked_text, doubts
 from olai.corrections.doubts import MOST_WORDS
-from olai.corrections.lessons import training_files
+from olai.corrections.training_set import training_files
 from olai.crops import Crops
+from olai.datasheets.labelled import read_labelled
 from olai.errors import InvalidOptionError
 from olai.export.archive import zipped
-from olai.labelled import read_labelled
 from olai.results import Cell, Envelope, Form, FormField, Grid, Page, Route
 from tests.support.readings import BOX, corrections, page
 

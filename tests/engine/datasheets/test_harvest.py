@@ -6,9 +6,9 @@ from typer.testing import CliRunner
 import olai
 from olai.datasheets.blank import blank_pdf
 from olai.datasheets.harvest import harvest
+from olai.datasheets.labelled import read_labelled
 from olai.datasheets.labels import Labels
 from olai.intake import open_scan
-from olai.labelled import read_labelled
 from olai_cli.main import app
 from tests.sheets import photographed, ruled, write
 
@@ -41,7 +41,7 @@ def second_page(font):
     """Of the sheets for `LETTERS`, with three cells filled in, and without the bare paper below its two rows."""
     with open_scan(blank_pdf(Labels([[letter] for letter in LETTERS]), font=font), olai.Limits()) as scan:
         assert len(scan) == 2
-        page = scan.draft(2).image
+        page = scan.page(2).image
     for row, column in (0, 1), (0, 8), (1, 4):
         write(page, LETTERS[12 + row], np.array([22.3 + 20.67 * column, 55.5 + 19 * row]) * 300 / 25.4, 110)
     return np.ascontiguousarray(page[:1300:2, ::2])

@@ -3,7 +3,7 @@ import numpy as np
 import pytest
 
 import olai
-from olai.imaging.blots import Blots
+from olai.imaging.components import Components
 from tests.pages import grainy, paragraph, share_near
 
 
@@ -48,10 +48,10 @@ def test_an_array_that_is_no_page_is_refused(grey, cause):
 
 
 @pytest.mark.parametrize("seed", range(5))
-def test_blots_agree_with_opencv(seed):
+def test_components_agree_with_opencv(seed):
     ink = np.random.default_rng(seed).random((40, 60)) < 0.1 * (seed + 1)
-    blots, (_, _, stats, centres) = Blots.of(ink), cv2.connectedComponentsWithStats(ink.view(np.uint8))
-    left, top, right, bottom = blots.edges
-    assert np.array_equal(np.column_stack((left, top, right - left, bottom - top, blots.area)), stats[1:])
-    assert np.allclose(np.column_stack(blots.centres), centres[1:])
-    assert np.array_equal((blots.ys, blots.xs), np.nonzero(ink))
+    components, (_, _, stats, centres) = Components.of(ink), cv2.connectedComponentsWithStats(ink.view(np.uint8))
+    left, top, right, bottom = components.edges
+    assert np.array_equal(np.column_stack((left, top, right - left, bottom - top, components.area)), stats[1:])
+    assert np.allclose(np.column_stack(components.centres), centres[1:])
+    assert np.array_equal((components.ys, components.xs), np.nonzero(ink))

@@ -2,7 +2,7 @@ import cv2
 import numpy as np
 import pytest
 
-from olai.imaging.blots import Blots
+from olai.imaging.components import Components
 from olai.imaging.links import linked
 from tests.pages import blank, grainy, paragraph, share_near, staged, uploaded_ink
 from tests.sheets import turned
@@ -29,7 +29,7 @@ def test_rules_go_and_the_strokes_that_cross_them_stay_whole(shade, angle, bend)
     ink, truth = cleaned(grainy(turned(ruled(page, shade, 15, bend), angle))), turned(page.grey(), angle) < 135
     assert share_near(ink, truth, 3) > 0.98
     assert share_near(truth, ink, 1) > 0.97
-    assert Blots.of(ink).count <= 1.1 * Blots.of(truth).count
+    assert Components.of(ink).count <= 1.1 * Components.of(truth).count
 
 
 @pytest.mark.parametrize("offset", [30, -10], ids=["baseline", "dots"])
@@ -78,10 +78,10 @@ def test_specks_go_and_dots_stay():
     assert all(ink[y, x] for x, y in page.dots)
 
 
-@pytest.mark.parametrize(("gap", "trace", "blots"), [(3, 255, 2), (8, 190, 2), (8, 255, 3), (20, 190, 3)])
-def test_a_broken_stroke_is_linked_across_a_small_or_faintly_inked_gap(gap, trace, blots):
+@pytest.mark.parametrize(("gap", "trace", "components"), [(3, 255, 2), (8, 190, 2), (8, 255, 3), (20, 190, 3)])
+def test_a_broken_stroke_is_linked_across_a_small_or_faintly_inked_gap(gap, trace, components):
     grey = np.full((80, 120), 255, np.uint8)
     grey[40:44, 20:100] = 0
     grey[40:44, 55 : 55 + gap] = trace
     grey[40:44, 103:107] = 0  # A dot in line with the stroke.
-    assert Blots.of(linked(grey < 128, grey, stroke=4)).count == blots
+    assert Components.of(linked(grey < 128, grey, stroke=4)).count == components

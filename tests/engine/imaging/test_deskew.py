@@ -78,13 +78,13 @@ def test_slanted_letters_are_stood_upright(slant):
 def test_a_page_is_turned_over_only_on_clear_evidence(right, wrong, letters, chosen):
     corner = np.tri(9, dtype=bool)
     pose = Pose(rotations=(0, 180), letters=[np.rot90(corner, 2)] * letters)
-    assert choose_rotation(pose, lambda blots: right if np.array_equal(blots[0], corner) else wrong) == chosen
+    assert choose_rotation(pose, lambda components: right if np.array_equal(components[0], corner) else wrong) == chosen
 
 
 def test_a_foreign_script_that_reads_alike_three_ways_is_not_turned():
     corner = np.tri(9, dtype=bool)
     pose = Pose(rotations=(0, 180), letters=[corner] * 64)
-    assert choose_rotation(pose, lambda blots: -1.0 if np.array_equal(blots[0], corner) else -0.6) == 0
+    assert choose_rotation(pose, lambda components: -1.0 if np.array_equal(components[0], corner) else -0.6) == 0
 
 
 @pytest.mark.parametrize("quarters", range(4))

@@ -3,7 +3,7 @@ import numpy as np
 import pytest
 
 import olai
-from olai.imaging.blots import Blots, Hand
+from olai.imaging.components import Components, TextSize
 from olai.imaging.paper import find_sheet
 from tests.pages import blank, grainy, overlap, paragraph, share_near, staged, uploaded_ink
 from tests.sheets import photographed
@@ -29,14 +29,14 @@ def test_shrinking_breaks_no_hairline():
         cv2.circle(image, (x, 300), 150, 20, 2, cv2.LINE_AA)
     ink = staged(image, "binarize").ink
     assert ink.shape[0] < 150
-    assert (Blots.of(ink).count, Blots.of(~ink).count) == (5, 6)
+    assert (Components.of(ink).count, Components.of(~ink).count) == (5, 6)
 
 
 @pytest.mark.parametrize("angle", [0, 20, 45, 90])
 def test_text_height_does_not_depend_on_the_angle(angle):
     cover = paragraph().cover
     turned = cv2.warpAffine(cover, cv2.getRotationMatrix2D((420, 270), angle, 1), (840, 540))
-    assert Hand.of(Blots.of(turned > 127)).height == pytest.approx(32, rel=0.2)
+    assert TextSize.of(Components.of(turned > 127)).height == pytest.approx(32, rel=0.2)
 
 
 def test_a_hard_shadow_hides_no_writing_and_leaves_no_edge():
@@ -97,7 +97,7 @@ def test_a_character_that_fills_its_picture_keeps_its_size_strokes_and_dot(inver
     cv2.circle(letter.cover, (32, 6), 2, 255, -1)
     draft = staged(letter.cover if inverted else ~letter.cover, "recognize", layout="character")
     assert np.mean(draft.ink != letter.ink) < 0.02
-    assert Blots.of(draft.ink).count == 2
+    assert Components.of(draft.ink).count == 2
     assert [line.box for line in draft.page.lines] == [cv2.boundingRect(letter.cover)]
 
 

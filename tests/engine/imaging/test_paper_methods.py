@@ -6,7 +6,7 @@ import pytest
 
 import olai
 from olai.imaging import baseline, guo_hall, hilditch, integral_ratio, otsu, word_noise
-from olai.methods import RECIPES, THIN
+from olai.pipeline.methods import RECIPES, THIN
 from tests.sheets import turned, write
 
 
@@ -16,7 +16,7 @@ def blobs(seed):
 
 
 def topology(ink):
-    """Blots and holes."""
+    """Components and holes."""
     padded = np.pad(ink, 1).astype(np.uint8)
     return cv2.connectedComponents(padded)[0] - 1, cv2.connectedComponents(1 - padded, connectivity=4)[0] - 2
 
@@ -123,7 +123,7 @@ def test_hilditch_keeps_the_topology_of_letters(letter):
 
 
 @pytest.mark.parametrize("seed", range(60))
-def test_guo_hall_keeps_every_blot_and_hole(seed):
+def test_guo_hall_keeps_every_component_and_hole(seed):
     ink = blobs(seed)
     skeleton = guo_hall.thin(ink)
     assert topology(skeleton) == topology(ink)

@@ -16,6 +16,7 @@ from PIL import Image, ImageFile, ImageOps
 import olai
 from olai import Limits, OlaiError
 from olai.intake import open_scan, sniff
+from olai.layouts.draft import Draft
 
 PAGE = cv2.putText(np.full((90, 160), 255, np.uint8), "Olai 7", (8, 50), cv2.FONT_HERSHEY_SIMPLEX, 1.2, 0, 3)
 COLOUR = np.dstack([PAGE, PAGE, np.maximum(PAGE, 200)])
@@ -35,7 +36,7 @@ def drafts(source, **limits):
     with open_scan(source, Limits(**limits)) as scan:
         for number in range(1, len(scan) + 1):
             try:
-                found.append(scan.draft(number))
+                found.append(Draft.of(scan.page(number)))
             except OlaiError as error:
                 found.append(error.code)
     return found
@@ -251,7 +252,7 @@ def test_a_long_file_is_held_a_page_at_a_time(kind):
     data = saved(page, kind, [page] * 29, compression="group4")
     with open_scan(data, Limits()) as scan:
         tracemalloc.start()
-        total = sum(scan.draft(number).image.nbytes for number in range(1, len(scan) + 1))
+        total = sum(scan.page(number).image.nbytes for number in range(1, len(scan) + 1))
         peak = tracemalloc.get_traced_memory()[1]
         tracemalloc.stop()
     assert total == 30 * 1000 * 1400

@@ -2,11 +2,11 @@ import numpy as np
 import pytest
 
 from olai.errors import InvalidModelError
-from olai.forms.pairs import parted
 from olai.geometry import Patch
-from olai.layout.strips import Strip
+from olai.layouts.form.pairs import parted
 from olai.recognition.digits import reconsidered
 from olai.recognition.reading import ReadGlyph, Reading, ReadWord
+from olai.segmentation.strips import Strip
 
 
 def strokes(*heights):
@@ -16,7 +16,7 @@ def strokes(*heights):
 def judged(reading, strip, charset="digits", **opinions):
     """Each script's model says the same of every digit that it is shown alone; others have no model."""
 
-    def recognize(strips, script, charset, layout):
+    def recognize(strips, script, charset, one_character=False):
         if script not in opinions:
             raise InvalidModelError(script)
         best, *others = opinions[script].items()

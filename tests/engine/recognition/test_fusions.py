@@ -2,10 +2,10 @@ import cv2
 import numpy as np
 
 from olai.geometry import Patch
-from olai.layout.strips import Strip
 from olai.recognition.fusions import part_fusions
 from olai.recognition.reading import ReadGlyph, ReadWord
 from olai.scripts import SCRIPTS
+from olai.segmentation.strips import Strip
 
 
 def test_a_chandrakkala_that_rests_on_its_letter_gets_the_rows_above_it():

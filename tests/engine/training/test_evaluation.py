@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 import olai
-from olai.labelled import read_labelled
+from olai.datasheets.labelled import read_labelled
 from olai.training.confusion import CELL, draw_confusion
 from olai.training.evaluation import Evaluation, accepted_share, calibration_error
 from tests.lettering import write_folder

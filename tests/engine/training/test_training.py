@@ -7,7 +7,7 @@ from rapidfuzz.distance import Levenshtein
 torch = pytest.importorskip("torch", reason="needs the train extra")
 
 import olai  # noqa: E402
-from olai.labelled import read_labelled  # noqa: E402
+from olai.datasheets.labelled import read_labelled  # noqa: E402
 from olai.recognition.features import GEOMETRY, picture  # noqa: E402
 from olai.recognition.model import log_softmax, model_of  # noqa: E402
 from olai.scripts import SCRIPTS  # noqa: E402

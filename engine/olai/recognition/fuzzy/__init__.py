@@ -8,36 +8,32 @@ says little about how often the first is right.
 
 from functools import lru_cache
 from pathlib import Path
-from typing import TYPE_CHECKING
 
 import numpy as np
 
 from olai.errors import InvalidModelError
-from olai.layout.strips import Strip
-from olai.layout.words import unlabelled
 from olai.recognition.fuzzy.prototypes import Prototypes
 from olai.recognition.fuzzy.shape import describe
 from olai.recognition.reading import ReadGlyph, Reading, ReadWord
-from olai.resources import Resources
+from olai.recognition.recognizer import Request
+from olai.recognition.unlabelled import unlabelled
 from olai.scripts import SCRIPTS
-
-if TYPE_CHECKING:
-    from olai.options import Options
+from olai.segmentation.strips import Strip
 
 SHIPPED = Path(__file__).with_name("tamil.json")
 GUESSES = 4
 
 
-def recognize(strips: list[Strip], options: "Options", resources: Resources) -> Reading:
+def recognize(strips: list[Strip], request: Request) -> Reading:
     """The prototype of highest fuzzy membership: your own prototypes, or the shipped Tamil ones."""
-    path = resources.prototypes or SHIPPED
+    path = request.prototypes or SHIPPED
     prototypes = _load(path, path.stat().st_mtime_ns if path.exists() else 0)
-    script = prototypes.script or ("none" if options.script == "auto" else options.script)
-    if options.script not in ("auto", script):
+    script = prototypes.script or ("none" if request.script == "auto" else request.script)
+    if request.script not in ("auto", script):
         raise InvalidModelError(
-            f"the fuzzy prototypes are for script {script!r}; build some for {options.script!r} with `olai prototypes`"
+            f"the fuzzy prototypes are for script {script!r}; build some for {request.script!r} with `olai prototypes`"
         )
-    if options.layout == "character":
+    if request.one_character:
         lines = [[ReadWord([ReadGlyph(0, strip.glyph_ends[-1])])] for strip in strips]
     else:
         lines = unlabelled(strips).lines

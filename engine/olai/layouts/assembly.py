@@ -1,0 +1,128 @@
+"""Turns a reading into the page's result and crops, with every box back in the uploaded page."""
+
+from itertools import islice
+
+import cv2
+import numpy as np
+from numpy.typing import NDArray
+
+from olai.geometry import Box, Pixels, project
+from olai.layouts.draft import Draft
+from olai.recognition.reading import Guess, ReadGlyph, Reading, ReadWord
+from olai.results import Alternative, Cell, Glyph, Grid, Line, Word
+from olai.segmentation.strips import CellOutline, Strip
+
+CROP_MARGIN = 2
+"""White pixels around a crop."""
+
+
+def assemble(draft: Draft, reading: Reading) -> None:
+    page, segmentation = draft.page, draft.segmentation
+    page.script = reading.script
+    read = enumerate(zip(segmentation.strips, reading.lines, strict=True))
+    lines = {index: _line(draft, strip, words) for index, (strip, words) in read if words}
+    page.lines = list(lines.values())
+    page.text = "\n".join(line.text for line in page.lines if line.text)
+    if segmentation.cells:
+        cells = [
+            _cell(draft, outline, None if outline.strip is None else lines.get(outline.strip))
+            for outline in segmentation.cells
+        ]
+        page.grid = Grid(rows=cells[-1].row + 1, columns=cells[-1].column + 1, cells=cells)
+    if not page.lines:
+        page.warnings.append("blank_page")
+
+
+def _line(draft: Draft, strip: Strip, read_words: list[ReadWord]) -> Line:
+    read = [glyph for word in read_words for glyph in word.glyphs]
+    owners, first = _owners(strip, read), len(draft.crops.glyphs)
+    tight, boxes = _boxes(draft, strip, owners)
+    _crop(draft, strip, owners, tight)
+    made = (_glyph(number, box, glyph) for number, (box, glyph) in enumerate(zip(boxes, read, strict=True), first))
+    words = [_word(word, list(islice(made, len(word.glyphs)))) for word in read_words]
+    text = " ".join(word.text for word in words if word.text)
+    return Line(box=Box.around([word.box for word in words]), text=text, words=words)
+
+
+def _word(word: ReadWord, glyphs: list[Glyph]) -> Word:
+    box, others = Box.around([glyph.box for glyph in glyphs]), _alternatives(word.alternatives)
+    return Word(box=box, text=word.text, confidence=round(word.confidence, 4), alternatives=others, glyphs=glyphs)
+
+
+def _glyph(number: int, box: Box, glyph: ReadGlyph) -> Glyph:
+    others = _alternatives(glyph.alternatives)
+    return Glyph(id=number, box=box, label=glyph.label, confidence=round(glyph.confidence, 4), alternatives=others)
+
+
+def _owners(strip: Strip, glyphs: list[ReadGlyph]) -> NDArray[np.uint16]:
+    """The strip with the number of each pixel's glyph, from 1; 0 is paper and stray ink."""
+    of_piece = np.zeros(int(strip.pieces.max()) + 1, np.uint16)
+    for number, glyph in enumerate(glyphs, 1):
+        of_piece[glyph.start + 1 : glyph.stop + 1] = number
+    owners = of_piece.take(strip.pieces)
+    for number, glyph in enumerate(glyphs, 1):
+        if glyph.rows:
+            rows = slice(*glyph.rows)
+            owners[rows][strip.ink(glyph.start, glyph.stop)[rows]] = number
+    return owners
+
+
+def _boxes(draft: Draft, strip: Strip, owners: NDArray[np.uint16]) -> tuple[list[Box], list[Box]]:
+    """Each glyph's box in the strip, and on the uploaded page. Only the ends of its runs can reach furthest."""
+    rows = cv2.copyMakeBorder(owners, 0, 0, 1, 1, cv2.BORDER_CONSTANT).ravel()
+    changes = np.flatnonzero(rows[1:] != rows[:-1])
+    numbers, changes = np.concatenate((rows[changes], rows[changes + 1])), np.tile(changes, 2)
+    order = np.argsort(numbers, kind="stable")[np.count_nonzero(numbers == 0) :]
+    ys, xs = np.divmod(changes[order], owners.shape[1] + 2)
+    corners = np.column_stack((xs, ys, xs, ys + 1)).reshape(-1, 2)
+    starts = 2 * np.flatnonzero(np.diff(numbers[order], prepend=0))
+    least, most = np.minimum.reduceat(corners, starts), np.maximum.reduceat(corners, starts)
+    tight = list(map(Box._make, np.hstack((least, most - least)).tolist()))
+    return tight, _source_boxes(draft, corners + np.array([strip.x, strip.y], float), starts)
+
+
+def _crop(draft: Draft, strip: Strip, owners: NDArray[np.uint16], boxes: list[Box]) -> None:
+    """Add each glyph's picture: its own ink with the soft edge around it, and none of its neighbours'."""
+    window = Box(strip.x, strip.y, owners.shape[1], len(owners)).window
+    edged = np.where(draft.ink[window] | (owners > 0), owners, cv2.dilate(owners, np.ones((3, 3), np.uint8)))
+    draft.crops.glyphs += _cut_out(draft.image[window], edged, boxes)
+    if draft.skeleton is not None:
+        draft.crops.skeletons += _cut_out(~draft.skeleton[window] * np.uint8(255), owners, boxes)
+
+
+def _cut_out(image: Pixels, owners: NDArray[np.uint16], boxes: list[Box]) -> list[Pixels]:
+    crops = [np.full((box.height + 2 * CROP_MARGIN, box.width + 2 * CROP_MARGIN), 255, np.uint8) for box in boxes]
+    for number, (crop, box) in enumerate(zip(crops, boxes, strict=True), 1):
+        inside = crop[CROP_MARGIN:-CROP_MARGIN, CROP_MARGIN:-CROP_MARGIN]
+        np.copyto(inside, image[box.window], where=owners[box.window] == number)
+    return crops
+
+
+def _cell(draft: Draft, outline: CellOutline, line: Line | None) -> Cell:
+    words = line.words if line else []
+    return Cell(
+        row=outline.row,
+        column=outline.column,
+        box=source_box(draft, outline.corners),
+        text=" ".join(word.text for word in words if word.text),
+        confidence=min((word.confidence for word in words), default=1.0),
+        empty=not words,
+        glyphs=[glyph.id for word in words for glyph in word.glyphs],
+    )
+
+
+def source_box(draft: Draft, points: NDArray[np.float64]) -> Box:
+    """The box around working-frame points on the uploaded page: inside it, and at least a pixel each way."""
+    return _source_boxes(draft, points, np.zeros(1, np.intp))[0]
+
+
+def _source_boxes(draft: Draft, points: NDArray[np.float64], starts: NDArray[np.intp]) -> list[Box]:
+    """The same for each group of points, given the first of each."""
+    mapped, size = np.rint(project(draft.to_source, points)), np.array([draft.page.width, draft.page.height])
+    least, most = np.minimum.reduceat(mapped, starts).clip(0, size - 1), np.maximum.reduceat(mapped, starts)
+    sides = np.maximum(np.minimum(most, size) - least, 1)
+    return list(map(Box._make, np.hstack((least, sides)).astype(int).tolist()))
+
+
+def _alternatives(guesses: list[Guess]) -> list[Alternative]:
+    return [Alternative(label=label, confidence=round(confidence, 4)) for label, confidence in guesses]

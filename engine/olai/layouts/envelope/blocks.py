@@ -1,0 +1,168 @@
+"""Groups the letters of a level envelope into phrases, and phrases into blocks of text."""
+
+import math
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import chain
+
+import cv2
+import numpy as np
+from numpy.typing import NDArray
+
+from olai.geometry import Box, Mask
+from olai.imaging.components import Components, Integers
+
+LETTER_IN_HEIGHTS = (0.42, 3.6)
+WIDEST_LETTER_IN_HEIGHTS = 9
+SPACE_IN_HEIGHTS = 1.7
+"""A wider gap ends a phrase."""
+BAND_IN_HEIGHTS = 0.28
+"""Letters are in one phrase if they share some of this much above and below their middles."""
+WORD_IN_HEIGHTS = 1.5
+"""Shorter phrases join a block, but link nothing to it."""
+LONG_IN_HEIGHTS, FEWEST_LETTERS = 3.2, 3
+"""A block has at least one such phrase."""
+GUTTER_IN_HEIGHTS = 2.6
+"""Blocks side by side are at least so far apart."""
+LEADING_IN_HEIGHTS, POSTSCRIPT_IN_HEIGHTS = 3.4, 5.5
+"""The most paper between the lines of a block, and above one that is flush with it or stands last."""
+SAME_LINE_IN_HEIGHTS, NEW_LINE_IN_HEIGHTS = 0.7, 1.2
+REACH_IN_HEIGHTS = 4.0
+"""Of a short phrase from the end of the line that it continues."""
+LEVEL_IN_HEIGHTS = 0.035
+"""Tops and feet that differ by no more are the same."""
+STAMPED = 0.8
+"""A phrase with this share of its letters in a ring or beside a stamp is the postmark's own."""
+PRINTED = 0.6
+"""In print, at least this share of letters have the very top and foot of a near neighbour."""
+CHANCE = 0.9
+"""So many more, times the root of their number, may be level in neat handwriting."""
+
+
+@dataclass(frozen=True, eq=False)
+class Phrase:
+    """Letters that follow closely on one line."""
+
+    components: Integers
+    edges: NDArray[np.intp]
+    """Letter x 4: left, top, right, bottom; from left to right."""
+
+    @cached_property
+    def box(self) -> Box:
+        (left, top), (right, bottom) = self.edges[:, :2].min(axis=0).tolist(), self.edges[:, 2:].max(axis=0).tolist()
+        return Box(left, top, right - left, bottom - top)
+
+    @cached_property
+    def y(self) -> float:
+        return float(np.median(self.edges[:, 1::2].mean(axis=1)))
+
+    @cached_property
+    def height(self) -> float:
+        return float(np.median(self.edges[:, 3] - self.edges[:, 1]))
+
+    @property
+    def is_plainly_print(self) -> bool:
+        """Beyond what a few neat letters can be by chance."""
+        return self.level_letters >= PRINTED * len(self.components) + CHANCE * math.sqrt(len(self.components))
+
+    def is_long(self, height: float) -> bool:
+        return self.box.width >= LONG_IN_HEIGHTS * height and len(self.components) >= FEWEST_LETTERS
+
+    @cached_property
+    def level_letters(self) -> int:
+        """How many letters stand exactly as one of the next or last three does."""
+        rows, order = self.edges[:, 1::2], np.arange(len(self.edges))
+        same = np.abs(rows[:, None] - rows).sum(axis=2) <= max(2 * LEVEL_IN_HEIGHTS * self.height, 1)
+        apart = np.abs(order[:, None] - order)
+        return int((same & (apart > 0) & (apart <= 3)).any(axis=1).sum())
+
+
+@dataclass(frozen=True, eq=False)
+class Block:
+    phrases: list[Phrase]
+
+    @cached_property
+    def box(self) -> Box:
+        return Box.around([phrase.box for phrase in self.phrases])
+
+    @cached_property
+    def components(self) -> Integers:
+        return np.concatenate([phrase.components for phrase in self.phrases])
+
+    @cached_property
+    def height(self) -> float:
+        return float(np.median(np.concatenate([phrase.edges[:, 3] - phrase.edges[:, 1] for phrase in self.phrases])))
+
+    @property
+    def lines(self) -> int:
+        return 1 + int(np.sum(np.diff(sorted(phrase.y for phrase in self.phrases)) > NEW_LINE_IN_HEIGHTS * self.height))
+
+    @property
+    def printed(self) -> bool:
+        return sum(phrase.level_letters for phrase in self.phrases) >= PRINTED * len(self.components)
+
+
+def find_blocks(components: Components, height: float, postal: Mask) -> list[Block]:
+    """`height` is that of the writing that is sought; `postal` marks the components that may be a postmark's."""
+    phrases = _phrases(components, height)
+    stamped = {phrase for phrase in phrases if postal[phrase.components].mean() >= STAMPED}
+    groups: list[list[Phrase]] = []
+    for phrase in phrases:
+        if phrase not in stamped and phrase.box.width >= WORD_IN_HEIGHTS * height:
+            near = [group for group in groups if any(_belong_together(phrase, other, height) for other in group)]
+            groups = [group for group in groups if group not in near] + [[phrase, *chain(*near)]]
+    blocks = [Block(group) for group in groups if any(phrase.is_long(height) for phrase in group)]
+    settled = {phrase for block in blocks if block.lines > 1 for phrase in block.phrases}
+    loose = [phrase for phrase in phrases if phrase not in settled]
+    taken: set[Phrase] = set()
+    found = []
+    for block in sorted(blocks, key=lambda block: -len(block.components) * block.height):
+        if taken.isdisjoint(block.phrases):
+            taken.update(block.phrases)
+            found.append(_completed(block, [phrase for phrase in loose if phrase not in taken], stamped, height))
+            taken.update(found[-1].phrases)
+    return found
+
+
+def _phrases(components: Components, height: float) -> list[Phrase]:
+    edges = np.column_stack(components.edges)
+    widths, heights = (edges[:, 2:] - edges[:, :2]).T / height
+    least, most = LETTER_IN_HEIGHTS
+    letters = np.flatnonzero((heights >= least) & (heights <= most) & (widths <= WIDEST_LETTER_IN_HEIGHTS))
+    letters = letters[np.argsort(edges[letters, 0])]
+    bars, middles = np.zeros(components.ink.shape, np.uint8), components.centres[1].astype(np.intp)
+    reach, band = round(SPACE_IN_HEIGHTS * height / 2), round(BAND_IN_HEIGHTS * height)
+    for (left, _, right, _), y in zip(edges[letters].tolist(), middles[letters].tolist(), strict=True):
+        bars[max(y - band, 0) : y + band + 1, max(left - reach, 0) : right + reach] = 1
+    numbers = cv2.connectedComponents(bars)[1][middles[letters], edges[letters, 0]]
+    return [Phrase(own := letters[numbers == number], edges[own]) for number in np.unique(numbers)]
+
+
+def _belong_together(first: Phrase, second: Phrase, height: float) -> bool:
+    a, b = first.box, second.box
+    across, down = max(a.x - b.right, b.x - a.right) / height, abs(first.y - second.y) / height
+    flush = abs(a.x - b.x) < GUTTER_IN_HEIGHTS * height
+    unlike = first.is_plainly_print != second.is_plainly_print and first.is_long(height) and second.is_long(height)
+    if unlike and not flush:
+        return False
+    if down < SAME_LINE_IN_HEIGHTS:
+        return across < GUTTER_IN_HEIGHTS
+    return across < 0 and down < (POSTSCRIPT_IN_HEIGHTS + 1 if flush else LEADING_IN_HEIGHTS + 1)
+
+
+def _completed(block: Block, loose: list[Phrase], stamped: set[Phrase], height: float) -> Block:
+    """With the phrases that lie between its lines, go on from one, or stand just below."""
+    members, box = list(block.phrases), block.box
+    for phrase in sorted(loose, key=lambda phrase: phrase.box.x):
+        own = phrase.box
+        lowest = box.bottom + height * (POSTSCRIPT_IN_HEIGHTS if len(phrase.components) > 1 else LEADING_IN_HEIGHTS)
+        beside = box.x - GUTTER_IN_HEIGHTS * height <= own.right and own.x <= box.right
+        among = beside and box.y <= phrase.y and own.y <= lowest and phrase not in stamped
+        if among or any(_goes_on_from(other, phrase, height) for other in members):
+            members.append(phrase)
+    return Block(members)
+
+
+def _goes_on_from(first: Phrase, second: Phrase, height: float) -> bool:
+    gap, drop = (second.box.x - first.box.right) / height, abs(second.y - first.y) / height
+    return drop < SAME_LINE_IN_HEIGHTS and -1 < gap < REACH_IN_HEIGHTS

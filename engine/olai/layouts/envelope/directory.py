@@ -1,0 +1,125 @@
+"""A lexicon understood as a postal directory: which columns are postcodes, places and districts."""
+
+import re
+from collections import Counter, defaultdict
+from dataclasses import dataclass
+from decimal import Decimal
+from functools import cache
+from typing import Self
+
+from olai.errors import InvalidLexiconError
+from olai.intake.tables import plain_digits
+from olai.lexicons import Lexicon
+from olai.lexicons.names import Names
+from olai.results import Route
+from olai.scripts import Script
+
+LENGTHS = (5, 6)
+"""Of a postcode in Sri Lanka, and in India."""
+LENGTHS_BY_SCRIPT: dict[str, tuple[int, ...]] = {"si": (5,), "ml": (6,), "gu": (6,)}
+"""Tamil is written in both."""
+_CODE_TITLE = re.compile(r"^(pin|zip)$|(post|postal|pin|zip)[\W_]*(code|no|number)", re.IGNORECASE)
+_AREA_TITLE = re.compile(r"district|province|state|taluk|division|region|circle", re.IGNORECASE)
+_NO_CODE = re.compile(r"|-+|#?n/?a|null|none|nan", re.IGNORECASE)
+
+
+@dataclass(frozen=True)
+class Gazetteer:
+    """A directory's names in one script."""
+
+    places: Names
+    areas: Names
+    """Districts and the like, which an address may name as well."""
+    areas_of: dict[int, list[int]]
+    """By row."""
+    places_of: dict[int, list[int]]
+
+
+class Directory:
+    def __init__(self, lexicon: Lexicon) -> None:
+        self.lexicon = lexicon
+        column = _postcode_column(lexicon)
+        self.postcodes = [""] * len(lexicon) if column is None else _postcodes(lexicon, column)
+        """By row; empty for a place that has none."""
+        self.rows: dict[str, list[int]] = defaultdict(list)
+        """By postcode."""
+        for row, code in enumerate(self.postcodes):
+            if code:
+                self.rows[code].append(row)
+        self.lengths = {len(code) for code in self.rows}
+        self._others = [other for other in range(len(lexicon.columns)) if other != column]
+        self.gazetteer = cache(self._gazetteer)
+
+    @classmethod
+    def of(cls, lexicon: Lexicon) -> Self:
+        """Made once for a lexicon. Raises `InvalidLexiconError` if a postcode is malformed."""
+        return lexicon.index("directory", lambda: cls(lexicon))
+
+    def route(self, rows: list[int], script: Script, confidence: float) -> Route:
+        """To a row; or to several, with what they have in common."""
+        first, *others = map(self.lexicon.entry, rows)
+        shared = {title: cell for title, cell in first.items() if all(other[title] == cell for other in others)}
+        places = {self.place(row, script) for row in rows}
+        place = places.pop() if len(places) == 1 else ""
+        return Route(place=place, postcode=self.postcodes[rows[0]], confidence=round(confidence, 4), entry=shared)
+
+    def place(self, row: int, script: Script) -> str:
+        """Its name in this script, or else its first."""
+        known = self.gazetteer(script)
+        if own := known.places_of.get(row):
+            return known.places.texts[own[0]]
+        cells = [self.lexicon.rows[row].cells[column] for column in self._others]
+        return next((cell for cell in cells if any(map(str.isalpha, cell))), "")
+
+    def _gazetteer(self, script: Script) -> Gazetteer:
+        lexicon = self.lexicon
+        written = [column for column in self._others if any(map(script.writes, lexicon.cells(column)))]
+        named = [column for column in written if not _AREA_TITLE.search(lexicon.columns[column])]
+        naming = lexicon.naming(named or written)
+        places = Names(map(lexicon.cells, naming), script)
+        # A town shares its name with its district, which must not look the rarer for standing in a shorter list.
+        areas = Names((lexicon.cells(column) for column in written if column not in naming), script, spelt_like=places)
+        return Gazetteer(places, areas, _by_row(areas), _by_row(places))
+
+
+def _by_row(names: Names) -> dict[int, list[int]]:
+    found = defaultdict(list)
+    for number, rows in enumerate(names.rows):
+        for row in rows:
+            found[row].append(number)
+    return dict(found)
+
+
+def _postcode_column(lexicon: Lexicon) -> int | None:
+    """The one that is so titled, or else the one that most looks like it."""
+    columns = range(len(lexicon.columns))
+    if titled := [column for column in columns if _CODE_TITLE.search(lexicon.columns[column])]:
+        return titled[0]
+    sample = lexicon.rows[:: 1 + len(lexicon) // 500]
+    counts = [sum(len(_digits(row.cells[column])) in LENGTHS for row in sample) for column in columns]
+    likely = [column for column in columns if 2 * counts[column] > sum(bool(row.cells[column]) for row in sample)]
+    if len(likely) > 1:
+        titles = " and ".join(lexicon.columns[column] for column in likely)
+        raise InvalidLexiconError(f"{lexicon.name}: {titles} look like postcodes; head the right one 'postcode'")
+    return likely[0] if likely else None
+
+
+def _postcodes(lexicon: Lexicon, column: int) -> list[str]:
+    cells = lexicon.cells(column)
+    codes = {cell: _digits(cell) for cell in dict.fromkeys(cells)}
+    lengths = Counter(map(len, codes.values()))
+    for cell, code in codes.items():
+        # A spreadsheet drops the leading zeros of Colombo's codes. No Indian code has one.
+        if len(code) in (3, 4) and lengths[5] >= lengths[6]:
+            codes[cell] = code.zfill(5)
+        elif len(code) not in LENGTHS and not _NO_CODE.fullmatch(cell):
+            raise lexicon.fault(cells.index(cell), column, f"{cell!r} is not a postcode of five or six digits")
+    return [codes[cell] for cell in cells]
+
+
+def _digits(cell: str) -> str:
+    """Of a whole number, however it was typed or a spreadsheet showed it; empty for anything else."""
+    if re.fullmatch(r"\d(\.\d+)?e\+?0?[2-5]", cell, re.IGNORECASE):
+        cell = f"{Decimal(cell):f}"
+    whole = re.fullmatch(r"'?(\d+(?:[\s,.'-]+\d{2,3})*?)(?:[.,]00?)?", cell)
+    return plain_digits(re.sub(r"\D", "", whole[1])) if whole else ""

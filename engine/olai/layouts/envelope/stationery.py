@@ -1,0 +1,92 @@
+"""What is printed for the address to be written on: dotted lines, and the boxes of the postcode."""
+
+from itertools import pairwise
+
+import cv2
+import numpy as np
+
+from olai.geometry import Box, Mask, Patch, Pixels
+from olai.imaging.boxes import find_boxes
+from olai.imaging.components import Components, TextSize
+from olai.imaging.filters import grown, highest, opened
+from olai.imaging.frames import straightening, warp_ink
+from olai.layouts.envelope.directory import LENGTHS
+
+DOT_IN_HEIGHTS = 0.26
+RUN_IN_HEIGHTS, DOTTED = 6, 0.14
+"""A dot is part of a line if the paper, for so far along its row, has on average this share of its depth."""
+TILTS = (0, 3, -3)
+"""In degrees. It is the writing that was levelled, and it may slope against the boxes."""
+PITCH_IN_SIDES = 1.2
+"""From one box to the next, as a rule."""
+TALLEST_IN_STROKES = 7
+"""Boxes are sought as if the writing were no taller: a large hand may outgrow them."""
+EDGE_INKED = 0.8
+WALL_IN_SIDES = 0.06
+"""Ink so near the edge of a cell is its wall."""
+LEAST_DIGIT_IN_SIDES = 0.25
+SCRAP = 0.12
+"""A component with less than this share of the ink of a cell's largest is no part of its digit."""
+
+
+def without_dotted_lines(components: Components, grey: Pixels, text_size: TextSize) -> Components:
+    """Goes by the grey picture: of a faint line, only the dots beside letters are ink, and they look like marks."""
+    (_, top, _, bottom), depth = components.edges, ~grey
+    dots = bottom - top <= DOT_IN_HEIGHTS * text_size.height
+    between = depth * ~grown(components.only(~dots).ink, text_size.stroke + 2)
+    along = np.asarray(cv2.blur(highest(between, 1, 3), (round(RUN_IN_HEIGHTS * text_size.height), 1)), np.uint8)
+    lines = along - opened(along, 1, 2 * DOT_IN_HEIGHTS * text_size.height)
+    pixels = components.ys, components.xs
+    return components.only(~dots | (components.total(lines[pixels]) < DOTTED * components.total(depth[pixels])))
+
+
+def find_cells(traces: Mask, text_size: TextSize) -> list[Box]:
+    """The insides of a row of five or six boxes, from left to right; or none."""
+    for tilt in TILTS:
+        turn, size = straightening(traces, tilt, 0)
+        if cells := _level_cells(warp_ink(traces, turn, size), text_size):
+            return [cell.moved(np.linalg.inv(turn).astype(float)) for cell in cells]
+    return []
+
+
+def _level_cells(traces: Mask, text_size: TextSize) -> list[Box]:
+    boxes = find_boxes(traces, TextSize(text_size.stroke, min(text_size.height, TALLEST_IN_STROKES * text_size.stroke)))
+    if not boxes:
+        return []
+    middle = sorted(boxes, key=lambda box: box.y)[len(boxes) // 2]
+    row = sorted(box for box in boxes if abs(box.y - middle.y) < middle.height / 2)
+    if len(row) < 2:
+        return []
+    # A digit that crosses its box spoils the hole, but not the rhythm of the row.
+    steps = np.diff(np.array(row)[:, :2], axis=0)
+    shortest = steps[:, 0].min()
+    counts = np.rint(steps[:, 0] / shortest * max(round(shortest / (PITCH_IN_SIDES * middle.width)), 1))
+    step, wide = steps.sum(axis=0) / counts.sum(), grown(traces, 1, 2 * WALL_IN_SIDES * middle.height + 3)
+    places = (np.rint(np.array(row[0][:2]) + number * step).astype(int).tolist() for number in range(-3, 9))
+    cells = [cell for x, y in places if _is_framed(cell := middle._replace(x=x, y=y), wide)]
+    unbroken = all(after.x - before.x < 1.5 * step[0] for before, after in pairwise(cells))
+    return cells if len(cells) in LENGTHS and unbroken else []
+
+
+def _is_framed(cell: Box, traces: Mask) -> bool:
+    if cell.x < 0 or cell.y < 0 or cell.right >= traces.shape[1] or cell.bottom >= len(traces):
+        return False
+    return bool(traces[[cell.y, cell.bottom], cell.x : cell.right].mean(axis=1).min() >= EDGE_INKED)
+
+
+def cell_digits(ink: Mask, cells: list[Box]) -> list[Patch]:
+    """What is written in each cell that is not empty."""
+    found = []
+    for cell in cells:
+        wall = round(WALL_IN_SIDES * cell.width)
+        inside = cell.widened(-wall, -wall)
+        if min(inside.x, inside.y) < 0 or not ink[inside.window].any():
+            continue
+        components = Components.of(np.ascontiguousarray(ink[inside.window]))
+        left, top, right, bottom = components.edges
+        # What lies wholly along one side is the rest of a wall.
+        areas = components.area * (np.min([right, bottom, inside.width - left, inside.height - top], axis=0) > 2 * wall)
+        digit = Patch(inside.x, inside.y, components.only(areas > SCRAP * areas.max()).ink).trimmed()
+        if len(digit.mask) >= LEAST_DIGIT_IN_SIDES * cell.height:
+            found.append(digit)
+    return found

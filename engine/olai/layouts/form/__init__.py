@@ -1,0 +1,23 @@
+"""The form layout: a template says where the fields are, and each filled scan gives their values."""
+
+from olai.layouts.form import stages
+from olai.layouts.form.template import Template
+from olai.layouts.layout import Attachment, Layout, Stage
+
+LAYOUT = Layout(
+    "the fields of a filled form",
+    stages={
+        "enhance": Stage(stages.enhance, "align"),
+        "denoise": Stage(stages.denoise, "leftovers"),
+        "deskew": None,
+        "segment": Stage(stages.segment, "fields"),
+        "recognize": Stage(stages.recognize),
+    },
+    attachment=Attachment(
+        "template",
+        "The form whose fields to read, in YAML or JSON",
+        load=Template.load,
+        field_names=lambda template: [field.name for field in template.definition.fields],
+        required=True,
+    ),
+)

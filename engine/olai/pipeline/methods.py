@@ -1,0 +1,108 @@
+"""The tables of methods and recipes. A new method is one module and one line here.
+
+The first line of a method's docstring is its description in `olai methods`.
+"""
+
+from collections.abc import Callable, Mapping
+from typing import Any
+
+from olai.geometry import Mask, Pixels
+from olai.imaging import (
+    baseline,
+    contrast,
+    denoise,
+    deskew,
+    enhance,
+    guo_hall,
+    hilditch,
+    integral_ratio,
+    median,
+    otsu,
+    ruled_page,
+    word_noise,
+)
+from olai.imaging.frames import Pose, View
+from olai.recognition import fuzzy, lattice
+from olai.recognition.reading import Reading
+from olai.recognition.recognizer import Request
+from olai.segmentation import grid, lines, profiles, sign_cuts
+from olai.segmentation.grid import even
+from olai.segmentation.strips import Segmentation, Strip
+
+ENHANCE: dict[str, Callable[[Pixels], View]] = {
+    "page": enhance.page,
+    "character": enhance.character,
+    "sheet": ruled_page.enhance_sheet,
+    "median": median.enhance,
+    "clahe": median.enhance_equalized,
+    "none": enhance.unchanged,
+}
+BINARIZE: dict[str, Callable[[Pixels], Mask]] = {
+    "contrast": contrast.binarize,
+    "otsu": otsu.binarize,
+    "integral-ratio": integral_ratio.binarize,
+}
+DENOISE: dict[str, Callable[[Mask, Pixels], Mask]] = {
+    "clutter": denoise.clutter,
+    "specks": denoise.specks,
+    "word": word_noise.denoise,
+    "none": denoise.unchanged,
+}
+DESKEW: dict[str, Callable[[Mask], Pose]] = {
+    "projection": deskew.projection,
+    "upright": deskew.upright,
+    "rules": deskew.rules,
+    "baseline": baseline.deskew,
+    "none": deskew.unchanged,
+}
+SEGMENT: dict[str, Callable[[Mask], Segmentation]] = {
+    "ridges": lines.segment,
+    "single": lines.single,
+    "profiles": profiles.segment,
+    "sign-cuts": sign_cuts.segment,
+}
+SEGMENT_GRID: dict[str, Callable[[Mask, Pixels, int | None, int | None], Segmentation]] = {
+    "grid": grid.segment,
+    "even-grid": even.segment,
+}
+THIN: dict[str, Callable[[Mask], Mask]] = {
+    "default": guo_hall.thin,
+    "guo-hall": guo_hall.thin,
+    "hilditch": hilditch.thin,
+    "spurless": guo_hall.thin_without_spurs,
+}
+RECOGNIZE: dict[str, Callable[[list[Strip], Request], Reading]] = {
+    "lattice": lattice.recognize,
+    "fuzzy": fuzzy.recognize,
+}
+
+METHODS: dict[str, Mapping[str, Callable[..., Any]]] = {
+    "enhance": ENHANCE,
+    "binarize": BINARIZE,
+    "denoise": DENOISE,
+    "deskew": DESKEW,
+    "segment": {**SEGMENT, **SEGMENT_GRID},
+    "thin": THIN,
+    "recognize": RECOGNIZE,
+}
+"""Every stage, in running order."""
+
+DEFAULTS: dict[str, str] = {
+    "enhance": "page",
+    "binarize": "contrast",
+    "denoise": "clutter",
+    "deskew": "projection",
+    "segment": "ridges",
+    "recognize": "lattice",
+}
+
+_BARE = {"enhance": "none", "binarize": "otsu", "denoise": "none", "deskew": "none"}
+RECIPES: dict[str, dict[str, str]] = {
+    "default": {},
+    "otsu-hilditch": {**_BARE, "segment": "profiles", "thin": "hilditch"},
+    "sinhala-word": {**_BARE, "binarize": "integral-ratio", "denoise": "word", "deskew": "baseline"},
+    "fuzzy-tamil": {**_BARE, "recognize": "fuzzy"},
+    "malayalam-cuts": {**_BARE, "enhance": "median", "segment": "sign-cuts"},
+    "datasheet": {**_BARE, "enhance": "clahe", "segment": "even-grid", "thin": "spurless"},
+}
+"""A recipe falls back on the layout's defaults for the stages that it does not name."""

@@ -1,0 +1,28 @@
+"""The contract between the stages and their two runners: `olai.read` and the Celery chain.
+
+A runner makes a draft of a page from `intake`, calls `run_stage` for each stage of `options.plan`, and keeps
+`draft.page` and `draft.crops`. It may pack the draft between stages. A stage is deterministic, does no I/O beyond
+loading its model, and refuses a page by raising `OlaiError`.
+"""
+
+import time
+
+from olai.layouts import LAYOUTS
+from olai.layouts.draft import Draft
+from olai.pipeline.options import Options
+from olai.pipeline.resources import Resources
+from olai.pipeline.stages import STAGES, context_of
+from olai.results import StageRecord
+
+
+def run_stage(stage: str, draft: Draft, options: Options, resources: Resources) -> None:
+    """Advance `draft` by one stage, and record its method, measurements and time."""
+    method, start = options.plan[stage], time.perf_counter()
+    if own := LAYOUTS[options.layout].stages.get(stage):
+        measured = own.run(draft, context_of(options, resources))
+    else:
+        measured = STAGES[stage](draft, method, options, resources)
+    draft.seal()
+    ms = round(1000 * (time.perf_counter() - start))
+    rounded = {name: round(float(value), 4) for name, value in measured.items()}
+    draft.page.stages.append(StageRecord(name=stage, method=method, ms=ms, measurements=rounded))

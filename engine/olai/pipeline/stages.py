@@ -1,0 +1,100 @@
+"""The stages that layouts share. Each takes what its method needs from the draft, and puts the outcome back."""
+
+from collections.abc import Callable
+from contextlib import suppress
+from functools import partial
+
+import numpy as np
+
+from olai.errors import InvalidModelError, TooLargeError
+from olai.geometry import warp
+from olai.imaging.components import more_components_than
+from olai.imaging.frames import straightening, warp_ink
+from olai.imaging.orientation import choose_rotation
+from olai.layouts import LAYOUTS
+from olai.layouts.assembly import assemble
+from olai.layouts.draft import Draft
+from olai.layouts.layout import Context, Measurements
+from olai.pipeline import methods
+from olai.pipeline.options import Options
+from olai.pipeline.resources import Resources
+from olai.recognition.legibility import legibility
+from olai.recognition.reading import Reading
+from olai.recognition.recognizer import Request
+from olai.recognition.unlabelled import unlabelled
+from olai.segmentation.grid.pencil import with_strips
+from olai.segmentation.strips import Strip
+
+Stage = Callable[[Draft, str, Options, Resources], Measurements]
+
+
+def context_of(options: Options, resources: Resources) -> Context:
+    """The caller's choices, as a layout's own stages take them."""
+
+    def recognize(strips: list[Strip], script: str, charset: str, one_character: bool = False) -> Reading:
+        request = Request(script, charset, one_character, resources.models, resources.prototypes)
+        return unlabelled(strips) if script == "none" else methods.RECOGNIZE[options.plan["recognize"]](strips, request)
+
+    attachment = LAYOUTS[options.layout].attachment
+    judge = partial(legibility, script=options.script, models=resources.models)
+    return Context(
+        options.script, options.charset, attachment and resources.attached(attachment.name), recognize, judge
+    )
+
+
+def enhance(draft: Draft, method: str, options: Options, resources: Resources) -> Measurements:
+    view = methods.ENHANCE[method](draft.image)
+    draft.image = view.grey
+    draft.moved(view.forward)
+    return {"scale": np.sqrt(view.grey.size / (draft.page.width * draft.page.height))}
+
+
+def binarize(draft: Draft, method: str, options: Options, resources: Resources) -> Measurements:
+    draft.ink = methods.BINARIZE[method](draft.image)
+    if more_components_than(draft.ink, limit := resources.limits.components):
+        raise TooLargeError(f"page {draft.page.number} has more than {limit:,} separate blots of ink")
+    return {"ink_share": np.count_nonzero(draft.ink) / draft.ink.size}
+
+
+def denoise(draft: Draft, method: str, options: Options, resources: Resources) -> Measurements:
+    return {"ink_kept": draft.keep_ink(methods.DENOISE[method](draft.ink, draft.image))}
+
+
+def deskew(draft: Draft, method: str, options: Options, resources: Resources) -> Measurements:
+    pose = methods.DESKEW[method](draft.ink)
+    rotation = pose.rotations[0]
+    with suppress(InvalidModelError):  # Segmenting needs no model; `recognize` reports one that is missing.
+        rotation = choose_rotation(pose, context_of(options, resources).legibility)
+    slant = pose.slant if (rotation - pose.rotations[0]) % 180 == 0 else 0
+    if rotation or pose.skew or slant:
+        forward, size = straightening(LAYOUTS[options.layout].content(draft), rotation + pose.skew, slant)
+        draft.image, draft.ink = warp(draft.image, forward, size, fill=255), warp_ink(draft.ink, forward, size)
+        draft.moved(forward)
+    draft.note_turn(rotation)
+    return {"slant": slant}
+
+
+def segment(draft: Draft, method: str, options: Options, resources: Resources) -> Measurements:
+    if method in methods.SEGMENT_GRID:
+        draft.segmentation = methods.SEGMENT_GRID[method](draft.ink, draft.image, options.rows, options.columns)
+        draft.ink = with_strips(draft.ink, draft.segmentation.strips)
+    else:
+        draft.segmentation = methods.SEGMENT[method](draft.ink)
+    return {"lines": len(draft.segmentation.strips)}
+
+
+def thin(draft: Draft, method: str, options: Options, resources: Resources) -> Measurements:
+    draft.skeleton = methods.THIN[method](draft.ink)
+    return {}
+
+
+def recognize(draft: Draft, method: str, options: Options, resources: Resources) -> Measurements:
+    assemble(
+        draft, context_of(options, resources).recognize(draft.segmentation.strips, options.script, options.charset)
+    )
+    return {"glyphs": len(draft.crops.glyphs)}
+
+
+STAGES: dict[str, Stage] = {
+    stage.__name__: stage for stage in (enhance, binarize, denoise, deskew, segment, thin, recognize)
+}

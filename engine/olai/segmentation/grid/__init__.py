@@ -1,0 +1,66 @@
+"""The grid layout: rows and columns, and the writing of each cell without its rules."""
+
+from itertools import product
+
+import numpy as np
+
+from olai.geometry import Mask, Pixels
+from olai.imaging.components import Components, Integers, TextSize, patches
+from olai.imaging.denoise import clutter
+from olai.segmentation import lines
+from olai.segmentation.grid import cells
+from olai.segmentation.grid.comb import find_comb
+from olai.segmentation.grid.erasing import without_rules
+from olai.segmentation.grid.pencil import with_pencil
+from olai.segmentation.grid.rows import Row, find_rows
+from olai.segmentation.grid.sheet import Sheet, turned
+from olai.segmentation.grid.tracing import Divider, Ruling
+from olai.segmentation.pieces import cut_line
+from olai.segmentation.strips import CellOutline, Segmentation, Strip
+
+LEAST_WRITING = 0.7
+"""In stroke widths times text heights: less ink than this is dirt."""
+
+
+def segment(ink: Mask, grey: Pixels, rows: int | None, columns: int | None) -> Segmentation:
+    """Traces the rules, bent or faint, and infers missing ones from the writing; strokes on rules stay whole."""
+    sheet = Sheet.of(ink, grey)
+    level, upright = Ruling.of(sheet), Ruling.of(sheet.turned)
+    writing = without_rules(sheet, level.rules, upright.rules).ink
+    found_rows = find_rows(level, upright, writing, rows)
+    if rows in (None, 1) and (comb := find_comb(found_rows, upright)):
+        found_rows, upright = [comb[0]], comb[1]
+    found_columns = find_rows(upright, level, turned(writing), columns)
+    if not found_rows or not found_columns:
+        return lines.segment(clutter(ink, grey))
+
+    corners = [cells.corners(row, column) for row, column in product(found_rows, found_columns)]
+    components = without_rules(with_pencil(sheet, corners), _dividers(found_rows), _dividers(found_columns))
+    owners = cells.assign(components, found_rows, found_columns, sheet.text_size)
+    written = np.bincount(owners[owners >= 0], minlength=len(corners)) >= _least(sheet.text_size)
+    inside = patches(components.xs, components.ys, np.where(written[owners], owners, -1))
+    outside = _outside(components, owners, sheet)
+    above = [strip for strip in outside if strip.y < corners[0][0, 1]]
+    numbers = (len(above) + np.cumsum(written) - 1).tolist()
+    outlines = [
+        CellOutline(*divmod(index, len(found_columns)), outline, numbers[index] if written[index] else None)
+        for index, outline in enumerate(corners)
+    ]
+    below = [strip for strip in outside if strip.y >= corners[0][0, 1]]
+    return Segmentation([*above, *map(cut_line, inside), *below], outlines)
+
+
+def _dividers(rows: list[Row]) -> list[Divider]:
+    return list(dict.fromkeys(divider for row in rows for divider in (row.top, row.bottom)))
+
+
+def _least(text_size: TextSize) -> float:
+    return LEAST_WRITING * text_size.stroke * text_size.height
+
+
+def _outside(components: Components, owners: Integers, sheet: Sheet) -> list[Strip]:
+    """Headings and notes are lines in no cell."""
+    outside = components.mean(owners == cells.OUTSIDE) == 1
+    if components.total(sheet.letters[components.ys, components.xs])[outside].sum() < 3 * _least(sheet.text_size):
+        return []
+    return lines.segment(clutter(components.only(outside).ink, sheet.grey)).strips

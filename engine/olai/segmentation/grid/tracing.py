@@ -1,0 +1,139 @@
+"""Traces the level rules of a sheet in the grey page, where even those too faint to count as ink still show."""
+
+from dataclasses import dataclass
+from typing import Self
+
+import cv2
+import numpy as np
+
+from olai.geometry import Mask, Pixels
+from olai.imaging.components import Floats, Integers, weighted_median
+from olai.imaging.filters import closed, grown, highest, odd, opened, quantile, thinned_out
+from olai.segmentation.grid.bend import Bend, blurred, peaks, slice_profiles
+from olai.segmentation.grid.sheet import Sheet
+
+THICKEST_IN_HEIGHTS = 0.45
+GAP_IN_HEIGHTS, DOT_GAP_IN_HEIGHTS = 0.25, 0.8
+"""A rule is followed across gaps this long, as where another crosses it, and between dots."""
+RUN_IN_HEIGHTS = 1.4
+"""A straight run this long is seldom part of a letter."""
+SHORTEST_IN_HEIGHTS = 2.5
+FLANK_IN_HEIGHTS = 0.7
+FAINTEST, GRAIN_MULTIPLE = 6, 2.5
+SWERVE = 0.12
+"""What a rule's path pays for each pixel by which it leaves its level, in slices of rule."""
+DENSE, LONG = 0.4, 0.45
+"""A sure rule shows along this share of its length, and is this long against its fellows."""
+TRACE = 0.15
+"""The same for a trace of a rule, which is believed only where one is expected."""
+
+
+@dataclass(frozen=True, eq=False)
+class Divider:
+    """A rule, or the place where one must have been."""
+
+    level: float
+    ys: Floats
+    """In each column of the page."""
+    length: float = 0
+    """How much of it shows, in pixels."""
+    sure: bool = False
+
+
+@dataclass(frozen=True)
+class Ruling:
+    height: float
+    """Of the writing."""
+    bend: Bend
+    ridges: Mask
+    """Where the page is darker than just above and just below."""
+    runs: Mask
+    """The ridges that run far."""
+    dividers: list[Divider]
+
+    @classmethod
+    def of(cls, sheet: Sheet) -> Self:
+        ink, height = sheet.ink, sheet.text_size.height
+        step = max(round(height), 4)
+        ridges = _ridges(sheet.grey, height) & ~sheet.letters
+        dotted = closed(grown(sheet.dots, 1, 3).view(np.uint8), DOT_GAP_IN_HEIGHTS * height, 1)
+        bridged = closed(grown(ridges, 1, 3).view(np.uint8), GAP_IN_HEIGHTS * height, 1)
+        # In two steps, with room to climb between them, so that a sloping rule passes.
+        halves = highest(opened(bridged | dotted, RUN_IN_HEIGHTS * height * 0.6, 1), 1, 3)
+        runs = opened(halves, RUN_IN_HEIGHTS * height, 1).view(bool)
+        cover = slice_profiles(runs, step)
+        signal = blurred(cover, 1.5) + blurred(slice_profiles(ink, step), height / 6)
+        bend = Bend.of(signal, ink.shape, step)
+        return cls(height, bend, ridges, runs, _dividers(bend.flatten(cover), bend, height))
+
+    @property
+    def rules(self) -> list[Divider]:
+        return [divider for divider in self.dividers if divider.sure]
+
+    def at(self, level: float, reach: float = 0) -> Divider:
+        """The longest trace of a rule within reach of `level`, or else an unseen divider there."""
+        near = [divider for divider in self.dividers if abs(divider.level - level) <= reach]
+        return max(near, key=lambda divider: divider.length) if near else Divider(level, self.bend.curve(level))
+
+    def shown(self, divider: Divider) -> Mask:
+        """The columns in which this divider shows, with clear paper beside it."""
+        offsets = self.height * FLANK_IN_HEIGHTS * np.array([[0], [-1], [-0.7], [0.7], [1]])
+        ys = np.rint(divider.ys + offsets).astype(np.intp).clip(0, len(self.runs) - 1)
+        seen = np.take_along_axis(self.runs, ys, axis=0)
+        return np.asarray(seen[0] & ~(seen[1:3].any(axis=0) & seen[3:].any(axis=0)), bool)
+
+
+def _ridges(grey: Pixels, height: float) -> Mask:
+    window = odd(THICKEST_IN_HEIGHTS * height)
+    smooth = cv2.copyMakeBorder(cv2.blur(grey, (3, 1)), window, window, 0, 0, cv2.BORDER_CONSTANT, value=(255,))
+    depth = (closed(np.asarray(smooth, np.uint8), 1, window) - smooth)[window:-window].astype(np.uint8, copy=False)
+    floor = max(FAINTEST, round(GRAIN_MULTIPLE * quantile(thinned_out(depth), 0.55)))
+    # The halo and ringing beside a dark stroke are not faint rules.
+    return (depth > floor) & (depth > highest(depth, 1, window) // 3)
+
+
+def _dividers(cover: Floats, bend: Bend, height: float) -> list[Divider]:
+    # A rule has clear paper on at least one side; the grain of a table or a cloth has none.
+    reach = round(FLANK_IN_HEIGHTS * height)
+    beside = np.pad(blurred(cover, reach / 3), ((0, 0), (reach, reach)))
+    cover = (cover - 1.5 * np.minimum(beside[:, : -2 * reach], beside[:, 2 * reach :])).clip(0)
+    gain = blurred(cover, 1.5)
+    totals, paths = _best_paths(gain)
+    found = []
+    free = np.ones_like(cover, bool)
+    slices, apart = np.arange(len(cover)), round(height / 3)
+    tops = peaks(totals, apart, 0.6 * SHORTEST_IN_HEIGHTS * height / bend.step)
+    for top in sorted(tops, key=lambda top: -totals[top]):
+        path = paths[:, top]
+        shown = cover[slices, path] * free[slices, path]
+        inked = np.flatnonzero(shown > 0.3)
+        if shown.sum() * bend.step >= SHORTEST_IN_HEIGHTS * height and len(inked):
+            free[slices[:, None], (path[:, None] + np.arange(-apart, apart + 1)).clip(0, cover.shape[1] - 1)] = False
+            levels = np.interp(slices, inked, path[inked])
+            found.append((levels, shown.sum() * bend.step, shown[inked[0] : inked[-1] + 1].mean() >= DENSE))
+    lengths = np.array([length for _, length, dense in found if dense])
+    usual = weighted_median(lengths, lengths) if len(lengths) else np.inf
+    dividers = [
+        Divider(float(np.median(levels)), bend.curve(levels), length, dense and length >= LONG * usual)
+        for levels, length, dense in found
+        if length >= TRACE * usual
+    ]
+    return sorted(dividers, key=lambda divider: divider.level)
+
+
+def _best_paths(gain: Floats) -> tuple[Floats, Integers]:
+    """For each level of the middle slice, the gain of the best path across the page through it, and that path."""
+    middle, levels = len(gain) // 2, np.arange(gain.shape[1])
+    swerves = np.array([0, -1, 1, -2, 2])
+    onward = (levels + swerves[:, None]).clip(0, len(levels) - 1)
+    totals, paths = -gain[middle], np.tile(levels, (len(gain), 1))
+    for edge, way in (0, 1), (len(gain) - 1, -1):
+        best, choices = gain[edge], []
+        for index in range(edge + way, middle + way, way):
+            options = best[onward] - SWERVE * np.abs(swerves)[:, None]
+            choices.append(onward[options.argmax(axis=0), levels])
+            best = gain[index] + options.max(axis=0)
+        totals = totals + best
+        for distance, choice in enumerate(reversed(choices), 1):
+            paths[middle - way * distance] = choice[paths[middle - way * (distance - 1)]]
+    return totals, paths

@@ -1,0 +1,140 @@
+"""From what was read to a route, with a recogniser that is told what it sees."""
+
+from dataclasses import replace
+from itertools import product
+
+import numpy as np
+import pytest
+
+from olai.layouts.envelope import Directory
+from olai.layouts.envelope.postcodes import PostcodeFinder
+from olai.layouts.envelope.routing import route
+from olai.lexicons import Lexicon
+from olai.recognition.reading import Reading, ReadWord
+from olai.scripts import SCRIPTS
+from olai.segmentation.strips import Strip
+from tests.engine.readings import read_as
+from tests.lettering import SAMPLES
+
+OFFICES = Directory.of(Lexicon.load(SAMPLES / "mail" / "directory.csv"))
+
+
+def address(*lines, script="ta", doubts=None):
+    """Each glyph is one pixel of its strip, on a row that tells the line."""
+    read = [read_as(line, script, 0.995, doubts) for line in lines]
+    glyphs = [[glyph for word in words for glyph in word.glyphs] for words in read]
+    strips = [
+        Strip(0, y, np.arange(1, len(own) + 1, dtype=np.uint16)[None], [len(own)]) for y, own in enumerate(glyphs)
+    ]
+
+    def recognize(strips, script, charset, one_character=False):
+        if one_character:
+            return Reading(script, [[] for _ in strips])
+        (strip,) = strips
+        columns = np.flatnonzero(strip.pieces[0]).tolist()
+        first, kind = columns[0], str.isascii if charset == "digits" else lambda label: not label.isascii()
+        inside = (
+            [g for g in word.glyphs if g.start in columns and g.label.isdecimal() and kind(g.label)]
+            for word in read[strip.y]
+        )
+        return Reading(
+            script,
+            [
+                [
+                    ReadWord([replace(g, start=g.start - first, stop=g.stop - first) for g in own])
+                    for own in inside
+                    if own
+                ]
+            ],
+        )
+
+    return PostcodeFinder(SCRIPTS[script], (5, 6), recognize).parse(strips, read)
+
+
+def routed(*lines, directory=OFFICES, doubts=None):
+    verdict = route(address("மீனா குமார்", "12, கோவில் தெரு", *lines, doubts=doubts), directory, SCRIPTS["ta"])
+    return [(way.place, way.postcode) for way in verdict.routes], verdict.reasons
+
+
+@pytest.mark.parametrize(
+    ("lines", "postcode"),
+    [
+        (["மேலூர் - 625106"], "625106"),
+        (["மேலூர்-625 106."], "625106"),
+        (["மேலூர்", "625-106"], "625106"),
+        (["20000 கண்டி"], "20000"),
+        (["மேலூர் 625106", "போன் 98765 43210"], "625106"),
+        (["மேலூர்", "625106 9876543210"], "625106"),
+        (["மேலூர்", "625106 26"], "625106"),
+        (["மேலூர்", "077 1234567"], None),
+        (["மேலூர்"], None),
+    ],
+)
+def test_the_postcode_is_told_from_house_and_telephone_numbers(lines, postcode):
+    found = address("மீனா குமார்", "12/3456, கோவில் தெரு", *lines).postcode
+    assert (found and found.text) == postcode
+
+
+def test_gujarati_digits_give_a_postcode_in_ascii_and_stay_in_the_text():
+    found = address("મીના પટેલ", "સુરત ૩૯૫૦૦૩", script="gu")
+    assert (found.postcode.text, found.lines[-1][-1].text) == ("395003", "૩૯૫૦૦૩")
+
+
+def test_the_postcode_parts_namesakes_and_so_does_the_district():
+    for routes, reasons in routed("ஆத்தூர் 624701"), routed("ஆத்தூர்", "திண்டுக்கல்"):
+        assert (routes[0], reasons) == (("ஆத்தூர்", "624701"), [])
+    assert routed("ஆத்தூர்")[1] == ["several_routes", "no_postcode"]
+
+
+def test_a_town_that_names_its_district_is_not_taken_for_the_district():
+    villages = map("".join, product("கசதபமவ", "ாிுே", ["ரு", "ன்", "ட"], ["மங்கலம்", "பட்டி"]))
+    rows = [f"{name},{636100 + number},சேலம்" for number, name in enumerate(villages)]
+    table = "\n".join(["place,postcode,district", "திருமங்கலம்,625706,திருமங்கலம்", *rows])
+    directory = Directory.of(Lexicon.parse(table.encode(), "offices"))
+    assert routed("திருமங்கலம் 625706", directory=directory) == ([("திருமங்கலம்", "625706")], [])
+
+
+def test_the_place_mends_a_doubtful_digit():
+    routes, reasons = routed("திருமங்கலம் 625708", doubts={"8": (0.6, "6")})
+    assert (routes[0], reasons) == (("திருமங்கலம்", "625706"), [])
+
+
+def test_a_place_with_anothers_postcode_goes_to_review_with_both():
+    routes, reasons = routed("கும்பகோணம் 636001")
+    assert (routes[0], reasons) == (("கும்பகோணம்", "612001"), ["postcode_mismatch"])
+    assert ("சேலம்", "636001") in routes
+
+
+def test_an_unlisted_place_goes_to_review_with_its_postcodes_route():
+    assert routed("நாகர்கோவில் 624601") == ([("பழனி", "624601")], ["unknown_place"])
+    assert routed("நாகர்கோவில் 999999") == ([], ["unknown_place", "unknown_postcode"])
+
+
+def test_a_road_that_is_named_after_a_town_is_not_the_place():
+    found = address("மீனா குமார்", "12, கும்பகோணம் சாலை", "நாகர்கோவில்")
+    assert route(found, OFFICES, SCRIPTS["ta"]).reasons
+
+
+def test_a_senders_address_or_a_whole_letter_is_doubted_whatever_its_postcode():
+    assert address("மீனா", "மேலூர் 625106").reasons == []
+    assert address("அனுப்புநர்", "மீனா", "மேலூர் 625106").reasons == ["sender_address"]
+    assert address(*["மீனா"] * 12, "மேலூர் 625106").reasons == ["not_an_address"]
+
+
+def test_without_a_directory_the_postcode_is_the_route():
+    assert routed("மேலூர் 625106", directory=None) == ([("", "625106")], [])
+    assert routed("மேலூர் 625106", directory=None, doubts={"1": (0.6, "7")})[1] == ["low_confidence"]
+    assert routed("மேலூர்", directory=None) == ([], ["no_postcode"])
+
+
+@pytest.mark.parametrize(("table", "postcode"), [("625106;மேலூர்\n636001;சேலம்", "625106"), ("மேலூர்\nசேலம்", "")])
+def test_two_columns_or_a_bare_list_are_a_directory(table, postcode):
+    simple = Directory.of(Lexicon.parse(table.encode(), "offices"))
+    assert routed("மேலூர் 625106", directory=simple) == ([("மேலூர்", postcode)], [])
+
+
+def test_a_directory_in_english_routes_by_postcode():
+    english = Directory.of(Lexicon.parse(b"Office,Pincode\nMelur,625106\nSalem,636001\nFort,636001", "offices"))
+    assert routed("மேலூர் 625106", directory=english) == ([("Melur", "625106")], [])
+    assert routed("சேலம் 636001", directory=english) == ([("", "636001")], [])
+    assert routed("பழனி 624601", directory=english)[1] == ["unknown_postcode"]
