@@ -8,18 +8,22 @@ from flask import g, request
 from olai_api.context import context, services
 from olai_api.listening import is_loopback
 from olai_api.problems import ProblemError
-from olai_shared.record.keys import DEFAULT_TENANT
+from olai_api.roles import may_call
+from olai_shared.record.audit import Actor
+from olai_shared.record.keys import DEFAULT_TENANT, Role
 
 KEYED_PATHS = "/v1/"
 
 
 @dataclass(frozen=True)
-class Caller:
-    tenant: str
-    key_id: str = "none"
+class Caller(Actor):
     rate_limit: int | None = None
-    name: str = "local"
-    """Who their corrections are by."""
+    role: Role = "admin"
+
+    @property
+    def holder(self) -> str:
+        """Of their leases and their rate."""
+        return self.key_id or "none"
 
 
 def caller() -> Caller:
@@ -31,14 +35,16 @@ def guard() -> None:
     keyed = request.path.startswith(KEYED_PATHS)
     scheme, _, token = request.headers.get("Authorization", "").partition(" ")
     if keyed and scheme.lower() == "bearer" and (key := services().keys.verify(token.strip())):
-        g.caller = Caller(key.tenant, key.id, key.rate_limit, key.name or key.id)
+        g.caller = Caller(key.tenant, key.name or key.id, key.id, key.rate_limit, key.role)
+        if request.endpoint and not may_call(key.role, request.endpoint):
+            raise ProblemError(403, "forbidden", f"a key with the role {key.role} may not do this")
     elif not _from_this_machine() and not needs_key():
         raise ProblemError(403, "foreign_origin", "without API keys, only this machine's own host and origin may call")
     elif keyed and (scheme or needs_key()):
         detail = "the API key is unknown or revoked" if scheme else "send an API key, as `Authorization: Bearer KEY`"
         raise ProblemError(401, "unauthorized", detail, {"WWW-Authenticate": "Bearer"})
     elif keyed:
-        g.caller = Caller(DEFAULT_TENANT)
+        g.caller = Caller(DEFAULT_TENANT, "local")
 
 
 def needs_key() -> bool:

@@ -13,7 +13,8 @@ from werkzeug.routing import BaseConverter
 
 from olai_api import access, console, form, openapi, problems
 from olai_api.context import Context
-from olai_api.routes import assets, health, jobs, pictures, results, review
+from olai_api.queries import JOB_ID
+from olai_api.routes import assets, batches, corrections, health, jobs, pictures, results, review, team
 from olai_shared import logs
 from olai_shared.services import Services
 
@@ -21,7 +22,7 @@ log = logging.getLogger(__name__)
 
 
 class JobIdConverter(BaseConverter):
-    regex = openapi.JOB_ID
+    regex = JOB_ID
 
 
 class JsonProvider(DefaultJSONProvider):
@@ -53,7 +54,7 @@ def create_app(services: Services, *, public: bool, serving: Callable[[], bool] 
     app.after_request(_finish_request)
     problems.install(app)
     app.spec_processor(openapi.complete)
-    for module in (jobs, results, pictures, review, assets, health, console):
+    for module in (jobs, batches, results, pictures, review, corrections, assets, team, health, console):
         app.register_blueprint(module.routes)
     return app
 

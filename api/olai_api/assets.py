@@ -10,17 +10,22 @@ from olai.intake.tables import respelled
 from olai.layouts import ATTACHMENTS
 from olai_api.access import caller
 from olai_api.context import services
+from olai_api.queries import NAME_LENGTH
 from olai_shared.record.assets import Asset, Kind, Pins, missing
 
-NAME_LENGTH = 100
 _NAME = re.compile(rf"(?!\.\.?\Z)[^/\x00-\x1f\x7f-\x9f\ud800-\udfff\ufffd]{{1,{NAME_LENGTH}}}")
 """Whatever can be one step of a URL's path."""
 
 
-def checked_name(name: str) -> str:
-    if not _NAME.fullmatch(name := respelled(name)):
-        raise InvalidOptionError(f"name: give 1 to {NAME_LENGTH} characters, on one line and without a slash")
-    return name
+def valid_name(name: str) -> str | None:
+    """In its one spelling, if a batch, a template or a lexicon can have it."""
+    return spelling if _NAME.fullmatch(spelling := respelled(name)) else None
+
+
+def checked_name(name: str, field: str = "name") -> str:
+    if not (spelling := valid_name(name)):
+        raise InvalidOptionError(f"{field}: give 1 to {NAME_LENGTH} characters, on one line and without a slash")
+    return spelling
 
 
 def find(kind: Kind, names: Iterable[str]) -> dict[str, Asset]:
@@ -34,6 +39,12 @@ def get(kind: Kind, name: str) -> Asset:
     if not (found := find(kind, [name])):
         raise missing(kind, name)
     return found[name]
+
+
+def form_name(name: str) -> str:
+    """What results call the stored template of this name, whose file may give it another. Any other name is kept."""
+    stored = find("template", [name]).get(name)
+    return services().asset_files(stored.id).definition().name if stored else name
 
 
 def store(kind: Kind, name: str, parts: Mapping[str, bytes], details: dict[str, Any]) -> tuple[Asset, int]:
@@ -50,7 +61,7 @@ def store(kind: Kind, name: str, parts: Mapping[str, bytes], details: dict[str, 
 
 
 def remove(kind: Kind, name: str) -> None:
-    services().assets.retire(caller().tenant, kind, get(kind, name).name)
+    services().assets.retire(caller(), kind, get(kind, name).name)
 
 
 def pin(attached: Mapping[str, str]) -> Pins:

@@ -77,7 +77,7 @@ class Client:
         **options: Any,
     ) -> Job:
         """Send a file or its bytes. `options` are those of `olai.read`, with stored names for `template` and
-        `directory`, and `priority` and `webhook`."""
+        `directory`, and `batch`, `priority` and `webhook`."""
         given = _given(options)
         fields = {name: value if isinstance(value, str) else json.dumps(value) for name, value in given.items()}
         headers = {"Idempotency-Key": idempotency_key or uuid.uuid4().hex}
@@ -109,7 +109,7 @@ class Client:
         return job
 
     def jobs(self, **filters: str | int | datetime | None) -> Iterator[Job]:
-        """Newest first, by `status`, `filename`, `since`, `until` or `idempotency_key`."""
+        """Newest first, by `status`, `batch`, `filename`, `since`, `until` or `idempotency_key`."""
         return self._listed("/v1/jobs", "jobs", filters)
 
     def cancel(self, job_id: str) -> Job:
@@ -124,6 +124,18 @@ class Client:
     def delete(self, job_id: str) -> None:
         """Erase the job, with its scan and its results."""
         self._call("DELETE", _path("jobs", job_id), if_repeated=404)
+
+    def batch(self, name: str) -> dict[str, Any]:
+        """Its progress, and what is left to review."""
+        return self._json("GET", _path("batches", name))
+
+    def batches(self) -> Iterator[dict[str, Any]]:
+        """Newest first."""
+        return self._listed("/v1/batches", "batches", {})
+
+    def delete_batch(self, name: str) -> None:
+        """Erase all its jobs."""
+        self._call("DELETE", _path("batches", name), if_repeated=404)
 
     def result(self, job_id: str) -> Document:
         """Of a job that has ended."""
@@ -149,8 +161,25 @@ class Client:
         return body.getvalue()
 
     def review(self, **filters: str | int | None) -> Iterator[dict[str, Any]]:
-        """What awaits review, least confident first; of one `job`, if that is given."""
+        """What awaits review, least confident first; by `job`, `batch`, `template` or `field`."""
         return self._listed("/v1/review", "items", filters)
+
+    def review_summary(self, **filters: str | None) -> dict[str, Any]:
+        """How much awaits review, with the filters of `review`."""
+        return self._json("GET", "/v1/review/summary", params=_given(filters))
+
+    def next_item(self, **filters: str | None) -> dict[str, Any] | None:
+        """Lease an item that nobody else holds, with the filters of `review`. None if there is none."""
+        answer = self._call("POST", "/v1/review/next", body := io.BytesIO(), params=_given(filters))
+        return None if answer.status_code == 204 else self._decoded(body)
+
+    def lease(self, job_id: str, number: int, target: str) -> dict[str, Any]:
+        """Take one item, or keep it for longer."""
+        return self._json("PUT", _path("jobs", job_id, "pages", number, "leases", target))
+
+    def release(self, job_id: str, number: int, target: str) -> None:
+        """Give an item back unanswered."""
+        self._call("DELETE", _path("jobs", job_id, "pages", number, "leases", target))
 
     def correct(self, job_id: str, number: int, target: str, text: str) -> dict[str, Any]:
         """Say what is written at a review item's `target`. The text that was read accepts the reading."""
@@ -163,6 +192,22 @@ class Client:
     def download_corrections(self, file: IO[bytes], **filters: str | None) -> None:
         """Replace the content of `file`, which must be seekable, with corrections.zip, by `job` or `script`."""
         self._call("GET", "/v1/corrections.zip", file, params=_given(filters))
+
+    def search(self, query: str) -> Iterator[dict[str, Any]]:
+        """The pages that have all of its words, newest first."""
+        return self._listed("/v1/search", "hits", {"q": query})
+
+    def audit(self, **filters: str | int | None) -> Iterator[dict[str, Any]]:
+        """Who corrected, deleted and exported what, newest first; by `job` or `action`."""
+        return self._listed("/v1/audit", "events", filters)
+
+    def supervision(self, since: datetime | None = None) -> dict[str, Any]:
+        """Pages an hour, the backlog, and the errors that reviewers found."""
+        return self._json("GET", "/v1/supervision", params=_given({"since": since}))
+
+    def set_sample(self, share: float) -> None:
+        """Have this share of the fields that need no review queued anyway."""
+        self._call("PUT", "/v1/supervision/sample", json={"share": share})
 
     def put_template(self, name: str, template: Content, blank: Content) -> dict[str, Any]:
         """The lexicons that its fields name must be stored first."""
@@ -210,6 +255,9 @@ class Client:
     def _json(self, method: str, path: str, **request: Any) -> dict[str, Any]:
         body = io.BytesIO()
         self._call(method, path, body, **request)
+        return self._decoded(body)
+
+    def _decoded(self, body: io.BytesIO) -> dict[str, Any]:
         try:
             return dict(json.loads(body.getvalue()))
         except (ValueError, TypeError):

@@ -15,6 +15,7 @@ from olai.errors import InvalidOptionError
 from olai.intake import HEAD_BYTES, sniff
 from olai.layouts import ATTACHMENTS, with_layout
 from olai.pipeline.options import Options
+from olai_api.assets import checked_name
 from olai_api.context import services
 from olai_api.problems import too_large
 from olai_shared.errors import UnavailableError
@@ -33,6 +34,8 @@ class _Job(Options):
     """Pages of a higher priority always go first."""
     webhook: Annotated[str, Field(max_length=2000)] | None = None
     """A URL to call when the job ends, on a host that the operator lists."""
+    batch: str | None = None
+    """The name of a batch to add the job to: one line without a slash. The first job makes the batch."""
 
 
 _NAMES: dict[str, Any] = {
@@ -101,6 +104,7 @@ def receive(tenant: str) -> Upload:
         fingerprint=hashlib.sha256(same.encode()).hexdigest(),
         template=attached.get("template"),
         directory=attached.get("directory"),
+        batch=checked_name(form.batch, "batch") if form.batch else None,
     )
     return Upload(content, submission, attached)
 

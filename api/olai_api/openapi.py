@@ -8,12 +8,11 @@ from typing import Any
 from pydantic import BaseModel
 
 from olai.layouts import ATTACHMENTS
-from olai_api import form
+from olai_api import bodies, form
 from olai_api.access import KEYED_PATHS
-from olai_api.correction import CorrectionBody
 from olai_api.problems import MEDIA_TYPE, Problem
+from olai_api.queries import JOB_ID
 
-JOB_ID = "[0-9a-f]{32}"
 DESCRIPTION = (
     "Reads scanned handwriting in Tamil, Malayalam, Sinhala and Gujarati. Send a scan to `POST /v1/jobs`, wait until"
     " its job has ended, and fetch the result. Every refusal is an RFC 9457 problem document with a stable `code`."
@@ -57,7 +56,8 @@ def complete(spec: Any) -> Any:
     for kind, description in (files | {"lexicon": "CSV, TSV or a plain list."}).items():
         spec["paths"][f"/v1/{kind}s/{{name}}"]["put"] |= _files(file=description)
     correction = spec["paths"]["/v1/jobs/{job_id}/pages/{number}/corrections/{target}"]["put"]
-    correction |= _body("application/json", CorrectionBody.model_json_schema())
+    correction |= _body("application/json", bodies.CorrectionBody.model_json_schema())
+    spec["paths"]["/v1/supervision/sample"]["put"] |= _body("application/json", bodies.Sample.model_json_schema())
     keep = "With `*`, another text that is already there is kept, and the answer is 412."
     correction["parameters"].append(_header("If-None-Match", keep))
     for path, operations in spec["paths"].items():

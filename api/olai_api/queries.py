@@ -1,8 +1,22 @@
 """What the query strings of routes share."""
 
-from pydantic import ConfigDict, Field
+from datetime import datetime
+from typing import Annotated
 
+from pydantic import AfterValidator, AwareDatetime, BeforeValidator, ConfigDict, Field
+
+from olai.intake.tables import respelled
 from olai.results import Node
+
+JOB_ID = "[0-9a-f]{32}"
+NAME_LENGTH = 100
+
+JobId = Annotated[str, Field(pattern=f"^{JOB_ID}$")]
+Name = Annotated[
+    str, Field(min_length=1, max_length=NAME_LENGTH, pattern=r"^[^\x00-\x1f]*$"), AfterValidator(respelled)
+]
+Moment = Annotated[AwareDatetime, BeforeValidator(datetime.fromisoformat)]
+"""Left to itself, pydantic would take `2026` for seconds since 1970."""
 
 
 class Query(Node):
@@ -11,6 +25,11 @@ class Query(Node):
     model_config = ConfigDict(extra="forbid")
 
 
-class Batch(Query):
+class Listing(Query):
     limit: int = Field(default=50, ge=1, le=500)
     """The most to give in one answer."""
+
+
+class OfJob(Query):
+    job: JobId | None = None
+    """Only this job's."""

@@ -37,7 +37,7 @@ def _admit(caller: Caller) -> None:
         detail = f"the service has {settings.max_backlog:,} pages or more to read"
         raise ProblemError(429, "backlog_full", detail, {"Retry-After": str(BACKLOG_RETRY_SECONDS)})
     rate = caller.rate_limit or settings.rate_limit
-    if rate and (seconds := services().counters.throttle(caller.key_id, rate)):
+    if rate and (seconds := services().counters.throttle(caller.holder, rate)):
         raise ProblemError(
             429, "rate_limited", f"this key may send {rate:,} jobs a minute", {"Retry-After": str(seconds)}
         )

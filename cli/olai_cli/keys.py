@@ -26,11 +26,14 @@ def create(
         int | None, typer.Option(min=1, max=10**9, help="Jobs a minute. [default: OLAI_RATE_LIMIT]")
     ] = None,
     name: Annotated[str | None, typer.Option(help="Who uses it; their corrections carry this.")] = None,
+    role: Annotated[
+        str, typer.Option(metavar="NAME", help="submit sends scans; review corrects them; admin may do anything.")
+    ] = "admin",
     data_dir: flags.DataDir = None,
 ) -> None:
     """Print a new key. From then on, every call to the API needs one."""
     with _keys(data_dir) as keys:
-        print(keys.create(tenant, rate_limit, name))
+        print(keys.create(tenant, rate_limit, name, role))
     say(f"This key of {tenant} is stored only as a digest: keep it now.")
 
 
@@ -41,7 +44,8 @@ def list_keys(data_dir: flags.DataDir = None) -> None:
         for key in keys.all():
             made = datetime.fromtimestamp(key.created_at, UTC).date()
             rate = f"{key.rate_limit} a minute" if key.rate_limit else "usual rate"
-            print(key.id, key.tenant, made, rate, "revoked" if key.revoked_at else "active", key.name or "", sep="\t")
+            state = "revoked" if key.revoked_at else "active"
+            print(key.id, key.tenant, made, rate, state, key.name or "", key.role, sep="\t")
 
 
 @app.command()

@@ -10,16 +10,24 @@ from olai_shared.counters import Counters
 from olai_shared.drawings import Drawings
 from olai_shared.errors import SetupError, UnavailableError
 from olai_shared.files import AssetFiles, JobFiles
+from olai_shared.indexing import index_old_pages
 from olai_shared.objects import open_store
 from olai_shared.record.assets import Assets
+from olai_shared.record.audit import Audit
+from olai_shared.record.batches import Batches
 from olai_shared.record.cleanup import Cleanup
 from olai_shared.record.database import Database
 from olai_shared.record.jobs import Jobs
 from olai_shared.record.keys import Keys
 from olai_shared.record.outbox import Outbox
+from olai_shared.record.queue import Queue
 from olai_shared.record.review import Review
+from olai_shared.record.search import TextSearch
+from olai_shared.record.supervision import Supervision
 from olai_shared.record.work import Work
 from olai_shared.settings import Settings
+
+INDEXING_SECONDS = 5
 
 
 class Services:
@@ -37,6 +45,11 @@ class Services:
         self.keys = Keys(self.database)
         self.assets = Assets(self.database, settings)
         self.review = Review(self.database, settings)
+        self.queue = Queue(self.database, settings)
+        self.batches = Batches(self.database)
+        self.search = TextSearch(self.database)
+        self.audit = Audit(self.database)
+        self.supervision = Supervision(self.database)
         self.drawings = Drawings(self.broker, settings)
         self.counters = Counters(self.broker)
 
@@ -56,6 +69,11 @@ class Services:
         """Create or upgrade both stores."""
         self.migrate_database()
         self.objects.prepare()
+        self.index_old_pages()
+
+    def index_old_pages(self) -> None:
+        """For a few seconds. That is enough for a small record, and the workers take turns at a large one."""
+        index_old_pages(self.review, self.files, INDEXING_SECONDS)
 
     def migrate_database(self) -> None:
         if not (self.settings.database_url and self.settings.s3_url):

@@ -63,6 +63,8 @@ class Settings(BaseSettings):
     """Jobs are erased this long after they end."""
     review_below: float = Field(default=0.8, ge=0, le=1)
     """A word that is read with less confidence goes to the review queue."""
+    lease_seconds: PositiveFloat = 300
+    """How long a reviewer holds an item of that queue."""
 
     job_window: PositiveInt = 16
     """Pages of one job that may be queued or running at once, so that jobs take turns."""

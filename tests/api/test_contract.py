@@ -38,7 +38,7 @@ def narrowed(spec, **known):
 
 
 def test_the_api_keeps_to_its_openapi_document(service, key, client, http, tmp_path):
-    job = client.wait(client.submit(scans.document(2), script="none")["id"], timeout=60)["id"]
+    job = client.wait(client.submit(scans.document(2), script="none", batch="card")["id"], timeout=60)["id"]
     client.put_lexicon("card", b"Madurai")
     client.put_template("card", b"fields: [{name: town, box: [5, 5, 90, 40], lexicon: card}]", scans.document())
     known = {"job_id": [job], "stage": client.job(job)["stages"], "target": ["word:0", "glyph:0"], "name": ["card"]}

@@ -5,7 +5,7 @@ from sqlalchemy import update
 from olai_shared.record import tables
 from olai_shared.record.assets import Pins
 from olai_worker.cleanup import clean_up
-from tests.support.record import accept
+from tests.support.record import DESK, accept
 
 
 def store(services, name, version, tenant="acme"):
@@ -34,7 +34,7 @@ def test_a_version_is_erased_only_once_neither_a_name_nor_a_job_has_it(services)
     clean_up_later(services)
     assert (kept(), services.assets.pinned(spec.id)) == (["pinned", "current", "theirs"], pins)
     services.jobs.delete(spec.id)
-    services.assets.retire("acme", "lexicon", "towns")
+    services.assets.retire(DESK, "lexicon", "towns")
     clean_up_later(services)
     assert (kept(), services.assets.unwanted()) == (["theirs"], [])
 

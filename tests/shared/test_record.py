@@ -23,7 +23,8 @@ READ = Page(number=1)
 def test_the_migrations_build_the_declared_schema_and_can_be_run_again(services):
     services.migrate()
     with services.database.connection() as connection:
-        assert compare_metadata(MigrationContext.configure(connection), tables.metadata) == []
+        but_full_text = {"include_name": lambda name, *_: not (name or "").startswith("readings_index")}
+        assert compare_metadata(MigrationContext.configure(connection, opts=but_full_text), tables.metadata) == []
 
 
 def test_of_many_copies_of_a_message_one_gets_the_stage(services):

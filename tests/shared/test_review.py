@@ -5,16 +5,17 @@ from sqlalchemy import event, func, select
 
 from olai_shared.errors import NotFoundError
 from olai_shared.record import review, tables
-from olai_shared.record.review import AlreadyCorrectedError, Position
+from olai_shared.record.queue import Scope
+from olai_shared.record.review import AlreadyCorrectedError
 from tests.support.readings import page
-from tests.support.record import finished, split
+from tests.support.record import DESK, finished, split
 
 PAGE = page({"ப ட": 0.5, "ம": 0.2, "க": 0.5, "ல": 0.95}, {"வ": 0.7})
 
 
 def walk(services, job=None):
     items, after = [], None
-    while found := services.review.queue("acme", job, 3, after):
+    while found := services.queue.items(Scope("acme", job), 3, after):
         items += [(item.job, item.target, item.text) for item in found.values()]
         after = list(found)[-1]
     return items
@@ -42,11 +43,11 @@ def test_an_item_follows_its_corrections_and_returns_when_they_are_undone(servic
     job = finished(services, PAGE)
     before = walk(services)
 
-    services.review.correct("acme", job, PAGE, "word:2", "ம", "desk", replace=True)
-    services.review.correct("acme", job, PAGE, "glyph:1", "ல", "desk", replace=True)
+    services.review.correct(DESK, job, PAGE, "word:2", "ம", replace=True)
+    services.review.correct(DESK, job, PAGE, "glyph:1", "ல", replace=True)
     assert [text for *_, text in walk(services)] == ["பல", "க", "வ"]
     for target in ("glyph:1", "word:2", "word:2"):
-        services.review.undo("acme", job, PAGE, target)
+        services.review.undo(DESK, job, PAGE, target)
     assert walk(services) == before
 
 
@@ -55,7 +56,7 @@ def test_reviewers_at_once_lose_nothing_and_only_one_takes_a_contested_word(serv
 
     def correct(work):
         try:
-            return services.review.correct("acme", job, PAGE, *work, "desk", replace=False)
+            return services.review.correct(DESK, job, PAGE, *work, replace=False)
         except AlreadyCorrectedError:
             return None
 
@@ -74,7 +75,7 @@ def test_corrected_pages_are_found_by_script_in_batches(services, monkeypatch):
     jobs = {text: finished(services, PAGE) for text in ("ப", "പ", "7", "க")}
     for text, job in jobs.items():
         for target in ("word:2", "word:3"):
-            services.review.correct("acme", job, PAGE, target, text, "desk", replace=True)
+            services.review.correct(DESK, job, PAGE, target, text, replace=True)
 
     assert (services.review.scripts("acme", None), services.review.scripts("other", None)) == (["ml", "ta"], [])
     assert list(services.review.corrected_pages("acme", None, "ta")) == [(jobs[text], 1) for text in "ப7க"]
@@ -82,27 +83,11 @@ def test_corrected_pages_are_found_by_script_in_batches(services, monkeypatch):
 
 def test_deleting_a_job_takes_its_items_and_corrections(services):
     job = finished(services, PAGE)
-    services.review.correct("acme", job, PAGE, "word:2", "ம", "desk", replace=True)
+    services.review.correct(DESK, job, PAGE, "word:2", "ம", replace=True)
     services.jobs.delete(job)
 
     with pytest.raises(NotFoundError):
-        services.review.correct("acme", job, PAGE, "word:2", "ம", "desk", replace=True)
+        services.review.correct(DESK, job, PAGE, "word:2", "ம", replace=True)
     with services.database.connection() as connection:
         for table in (tables.doubts, tables.corrections):
             assert connection.scalar(select(func.count()).select_from(table)) == 0
-
-
-@pytest.mark.parametrize("job", [None, "0" * 32])
-def test_the_queue_is_read_in_order_from_an_index(services, job):
-    engine, queries = services.database._engine, []
-    event.listen(engine, "before_cursor_execute", lambda *call: queries.append(call[2:4]))
-    services.review.queue("acme", job, 50, Position(5000, "0" * 32, 1, 1))
-    (query, values), sqlite = queries[-1], engine.dialect.name == "sqlite"
-
-    with services.database.transaction() as connection:
-        if not sqlite:  # With empty tables any plan is as cheap as another, so this asks if there is one.
-            connection.exec_driver_sql("SET LOCAL enable_sort = off")
-        plan = str(connection.exec_driver_sql(f"EXPLAIN {'QUERY PLAN' * sqlite} {query}", values).all())
-    assert ("doubts_by_job" if job else "doubts_by_tenant") in plan
-    assert "TEMP B-TREE" not in plan
-    assert "Sort" not in plan

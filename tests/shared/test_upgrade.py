@@ -11,11 +11,12 @@ import numpy as np
 import pytest
 from alembic import command
 from alembic.config import Config
-from sqlalchemy import MetaData, insert, inspect
+from sqlalchemy import MetaData, insert, inspect, text
 
 from olai.lexicons import Lexicon
 from olai_shared.errors import SetupError
 from olai_shared.record import database
+from olai_shared.record.queue import Scope
 from olai_shared.services import Services
 from olai_shared.settings import Settings
 from olai_worker.runner import Runner
@@ -71,7 +72,14 @@ def test_what_the_first_release_stored_still_opens_and_its_jobs_go_on(old):
     assert np.array_equal(files.crops(1).glyphs, [[[0, 128, 255]]] * 2)
     assert np.array_equal(files.crops(1).skeletons, [[[255, 0, 255]]] * 2)
     assert [(one.target, one.text) for one in old.review.corrections(ENDED)[1]] == [("field:town", "மதுரை")]
-    assert [item.target for item in old.review.queue("acme", None, 5, None).values()] == ["field:code"]
+    assert old.queue.lease_next(Scope("acme", template="slip", field="code"), "desk").target == "field:code"
+    assert [(hit.job, hit.page) for hit in old.search.find("acme", "மதுரை", 5).hits] == [(ENDED, 1)]
+    assert (old.keys.verify(STORED["key"]).role, job.templates, job.batch, job.to_review) == (
+        "admin",
+        ["slip"],
+        None,
+        1,
+    )
     pins = old.assets.pinned(ENDED)
     assert [field.lexicon for field in old.asset_files(pins.attachments["template"]).definition().fields] == [
         "towns",
@@ -86,6 +94,18 @@ def test_what_the_first_release_stored_still_opens_and_its_jobs_go_on(old):
     reduce(lambda ticket, lane: runner.run(lane.queue, ticket), chain.lanes, chain.ticket)
     assert old.jobs.get("acme", UNFINISHED).status == "succeeded"
     assert len(list(old.files(UNFINISHED).page(1).glyphs())) == 2
+
+
+def test_the_first_releases_processes_can_still_delete_a_job_and_a_lost_result_stops_no_indexing(old):
+    old.migrate()
+    with old.database.transaction() as connection:
+        connection.execute(text("UPDATE pages SET state = 'done' WHERE job_id = :job"), {"job": UNFINISHED})
+        connection.execute(text("DELETE FROM pages WHERE job_id = :job"), {"job": ENDED})
+    assert old.search.find("acme", "மதுரை", 5).hits == []
+
+    assert old.review.unindexed() == [(UNFINISHED, 1)]
+    old.index_old_pages()
+    assert old.review.unindexed() == []
 
 
 def test_a_later_migration_is_demanded_and_happens_whole_or_not_at_all(old, tmp_path, monkeypatch):

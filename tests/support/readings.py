@@ -6,7 +6,7 @@ from datetime import UTC, datetime
 from olai.corrections import Correction
 from olai.corrections.alignment import spell
 from olai.geometry import Box
-from olai.results import Glyph, Line, Page, Word
+from olai.results import Form, FormField, Glyph, Line, Page, Word
 
 BOX = Box(1, 2, 30, 40)
 
@@ -29,6 +29,26 @@ def page(*lines, number=1, **more):
     made = [Line(box=BOX, text=" ".join(word.text for word in line), words=line) for line in words]
     text = "\n".join(line.text for line in made)
     return Page(number=number, width=100, height=100, script="ta", text=text, lines=made, **more)
+
+
+def form(template, number=1, kinds=None, **fields):
+    """Each field is a value and its confidence; below 0.9 it needs review."""
+    made = [
+        FormField(
+            name=name,
+            kind=(kinds or {}).get(name, "text"),
+            value=value,
+            confidence=sure,
+            box=BOX,
+            needs_review=sure < 0.9,
+        )
+        for name, (value, sure) in fields.items()
+    ]
+    return page(number=number, fields=made, form=Form(template=template, matched=True, score=1, field_names=[*fields]))
+
+
+def other_form(number=1):
+    return page(number=number, form=Form(template="loan", matched=False, score=0, field_names=[], needs_review=True))
 
 
 def corrections(*pairs):

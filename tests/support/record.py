@@ -1,10 +1,13 @@
 """Jobs taken through the record by hand, with no worker."""
 
+from olai_shared.record.audit import Actor
 from olai_shared.record.jobs import Submission
 
+DESK = Actor("acme", "desk")
 
-def accept(services, tenant="acme", filename="scan", pins=None):
-    submission = Submission(tenant, filename, 1, {"script": "none"}, "normal", None, None, "")
+
+def accept(services, tenant="acme", filename="scan", pins=None, batch=None):
+    submission = Submission(tenant, filename, 1, {"script": "none"}, "normal", None, None, "", batch=batch)
     job, (chain,) = services.jobs.accept(services.jobs.reserve(pins), submission)
     return services.work.spec(job.id), chain
 

@@ -6,7 +6,7 @@ import time
 from collections.abc import Callable
 
 from olai_shared.errors import UnavailableError
-from olai_shared.services import Services
+from olai_shared.services import INDEXING_SECONDS, Services
 from olai_worker.cleanup import clean_up
 from olai_worker.delivery import deliver
 from olai_worker.presence import process_name
@@ -33,6 +33,7 @@ def start_periodic_tasks(runner: Runner) -> None:
         _repeat(offer, seconds)
 
     in_turn(sweep, between_sweeps)
+    in_turn(Services.index_old_pages, INDEXING_SECONDS)
     in_turn(clean_up, between_sweeps)
     in_turn(deliver, WEBHOOK_SECONDS)
     _repeat(lambda: services.counters.report_alive(process_name()), HOUSEKEEPING_SECONDS)

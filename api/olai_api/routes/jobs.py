@@ -1,17 +1,15 @@
 """Sending, watching and ending jobs."""
 
 from contextlib import suppress
-from datetime import datetime
-from typing import Annotated
 
 from apiflask import APIBlueprint
 from flask import Response, url_for
-from pydantic import AwareDatetime, BeforeValidator, Field
+from pydantic import Field
 
 from olai_api import form, openapi, submission
 from olai_api.access import caller
 from olai_api.context import services
-from olai_api.queries import Batch, Query
+from olai_api.queries import JobId, Listing, Moment, Name, Query
 from olai_api.readings import POLL_AGAIN, own_job
 from olai_api.waiting import long_poll
 from olai_shared.errors import UnavailableError
@@ -22,8 +20,6 @@ from olai_shared.record.tables import Status
 routes = APIBlueprint("jobs", __name__, url_prefix="/v1/jobs")
 
 Answer = tuple[Job, dict[str, str]]
-Moment = Annotated[AwareDatetime, BeforeValidator(datetime.fromisoformat)]
-"""Left to itself, pydantic would take `2026` for seconds since 1970."""
 
 
 class Waiting(Query):
@@ -31,9 +27,11 @@ class Waiting(Query):
     """Seconds to hold the request until the job ends. More than 60 is taken as 60."""
 
 
-class Filter(Batch):
+class Filter(Listing):
     status: Status | None = None
     """Only jobs with this status."""
+    batch: Name | None = None
+    """Only this batch's."""
     idempotency_key: str | None = Field(default=None, pattern=form.KEY_PATTERN)
     """Only the job that was sent with this key."""
     filename: str | None = Field(default=None, max_length=form.FILENAME_LENGTH, pattern=r"^[^\x00-\x1f]*$")
@@ -42,7 +40,7 @@ class Filter(Batch):
     """Only jobs made at this time or later."""
     until: Moment | None = None
     """Only jobs made before this time."""
-    cursor: str | None = Field(default=None, pattern=f"^{openapi.JOB_ID}$")
+    cursor: JobId | None = None
     """The `next_cursor` of the answer before."""
 
 
@@ -98,7 +96,7 @@ def retry_job(job_id: str) -> Answer:
 @routes.output({}, status_code=204)
 def delete_job(job_id: str) -> Response:
     """Erase a job with its scan and results, whether or not it has ended."""
-    services().jobs.delete(own_job(job_id).id)
+    services().jobs.delete(own_job(job_id).id, caller())
     with suppress(UnavailableError):  # the sweeper erases again
         services().files(job_id).erase()
     return Response(status=204)

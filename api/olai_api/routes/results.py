@@ -11,6 +11,7 @@ from olai.export.glyphs import glyph_files
 from olai.geometry import Pixels
 from olai.results import Document, Page
 from olai_api import openapi, pictures, readings
+from olai_api.access import caller
 from olai_api.context import services
 from olai_api.downloads import download
 from olai_api.queries import Query
@@ -34,6 +35,7 @@ def get_result(job_id: str, query: Format) -> Response:
     export, job = exporter(query.format), own_job(job_id)
     ended = readings.outcomes(job)
     manuscript = Manuscript(job.filename, len(ended), readings.pages(job, ended), pictures.for_export(job.id, ended))
+    services().audit.export(caller(), query.format, job.id)
     return download(job.id, export(manuscript), "inline")
 
 
@@ -43,6 +45,7 @@ def get_crops(job_id: str) -> Response:
     """Get every crop of a job that has ended, with labels.csv."""
     job, files = own_job(job_id), services().files(job_id)
     read = ((page, files.crops(page.number)) for page in readings.pages(job, readings.outcomes(job)) if not page.error)
+    services().audit.export(caller(), "crops.zip", job.id)
     return download(job.id, Export("application/zip", ".crops.zip", zipped(glyph_files(read))), "attachment")
 
 

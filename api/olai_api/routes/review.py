@@ -1,49 +1,35 @@
-"""The review queue, and corrections."""
-
-from collections.abc import Iterator
+"""The review queue, and leases of its items."""
 
 from apiflask import APIBlueprint
-from flask import Response, request
+from flask import Response
 from pydantic import Field
 
-from olai.corrections import Correction, apply, checked_text, targets
-from olai.corrections.training_set import training_files
-from olai.crops import Crops
-from olai.errors import InvalidOptionError
-from olai.export import Export
-from olai.export.archive import zipped
-from olai.results import Node, Page
-from olai.scripts import SCRIPTS
-from olai_api import correction, openapi, readings
+from olai.results import Node
+from olai_api import assets, openapi
 from olai_api.access import caller
 from olai_api.context import services
-from olai_api.downloads import download
-from olai_api.problems import ProblemError
-from olai_api.queries import Batch, Query
+from olai_api.queries import JOB_ID, Listing, Name, OfJob
 from olai_api.readings import own_job
-from olai_shared.errors import MissingObjectError, NotFoundError
-from olai_shared.record.review import AlreadyCorrectedError, Position, ReviewItem
-from olai_shared.services import Services
+from olai_shared.record.queue import LeasedItem, Position, QueueSummary, ReviewItem, Scope
 
 routes = APIBlueprint("review", __name__, url_prefix="/v1")
 
-CORRECTIONS = "/jobs/<job:job_id>/pages/<int:number>/corrections"
+LEASE = "/jobs/<job:job_id>/pages/<int:number>/leases/<path:target>"
 _NUMBER = "[0-9]{1,9}"
 
 
-class Scope(Query):
-    job: str | None = Field(default=None, pattern=f"^{openapi.JOB_ID}$")
-    """Only this job's."""
+class QueueFilter(OfJob):
+    batch: Name | None = None
+    """Only this batch's."""
+    template: Name | None = None
+    """Only the fields of this form."""
+    field: str | None = Field(default=None, min_length=1, max_length=300, pattern=r"^[^\x00-\x1f]*$")
+    """Only the fields of this name."""
 
 
-class QueueFilter(Scope, Batch):
-    cursor: str | None = Field(default=None, pattern=f"^{_NUMBER}-{openapi.JOB_ID}-{_NUMBER}-{_NUMBER}$")
+class QueueListing(QueueFilter, Listing):
+    cursor: str | None = Field(default=None, pattern=f"^{_NUMBER}-{JOB_ID}-{_NUMBER}-{_NUMBER}$")
     """The `next_cursor` of the answer before."""
-
-
-class TrainingFilter(Scope):
-    script: str | None = Field(default=None, json_schema_extra={"enum": [*SCRIPTS]})
-    """Needed once corrections have been made in more than one."""
 
 
 class ReviewQueue(Node):
@@ -52,92 +38,55 @@ class ReviewQueue(Node):
     """Null after the last item."""
 
 
-class CorrectionList(Node):
-    corrections: list[Correction]
-    """Oldest first."""
-
-
 @routes.get("/review")
-@routes.input(QueueFilter, location="query", arg_name="query")
+@routes.input(QueueListing, location="query", arg_name="query")
 @routes.output(ReviewQueue)
 @routes.doc(responses=openapi.problems(404))
-def list_review_items(query: QueueFilter) -> ReviewQueue:
+def list_review_items(query: QueueListing) -> ReviewQueue:
     """List what awaits review, least confident first."""
     after = None
     if query.cursor:
         rank, job, page, place = query.cursor.split("-")
         after = Position(int(rank), job, int(page), int(place))
-    items = services().review.queue(caller().tenant, _own(query), query.limit + 1, after)
+    items = services().queue.items(_scope(query), query.limit + 1, after)
     following = "-".join(map(str, list(items)[-2])) if len(items) > query.limit else None
     return ReviewQueue(items=list(items.values())[: query.limit], next_cursor=following)
 
 
-@routes.get(CORRECTIONS)
-@routes.output(CorrectionList)
+@routes.get("/review/summary")
+@routes.input(QueueFilter, location="query", arg_name="query")
+@routes.output(QueueSummary)
+@routes.doc(responses=openapi.problems(404))
+def get_review_summary(query: QueueFilter) -> QueueSummary:
+    """Count what awaits review."""
+    return services().queue.summary(_scope(query))
+
+
+@routes.post("/review/next")
+@routes.input(QueueFilter, location="query", arg_name="query")
+@routes.output(LeasedItem)
+@routes.doc(responses=openapi.empty(204, "No item is free") | openapi.problems(404))
+def lease_next_item(query: QueueFilter) -> LeasedItem | Response:
+    """Take the next item that nobody holds. Nobody else is given it until its lease lapses."""
+    return services().queue.lease_next(_scope(query), caller().holder) or Response(status=204)
+
+
+@routes.put(LEASE)
+@routes.output(LeasedItem)
 @routes.doc(responses=openapi.problems(409))
-def list_corrections(job_id: str, number: int) -> CorrectionList:
-    """List a page's corrections."""
-    readings.outcome(own_job(job_id), number)
-    return CorrectionList(corrections=services().review.corrections(job_id, number)[number])
+def put_lease(job_id: str, number: int, target: str) -> LeasedItem:
+    """Take one item, or keep it for longer."""
+    return services().queue.lease(own_job(job_id).id, number, target, caller().holder)
 
 
-@routes.put(f"{CORRECTIONS}/<path:target>")
-@routes.output(Correction)
-@routes.doc(responses=openapi.problems(400, 409, 412, 413, 422))
-def put_correction(job_id: str, number: int, target: str) -> Correction:
-    """Correct or accept a word, a glyph, a field or a route, or say what some other form is."""
-    page, part = _as_read(job_id, number, target)
-    text, replace = checked_text(part, correction.receive().text), not request.if_none_match.star_tag
-    try:
-        return services().review.correct(caller().tenant, job_id, page, target, text, caller().name, replace)
-    except AlreadyCorrectedError as error:
-        raise ProblemError(412, "already_corrected", str(error)) from None
-
-
-@routes.delete(f"{CORRECTIONS}/<path:target>")
+@routes.delete(LEASE)
 @routes.output({}, status_code=204)
-@routes.doc(responses=openapi.problems(409))
-def delete_correction(job_id: str, number: int, target: str) -> Response:
-    """Undo a correction, if there is one."""
-    services().review.undo(caller().tenant, job_id, _as_read(job_id, number, target)[0], target)
+def delete_lease(job_id: str, number: int, target: str) -> Response:
+    """Give an item back unanswered, if the caller holds it."""
+    services().queue.release(own_job(job_id).id, number, target, caller().holder)
     return Response(status=204)
 
 
-@routes.get("/corrections.zip")
-@routes.input(TrainingFilter, location="query", arg_name="query")
-@routes.doc(responses=openapi.binary("application/zip") | openapi.problems(404))
-def get_training_folder(query: TrainingFilter) -> Response:
-    """Get the corrected and accepted crops of one script, as a folder for `olai train`."""
-    tenant, job = caller().tenant, _own(query)
-    if query.script not in (None, *SCRIPTS):
-        raise InvalidOptionError(f"script: {query.script!r} is not one of {', '.join(SCRIPTS)}")
-    scripts = [query.script] if query.script else services().review.scripts(tenant, job)
-    if len(scripts) > 1:
-        raise InvalidOptionError(f"script: a model learns one, so choose among {', '.join(scripts)}")
-    script = next(iter(scripts), None)
-    files = training_files(_corrected(services(), tenant, job, script), script)
-    return download("corrections", Export("application/zip", ".zip", zipped(files)), "attachment")
-
-
-def _own(scope: Scope) -> str | None:
-    return scope.job and own_job(scope.job).id
-
-
-def _as_read(job_id: str, number: int, target: str) -> tuple[Page, targets.Part]:
-    if not readings.outcome(own_job(job_id), number):
-        page = services().files(job_id).page(number)
-        if part := targets.parts(page).get(target):
-            return page, part
-    raise NotFoundError("the page has no such word, glyph, field, form or route")
-
-
-def _corrected(stores: Services, tenant: str, job: str | None, script: str | None) -> Iterator[tuple[str, Page, Crops]]:
-    for owner, number in stores.review.corrected_pages(tenant, job, script):
-        files = stores.files(owner)
-        try:
-            page, crops = files.page(number), files.crops(number)
-        except MissingObjectError:
-            if stores.work.spec(owner):
-                raise
-            continue  # deleted during the download
-        yield owner, apply(page, stores.review.corrections(owner, number)[number]), crops
+def _scope(query: QueueFilter) -> Scope:
+    job, template = query.job and own_job(query.job).id, query.template and assets.form_name(query.template)
+    return Scope(caller().tenant, job, query.batch, template, query.field)

@@ -14,6 +14,8 @@ from typing import Any, Self
 from sqlalchemy import ColumnElement, Update, delete, exc, exists, insert, select, update
 
 from olai_shared.errors import NotFoundError, UnavailableError
+from olai_shared.record import audit
+from olai_shared.record.audit import Actor
 from olai_shared.record.database import Database
 from olai_shared.record.tables import RECEIVING_SECONDS, assets, pins
 from olai_shared.record.transitions import JobRow, quiet_at
@@ -79,10 +81,11 @@ class Assets:
                     raise UnavailableError("the object store took too long")
                 return Asset.of(row)
 
-    def retire(self, tenant: str, kind: Kind, name: str) -> None:
-        with self._database.connection() as connection:
-            if not connection.execute(self._retiring(tenant, kind, name)).rowcount:
+    def retire(self, by: Actor, kind: Kind, name: str) -> None:
+        with self._database.transaction() as connection:
+            if not connection.execute(self._retiring(by.tenant, kind, name)).rowcount:
                 raise missing(kind, name)
+            audit.log(connection, by, "delete_template" if kind == "template" else "delete_lexicon", target=name)
 
     def current(self, tenant: str, kind: Kind, names: Iterable[str] | None = None) -> dict[str, Asset]:
         """All, or those of `names` that there are, in the order of their names."""

@@ -1,16 +1,31 @@
 """A job, as the record has it and as its caller sees it."""
 
+from collections import defaultdict
+from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import UTC, datetime
 from functools import cached_property
 from typing import Any, Self
 
-from sqlalchemy import Row
+from sqlalchemy import Connection, Row, bindparam, func, select
 
 from olai.pipeline.options import Options
 from olai.results import Failure, Node
 from olai_shared.messages import SPLIT, Lane, Priority
-from olai_shared.record.tables import Status
+from olai_shared.record.tables import Outcome, State, Status, doubts, jobs, pages, readings, state_is
+
+_RUNNING = (
+    select(pages.c.job_id, pages.c.number, pages.c.stage)
+    .where(pages.c.job_id.in_(bindparam("ids")), state_is(State.RUNNING))
+    .order_by(pages.c.number)
+)
+_ATTENTION = select(
+    jobs.c.id,
+    select(func.count()).where(doubts.c.job_id == jobs.c.id).scalar_subquery(),
+    select(func.count())
+    .where(readings.c.job_id == jobs.c.id, readings.c.outcome == Outcome.OTHER_FORM)
+    .scalar_subquery(),
+).where(jobs.c.id.in_(bindparam("ids")))
 
 
 @dataclass(frozen=True)
@@ -62,20 +77,29 @@ class Job(Node):
     options: dict[str, Any]
     """Those that the caller gave."""
     template: str | None
+    """The first of `templates`."""
+    templates: list[str]
     directory: str | None
+    batch: str | None
     priority: Priority
     stages: list[str]
     """Those that each page goes through, in order."""
     pages: PageCounts
     running: list[RunningPage]
     """The stage that each page under way has reached."""
+    to_review: int
+    """Its open items in the review queue."""
+    other_forms: int
+    """Pages that matched none of its templates."""
     error: Failure | None
     """Once the job has ended: why the file, or the first of its failed pages, could not be read."""
     created_at: datetime
     ended_at: datetime | None
 
     @classmethod
-    def of(cls, row: Row[*tuple[Any, ...]], running: list[RunningPage]) -> Self:
+    def of(
+        cls, row: Row[*tuple[Any, ...]], running: list[RunningPage], to_review: int = 0, other_forms: int = 0
+    ) -> Self:
         return cls(
             id=row.id,
             status=row.status,
@@ -83,11 +107,15 @@ class Job(Node):
             size=row.size,
             options=row.options,
             template=row.template,
+            templates=row.templates or ([row.template] if row.template else []),
             directory=row.directory,
+            batch=row.batch,
             priority=row.priority,
             stages=list(Options.parse(row.options).plan),
             pages=PageCounts(total=row.page_count, done=row.pages_done, failed=row.pages_failed),
             running=running,
+            to_review=to_review,
+            other_forms=other_forms,
             error=row.error,
             created_at=datetime.fromtimestamp(row.created_at, UTC),
             ended_at=row.ended_at and datetime.fromtimestamp(row.ended_at, UTC),
@@ -98,3 +126,15 @@ class JobList(Node):
     jobs: list[Job]
     next_cursor: str | None
     """Null on the last page. A search by file name may give few jobs, or none, before that."""
+
+
+def views(connection: Connection, rows: Sequence[Row[*tuple[Any, ...]]]) -> list[Job]:
+    """The jobs of these rows, with what other tables know of them."""
+    running: dict[str, list[RunningPage]] = defaultdict(list)
+    if ids := [row.id for row in rows if row.status == Status.RUNNING]:
+        for job, number, stage in connection.execute(_RUNNING, {"ids": ids}):
+            running[job].append(RunningPage(page=number, stage=stage))
+    attention = {}
+    if ids := [row.id for row in rows if row.pages_done]:
+        attention = {job: counts for job, *counts in connection.execute(_ATTENTION, {"ids": ids})}
+    return [Job.of(row, running[row.id], *attention.get(row.id, ())) for row in rows]

@@ -3,23 +3,33 @@
 import secrets
 import time
 import unicodedata
-from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from dataclasses import asdict, dataclass, fields
 from datetime import datetime
 from typing import Any
 
-from sqlalchemy import ColumnElement, Connection, bindparam, delete, exc, func, insert, select, update
+from sqlalchemy import ColumnElement, bindparam, delete, exc, func, insert, select, update
 
 from olai.results import Failure
 from olai_shared.errors import ConflictError, UnavailableError
 from olai_shared.messages import SPLIT, Chain, Priority, Ticket
-from olai_shared.record import tables
+from olai_shared.record import audit, batches, tables
 from olai_shared.record.assets import Pins
+from olai_shared.record.audit import Actor
 from olai_shared.record.database import Database
-from olai_shared.record.job import Job, JobList, RunningPage, Spec
-from olai_shared.record.tables import DELETED, RECEIVING, RECEIVING_SECONDS, UNFINISHED, State, Status, jobs, pages
-from olai_shared.record.transitions import CHANGE_JOB, JobRow, ending, enqueue, lock, owned, quiet_at, release, state_is
+from olai_shared.record.job import Job, JobList, Spec, views
+from olai_shared.record.tables import (
+    DELETED,
+    RECEIVING,
+    RECEIVING_SECONDS,
+    UNFINISHED,
+    State,
+    Status,
+    jobs,
+    pages,
+    state_is,
+)
+from olai_shared.record.transitions import CHANGE_JOB, ending, enqueue, lock, owned, quiet_at, release
 from olai_shared.settings import Settings
 
 CANCELLED = Failure(code="cancelled", detail="the job was cancelled before this page was read")
@@ -30,11 +40,6 @@ _ACCEPT = CHANGE_JOB.where(jobs.c.status == RECEIVING).returning(jobs)
 _BY_ID = select(jobs).where(jobs.c.id == bindparam("job"))
 _BY_KEY = select(jobs).filter_by(tenant=bindparam("tenant"), idempotency_key=bindparam("key"))
 _BACKLOG = select(pages.c.state, func.count()).where(pages.c.state.in_(UNFINISHED)).group_by(pages.c.state)
-_RUNNING = (
-    select(pages.c.job_id, pages.c.number, pages.c.stage)
-    .where(pages.c.job_id.in_(bindparam("ids")), state_is(State.RUNNING))
-    .order_by(pages.c.number)
-)
 
 
 @dataclass(frozen=True)
@@ -49,6 +54,9 @@ class Submission:
     fingerprint: str
     template: str | None = None
     directory: str | None = None
+    batch: str | None = None
+    templates: list[str] | None = None
+    """If there are several."""
 
 
 @dataclass(frozen=True)
@@ -56,6 +64,7 @@ class Search:
     """What a job must have to be listed."""
 
     status: Status | None = None
+    batch: str | None = None
     idempotency_key: str | None = None
     filename: str | None = None
     """A part of it, in either case."""
@@ -67,6 +76,8 @@ class Search:
         yield jobs.c.tenant == tenant
         if self.status:
             yield jobs.c.status == self.status
+        if self.batch:
+            yield jobs.c.batch == self.batch
         if self.idempotency_key:
             yield jobs.c.idempotency_key == self.idempotency_key
         # One bound each way: given two, SQLite may seek to the further and scan from there.
@@ -108,17 +119,19 @@ class Jobs:
                 raise UnavailableError("the object store took too long")
             connection.execute(insert(pages), {"job_id": job, "number": 0, "state": State.WAITING})
             chains = enqueue(connection, self._settings, Spec.of(row), Ticket(job, 0, 0), SPLIT, begun=False)
+            if row.batch:
+                batches.join(connection, row)
             return Job.of(row, []), chains
 
     def with_key(self, tenant: str, idempotency_key: str) -> tuple[Job, str] | None:
         """The job that took this key, and the fingerprint of its request."""
         with self._database.connection() as connection:
             row = connection.execute(_BY_KEY, {"tenant": tenant, "key": idempotency_key}).first()
-            return None if row is None else (_views(connection, [row])[0], row.fingerprint)
+            return None if row is None else (views(connection, [row])[0], row.fingerprint)
 
     def get(self, tenant: str, job: str) -> Job:
         with self._database.connection() as connection:
-            return _views(connection, [owned(connection.execute(_BY_ID, {"job": job}).first(), tenant)])[0]
+            return views(connection, [owned(connection.execute(_BY_ID, {"job": job}).first(), tenant)])[0]
 
     def listing(self, tenant: str, limit: int, cursor: str | None, search: Search) -> JobList:
         """Newest first. No index finds a part of a name, so such a search stops after `SEARCHED` jobs."""
@@ -130,7 +143,7 @@ class Jobs:
                 query = query.where(jobs.c.folded_name.contains(_folded(search.filename), autoescape=True))
             rows = connection.execute(query.where(*search.bounds(tenant, cursor, last)).limit(limit + 1)).all()
             following = rows[limit - 1].id if len(rows) > limit else last
-            return JobList(jobs=_views(connection, rows[:limit]), next_cursor=following)
+            return JobList(jobs=views(connection, rows[:limit]), next_cursor=following)
 
     def outcomes(self, job: Job, number: int | None = None) -> dict[int, Failure | None]:
         """The pages that have ended, or just page `number`, in order: each with its failure, if it has one."""
@@ -178,15 +191,25 @@ class Jobs:
             connection.execute(CHANGE_JOB, {"job": job, "status": status, "pages_failed": 0, **cleared})
             return release(connection, self._settings, Spec.of(row), self._settings.job_window)
 
-    def delete(self, job: str, **equal: Any) -> bool:
-        """Forget all but the id, if the columns in `equal` have those values. The sweeper then erases the objects."""
+    def delete(self, job: str, by: Actor | None = None, **equal: Any) -> bool:
+        """Forget all but the id, if the columns in `equal` have those values. The sweeper then erases the objects.
+
+        Without `by`, the job has expired.
+        """
         known = (*(field.name for field in fields(Submission)), "folded_name", "error", "ended_at", "webhook_at")
-        doomed = update(jobs).filter_by(id=job, **equal).values(dict.fromkeys(known))
         with self._database.transaction() as connection:
-            if not connection.execute(doomed.values(status=DELETED, tidy_at=quiet_at(self._settings))).rowcount:
+            row = lock(connection, job)
+            if row is None or not equal.items() <= row._asdict().items():
                 return False
+            forgotten = {"job": job, **dict.fromkeys(known), "status": DELETED, "tidy_at": quiet_at(self._settings)}
+            connection.execute(CHANGE_JOB, forgotten)
             for table in (pages, tables.doubts, tables.corrections, tables.pins):
                 connection.execute(delete(table).filter_by(job_id=job))
+            if row.tenant:
+                audit.erase_texts(connection, job)
+                audit.log(connection, by or Actor(row.tenant, "retention"), "delete", job)
+            if row.batch:
+                batches.leave(connection, row.tenant, row.batch)
             return True
 
 
@@ -198,11 +221,3 @@ def _stamp(at: float) -> str:
 def _folded(name: str) -> str:
     """The same whatever the case, and whether or not it is decomposed, as macOS sends it."""
     return unicodedata.normalize("NFC", name.casefold())
-
-
-def _views(connection: Connection, rows: Sequence[JobRow]) -> list[Job]:
-    running: dict[str, list[RunningPage]] = defaultdict(list)
-    if ids := [row.id for row in rows if row.status == Status.RUNNING]:
-        for job, number, stage in connection.execute(_RUNNING, {"ids": ids}):
-            running[job].append(RunningPage(page=number, stage=stage))
-    return [Job.of(row, running[row.id]) for row in rows]

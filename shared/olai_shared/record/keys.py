@@ -6,6 +6,7 @@ import re
 import secrets
 import time
 from dataclasses import dataclass
+from typing import Literal, get_args
 
 from sqlalchemy import bindparam, func, insert, select, update
 
@@ -14,6 +15,7 @@ from olai_shared.errors import NotFoundError
 from olai_shared.record.database import Database
 from olai_shared.record.tables import keys
 
+Role = Literal["submit", "review", "admin"]
 DEFAULT_TENANT = "default"
 """Owns the jobs that are sent while there are no keys."""
 _KEY = re.compile(r"olai_([0-9a-f]{12})_[0-9a-f]{48}")
@@ -32,23 +34,26 @@ class Key:
     revoked_at: float | None
     name: str | None
     """Of whoever uses it, for the corrections that they make."""
+    role: Role
 
 
 class Keys:
     def __init__(self, database: Database) -> None:
         self._database = database
 
-    def create(self, tenant: str, rate_limit: int | None = None, name: str | None = None) -> str:
+    def create(self, tenant: str, rate_limit: int | None = None, name: str | None = None, role: str = "admin") -> str:
         """The new key, which cannot be had again."""
         if not _TENANT.fullmatch(tenant):
             raise InvalidOptionError("a tenant's name is 1 to 64 ASCII letters, digits, dots, dashes or underscores")
         if name is not None and not re.fullmatch(r"[^\x00-\x1f\x7f-\x9f\ud800-\udfff]{1,100}", name):
             raise InvalidOptionError("a key's name is one line of 1 to 100 characters")
+        if role not in get_args(Role):
+            raise InvalidOptionError(f"role: {role!r} is not one of {', '.join(get_args(Role))}")
         key_id = secrets.token_hex(6)
         key = f"olai_{key_id}_{secrets.token_hex(24)}"
         made = insert(keys).values(id=key_id, digest=_digest(key), created_at=time.time())
         with self._database.connection() as connection:
-            connection.execute(made.values(tenant=tenant, rate_limit=rate_limit, name=name))
+            connection.execute(made.values(tenant=tenant, rate_limit=rate_limit, name=name, role=role))
         return key
 
     def revoke(self, key_id: str) -> None:

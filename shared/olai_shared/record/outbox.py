@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from sqlalchemy import select, update
 
 from olai_shared.record.database import Database
-from olai_shared.record.job import Job
+from olai_shared.record.job import Job, views
 from olai_shared.record.tables import jobs
 
 
@@ -33,7 +33,7 @@ class Outbox:
             while job := connection.scalar(first):
                 due = taken.where(jobs.c.id == job, jobs.c.webhook_at <= now).returning(jobs)
                 if row := connection.execute(due).first():
-                    return Delivery(Job.of(row, []), row.tenant, row.webhook, row.webhook_attempts)
+                    return Delivery(views(connection, [row])[0], row.tenant, row.webhook, row.webhook_attempts)
         return None
 
     def reschedule(self, delivery: Delivery, at: float | None) -> None:

@@ -2,7 +2,23 @@
 
 from enum import StrEnum
 
-from sqlalchemy import JSON, BigInteger, Column, Double, ForeignKey, Index, Integer, MetaData, Table, Text, text
+from sqlalchemy import (
+    JSON,
+    BigInteger,
+    Boolean,
+    Column,
+    ColumnElement,
+    Double,
+    ForeignKey,
+    ForeignKeyConstraint,
+    Index,
+    Integer,
+    MetaData,
+    Table,
+    Text,
+    text,
+)
+from sqlalchemy.dialects.postgresql import TSVECTOR
 
 metadata = MetaData(naming_convention={"pk": "%(table_name)s_pkey", "fk": "%(table_name)s_%(column_0_name)s_fkey"})
 
@@ -39,9 +55,34 @@ IN_FLIGHT = (State.QUEUED, State.RUNNING)
 UNFINISHED = (State.WAITING, *IN_FLIGHT)
 
 
-def _sparse(name: str, *columns: str, unique: bool = False) -> Index:
-    """An index of the rows whose last column is set."""
-    present = text(f"{columns[-1]} IS NOT NULL")
+UNINDEXED = text("state = 'done' AND indexed IS NULL")
+"""The pages that an earlier release read. SQLite uses their index only for a query that has these very words."""
+
+
+class Outcome(StrEnum):
+    """Of a page's reading, before any correction."""
+
+    CLEAN = "clean"
+    FLAGGED = "flagged"
+    """Something on it needed review."""
+    BLANK = "blank"
+    OTHER_FORM = "other_form"
+
+
+class Origin(StrEnum):
+    """Of a correction: how its target came before the reviewer."""
+
+    FLAGGED = "flagged"
+    SAMPLE = "sample"
+    UNPROMPTED = "unprompted"
+
+
+_SERIAL = BigInteger().with_variant(Integer(), "sqlite")
+
+
+def _sparse(name: str, *columns: str, unique: bool = False, where: str | None = None) -> Index:
+    """An index of some rows: by default, of those whose last column is set."""
+    present = text(where or f"{columns[-1]} IS NOT NULL")
     return Index(name, *columns, unique=unique, sqlite_where=present, postgresql_where=present)
 
 
@@ -71,6 +112,9 @@ jobs = Table(
     Column("webhook_at", Double),  # the next attempt
     Column("template", Text),  # as named by the caller; `pins` has the versions
     Column("directory", Text),
+    Column("batch", Text),
+    Column("templates", JSON(none_as_null=True)),  # if there are several; `template` is the first
+    _sparse("jobs_by_batch", "tenant", "batch", "id", "status", where="batch IS NOT NULL"),
     Index("jobs_by_tenant", "tenant", "id", "folded_name"),
     Index("jobs_by_status", "tenant", "status", "id", "folded_name"),
     _sparse("jobs_by_idempotency_key", "tenant", "idempotency_key", unique=True),
@@ -92,7 +136,42 @@ pages = Table(
     Column("lane", Text),  # where the page's next message waits, if it has one
     Column("due_at", Double),  # stalled after this, unless its lane holds a message that was sent earlier
     Column("error", JSON(none_as_null=True)),
+    Column("indexed", Boolean),  # set once it has its row in `readings`
     Index("pages_by_state", "state", "lane", "due_at"),
+    _sparse("pages_to_index", "state", "indexed", "job_id", "number", where=UNINDEXED.text),
+)
+
+batches = Table(
+    "batches",
+    metadata,
+    Column("tenant", Text, primary_key=True),
+    Column("name", Text, primary_key=True),
+    Column("first_job", Text, nullable=False),  # an id, to sort and page by
+    Column("created_at", Double, nullable=False),
+    Column("updated_at", Double, nullable=False),
+    Index("batches_by_age", "tenant", "first_job"),
+)
+
+readings = Table(
+    "readings",  # a row for each page that was read; its full-text index, `readings_index`, is only in the migration
+    metadata,
+    Column("id", _SERIAL, primary_key=True),
+    Column("job_id", Text, nullable=False),
+    Column("page", Integer, nullable=False),
+    Column("tenant", Text, nullable=False),
+    Column("batch", Text),
+    Column("template", Text),  # as the result names it, if it matched
+    Column("outcome", Text, nullable=False),
+    Column("read_at", Double, nullable=False),
+    Column("sample", JSON, nullable=False),  # the names of the accepted fields that were drawn for review
+    Column("text", Text, nullable=False),  # with corrections
+    Column("terms", Text().with_variant(TSVECTOR(), "postgresql"), nullable=False),
+    # It goes with its page, even when an earlier release deletes that.
+    ForeignKeyConstraint(["job_id", "page"], ["pages.job_id", "pages.number"], ondelete="CASCADE"),
+    Index("readings_by_page", "job_id", "page", unique=True),
+    Index("readings_by_tenant", "tenant", "id"),
+    Index("readings_by_time", "tenant", "read_at", "template", "outcome"),
+    _sparse("readings_by_batch", "tenant", "batch", "template", "outcome", where="batch IS NOT NULL"),
 )
 
 keys = Table(
@@ -105,7 +184,37 @@ keys = Table(
     Column("created_at", Double, nullable=False),
     Column("revoked_at", Double),
     Column("name", Text),
+    Column("role", Text, nullable=False, server_default="admin"),
 )
+
+tenants = Table(
+    "tenants",  # those that have changed a setting
+    metadata,
+    Column("name", Text, primary_key=True),
+    Column("sample_share", Double, nullable=False),
+)
+
+audit = Table(
+    "audit",  # see `Event`; a row outlives its job
+    metadata,
+    Column("id", _SERIAL, primary_key=True),
+    Column("tenant", Text, nullable=False),
+    Column("at", Double, nullable=False),
+    Column("made_by", Text, nullable=False),
+    Column("key_id", Text),
+    Column("action", Text, nullable=False),
+    Column("job_id", Text),
+    Column("page", Integer),
+    Column("target", Text),
+    Column("format", Text),
+    Column("before", Text),
+    Column("after", Text),
+    Index("audit_by_tenant", "tenant", "id"),
+    Index("audit_by_action", "tenant", "action", "id"),
+    Index("audit_by_job", "job_id", "tenant", "id"),
+)
+
+_IN_TURN = ("turn", "job_id", "page", "place")
 
 doubts = Table(
     "doubts",  # the review queue: open items only
@@ -116,6 +225,15 @@ doubts = Table(
     Column("tenant", Text, nullable=False),
     Column("rank", Integer, nullable=False),  # the confidence, as a whole number that a cursor can hold exactly
     Column("doubt", Text, nullable=False),  # `Doubt`, as JSON
+    Column("batch", Text),
+    Column("template", Text),
+    Column("field", Text),
+    Column("turn", Integer, nullable=False, server_default="0"),  # the order in which items are leased
+    Column("leased_to", Text),  # a key's id
+    Column("leased_until", Double, nullable=False, server_default="0"),
+    Index("doubts_in_turn", "tenant", *_IN_TURN),
+    _sparse("doubts_by_batch", "tenant", "batch", *_IN_TURN, where="batch IS NOT NULL"),
+    _sparse("doubts_by_field", "tenant", "template", "field", *_IN_TURN, where="template IS NOT NULL"),
     Index("doubts_by_tenant", "tenant", "rank", "job_id", "page", "place"),
     Index("doubts_by_job", "job_id", "rank", "page", "place"),
 )
@@ -131,6 +249,11 @@ corrections = Table(
     Column("script", Text, nullable=False),  # of the text; empty if it has none
     Column("made_by", Text, nullable=False),
     Column("made_at", Double, nullable=False),
+    Column("template", Text),
+    Column("field", Text),
+    Column("origin", Text),
+    Column("changed", Boolean),  # whether the text differs from the first reading
+    Index("corrections_by_time", "tenant", "made_at"),
     Index("corrections_by_tenant", "tenant", "job_id", "page", "script"),
 )
 
@@ -157,3 +280,8 @@ pins = Table(
     Column("asset_id", ForeignKey("assets.id"), nullable=False),
     Index("pins_by_asset", "asset_id"),
 )
+
+
+def state_is(*states: State) -> ColumnElement[bool]:
+    """For queries about given jobs. It hides the column from the index on it, which covers every job's pages."""
+    return pages.c.state.concat("").in_(states)

@@ -3,20 +3,16 @@
 import time
 from typing import Any
 
-from sqlalchemy import ColumnElement, Connection, Row, bindparam, case, select, update
+from sqlalchemy import Connection, Row, Table, bindparam, case, select, update
+from sqlalchemy.dialects import postgresql, sqlite
 
 from olai_shared.errors import NotFoundError
 from olai_shared.messages import Chain, Ticket
 from olai_shared.record.job import Spec
-from olai_shared.record.tables import State, Status, jobs, pages
+from olai_shared.record.tables import State, Status, jobs, pages, state_is
 from olai_shared.settings import Settings
 
 JobRow = Row[*tuple[Any, ...]]
-
-
-def state_is(*states: State) -> ColumnElement[bool]:
-    """For queries about given jobs. It hides the column from the index on it, which covers every job's pages."""
-    return pages.c.state.concat("").in_(states)
 
 
 HELD = (pages.c.job_id == bindparam("job"), pages.c.number == bindparam("page"), pages.c.token == bindparam("held"))
@@ -41,6 +37,13 @@ def holding(ticket: Ticket) -> dict[str, Any]:
 def lock(connection: Connection, job: str) -> JobRow | None:
     """Take a job's row until the transaction ends. An update does that in both databases."""
     return connection.execute(_LOCK, {"job": job, "updated_at": time.time()}).first()
+
+
+def upsert(connection: Connection, table: Table, key: dict[str, Any], values: dict[str, Any], **if_new: Any) -> None:
+    insert = postgresql.insert if connection.dialect.name == "postgresql" else sqlite.insert
+    connection.execute(
+        insert(table).values(key | values | if_new).on_conflict_do_update(index_elements=key, set_=values)
+    )
 
 
 def owned(row: JobRow | None, tenant: str) -> JobRow:

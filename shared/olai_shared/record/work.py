@@ -6,13 +6,12 @@ from typing import Any
 
 from sqlalchemy import Connection, bindparam, case, delete, insert, select, update
 
-from olai.corrections import doubts
 from olai.results import Failure, Page
 from olai_shared.messages import Chain, Lane, Ticket
+from olai_shared.record import readings
 from olai_shared.record.database import Database
 from olai_shared.record.job import Spec
-from olai_shared.record.review import enqueue_doubts
-from olai_shared.record.tables import DELETED, IN_FLIGHT, State, Status, jobs, pages
+from olai_shared.record.tables import DELETED, IN_FLIGHT, State, Status, jobs, pages, state_is
 from olai_shared.record.transitions import (
     ADVANCE,
     CHANGE_JOB,
@@ -24,7 +23,6 @@ from olai_shared.record.transitions import (
     lock,
     release,
     stalled_at,
-    state_is,
 )
 from olai_shared.settings import Settings
 
@@ -50,6 +48,7 @@ _CLAIM = (
 _START = ADVANCE.values(
     state=State.RUNNING, attempts=case((pages.c.stage == bindparam("next"), pages.c.attempts + 1), else_=1)
 ).returning(*_CLAIM)
+_DONE = {"state": State.DONE, "indexed": True}
 _REMOVE = delete(pages).where(*HELD)
 _SPEC = select(jobs).where(jobs.c.id == bindparam("job"), jobs.c.tenant.is_not(None))
 
@@ -116,14 +115,14 @@ class Work:
     def finish(self, spec: Spec, ticket: Ticket, result: Page | Failure) -> list[Chain] | None:
         """End a page, queue its doubts and let the next one in; the last ends the job. None if the ticket is stale."""
         failure = result if isinstance(result, Failure) else None
-        to_review = doubts(result, self._settings.review_below) if isinstance(result, Page) else {}
-        outcome = {"state": State.FAILED, "error": failure.to_dict()} if failure else {"state": State.DONE}
+        outcome = {"state": State.FAILED, "error": failure.to_dict()} if failure else _DONE
         ended = holding(ticket) | outcome | {"lane": None, "due_at": None}
         with self._database.transaction() as connection:
             job = lock(connection, spec.id)
             if job is None or not connection.execute(ADVANCE, ended).rowcount:
                 return None
-            enqueue_doubts(connection, job, ticket.page, to_review)
+            if isinstance(result, Page):
+                readings.add(connection, self._settings, job, result.model_copy(update={"number": ticket.page}))
             done, failed = job.pages_done + (not failure), job.pages_failed + bool(failure and ticket.page)
             values: dict[str, Any] = {"job": spec.id, "pages_done": done, "pages_failed": failed}
             last = done + failed == (job.page_count or 0)

@@ -1,4 +1,6 @@
-"""The body of a correction."""
+"""The JSON bodies of requests."""
+
+from typing import TypeVar
 
 from flask import request
 from pydantic import ConfigDict, Field, ValidationError
@@ -9,20 +11,30 @@ from olai.results import Node
 MOST_BYTES = 1 << 14
 
 
-class CorrectionBody(Node):
-    model_config = ConfigDict(extra="forbid")
+class Body(Node):
+    model_config = ConfigDict(extra="forbid", strict=True)
 
+
+class CorrectionBody(Body):
     text: str = Field(max_length=1000)
     """What is written there. The text that was read accepts the reading; an empty one says that it is not writing."""
 
 
-def receive() -> CorrectionBody:
+class Sample(Body):
+    share: float = Field(ge=0, le=1)
+    """Of the fields that need no review, on the pages that are read from now on."""
+
+
+B = TypeVar("B", bound=Body)
+
+
+def receive(kind: type[B]) -> B:
     """It is taken for JSON whatever its Content-Type, so that `curl -d` is enough."""
     body = request.stream.read(MOST_BYTES + 1)
     if len(body) > MOST_BYTES:
-        raise TooLargeError("a correction is one line of text")
+        raise TooLargeError(f"the body is larger than the limit of {MOST_BYTES:,} bytes")
     try:
-        return CorrectionBody.model_validate_json(body)
+        return kind.model_validate_json(body)
     except ValidationError as error:
         fault = error.errors()[0]
         raise InvalidOptionError(f"{next(iter(fault['loc']), 'the body')}: {fault['msg']}") from None

@@ -1,0 +1,30 @@
+"""What each role may do. An admin may do anything, and a route that is not named here is for admins alone."""
+
+from olai_shared.record.keys import Role
+
+_READING = {
+    *("team.get_caller", "team.search"),
+    *(
+        "jobs.list_jobs",
+        "jobs.get_job",
+        "batches.list_batches",
+        "batches.get_batch",
+    ),
+    *("results.get_result", "results.get_crops", "results.get_page", "results.get_glyph", "results.get_skeleton"),
+    *("pictures.get_picture", "pictures.get_stage_picture", "corrections.list_corrections"),
+    *("assets.list_templates", "assets.get_template", "assets.get_blank"),
+    *("assets.list_lexicons", "assets.get_lexicon", "assets.get_lexicon_file"),
+}
+ENDPOINTS: dict[Role, set[str]] = {
+    "submit": _READING | {"jobs.create_job", "jobs.cancel_job", "jobs.retry_job"},
+    "review": {
+        *_READING,
+        *("review.list_review_items", "review.get_review_summary", "review.lease_next_item"),
+        *("review.put_lease", "review.delete_lease"),
+        *("corrections.put_correction", "corrections.delete_correction", "corrections.get_training_folder"),
+    },
+}
+
+
+def may_call(role: Role, endpoint: str) -> bool:
+    return role == "admin" or endpoint in ENDPOINTS.get(role, ())

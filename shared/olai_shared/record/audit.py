@@ -1,0 +1,85 @@
+"""The audit trail: who corrected, deleted or exported what. An event is written with the change that it tells of."""
+
+import time
+from dataclasses import dataclass
+from datetime import UTC, datetime
+from typing import Literal, Self
+
+from sqlalchemy import Connection, insert, select, update
+
+from olai.results import Node
+from olai_shared.record.database import Database
+from olai_shared.record.tables import audit
+from olai_shared.record.transitions import JobRow
+
+Action = Literal["correct", "undo", "reread", "export", "delete", "delete_template", "delete_lexicon", "set_sample"]
+_ADD = insert(audit)
+
+
+@dataclass(frozen=True)
+class Actor:
+    tenant: str
+    name: str
+    key_id: str | None = None
+
+
+class Event(Node):
+    id: int
+    at: datetime
+    by: str
+    """The key's name, or its id; `local` without keys; `retention` for a job that expired."""
+    key: str | None
+    """The key's id."""
+    action: Action
+    job: str | None
+    page: int | None
+    target: str | None
+    """Of a correction, or the name of a batch, a template or a lexicon."""
+    format: str | None
+    """Of an export."""
+    before: str | None
+    after: str | None
+    """The text on either side of a change. Both are erased with their job."""
+
+    @classmethod
+    def of(cls, row: JobRow) -> Self:
+        renamed = {"at": datetime.fromtimestamp(row.at, UTC), "by": row.made_by, "key": row.key_id, "job": row.job_id}
+        return cls.model_validate(row._asdict() | renamed)
+
+
+class EventList(Node):
+    events: list[Event]
+    next_cursor: str | None
+    """Null after the last event."""
+
+
+def log(connection: Connection, by: Actor, action: Action, job: str | None = None, **about: str | int | None) -> None:
+    """`about` are further fields of `Event`."""
+    who = {"tenant": by.tenant, "made_by": by.name, "key_id": by.key_id}
+    connection.execute(_ADD, {**who, "at": time.time(), "action": action, "job_id": job, **about})
+
+
+def erase_texts(connection: Connection, job: str) -> None:
+    connection.execute(update(audit).filter_by(job_id=job).values(before=None, after=None))
+
+
+class Audit:
+    def __init__(self, database: Database) -> None:
+        self._database = database
+
+    def export(self, by: Actor, format: str, job: str | None = None, batch: str | None = None) -> None:
+        with self._database.connection() as connection:
+            log(connection, by, "export", job, target=batch, format=format)
+
+    def events(
+        self, tenant: str, limit: int, cursor: int | None = None, job: str | None = None, action: Action | None = None
+    ) -> EventList:
+        """Newest first."""
+        given = {name: value for name, value in {"job_id": job, "action": action}.items() if value}
+        query = select(audit).filter_by(tenant=tenant, **given).order_by(audit.c.id.desc())
+        if cursor is not None:
+            query = query.where(audit.c.id < cursor)
+        with self._database.connection() as connection:
+            rows = connection.execute(query.limit(limit + 1)).all()
+        following = str(rows[limit - 1].id) if len(rows) > limit else None
+        return EventList(events=[Event.of(row) for row in rows[:limit]], next_cursor=following)

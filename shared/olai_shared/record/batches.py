@@ -1,0 +1,129 @@
+"""Batches. One begins with the first job that names it, and goes with its last."""
+
+import time
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from datetime import UTC, datetime
+
+from sqlalchemy import Connection, Table, delete, exists, func, select
+
+from olai.results import Node
+from olai_shared.errors import NotFoundError
+from olai_shared.record.database import Database
+from olai_shared.record.job import Job, views
+from olai_shared.record.tables import Outcome, Status, batches, doubts, jobs, readings
+from olai_shared.record.transitions import JobRow, upsert
+
+CHUNK = 200
+"""Jobs fetched at a time."""
+
+
+class Batch(Node):
+    name: str
+    jobs: int
+    ended: int
+    """Of those jobs, in whichever status."""
+    incomplete: int
+    """Of those that ended: the partial, failed and cancelled ones."""
+    pages: int
+    """That have been read."""
+    templates: dict[str, int]
+    """Of those pages, how many are of each form."""
+    other_forms: int
+    """Of those pages, how many matched none of their job's templates."""
+    to_review: int
+    """Open items of the review queue."""
+    created_at: datetime
+    updated_at: datetime
+    """When a job was last added."""
+
+
+class BatchList(Node):
+    batches: list[Batch]
+    next_cursor: str | None
+    """Null after the last batch."""
+
+
+def join(connection: Connection, job: JobRow) -> None:
+    """This locks the batch's row, so it comes last in its transaction."""
+    now, key = time.time(), {"tenant": job.tenant, "name": job.batch}
+    upsert(connection, batches, key, {"updated_at": now}, first_job=job.id, created_at=now)
+
+
+def leave(connection: Connection, tenant: str, name: str) -> None:
+    """After one of its jobs is deleted. The lock waits for a job that is joining, which the next statement sees."""
+    connection.execute(select(batches.c.name).filter_by(tenant=tenant, name=name).with_for_update())
+    others = exists().where(jobs.c.tenant == tenant, jobs.c.batch == name)
+    connection.execute(delete(batches).filter_by(tenant=tenant, name=name).where(~others))
+
+
+def missing(name: str) -> NotFoundError:
+    return NotFoundError(f"there is no batch named {name!r}")
+
+
+class Batches:
+    def __init__(self, database: Database) -> None:
+        self._database = database
+
+    def get(self, tenant: str, name: str) -> Batch:
+        with self._database.connection() as connection:
+            if not (rows := connection.execute(select(batches).filter_by(tenant=tenant, name=name)).all()):
+                raise missing(name)
+            return _counted(connection, tenant, rows)[0]
+
+    def listing(self, tenant: str, limit: int, cursor: str | None) -> BatchList:
+        """Newest first."""
+        query = select(batches).filter_by(tenant=tenant).order_by(batches.c.first_job.desc())
+        if cursor:
+            query = query.where(batches.c.first_job < cursor)
+        with self._database.connection() as connection:
+            rows = connection.execute(query.limit(limit + 1)).all()
+            following = rows[limit - 1].first_job if len(rows) > limit else None
+            return BatchList(batches=_counted(connection, tenant, rows[:limit]), next_cursor=following)
+
+    def jobs(self, tenant: str, name: str) -> Iterator[Job]:
+        """Oldest first. No connection is held between chunks."""
+        query, after = select(jobs).filter_by(tenant=tenant, batch=name).order_by(jobs.c.id).limit(CHUNK), ""
+        while True:
+            with self._database.connection() as connection:
+                chunk = views(connection, connection.execute(query.where(jobs.c.id > after)).all())
+            yield from chunk
+            if len(chunk) < CHUNK:
+                return
+            after = chunk[-1].id
+
+
+def _counted(connection: Connection, tenant: str, rows: Sequence[JobRow]) -> list[Batch]:
+    """Counted from indexes when asked, so that no worker waits for a batch's row."""
+    names = [row.name for row in rows]
+
+    def count(table: Table, *by: str) -> dict[str, Counter[tuple[str, ...]]]:
+        key = [table.c[column] for column in ("batch", *by)]
+        query = select(*key, func.count()).where(table.c.tenant == tenant, table.c.batch.in_(names)).group_by(*key)
+        counts = {name: Counter[tuple[str, ...]]() for name in names}
+        for batch, *group, number in connection.execute(query):
+            counts[batch][tuple(group)] = number
+        return counts
+
+    statuses, pages, items = count(jobs, "status"), count(readings, "template", "outcome"), count(doubts)
+
+    def batch(row: JobRow) -> Batch:
+        by_status, by_template, by_outcome = statuses[row.name], Counter[str](), Counter[str]()
+        for (template, outcome), number in pages[row.name].items():
+            by_template[template] += number
+            by_outcome[outcome] += number
+        ended = by_status.total() - by_status[Status.QUEUED,] - by_status[Status.RUNNING,]
+        return Batch(
+            name=row.name,
+            jobs=by_status.total(),
+            ended=ended,
+            incomplete=ended - by_status[Status.SUCCEEDED,],
+            pages=by_outcome.total(),
+            templates={name: by_template[name] for name in sorted(filter(None, by_template))},
+            other_forms=by_outcome[Outcome.OTHER_FORM],
+            to_review=items[row.name].total(),
+            created_at=datetime.fromtimestamp(row.created_at, UTC),
+            updated_at=datetime.fromtimestamp(row.updated_at, UTC),
+        )
+
+    return [batch(row) for row in rows]

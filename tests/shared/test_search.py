@@ -1,0 +1,72 @@
+import random
+import unicodedata
+from contextlib import suppress
+
+from sqlalchemy import func, select
+
+from olai.errors import InvalidOptionError
+from olai.results import Page
+from olai_shared.record import tables
+from tests.support.readings import form
+from tests.support.record import DESK, finished
+
+LETTER = Page(number=1, text="மதுரையில் கொடி\nശ്രീ അവൻ\nශ්‍රී ලංකා\nકિતાબ ૧૨૩, Straße\nRs 1,25,000.00 on 2026-03-14")
+
+
+def found(services, query, tenant="acme"):
+    return [hit.text for hit in services.search.find(tenant, query, 50).hits]
+
+
+def test_words_of_every_script_are_found_whole_however_they_are_typed(services):
+    finished(services, LETTER)
+    lines = LETTER.text.splitlines()
+    queries = [
+        ["மதுரையில்", "மதுரை*", unicodedata.normalize("NFD", "கொடி")],
+        ["ശ്രീ", "അവന്\u200d"],
+        ["ශ්රී", "ලංකා ශ්‍රී"],
+        ["કિતાબ", "123", "STRASSE"],
+        ["125000", "125,000.00", "2026-03-14", "2026/03"],
+    ]
+    for line, spellings in zip(lines, queries, strict=True):
+        assert [found(services, query) for query in spellings] == [[line]] * len(spellings)
+    # A tokeniser that breaks at vowel signs would find each of the first four.
+    for query in ("மத", "கடி", "கோடி", "કતબ", "மதுரை", "கொடி absent", "2026-14-03"):
+        assert found(services, query) == [], query
+    assert found(services, "கொடி", tenant="other") == []
+
+
+def test_search_follows_corrections_and_forgets_a_deleted_job(services):
+    page = form("loan", name=("கமலா", 0.6), town=("மதுரை", 1))
+    job = finished(services, page)
+    services.review.correct(DESK, job, page, "field:name", "விமலா", replace=True)
+    assert (found(services, "கமலா"), found(services, "மதுரை விமலா")) == ([], ["விமலா\nமதுரை"])
+    services.review.undo(DESK, job, page, "field:name")
+    assert (found(services, "கமலா"), found(services, "விமலா")) == (["கமலா"], [])
+
+    services.jobs.delete(job)
+    with services.database.connection() as connection:
+        assert connection.scalar(select(func.count()).select_from(tables.readings)) == 0
+    finished(services, Page(number=1, text="next"))  # which may take the row's number
+    assert found(services, "கமலா") == []
+
+
+def test_hits_come_newest_first_through_cursors(services):
+    jobs, seen, cursor = [finished(services, LETTER) for _ in range(5)], [], None
+    for _ in range(3):
+        hits = services.search.find("acme", "கொடி", 2, cursor and int(cursor))
+        seen, cursor = seen + [hit.job for hit in hits.hits], hits.next_cursor
+    assert (seen, cursor) == (jobs[::-1], None)
+
+
+def test_no_text_is_taken_for_either_databases_syntax_and_a_huge_page_is_indexed(services):
+    rng, pieces = random.Random(0), [*"'\"\\:*&|!()<->^,{} \0ா\u200d", "NEAR", "OR", "NOT", "கொடி", "9", "İ", "½"]
+    for _ in range(40):
+        text = "".join(rng.choices(pieces, k=8))
+        job = finished(services, Page(number=1, text=text))
+        with suppress(InvalidOptionError):  # it has no word
+            assert services.search.find("acme", text, 1).hits[0].job == job, text
+
+    letters = [chr(code) for code in range(0x4E00, 0x5E00)]
+    noise = " ".join("".join(rng.choices(letters, k=2)) for _ in range(60_000))
+    finished(services, Page(number=1, text=f"{'அ' * 3000} first\n{noise}"))
+    assert len(found(services, "first")) == 1
