@@ -23,7 +23,7 @@ _DECODERS = {
     "WebP": ("PIL.WebPImagePlugin", "WebPImageFile"),
     "JPEG 2000": ("PIL.Jpeg2KImagePlugin", "Jpeg2KImageFile"),
     "AVIF": ("PIL.AvifImagePlugin", "AvifImageFile"),
-    "HEIC": ("pi_heif", "HeifImageFile"),
+    "HEIC": ("pillow_heif", "HeifImageFile"),
 }
 _TURNS = {
     **dict.fromkeys((3, 4), cv2.ROTATE_180),

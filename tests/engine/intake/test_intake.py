@@ -9,6 +9,7 @@ import tracemalloc
 
 import cv2
 import numpy as np
+import pillow_heif
 import pypdfium2
 import pytest
 from PIL import Image, ImageFile, ImageOps
@@ -288,6 +289,14 @@ def test_flipped_bytes_give_a_page_or_a_refusal(name):
             assert page in ("damaged_file", "too_large") or page.image.dtype == np.uint8
 
 
+def test_a_heic_opens_with_a_libheif_that_has_the_security_fixes():
+    pixels = np.kron(np.uint8([[0, 255], [255, 0]]), np.ones((32, 48), np.uint8))
+    pillow_heif.from_pillow(Image.fromarray(pixels).convert("RGB")).save(file := io.BytesIO(), quality=90)
+    (page,) = drafts(file.getvalue())
+    assert np.array_equal(np.atleast_3d(page.image)[..., 0] > 127, pixels > 127)
+    assert tuple(map(int, pillow_heif.libheif_version().split("."))) >= (1, 23, 7)
+
+
 def test_a_heic_cut_short_says_so(reference_data):
     data = (reference_data / "formats" / "simple.heic").read_bytes()
     for share in 0.3, 0.6, 0.9:
@@ -296,5 +305,5 @@ def test_a_heic_cut_short_says_so(reference_data):
 
 
 def test_the_slow_decoders_load_only_when_needed():
-    check = "import sys, olai; sys.exit(bool({'pypdfium2', 'pi_heif'} & set(sys.modules)))"
+    check = "import sys, olai; sys.exit(bool({'pypdfium2', 'pillow_heif'} & set(sys.modules)))"
     subprocess.run([sys.executable, "-c", check], check=True)
