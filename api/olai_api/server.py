@@ -1,36 +1,35 @@
 """Running the API under gunicorn."""
 
 import logging
-import time
-from collections.abc import Callable, Iterable
-from contextlib import suppress
+import resource
+from collections.abc import Callable
 from typing import Any
-from wsgiref.types import InputStream, StartResponse, WSGIApplication, WSGIEnvironment
+from wsgiref.types import WSGIApplication
 
 from flask import Flask
 from gunicorn.app.base import BaseApplication
 from gunicorn.glogging import Logger
-from gunicorn.http.errors import ParseException
-from werkzeug.wsgi import ClosingIterator
 
+from olai_api import connections
 from olai_api.app import create_app
 from olai_api.listening import is_loopback, listen
 from olai_shared import logs
 from olai_shared.services import Services
 from olai_shared.settings import Settings
 
-SILENCE_SECONDS = 60
-"""A caller that stops sending or reading for this long loses its connection, and frees its thread."""
-DISCARD_SECONDS = 20
+FILES_PER_CONNECTION = 4
+"""Its socket, its temporary files and a socket to a store."""
 
 
 def run_api(settings: Settings, host: str, port: int, processes: int) -> None:
     """Serve until stopped. SIGTERM lets the requests under way finish."""
     logs.configure(settings.log_level)
+    _allow_open_files(FILES_PER_CONNECTION * connections.MAX_CONNECTIONS)
     options = {
         "bind": f"fd://{listen(settings, host, port).detach()}",
         "workers": processes,
-        "worker_class": "gthread",
+        "worker_class": connections.Worker,
+        "worker_connections": connections.MAX_CONNECTIONS,
         "threads": settings.api_threads,
         "keepalive": 15,
         "control_socket_disable": True,
@@ -57,23 +56,13 @@ class _Server(BaseApplication):  # type: ignore[misc]
             self.cfg.set(name, value)
 
     def load(self) -> WSGIApplication:
-        return _with_timeouts(self._make_app(lambda: bool(self._worker.alive)))
+        return connections.with_slots(self._make_app(lambda: bool(self._worker.alive)), self.cfg.threads)
 
 
-def _with_timeouts(app: WSGIApplication) -> WSGIApplication:
-    def answer(environ: WSGIEnvironment, start_response: StartResponse) -> Iterable[bytes]:
-        environ["gunicorn.socket"].settimeout(SILENCE_SECONDS)
-        return ClosingIterator(app(environ, start_response), lambda: _discard(environ["wsgi.input"]))
-
-    return answer
-
-
-def _discard(body: InputStream) -> None:
-    """Many clients read no answer until they have sent everything, and would take an early refusal for a reset."""
-    give_up = time.monotonic() + DISCARD_SECONDS
-    with suppress(OSError, ParseException):
-        while time.monotonic() < give_up and body.read(1 << 16):
-            pass
+def _allow_open_files(count: int) -> None:
+    soft, hard = resource.getrlimit(resource.RLIMIT_NOFILE)
+    if 0 <= soft < count:
+        resource.setrlimit(resource.RLIMIT_NOFILE, (count if hard < 0 else min(count, hard), hard))
 
 
 class _RootLogger(Logger):  # type: ignore[misc]
