@@ -14,8 +14,9 @@ from olai_cli.main import main
 def _noted(urlopen):
     def request(pool, method, url, body=None, **options):
         response = urlopen(pool, method, url, body=body, **options)
+        sent = (options.get("headers") or {}).get("Content-Length", 0)
         with Path(os.environ["LEDGER"]).open("a") as ledger:
-            print(method, len(body or ""), response.headers.get("Content-Length", 0), file=ledger)
+            print(method, sent, response.headers.get("Content-Length", 0), file=ledger)
         return response
 
     return request

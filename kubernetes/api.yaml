@@ -16,6 +16,7 @@ spec:
         - name: api
           image: olai
           args: [api, --host, 0.0.0.0]
+          env: [{ name: OLAI_DATABASE_CONNECTIONS, value: "4" }]
           ports: [{ name: http, containerPort: 8470 }]
           readinessProbe:
             httpGet: { path: /readyz, port: http }

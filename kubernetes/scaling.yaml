@@ -6,7 +6,8 @@ spec:
   scaleTargetRef: { name: olai-worker }
   # Workers also restart stalled pages and send webhooks, so one always stays.
   minReplicaCount: 1
-  maxReplicaCount: 60
+  # With the API's, their connections fit PostgreSQL's default of 100. For more, put PgBouncer in front of it.
+  maxReplicaCount: 32
   triggers:
     - type: prometheus
       metadata:

@@ -4,6 +4,8 @@ kind: Deployment
 metadata:
   name: olai-worker
 spec:
+  # A rollout adds no pod, and so no connection to the database.
+  strategy: { rollingUpdate: { maxSurge: 0, maxUnavailable: 25% } }
   selector:
     matchLabels: { app: olai-worker }
   template:
@@ -15,6 +17,7 @@ spec:
         - name: worker
           image: olai
           args: [worker]
+          env: [{ name: OLAI_DATABASE_CONNECTIONS, value: "1" }]
           livenessProbe:
             exec: { command: [olai, worker, --check] }
             initialDelaySeconds: 60

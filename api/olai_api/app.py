@@ -1,14 +1,17 @@
 """The Flask application."""
 
 import logging
+import tempfile
 import threading
 import time
 from collections.abc import Callable
 from importlib.metadata import version
+from typing import IO, Any
 
 from apiflask import APIFlask
-from flask import Response, g, request
+from flask import Request, Response, g, request
 from flask.json.provider import DefaultJSONProvider
+from werkzeug.middleware.proxy_fix import ProxyFix
 from werkzeug.routing import BaseConverter
 
 from olai_api import access, console, form, openapi, problems
@@ -23,6 +26,12 @@ log = logging.getLogger(__name__)
 
 class JobIdConverter(BaseConverter):
     regex = JOB_ID
+
+
+class SpoolingRequest(Request):
+    def _get_file_stream(self, *_: Any, **__: Any) -> IO[bytes]:
+        """Even a small upload goes to the disk, since very many may be arriving at once."""
+        return tempfile.TemporaryFile()
 
 
 class JsonProvider(DefaultJSONProvider):
@@ -46,6 +55,9 @@ def create_app(services: Services, *, public: bool, serving: Callable[[], bool] 
     )
     long_polls = threading.Semaphore(services.settings.api_threads // 2)
     app.extensions["olai"] = Context(services, public, serving, long_polls)
+    # The prefix only shapes the addresses in the sender's own answer, so it need not come from a trusted proxy.
+    app.wsgi_app = ProxyFix(app.wsgi_app, x_for=0, x_proto=0, x_prefix=1)  # type: ignore[method-assign]
+    app.request_class = SpoolingRequest
     app.json = JsonProvider(app)
     app.url_map.converters["job"] = JobIdConverter
     app.url_map.merge_slashes = False
@@ -54,6 +66,7 @@ def create_app(services: Services, *, public: bool, serving: Callable[[], bool] 
     app.after_request(_finish_request)
     problems.install(app)
     app.spec_processor(openapi.complete)
+    app.view_functions["openapi.spec"] = lambda: openapi.under_prefix(app.spec)
     for module in (jobs, batches, results, pictures, review, corrections, assets, team, health, console):
         app.register_blueprint(module.routes)
     return app

@@ -1,36 +1,53 @@
 """Files that are made as they are sent."""
 
-from collections.abc import Iterable, Iterator
+import tempfile
+from collections.abc import Iterator
+from contextlib import ExitStack
+from functools import partial
 from itertools import chain
+from typing import IO
 
-from flask import Response
+from flask import Response, request
 
 from olai.export import Export
 from olai.intake import sniff
+from olai_api.form import spooling
 
 HELD_BYTES = 1 << 20
 """So much is made before anything is sent, while a fault can still be answered with a problem document."""
+SEND_BYTES = 1 << 16
 
 
 def download(stem: str, export: Export, disposition: str) -> Response:
-    """`stem` must be none of a caller's text. A later fault breaks the connection, so no file passes for whole."""
+    """`stem` must be none of a caller's text.
+
+    No file that is cut short passes for whole. In HTTP/1.1 it lacks its last chunk. HTTP/1.0, which nginx speaks to
+    its upstream by default, has no chunks, so there the whole file is made first and sent with its length.
+    """
     headers = {
         "Content-Disposition": f'{disposition}; filename="{stem}{export.suffix}"',
         # Whatever a format makes of a caller's text, a browser must not run it.
         "Content-Security-Policy": "default-src 'none'",
     }
-    return Response(_begun(iter(export.chunks)), headers=headers, content_type=export.media_type)
+    chunks, chunked = iter(export.chunks), request.environ["SERVER_PROTOCOL"] != "HTTP/1.0"
+    with spooling(), ExitStack() as stack:
+        held = stack.enter_context(tempfile.SpooledTemporaryFile(SEND_BYTES))
+        for chunk in chunks:
+            held.write(chunk)
+            if chunked and held.tell() >= HELD_BYTES:
+                break
+        else:
+            headers["Content-Length"] = str(held.tell())
+        held.seek(0)
+        response = Response(chain(blocks(held), chunks), headers=headers, content_type=export.media_type)
+        response.call_on_close(stack.pop_all().close)
+    return response
+
+
+def blocks(file: IO[bytes]) -> Iterator[bytes]:
+    return iter(partial(file.read, SEND_BYTES), b"")
 
 
 def media_type(scan: bytes) -> str:
     kind = sniff(scan).lower()
     return {"pdf": "application/pdf", "jpeg 2000": "image/jp2"}.get(kind, f"image/{kind}")
-
-
-def _begun(chunks: Iterator[bytes]) -> Iterable[bytes]:
-    head = bytearray()
-    for chunk in chunks:
-        head += chunk
-        if len(head) >= HELD_BYTES:
-            return chain([bytes(head)], chunks)
-    return [bytes(head)]

@@ -73,11 +73,11 @@ def idempotency_key() -> str | None:
 
 @contextmanager
 def spooling() -> Iterator[None]:
-    """Around the reading of a request's files, which go to the disk."""
+    """Around the use of a temporary file, for an upload or a download."""
     try:
         yield
     except OSError as error:
-        raise UnavailableError(f"the upload could not be kept: {error.strerror}") from error
+        raise UnavailableError(f"a temporary file could not be written: {error.strerror}") from error
 
 
 def receive(tenant: str) -> Upload:

@@ -20,6 +20,7 @@ COUNTERS = {
     "retries": ("Attempts that went wrong and were postponed.", ["stage", "code"]),
     "restarts": ("Postponed or stalled pages that the sweeper started again.", ["stage"]),
     "webhooks": ("Attempts at webhooks.", ["outcome"]),
+    "erasure_failures": ("Deletes that the object store refused, or was not there for.", ["code"]),
 }
 
 
@@ -35,6 +36,8 @@ class ServiceMetrics(Collector):
         with suppress(UnavailableError):
             if up["database"]:
                 yield _gauge("backlog_pages", "Unfinished pages.", "state", self._services.jobs.backlog())
+                meaning = "Deleted jobs whose objects are not yet known to be gone."
+                yield GaugeMetricFamily("olai_pending_erasures", meaning, self._services.cleanup.pending())
         with suppress(UnavailableError):
             yield from self._queues()
             yield from self._counts()

@@ -5,6 +5,7 @@ import re
 from http import HTTPStatus
 from typing import Any
 
+from flask import request
 from pydantic import BaseModel
 
 from olai.layouts import ATTACHMENTS
@@ -44,6 +45,11 @@ def empty(status: int, description: str) -> Responses:
 def also(status: int, model: type[BaseModel], description: str) -> Responses:
     """A second status for the model that the route already gives."""
     return {status: {"description": description, "content": {"application/json": {"schema": _reference(model)}}}}
+
+
+def under_prefix(spec: Any) -> Any:
+    """The document as this request should see it: behind a proxy, its paths start at the proxy's prefix."""
+    return spec | {"servers": [{"url": request.script_root}]} if request.script_root else spec
 
 
 def complete(spec: Any) -> Any:

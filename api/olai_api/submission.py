@@ -59,7 +59,7 @@ def _create(upload: form.Upload) -> Job:
     job_id = services().jobs.reserve(assets.pin(upload.attached))
     try:
         upload.content.seek(0)
-        services().files(job_id).put_scan(upload.content, upload.submission.size)
+        services().files(job_id).put_scan(upload.content)
         job, chains = services().jobs.accept(job_id, upload.submission)
     except (UnavailableError, KeyTakenError):
         _abandon(job_id)

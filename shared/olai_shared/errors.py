@@ -15,6 +15,12 @@ class UnavailableError(OlaiError):
     code = "unavailable"
 
 
+class DeleteRefusedError(UnavailableError):
+    """The object store works, but will not delete something: it is locked, or a permission is missing."""
+
+    code = "refused"
+
+
 class MissingObjectError(OlaiError):
     code = "missing_object"
 

@@ -21,18 +21,19 @@ from typing import IO
 from olai.crops import Crops
 from olai.forms import Definition
 from olai.results import Page
+from olai_shared.erasure import Eraser
 from olai_shared.objects import ObjectStore
 
 
 class JobFiles:
-    def __init__(self, store: ObjectStore, job: str) -> None:
-        self._store = store
+    def __init__(self, store: ObjectStore, eraser: Eraser, job: str) -> None:
+        self._store, self._eraser = store, eraser
         self._root = f"jobs/{job[-2:]}/{job}/"
         self._scan = f"{self._root}scan"
         self._work = f"{self._root}work/"
 
-    def put_scan(self, data: IO[bytes], size: int) -> None:
-        self._store.put(self._scan, data, size)
+    def put_scan(self, data: IO[bytes]) -> None:
+        self._store.put(self._scan, data)
 
     def scan(self) -> AbstractContextManager[Path]:
         return self._store.as_file(self._scan)
@@ -72,13 +73,13 @@ class JobFiles:
         return self._store.exists(self._draft(number, stage))
 
     def remove_drafts(self, number: int, stages: Iterable[str]) -> None:
-        self._store.remove([self._draft(number, stage) for stage in stages])
+        self._eraser.remove([self._draft(number, stage) for stage in stages])
 
     def erase_drafts(self) -> None:
-        self._store.erase(self._work)
+        self._eraser.erase(self._work)
 
     def erase(self) -> None:
-        self._store.erase(self._root)
+        self._eraser.erase(self._root)
 
     def _result(self, number: int, kind: str) -> str:
         return f"{self._root}pages/{number:05}.v1.{kind}"
@@ -93,8 +94,8 @@ class JobFiles:
 class AssetFiles:
     """Of one version of a template or a lexicon."""
 
-    def __init__(self, store: ObjectStore, asset: str) -> None:
-        self._store, self._root = store, f"assets/{asset}/"
+    def __init__(self, store: ObjectStore, eraser: Eraser, asset: str) -> None:
+        self._store, self._eraser, self._root = store, eraser, f"assets/{asset}/"
 
     def put(self, part: str, data: bytes) -> None:
         _put(self._store, self._key(part), data)
@@ -106,11 +107,11 @@ class AssetFiles:
         return Definition.model_validate_json(self.get("definition"))
 
     def erase(self) -> None:
-        self._store.erase(self._root)
+        self._eraser.erase(self._root)
 
     def _key(self, part: str) -> str:
         return f"{self._root}v1.{part}"
 
 
 def _put(store: ObjectStore, key: str, data: bytes, *, durable: bool = True) -> None:
-    store.put(key, io.BytesIO(data), len(data), durable=durable)
+    store.put(key, io.BytesIO(data), durable=durable)

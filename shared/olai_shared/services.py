@@ -8,6 +8,7 @@ from olai.errors import OlaiError
 from olai_shared.broker import Broker
 from olai_shared.counters import Counters
 from olai_shared.drawings import Drawings
+from olai_shared.erasure import Eraser
 from olai_shared.errors import SetupError, UnavailableError
 from olai_shared.files import AssetFiles, JobFiles
 from olai_shared.indexing import index_old_pages
@@ -52,6 +53,7 @@ class Services:
         self.supervision = Supervision(self.database)
         self.drawings = Drawings(self.broker, settings)
         self.counters = Counters(self.broker)
+        self._eraser = Eraser(self.objects, self.counters)
 
     def __enter__(self) -> Self:
         return self
@@ -60,10 +62,10 @@ class Services:
         self.database.close()
 
     def files(self, job: str) -> JobFiles:
-        return JobFiles(self.objects, job)
+        return JobFiles(self.objects, self._eraser, job)
 
     def asset_files(self, asset: str) -> AssetFiles:
-        return AssetFiles(self.objects, asset)
+        return AssetFiles(self.objects, self._eraser, asset)
 
     def migrate(self) -> None:
         """Create or upgrade both stores."""

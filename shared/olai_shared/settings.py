@@ -44,12 +44,18 @@ class Settings(BaseSettings):
     data_dir: Annotated[Path, AfterValidator(lambda path: path.expanduser().absolute())] = Path("~/.olai")
     """Holds whichever of the database, the objects and the broker's socket is not set below."""
     database_url: str | None = Field(default=None, pattern=r"^(postgres|postgresql|sqlite)(\+\w+)?://", repr=False)
+    database_connections: PositiveInt = 8
+    """The most that one process opens to PostgreSQL."""
     broker_url: str | None = Field(default=None, pattern=r"^(redis|rediss|redis\+socket)://", repr=False)
     s3_url: HttpUrl | None = None
     s3_bucket: str = Field(default="olai", pattern=r"^[a-z0-9][a-z0-9.-]{1,61}[a-z0-9]$")
     s3_region: str = "us-east-1"
     s3_access_key: str | None = None
     s3_secret_key: SecretStr | None = None
+    s3_use_role: bool = False
+    """Take temporary credentials from the environment's role, in place of the two keys."""
+    s3_role_url: HttpUrl | None = None
+    """Where to ask for them, if not at AWS's usual address."""
 
     max_upload_mb: PositiveFloat = 200
     max_pages: PositiveInt = Limits.pages
@@ -81,7 +87,7 @@ class Settings(BaseSettings):
     webhook_secret: Annotated[SecretStr, Field(min_length=16)] | None = None
 
     api_threads: int = Field(default=64, ge=2)
-    """Of each API process. At most half of them wait in long polls."""
+    """Requests that each API process works on at once. At most half of them are long polls."""
     log_level: Annotated[Literal["debug", "info", "warning", "error"], BeforeValidator(str.lower)] = "info"
 
     @classmethod
@@ -98,8 +104,10 @@ class Settings(BaseSettings):
 
     @model_validator(mode="after")
     def _complete(self) -> Self:
-        if self.s3_url and not (self.s3_access_key and self.s3_secret_key):
-            raise ValueError("OLAI_S3_URL needs OLAI_S3_ACCESS_KEY and OLAI_S3_SECRET_KEY")
+        if self.s3_use_role and (self.s3_access_key or self.s3_secret_key):
+            raise ValueError("OLAI_S3_USE_ROLE replaces OLAI_S3_ACCESS_KEY and OLAI_S3_SECRET_KEY: unset them")
+        if self.s3_url and not (self.s3_use_role or (self.s3_access_key and self.s3_secret_key)):
+            raise ValueError("OLAI_S3_URL needs OLAI_S3_ACCESS_KEY and OLAI_S3_SECRET_KEY, or OLAI_S3_USE_ROLE")
         if self.webhook_hosts and not self.webhook_secret:
             raise ValueError("OLAI_WEBHOOK_HOSTS needs OLAI_WEBHOOK_SECRET")
         return self

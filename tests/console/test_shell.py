@@ -87,3 +87,15 @@ def test_what_is_not_there_is_said_to_be_missing(console):
     console.expects(404)
     expect(console.open("/nowhere").get_by_role("heading")).to_have_text("There is no such page")
     expect(console.open(f"/jobs/{'0' * 32}").get_by_role("alert")).to_contain_text("There is no such job.")
+
+
+def test_it_works_under_a_proxy_s_path_prefix(console, client, service, nginx):
+    job, console.url = read(client, scans.document(), filename="letter.png"), nginx(service.url).url
+
+    expect(console.open(f"/jobs/{job}")).to_have_title("letter.png · Olai")
+    assert console.picture()
+    links = console.page.get_by_role("navigation").get_by_role("link")
+    for address in links.evaluate_all("links => links.map(link => link.href)"):
+        assert address.startswith(f"{console.url}/")
+        console.open(address.partition("#")[2])
+    assert [url for url in console.requests if not url.startswith(("blob:", f"{console.url}/"))] == []

@@ -1,7 +1,9 @@
 """No cluster is run: the manifests are only held against the program that they start."""
 
+import math
 import re
 
+import psycopg
 import yaml
 from typer.main import get_command
 
@@ -22,12 +24,32 @@ PODS = {name: spec["template"]["spec"] for (_, name), spec in OBJECTS.items() if
 COMMANDS = get_command(app).commands
 
 
+def variables(pod):
+    common = dict(literal.split("=") for literal in KUSTOMIZATION["configMapGenerator"][0]["literals"])
+    return common | {variable["name"]: variable["value"] for variable in PODS[pod]["containers"][0].get("env", [])}
+
+
 def test_every_argument_and_variable_is_one_that_the_program_reads():
     known = {f"OLAI_{name.upper()}" for name in Settings.model_fields}
     for pod in PODS.values():
         role, *arguments = pod["containers"][0]["args"]
         known |= {parameter.envvar for parameter in COMMANDS[role].make_context(role, arguments).command.params}
-    assert {literal.partition("=")[0] for literal in KUSTOMIZATION["configMapGenerator"][0]["literals"]} <= known
+    assert {name for pod in PODS for name in variables(pod)} <= known
+
+
+def test_at_full_scale_and_during_a_rollout_the_connections_fit_a_default_postgresql(postgres):
+    with psycopg.connect(postgres.new_database()["database_url"]) as connection:
+        most, reserved = (
+            int(connection.execute(f"SHOW {name}").fetchone()[0])
+            for name in ("max_connections", "superuser_reserved_connections")
+        )
+    api, worker = variables("olai-api"), variables("olai-worker")
+    api_pods = math.ceil(1.25 * OBJECTS["Deployment", "olai-api"]["replicas"])  # with the default surge
+    api_processes = api_pods * COMMANDS["api"].make_context("api", []).params["processes"]
+    surge = OBJECTS["Deployment", "olai-worker"]["strategy"]["rollingUpdate"]["maxSurge"]
+    workers = (OBJECTS["ScaledObject", "olai-worker"]["maxReplicaCount"] + surge) * int(worker["OLAI_CONCURRENCY"])
+    each = "OLAI_DATABASE_CONNECTIONS"
+    assert api_processes * int(api[each]) + workers * int(worker[each]) + 1 <= most - reserved  # one migrates
 
 
 def test_a_worker_is_given_time_to_finish_its_stage():

@@ -6,15 +6,14 @@ import pytest
 
 from olai_shared.errors import MissingObjectError, UnavailableError
 from olai_shared.objects.folder import FolderStore
-from olai_shared.objects.s3 import PART_BYTES
 
 
 def put(store, key, data=b"x"):
-    store.put(key, io.BytesIO(data), len(data))
+    store.put(key, io.BytesIO(data))
 
 
 def test_objects_come_back_as_they_were_put(services):
-    store, large = services.objects, random.Random(0).randbytes(PART_BYTES + 5)
+    store, large = services.objects, random.Random(0).randbytes(9_000_005)
     put(store, "a/b/large", b"replaced")
     put(store, "a/b/large", large)
 
@@ -57,6 +56,6 @@ def test_a_write_that_fails_halfway_leaves_the_old_object_and_nothing_else(tmp_p
     store = FolderStore(tmp_path)
     put(store, "a/b", b"old")
     with pytest.raises(UnavailableError, match="No space left"):
-        store.put("a/b", Filling(b"new"), 6)
+        store.put("a/b", Filling(b"new"))
 
     assert [path.read_bytes() for path in (tmp_path / "a").iterdir()] == [b"old"]

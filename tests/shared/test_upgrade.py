@@ -50,7 +50,7 @@ def old(tmp_path, stores):
                     connection.execute(insert(schema.tables[table]), row)
         services.objects.prepare()
         for key, data in OBJECTS.items():
-            services.objects.put(key, io.BytesIO(data), len(data))
+            services.objects.put(key, io.BytesIO(data))
         yield services
 
 

@@ -1,17 +1,17 @@
 """Fixtures for real servers. Imports are inside them, so that the engine's tests do not pay for these."""
 
 import os
-from contextlib import ExitStack
+from contextlib import ExitStack, contextmanager
 
 import pytest
 
 
-def _running(name):
+def _running(name, *arguments):
     from tests.support import servers
 
     with ExitStack() as stack:
         try:
-            server = stack.enter_context(getattr(servers, name)())
+            server = stack.enter_context(getattr(servers, name)(*arguments))
         except servers.NotInstalledError as error:
             (pytest.fail if os.environ.get("REQUIRE_SERVERS") else pytest.skip)(str(error))
         yield server
@@ -25,6 +25,18 @@ def postgres():
 @pytest.fixture(scope="session")
 def s3():
     yield from _running("S3")
+
+
+@pytest.fixture(scope="session")
+def pgbouncer(postgres):
+    yield from _running("PgBouncer", postgres)
+
+
+@pytest.fixture
+def nginx():
+    """Starts one in front of a URL."""
+    with ExitStack() as stack:
+        yield lambda *arguments: stack.enter_context(contextmanager(_running)("Nginx", *arguments))
 
 
 @pytest.fixture

@@ -1,6 +1,7 @@
 """Processes that tests start, and waiting for things to happen."""
 
 import os
+import re
 import signal
 import subprocess
 import sys
@@ -22,7 +23,7 @@ signal.signal(signal.SIGINT, signal.default_int_handler)
 
 def environment(**variables):
     """This process's, without any setting that could point at a real deployment or a proxy."""
-    kept = {k: v for k, v in os.environ.items() if not k.startswith("OLAI_") and not k.lower().endswith("_proxy")}
+    kept = {k: v for k, v in os.environ.items() if not re.fullmatch(r"(OLAI|AWS)_.*|.*_PROXY", k.upper())}
     kept.pop("PYTHONDONTWRITEBYTECODE", None)  # hundreds of processes would each compile Olai
     return kept | {name: str(value) for name, value in variables.items()}
 

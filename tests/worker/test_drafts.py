@@ -47,7 +47,7 @@ def read(services, runners, after=lambda files, stage: None):
     """What is read when the stages go to `runners`, one each."""
     spec, (chain,) = split(services, 1)
     files, ticket = services.files(spec.id), chain.ticket
-    files.put_scan(io.BytesIO(SCAN), len(SCAN))
+    files.put_scan(io.BytesIO(SCAN))
     for stage, runner in zip(PLAN, runners, strict=True):
         ticket = runner.run(stage, ticket)
         after(files, stage)

@@ -47,7 +47,7 @@ def test_expired_jobs_abandoned_uploads_and_stray_drafts_go_and_the_rest_stays(d
     old, new = (finished(services, Page(number=1)) for _ in range(2))
     abandoned, arriving = services.jobs.reserve(), services.jobs.reserve()
     for job in (old, new, abandoned, arriving):
-        services.files(job).put_scan(io.BytesIO(b"scan"), 4)
+        services.files(job).put_scan(io.BytesIO(b"scan"))
     services.files(new).put_draft(1, "stray", b"left by a killed worker")
     with services.database.connection() as connection:
         connection.execute(update(jobs).filter_by(id=old).values(ended_at=jobs.c.ended_at - 86_400))

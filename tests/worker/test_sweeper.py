@@ -28,7 +28,7 @@ def test_pages_that_only_wait_are_left_alone_however_long_and_lost_ones_are_sent
 def test_a_slow_stage_keeps_showing_that_it_is_alive(deploy, monkeypatch):
     services, scan = deploy(stall_seconds=0.1).services, scans.document()
     spec, (chain,) = split(services, 1)
-    services.files(spec.id).put_scan(io.BytesIO(scan), len(scan))
+    services.files(spec.id).put_scan(io.BytesIO(scan))
 
     def slow(*_):
         later = time.time() + 3 * services.settings.stall_seconds

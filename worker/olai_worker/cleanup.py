@@ -2,11 +2,14 @@
 
 import time
 
+from olai_shared.errors import DeleteRefusedError
 from olai_shared.record.tables import DELETED, RECEIVING
 from olai_shared.record.transitions import quiet_at
 from olai_shared.services import Services
 
 DAY_SECONDS = 86_400
+REFUSED_SECONDS = 3600
+"""Before a delete that the store refused is tried again. Meanwhile the others go on."""
 
 
 def clean_up(services: Services) -> None:
@@ -19,8 +22,7 @@ def clean_up(services: Services) -> None:
         for job, status in due.items():
             _clean_up_job(services, job, status, until)
     for asset in services.assets.unwanted():
-        services.asset_files(asset).erase()
-        services.assets.erased(asset)
+        _clean_up_asset(services, asset)
 
 
 def _clean_up_job(services: Services, job: str, status: str, until: float) -> None:
@@ -28,5 +30,18 @@ def _clean_up_job(services: Services, job: str, status: str, until: float) -> No
         services.jobs.delete(job, status=RECEIVING)
         return
     files = services.files(job)
-    (files.erase if status == DELETED else files.erase_drafts)()
-    services.cleanup.done(job, status, until)
+    try:
+        (files.erase if status == DELETED else files.erase_drafts)()
+    except DeleteRefusedError:
+        services.cleanup.postpone(job, until, time.time() + REFUSED_SECONDS)
+    else:
+        services.cleanup.done(job, status, until)
+
+
+def _clean_up_asset(services: Services, asset: str) -> None:
+    try:
+        services.asset_files(asset).erase()
+    except DeleteRefusedError:
+        services.assets.postpone(asset, time.time() + REFUSED_SECONDS)
+    else:
+        services.assets.erased(asset)

@@ -6,9 +6,9 @@ import time
 from collections.abc import Callable
 
 from olai_shared.errors import UnavailableError
-from olai_shared.services import INDEXING_SECONDS, Services
+from olai_shared.services import INDEXING_SECONDS
 from olai_worker.cleanup import clean_up
-from olai_worker.delivery import deliver
+from olai_worker.delivery import Dispatcher
 from olai_worker.presence import process_name
 from olai_worker.runner import Runner
 from olai_worker.sweeper import sweep
@@ -21,21 +21,21 @@ HOUSEKEEPING_SECONDS = 5
 
 
 def start_periodic_tasks(runner: Runner) -> None:
-    """A thread each, so that a slow webhook holds up neither a sweep nor a page."""
+    """A thread each, so that a slow cleanup holds up neither a sweep nor a page."""
     services = runner.services
     between_sweeps = services.settings.stall_seconds / SWEEPS_PER_STALL
 
-    def in_turn(task: Callable[[Services], None], seconds: float) -> None:
+    def in_turn(name: str, task: Callable[[], None], seconds: float) -> None:
         def offer() -> None:
-            if services.broker.take_turn(task.__name__, 0.9 * seconds):
-                task(services)
+            if services.broker.take_turn(name, 0.9 * seconds):
+                task()
 
         _repeat(offer, seconds)
 
-    in_turn(sweep, between_sweeps)
-    in_turn(Services.index_old_pages, INDEXING_SECONDS)
-    in_turn(clean_up, between_sweeps)
-    in_turn(deliver, WEBHOOK_SECONDS)
+    in_turn("sweep", lambda: sweep(services), between_sweeps)
+    in_turn("cleanup", lambda: clean_up(services), between_sweeps)
+    in_turn("webhooks", Dispatcher(services).dispatch, WEBHOOK_SECONDS)
+    in_turn("indexing", services.index_old_pages, INDEXING_SECONDS)
     _repeat(lambda: services.counters.report_alive(process_name()), HOUSEKEEPING_SECONDS)
     _repeat(runner.scans.close_idle, HOUSEKEEPING_SECONDS)
 

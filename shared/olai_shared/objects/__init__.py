@@ -16,8 +16,8 @@ class ObjectStore(Protocol):
     def check(self) -> None:
         """Raise unless the store answers."""
 
-    def put(self, key: str, data: IO[bytes], size: int, *, durable: bool = True) -> None:
-        """An object that is not `durable` may be lost or cut short by a power failure."""
+    def put(self, key: str, data: IO[bytes], *, durable: bool = True) -> None:
+        """`data` must be seekable. An object that is not `durable` may be lost or cut short by a power failure."""
 
     def get(self, key: str) -> bytes:
         """Raises `MissingObjectError`."""
@@ -31,7 +31,7 @@ class ObjectStore(Protocol):
         """Keys that name nothing are ignored."""
 
     def erase(self, prefix: str) -> None:
-        """Remove everything under `prefix`, which ends in a slash."""
+        """Remove all under `prefix`, which ends in a slash, with old versions. Raises `DeleteRefusedError`."""
 
 
 def open_store(settings: Settings) -> ObjectStore:

@@ -9,7 +9,7 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import IO
 
-from olai_shared.errors import MissingObjectError, UnavailableError
+from olai_shared.errors import DeleteRefusedError, MissingObjectError, UnavailableError
 
 
 class FolderStore:
@@ -26,7 +26,7 @@ class FolderStore:
         with _translating_errors(), tempfile.TemporaryFile(dir=self._root, buffering=0) as probe:
             probe.write(b"probe")
 
-    def put(self, key: str, data: IO[bytes], size: int, *, durable: bool = True) -> None:
+    def put(self, key: str, data: IO[bytes], *, durable: bool = True) -> None:
         target = self._root / key
         with _translating_errors():
             changed = self._make(target.parent)
@@ -62,12 +62,12 @@ class FolderStore:
             return False
 
     def remove(self, keys: list[str]) -> None:
-        with _translating_errors():
+        with _deleting():
             for key in keys:
                 (self._root / key).unlink(missing_ok=True)
 
     def erase(self, prefix: str) -> None:
-        with _translating_errors():
+        with _deleting():
             while self.exists(prefix):
                 try:
                     shutil.rmtree(self._root / prefix)
@@ -91,6 +91,15 @@ def _sync(path: Path) -> None:
         os.fsync(descriptor)
     finally:
         os.close(descriptor)
+
+
+@contextmanager
+def _deleting() -> Iterator[None]:
+    with _translating_errors():
+        try:
+            yield
+        except PermissionError as error:
+            raise DeleteRefusedError(f"the object store refused a delete: {error.strerror}") from error
 
 
 @contextmanager

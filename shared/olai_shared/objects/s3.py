@@ -1,45 +1,27 @@
 """Objects in MinIO or any other S3 service, through plain S3 calls."""
 
-import os
 import shutil
 import tempfile
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
-from typing import IO, BinaryIO, cast
+from typing import IO
 
-import certifi
 import urllib3
-from minio import Minio
 from minio.deleteobjects import DeleteObject
 from minio.error import MinioException, S3Error
 
-from olai_shared.errors import MissingObjectError, UnavailableError
+from olai_shared.errors import DeleteRefusedError, MissingObjectError, UnavailableError
+from olai_shared.objects.s3_client import S3Client
 from olai_shared.settings import Settings
 
-PART_BYTES = 8 << 20
-"""The most of an upload that is in memory at once."""
+_GONE = {"NoSuchKey", "NoSuchUpload"}
+"""Another process was erasing the same things."""
 
 
 class S3Store:
     def __init__(self, settings: Settings) -> None:
-        assert settings.s3_url
-        assert settings.s3_secret_key
-        self._bucket = settings.s3_bucket
-        self._client = Minio(
-            endpoint=f"{settings.s3_url.host}:{settings.s3_url.port}",
-            secure=settings.s3_url.scheme == "https",
-            region=settings.s3_region,
-            access_key=settings.s3_access_key,
-            secret_key=settings.s3_secret_key.get_secret_value(),
-            # The client's own pool would wait half an hour for a dead server.
-            http_client=urllib3.PoolManager(
-                timeout=urllib3.Timeout(connect=3, read=15),
-                retries=urllib3.Retry(total=1, status_forcelist=(500, 502, 503, 504)),
-                maxsize=settings.api_threads,
-                ca_certs=os.environ.get("SSL_CERT_FILE") or certifi.where(),
-            ),
-        )
+        self._bucket, self._client = settings.s3_bucket, S3Client(settings)
 
     def prepare(self) -> None:
         with _translating_errors():
@@ -51,16 +33,9 @@ class S3Store:
             if not self._client.bucket_exists(bucket_name=self._bucket):
                 raise UnavailableError("the object store has no bucket for Olai")
 
-    def put(self, key: str, data: IO[bytes], size: int, *, durable: bool = True) -> None:
+    def put(self, key: str, data: IO[bytes], *, durable: bool = True) -> None:
         with _translating_errors():
-            self._client.put_object(
-                bucket_name=self._bucket,
-                object_name=key,
-                data=cast(BinaryIO, data),
-                length=size,
-                part_size=PART_BYTES,
-                num_parallel_uploads=1,
-            )
+            self._client.put_file(self._bucket, key, data)
 
     def get(self, key: str) -> bytes:
         with self._body(key) as body:
@@ -84,15 +59,28 @@ class S3Store:
         except MissingObjectError:
             return False
 
-    def remove(self, keys: Iterable[str]) -> None:
-        with _translating_errors():
-            doomed = (DeleteObject(name=key) for key in keys)
-            for refusal in self._client.remove_objects(bucket_name=self._bucket, delete_object_list=doomed):
-                raise UnavailableError(f"the object store did not delete an object: {refusal.code}")
+    def remove(self, keys: list[str]) -> None:
+        self._delete(DeleteObject(name=key) for key in keys)
 
     def erase(self, prefix: str) -> None:
-        listed = self._client.list_objects(bucket_name=self._bucket, prefix=prefix, recursive=True)
-        self.remove(entry.object_name for entry in listed if entry.object_name)
+        """What is visible goes first, so that it goes even if the permissions for the rest are missing."""
+        self._delete(self._listed(prefix, versions=False))
+        with _deleting():
+            self._client.abort_uploads(self._bucket, prefix)
+        self._delete(self._listed(prefix, versions=True))
+
+    def _listed(self, prefix: str, *, versions: bool) -> Iterator[DeleteObject]:
+        for entry in self._client.list_objects(
+            bucket_name=self._bucket, prefix=prefix, recursive=True, include_version=versions
+        ):
+            yield DeleteObject(name=entry.object_name or prefix, version_id=entry.version_id if versions else None)
+
+    def _delete(self, objects: Iterable[DeleteObject]) -> None:
+        """One refusal does not spare the other objects."""
+        with _deleting():
+            refusals = self._client.remove_objects(bucket_name=self._bucket, delete_object_list=objects)
+            if codes := sorted({refusal.code for refusal in refusals} - _GONE):
+                raise DeleteRefusedError(f"the object store refused a delete: {', '.join(codes)}")
 
     @contextmanager
     def _body(self, key: str, length: int = 0) -> Iterator[urllib3.BaseHTTPResponse]:
@@ -103,6 +91,17 @@ class S3Store:
             finally:
                 response.close()
                 response.release_conn()
+
+
+@contextmanager
+def _deleting() -> Iterator[None]:
+    with _translating_errors():
+        try:
+            yield
+        except S3Error as error:
+            # A store that cannot list versions or uploads keeps none.
+            if error.code not in {"NotImplemented", *_GONE}:
+                raise DeleteRefusedError(f"the object store refused a delete: {error.code}") from error
 
 
 @contextmanager

@@ -103,6 +103,11 @@ class Assets:
         with self._database.connection() as connection:
             return list(connection.scalars(select(assets.c.id).where(*_unwanted()).limit(BATCH)))
 
+    def postpone(self, asset: str, later: float) -> None:
+        """Of an unwanted version that could not be erased."""
+        with self._database.connection() as connection:
+            connection.execute(update(assets).where(assets.c.id == asset, *_unwanted()).values(tidy_at=later))
+
     def erased(self, asset: str) -> None:
         with self._database.connection() as connection:
             connection.execute(delete(assets).where(assets.c.id == asset, *_unwanted()))

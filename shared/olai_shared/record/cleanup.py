@@ -2,12 +2,14 @@
 
 import time
 
-from sqlalchemy import delete, select, update
+from sqlalchemy import delete, func, select, update
 
 from olai_shared.record.database import Database
 from olai_shared.record.tables import DELETED, jobs
 
 BATCH = 200
+_DELETED = {"tenant": None, "status": DELETED}
+"""Naming the tenant lets the index of statuses be used."""
 
 
 class Cleanup:
@@ -33,3 +35,13 @@ class Cleanup:
         change = delete(jobs) if status == DELETED else update(jobs).values(tidy_at=None)
         with self._database.unsynced_connection() as connection:
             connection.execute(change.filter_by(id=job, tidy_at=until))
+
+    def postpone(self, job: str, until: float, later: float) -> None:
+        """Likewise."""
+        with self._database.unsynced_connection() as connection:
+            connection.execute(update(jobs).filter_by(id=job, tidy_at=until).values(tidy_at=later))
+
+    def pending(self) -> int:
+        """Deleted jobs whose objects are not yet known to be gone."""
+        with self._database.connection() as connection:
+            return connection.execute(select(func.count()).select_from(jobs).filter_by(**_DELETED)).scalar_one()

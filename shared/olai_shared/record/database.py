@@ -17,9 +17,10 @@ POSTGRES_DEFAULTS = {
     "tcp_user_timeout": "15000",
     "keepalives_idle": "10",
     "keepalives_interval": "2",
-    # A host that dies inside a transaction must not keep its job locked.
-    "options": "-c idle_in_transaction_session_timeout=15s",
 }
+POSTGRES_BEGIN = "BEGIN; SET LOCAL idle_in_transaction_session_timeout = '15s'"
+"""A host that dies inside a transaction must not keep its job locked. A pooler passes on no setting of the session."""
+IDLE_CONNECTIONS = 4
 MIGRATION_LOCK = int.from_bytes(b"olai")
 _ENGINE: dict[str, Any] = {"isolation_level": "AUTOCOMMIT", "pool_timeout": 10, "hide_parameters": True}
 
@@ -34,7 +35,7 @@ class Database:
         except (exc.ArgumentError, ValueError):
             raise SetupError("OLAI_DATABASE_URL is not a database URL") from None
         self._is_sqlite = url.get_backend_name() == "sqlite"
-        self._engine = _sqlite(url) if self._is_sqlite else _postgres(url)
+        self._engine = _sqlite(url) if self._is_sqlite else _postgres(url, settings.database_connections)
 
     @contextmanager
     def connection(self) -> Iterator[Connection]:
@@ -49,7 +50,7 @@ class Database:
     def transaction(self) -> Iterator[Connection]:
         with self.connection() as connection, connection.begin():
             # SQLite waits for its lock at the start, but not when a reader turns writer.
-            connection.exec_driver_sql("BEGIN IMMEDIATE" if self._is_sqlite else "BEGIN")
+            connection.exec_driver_sql("BEGIN IMMEDIATE" if self._is_sqlite else POSTGRES_BEGIN)
             yield connection
 
     @contextmanager
@@ -97,12 +98,21 @@ def _sqlite(url: URL) -> Engine:
 
     @event.listens_for(engine, "connect")
     def configure(connection: sqlite3.Connection, _record: Any) -> None:
-        for pragma in ("journal_mode = WAL", "synchronous = FULL", "foreign_keys = ON"):
+        for pragma in ("journal_mode = WAL", "synchronous = FULL", "foreign_keys = ON", "secure_delete = ON"):
             connection.execute(f"PRAGMA {pragma}")
 
     return engine
 
 
-def _postgres(url: URL) -> Engine:
+def _postgres(url: URL, connections: int) -> Engine:
     url = url.set(drivername="postgresql+psycopg", query={**POSTGRES_DEFAULTS, **url.query})
-    return create_engine(url, pool_pre_ping=True, pool_size=4, max_overflow=4, **_ENGINE)
+    idle = min(connections, IDLE_CONNECTIONS)
+    return create_engine(
+        url,
+        pool_pre_ping=True,
+        pool_size=idle,
+        max_overflow=connections - idle,
+        # Behind a pooler the next statement may run in another session, which has prepared nothing.
+        connect_args={"prepare_threshold": None},
+        **_ENGINE,
+    )
