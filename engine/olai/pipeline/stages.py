@@ -52,7 +52,7 @@ def enhance(draft: Draft, method: str, options: Options, resources: Resources) -
 def binarize(draft: Draft, method: str, options: Options, resources: Resources) -> Measurements:
     draft.ink = methods.BINARIZE[method](draft.image)
     if more_components_than(draft.ink, limit := resources.limits.components):
-        raise TooLargeError(f"page {draft.page.number} has more than {limit:,} separate blots of ink")
+        raise TooLargeError(f"page {draft.page.number} has more than {limit:,} connected components of ink")
     return {"ink_share": np.count_nonzero(draft.ink) / draft.ink.size}
 
 

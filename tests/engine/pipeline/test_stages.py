@@ -17,7 +17,7 @@ from tests.sheets import turned
 
 def test_a_page_of_too_many_components_is_refused():
     image = paragraph().grey()
-    with pytest.raises(olai.OlaiError, match="more than 50 separate blots") as refusal:
+    with pytest.raises(olai.OlaiError, match="more than 50 connected components") as refusal:
         olai.read(image, script="none", limits=olai.Limits(components=50))
     assert refusal.value.code == "too_large"
     assert olai.read(image, script="none", limits=olai.Limits(components=200)).pages[0].lines
