@@ -1,15 +1,13 @@
 """The Flask application."""
 
 import logging
-import tempfile
 import threading
 import time
 from collections.abc import Callable
 from importlib.metadata import version
-from typing import IO, Any
 
 from apiflask import APIFlask
-from flask import Request, Response, g, request
+from flask import Response, g, request
 from flask.json.provider import DefaultJSONProvider
 from werkzeug.middleware.proxy_fix import ProxyFix
 from werkzeug.routing import BaseConverter
@@ -18,6 +16,7 @@ from olai_api import access, console, form, openapi, problems
 from olai_api.context import Context
 from olai_api.queries import JOB_ID
 from olai_api.routes import assets, batches, corrections, health, jobs, pictures, results, review, team
+from olai_api.spool import SpoolingRequest
 from olai_shared import logs
 from olai_shared.services import Services
 
@@ -26,12 +25,6 @@ log = logging.getLogger(__name__)
 
 class JobIdConverter(BaseConverter):
     regex = JOB_ID
-
-
-class SpoolingRequest(Request):
-    def _get_file_stream(self, *_: Any, **__: Any) -> IO[bytes]:
-        """Even a small upload goes to the disk, since very many may be arriving at once."""
-        return tempfile.TemporaryFile()
 
 
 class JsonProvider(DefaultJSONProvider):

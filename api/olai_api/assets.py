@@ -3,7 +3,7 @@
 import hashlib
 import re
 from collections.abc import Iterable, Mapping
-from typing import Any
+from typing import IO, Any
 
 from olai.errors import InvalidLexiconError, InvalidOptionError
 from olai.intake.tables import respelled
@@ -11,6 +11,7 @@ from olai.layouts import ATTACHMENTS
 from olai_api.access import caller
 from olai_api.context import services
 from olai_api.queries import NAME_LENGTH
+from olai_api.spool import digest_of
 from olai_shared.record.assets import Asset, Kind, Pins, missing
 
 _NAME = re.compile(rf"(?!\.\.?\Z)[^/\x00-\x1f\x7f-\x9f\ud800-\udfff\ufffd]{{1,{NAME_LENGTH}}}")
@@ -47,9 +48,9 @@ def form_name(name: str) -> str:
     return services().asset_files(stored.id).definition().name if stored else name
 
 
-def store(kind: Kind, name: str, parts: Mapping[str, bytes], details: dict[str, Any]) -> tuple[Asset, int]:
+def store(kind: Kind, name: str, parts: Mapping[str, IO[bytes]], details: dict[str, Any]) -> tuple[Asset, int]:
     """With the status to answer. The same files again keep their version, and the workers their caches."""
-    tenant, digests = caller().tenant, (hashlib.sha256(data).digest() for data in parts.values())
+    tenant, digests = caller().tenant, map(digest_of, parts.values())
     version = hashlib.sha256(b"".join(digests)).hexdigest()[:16]
     earlier = find(kind, [name]).get(name)
     if earlier and earlier.version == version:

@@ -1,21 +1,17 @@
 """Files that are made as they are sent."""
 
 import tempfile
-from collections.abc import Iterator
 from contextlib import ExitStack
-from functools import partial
 from itertools import chain
-from typing import IO
 
 from flask import Response, request
 
 from olai.export import Export
 from olai.intake import sniff
-from olai_api.form import spooling
+from olai_api.spool import BLOCK_BYTES, blocks, spooling
 
 HELD_BYTES = 1 << 20
 """So much is made before anything is sent, while a fault can still be answered with a problem document."""
-SEND_BYTES = 1 << 16
 
 
 def download(stem: str, export: Export, disposition: str) -> Response:
@@ -31,7 +27,7 @@ def download(stem: str, export: Export, disposition: str) -> Response:
     }
     chunks, chunked = iter(export.chunks), request.environ["SERVER_PROTOCOL"] != "HTTP/1.0"
     with spooling(), ExitStack() as stack:
-        held = stack.enter_context(tempfile.SpooledTemporaryFile(SEND_BYTES))
+        held = stack.enter_context(tempfile.SpooledTemporaryFile(BLOCK_BYTES))
         for chunk in chunks:
             held.write(chunk)
             if chunked and held.tell() >= HELD_BYTES:
@@ -42,10 +38,6 @@ def download(stem: str, export: Export, disposition: str) -> Response:
         response = Response(chain(blocks(held), chunks), headers=headers, content_type=export.media_type)
         response.call_on_close(stack.pop_all().close)
     return response
-
-
-def blocks(file: IO[bytes]) -> Iterator[bytes]:
-    return iter(partial(file.read, SEND_BYTES), b"")
 
 
 def media_type(scan: bytes) -> str:

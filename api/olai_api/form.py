@@ -3,8 +3,7 @@
 import hashlib
 import json
 import re
-from collections.abc import Iterator, Mapping
-from contextlib import contextmanager
+from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import IO, Annotated, Any
 
@@ -18,7 +17,7 @@ from olai.pipeline.options import Options
 from olai_api.assets import checked_name
 from olai_api.context import services
 from olai_api.problems import too_large
-from olai_shared.errors import UnavailableError
+from olai_api.spool import digest_of, size_of, spooling
 from olai_shared.messages import Priority
 from olai_shared.record.jobs import Submission
 from olai_shared.webhooks import allowed_url
@@ -71,15 +70,6 @@ def idempotency_key() -> str | None:
     return key
 
 
-@contextmanager
-def spooling() -> Iterator[None]:
-    """Around the use of a temporary file, for an upload or a download."""
-    try:
-        yield
-    except OSError as error:
-        raise UnavailableError(f"a temporary file could not be written: {error.strerror}") from error
-
-
 def receive(tenant: str) -> Upload:
     """Spool the request to a temporary file, and check all that can be checked without decoding it."""
     with spooling():
@@ -122,14 +112,9 @@ def _parse(fields: dict[str, Any]) -> _Job:
 
 def _examine(content: IO[bytes]) -> tuple[int, str]:
     sniff(content.read(HEAD_BYTES))
-    content.seek(0)
-    digest = hashlib.sha256()
-    while block := content.read(1 << 20):
-        digest.update(block)
-    size = content.tell()
-    if size > services().settings.max_upload_bytes:
+    if (size := size_of(content)) > services().settings.max_upload_bytes:
         raise too_large()
-    return size, digest.hexdigest()
+    return size, digest_of(content).hex()
 
 
 def _as_text(filename: str) -> str:

@@ -11,6 +11,7 @@ from olai.crops import Crops
 from olai.errors import InvalidModelError, InvalidOptionError
 from olai.explain import Explainer
 from olai.export import Manuscript, Refusal, exporter, pictures
+from olai.export.archive import chunks_of
 from olai.export.glyphs import glyph_files
 from olai.intake import Source, open_scan
 from olai.layouts import LAYOUTS
@@ -102,7 +103,7 @@ class Reader:
         for index, (name, data) in enumerate(glyph_files(pages)):
             if index == 0:  # only now, so that a refused file leaves no folder
                 output.clear(self.out / scan.folder)
-            output.write(self.out / scan.folder, name, [data])
+            output.write(self.out / scan.folder, name, chunks_of(data))
 
     def _write_results(self, folder: Path, source: Source, manuscript: Manuscript) -> None:
         for name in {*output.ALWAYS_WRITTEN, self.format}:

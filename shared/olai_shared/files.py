@@ -97,8 +97,11 @@ class AssetFiles:
     def __init__(self, store: ObjectStore, eraser: Eraser, asset: str) -> None:
         self._store, self._eraser, self._root = store, eraser, f"assets/{asset}/"
 
-    def put(self, part: str, data: bytes) -> None:
-        _put(self._store, self._key(part), data)
+    def put(self, part: str, data: IO[bytes]) -> None:
+        self._store.put(self._key(part), data)
+
+    def as_file(self, part: str) -> AbstractContextManager[Path]:
+        return self._store.as_file(self._key(part))
 
     def get(self, part: str) -> bytes:
         return self._store.get(self._key(part))

@@ -1,3 +1,4 @@
+import io
 from concurrent.futures import ThreadPoolExecutor
 
 from sqlalchemy import update
@@ -10,7 +11,7 @@ from tests.support.record import DESK, accept
 
 def store(services, name, version, tenant="acme"):
     asset = services.assets.reserve(tenant, "lexicon", version, {})
-    services.asset_files(asset).put("lexicon", version.encode())
+    services.asset_files(asset).put("lexicon", io.BytesIO(version.encode()))
     return services.assets.publish(tenant, "lexicon", name, asset).id if name else asset
 
 

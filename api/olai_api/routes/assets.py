@@ -1,8 +1,11 @@
 """Stored templates and lexicons, and any other kind of file that a layout reads with."""
 
-from collections.abc import Iterator
+import io
+import threading
+from collections.abc import Callable, Iterator
 from datetime import UTC, datetime
-from typing import Any, Self
+from itertools import chain
+from typing import IO, Any, Self, TypeVar
 
 from apiflask import APIBlueprint
 from flask import Response, request
@@ -10,7 +13,7 @@ from flask import Response, request
 from olai.errors import InvalidLexiconError, InvalidOptionError, InvalidTemplateError, OlaiError, TooLargeError
 from olai.export import Export
 from olai.forms import Definition
-from olai.intake import sniff
+from olai.intake import HEAD_BYTES, sniff
 from olai.layouts import ATTACHMENTS
 from olai.layouts.layout import Attachment
 from olai.lexicons import Lexicon
@@ -19,13 +22,19 @@ from olai_api import assets, openapi
 from olai_api.access import caller
 from olai_api.context import services
 from olai_api.downloads import download, media_type
-from olai_api.form import spooling
+from olai_api.spool import blocks, size_of, spooling
+from olai_shared.errors import UnavailableError
 from olai_shared.record.assets import Asset, missing
 
+T = TypeVar("T")
 routes = APIBlueprint("assets", __name__, tag="Templates and lexicons", url_prefix="/v1")
 
 MOST_MB = {"template": 1, "blank": 50, "file": 50}
-"""Of each part. The API holds them in memory."""
+"""Of each part."""
+SMALL_BYTES = 1 << 16
+"""Parsing takes many times a file's size in memory, so a process parses one larger file at a time."""
+PARSER_WAIT_SECONDS = 30
+_parser = threading.Lock()
 REFUSALS = openapi.problems(400, 413, 422)
 
 
@@ -82,13 +91,13 @@ def put_template(name: str) -> tuple[StoredTemplate, int]:
     """Store a template with the picture of its blank form. Jobs that were sent before keep the one that they had."""
     name = assets.checked_name(name)
     source, blank = _parts("template", "blank")
-    definition = Definition.parse(source, name)
+    definition = _parsed(source, lambda data: Definition.parse(data, name))
     _check(definition, blank)
     content = {"name": name} | definition.model_dump(exclude_unset=True, exclude={"blank"})
     definition = Definition.model_validate(content)
     details = {"field_count": len(definition.fields), "lexicons": definition.lexicons}
     saved = definition.model_dump_json(exclude_unset=True).encode()
-    asset, status = assets.store("template", name, {"definition": saved, "blank": blank}, details)
+    asset, status = assets.store("template", name, {"definition": io.BytesIO(saved), "blank": blank}, details)
     return _template(asset, definition), status
 
 
@@ -104,9 +113,9 @@ def get_template(name: str) -> StoredTemplate:
 @routes.doc(responses=openapi.binary("*/*"))
 def get_blank(name: str) -> Response:
     """Get a template's blank form, as it was sent."""
-    blank = services().asset_files(assets.get("template", name).id).get("blank")
-    kind = media_type(blank)
-    return download("blank", Export(kind, f".{kind.partition('/')[2]}", [blank]), "inline")
+    blank = _stored_blocks(assets.get("template", name), "blank")
+    kind = media_type(head := next(blank))
+    return download("blank", Export(kind, f".{kind.partition('/')[2]}", chain([head], blank)), "inline")
 
 
 @routes.delete("/templates/<name>")
@@ -131,10 +140,9 @@ def list_lexicons() -> LexiconList:
 def put_lexicon(name: str) -> tuple[StoredLexicon, int]:
     """Store a lexicon or a directory. Jobs that were sent before keep the one that they had."""
     name = assets.checked_name(name)
-    (data,) = _parts("file")
-    lexicon = Lexicon.parse(data, name)
-    details = {"entries": len(lexicon), "columns": lexicon.columns, **dict(_faults(lexicon))}
-    asset, status = assets.store("lexicon", name, {"lexicon": data}, details)
+    (file,) = _parts("file")
+    details = _parsed(file, lambda data: _details(Lexicon.parse(data, name)))
+    asset, status = assets.store("lexicon", name, {"lexicon": file}, details)
     return StoredLexicon.of(asset), status
 
 
@@ -149,8 +157,8 @@ def get_lexicon(name: str) -> StoredLexicon:
 @routes.doc(responses=openapi.binary("application/octet-stream"))
 def get_lexicon_file(name: str) -> Response:
     """Get a lexicon's file, as it was sent."""
-    data = services().asset_files(assets.get("lexicon", name).id).get("lexicon")
-    return download("lexicon", Export("application/octet-stream", ".txt", [data]), "attachment")
+    data = _stored_blocks(assets.get("lexicon", name), "lexicon")
+    return download("lexicon", Export("application/octet-stream", ".txt", data), "attachment")
 
 
 @routes.delete("/lexicons/<name>")
@@ -169,10 +177,11 @@ def _add_routes(attachment: Attachment[Any]) -> None:
     @routes.output(Stored, description="It replaced another")
     @routes.doc(summary=f"Store a {kind}.", responses=openapi.also(201, Stored, "It is new") | REFUSALS)
     def put(name: str) -> tuple[Stored, int]:
-        name, (data,) = assets.checked_name(name), _parts("file")
-        assert attachment.parse
-        attachment.check(attachment.parse(data, name))
-        asset, status = assets.store(kind, name, {kind: data}, {})
+        name, (file,) = assets.checked_name(name), _parts("file")
+        parse = attachment.parse
+        assert parse
+        _parsed(file, lambda data: attachment.check(parse(data, name)))
+        asset, status = assets.store(kind, name, {kind: file}, {})
         return Stored.of(asset), status
 
     @routes.get(path, endpoint=f"get_{kind}")
@@ -194,28 +203,48 @@ for _attachment in ATTACHMENTS.values():
         _add_routes(_attachment)
 
 
-def _parts(*names: str) -> list[bytes]:
+def _parts(*names: str) -> list[IO[bytes]]:
     with spooling():
-        sent = [(name, text.encode()) for name, text in request.form.items(multi=True)]
-        sent += [(name, file.read(MOST_MB.get(name, 0) * 10**6 + 1)) for name, file in request.files.items(multi=True)]
+        sent: list[tuple[str, IO[bytes]]] = [(name, file.stream) for name, file in request.files.items(multi=True)]
+        sent += [(name, io.BytesIO(text.encode())) for name, text in request.form.items(multi=True)]
     if sorted(name for name, _ in sent) != sorted(names):
         raise InvalidOptionError(f"send a multipart form with {' and '.join(f'one `{name}`' for name in names)}")
-    for name, data in sent:
-        if len(data) > MOST_MB[name] * 10**6:
+    for name, file in sent:
+        if size_of(file) > MOST_MB[name] * 10**6:
             raise TooLargeError(f"{name}: larger than the limit of {MOST_MB[name]} MB")
     return [dict(sent)[name] for name in names]
 
 
-def _check(definition: Definition, blank: bytes) -> None:
+def _parsed(file: IO[bytes], parse: Callable[[bytes], T]) -> T:
+    if size_of(file) <= SMALL_BYTES:
+        return parse(file.read())
+    if not _parser.acquire(timeout=PARSER_WAIT_SECONDS):
+        raise UnavailableError("other large files are being checked")
+    try:
+        return parse(file.read())
+    finally:
+        _parser.release()
+
+
+def _stored_blocks(asset: Asset, part: str) -> Iterator[bytes]:
+    with services().asset_files(asset.id).as_file(part) as path, path.open("rb") as file:
+        yield from blocks(file)
+
+
+def _check(definition: Definition, blank: IO[bytes]) -> None:
     """All that can be told without decoding the blank."""
     try:
-        sniff(blank)
+        sniff(blank.read(HEAD_BYTES))
     except OlaiError as error:
         raise InvalidTemplateError(f"blank: {error}") from None
     stored = assets.find("lexicon", definition.lexicons)
     for field in definition.fields:
         if field.lexicon and field.lexicon not in stored:
             raise InvalidTemplateError(f"field {field.name!r}: lexicon: {missing('lexicon', field.lexicon)}")
+
+
+def _details(lexicon: Lexicon) -> dict[str, Any]:
+    return {"entries": len(lexicon), "columns": lexicon.columns, **dict(_faults(lexicon))}
 
 
 def _faults(lexicon: Lexicon) -> Iterator[tuple[str, str | None]]:

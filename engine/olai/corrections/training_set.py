@@ -7,7 +7,7 @@ from olai.corrections.alignment import is_one_glyph, script_of
 from olai.crops import Crops, to_png
 from olai.datasheets.labelled import LABELS_FILE
 from olai.export import sheet
-from olai.export.archive import Entry
+from olai.export.archive import Entry, Spool
 from olai.results import Page
 
 COLUMNS = ("file", "label", "writer", "page", "glyph", "read_as", "corrected_by")
@@ -18,7 +18,7 @@ def training_files(pages: Iterable[tuple[str, Page, Crops]], script: str | None)
 
     Glyphs of any script but `script` are passed over. Digits and punctuation serve every script.
     """
-    labels = bytearray(sheet.MARK + sheet.encode_rows([COLUMNS]))
+    labels = Spool(sheet.MARK + sheet.encode_rows([COLUMNS]))
     counts = {"crops": 0, "left_out": 0}
     for job, page, crops in pages:
         for glyph in page.glyphs():
@@ -31,7 +31,7 @@ def training_files(pages: Iterable[tuple[str, Page, Crops]], script: str | None)
             name = f"crops/{job}/page-{page.number:04}/{glyph.id:04}.png"
             yield name, to_png(crops.glyphs[glyph.id])
             row = name, glyph.label, job, page.number, glyph.id, glyph.original.text, glyph.original.by
-            labels += sheet.encode_rows([row])
+            labels.write(sheet.encode_rows([row]))
             counts["crops"] += 1
-    yield LABELS_FILE, bytes(labels)
+    yield LABELS_FILE, labels.content()
     yield "summary.json", json.dumps({"script": script, **counts}).encode() + b"\n"

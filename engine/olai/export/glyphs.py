@@ -4,7 +4,7 @@ from collections.abc import Iterable, Iterator
 
 from olai.crops import Crops, to_png
 from olai.export import sheet
-from olai.export.archive import Entry
+from olai.export.archive import Entry, Spool
 from olai.results import Page
 
 COLUMNS = ("file", "label", "confidence", "page", "line", "word", "glyph", "x", "y", "width", "height", "skeleton")
@@ -13,14 +13,14 @@ COLUMNS = ("file", "label", "confidence", "page", "line", "word", "glyph", "x", 
 
 def glyph_files(pages: Iterable[tuple[Page, Crops]]) -> Iterator[Entry]:
     """Names are made of numbers alone, never of what was read."""
-    labels = bytearray(sheet.MARK + sheet.encode_rows([COLUMNS]))
+    labels = Spool(sheet.MARK + sheet.encode_rows([COLUMNS]))
     for page, crops in pages:
         for glyph in page.glyphs():
             yield _name("crops", page, glyph.id), to_png(crops.glyphs[glyph.id])
             if crops.skeletons:
                 yield _name("skeletons", page, glyph.id), to_png(crops.skeletons[glyph.id])
-        labels += sheet.encode_rows(_rows(page, thinned=bool(crops.skeletons)))
-    yield "labels.csv", bytes(labels)
+        labels.write(sheet.encode_rows(_rows(page, thinned=bool(crops.skeletons))))
+    yield "labels.csv", labels.content()
 
 
 def _rows(page: Page, *, thinned: bool) -> Iterator[sheet.Row]:

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 from xml.etree.ElementTree import Element
 
 from olai.export import markup
-from olai.export.archive import Entry, zipped
+from olai.export.archive import zipped
 from olai.export.contract import Export, Manuscript
 from olai.export.markup import element
 from olai.export.regions import Region, angle, facts, numbered_regions
@@ -24,7 +24,7 @@ def export(manuscript: Manuscript) -> Export:
     return Export("application/zip", ".page.zip", zipped(files), binary=True)
 
 
-def _files(manuscript: Manuscript) -> Iterator[Entry]:
+def _files(manuscript: Manuscript) -> Iterator[tuple[str, bytes]]:
     for page in manuscript.pages:
         yield f"page-{page.number:04}.xml", _file(manuscript.name, page)
 

@@ -6,7 +6,9 @@ import io
 import re
 import unicodedata
 from collections import Counter
-from functools import cache
+from collections.abc import Iterable, Iterator
+from functools import lru_cache, partial
+from itertools import chain, islice
 from typing import NamedTuple
 
 from olai.errors import InvalidTableError
@@ -20,16 +22,17 @@ _MARKS = {
     codecs.BOM_UTF16_BE: "utf-16",
 }
 _DELIMITERS = "\t,;|"
-_EDGES = re.compile(r"^[\s\ufeff\u200b\u200e\u200f\x1a]+|[\s\ufeff\u200b\u200e\u200f\x1a]+$")
+_INVISIBLE = "".join(filter(str.isspace, map(chr, range(0x3001)))) + "\ufeff\u200b\u200e\u200f\x1a"
 """What cannot be seen at either end of a cell. Joiners stay: they are spelling."""
-_FORMULA_GUARD = re.compile(r"^'(?=[=+\-@])")
+_GUARDED = ("'=", "'+", "'-", "'@")
 """Exports put an apostrophe before text that a spreadsheet would run."""
-_FENCE = re.compile(r"^```\w*$", re.MULTILINE)
+_FENCE = re.compile(r"\A```\w*$")
 """Around text that was pasted from Markdown."""
 _OLD_CHILLUS = {f"{consonant}\u0d4d{ZWJ}": chillu for consonant, chillu in (CHILLUS | {"ക": "ൿ"}).items()}
 _GARBLED = re.compile("^[? ]*\\?\\?[? ]*$|\ufffd|\u00e0[\u00aa-\u00b7]")
 _SAMPLE_LINES = 500
 """The delimiter is judged on so many."""
+LONGEST_LINE = 1_000_000
 _WORKBOOKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 
 
@@ -41,15 +44,20 @@ class Row(NamedTuple):
 
 
 def read_rows(data: bytes, name: str) -> list[Row]:
+    return list(iter_rows(data, name))
+
+
+def iter_rows(data: bytes, name: str) -> Iterator[Row]:
     """The rows that hold anything. The encoding and the delimiter are found from the data; `name` is for errors."""
-    text = decode(data, name)
-    if declared := re.match(r'"?sep=(.)"?\n', text, re.IGNORECASE):
-        return _parse(text, declared[1], name)[1:]
-    if delimiter := _delimiter("\n".join(text.split("\n", _SAMPLE_LINES)[:_SAMPLE_LINES]), name):
-        return _parse(text, delimiter, name)
+    lines = _lines(data, name)
+    sample = list(islice(lines, _SAMPLE_LINES))
+    lines = chain(sample, lines)
+    if declared := re.match(r'"?sep=(.)"?\n', "".join(sample[:1]), re.IGNORECASE):
+        return islice(_parse(lines, declared[1], name), 1, None)
+    if delimiter := _delimiter(sample, name):
+        return _parse(lines, delimiter, name)
     # Most lines hold one cell, so this is a list, in which a comma or a quotation mark may be an entry.
-    lines = (Row(number, [_tidy(_unquoted(line))]) for number, line in enumerate(text.split("\n"), 1))
-    return [row for row in lines if row.cells[0]]
+    return (Row(number, [cell]) for number, line in enumerate(lines, 1) if (cell := _tidy(_unquoted(line))))
 
 
 def find_header(rows: list[Row], *required: str) -> tuple[dict[str, int], list[Row]] | None:
@@ -81,17 +89,25 @@ def is_garbled(text: str) -> bool:
 
 def decode(data: bytes, name: str) -> str:
     """The text of a file, with plain line ends."""
+    return "".join(_lines(data, name))
+
+
+def _lines(data: bytes, name: str) -> Iterator[str]:
+    """Decoded one at a time, so that a large file is never in memory twice."""
     if data.startswith(_WORKBOOKS):
         raise InvalidTableError(f"{name} is a workbook; save it as CSV UTF-8")
     encoding = next((encoding for mark, encoding in _MARKS.items() if data.startswith(mark)), "utf-8-sig")
-    if encoding == "utf-8-sig" and _is_bare_utf16(data.rstrip(b"\0")):
+    if encoding == "utf-8-sig" and 0 in data and _is_bare_utf16(data.rstrip(b"\0")):
         encoding = "utf-16-le" if data[1::2].count(0) > data[::2].count(0) else "utf-16-be"
+    text = io.TextIOWrapper(file := io.BytesIO(data), encoding)
     try:
-        text = data.decode(encoding).replace("\0", "")
+        for number, line in enumerate(iter(partial(text.readline, LONGEST_LINE), ""), 1):
+            if len(line) == LONGEST_LINE:
+                raise InvalidTableError(f"{name}, line {number}: the line is longer than {LONGEST_LINE:,} characters")
+            yield _FENCE.sub("", line.replace("\0", ""))
     except UnicodeDecodeError as error:
-        line = data[: error.start].count(b"\n") + 1
-        raise InvalidTableError(f"{name}, line {line}: the text is not Unicode; save the file as UTF-8") from None
-    return _FENCE.sub("", text.replace("\r\n", "\n").replace("\r", "\n"))
+        number = data.count(b"\n", 0, file.tell() - len(error.object) + error.start) + 1
+        raise InvalidTableError(f"{name}, line {number}: the text is not Unicode; save the file as UTF-8") from None
 
 
 def _is_bare_utf16(data: bytes) -> bool:
@@ -102,14 +118,14 @@ def _is_bare_utf16(data: bytes) -> bool:
         return 0 in data
 
 
-def _delimiter(sample: str, name: str) -> str | None:
+def _delimiter(sample: list[str], name: str) -> str | None:
     """The one that parts most lines into cells, if any does."""
     tables, faults = {}, []
     for delimiter in _DELIMITERS:
         try:
-            tables[delimiter] = _parse(sample, delimiter, name)
+            tables[delimiter] = list(_parse(sample, delimiter, name))
         except InvalidTableError as fault:
-            faults.append((sample.count(delimiter), fault))
+            faults.append(("".join(sample).count(delimiter), fault))
     best, rows = max(tables.items(), key=lambda table: _regularity(table[1]), default=(None, []))
     if _regularity(rows)[0] * 2 > len(rows):
         return best
@@ -118,17 +134,16 @@ def _delimiter(sample: str, name: str) -> str | None:
     return None
 
 
-def _parse(text: str, delimiter: str, name: str) -> list[Row]:
-    reader = csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True)
-    rows, line = [], 1
-    tidy = cache(_tidy)  # A long table repeats most of its cells, which then also share their memory.
+def _parse(lines: Iterable[str], delimiter: str, name: str) -> Iterator[Row]:
+    reader, line = csv.reader(lines, delimiter=delimiter, skipinitialspace=True), 1
+    tidy = lru_cache(maxsize=4096)(_tidy)  # A long table repeats most of its cells.
     try:
-        for cells in reader:
-            rows.append(Row(line, [tidy(cell) for cell in cells]))
+        for raw in reader:
+            if any(cells := list(map(tidy, raw))):
+                yield Row(line, cells)
             line = reader.line_num + 1
     except csv.Error as error:
         raise InvalidTableError(f"{name}, line {line}: {error}") from None
-    return [row for row in rows if any(row.cells)]
 
 
 def _regularity(rows: list[Row]) -> tuple[int, int]:
@@ -138,9 +153,10 @@ def _regularity(rows: list[Row]) -> tuple[int, int]:
 
 
 def _unquoted(line: str) -> str:
-    quoted = re.fullmatch(r'\s*"(.*)"\s*', line)
+    quoted = '"' in line and re.fullmatch(r'\s*"(.*)"\s*', line)
     return quoted[1].replace('""', '"') if quoted else line
 
 
 def _tidy(cell: str) -> str:
-    return respelled(_FORMULA_GUARD.sub("", _EDGES.sub("", cell)))
+    cell = cell.strip(_INVISIBLE)
+    return respelled(cell[1:] if cell.startswith(_GUARDED) else cell)

@@ -3,12 +3,13 @@
 import re
 from collections import Counter
 from collections.abc import Iterator
-from itertools import zip_longest
+from itertools import chain, islice, zip_longest
 
 from olai.intake.tables import Row
 
 MOST_TITLE_ROWS = 10
-SAMPLE_ROWS = 200
+HEAD_ROWS, SAMPLE_ROWS = 3_000, 200
+"""What an entry looks like is judged on a sample, from a third of the way into the head of the file."""
 _HEADING = re.compile(
     r"(?:^|[\W_])(?:names?|places?|entry|entries|values?|words?|labels?|(?:post|pin|zip)? ?codes?)(?:$|[\W_])"
     r"|^(?:பெயர்|ஊர்|இடம்|மாவட்டம்|പേര്|സ്ഥലം|ജില്ല|නම|ස්ථානය|නගරය|දිස්ත්‍රික්කය|નામ|ગામ|સ્થળ|જિલ્લો)$",
@@ -18,24 +19,32 @@ _TOTAL = re.compile(r"(?:grand |sub)?totals?[\W\d]*|(?:மொத்தம்|ആ
 """Of a whole row. In these scripts the word may be an entry, unless a number follows."""
 
 
-def without_total(rows: list[Row]) -> list[Row]:
-    return rows[:-1] if rows and _TOTAL.fullmatch(" ".join(rows[-1].cells).strip()) else rows
+def without_total(rows: Iterator[Row]) -> Iterator[Row]:
+    last = next(rows, None)
+    for row in rows:
+        assert last
+        yield last
+        last = row
+    if last and not _TOTAL.fullmatch(" ".join(last.cells).strip()):
+        yield last
 
 
-def split_heading(rows: list[Row]) -> tuple[list[str], list[Row]]:
+def split_heading(rest: Iterator[Row]) -> tuple[list[str], Iterator[Row]]:
     """The column headings, which are none in a bare list, and the rows of entries."""
+    if not (rows := list(islice(rest, HEAD_ROWS))):
+        return [], rest
     sample = rows[len(rows) // 3 :][:SAMPLE_ROWS]
     kinds = [_usual_kind(column) for column in zip_longest(*(row.cells for row in sample), fillvalue="")]
     width = Counter(_filled(row) for row in reversed(sample)).most_common(1)[0][0]
     titles = list(_titles(rows[:MOST_TITLE_ROWS], kinds, width))
     if len(titles) == MOST_TITLE_ROWS:
-        return [], rows
+        return [], chain(rows, rest)
     # In a table, a title that fills few cells may stand above the headings or below them.
     fullest = max(reversed(titles), key=_filled, default=None)
     if fullest and _filled(fullest) > width / 2:
-        below = rows[rows.index(fullest) + 1 :]
-        return fullest.cells, [row for row in below if row.cells != fullest.cells]
-    return [], [row for row in titles if _is_entry(row, kinds)] + rows[len(titles) :]
+        below = chain(rows[rows.index(fullest) + 1 :], rest)
+        return fullest.cells, (row for row in below if row.cells != fullest.cells)
+    return [], chain((row for row in titles if _is_entry(row, kinds)), rows[len(titles) :], rest)
 
 
 def _titles(rows: list[Row], kinds: list[str], width: int) -> Iterator[Row]:

@@ -1,12 +1,15 @@
 """A lexicon: the rows of a CSV file, a TSV file or a plain list."""
 
-from collections.abc import Callable, Hashable, Iterable
+from array import array
+from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
+from itertools import repeat, zip_longest
 from pathlib import Path
 from typing import Any, Self, TypeVar
 
 from olai.errors import InvalidLexiconError, InvalidTableError
-from olai.intake.tables import Row, is_garbled, read_rows
+from olai.intake.tables import Row, is_garbled, iter_rows
+from olai.lexicons.compact import Strings, count_distinct
 from olai.lexicons.heading import split_heading, without_total
 from olai.lexicons.names import Names
 from olai.scripts import Script
@@ -15,6 +18,9 @@ T = TypeVar("T")
 
 MOST_LINES = 6
 """Of one cell, which may hold an address."""
+MOST_CELLS = 100_000_000
+"""With the empty ones that fill short rows out: one very wide row must not multiply the size of a file."""
+BATCH_CELLS = 1 << 14
 REPEATS = 0.5
 """A column with less than this share of the variety of the most varied only groups the entries, as districts do."""
 
@@ -24,26 +30,25 @@ class Lexicon:
     name: str
     columns: list[str]
     """The file's headings, made unique; `column 2` stands for one that it lacks."""
-    rows: list[Row] = field(repr=False)
-    """Each has a cell for every column."""
+    _cells: list[Strings] = field(repr=False)
+    """By column, each with a cell for every row."""
+    _lines: Sequence[int] = field(repr=False)
+    """By row: where it starts in the file."""
     _indexes: dict[Hashable, Any] = field(default_factory=dict, init=False, repr=False)
 
     @classmethod
     def parse(cls, data: bytes, name: str) -> Self:
         """Find the encoding, the delimiter and the headings from the data. Errors begin with `name`."""
         try:
-            rows = read_rows(data, name)
+            # Dashes and the like only rule a table off.
+            written = (row for row in iter_rows(data, name) if any(map(str.isalnum, "".join(row.cells))))
+            headings, rows = split_heading(without_total(written))
+            cells, lines = _by_column(rows, headings, name)
         except InvalidTableError as error:
             raise InvalidLexiconError(str(error)) from None
-        # Dashes and the like only rule a table off.
-        rows = without_total([row for row in rows if any(map(str.isalnum, "".join(row.cells)))])
-        headings, rows = split_heading(rows) if rows else ([], [])
-        if not rows:
+        if not lines:
             raise InvalidLexiconError(f"{name} has no entries")
-        columns = _titled(headings, rows, name)
-        for row in rows:
-            row.cells[:] = (row.cells + [""] * len(columns))[: len(columns)]
-        lexicon = cls(name, columns, rows)
+        lexicon = cls(name, _titles(headings, len(cells)), cells, lines)
         lexicon._check_cells()
         return lexicon
 
@@ -55,24 +60,24 @@ class Lexicon:
             raise InvalidLexiconError(f"cannot open {path}: {error.strerror}") from None
 
     def __len__(self) -> int:
-        return len(self.rows)
+        return len(self._lines)
 
     def entry(self, row: int) -> dict[str, str]:
-        return dict(zip(self.columns, self.rows[row].cells, strict=True))
+        return {title: cells[row] for title, cells in zip(self.columns, self._cells, strict=True)}
 
-    def cells(self, column: int) -> list[str]:
-        return [row.cells[column] for row in self.rows]
+    def cells(self, column: int) -> Strings:
+        return self._cells[column]
 
     def fault(self, row: int, column: int, problem: str) -> InvalidLexiconError:
         """An error that names the cell."""
         title = f", {self.columns[column]}" if len(self.columns) > 1 else ""
-        return InvalidLexiconError(f"{self.name}, line {self.rows[row].line}{title}: {problem}")
+        return InvalidLexiconError(f"{self.name}, line {self._lines[row]}{title}: {problem}")
 
     def naming(self, columns: Iterable[int]) -> list[int]:
         """Those of the columns that tell entries apart."""
-        filled = {column: [cell for cell in self.cells(column) if cell] for column in columns}
-        distinct = {column: len(set(cells)) for column, cells in filled.items() if cells}
-        variety = {column: count / len(filled[column]) for column, count in distinct.items()}
+        filled = {column: sum(map(bool, self.cells(column))) for column in columns}
+        distinct = {column: count_distinct(filter(None, self.cells(column))) for column in filled if filled[column]}
+        variety = {column: count / filled[column] for column, count in distinct.items()}
         return [c for c in variety if variety[c] >= REPEATS * variety[max(distinct, key=distinct.__getitem__)]]
 
     def names(self, script: Script) -> Names:
@@ -93,32 +98,49 @@ class Lexicon:
         return Names(map(self.cells, naming), script)
 
     def _check_cells(self) -> None:
-        for column in range(len(self.columns)):
-            cells = self.cells(column)
-            for cell in dict.fromkeys(cells):
+        # An open quotation mark leaves the rest of the file in the last cell.
+        last = next(cell for cells in reversed(self._cells) if (cell := cells[-1]))
+        for column, cells in enumerate(self._cells):
+            for row, cell in enumerate(cells):
                 if is_garbled(cell):
-                    problem = f"{cell!r} was garbled by a code page; save the file as CSV UTF-8"
-                    raise self.fault(cells.index(cell), column, problem)
-                if cell.count("\n") > MOST_LINES or ("\n" in cell and cell == self._last_cell):
-                    raise self.fault(cells.index(cell), column, "a quotation mark is not closed")
-
-    @property
-    def _last_cell(self) -> str:
-        """Where an open quotation mark leaves the rest of the file."""
-        return next(cell for cell in reversed(self.rows[-1].cells) if cell)
+                    raise self.fault(row, column, f"{cell!r} was garbled by a code page; save the file as CSV UTF-8")
+                if "\n" in cell and (cell.count("\n") > MOST_LINES or cell == last):
+                    raise self.fault(row, column, "a quotation mark is not closed")
 
 
-def _titled(headings: list[str], rows: list[Row], name: str) -> list[str]:
-    """A title for each column up to the last that is used."""
-    widths = [max((number for number, cell in enumerate(row.cells, 1) if cell), default=0) for row in rows]
-    for row, width in zip(rows, widths, strict=True):
-        if width > len(headings) > 1:
+def _by_column(rows: Iterator[Row], headings: list[str], name: str) -> tuple[list[Strings], Sequence[int]]:
+    """The cells of each column up to the last that is used, and the line of each row."""
+    columns, lines = [Strings() for heading in headings if heading], array("I")
+    batch: list[list[str]] = []
+
+    def flush() -> None:
+        for column, cells in zip_longest(columns, zip_longest(*batch, fillvalue="")):
+            column.extend(cells or repeat("", len(batch)))
+        batch.clear()
+
+    for line, cells in rows:
+        while not cells[-1]:
+            cells.pop()
+        if len(cells) > len(headings) > 1:
             raise InvalidLexiconError(
-                f"{name}, line {row.line}: {width} cells stand under {len(headings)} headings; "
+                f"{name}, line {line}: {len(cells)} cells stand under {len(headings)} headings; "
                 "put quotation marks around a cell that holds the delimiter"
             )
+        if max(len(cells), len(columns)) * len(lines) > MOST_CELLS:
+            raise InvalidLexiconError(f"{name}, line {line}: the table has more than {MOST_CELLS:,} cells")
+        while len(columns) < len(cells):
+            columns.append(Strings(repeat("", len(lines) - len(batch))))
+        lines.append(line)
+        batch.append(cells)
+        if len(batch) * len(columns) >= BATCH_CELLS:
+            flush()
+    flush()
+    return columns, lines
+
+
+def _titles(headings: list[str], count: int) -> list[str]:
     titles: list[str] = []
-    for column in range(max(*widths, sum(map(bool, headings)))):
+    for column in range(count):
         title = headings[column] if column < len(headings) else ""
         titles.append(title if title and title not in titles else f"column {column + 1}")
     return titles

@@ -46,7 +46,7 @@ def match(words: list[ReadWord], lexicon: Lexicon, script: Script | str) -> list
     spellings, unrelated = names.spellings(numbers), len(names) * UNLISTED / (1 - UNLISTED)
     confidences = weigh(read, spellings) / (weigh(read, spellings, variation=VARIATION).sum() + unrelated)
     return [
-        Match(names.texts[numbers[index]], float(confidences[index]), lexicon.entry(names.rows[numbers[index]][0]))
+        Match(names.text(numbers[index]), float(confidences[index]), lexicon.entry(names.rows(numbers[index])[0]))
         for index in np.argsort(-confidences, kind="stable")[:MOST_MATCHES]
         if confidences[index] >= LEAST_CONFIDENCE
     ]

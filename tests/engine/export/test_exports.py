@@ -1,6 +1,8 @@
 import csv
 import io
+import itertools
 import json
+import tracemalloc
 import weakref
 import zipfile
 
@@ -110,3 +112,18 @@ def test_an_archive_is_sent_before_its_last_entry_is_made():
     assert len(made) < 5
     with zipfile.ZipFile(io.BytesIO(first + b"".join(chunks))) as archive:
         assert {name: archive.read(name) for name in archive.namelist()} == made
+
+
+def test_an_archive_of_more_entries_than_plain_zip_counts_is_made_in_little_memory(tmp_path):
+    count, long = 66_000, [b"a line\n" * 10_000] * 40
+    entries = itertools.chain([("நீளம்.txt", iter(long))], ((f"{index}.png", b"x") for index in range(count)))
+    with (tmp_path / "zip").open("wb") as file:
+        tracemalloc.start()
+        file.writelines(zipped(entries))
+        _, peak = tracemalloc.get_traced_memory()
+        tracemalloc.stop()
+
+    assert peak < 3e6  # `zipfile` takes ten times this
+    with zipfile.ZipFile(tmp_path / "zip") as archive:
+        assert (len(archive.namelist()), archive.read(f"{count - 1}.png")) == (count + 1, b"x")
+        assert archive.read("நீளம்.txt") == b"".join(long)

@@ -10,7 +10,8 @@ ROWS = [["கொழும்பு", "00800"], ["കണ്ണൂർ", "67000"], 
 
 
 def cells(data):
-    return [row.cells for row in Lexicon.parse(data.encode() if isinstance(data, str) else data, "list").rows]
+    lexicon = Lexicon.parse(data.encode() if isinstance(data, str) else data, "list")
+    return [list(lexicon.entry(row).values()) for row in range(len(lexicon))]
 
 
 @pytest.mark.parametrize(
@@ -57,10 +58,13 @@ def test_a_first_entry_without_its_number_is_no_heading(missing):
         (b"place,postcode\n", "has no entries"),
         (b"PK\x03\x04", "is a workbook"),
         (TABLE.encode() + b"caf\xe9,1", "line 5: the text is not Unicode"),
+        (TABLE.encode() * 500 + b"caf\xe9,1\n" + TABLE.encode() * 500, "line 2001: the text is not Unicode"),
+        (TABLE + "a," * 500_000, "line 5: the line is longer"),
         (TABLE + "????,10200", "line 5, place: '????' was garbled"),
         (TABLE + "சேலம், வடக்கு,10200", "line 5: 3 cells stand under 2 headings"),
         (TABLE + '"சேலம்,10200\nபழனி,10300', "line 5, place: a quotation mark is not closed"),
     ],
+    ids=lambda value: ascii(value)[-30:],
 )
 def test_a_refusal_names_the_line_and_the_field(saved, message):
     with pytest.raises(OlaiError) as refusal:

@@ -1,15 +1,19 @@
 """A lexicon understood as a postal directory: which columns are postcodes, places and districts."""
 
 import re
-from collections import Counter, defaultdict
+from array import array
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from decimal import Decimal
-from functools import cache
+from functools import cache, cached_property
+from itertools import repeat
 from typing import Self
 
 from olai.errors import InvalidLexiconError
 from olai.intake.tables import plain_digits
 from olai.lexicons import Lexicon
+from olai.lexicons.compact import Strings, count_distinct
 from olai.lexicons.names import Names
 from olai.results import Route
 from olai.scripts import Script
@@ -30,23 +34,14 @@ class Gazetteer:
     places: Names
     areas: Names
     """Districts and the like, which an address may name as well."""
-    areas_of: dict[int, list[int]]
-    """By row."""
-    places_of: dict[int, list[int]]
 
 
 class Directory:
     def __init__(self, lexicon: Lexicon) -> None:
         self.lexicon = lexicon
         column = _postcode_column(lexicon)
-        self.postcodes = [""] * len(lexicon) if column is None else _postcodes(lexicon, column)
+        self.postcodes = Strings(repeat("", len(lexicon)) if column is None else _postcodes(lexicon, column))
         """By row; empty for a place that has none."""
-        self.rows: dict[str, list[int]] = defaultdict(list)
-        """By postcode."""
-        for row, code in enumerate(self.postcodes):
-            if code:
-                self.rows[code].append(row)
-        self.lengths = {len(code) for code in self.rows}
         self._others = [other for other in range(len(lexicon.columns)) if other != column]
         self.gazetteer = cache(self._gazetteer)
 
@@ -55,7 +50,20 @@ class Directory:
         """Made once for a lexicon. Raises `InvalidLexiconError` if a postcode is malformed."""
         return lexicon.index("directory", lambda: cls(lexicon))
 
-    def route(self, rows: list[int], script: Script, confidence: float) -> Route:
+    @cached_property
+    def rows(self) -> dict[str, Sequence[int]]:
+        """By postcode."""
+        found: dict[str, array[int]] = defaultdict(lambda: array("I"))
+        for row, code in enumerate(self.postcodes):
+            if code:
+                found[code].append(row)
+        return dict(found)
+
+    @cached_property
+    def lengths(self) -> set[int]:
+        return {len(code) for code in self.rows}
+
+    def route(self, rows: Sequence[int], script: Script, confidence: float) -> Route:
         """To a row; or to several, with what they have in common."""
         first, *others = map(self.lexicon.entry, rows)
         shared = {title: cell for title, cell in first.items() if all(other[title] == cell for other in others)}
@@ -66,9 +74,9 @@ class Directory:
     def place(self, row: int, script: Script) -> str:
         """Its name in this script, or else its first."""
         known = self.gazetteer(script)
-        if own := known.places_of.get(row):
-            return known.places.texts[own[0]]
-        cells = [self.lexicon.rows[row].cells[column] for column in self._others]
+        if own := known.places.in_row(row):
+            return known.places.text(own[0])
+        cells = [self.lexicon.cells(column)[row] for column in self._others]
         return next((cell for cell in cells if any(map(str.isalpha, cell))), "")
 
     def _gazetteer(self, script: Script) -> Gazetteer:
@@ -79,15 +87,7 @@ class Directory:
         places = Names(map(lexicon.cells, naming), script)
         # A town shares its name with its district, which must not look the rarer for standing in a shorter list.
         areas = Names((lexicon.cells(column) for column in written if column not in naming), script, spelt_like=places)
-        return Gazetteer(places, areas, _by_row(areas), _by_row(places))
-
-
-def _by_row(names: Names) -> dict[int, list[int]]:
-    found = defaultdict(list)
-    for number, rows in enumerate(names.rows):
-        for row in rows:
-            found[row].append(number)
-    return dict(found)
+        return Gazetteer(places, areas)
 
 
 def _postcode_column(lexicon: Lexicon) -> int | None:
@@ -95,30 +95,35 @@ def _postcode_column(lexicon: Lexicon) -> int | None:
     columns = range(len(lexicon.columns))
     if titled := [column for column in columns if _CODE_TITLE.search(lexicon.columns[column])]:
         return titled[0]
-    sample = lexicon.rows[:: 1 + len(lexicon) // 500]
-    counts = [sum(len(_digits(row.cells[column])) in LENGTHS for row in sample) for column in columns]
-    likely = [column for column in columns if 2 * counts[column] > sum(bool(row.cells[column]) for row in sample)]
+    likely = [column for column in columns if _mostly_postcodes(lexicon.cells(column))]
     if len(likely) > 1:
         titles = " and ".join(lexicon.columns[column] for column in likely)
         raise InvalidLexiconError(f"{lexicon.name}: {titles} look like postcodes; head the right one 'postcode'")
     return likely[0] if likely else None
 
 
-def _postcodes(lexicon: Lexicon, column: int) -> list[str]:
+def _mostly_postcodes(cells: Strings) -> bool:
+    sample = [cells[row] for row in range(0, len(cells), 1 + len(cells) // 500)]
+    return 2 * sum(len(_digits(cell)) in LENGTHS for cell in sample) > sum(map(bool, sample))
+
+
+def _postcodes(lexicon: Lexicon, column: int) -> Iterator[str]:
     cells = lexicon.cells(column)
-    codes = {cell: _digits(cell) for cell in dict.fromkeys(cells)}
-    lengths = Counter(map(len, codes.values()))
-    for cell, code in codes.items():
+    codes = Strings(map(_digits, cells))
+    five, six = (count_distinct(code for code in codes if len(code) == length) for length in LENGTHS)
+    for row, (cell, code) in enumerate(zip(cells, codes, strict=True)):
         # A spreadsheet drops the leading zeros of Colombo's codes. No Indian code has one.
-        if len(code) in (3, 4) and lengths[5] >= lengths[6]:
-            codes[cell] = code.zfill(5)
+        if len(code) in (3, 4) and five >= six:
+            code = code.zfill(5)
         elif len(code) not in LENGTHS and not _NO_CODE.fullmatch(cell):
-            raise lexicon.fault(cells.index(cell), column, f"{cell!r} is not a postcode of five or six digits")
-    return [codes[cell] for cell in cells]
+            raise lexicon.fault(row, column, f"{cell!r} is not a postcode of five or six digits")
+        yield code
 
 
 def _digits(cell: str) -> str:
     """Of a whole number, however it was typed or a spreadsheet showed it; empty for anything else."""
+    if cell.isascii() and cell.isdigit():
+        return cell
     if re.fullmatch(r"\d(\.\d+)?e\+?0?[2-5]", cell, re.IGNORECASE):
         cell = f"{Decimal(cell):f}"
     whole = re.fullmatch(r"'?(\d+(?:[\s,.'-]+\d{2,3})*?)(?:[.,]00?)?", cell)

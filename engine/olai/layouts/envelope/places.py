@@ -43,10 +43,10 @@ def weigh_places(phrases: list[Phrase], known: Gazetteer, suspects: Iterable[int
         return evidence
     read = [slots(phrase.words, known.places.script) for phrase in phrases]
     numbers = {*known.places.nearest([query for phrase in phrases for query in _queries(phrase)], SHORTLIST)}
-    numbers.update(number for row in suspects for number in known.places_of.get(row, ()))
-    rows = {row for number in numbers for row in known.places.rows[number]}
+    numbers.update(number for row in suspects for number in known.places.in_row(row))
+    rows = {row for number in numbers for row in known.places.rows(number)}
     whole, within = (_ratios(read, known.places, numbers, within=within) for within in (False, True))
-    areas = _ratios(read, known.areas, {n for row in rows for n in known.areas_of.get(row, ())}, within=True)
+    areas = _ratios(read, known.areas, {n for row in rows for n in known.areas.in_row(row)}, within=True)
 
     # Any phrase may hold a listed name, so a clear one counts for no more than one that is just legible.
     nothing = np.zeros(len(phrases))
@@ -58,8 +58,8 @@ def weigh_places(phrases: list[Phrase], known: Gazetteer, suspects: Iterable[int
     where /= max(where.sum(), 1) * otherwise
     alone = np.where((np.arange(len(phrases)) > 0) & bool(known.areas), UNEXPLAINED, 1) * (1 - NAMES_AREA)
     for row in rows:
-        named = sum(whole[n] + AMONG_OTHER_WORDS * within[n] for n in known.places_of[row] if n in numbers)
-        area = NAMES_AREA * sum((areas[number] for number in known.areas_of.get(row, ())), nothing) / otherwise
+        named = sum(whole[n] + AMONG_OTHER_WORDS * within[n] for n in known.places.in_row(row) if n in numbers)
+        area = NAMES_AREA * sum((areas[number] for number in known.areas.in_row(row)), nothing) / otherwise
         evidence.name[row] = float(np.sum(where * named))
         evidence.area[row] = 1 - NAMES_AREA + float(area.sum())
         evidence.place[row] = float(np.sum(where * named * (alone + area.cumsum() - area)))

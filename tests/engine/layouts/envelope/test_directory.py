@@ -12,11 +12,16 @@ def directory(text):
 
 @pytest.mark.parametrize("typed", ["625001", "625 001", "625-001", '"6,25,001"', "625001.0", "6.25001E+05", "૬૨૫૦૦૧"])
 def test_a_postcode_is_understood_however_it_was_typed(typed):
-    assert directory(f"சேலம்,636001\nமதுரை,{typed}").postcodes == ["636001", "625001"]
+    assert list(directory(f"சேலம்,636001\nமதுரை,{typed}").postcodes) == ["636001", "625001"]
 
 
 def test_colombos_leading_zeros_come_back():
-    assert directory("800,கொழும்பு 8\n20000,கண்டி\n40000,யாழ்ப்பாணம்\n,நல்லூர்").postcodes == ["00800", "20000", "40000", ""]
+    assert list(directory("800,கொழும்பு 8\n20000,கண்டி\n40000,யாழ்ப்பாணம்\n,நல்லூர்").postcodes) == [
+        "00800",
+        "20000",
+        "40000",
+        "",
+    ]
 
 
 def test_a_malformed_postcode_is_refused_with_its_line():
@@ -31,7 +36,8 @@ def test_two_columns_like_postcodes_need_a_heading():
 
 def test_a_city_with_many_postcodes_is_still_a_place():
     offices = directory("\n".join(f"சென்னை,6000{number:02}" for number in range(1, 30)))
-    assert offices.gazetteer(SCRIPTS["ta"]).places.texts == ["சென்னை"]
+    places = offices.gazetteer(SCRIPTS["ta"]).places
+    assert (len(places), places.text(0), len(places.rows(0))) == (1, "சென்னை", 29)
 
 
 def test_sri_lankas_directory_works_as_it_is(reference_data):
