@@ -38,7 +38,7 @@ class Collector:
 
     def refuse(self, scan: Input, code: str, detail: str) -> None:
         failure = Failure(code=code, detail=detail)
-        self._printer.refuse(Refusal(printable(scan.path.name), failure, self._layout, self._field_names))
+        self._printer.refuse(Refusal(printable(scan.name), failure, self._layout, self._field_names))
 
     def wait(self, job: Job, title: str) -> Job:
         if job["ended_at"]:
@@ -56,9 +56,9 @@ class Collector:
         pages, error = job["pages"], job["error"]
         if error:
             where = f", {pages['failed']} of {pages['total']} pages" if pages["done"] else ""
-            report(f"{scan.path}{where}", error["detail"], error["code"])
+            report(f"{scan}{where}", error["detail"], error["code"])
         elif job["status"] != "succeeded":
-            report(scan.path, f"the job was {job['status']}")
+            report(scan, f"the job was {job['status']}")
         if pages["done"]:
             if self.out:
                 self._save(scan, job["id"], self.out / scan.folder)
@@ -90,4 +90,4 @@ class Collector:
                 download.seek(0)
                 output.write(folder, f"result{suffix}", iter(lambda: download.read(io.DEFAULT_BUFFER_SIZE), b""))
         if self.overlay:
-            output.write_overlays(folder, scan.path, self.client.result(job).pages, Limits())
+            output.write_overlays(folder, scan.content, self.client.result(job).pages, Limits())

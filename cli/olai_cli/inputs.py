@@ -4,9 +4,10 @@ import os
 import time
 from collections.abc import Iterator
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 
+MOST_UNPACKED_MB = 2000
 LITTER_NAMES = ("thumbs.db", "desktop.ini", "__macosx")
 UNFINISHED_SUFFIXES = (".tmp", ".part", ".partial", ".filepart", ".crdownload")
 
@@ -16,6 +17,32 @@ class Input:
     path: Path
     folder: Path
     """For its output, below --out. `day/a.png` has `day/a-png`, so no two scans share one."""
+    member: str = ""
+    """Its path inside `path`, if that is a ZIP file or a message."""
+    unpacked: Path | None = None
+    owner: object = field(default=None, compare=False)
+    """Keeps that copy from being removed."""
+
+    @property
+    def content(self) -> Path:
+        return self.unpacked or self.path
+
+    @property
+    def name(self) -> str:
+        """Of its job."""
+        return str(Path(self.path.name, self.member))
+
+    def __str__(self) -> str:
+        return str(self.path / self.member)
+
+
+def folder_for(file: Path) -> Path:
+    return file.with_name(f"{file.stem}-{file.suffix[1:]}" if file.suffix else file.name)
+
+
+def is_litter(name: str) -> bool:
+    name = name.lower()
+    return name.startswith((".", "~")) or name in LITTER_NAMES or name.endswith(UNFINISHED_SUFFIXES)
 
 
 def find(paths: list[Path], out: Path | None) -> list[Input]:
@@ -26,8 +53,7 @@ def find(paths: list[Path], out: Path | None) -> list[Input]:
     for path, place in zip(paths, places, strict=True):
         for file in _walk(path, out and out.resolve()) if path.is_dir() else [path]:
             relative = (place / file.relative_to(path)).relative_to(root)
-            name = f"{relative.stem}-{relative.suffix[1:]}" if relative.suffix else relative.name
-            found.setdefault(relative, Input(file, relative.with_name(name)))
+            found.setdefault(relative, Input(file, folder_for(relative)))
     return list(found.values())
 
 
@@ -39,8 +65,7 @@ def require(paths: list[Path], out: Path | None) -> list[Input]:
 
 def _walk(folder: Path, out: Path | None) -> Iterator[Path]:
     for entry in sorted(folder.iterdir()):
-        name = entry.name.lower()
-        if name.startswith((".", "~")) or name in LITTER_NAMES or name.endswith(UNFINISHED_SUFFIXES):
+        if is_litter(entry.name):
             continue
         if entry.is_file():
             yield entry

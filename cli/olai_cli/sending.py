@@ -5,15 +5,16 @@ import json
 import math
 import time
 from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager, nullcontext
 from dataclasses import dataclass, replace
 from typing import Any, NoReturn
 
 from olai.errors import OlaiError, UnreadableFileError
 from olai_api.client import ApiError, Client, Job
 from olai_cli.collecting import Collector
-from olai_cli.inputs import DropFolder, Input
+from olai_cli.inputs import MOST_UNPACKED_MB, DropFolder, Input
 from olai_cli.terminal import complain, printable, tracking
+from olai_cli.unpacking import unpack
 
 LOOK_SECONDS = 0.5
 MOST_POLLED = 20
@@ -37,6 +38,7 @@ class Sender:
     options: dict[str, Any]
     collector: Collector | None
     """If results are wanted."""
+    most_unpacked_mb: float = MOST_UNPACKED_MB
     again: bool = False
     versions: Sequence[str] = ()
     """Of the template and lexicons. With others, a file is another job."""
@@ -46,7 +48,7 @@ class Sender:
     def send_all(self, scans: list[Input]) -> bool:
         sent = []
         with tracking(scans, "Sending") as tracked:
-            for scan in tracked:
+            for scan in (scan for given in tracked for scan in self._unpacked(given, nullcontext())):
                 with self._passing_over(scan):
                     sent.append((scan, self._send(scan)))
         for number, (scan, job) in enumerate(sent, 1):
@@ -54,15 +56,18 @@ class Sender:
                 if self.collector is None:
                     _announce(scan, job)
                 else:
-                    ended = self.collector.wait(job, f"{scan.path.name} ({number} of {len(sent)})")
+                    ended = self.collector.wait(job, f"{scan.name} ({number} of {len(sent)})")
                     self.complete &= self.collector.collect(scan, ended)
         return self.complete
 
     def watch(self, folder: DropFolder) -> NoReturn:
         pending: list[tuple[Input, Job]] = []
         while True:
-            for scan in folder.arrivals():
-                with self._passing_over(scan), _offering_again(folder, scan):
+            arrivals = (
+                (one, scan) for one in folder.arrivals() for scan in self._unpacked(one, _offering_again(folder, one))
+            )
+            for given, scan in arrivals:
+                with self._passing_over(scan), _offering_again(folder, given):
                     job = self._send(scan)
                     if self.collector is None:
                         _announce(scan, job)
@@ -72,6 +77,17 @@ class Sender:
                         pending.append((replace(scan, folder=own), job))
             pending[:MOST_POLLED] = [waiting for waiting in pending[:MOST_POLLED] if not self._settled(*waiting)]
             time.sleep(LOOK_SECONDS)
+
+    def _unpacked(self, given: Input, opening: AbstractContextManager[None]) -> Iterator[Input]:
+        """The scans that can be had from it. The others are reported."""
+        members = []
+        with self._passing_over(given), opening:
+            members = unpack(given, self.most_unpacked_mb)
+        for scan, fault in members:
+            if fault:
+                self._report(scan, fault)
+            else:
+                yield scan
 
     def _settled(self, scan: Input, job: Job) -> bool:
         """Collect the job if it has ended. False if it is still worth asking about."""
@@ -84,13 +100,13 @@ class Sender:
 
     def _send(self, scan: Input) -> Job:
         if self.again:
-            return self.client.submit(scan.path, **self.options)
-        with scan.path.open("rb") as file:
+            return self.client.submit(scan.content, filename=scan.name, **self.options)
+        with scan.content.open("rb") as file:
             content = hashlib.file_digest(file, "sha256").hexdigest()
-        same = json.dumps([content, scan.path.name, self.options, *self.versions], sort_keys=True)
+        same = json.dumps([content, scan.name, self.options, *self.versions], sort_keys=True)
         key = hashlib.sha256(same.encode()).hexdigest()
         earlier = next(self.client.jobs(idempotency_key=key), None)
-        return earlier or self.client.submit(scan.path, idempotency_key=key, **self.options)
+        return earlier or self.client.submit(scan.content, filename=scan.name, idempotency_key=key, **self.options)
 
     @contextmanager
     def _passing_over(self, scan: Input) -> Iterator[None]:
@@ -100,10 +116,13 @@ class Sender:
         except (OlaiError, OSError) as error:
             if isinstance(error, BrokenPipeError) or (isinstance(error, ApiError) and _general(error)):
                 raise
-            complain(error, scan.path)
-            self.complete = False
-            if self.collector:
-                self.collector.refuse(scan, getattr(error, "code", UnreadableFileError.code), str(error))
+            self._report(scan, error)
+
+    def _report(self, scan: Input, error: Exception) -> None:
+        complain(error, scan)
+        self.complete = False
+        if self.collector:
+            self.collector.refuse(scan, getattr(error, "code", UnreadableFileError.code), str(error))
 
 
 @contextmanager
@@ -123,4 +142,4 @@ def _general(error: ApiError) -> bool:
 
 
 def _announce(scan: Input, job: Job) -> None:
-    print(job["id"], printable(str(scan.path)), sep="\t", flush=True)
+    print(job["id"], printable(str(scan)), sep="\t", flush=True)

@@ -42,8 +42,11 @@ def submit(
     settle: Annotated[
         float, typer.Option(min=0, help="With --watch, the seconds that a file must stay unchanged.")
     ] = 5,
+    max_unpacked_mb: Annotated[
+        float, typer.Option(min=0, help="The most that one ZIP file or message may unpack to.")
+    ] = inputs.MOST_UNPACKED_MB,
 ) -> None:
-    """Send scans to a running service.
+    """Send scans to a running service, also from ZIP files and .eml messages.
 
     A flag that takes a FILE stores it on the server, and also takes the name of one that is stored.
 
@@ -71,7 +74,7 @@ def submit(
             versions += used
         if collector:
             collector.prepare(options)
-        sender = Sender(client, options, collector, again, versions)
+        sender = Sender(client, options, collector, max_unpacked_mb, again, versions)
         if watch:
             folder = inputs.DropFolder(files, out, settle)
             say(f"Watching {', '.join(map(str, files))}")
