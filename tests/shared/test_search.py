@@ -1,4 +1,5 @@
 import random
+import re
 import unicodedata
 from contextlib import suppress
 
@@ -6,7 +7,7 @@ from sqlalchemy import func, select
 
 from olai.errors import InvalidOptionError
 from olai.results import Page
-from olai_shared.record import tables
+from olai_shared.record import search, tables
 from tests.support.readings import form
 from tests.support.record import DESK, finished
 
@@ -50,12 +51,17 @@ def test_search_follows_corrections_and_forgets_a_deleted_job(services):
     assert found(services, "கமலா") == []
 
 
-def test_hits_come_newest_first_through_cursors(services):
-    jobs, seen, cursor = [finished(services, LETTER) for _ in range(5)], [], None
-    for _ in range(3):
-        hits = services.search.find("acme", "கொடி", 2, cursor and int(cursor))
-        seen, cursor = seen + [hit.job for hit in hits.hits], hits.next_cursor
-    assert (seen, cursor) == (jobs[::-1], None)
+def test_hits_come_newest_first_through_cursors_whether_scanned_or_indexed(services, monkeypatch):
+    monkeypatch.setattr(search, "WINDOWS", (4, 12))
+    rng = random.Random(0)
+    texts = [" ".join(rng.sample(["கொடி", "கொடிய", "மலை", "கடல்"], 2)) for _ in range(24)]
+    jobs = {finished(services, Page(number=1, text=text)): text for text in texts}
+    for query, pattern in {"கொடி": r"கொடி( |$)", "கொடி*": "கொடி", "மலை-கொ*": "மலை கொ", "டி*": "^$"}.items():
+        answers = [services.search.find("acme", query, 2)]
+        while cursor := answers[-1].next_cursor:
+            answers.append(services.search.find("acme", query, 2, int(cursor)))
+        wanted = [job for job in reversed(jobs) if re.search(pattern, jobs[job])]
+        assert [hit.job for answer in answers for hit in answer.hits] == wanted
 
 
 def test_no_text_is_taken_for_either_databases_syntax_and_a_huge_page_is_indexed(services):

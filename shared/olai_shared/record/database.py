@@ -34,8 +34,8 @@ class Database:
             url = make_url(settings.database_url or default)
         except (exc.ArgumentError, ValueError):
             raise SetupError("OLAI_DATABASE_URL is not a database URL") from None
-        self._is_sqlite = url.get_backend_name() == "sqlite"
-        self._engine = _sqlite(url) if self._is_sqlite else _postgres(url, settings.database_connections)
+        self.is_sqlite = url.get_backend_name() == "sqlite"
+        self._engine = _sqlite(url) if self.is_sqlite else _postgres(url, settings.database_connections)
 
     @contextmanager
     def connection(self) -> Iterator[Connection]:
@@ -50,14 +50,14 @@ class Database:
     def transaction(self) -> Iterator[Connection]:
         with self.connection() as connection, connection.begin():
             # SQLite waits for its lock at the start, but not when a reader turns writer.
-            connection.exec_driver_sql("BEGIN IMMEDIATE" if self._is_sqlite else POSTGRES_BEGIN)
+            connection.exec_driver_sql("BEGIN IMMEDIATE" if self.is_sqlite else POSTGRES_BEGIN)
             yield connection
 
     @contextmanager
     def unsynced_connection(self) -> Iterator[Connection]:
         """For writes that a power failure may undo. SQLite's writers take turns, so all would wait for one's disk."""
         with self.connection() as connection:
-            if not self._is_sqlite:
+            if not self.is_sqlite:
                 yield connection
                 return
             connection.exec_driver_sql("PRAGMA synchronous = NORMAL")
@@ -83,7 +83,7 @@ class Database:
         from alembic.util import CommandError
 
         with self.transaction() as connection:
-            if not self._is_sqlite:  # one migration at a time
+            if not self.is_sqlite:  # one migration at a time
                 connection.execute(text(f"SELECT pg_advisory_xact_lock({MIGRATION_LOCK})"))
             config = Config(attributes={"connection": connection})
             config.set_main_option("script_location", str(MIGRATIONS).replace("%", "%%"))

@@ -6,10 +6,11 @@ begins with a digest of its tenant, so one tenant's common word costs another no
 
 import hashlib
 import re
-from typing import Any, NamedTuple
+from collections.abc import Callable, Sequence
+from typing import NamedTuple
 
 import re2
-from sqlalchemy import Connection, Select, cast, column, select, table
+from sqlalchemy import ColumnElement, Connection, and_, cast, column, func, literal, select, table
 from sqlalchemy.dialects.postgresql import TSQUERY
 
 from olai.corrections import targets
@@ -22,10 +23,13 @@ from olai_shared.record.tables import jobs, readings
 MOST_CHARACTERS, WORD_LENGTH = 50_000, 100
 """Of a page and of a word. They keep within what a tsvector can hold."""
 EXCERPT_LINES, EXCERPT_LENGTH = 3, 300
+WINDOWS = 1_000, 20_000
+"""So many of the newest pages are scanned for a common word, which would cost an index a step for every page."""
 
 _WORD = re2.compile(r"[\pL\pM\pN]+")
 _IGNORED = re.compile("[\u200b-\u200d\u00ad]|(?<=[0-9]),(?=[0-9]{2})")
 """Joiners, which people type or leave out at will, and the commas that group an amount."""
+_PAST_ALL = 2**62
 _FTS = table("readings_index", column("rowid"), column("terms"))
 
 
@@ -55,6 +59,14 @@ class Phrase(NamedTuple):
         return f" {' '.join(self.words)}{'' if self.open_ended else ' '}" in f" {' '.join(words(line))} "
 
 
+class _Search(NamedTuple):
+    tenant: str
+    phrases: list[Phrase]
+    wanted: int
+    before: int
+    """The id that its rows are below."""
+
+
 def words(text: str) -> list[str]:
     folded = respelled(_IGNORED.sub("", plain_digits(respelled(text))).casefold())
     return [word[:WORD_LENGTH] for word in _WORD.findall(folded)]
@@ -80,13 +92,9 @@ class TextSearch:
         phrases = [Phrase(own, part.endswith("*")) for part in query.split() if (own := words(part))]
         if not phrases:
             raise InvalidOptionError("q: give a word or a number")
+        newest = _on_sqlite if self._database.is_sqlite else _on_postgres
+        found = newest(self._database, _Search(tenant, phrases, limit + 1, _PAST_ALL if cursor is None else cursor))
         with self._database.connection() as connection:
-            matching = _on_postgres if connection.dialect.name == "postgresql" else _on_sqlite
-            ids = matching(tenant, phrases)
-            (key,) = ids.selected_columns
-            if cursor is not None:
-                ids = ids.where(key < cursor)
-            found = connection.scalars(ids.order_by(key.desc()).limit(limit + 1)).all()
             shown = (readings.c[name] for name in ("tenant", "job_id", "page", "text", "batch", "template"))
             wanted = select(*shown, jobs.c.filename).join(jobs, jobs.c.id == readings.c.job_id)
             rows = connection.execute(wanted.where(readings.c.id.in_(found[:limit])).order_by(readings.c.id.desc()))
@@ -104,17 +112,58 @@ def _terms(tenant: str, found: list[str]) -> list[str]:
     return [owner + word for word in found]
 
 
-def _on_sqlite(tenant: str, phrases: list[Phrase]) -> Select[Any]:
-    quoted = (f'"{" ".join(_terms(tenant, phrase.words))}"{"*" * phrase.open_ended}' for phrase in phrases)
-    return select(_FTS.c.rowid).where(_FTS.c.terms.match(" ".join(quoted)))
+def _on_sqlite(database: Database, search: _Search) -> Sequence[int]:
+    """FTS5 gives its matches in order, and stops early. But it gathers all those of an open end first."""
+    chains = [(" ".join(_terms(search.tenant, phrase.words)), phrase.open_ended) for phrase in search.phrases]
+
+    def matches(terms: ColumnElement[str]) -> ColumnElement[bool]:
+        spaced = literal(" ").concat(terms).concat(" ")
+        return and_(*(func.instr(spaced, f" {chain}{'' if open_ended else ' '}") > 0 for chain, open_ended in chains))
+
+    query = " ".join(f'"{chain}"{"*" * open_ended}' for chain, open_ended in chains)
+    indexed = select(_FTS.c.rowid).where(_FTS.c.terms.match(query), _FTS.c.rowid < search.before)
+    with database.connection() as connection:
+        if any(open_ended for _, open_ended in chains) and (
+            found := _scanned(connection, search, matches, WINDOWS[:1])
+        ):
+            return found
+        return connection.scalars(indexed.order_by(_FTS.c.rowid.desc()).limit(search.wanted)).all()
 
 
-def _on_postgres(tenant: str, phrases: list[Phrase]) -> Select[Any]:
+def _on_postgres(database: Database, search: _Search) -> Sequence[int]:
+    """GIN gathers all its matches first, and the planner, left to choose, may scan every page for a rare one."""
+
     def chained(phrase: Phrase) -> str:
-        return " <-> ".join(f"'{term}'" for term in _terms(tenant, phrase.words)) + ":*" * phrase.open_ended
+        return " <-> ".join(f"'{term}'" for term in _terms(search.tenant, phrase.words)) + ":*" * phrase.open_ended
 
-    query = cast(" & ".join(map(chained, phrases)), TSQUERY)
-    return select(readings.c.id).where(readings.c.tenant == tenant, readings.c.terms.bool_op("@@")(query))
+    def matches(terms: ColumnElement[str]) -> ColumnElement[bool]:
+        return terms.bool_op("@@")(cast(" & ".join(map(chained, search.phrases)), TSQUERY))
+
+    indexed = select(readings.c.id).where(matches(readings.c.terms)).cte().prefix_with("MATERIALIZED")
+    newest = select(indexed).where(indexed.c.id < search.before).order_by(indexed.c.id.desc()).limit(search.wanted)
+    with database.transaction() as connection:
+        connection.exec_driver_sql("SET LOCAL enable_seqscan = off; SET LOCAL jit = off")
+        return _scanned(connection, search, matches, WINDOWS) or connection.scalars(newest).all()
+
+
+def _scanned(
+    connection: Connection,
+    search: _Search,
+    matches: Callable[[ColumnElement[str]], ColumnElement[bool]],
+    windows: Sequence[int],
+) -> Sequence[int] | None:
+    """All the matches that are wanted, if they are common enough to lie among the newest pages."""
+    own = select(readings.c.id, readings.c.terms).where(
+        readings.c.tenant == search.tenant, readings.c.id < search.before
+    )
+    for window in windows:
+        pages = own.order_by(readings.c.id.desc()).limit(window).subquery()
+        ids = select(pages.c.id).where(matches(pages.c.terms)).order_by(pages.c.id.desc())
+        if len(found := connection.scalars(ids.limit(search.wanted)).all()) == search.wanted:
+            return found
+        if len(found) / window * windows[-1] < search.wanted:
+            break
+    return None
 
 
 def _excerpt(text: str, phrases: list[Phrase]) -> str:
