@@ -23,12 +23,12 @@ def measure(scan):
         job, peak = client.submit(scan, script="ta"), 0
         # Asked often, since a process that a large page has swollen is replaced, and its peak goes with it.
         while not job["ended_at"]:
-            job, peak = client.job(job["id"], wait=0.1), max(peak, *map(_peak, deployment.workers[0].family()))
+            job, peak = client.job(job["id"], wait=0.1), max(peak, *map(peak_mb, deployment.workers[0].family()))
         ended, began = (datetime.fromisoformat(succeeded(job)[key]) for key in ("ended_at", "created_at"))
         return (ended - began).total_seconds(), peak
 
 
-def _peak(process):
+def peak_mb(process):
     with suppress(OSError):
         if found := re.search(r"VmHWM:\s+(\d+)", Path(f"/proc/{process.pid}/status").read_text()):
             return int(found[1]) * 1024 / 1e6
