@@ -31,6 +31,7 @@ def narrowed(spec, **known):
     for path, operations in spec["paths"].items():
         for method, operation in operations.items():
             spared = (method, path) == ("delete", "/v1/jobs/{job_id}") or (method != "get" and "{name}" in path)
+            spared |= method == "delete" and "/leases/" in path  # any target may be given back
             for parameter in operation["parameters"]:
                 if parameter["in"] == "path" and parameter["name"] in known and not spared:
                     parameter["schema"] = {"type": "string", "enum": known[parameter["name"]]}
@@ -38,7 +39,9 @@ def narrowed(spec, **known):
 
 
 def test_the_api_keeps_to_its_openapi_document(service, key, client, http, tmp_path):
-    job = client.wait(client.submit(scans.document(2), script="none", batch="card")["id"], timeout=60)["id"]
+    job = client.wait(client.submit(scans.document(2), script="none")["id"], timeout=60)["id"]
+    # Schemathesis learns names from answers, so it deletes this batch, with its jobs.
+    client.submit(scans.document(), script="none", batch="card")
     client.put_lexicon("card", b"Madurai")
     client.put_template("card", b"fields: [{name: town, box: [5, 5, 90, 40], lexicon: card}]", scans.document())
     known = {"job_id": [job], "stage": client.job(job)["stages"], "target": ["word:0", "glyph:0"], "name": ["card"]}

@@ -9,7 +9,7 @@ from olai_api import assets, openapi
 from olai_api.access import caller
 from olai_api.context import services
 from olai_api.queries import JOB_ID, Listing, Name, OfJob
-from olai_api.readings import own_job
+from olai_api.readings import own_job, require_page
 from olai_shared.record.queue import LeasedItem, Position, QueueSummary, ReviewItem, Scope
 
 routes = APIBlueprint("review", __name__, url_prefix="/v1")
@@ -81,9 +81,11 @@ def put_lease(job_id: str, number: int, target: str) -> LeasedItem:
 
 @routes.delete(LEASE)
 @routes.output({}, status_code=204)
+@routes.doc(responses=openapi.problems(409))
 def delete_lease(job_id: str, number: int, target: str) -> Response:
     """Give an item back unanswered, if the caller holds it."""
-    services().queue.release(own_job(job_id).id, number, target, caller().holder)
+    require_page(own_job(job_id), number)
+    services().queue.release(job_id, number, target, caller().holder)
     return Response(status=204)
 
 
