@@ -4,6 +4,7 @@ OUT ?= out
 PAGES ?= 500
 EXTRAS ?= dev
 BIN := $(VENV)/bin
+LOWEST := $(VENV)/lowest
 INSTALL := "$(BIN)/pip" install --quiet --disable-pip-version-check --editable
 
 ifndef SCAN
@@ -11,7 +12,7 @@ SCRIPT ?= ta
 SCAN := samples/$(SCRIPT).png
 endif
 
-.PHONY: demo install dev test check faults clean
+.PHONY: demo install dev test test-lowest check faults clean
 
 # make demo SCAN=letter.jpg SCRIPT=ml reads your own file. The samples are synthetic.
 demo: install
@@ -23,6 +24,14 @@ dev: $(VENV)/.$(EXTRAS)-installed
 
 test: dev
 	"$(BIN)/pytest" --numprocesses 2 --dist worksteal $(ARGS)
+
+# The same tests, on the lowest version of each dependency that pyproject.toml allows.
+test-lowest: dev
+	"$(BIN)/pip" install --quiet --disable-pip-version-check uv
+	"$(BIN)/uv" venv --quiet --clear --python "$(BIN)/python" "$(LOWEST)"
+	"$(BIN)/uv" pip compile --quiet --python "$(LOWEST)" --resolution lowest-direct pyproject.toml -o "$(LOWEST)/pins"
+	"$(BIN)/uv" pip install --quiet --python "$(LOWEST)" --constraints "$(LOWEST)/pins" --editable '.[dev]'
+	"$(LOWEST)/bin/pytest" --numprocesses 2 --dist worksteal $(ARGS)
 
 # mypy reads the training code too, so first: make dev EXTRAS=dev,train
 check: dev
@@ -48,7 +57,5 @@ $(VENV)/.installed: pyproject.toml | $(BIN)/pip
 	@touch "$@"
 
 $(VENV)/.$(EXTRAS)-installed: pyproject.toml | $(BIN)/pip
-	$(INSTALL) '.[$(EXTRAS),test-servers]' || { \
-		echo "Trying without the PostgreSQL and S3 wheels, which some platforms lack. Their tests will be skipped."; \
-		$(INSTALL) '.[$(EXTRAS)]'; }
+	$(INSTALL) '.[$(EXTRAS)]'
 	@touch "$@" "$(VENV)/.dev-installed" "$(VENV)/.installed"
