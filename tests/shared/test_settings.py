@@ -39,7 +39,8 @@ def test_limits_and_models_reach_the_engine(monkeypatch, tmp_path):
 
 
 def test_every_setting_is_documented():
-    documented = set(re.findall(r"^\| `OLAI_(\w+)`", (ROOT / "docs/operations.md").read_text(), re.MULTILINE))
+    first_cells = re.findall(r"^\|([^|]*)", (ROOT / "docs/operations.md").read_text(), re.MULTILINE)
+    documented = set(re.findall(r"`OLAI_(\w+)`", " ".join(first_cells)))
     assert documented >= {name.upper() for name in Settings.model_fields}
 
 
