@@ -154,7 +154,7 @@ def measure_own(office, cases):
 
 def timed_read(case, template, seconds):
     """Adds each stage's CPU time; the first includes decoding the file."""
-    _ = template.blank
+    _ = template.blanks
     clock = [time.process_time()]
 
     def observe(stage, _draft):

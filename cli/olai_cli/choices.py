@@ -36,7 +36,14 @@ class Attaching(ListingChoices):
         return [*params[: len(self.params)], *self._attachments, *params[len(self.params) :]]
 
     def invoke(self, ctx: Any) -> Any:
-        ctx.obj = {flag.name: given for flag in self._attachments if (given := ctx.params.pop(flag.name))}
+        from olai.layouts import ATTACHMENTS
+
+        ctx.obj = {}
+        for name, attachment in ATTACHMENTS.items():
+            if len(given := ctx.params.pop(name) or ()) > 1 and not attachment.many:
+                raise typer.BadParameter("give only one", param_hint=f"--{name}")
+            if given:
+                ctx.obj[name] = list(given) if attachment.many else given[0]
         return super().invoke(ctx)
 
     @cached_property
@@ -47,8 +54,11 @@ class Attaching(ListingChoices):
         flags = []
         for layout_name, layout in LAYOUTS.items():
             if one := layout.attachment:
-                option = typer.Option(metavar="FILE", help=f"{one.summary}. Implies --layout {layout_name}.")
-                kind: Any = Annotated[str | None, option]
+                option = typer.Option(
+                    metavar="FILE",
+                    help=f"{one.summary}. Implies --layout {layout_name}.{' May be repeated.' * one.many}",
+                )
+                kind: Any = Annotated[list[str] | None, option]
                 flags.append(inspect.Parameter(one.name, inspect.Parameter.KEYWORD_ONLY, default=None, annotation=kind))
         return _as_flags(flags)
 

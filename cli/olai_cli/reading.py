@@ -70,7 +70,7 @@ class Reader:
     def _refusal(self, scan: Input, failure: Failure) -> Refusal:
         attachment = LAYOUTS[self.options.layout].attachment
         loaded = attachment and self.resources.attached(attachment.name)
-        names = attachment.field_names(loaded) if attachment and loaded else []
+        names = attachment.field_names(attachment.open(loaded)) if attachment and loaded else []
         return Refusal(printable(scan.path.name), failure, self.options.layout, names)
 
     def _read(self, scan: Input, explain: Path | None, printer: Printer, title: str) -> bool:

@@ -15,7 +15,7 @@ def stored(client: Client, flag: str, given: str) -> tuple[str, list[str]]:
     """Its name on the server, and the versions of all that it is made of."""
     attachment, name = ATTACHMENTS[flag], given
     if _is_file(given):
-        loaded, path = attachment.open(given), Path(given)  # loaded here, so that a fault names the file
+        loaded, path = attachment.open_one(given), Path(given)  # loaded here, so that a fault names the file
         name = (
             _store_template(client, path, loaded)
             if isinstance(loaded, Template)
@@ -38,9 +38,10 @@ def _store_template(client: Client, path: Path, template: Template) -> str:
     names = {name: _store(client, "lexicon", beside(name)) for name in definition.lexicons}
     content = definition.model_dump(mode="json", exclude_unset=True, exclude_none=True)
     for field in content["fields"]:
-        if "lexicon" in field:
-            field["lexicon"] = names[field["lexicon"]]
-    source, blank = json.dumps(content, ensure_ascii=False).encode(), beside(content["blank"]).read_bytes()
+        for part in field, *field.get("columns", ()):
+            if "lexicon" in part:
+                part["lexicon"] = names[part["lexicon"]]
+    source, blank = json.dumps(content, ensure_ascii=False).encode(), template.blank_file
     return str(client.put_template(_name(path, source + blank), source, blank)["name"])
 
 

@@ -1,6 +1,11 @@
-"""Templates, for programs that read forms. The layout itself is in `olai.layouts.form`."""
+"""Templates and what is done with them, for programs that read forms. The layout itself is in `olai.layouts.form`."""
 
-from olai.layouts.form.definition import Definition, FieldDefinition
+from olai.layouts.form.averaging import blank_from
+from olai.layouts.form.checking import Checked, check
+from olai.layouts.form.definition import Definition
+from olai.layouts.form.documents import documents
+from olai.layouts.form.fields import FieldDefinition
+from olai.layouts.form.proposals import propose
 from olai.layouts.form.template import Template
 
-__all__ = ["Definition", "FieldDefinition", "Template"]
+__all__ = ["Checked", "Definition", "FieldDefinition", "Template", "blank_from", "check", "documents", "propose"]

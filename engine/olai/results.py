@@ -8,7 +8,7 @@ from collections.abc import Iterator
 from datetime import datetime
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import BaseModel, ConfigDict, Field, JsonValue
+from pydantic import BaseModel, ConfigDict, Field, JsonValue, computed_field
 
 from olai.geometry import Box
 
@@ -89,15 +89,22 @@ class Grid(Node):
     cells: list[Cell]
 
 
+FieldKind = Literal["text", "comb", "digits", "checkbox", "date", "amount", "choice", "signature", "barcode"]
+TICKS = {"true": True, "false": False}
+"""The value of a check box or a signature, as text."""
+
+
 class FormField(Node):
     """What was filled in at one field of a template."""
 
     name: str
-    kind: Literal["text", "comb", "digits", "checkbox"]
+    kind: FieldKind
     value: str | bool
-    """A check box gives whether it is ticked; any other field left empty gives an empty string."""
+    """A check box or a signature gives whether it is there; any other field left empty gives an empty string."""
     confidence: float
     alternatives: list[Alternative] = []
+    options: Annotated[list[str], Field(exclude_if=lambda options: not options)] = []
+    """The values that a choice offers."""
     box: Box
     """The field as the template draws it, not its ink."""
     glyphs: list[int] = []
@@ -116,12 +123,37 @@ class Form(Node):
     """False for a scan of some other form, which gets no fields."""
     score: float
     field_names: list[str]
-    """The template's, in order, whether or not it matched: every table of its forms has the same columns."""
+    """Of all the templates that were given, matched or not: every table of their pages has the same columns."""
+    page: int = 1
+    pages: int = 1
+    """Which of the template's pages this is, and of how many."""
     needs_review: bool = False
     """True for a scan of some other form, until a person has seen it. Its fields speak for a page that matched."""
     note: str = ""
     """What that person said the page is."""
     original: Corrected = None
+
+
+class FormDocument(Node):
+    """One filled form of a stack, with the fields of all its pages."""
+
+    template: str = ""
+    """Empty for a page that failed or is some other form."""
+    pages: list[int]
+    """Their numbers in the file, in the template's order."""
+    separator: str = ""
+    """The code on the last separator sheet before it."""
+    fields: list[FormField] = []
+    needs_review: bool
+    reasons: list[str] = []
+    """Those beyond its fields' own."""
+
+
+class Barcode(Node):
+    format: str
+    """Such as `QRCode`, `Code128` or `DataMatrix`."""
+    text: str
+    box: Box
 
 
 class Route(Node):
@@ -176,6 +208,7 @@ class Page(Node):
     warnings: list[str] = []
     stages: list[StageRecord] = []
     lines: list[Line] = []
+    barcodes: list[Barcode] = []
     grid: Grid | None = None
     form: Form | None = None
     fields: list[FormField] = []
@@ -185,6 +218,12 @@ class Page(Node):
     """The findings of a layout that has no type of its own here, under the layout's name."""
     error: Failure | None = None
     """Why this page could not be read. The other pages of its document are unaffected."""
+
+    @computed_field  # type: ignore[prop-decorator]
+    @property
+    def needs_review(self) -> bool:
+        """It failed, or is some other form, or one of its fields or its route needs review."""
+        return bool(self.error) or any(part.needs_review for part in (self.form, self.envelope, *self.fields) if part)
 
     def glyphs(self) -> Iterator[Glyph]:
         return (glyph for line in self.lines for word in line.words for glyph in word.glyphs)

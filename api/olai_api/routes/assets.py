@@ -238,7 +238,7 @@ def _check(definition: Definition, blank: IO[bytes]) -> None:
     except OlaiError as error:
         raise InvalidTemplateError(f"blank: {error}") from None
     stored = assets.find("lexicon", definition.lexicons)
-    for field in definition.fields:
+    for field in definition.expanded:
         if field.lexicon and field.lexicon not in stored:
             raise InvalidTemplateError(f"field {field.name!r}: lexicon: {missing('lexicon', field.lexicon)}")
 

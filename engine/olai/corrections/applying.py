@@ -11,7 +11,9 @@ from olai.corrections import targets
 from olai.corrections.alignment import align, spell
 from olai.errors import InvalidOptionError
 from olai.intake.tables import plain_digits, respelled
-from olai.results import Envelope, Form, FormField, Glyph, Node, Original, Page, Route, Word
+from olai.layouts.form import grammars
+from olai.layouts.form.fields import NUMBERS, FieldDefinition
+from olai.results import TICKS, Envelope, Form, FormField, Glyph, Node, Original, Page, Route, Word
 
 _NOT_TEXT = re.compile("[\x00-\x1f\x7f-\x9f\ud800-\udfff\ufffd-\uffff]")
 _POSTCODE = re.compile(r"(?<![0-9])[0-9]{3} ?[0-9]{2,3}(?![0-9])")
@@ -31,8 +33,8 @@ def checked_text(part: targets.Part, text: str) -> str:
     text = respelled(" ".join(text.split()))
     if odd := _NOT_TEXT.search(text):
         raise InvalidOptionError(f"text: U+{ord(odd[0]):04X} is not writing")
-    if isinstance(part, FormField) and part.kind == "checkbox" and text not in targets.TICKS:
-        raise InvalidOptionError("text: a check box is `true` or `false`")
+    if isinstance(part, FormField) and isinstance(part.value, bool) and text not in TICKS:
+        raise InvalidOptionError("text: a check box or a signature is `true` or `false`")
     return text
 
 
@@ -53,7 +55,9 @@ def apply(page: Page, corrections: Iterable[Correction]) -> Page:
     for line in page.lines:
         line.text = _joined(line.words)
     # A field in which nothing was read has no line to hold what was typed for it.
-    typed = [field.value for field in page.fields if not field.glyphs and isinstance(field.value, str)]
+    typed = [
+        field.value for field in page.fields if not field.glyphs and isinstance(field.value, str) and field.original
+    ]
     page.text = "\n".join(filter(None, [*(line.text for line in page.lines), *typed]))
     return page
 
@@ -113,25 +117,34 @@ class _Edit:
     def _followed(self, word: Word) -> Iterator[None]:
         """Around a change to `word`. A field's value may be its lexicon's, so it follows only a change of text."""
         first, before = word.glyphs[0].id, word.text
+        holders = [
+            (field, _order(field, self._words(field.glyphs))) for field in self.page.fields if first in field.glyphs
+        ]
         yield
         for cell in self.page.grid.cells if self.page.grid else []:
             if first in cell.glyphs:
                 words = self._words(cell.glyphs)
                 cell.text, cell.confidence = _joined(words), min(word.confidence for word in words)
-        for field in self.page.fields if word.text != before else []:
-            if first in field.glyphs:
-                words = self._words(field.glyphs)
-                self._keep(field)
-                field.value, field.confidence = _value(field, words), min(word.confidence for word in words)
+        for field, order in holders if word.text != before else []:
+            words = self._words(field.glyphs)
+            self._keep(field)
+            field.value, field.confidence = _value(field, words, order), min(word.confidence for word in words)
 
     def _fill(self, field: FormField, text: str) -> None:
-        self._keep(field)
-        field.value = targets.TICKS[text] if field.kind == "checkbox" else text
-        field.confidence, field.needs_review, field.reasons = 1.0, False, []
         words = self._words(field.glyphs)
-        if _value(field, words) == text:
+        as_read = _value(field, words, _order(field, words))
+        self._keep(field)
+        field.value = TICKS[text] if isinstance(field.value, bool) else text
+        field.confidence, field.needs_review, field.reasons = 1.0, False, []
+        if as_read == text:
             for word in words:
                 self._write([word], word.text)
+        elif field.kind in ("date", "amount"):  # The value does not say which glyphs were written.
+            for word, share in zip(words, _shared_out(text, words), strict=False):
+                for glyph in word.glyphs:
+                    self._label(glyph, None)
+                self._keep(word)
+                word.text, word.confidence = share, 1.0
         elif words:
             self._write(words, text)
 
@@ -157,8 +170,18 @@ def _shared_out(text: str, words: list[Word]) -> list[str]:
     return shares + [""] * (len(words) - len(shares))
 
 
-def _value(field: FormField, words: list[Word]) -> str:
-    return plain_digits(_joined(words, "")) if field.kind == "digits" else _joined(words)
+def _value(field: FormField, words: list[Word], order: str) -> str:
+    if field.kind not in NUMBERS:
+        return _joined(words)
+    text = plain_digits(_joined(words, ""))
+    keys = {"name": "field", "kind": field.kind, "box": (0, 0, 9, 9), "order": order if field.kind == "date" else None}
+    parsed = grammars.parse(text, FieldDefinition.model_validate(keys))
+    return parsed.value if parsed else text
+
+
+def _order(field: FormField, words: list[Word]) -> str:
+    """Of a date's parts. A result does not say, but its value shows it."""
+    return next((order for order in ("dmy", "mdy", "ymd") if _value(field, words, order) == field.value), "dmy")
 
 
 def _route_meant(text: str, offered: list[Route]) -> Route:

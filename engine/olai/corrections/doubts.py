@@ -5,7 +5,7 @@ from typing import Literal
 
 from olai.corrections import targets
 from olai.geometry import Box
-from olai.results import Alternative, FormField, Node, Page, Word
+from olai.results import TICKS, Alternative, FormField, Node, Page, Word
 
 Kind = Literal["word", "field", "form", "route"]
 
@@ -71,9 +71,9 @@ def _doubt(
 
 
 def _others(field: FormField) -> list[Alternative]:
-    if field.kind != "checkbox":
+    if not isinstance(field.value, bool):
         return field.alternatives
-    return [Alternative(label=label, confidence=round(1 - field.confidence, 4)) for label in targets.TICKS]
+    return [Alternative(label=label, confidence=round(1 - field.confidence, 4)) for label in TICKS]
 
 
 def _is_writing(word: Word) -> bool:

@@ -5,8 +5,6 @@ from collections.abc import Iterator
 from olai.results import Envelope, Form, FormField, Glyph, Page, Route, Word
 
 Part = Word | Glyph | FormField | Form | Envelope
-TICKS = {"true": True, "false": False}
-"""A check box's value as text."""
 
 
 def words(page: Page) -> Iterator[Word]:

@@ -72,12 +72,14 @@ def _outcome(page: Page) -> Record:
     if page.error:
         return _failed(page.error)
     form, envelope = page.form, page.envelope
-    blank = "blank_page" in page.warnings or "empty_form" in page.warnings
+    blank = bool({"blank_page", "empty_form", "separator_page"} & {*page.warnings})
     doubts = [f"{field.name}: {' '.join(field.reasons)}" for field in page.fields if field.needs_review]
-    remarks = [form.note] if form else envelope.reasons if envelope else []
+    remarks = [form.note] if form else [*envelope.reasons] if envelope else []
+    if form and form.matched and (form.pages > 1 or len(page.fields) < len(form.field_names)):
+        remarks.insert(0, f"{form.template}, page {form.page} of {form.pages}")
     return {
         "status": "blank" if blank else "other_form" if form and not form.matched else "read",
-        "needs_review": any(part.needs_review for part in (form, envelope, *page.fields) if part),
+        "needs_review": page.needs_review,
         "notes": "; ".join(filter(None, [*page.warnings, *doubts, *remarks])),
     }
 

@@ -45,12 +45,15 @@ def is_light_on_dark(grey: Pixels) -> bool:
     return bool(np.sum((level - low) * span) < LIGHT_ON_DARK * np.sum(span * span))
 
 
-def evenly_lit(grey: Pixels, width: float, height: float | None = None) -> Pixels:
-    """Divide by the paper's own brightness. Whatever is dark and larger than the window becomes white."""
+def evenly_lit(grey: Pixels, width: float, height: float | None = None, *, margin: float | None = None) -> Pixels:
+    """Divide by the paper's own brightness. Whatever is dark and larger than the window becomes white.
+
+    So does its edge, within the window or else within one of the width `margin`.
+    """
     paper = closed(grey, width, height)
     depth = np.asarray(cv2.divide(paper - grey, paper, scale=255), np.uint8)
     darkest = int(DEEPEST_SHADOW * quantile(thinned_out(paper), 0.9))
     if paper.min() < darkest:
-        depth *= lowest(paper, width, height) >= darkest
+        depth *= (lowest(paper, margin) if margin else lowest(paper, width, height)) >= darkest
     # A closing rides on the bright grains, which leaves all the paper a little grey.
     return ~lessened(depth, min(quantile(thinned_out(depth), 0.4), COARSEST_GRAIN))

@@ -125,4 +125,4 @@ def _source_boxes(draft: Draft, points: NDArray[np.float64], starts: NDArray[np.
 
 
 def _alternatives(guesses: list[Guess]) -> list[Alternative]:
-    return [Alternative(label=label, confidence=round(confidence, 4)) for label, confidence in guesses]
+    return [Alternative(label=label, confidence=round(confidence, 4)) for label, confidence in guesses if label]

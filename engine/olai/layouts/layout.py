@@ -27,21 +27,28 @@ class Attachment(Generic[T]):
     """From the file's bytes and its name. Raises `OlaiError`."""
     load: Callable[[Path], T] | None = None
     """Instead of `parse`, for a file that names others beside it."""
-    check: Callable[[T], object] = id
+    check: Callable[[Any], object] = id
     """Raises `OlaiError` if a sound file is of no use to this layout."""
-    field_names: Callable[[T], list[str]] = lambda _: []
+    field_names: Callable[[Any], list[str]] = lambda _: []
     """The columns that it adds to a table of results."""
     stored_as: str = ""
     """`template` or `lexicon`, if the service keeps it with those."""
     required: bool = False
+    many: bool = False
+    """Several may be given. Its stages, `check` and `field_names` then get a tuple, even of one."""
 
     @property
     def kind(self) -> str:
         """The service keeps it under `/v1/<kind>s/`."""
         return self.stored_as or self.name
 
-    def open(self, given: str | PathLike[str] | T) -> T:
-        """Load a path. Anything else was loaded before."""
+    def open(self, given: Any) -> Any:
+        """As its layout takes it: a path is loaded, and anything else was loaded before."""
+        if self.many:
+            return tuple(map(self.open_one, given if isinstance(given, list | tuple) else [given]))
+        return self.open_one(given)
+
+    def open_one(self, given: str | PathLike[str] | T) -> T:
         if not isinstance(given, str | PathLike):
             return given
         path = Path(given)

@@ -7,11 +7,13 @@ from itertools import repeat, zip_longest
 from pathlib import Path
 from typing import Any, Self, TypeVar
 
+import numpy as np
+
 from olai.errors import InvalidLexiconError, InvalidTableError
 from olai.intake.tables import Row, is_garbled, iter_rows
 from olai.lexicons.compact import Strings, count_distinct
 from olai.lexicons.heading import split_heading, without_total
-from olai.lexicons.names import Names
+from olai.lexicons.names import Names, key_of
 from olai.scripts import Script
 
 T = TypeVar("T")
@@ -67,6 +69,11 @@ class Lexicon:
 
     def cells(self, column: int) -> Strings:
         return self._cells[column]
+
+    def lists(self, text: str) -> bool:
+        """Whether any cell is this text, but for spaces and punctuation."""
+        keys = (hash(key_of(cell)) for cells in self._cells for cell in cells if cell)
+        return hash(key_of(text)) in self.index("keys", lambda: np.fromiter(keys, np.int64))
 
     def fault(self, row: int, column: int, problem: str) -> InvalidLexiconError:
         """An error that names the cell."""

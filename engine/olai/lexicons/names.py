@@ -25,6 +25,11 @@ _POINT = re.compile(r"(?<=\d)\.0$")
 """Some programs save every whole number with one."""
 
 
+def key_of(cell: str) -> str:
+    """The same for two entries that differ only in spacing or punctuation."""
+    return _UNWRITTEN.sub("", _POINT.sub("", cell))
+
+
 class Names:
     """Names that differ only in spacing or punctuation are one."""
 

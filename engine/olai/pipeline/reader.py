@@ -33,8 +33,9 @@ def read(
     """Read the handwriting in a file (a path or its bytes) or in a grey or RGB uint8 array.
 
     `options` are the fields of `Options`, and a layout's attachment, such as `template` or `directory`: a path or,
-    to read many files with it, a `Template` or `Lexicon` that was loaded once. A page that cannot be read carries its
-    `error` and the others go on; `OlaiError` is raised for a bad option, or when no page can be read.
+    to read many files with it, a `Template` or `Lexicon` that was loaded once. `template` may be a list. A page that
+    cannot be read carries its `error` and the others go on; `OlaiError` is raised for a bad option, or when no page
+    can be read.
     """
     given = {name: value for name in ATTACHMENTS if (value := options.pop(name, None))}
     chosen = Options.parse(with_layout(options, given))
@@ -54,7 +55,7 @@ def read_pages(
     attached = {name: loaded for name in ATTACHMENTS if (loaded := resources.attached(name))}
     with_layout({"layout": options.layout}, attached)
     for name, loaded in attached.items():
-        ATTACHMENTS[name].check(loaded)
+        ATTACHMENTS[name].check(ATTACHMENTS[name].open(loaded))
     errors = []
     with open_scan(source, resources.limits) as scan:
         for number in range(1, len(scan) + 1):

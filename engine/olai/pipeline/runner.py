@@ -7,6 +7,7 @@ loading its model, and refuses a page by raising `OlaiError`.
 
 import time
 
+from olai.imaging.barcodes import read_barcodes
 from olai.layouts import LAYOUTS
 from olai.layouts.draft import Draft
 from olai.pipeline.options import Options
@@ -18,6 +19,8 @@ from olai.results import StageRecord
 def run_stage(stage: str, draft: Draft, options: Options, resources: Resources) -> None:
     """Advance `draft` by one stage, and record its method, measurements and time."""
     method, start = options.plan[stage], time.perf_counter()
+    if not draft.page.stages:  # The picture is still the uploaded one.
+        draft.page.barcodes = read_barcodes(draft.image)
     if own := LAYOUTS[options.layout].stages.get(stage):
         measured = own.run(draft, context_of(options, resources))
     else:

@@ -36,9 +36,10 @@ def context_of(options: Options, resources: Resources) -> Context:
         return unlabelled(strips) if script == "none" else methods.RECOGNIZE[options.plan["recognize"]](strips, request)
 
     attachment = LAYOUTS[options.layout].attachment
+    given = attachment and resources.attached(attachment.name)
     judge = partial(legibility, script=options.script, models=resources.models)
     return Context(
-        options.script, options.charset, attachment and resources.attached(attachment.name), recognize, judge
+        options.script, options.charset, attachment.open(given) if attachment and given else None, recognize, judge
     )
 
 

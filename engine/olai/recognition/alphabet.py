@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 
 from olai.errors import InvalidOptionError
 from olai.recognition.model import FIRST_LABEL, NOT_A_GLYPH, STRAY_INK, Model
+from olai.recognition.recognizer import PUNCTUATED, SEPARATORS
 from olai.scripts.script import DIGITS, PUNCTUATION
 
 
@@ -25,7 +26,7 @@ class Alphabet:
             "letters": set(labels) - {*DIGITS, *PUNCTUATION, *script.native_digits},
             "digits": set(DIGITS),
             "native-digits": set(script.native_digits),
-        }[charset]
+        }[charset.removeprefix(PUNCTUATED)] | set(SEPARATORS * charset.startswith(PUNCTUATED))
         rows = np.array([row for row, label in enumerate(labels) if label in allowed], np.intp)
         if not len(rows):
             raise InvalidOptionError(f"charset: the {script.name} model has no {charset}")

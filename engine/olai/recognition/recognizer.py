@@ -8,6 +8,8 @@ from olai.recognition.reading import Reading
 from olai.segmentation.strips import Strip
 
 Charset = Literal["any", "letters", "digits", "native-digits"]
+PUNCTUATED, SEPARATORS = "punctuated-", ".,-/"
+"""Before a charset of digits, the prefix adds these, as dates and amounts need."""
 
 
 @dataclass(frozen=True)

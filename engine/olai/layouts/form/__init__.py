@@ -1,8 +1,12 @@
 """The form layout: a template says where the fields are, and each filled scan gives their values."""
 
 from olai.layouts.form import stages
-from olai.layouts.form.template import Template
+from olai.layouts.form.definition import Definition
+from olai.layouts.form.documents import documents
+from olai.layouts.form.template import Template, check_distinct, field_names
 from olai.layouts.layout import Attachment, Layout, Stage
+
+__all__ = ["LAYOUT", "Definition", "documents"]
 
 LAYOUT = Layout(
     "the fields of a filled form",
@@ -17,7 +21,9 @@ LAYOUT = Layout(
         "template",
         "The form whose fields to read, in YAML or JSON",
         load=Template.load,
-        field_names=lambda template: [field.name for field in template.definition.fields],
+        check=check_distinct,
+        field_names=field_names,
         required=True,
+        many=True,
     ),
 )

@@ -1,6 +1,5 @@
 """Brings a scan into the blank's frame: roughly by keypoints, then exactly by anchors, both at half the size."""
 
-from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -10,10 +9,10 @@ from olai.geometry import Pixels, Transform, project, warp
 from olai.imaging.components import Floats
 from olai.imaging.filters import smoothed
 from olai.imaging.frames import View
-from olai.imaging.lighting import evenly_lit
-from olai.layouts.form.blank import LINE, PAPER_IN_LINES, SURVEY, Blank
+from olai.layouts.form.blank import SURVEY, Blank, levelled
 from olai.layouts.form.displacement import Displacement
 from olai.layouts.form.keypoints import Keypoints, Points, homography
+from olai.layouts.form.reprints import shifts_of
 from olai.layouts.form.similarity import Similarity
 
 
@@ -33,6 +32,8 @@ SETTLED = 4.0
 """A round that moves no anchor further than this is the last."""
 COARSEST_STEP = 1.8
 """In pixels of the scan, between those of the frame. Interpolation in longer steps would skip thin strokes."""
+WORTH_A_SEARCH = 0.3
+"""With a lower score, a page is not this form, wherever its other print may lie."""
 ANCHORED = 0.35
 """A homography under which a smaller share of the anchors is found is wrong, or the page is another."""
 
@@ -45,25 +46,27 @@ class Alignment:
     similarity: Similarity
 
 
-def alignments(grey: Pixels, blank: Blank) -> Iterator[Alignment]:
-    """The ways in which a scan may lie on the blank, likeliest first. Each is computed only when asked for."""
-    shape = blank.depth.shape
-    for search in SEARCHES:
-        survey = surveyed(grey, blank, search.area)
-        rough = _rough(grey, survey, blank, search)
-        if rough is None or not (anchored := _anchored(survey.grey, rough, blank)):
-            continue
-        exact, points, offsets = anchored
-        view = _resampled(grey, np.diag([1 / SURVEY, 1 / SURVEY, 1]) @ exact @ survey.forward, shape)
-        displacement = Displacement.through(points, offsets, shape, 1 / SURVEY)
-        to_source, size = np.linalg.inv(view.forward).astype(float), (grey.shape[1], grey.shape[0])
-        yield Alignment(view, displacement, blank.tiles.compare(~view.grey, displacement, to_source, size))
+def align(grey: Pixels, blank: Blank, search: Search) -> Alignment | None:
+    """How a scan lies on the blank, if this search can tell."""
+    shape, survey = blank.depth.shape, surveyed(grey, blank, search.area)
+    rough = _rough(grey, survey, blank, search)
+    if rough is None or not (anchored := _anchored(survey.grey, rough, blank)):
+        return None
+    exact, points, offsets = anchored
+    view = _resampled(grey, np.diag([1 / SURVEY, 1 / SURVEY, 1]) @ exact @ survey.forward, shape)
+    displacement = Displacement.through(points, offsets, shape, 1 / SURVEY)
+    to_source, size = np.linalg.inv(view.forward).astype(float), (grey.shape[1], grey.shape[0])
+    similarity = blank.tiles.compare(~view.grey, displacement, to_source, size)
+    if similarity.differs and similarity.score > WORTH_A_SEARCH:
+        shifts = shifts_of(similarity, blank.depth, displacement.flattened(~view.grey))
+        similarity = similarity.allowing(blank.tiles.compare(~view.grey, displacement, to_source, size, shifts))
+    return Alignment(view, displacement, similarity)
 
 
 def surveyed(grey: Pixels, blank: Blank, area: float = 1) -> View:
     """The scan, evenly lit, at the size of the blank's survey if the form takes one part in `area` of it."""
     view = View(grey).resized(SURVEY * np.sqrt(area * blank.depth.size / grey.size))
-    return View(evenly_lit(view.grey, SURVEY * PAPER_IN_LINES * LINE), view.forward)
+    return View(levelled(view.grey, SURVEY), view.forward)
 
 
 def _rough(grey: Pixels, survey: View, blank: Blank, search: Search) -> Transform | None:
@@ -108,4 +111,4 @@ def _resampled(grey: Pixels, forward: Transform, shape: tuple[int, ...]) -> View
         view, coarseness = view.resized(0.5), coarseness / 2
     # Outside the scan is black, which even lighting takes for a desk, where white would leave an edge.
     view = view.warped(forward @ np.linalg.inv(view.forward), (width, height))
-    return View(evenly_lit(view.grey, PAPER_IN_LINES * LINE), view.forward)
+    return View(levelled(view.grey), view.forward)

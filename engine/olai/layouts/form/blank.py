@@ -1,5 +1,6 @@
-"""The blank form, studied once. Its picture, resampled, is the working frame of every scan."""
+"""One page of the blank form, studied once. Its picture, resampled, is the working frame of every scan."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import pairwise
@@ -15,8 +16,9 @@ from olai.imaging.lighting import evenly_lit, to_grey
 from olai.imaging.runs import Runs
 from olai.intake import open_scan
 from olai.layouts.form.anchors import Anchors
-from olai.layouts.form.definition import LEAST_SIDE, MOST_CELLS, Definition, FieldDefinition
+from olai.layouts.form.fields import KINDS_WITH, MOST_CELLS, MOST_PAGES, WRITTEN, FieldDefinition
 from olai.layouts.form.keypoints import FEWEST_MATCHES, Keypoints
+from olai.layouts.form.parts import LEAST_SIDE
 from olai.layouts.form.similarity import Tiles
 from olai.limits import Limits
 
@@ -26,6 +28,8 @@ FRAME_PIXELS = (2.2e6, 9e6)
 """Whatever the fields' heights, a frame is not shrunk below the first, nor larger than the second."""
 PAPER_IN_LINES = 0.75
 """Wider than a check box that is filled in solid."""
+MARGIN_IN_LINES = 0.15
+"""People write close beside a black bar, so little more than the bar itself is wiped."""
 SURVEY = 0.5
 """The size at which scans are aligned, against the working frame."""
 DIVIDER_DEPTH = 20
@@ -37,28 +41,34 @@ CELL_SHAPES = (0.45, 2.0)
 class Blank:
     depth: Pixels
     """How much darker than the paper the print is."""
+    fields: list[FieldDefinition]
     boxes: list[Box]
     cells: list[list[Box]]
+    """Of each field: a comb's cells, or a choice's options."""
     keypoints: Keypoints
     """Of the survey, as are the anchors."""
     anchors: Anchors
     tiles: Tiles
 
     @classmethod
-    def study(cls, picture: bytes, definition: Definition) -> Self:
-        grey = _decoded(picture)
-        for field in definition.fields:
+    def study(cls, grey: Pixels, fields: list[FieldDefinition]) -> Self:
+        for field in fields:
             _check_inside(field, grey)
-        view = View(grey).resized(_scale(definition, grey.size))
-        lit = View(evenly_lit(view.grey, PAPER_IN_LINES * LINE))
+        view = View(grey).resized(_scale(fields, grey.size))
+        lit = View(levelled(view.grey))
         depth, survey = ~lit.grey, lit.resized(SURVEY).grey
         keypoints, anchors = Keypoints.of_blank(survey), Anchors.of(smoothed(~survey))
-        boxes = [_framed(field.box, view) for field in definition.fields]
-        tiles = Tiles.of(depth, boxes, LINE)
+        boxes = [_framed(field.box, view) for field in fields]
+        cells = [_cells(field, box, view, depth) for field, box in zip(fields, boxes, strict=True)]
+        filled = [
+            part
+            for field, box, own in zip(fields, boxes, cells, strict=True)
+            for part in (own if field.options else [box])
+        ]
+        tiles = Tiles.of(depth, filled, LINE)
         if min(len(keypoints.points), len(anchors.points), len(tiles.lettering)) < FEWEST_MATCHES:
             raise InvalidTemplateError("blank: the picture has too little printed matter to align a scan by")
-        cells = [_cells(field, box, view, depth) for field, box in zip(definition.fields, boxes, strict=True)]
-        return cls(depth, boxes, cells, keypoints, anchors, tiles)
+        return cls(depth, fields, boxes, cells, keypoints, anchors, tiles)
 
     @cached_property
     def fine_keypoints(self) -> Keypoints:
@@ -66,19 +76,23 @@ class Blank:
         return Keypoints.of_blank(~self.depth)
 
 
-def _decoded(picture: bytes) -> Pixels:
+def levelled(grey: Pixels, scale: float = 1) -> Pixels:
+    """Evenly lit, at `scale` times the working frame's size."""
+    return evenly_lit(grey, scale * PAPER_IN_LINES * LINE, margin=scale * MARGIN_IN_LINES * LINE)
+
+
+def decoded(picture: bytes) -> Iterator[Pixels]:
+    """Each page of a blank's file, in grey."""
     try:
-        with open_scan(picture, Limits()) as scan:
-            if len(scan) > 1:
-                raise InvalidTemplateError(f"the file has {len(scan)} pages; make a template for each")
-            return to_grey(scan.page(1).image)
+        with open_scan(picture, Limits(pages=MOST_PAGES)) as scan:
+            yield from (to_grey(scan.page(number).image) for number in range(1, len(scan) + 1))
     except OlaiError as error:
         raise InvalidTemplateError(f"blank: {error}") from None
 
 
 def _check_inside(field: FieldDefinition, grey: Pixels) -> None:
     height, width = grey.shape
-    for box in (field.box, *(field.cells if isinstance(field.cells, tuple) else ())):
+    for box in field.boxes:
         if box.right > width + 1 or box.bottom > height + 1:
             raise InvalidTemplateError(
                 f"field {field.name!r}: {[*box]} reaches outside the blank, which has {width} x {height} pixels; "
@@ -86,8 +100,8 @@ def _check_inside(field: FieldDefinition, grey: Pixels) -> None:
             )
 
 
-def _scale(definition: Definition, pixels: int) -> float:
-    heights = [field.box.height for field in definition.fields if field.kind != "checkbox"]
+def _scale(fields: list[FieldDefinition], pixels: int) -> float:
+    heights = [field.box.height for field in fields if field.kind in WRITTEN]
     least, most = np.sqrt(np.divide(FRAME_PIXELS, pixels))
     wanted = LINE / np.quantile(heights, 0.4) if heights else least
     return float(np.clip(wanted, min(least, 1), most))
@@ -102,17 +116,17 @@ def _framed(box: Box, view: View) -> Box:
 
 
 def _cells(field: FieldDefinition, box: Box, view: View, depth: Pixels) -> list[Box]:
-    if isinstance(field.cells, tuple):
-        return [_framed(cell, view) for cell in field.cells]
-    if field.cells:
+    if listed := field.boxes[1:]:
+        return [_framed(cell, view) for cell in listed]
+    if isinstance(field.cells, int):
         edges = np.linspace(0, box.width, field.cells + 1).round().astype(int).tolist()
         spans = list(pairwise(edges))
     else:
-        spans = _printed_cells(depth[box.window]) if field.kind in ("comb", "digits") else []
+        spans = printed_cells(depth[box.window]) if field.kind in KINDS_WITH["cells"] else []
     return [Box(box.x + left, box.y, right - left, box.height) for left, right in spans]
 
 
-def _printed_cells(depth: Pixels) -> list[tuple[int, int]]:
+def printed_cells(depth: Pixels) -> list[tuple[int, int]]:
     """Between the dividers that the blank shows, full or stubs at the foot, if those are evenly spaced."""
     height, width = depth.shape
     foot = highest(depth, 3, 1)[round(0.68 * height) : round(0.85 * height) + 1]

@@ -48,8 +48,14 @@ class Displacement:
 
     def picture(self, blank: Pixels) -> Pixels:
         """A picture in the blank's frame, bent as the scan is."""
-        sources = np.negative(self.offsets)
-        return np.asarray(cv2.remap(blank, sources, None, cv2.INTER_LINEAR | cv2.WARP_RELATIVE_MAP), np.uint8)
+        return _shifted(blank, np.negative(self.offsets))
+
+    def flattened(self, scan: Pixels) -> Pixels:
+        return _shifted(scan, self.offsets)
+
+
+def _shifted(picture: Pixels, sources: Points) -> Pixels:
+    return np.asarray(cv2.remap(picture, sources, None, cv2.INTER_LINEAR | cv2.WARP_RELATIVE_MAP), np.uint8)
 
 
 def _covariance(these: Points, those: Points, side: float) -> Points:

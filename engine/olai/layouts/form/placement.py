@@ -18,23 +18,28 @@ class Place:
 
     box: Box
     cells: list[Box]
-    """Empty unless it is a comb."""
+    """A comb's cells or a choice's options."""
     reasons: list[str] = field(default_factory=list)
     """Why it needs review, whatever it says."""
     strips: list[int] = field(default_factory=list)
     """The indices of its lines."""
     cell_pieces: list[int] = field(default_factory=list)
     """How many pieces of its one strip each cell holds."""
-    inked: float = 0.0
-    """The share of a check box that its mark covers."""
+    opinions: list[dict[str, float]] = field(default_factory=list)
+    """What the network made of its check box, of each option, or of each cell for a digit."""
+    ink: int = 0
+    """The pixels of a signature or a bar code."""
 
 
 @dataclass
 class Placement(State):
     places: list[Place]
-    """One for each field of the template; none on a page that is not this form."""
+    """One for each field of the page; none on a page that is not this form."""
     printed: Mask
     """Where printed matter was taken out."""
+    template: int = 0
+    page: int = 0
+    """The indices of the template that matched, and of its page."""
 
     def illustrate(self, stage: str, picture: Pixels) -> Pixels:
         """The fields' boxes; and at first, under what is left of the scan, the print that was taken out of it."""

@@ -1,64 +1,70 @@
 """The stages that the form layout runs in its own way."""
 
+from dataclasses import replace
 from statistics import mode
 
 import numpy as np
 
-from olai.geometry import Pixels
+from olai.imaging.filters import grown
+from olai.imaging.frames import View
 from olai.imaging.lighting import to_grey
 from olai.layouts.assembly import assemble, source_box
 from olai.layouts.draft import Draft
-from olai.layouts.form.alignment import Alignment, alignments, surveyed
-from olai.layouts.form.answers import answer
-from olai.layouts.form.blank import LINE
+from olai.layouts.form.alignment import surveyed
+from olai.layouts.form.answers import answers
+from olai.layouts.form.blank import LINE, Blank
 from olai.layouts.form.dropout import drop_out
+from olai.layouts.form.fields import NUMBERS
 from olai.layouts.form.filling import fill
+from olai.layouts.form.identification import Candidate, identify
 from olai.layouts.form.placement import Place, Placement
 from olai.layouts.form.residue import without_residue
 from olai.layouts.form.similarity import inside
-from olai.layouts.form.template import Template
+from olai.layouts.form.template import Template, field_names
 from olai.layouts.form.transcribing import Entry, transcribe
 from olai.layouts.layout import Context, Measurements
-from olai.recognition.reading import Reading
-from olai.results import Form
+from olai.recognition.reading import Reading, ReadWord
+from olai.results import Barcode, Form
 from olai.scripts import SCRIPTS
 from olai.segmentation.strips import Segmentation
 
 INK_DEPTH, BARE = 60, 0.003
 """A page with a smaller share of its middle so deep is blank."""
+SPARSE = 0.006
+"""A page with a smaller share of ink beside its bar code is a separator sheet: it has room for a title, no more."""
 
 
 def enhance(draft: Draft, context: Context) -> Measurements:
-    """Bring the scan into the blank's frame and take the printed matter out, or find that it is not this form."""
-    template, page, grey = context.attachment, draft.page, to_grey(draft.image)
-    definition, blank = template.definition, template.blank
-    page.form = Form(template=definition.name, matched=False, score=0, field_names=[f.name for f in definition.fields])
-    for alignment in alignments(grey, blank):
-        similarity = alignment.similarity
-        page.form.score = max(page.form.score, round(similarity.score, 4))
-        if similarity.matches:
-            page.form.matched = True
-            _take(draft, alignment, template)
-            return {"likeness": similarity.score, "foreign": similarity.foreign}
-    view = surveyed(grey, blank)
+    """Bring the scan into its blank's frame and take the printed matter out, or find that it is none of the forms."""
+    templates: tuple[Template, ...] = context.attachment
+    page, grey = draft.page, to_grey(draft.image)
+    identity = identify(grey, templates)
+    template = templates[best.template if (best := identity.best) else 0]
+    score = round(best.alignment.similarity.score, 4) if best else 0
+    page.form = Form(template=template.definition.name, matched=False, score=score, field_names=field_names(templates))
+    if best and (similarity := best.alignment.similarity).matches:
+        page.form.matched, page.form.page, page.form.pages = True, best.page + 1, len(template.blanks)
+        page.warnings += (doubts := ["form_differs"] * similarity.differs + ["ambiguous_form"] * identity.ambiguous)
+        _take(draft, best, template.blanks[best.page], doubts)
+        return {"likeness": similarity.score, "foreign": similarity.foreign}
+    view = surveyed(grey, template.blanks[0])
     draft.image, draft.state = view.grey, Placement([], np.zeros(view.grey.shape, bool))
     draft.moved(view.forward)
     # A blank page needs no review: a duplex scanner gives one for every form.
-    page.form.needs_review = not _is_bare(view.grey)
-    page.warnings.append("other_form" if page.form.needs_review else "blank_page")
-    return {"likeness": page.form.score}
+    page.warnings.append(_stray(view, page.barcodes))
+    page.form.needs_review = "other_form" in page.warnings
+    return {"likeness": score}
 
 
-def _take(draft: Draft, alignment: Alignment, template: Template) -> None:
-    page, blank, displacement, similarity = draft.page, template.blank, alignment.displacement, alignment.similarity
+def _take(draft: Draft, found: Candidate, blank: Blank, doubts: list[str]) -> None:
+    page, alignment = draft.page, found.alignment
+    displacement, similarity = alignment.displacement, alignment.similarity
     draft.image, printed = drop_out(alignment.view.grey, displacement.picture(blank.depth))
     draft.moved(alignment.view.forward)
     draft.note_turn()
-    differs = ["form_differs"] if similarity.differs else []
-    page.warnings += differs
-    draft.state = placement = Placement([], printed)
+    draft.state = placement = Placement([], printed, found.template, found.page)
     for box, cells in zip(blank.boxes, blank.cells, strict=True):
-        place = Place(displacement.box(box), [*map(displacement.box, cells)], [*differs])
+        place = Place(displacement.box(box), [*map(displacement.box, cells)], [*doubts])
         if not inside(place.box.corners, draft.to_source, (page.width, page.height)).all():
             place.reasons.append("cut_off")
         elif similarity.is_obscured(box, LINE / 4):
@@ -66,9 +72,15 @@ def _take(draft: Draft, alignment: Alignment, template: Template) -> None:
         placement.places.append(place)
 
 
-def _is_bare(grey: Pixels) -> bool:
-    height, width = grey.shape
-    return bool(np.mean(~grey[height // 5 : -height // 5, width // 5 : -width // 5] > INK_DEPTH) < BARE)
+def _stray(view: View, barcodes: list[Barcode]) -> str:
+    """What a page that matches no template is."""
+    ink, (height, width) = ~view.grey > INK_DEPTH, view.grey.shape
+    if not barcodes:
+        return "blank_page" if ink[height // 5 : -height // 5, width // 5 : -width // 5].mean() < BARE else "other_form"
+    codes = np.zeros(ink.shape, bool)
+    for code in barcodes:
+        codes[code.box.moved(view.forward).window] = True
+    return "separator_page" if np.mean(ink & ~grown(codes, LINE / 2)) < SPARSE else "other_form"
 
 
 def denoise(draft: Draft, context: Context) -> Measurements:
@@ -76,17 +88,19 @@ def denoise(draft: Draft, context: Context) -> Measurements:
 
 
 def segment(draft: Draft, context: Context) -> Measurements:
-    fields = context.attachment.definition.fields
-    draft.segmentation = Segmentation(fill(draft.recall(Placement), fields, draft.ink, draft.image))
+    if (placement := draft.recall(Placement)).places:
+        fields = context.attachment[placement.template].blanks[placement.page].fields
+        draft.segmentation = Segmentation(fill(placement, fields, draft.ink, draft.image))
     return {"lines": len(draft.segmentation.strips)}
 
 
 def recognize(draft: Draft, context: Context) -> Measurements:
     """Read the fields into the page. The caller's script is for those of which the template names none."""
-    template, places, page = context.attachment, draft.recall(Placement).places, draft.page
-    if not places:
+    placement, page = draft.recall(Placement), draft.page
+    if not (places := placement.places):
         return {"glyphs": 0}
-    fields, script = template.definition.fields, template.definition.script or context.script
+    template: Template = context.attachment[placement.template]
+    fields, script = template.blanks[placement.page].fields, template.definition.script or context.script
     entries = [
         Entry.of(field, place, draft.segmentation.strips, script) for field, place in zip(fields, places, strict=True)
     ]
@@ -94,16 +108,27 @@ def recognize(draft: Draft, context: Context) -> Measurements:
     worded = [
         reading.script
         for field, reading in zip(fields, readings, strict=True)
-        if field.kind != "digits" and reading.lines
+        if field.kind not in NUMBERS and reading.lines
     ]
     usual = mode(worded) if worded else script if script in SCRIPTS else "none"
-    assemble(draft, Reading(usual, [line for reading in readings for line in reading.lines]))
+    inked = [
+        _inked(reading) if place.opinions else reading.lines for place, reading in zip(places, readings, strict=True)
+    ]
+    assemble(draft, Reading(usual, [line for lines in inked for line in lines]))
 
-    ids = (glyph.id for glyph in page.glyphs())
-    for field, place, reading in zip(fields, places, readings, strict=True):
-        page.fields.append(answer(field, place, reading, template, source_box(draft, place.box.corners)))
-        page.fields[-1].glyphs = [next(ids) for words in reading.lines for word in words for _ in word.glyphs]
+    boxes, ids = [source_box(draft, place.box.corners) for place in places], (glyph.id for glyph in page.glyphs())
+    page.fields = answers(list(zip(fields, places, readings, boxes, strict=True)), template, page.barcodes)
+    for answer, lines in zip(page.fields, inked, strict=True):
+        answer.glyphs = [next(ids) for words in lines for word in words for _ in word.glyphs]
     page.warnings = [warning for warning in page.warnings if warning != "blank_page"]
     if not page.lines and not any(field.value for field in page.fields):
         page.warnings.append("empty_form")
     return {"glyphs": len(draft.crops.glyphs)}
+
+
+def _inked(boxed: Reading) -> list[list[ReadWord]]:
+    """A boxed number without its empty cells, which have no ink to crop."""
+    words = (
+        replace(word, glyphs=[g for g in word.glyphs if g.stop > g.start]) for line in boxed.lines for word in line
+    )
+    return [[word] for word in words if word.glyphs]

@@ -1,13 +1,17 @@
 """A form's definition, with the picture of its blank and its lexicons."""
 
-from collections.abc import Mapping
+import io
+from collections import Counter
+from collections.abc import Mapping, Sequence
 from functools import cached_property
 from os import PathLike
 from pathlib import Path
 from typing import Self
 
-from olai.errors import InvalidTemplateError
-from olai.layouts.form.blank import Blank
+from PIL import Image
+
+from olai.errors import InvalidOptionError, InvalidTemplateError
+from olai.layouts.form.blank import Blank, decoded
 from olai.layouts.form.definition import Definition
 from olai.lexicons import Lexicon
 
@@ -16,8 +20,9 @@ class Template:
     """Keep one for as long as forms are read with it: the blank is decoded and studied once, when first needed."""
 
     def __init__(self, definition: Definition, blank: bytes, lexicons: Mapping[str, Lexicon] | None = None) -> None:
-        self.definition, self.lexicons, self._picture = definition, dict(lexicons or {}), blank
-        for field in definition.fields:
+        """`blank` is one file, with all the form's pages."""
+        self.definition, self.lexicons, self.blank_file = definition, dict(lexicons or {}), blank
+        for field in definition.expanded:
             if field.lexicon and field.lexicon not in self.lexicons:
                 raise InvalidTemplateError(f"field {field.name!r}: there is no lexicon {field.lexicon!r}")
 
@@ -35,17 +40,43 @@ class Template:
             return _content(path.parent / name.replace("\\", "/"), f"{path.name}: {role}")
 
         lexicons = {name: Lexicon.parse(beside(name, "lexicon"), name) for name in definition.lexicons}
-        template = cls(definition, beside(definition.blank, "blank"), lexicons)
+        names = [definition.blank] if isinstance(definition.blank, str) else definition.blank
+        pictures = [beside(name, "blank") for name in names]
         try:
-            _ = template.blank
+            template = cls(definition, _joined(pictures), lexicons)
+            _ = template.blanks
         except InvalidTemplateError as error:
             raise InvalidTemplateError(f"{path.name}: {error}") from None
         return template
 
     @cached_property
-    def blank(self) -> Blank:
-        """Raises `InvalidTemplateError` if the picture cannot be read, or does not suit the fields."""
-        return Blank.study(self._picture, self.definition)
+    def blanks(self) -> list[Blank]:
+        """One a page. Raises `InvalidTemplateError` if the picture cannot be read, or does not suit the fields."""
+        fields = self.definition.expanded
+        pages = enumerate(decoded(self.blank_file), 1)
+        blanks = [Blank.study(grey, [field for field in fields if field.page == number]) for number, grey in pages]
+        if (last := max(fields, key=lambda field: field.page)).page > len(blanks):
+            raise InvalidTemplateError(f"field {last.name!r}: the blank has no page {last.page}")
+        return blanks
+
+
+def field_names(templates: Sequence[Template]) -> list[str]:
+    return list(dict.fromkeys(field.name for template in templates for field in template.definition.expanded))
+
+
+def check_distinct(templates: Sequence[Template]) -> None:
+    """Results tell templates apart by name."""
+    for name, count in Counter(template.definition.name for template in templates).items():
+        if count > 1:
+            raise InvalidOptionError(f"template: {count} of them are named {name!r}")
+
+
+def _joined(pictures: list[bytes]) -> bytes:
+    if len(pictures) == 1:
+        return pictures[0]
+    first, *others = (Image.fromarray(grey) for picture in pictures for grey in decoded(picture))
+    first.save(file := io.BytesIO(), "TIFF", save_all=True, append_images=others, compression="tiff_adobe_deflate")
+    return file.getvalue()
 
 
 def _content(path: Path, role: str) -> bytes:

@@ -1,27 +1,25 @@
-"""From what was read in a field to its value, by the field's pattern and lexicon."""
+"""From what was read in a field to its value, by its kind's grammar, its pattern and its lexicon."""
 
 import math
-from collections.abc import Callable, Iterator
+from collections import defaultdict
+from collections.abc import Iterator
 from dataclasses import dataclass, field
-from itertools import islice, takewhile
+from itertools import takewhile
 
-from olai.intake.tables import plain_digits
-from olai.layouts.form import patterns
-from olai.layouts.form.definition import FieldDefinition
+from olai.layouts.form import grammars, patterns
+from olai.layouts.form.fields import NUMBERS, FieldDefinition
 from olai.lexicons import Lexicon, match
-from olai.recognition.confidence import ALTERNATIVES, best_of
+from olai.recognition.confidence import best_of
 from olai.recognition.reading import Guess, ReadWord
 from olai.recognition.spellings import spellings
 from olai.scripts import SCRIPTS
 
 BROKEN_RULE = 0.01
-"""The odds that what was written is not what the pattern or lexicon allows."""
+"""The odds that what was written is not what the pattern, the lexicon or a rule allows."""
+UNGRAMMATICAL = 0.05
+"""And that it is not of its kind: people do put commas among digits, and miscount the days of a month."""
 NEGLIGIBLE = 1e-3
 """A spelling with this share of the reading's probability is not worth trying."""
-TICK = 0.035
-"""A check box with this share inked is as likely ticked as not."""
-TICK_STEEPNESS = 4
-SCRIBBLE = 0.75
 
 
 @dataclass(frozen=True)
@@ -29,49 +27,62 @@ class Value:
     value: str | bool
     confidence: float
     alternatives: list[Guess] = field(default_factory=list)
+    """Likeliest first."""
     reasons: list[str] = field(default_factory=list)
 
 
-def ticked(inked: float) -> Value:
-    odds = (inked / TICK) ** TICK_STEEPNESS
-    # People black out a box both to choose it and to take a tick back.
-    return Value(odds > 1, max(odds, 1) / (odds + 1), reasons=["scribbled"] if inked > SCRIBBLE else [])
-
-
-def written(words: list[ReadWord], script: str, definition: FieldDefinition, lexicon: Lexicon | None) -> Value:
-    """The value of a field in which something was read."""
-    allows = patterns.matcher(definition.pattern) if definition.pattern else None
-    found = _likely_spellings(words, script, digits=definition.kind == "digits")
-    if allows is None and lexicon is None:
-        (text, confidence), *others = islice(found, 2 * ALTERNATIVES)
-        return Value(text, confidence, best_of(others, but=text))
-    value = _patterned(list(found), allows or bool)
-    if lexicon is None:
+def written(
+    words: list[ReadWord], script: str, definition: FieldDefinition, lexicon: Lexicon | None, *, boxed: bool = False
+) -> Value:
+    """The value of a field in which something was read. In a `boxed` number, an empty cell has the label ""."""
+    value = _allowed(list(_likely_spellings(words, script, definition)), definition, boxed)
+    if lexicon is None or not value.value:
         return value
+    if definition.kind in ("date", "amount"):
+        return listed_exactly(value, lexicon)
+    words = [ReadWord([glyph for glyph in word.glyphs if glyph.label], word.text, word.confidence) for word in words]
     entries = [(entry.text, entry.confidence) for entry in match(words, lexicon, script)]
-    return _listed(value, [entry for entry in entries if (allows or bool)(entry[0])])
+    return _listed(value, [entry for entry in entries if _fits(entry[0], definition)])
 
 
-def _likely_spellings(words: list[ReadWord], script: str, *, digits: bool) -> Iterator[Guess]:
+def listed_exactly(read: Value, lexicon: Lexicon) -> Value:
+    missing = ["not_in_lexicon"] * (not lexicon.lists(str(read.value)))
+    return Value(read.value, read.confidence, read.alternatives, [*read.reasons, *missing])
+
+
+def _likely_spellings(words: list[ReadWord], script: str, definition: FieldDefinition) -> Iterator[Guess]:
     glyphs = math.prod(glyph.confidence for word in words for glyph in word.glyphs)
     # A word's own confidence also knows of doubtful spaces and cuts.
     scale = min(math.prod(word.confidence for word in words) / max(glyphs, 1e-300), 1)
-    every = spellings(words, SCRIPTS[script].to_text)
+    every = spellings(words, "".join if definition.kind in NUMBERS else SCRIPTS[script].to_text)
     for text, probability in takewhile(lambda guess: guess[1] >= NEGLIGIBLE * glyphs, every):
-        yield plain_digits(text).replace(" ", "") if digits else text, scale * probability
+        yield text, scale * probability
 
 
-def _patterned(known: list[Guess], allows: Callable[[str], bool]) -> Value:
-    """Rule out what the pattern forbids, unless the ink leaves no doubt that it was written."""
-    # Where a space falls is the least sure thing in handwriting.
-    fitted = [(next(filter(allows, (text, text.replace(" ", ""))), ""), probability) for text, probability in known]
-    allowed, (text, confidence) = [guess for guess in fitted if guess[0]], known[0]
-    if not allowed or allowed[0][1] < BROKEN_RULE * confidence:
-        return Value(text, confidence, best_of(allowed or known, but=text), ["pattern_mismatch"])
-    ruled_out = sum(probability for text, probability in fitted if not text)
-    total = max(1 - (1 - BROKEN_RULE) * ruled_out, allowed[0][1], 1e-12)
-    (text, confidence), *others = ((text, probability / total) for text, probability in allowed)
-    return Value(text, confidence, best_of(others, but=text))
+def _fits(value: str, definition: FieldDefinition) -> bool:
+    return not (value and definition.pattern) or patterns.matcher(definition.pattern)(value)
+
+
+def _allowed(known: list[Guess], definition: FieldDefinition, boxed: bool) -> Value:
+    """Rule out what the grammar or the pattern forbids, unless the ink leaves no doubt that it was written."""
+    allowed, forbidden = defaultdict[str, float](float), list[Value]()
+    total = max(1 - sum(probability for _, probability in known), 0)
+    for text, probability in known:
+        parsed = grammars.parse(text, definition, boxed=boxed)
+        # Where a space falls is the least sure thing in handwriting.
+        tried = (parsed.value, parsed.value.replace(" ", "")) if parsed else ()
+        if parsed and (value := next((one for one in tried if _fits(one, definition)), None)) is not None:
+            allowed[value] += (weight := parsed.odds * probability)
+        else:
+            reason = "pattern_mismatch" if parsed else grammars.GRAMMARS[definition.kind].reason
+            weight = (BROKEN_RULE * parsed.odds if parsed else UNGRAMMATICAL) * probability
+            forbidden.append(Value(parsed.value if parsed else text, weight, reasons=[reason]))
+        total += weight
+    ranked = sorted(((value, weight / max(total, 1e-12)) for value, weight in allowed.items()), key=lambda g: -g[1])
+    rival = max(forbidden, key=lambda one: one.confidence, default=None)
+    if rival and rival.confidence >= max(allowed.values(), default=0):
+        return Value(rival.value, known[0][1], ranked or known[1:], rival.reasons)
+    return Value(*ranked[0], ranked[1:])
 
 
 def _listed(read: Value, entries: list[Guess]) -> Value:

@@ -143,7 +143,7 @@ def test_a_form_with_part_of_its_title_changed_is_never_accepted():
     [
         (lambda page: page[:560].copy(), "age", "cut_off"),
         (lambda page: cv2.rectangle(page, (290, 580), (500, 670), 255, -1), "age", "obscured"),
-        (lambda page: cv2.circle(page, (319, 725), 36, 30, 3), "student", "writing_nearby"),
+        (lambda page: cv2.line(page, (490, 600), (492, 650), 30, 3), "age", "writing_nearby"),
         (lambda page: cv2.rectangle(page, (300, 706), (338, 744), 30, -1), "student", "scribbled"),
         (
             lambda page: cv2.line(written_on(page, set_line("ta", "கவம"), 320, 210), (310, 228), (620, 226), 30, 2),

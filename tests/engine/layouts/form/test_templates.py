@@ -120,7 +120,7 @@ def test_a_fault_in_a_file_beside_the_template_is_named(tmp_path, file, content,
 
 @pytest.mark.parametrize(("name", "count"), [("phone", 10), ("street", 8), ("age", 0)])
 def test_cells_that_are_not_counted_are_found_on_the_blank(name, count):
-    assert len(template_with(name, cells=None).blank.cells[0]) == count
+    assert len(template_with(name, cells=None).blanks[0].cells[0]) == count
 
 
 @pytest.mark.parametrize(

@@ -3,7 +3,7 @@ import math
 import pytest
 
 from olai.forms import FieldDefinition
-from olai.layouts.form.values import ticked, written
+from olai.layouts.form.values import written
 from olai.lexicons import Lexicon
 from olai.recognition.reading import ReadGlyph, ReadWord
 from olai.recognition.spellings import MOST_SPELLINGS, spellings
@@ -67,10 +67,3 @@ def test_what_the_lexicon_lacks_is_never_made_an_entry_without_review():
     far, near = value(word("ப", "ழ", "னி"), lexicon=TOWNS), value(word("வ", "ட", "லூ", "ர்"), lexicon=TOWNS)
     assert (far.value, far.reasons) == ("பழனி", ["not_in_lexicon"])
     assert (near.value, near.reasons, near.alternatives[0][0]) == ("வடலூர்", ["not_in_lexicon"], "கடலூர்")
-
-
-def test_a_check_box_is_doubtful_only_between_a_speck_and_a_tick():
-    empty, speck, stub, tick, solid = map(ticked, (0, 0.01, 0.04, 0.12, 0.95))
-    assert [box.value for box in (empty, speck, tick, solid)] == [False, False, True, True]
-    assert stub.confidence < 0.9 < min(speck.confidence, tick.confidence)
-    assert (tick.reasons, solid.reasons) == ([], ["scribbled"])

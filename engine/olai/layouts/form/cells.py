@@ -1,0 +1,89 @@
+"""A small network that looks at one box of a form, in grey: a cell for a digit, or a check box.
+
+It sees the box with its surroundings, so pale strokes, stubs of rules and a neighbour's tail are its to weigh, and no
+threshold can lose them first. `olai.training.cells` makes it.
+"""
+
+from functools import cache
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import cv2
+import numpy as np
+
+from olai.geometry import Box, Pixels
+from olai.scripts import SCRIPTS
+from olai.scripts.script import DIGITS
+
+if TYPE_CHECKING:
+    from onnxruntime import InferenceSession
+
+MODEL = Path(__file__).with_name("cells.onnx")
+SIDE = 32
+EMPTY, FILLER, OTHER = "empty", "filler", "other"
+"""A filler is the cross or dash that closes an unused cell. Other is a letter, a blot or two digits."""
+UNMARKED, MARKED, SCRIBBLED = "unmarked", "marked", "scribbled"
+CELL_LABELS = (*DIGITS, *SCRIPTS["gu"].native_digits, EMPTY, FILLER, OTHER)
+CHECK_LABELS = (UNMARKED, MARKED, SCRIBBLED)
+CELL_VIEW, CHECK_VIEW = 1.4, 3.0
+"""The side of the network's picture, in sides of the box."""
+TALLEST_CELL = 1.3
+"""In widths. Of a taller cell, the network sees the part that has the ink."""
+PALEST = 60
+"""Ink is scaled to full depth, but by no more than ink of this depth would be."""
+
+Opinion = dict[str, float]
+"""The probability of each label."""
+
+
+def judge_cells(depth: Pixels, cells: list[Box]) -> list[Opinion]:
+    outputs = _run([_view(depth, _inked_part(depth, cell), CELL_VIEW) for cell in cells])
+    return _opinions(outputs[:, : len(CELL_LABELS)], CELL_LABELS)
+
+
+def judge_checks(depth: Pixels, boxes: list[Box]) -> list[Opinion]:
+    outputs = _run([_view(depth, box, CHECK_VIEW) for box in boxes])
+    return _opinions(outputs[:, len(CELL_LABELS) :], CHECK_LABELS)
+
+
+def normalised(view: Pixels) -> Pixels:
+    small = cv2.resize(view, (SIDE, SIDE), interpolation=cv2.INTER_AREA)
+    middle = small[SIDE // 5 : -SIDE // 5, SIDE // 5 : -SIDE // 5]
+    return np.asarray(cv2.convertScaleAbs(small, alpha=200 / max(int(middle.max()), PALEST)), np.uint8)
+
+
+def _inked_part(depth: Pixels, cell: Box) -> Box:
+    height = round(TALLEST_CELL * cell.width)
+    rows = np.square(depth[cell.widened(-cell.width / 6, -cell.width / 8).window], dtype=float).sum(axis=1)
+    if cell.height <= height or not rows.any():
+        return cell
+    middle = np.average(np.arange(len(rows)), weights=rows) + cell.width / 8
+    return cell._replace(y=cell.y + int(np.clip(middle - height / 2, 0, cell.height - height)), height=height)
+
+
+def _view(depth: Pixels, box: Box, sides: float) -> Pixels:
+    size = round(sides * box.width), round(sides * box.height)
+    shift = [[1, 0, (size[0] - box.width) // 2 - box.x], [0, 1, (size[1] - box.height) // 2 - box.y]]
+    return normalised(np.asarray(cv2.warpAffine(depth, np.array(shift, float), size), np.uint8))
+
+
+def _run(views: list[Pixels]) -> np.ndarray[tuple[int, int], np.dtype[np.float32]]:
+    logits = np.zeros((len(views), len(CELL_LABELS) + len(CHECK_LABELS)), np.float32)
+    for start in range(0, len(views), 64):
+        batch = np.array(views[start : start + 64], np.float32)[:, None] / 255
+        logits[start : start + 64] = _session().run(None, {"views": batch})[0]
+    return logits
+
+
+def _opinions(logits: np.ndarray[tuple[int, ...], np.dtype[np.float32]], labels: tuple[str, ...]) -> list[Opinion]:
+    odds = np.exp(logits - logits.max(axis=1, keepdims=True))
+    return [dict(zip(labels, row, strict=True)) for row in (odds / odds.sum(axis=1, keepdims=True)).tolist()]
+
+
+@cache
+def _session() -> "InferenceSession":
+    import onnxruntime  # Slow to import, and the API never needs it.
+
+    options = onnxruntime.SessionOptions()
+    options.intra_op_num_threads = options.inter_op_num_threads = 1
+    return onnxruntime.InferenceSession(MODEL.read_bytes(), options, providers=["CPUExecutionProvider"])
