@@ -32,7 +32,7 @@ def refusal(refused: Refusal) -> Iterator[bytes]:
     """One row without a page, under the columns that the file would have had."""
     columns = _columns(refused.layout, refused.field_names)
     yield _titles(columns)
-    yield _rows(columns, [{"file": refused.name, **_failed(refused.failure)}])
+    yield _rows(columns, [{"file": refused.name, **failed(refused.failure)}])
 
 
 def _chunks(manuscript: Manuscript) -> Iterator[bytes]:
@@ -43,10 +43,10 @@ def _chunks(manuscript: Manuscript) -> Iterator[bytes]:
             break
     form, envelope = opening[-1].form, opening[-1].envelope
     columns = _columns("form", form.field_names) if form else _columns("envelope" if envelope else "text", [])
-    records = _form if form else _envelope if envelope else _writing
+    records = _form if form else route if envelope else _writing
     yield _titles(columns)
     for page in chain(opening, pages):
-        common = {"file": manuscript.name, "page": page.number, **_outcome(page)}
+        common = {"file": manuscript.name, "page": page.number, **outcome(page)}
         yield _rows(columns, [common | record for record in records(page)] or [common])
 
 
@@ -57,20 +57,20 @@ def _columns(layout: str, field_names: list[str]) -> list[str]:
 
 def _titles(columns: list[str]) -> bytes:
     titles = [bare if (bare := column.removeprefix(FIELD)) not in columns else column for column in columns]
-    return sheet.MARK + sheet.encode_rows([[_cell(" ".join(title.split())) for title in titles]])
+    return sheet.MARK + sheet.encode_rows([[guarded(" ".join(title.split())) for title in titles]])
 
 
 def _rows(columns: list[str], records: list[Record]) -> bytes:
-    return sheet.encode_rows([_cell(record.get(column)) for column in columns] for record in records)
+    return sheet.encode_rows([guarded(record.get(column)) for column in columns] for record in records)
 
 
-def _failed(failure: Failure) -> Record:
+def failed(failure: Failure) -> Record:
     return {"status": "failed", "needs_review": True, "notes": f"{failure.code}: {failure.detail}"}
 
 
-def _outcome(page: Page) -> Record:
+def outcome(page: Page) -> Record:
     if page.error:
-        return _failed(page.error)
+        return failed(page.error)
     form, envelope = page.form, page.envelope
     blank = bool({"blank_page", "empty_form", "separator_page"} & {*page.warnings})
     doubts = [f"{field.name}: {' '.join(field.reasons)}" for field in page.fields if field.needs_review]
@@ -90,7 +90,7 @@ def _form(page: Page) -> Iterator[Record]:
         yield values | {"confidence": min(field.confidence for field in page.fields)}
 
 
-def _envelope(page: Page) -> Iterator[Record]:
+def route(page: Page) -> Iterator[Record]:
     if envelope := page.envelope:
         record: Record = {"written_postcode": envelope.postcode, "address": ", ".join(page.text.splitlines())}
         for route in envelope.routes[:1]:
@@ -110,7 +110,7 @@ def _writing(page: Page) -> Iterator[Record]:
             yield {"line": number, "text": line.text, "confidence": confidence, **line.box._asdict()}
 
 
-def _cell(value: Value) -> Value:
+def guarded(value: Value) -> Value:
     """Excel would make 100 of 00100, round a long number, and make a date of 3/4. A tab after them keeps them text."""
     if isinstance(value, bool):
         return str(value).upper()

@@ -1,0 +1,134 @@
+"""The table's columns and rows, whatever its format."""
+
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
+from contextlib import suppress
+from dataclasses import dataclass, field
+from datetime import date
+from decimal import Decimal
+from re import fullmatch
+
+from olai.errors import InvalidTemplateError
+from olai.export import csv
+from olai.layouts.form.definition import Definition
+from olai.layouts.form.documents import documents
+from olai.results import Failure, FormDocument, FormField, Page
+
+Value = str | bool | int | float | date | Decimal | None
+Row = dict[str, Value]
+
+FIRST, LAST = ("file", "page", "status"), ("needs_review", "confidence", "notes", "pages", "job")
+OWN = {"form": ("template",), "envelope": ("place", "postcode", "entry", "written_postcode", "address")}
+"""The columns of each layout. Any other has its `text`."""
+_RESERVED = {*FIRST, *LAST, "template"}
+
+
+@dataclass(frozen=True)
+class Source:
+    """A file that was sent to be read."""
+
+    name: str
+    job: str
+    layout: str
+    pages: Iterable[Page] | Failure | None
+    """Corrected and in order; or why the file could not be opened; or None while it is being read."""
+    definitions: Mapping[str, Definition] = field(default_factory=dict)
+    """Of its templates, by name."""
+
+
+@dataclass(frozen=True)
+class Table:
+    titles: Sequence[str]
+    rows: Iterable[Row]
+    """Each by title. They can be gone through only once."""
+
+    @classmethod
+    def of(
+        cls,
+        sources: Iterable[Source],
+        layouts: Collection[str],
+        definitions: Iterable[Definition],
+        template: str | None = None,
+    ) -> "Table":
+        """`layouts` and `definitions` are all that the sources have. Forms share the columns of fields of one name.
+
+        With no `template` to keep to, every source has a row, whatever became of it.
+        """
+        own = [title for layout in (["form"] if template else sorted(layouts)) for title in OWN.get(layout, ["text"])]
+        names = [one.name for form in definitions if template in (None, form.name) for one in form.expanded]
+        taken = _RESERVED | {*own}
+        titles = {name: csv.FIELD + name if name in taken or name.startswith(csv.FIELD) else name for name in names}
+        rows = (row for source in sources for row in _rows(source, titles, template))
+        return cls([*FIRST, *dict.fromkeys(own), *titles.values(), *LAST], rows)
+
+
+def _rows(source: Source, titles: Mapping[str, str], template: str | None) -> Iterator[Row]:
+    whose: Row = {"file": source.name, "job": source.job}
+    if template and template not in source.definitions:
+        return
+    if source.pages is None:
+        yield whose | {"status": "pending"}
+    elif isinstance(source.pages, Failure):
+        yield from [] if template else [whose | csv.failed(source.pages)]
+    elif source.layout == "form":
+        yield from (whose | row for row in _forms(source.pages, source.definitions, titles, template))
+    else:
+        yield from (whose | {"page": page.number, **csv.outcome(page), **_writing(page)} for page in source.pages)
+
+
+def _forms(
+    pages: Iterable[Page], definitions: Mapping[str, Definition], titles: Mapping[str, str], template: str | None
+) -> Iterator[Row]:
+    outcomes: dict[int, csv.Record] = {}
+
+    def noted() -> Iterator[Page]:
+        for page in pages:
+            outcomes[page.number] = csv.outcome(page)
+            yield page
+
+    found = False
+    for document in documents(noted(), definitions):
+        found = True
+        if template in (None, document.template):
+            yield _document(document, [outcomes[number] for number in document.pages], titles)
+    if not found and not template:
+        yield {"page": 1, "status": "blank", "needs_review": False}
+
+
+def _document(document: FormDocument, outcomes: list[csv.Record], titles: Mapping[str, str]) -> Row:
+    if unknown := [one.name for one in document.fields if one.name not in titles]:
+        raise InvalidTemplateError(f"the field {unknown[0]!r} came after the table was begun; ask for it again")
+    statuses = [outcome["status"] for outcome in outcomes]
+    reasons = [reason for reason in document.reasons if reason not in statuses]
+    after = [f"after separator {document.separator}"] if document.separator else []
+    return {
+        "page": min(document.pages),
+        "pages": len(document.pages),
+        "status": "read" if "read" in statuses else statuses[0],
+        "template": document.template,
+        **{titles[one.name]: _typed(one) for one in document.fields},
+        "needs_review": document.needs_review,
+        "confidence": min((one.confidence for one in document.fields), default=None),
+        "notes": "; ".join([*reasons, *(str(one["notes"]) for one in outcomes if one["notes"]), *after]),
+    }
+
+
+_TYPES: dict[str, tuple[str, Callable[[str], Value]]] = {
+    "date": (r"[0-9]{4}-[0-9]{2}-[0-9]{2}", date.fromisoformat),
+    "amount": (r"-?[0-9]+\.[0-9]{2}", Decimal),
+}
+
+
+def _typed(field: FormField) -> Value:
+    """A date or an amount that was not understood stays the text that it is."""
+    if field.kind in _TYPES and isinstance(field.value, str):
+        pattern, parse = _TYPES[field.kind]
+        with suppress(ValueError):
+            return parse(field.value) if fullmatch(pattern, field.value) else field.value
+    return field.value
+
+
+def _writing(page: Page) -> csv.Record:
+    if page.envelope:
+        return next(csv.route(page))
+    words = (word for line in page.lines for word in line.words if word.text)
+    return {"text": page.text, "confidence": min((word.confidence for word in words), default=None)}

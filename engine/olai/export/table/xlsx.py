@@ -1,0 +1,124 @@
+"""A table as an Excel workbook of one sheet.
+
+The libraries that write these give their first byte only after the last row, and a large batch would outlast a
+proxy's patience. With its strings inline, a sheet needs nothing that comes after it.
+"""
+
+import re
+from collections.abc import Iterable, Iterator
+from datetime import date
+from decimal import Decimal
+from enum import IntEnum
+from itertools import chain, islice
+from xml.sax.saxutils import escape
+
+from olai.errors import TooLargeError
+from olai.export.archive import zipped
+from olai.export.characters import fit
+from olai.export.contract import Export
+from olai.export.table.rows import Table, Value
+
+MOST_ROWS, MOST_COLUMNS, CELL_LENGTH, EXACT_DIGITS = 1 << 20, 1 << 14, 32_767, 15
+"""Excel's limits."""
+EPOCH, FIRST_DATE = date(1899, 12, 30), date(1900, 3, 1)
+"""Before the second, spreadsheets disagree on which day a number is."""
+MEASURED_ROWS, NARROWEST, WIDEST = 50, 8, 48
+"""Columns are as wide as their first rows, in characters."""
+
+_SCHEMAS = "http://schemas.openxmlformats.org"
+_MAIN = f'xmlns="{_SCHEMAS}/spreadsheetml/2006/main"'
+_RELATION = f"{_SCHEMAS}/officeDocument/2006/relationships"
+_TYPE = "application/vnd.openxmlformats-officedocument.spreadsheetml"
+_HEAD = '<?xml version="1.0" encoding="UTF-8" standalone="yes"?>\n'
+_LIKE_AN_ESCAPE = re.compile("_(?=x[0-9A-Fa-f]{4}_)")
+
+
+class Style(IntEnum):
+    """Places in the `cellXfs` below."""
+
+    GENERAL, TITLE, TEXT, DATE, AMOUNT = range(5)
+
+
+def _relationships(**targets: str) -> str:
+    links = (f'<Relationship Id="{kind}" Type="{_RELATION}/{kind}" Target="{to}"/>' for kind, to in targets.items())
+    return f'<Relationships xmlns="{_SCHEMAS}/package/2006/relationships">{"".join(links)}</Relationships>'
+
+
+_PARTS = {
+    "[Content_Types].xml": f'<Types xmlns="{_SCHEMAS}/package/2006/content-types">'
+    '<Default Extension="rels" ContentType="application/vnd.openxmlformats-package.relationships+xml"/>'
+    f'<Override PartName="/xl/workbook.xml" ContentType="{_TYPE}.sheet.main+xml"/>'
+    f'<Override PartName="/xl/styles.xml" ContentType="{_TYPE}.styles+xml"/>'
+    f'<Override PartName="/xl/worksheets/sheet1.xml" ContentType="{_TYPE}.worksheet+xml"/></Types>',
+    "_rels/.rels": _relationships(officeDocument="xl/workbook.xml"),
+    "xl/_rels/workbook.xml.rels": _relationships(worksheet="worksheets/sheet1.xml", styles="styles.xml"),
+    "xl/workbook.xml": f'<workbook {_MAIN} xmlns:r="{_RELATION}"><bookViews><workbookView/></bookViews>'
+    '<sheets><sheet name="Documents" sheetId="1" r:id="worksheet"/></sheets></workbook>',
+    "xl/styles.xml": f"<styleSheet {_MAIN}>"
+    '<numFmts count="1"><numFmt numFmtId="164" formatCode="yyyy\\-mm\\-dd"/></numFmts>'
+    '<fonts count="2"><font><sz val="11"/><name val="Calibri"/></font>'
+    '<font><b/><sz val="11"/><name val="Calibri"/></font></fonts>'
+    '<fills count="2"><fill><patternFill patternType="none"/></fill>'
+    '<fill><patternFill patternType="gray125"/></fill></fills>'
+    '<borders count="1"><border/></borders><cellStyleXfs count="1"><xf/></cellStyleXfs>'
+    '<cellXfs count="5"><xf xfId="0"/><xf xfId="0" fontId="1" applyFont="1"/>'
+    + "".join(f'<xf xfId="0" numFmtId="{code}" applyNumberFormat="1"/>' for code in (49, 164, 4))
+    + '</cellXfs><cellStyles count="1"><cellStyle name="Normal" xfId="0" builtinId="0"/></cellStyles></styleSheet>',
+}
+
+
+def export(table: Table) -> Export:
+    """Dates and amounts are typed. Text is never a number or a formula, whatever it looks like."""
+    if len(table.titles) > MOST_COLUMNS:
+        raise TooLargeError(f"a workbook holds {MOST_COLUMNS:,} columns; ask for one template at a time")
+    parts = [(name, (_HEAD + content).encode()) for name, content in _PARTS.items()]
+    sheet = "xl/worksheets/sheet1.xml", (text.encode() for text in _sheet(table))
+    return Export(f"{_TYPE}.sheet", ".xlsx", zipped([*parts, sheet]), binary=True)
+
+
+def _sheet(table: Table) -> Iterator[str]:
+    rows = ([row.get(title) for title in table.titles] for row in table.rows)
+    first, letters = list(islice(rows, MEASURED_ROWS)), [_letters(index) for index in range(len(table.titles))]
+    widths = (max(len(str(value or "")) for value in column) + 3 for column in zip(table.titles, *first, strict=True))
+    columns = (
+        f'<col min="{place}" max="{place}" width="{min(max(width, NARROWEST), WIDEST)}" customWidth="1"/>'
+        for place, width in enumerate(widths, 1)
+    )
+    yield (
+        f'{_HEAD}<worksheet {_MAIN}><sheetViews><sheetView workbookViewId="0">'
+        '<pane ySplit="1" topLeftCell="A2" activePane="bottomLeft" state="frozen"/></sheetView></sheetViews>'
+        f"<cols>{''.join(columns)}</cols><sheetData>{_row(1, letters, table.titles)}"
+    )
+    for number, values in enumerate(chain(first, rows), 2):
+        if number > MOST_ROWS:
+            raise TooLargeError(f"a workbook holds {MOST_ROWS:,} rows; ask for CSV")
+        yield _row(number, letters, values)
+    yield "</sheetData></worksheet>"
+
+
+def _row(number: int, letters: list[str], values: Iterable[Value]) -> str:
+    text_style = Style.TITLE if number == 1 else Style.TEXT
+    filled = ((column, value) for column, value in zip(letters, values, strict=True) if value not in (None, ""))
+    cells = (f'<c r="{column}{number}" {_content(value, text_style)}</c>' for column, value in filled)
+    return f'<row r="{number}">{"".join(cells)}</row>'
+
+
+def _content(value: Value, text_style: Style) -> str:
+    """What a spreadsheet cannot hold exactly stays text."""
+    match value:
+        case bool():
+            return f't="b"><v>{value:d}</v>'
+        case int() | float():
+            return f's="{Style.GENERAL}"><v>{value}</v>'
+        case date() if value >= FIRST_DATE:
+            return f's="{Style.DATE}"><v>{(value - EPOCH).days}</v>'
+        case Decimal() if len(value.as_tuple().digits) <= EXACT_DIGITS:
+            return f's="{Style.AMOUNT}"><v>{value}</v>'
+    text = _LIKE_AN_ESCAPE.sub("_x005F_", escape(fit(str(value))[:CELL_LENGTH]))
+    return f's="{text_style}" t="inlineStr"><is><t xml:space="preserve">{text}</t></is>'
+
+
+def _letters(index: int) -> str:
+    """A, B ... Z, AA, AB."""
+    more, last = divmod(index, 26)
+    return (_letters(more - 1) if more else "") + chr(ord("A") + last)
