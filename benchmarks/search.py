@@ -51,8 +51,9 @@ def fill(database, count):
         )
         run(f"INSERT INTO pages (job_id, number, state, indexed) {numbers(count)} SELECT {place}, 'done', true FROM n")
         run(
-            f"INSERT INTO readings (job_id, page, tenant, outcome, read_at, sample, text, terms) {numbers(count)}"
-            f" SELECT {place}, 'default', 'clean', i, '[]', {joined(WORDS)}, {terms} FROM n"
+            f"INSERT INTO readings (job_id, page, tenant, outcome, broken, read_at, sample, text, terms)"
+            f" {numbers(count)}"
+            f" SELECT {place}, 'default', 'clean', false, i, '[]', {joined(WORDS)}, {terms} FROM n"
         )
         if postgres:
             run(index)

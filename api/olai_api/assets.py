@@ -42,12 +42,6 @@ def get(kind: Kind, name: str) -> Asset:
     return found[name]
 
 
-def form_name(name: str) -> str:
-    """What results call the stored template of this name, whose file may give it another. Any other name is kept."""
-    stored = find("template", [name]).get(name)
-    return services().asset_files(stored.id).definition().name if stored else name
-
-
 def store(kind: Kind, name: str, parts: Mapping[str, IO[bytes]], details: dict[str, Any]) -> tuple[Asset, int]:
     """With the status to answer. The same files again keep their version, and the workers their caches."""
     tenant, digests = caller().tenant, map(digest_of, parts.values())
@@ -65,16 +59,16 @@ def remove(kind: Kind, name: str) -> None:
     services().assets.retire(caller(), kind, get(kind, name).name)
 
 
-def pin(attached: Mapping[str, str]) -> Pins:
+def pin(attached: Mapping[str, list[str]]) -> Pins:
     """The versions that a job's names stand for now."""
     pins = Pins()
-    for field, name in attached.items():
-        asset = _required(field, ATTACHMENTS[field].kind, [name])[name]
-        if fault := asset.details.get(f"{field}_fault"):
-            raise InvalidLexiconError(fault)
-        pins.attachments[field] = asset.id
-        for used, lexicon in _required(field, "lexicon", asset.details.get("lexicons", [])).items():
-            pins.lexicons[used] = lexicon.id
+    for field, names in attached.items():
+        for asset in _required(field, ATTACHMENTS[field].kind, names).values():
+            if fault := asset.details.get(f"{field}_fault"):
+                raise InvalidLexiconError(fault)
+            pins.attachments.setdefault(field, []).append(asset.id)
+            for used, lexicon in _required(field, "lexicon", asset.details.get("lexicons", [])).items():
+                pins.lexicons[used] = lexicon.id
     return pins
 
 

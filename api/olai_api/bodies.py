@@ -20,6 +20,11 @@ class CorrectionBody(Body):
     """What is written there. The text that was read accepts the reading; an empty one says that it is not writing."""
 
 
+class Reread(Body):
+    template: str
+    """The name of a stored template."""
+
+
 class Sample(Body):
     share: float = Field(ge=0, le=1)
     """Of the fields that need no review, on the pages that are read from now on."""

@@ -77,9 +77,8 @@ class Client:
         **options: Any,
     ) -> Job:
         """Send a file or its bytes. `options` are those of `olai.read`, with stored names for `template` and
-        `directory`, and `batch`, `priority` and `webhook`."""
-        given = _given(options)
-        fields = {name: value if isinstance(value, str) else json.dumps(value) for name, value in given.items()}
+        `directory`, and `batch`, `priority` and `webhook`. `template` may be a list."""
+        fields = {name: _as_field(value) for name, value in _given(options).items()}
         headers = {"Idempotency-Key": idempotency_key or uuid.uuid4().hex}
         name = filename or ("scan" if isinstance(scan, bytes) else Path(scan).name)
         with _opened(scan) as content:
@@ -121,6 +120,13 @@ class Client:
         self._call("POST", _path("jobs", job_id, "retry"), if_repeated=409)
         return self.job(job_id)
 
+    def reread(self, job_id: str, number: int, template: str) -> Job:
+        """Have one page of a form's job read again with another stored template. Its corrections are dropped."""
+        self._call(
+            "POST", _path("jobs", job_id, "pages", number, "reread"), json={"template": template}, if_repeated=409
+        )
+        return self.job(job_id)
+
     def delete(self, job_id: str) -> None:
         """Erase the job, with its scan and its results."""
         self._call("DELETE", _path("jobs", job_id), if_repeated=404)
@@ -132,6 +138,20 @@ class Client:
     def batches(self) -> Iterator[dict[str, Any]]:
         """Newest first."""
         return self._listed("/v1/batches", "batches", {})
+
+    def watch_batch(self, name: str, every: float = 1) -> Iterator[dict[str, Any]]:
+        """Yield the batch `every` so many seconds, and last when all its jobs have ended."""
+        while True:
+            yield (batch := self.batch(name))
+            if batch["ended"] == batch["jobs"]:
+                return
+            time.sleep(every)
+
+    def download_batch(self, name: str, file: IO[bytes], format: str = "csv", template: str | None = None) -> None:
+        """Replace the content of `file`, which must be seekable, with the batch's table: `csv`, `xlsx` or `jsonl`."""
+        self._call(
+            "GET", _path("batches", name, "result"), file, params=_given({"format": format, "template": template})
+        )
 
     def delete_batch(self, name: str) -> None:
         """Erase all its jobs."""
@@ -181,9 +201,13 @@ class Client:
         """Give an item back unanswered."""
         self._call("DELETE", _path("jobs", job_id, "pages", number, "leases", target))
 
-    def correct(self, job_id: str, number: int, target: str, text: str) -> dict[str, Any]:
-        """Say what is written at a review item's `target`. The text that was read accepts the reading."""
-        return self._json("PUT", _path("jobs", job_id, "pages", number, "corrections", target), json={"text": text})
+    def correct(self, job_id: str, number: int, target: str, text: str, *, check: bool = False) -> dict[str, Any]:
+        """Say what is written at a review item's `target`. The text that was read accepts the reading.
+
+        With `check`, a text that does not fit its field is refused as `doubtful_correction`.
+        """
+        path = _path("jobs", job_id, "pages", number, "corrections", target)
+        return self._json("PUT", path, json={"text": text}, params={"check": True} if check else {})
 
     def undo(self, job_id: str, number: int, target: str) -> None:
         """Take a correction back."""
@@ -296,6 +320,13 @@ class Client:
 
 def _given(values: dict[str, Any]) -> dict[str, Any]:
     return {name: value for name, value in values.items() if value is not None}
+
+
+def _as_field(value: Any) -> str | list[str]:
+    """A list is sent as a repeated field."""
+    if isinstance(value, list | tuple):
+        return [*value]
+    return value if isinstance(value, str) else json.dumps(value)
 
 
 def _opened(content: Content) -> IO[bytes]:

@@ -9,6 +9,7 @@ from typing import IO, Annotated, Any
 
 from flask import request
 from pydantic import Field, create_model
+from werkzeug.datastructures import MultiDict
 
 from olai.errors import InvalidOptionError
 from olai.intake import HEAD_BYTES, sniff
@@ -25,6 +26,8 @@ from olai_shared.webhooks import allowed_url
 FORM_BYTES = 1 << 16
 """Room in a request for all but the file."""
 FILENAME_LENGTH = 255
+MOST_REPEATS = 20
+REPEATABLE = [name for name, one in ATTACHMENTS.items() if one.many]
 KEY_PATTERN = r"^[!-~]([ -~]{0,253}[!-~])?$"
 
 
@@ -39,7 +42,7 @@ class _Job(Options):
 
 _NAMES: dict[str, Any] = {
     name: (
-        str | None,
+        Annotated[list[str], Field(max_length=MOST_REPEATS)] | None if one.many else str | None,
         Field(None, description=f"{one.summary}: the name of a stored {one.kind}. It implies its layout."),
     )
     for name, one in ATTACHMENTS.items()
@@ -51,7 +54,7 @@ def _holds_json(schema: Mapping[str, Any]) -> bool:
     return schema.get("type") in ("object", "array") or any(map(_holds_json, schema.get("anyOf", ())))
 
 
-JSON_FIELDS = [name for name, schema in JobForm.model_json_schema()["properties"].items() if _holds_json(schema)]
+JSON_FIELDS = [name for name, schema in _Job.model_json_schema()["properties"].items() if _holds_json(schema)]
 """The options whose value is sent as JSON."""
 
 
@@ -59,8 +62,8 @@ JSON_FIELDS = [name for name, schema in JobForm.model_json_schema()["properties"
 class Upload:
     content: IO[bytes]
     submission: Submission
-    attached: dict[str, str]
-    """The stored name of each attachment."""
+    attached: dict[str, list[str]]
+    """The stored names that were given for each attachment."""
 
 
 def idempotency_key() -> str | None:
@@ -73,7 +76,7 @@ def idempotency_key() -> str | None:
 def receive(tenant: str) -> Upload:
     """Spool the request to a temporary file, and check all that can be checked without decoding it."""
     with spooling():
-        files, form = request.files, _parse(request.form.to_dict())
+        files, form = request.files, _parse(request.form)
         if list(files) != ["file"] or len(files.getlist("file")) != 1:
             raise InvalidOptionError("file: send exactly one, as the multipart field `file`")
         content = files["file"].stream
@@ -81,8 +84,12 @@ def receive(tenant: str) -> Upload:
     if form.webhook is not None:
         allowed_url(services().settings, form.webhook)
     filename = _as_text(files["file"].filename or "")
-    same = json.dumps([digest, filename, form.model_dump(mode="json", exclude_defaults=True)], sort_keys=True)
-    attached = {name: given for name in ATTACHMENTS if (given := getattr(form, name))}
+    attached = {name: names for name in ATTACHMENTS if (names := _names(request.form, name))}
+    first = {name: names[0] for name, names in attached.items()}
+    several = {name: names for name, names in attached.items() if len(names) > 1}
+    # A lone name is no list here, so that a request keeps the fingerprint that an earlier release gave it.
+    fields = form.model_dump(mode="json", exclude_defaults=True) | first | several
+    same = json.dumps([digest, filename, fields], sort_keys=True)
     submission = Submission(
         tenant=tenant,
         filename=filename,
@@ -92,14 +99,23 @@ def receive(tenant: str) -> Upload:
         webhook=form.webhook,
         idempotency_key=idempotency_key(),
         fingerprint=hashlib.sha256(same.encode()).hexdigest(),
-        template=attached.get("template"),
-        directory=attached.get("directory"),
+        template=first.get("template"),
+        templates=several.get("template"),
+        directory=first.get("directory"),
         batch=checked_name(form.batch, "batch") if form.batch else None,
     )
     return Upload(content, submission, attached)
 
 
-def _parse(fields: dict[str, Any]) -> _Job:
+def _names(sent: MultiDict[str, str], field: str) -> list[str]:
+    names = list(dict.fromkeys(filter(None, sent.getlist(field))))
+    if len(names) > 1 and field not in REPEATABLE:
+        raise InvalidOptionError(f"{field}: give only one")
+    return names
+
+
+def _parse(sent: MultiDict[str, str]) -> _Job:
+    fields: dict[str, Any] = sent.to_dict() | {name: _names(sent, name) or None for name in REPEATABLE}
     if "file" in fields:
         raise InvalidOptionError("file: sent as text; a file's part needs a filename")
     for name in fields.keys() & JSON_FIELDS:

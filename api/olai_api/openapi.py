@@ -20,6 +20,7 @@ DESCRIPTION = (
 )
 PATH_PARAMETERS: dict[str, dict[str, Any]] = {
     "job_id": {"description": "The `id` of a job.", "pattern": f"^{JOB_ID}$"},
+    "task_id": {"description": "The `id` of a task.", "pattern": f"^{JOB_ID}$"},
     "number": {"description": "Of a page, from 1.", "minimum": 1},
     "glyph": {"description": "The `id` of a glyph on that page."},
     "stage": {"description": "One of the job's `stages`."},
@@ -64,6 +65,11 @@ def complete(spec: Any) -> Any:
     correction = spec["paths"]["/v1/jobs/{job_id}/pages/{number}/corrections/{target}"]["put"]
     correction |= _body("application/json", bodies.CorrectionBody.model_json_schema())
     spec["paths"]["/v1/supervision/sample"]["put"] |= _body("application/json", bodies.Sample.model_json_schema())
+    reread = spec["paths"]["/v1/jobs/{job_id}/pages/{number}/reread"]["post"]
+    reread |= _body("application/json", bodies.Reread.model_json_schema())
+    task = _files(scan="It may be repeated for `pictures` and `blank`.", template="For a trial.", blank="For a trial.")
+    task["requestBody"]["content"]["multipart/form-data"]["schema"]["required"] = ["scan"]
+    spec["paths"]["/v1/template-tasks"]["post"] |= task
     keep = "With `*`, another text that is already there is kept, and the answer is 412."
     correction["parameters"].append(_header("If-None-Match", keep))
     for path, operations in spec["paths"].items():

@@ -9,9 +9,9 @@ from olai_api.context import Context, context
 from olai_api.problems import UNAVAILABLE_RETRY_SECONDS, ProblemError
 from olai_api.readings import Outcomes, refusal
 from olai_api.waiting import LONGEST_WAIT_SECONDS, polls
-from olai_shared.drawings import Drawing
 from olai_shared.errors import MissingObjectError, UnavailableError
 from olai_shared.messages import DRAW
+from olai_shared.on_demand import Drawing
 from olai_shared.services import Services
 
 PAGES_AHEAD = 4
@@ -23,7 +23,7 @@ def fetch(services: Services, job: str, page: int, stage: str | None, tries: Ite
     for _ in tries:
         with suppress(MissingObjectError):
             return services.files(job).picture(page, stage)
-        if failure := services.drawings.ask(Drawing(job, page, stages=stage is not None)):
+        if failure := services.on_demand.ask(Drawing(job, page, stages=stage is not None)):
             return failure
     return None
 
@@ -52,7 +52,7 @@ def _patience(within: Context, job: str, number: int, count: int) -> Iterable[fl
     for poll, waited in enumerate(polls(within, LONGEST_WAIT_SECONDS)):
         if poll == 1:
             for later in range(number + 1, min(number + PAGES_AHEAD, count) + 1):
-                services.drawings.ask(Drawing(job, later, stages=False))
+                services.on_demand.ask(Drawing(job, later, stages=False))
         if waited > services.settings.stall_seconds and not services.counters.workers():
             return
         yield waited

@@ -33,3 +33,8 @@ class Listing(Query):
 class OfJob(Query):
     job: JobId | None = None
     """Only this job's."""
+
+
+class Patience(Query):
+    wait: float = Field(default=5, ge=0, allow_inf_nan=False)
+    """Seconds to hold the request while a worker is at it. More than 60 is taken as 60."""

@@ -11,6 +11,7 @@ from olai_shared.errors import NotFoundError
 from olai_shared.record.job import Job
 from olai_shared.record.jobs import CANCELLED
 from olai_shared.record.tables import Status
+from olai_shared.services import Services
 
 POLL_AGAIN = {"Retry-After": "1"}
 Outcomes = dict[int, Failure | None]
@@ -47,10 +48,10 @@ def require_page(job: Job, number: int) -> None:
         raise _not_ended()
 
 
-def pages(job: Job, ended: Outcomes) -> Iterator[Page]:
+def pages(stores: Services, job: Job, ended: Outcomes) -> Iterator[Page]:
     """Fetched one at a time, even after the request's context is gone."""
-    files = services().files(job.id)
-    made = services().review.corrections(job.id, next(iter(ended)) if len(ended) == 1 else None)
+    files = stores.files(job.id)
+    made = stores.review.corrections(job.id, next(iter(ended)) if len(ended) == 1 else None)
     return (
         Page(number=number, error=failure) if failure else apply(files.page(number), made[number])
         for number, failure in ended.items()

@@ -4,12 +4,7 @@ from olai_shared.record.keys import Role
 
 _READING = {
     *("team.get_caller", "team.search"),
-    *(
-        "jobs.list_jobs",
-        "jobs.get_job",
-        "batches.list_batches",
-        "batches.get_batch",
-    ),
+    *("jobs.list_jobs", "jobs.get_job", "batches.list_batches", "batches.get_batch", "batches.get_batch_result"),
     *("results.get_result", "results.get_crops", "results.get_page", "results.get_glyph", "results.get_skeleton"),
     *("pictures.get_picture", "pictures.get_stage_picture", "corrections.list_corrections"),
     *("assets.list_templates", "assets.get_template", "assets.get_blank"),
@@ -20,7 +15,7 @@ ENDPOINTS: dict[Role, set[str]] = {
     "review": {
         *_READING,
         *("review.list_review_items", "review.get_review_summary", "review.lease_next_item"),
-        *("review.put_lease", "review.delete_lease"),
+        *("review.put_lease", "review.delete_lease", "jobs.reread_page"),
         *("corrections.put_correction", "corrections.delete_correction", "corrections.get_training_folder"),
     },
 }

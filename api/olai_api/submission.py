@@ -3,7 +3,7 @@
 import logging
 from contextlib import suppress
 
-from olai_api import assets, form
+from olai_api import assets, form, templates
 from olai_api.access import Caller
 from olai_api.context import services
 from olai_api.problems import ProblemError
@@ -56,7 +56,8 @@ def _repeated(submission: Submission) -> Job | None:
 
 
 def _create(upload: form.Upload) -> Job:
-    job_id = services().jobs.reserve(assets.pin(upload.attached))
+    templates.require_distinct(pins := assets.pin(upload.attached))
+    job_id = services().jobs.reserve(pins)
     try:
         upload.content.seek(0)
         services().files(job_id).put_scan(upload.content)

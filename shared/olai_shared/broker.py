@@ -98,10 +98,10 @@ class Broker:
                 ]
                 canvas.chain(*tasks, app=self._app).apply_async((chain.ticket,))
 
-    def send_task(self, queue: str, argument: object) -> None:
+    def send_task(self, name: str, queue: str, argument: object) -> None:
         """Publish one task that a person waits for, if the broker is there."""
         with _sending():
-            self._app.send_task(task_name(queue), (argument,), queue=queue, priority=LEVELS[0])
+            self._app.send_task(task_name(name), (argument,), queue=queue, priority=LEVELS[0])
 
     def lengths(self) -> dict[Lane, int]:
         with self.commands() as commands:

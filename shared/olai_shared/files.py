@@ -62,6 +62,9 @@ class JobFiles:
     def has_picture(self, number: int, stage: str | None) -> bool:
         return self._store.exists(self._picture(number, stage))
 
+    def remove_pictures(self, number: int, stages: Iterable[str]) -> None:
+        self._store.remove([self._picture(number, stage) for stage in stages])
+
     def put_draft(self, number: int, stage: str, data: bytes) -> None:
         _put(self._store, self._draft(number, stage), data, durable=False)
 
@@ -105,6 +108,9 @@ class AssetFiles:
 
     def get(self, part: str) -> bytes:
         return self._store.get(self._key(part))
+
+    def has(self, part: str) -> bool:
+        return self._store.exists(self._key(part))
 
     def definition(self) -> Definition:
         return Definition.model_validate_json(self.get("definition"))

@@ -7,12 +7,12 @@ from typing import Self
 from olai.errors import OlaiError
 from olai_shared.broker import Broker
 from olai_shared.counters import Counters
-from olai_shared.drawings import Drawings
 from olai_shared.erasure import Eraser
 from olai_shared.errors import SetupError, UnavailableError
 from olai_shared.files import AssetFiles, JobFiles
 from olai_shared.indexing import index_old_pages
 from olai_shared.objects import open_store
+from olai_shared.on_demand import OnDemand
 from olai_shared.record.assets import Assets
 from olai_shared.record.audit import Audit
 from olai_shared.record.batches import Batches
@@ -51,7 +51,7 @@ class Services:
         self.search = TextSearch(self.database)
         self.audit = Audit(self.database)
         self.supervision = Supervision(self.database)
-        self.drawings = Drawings(self.broker, settings)
+        self.on_demand = OnDemand(self.broker, settings)
         self.counters = Counters(self.broker)
         self._eraser = Eraser(self.objects, self.counters)
 

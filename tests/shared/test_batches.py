@@ -2,10 +2,12 @@ from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 
+from olai.results import Page
 from olai_shared.errors import NotFoundError
 from olai_shared.record import batches
+from olai_shared.record.assets import Pins
 from tests.support.readings import form, other_form
-from tests.support.record import DESK, accept, finished
+from tests.support.record import DESK, accept, finished, split
 
 LOAN = form("loan", name=("கமலா", 0.6), amount=("100", 0.4))
 
@@ -26,6 +28,7 @@ def test_a_batch_counts_its_own_jobs_pages_and_open_items(services, monkeypatch)
         "pages": 4,
         "templates": {"card": 1, "loan": 2},
         "other_forms": 1,
+        "broken_documents": 0,
         "to_review": 4,
     }
     listed = [(job.id, job.to_review, job.other_forms) for job in services.batches.jobs("acme", "day")]
@@ -33,6 +36,27 @@ def test_a_batch_counts_its_own_jobs_pages_and_open_items(services, monkeypatch)
     first = services.batches.listing("acme", 1, None)
     rest = services.batches.listing("acme", 1, first.next_cursor)
     assert ([one.name for one in first.batches + rest.batches], rest.next_cursor) == (["night", "day"], None)
+
+
+def test_a_form_with_a_page_missing_or_swapped_is_counted_until_it_is_whole(services):
+    def sheet(page):
+        made = form("loan", name=("கமலா", 1))
+        made.form.page, made.form.pages = page, 2
+        return made
+
+    blank, separator = (Page(number=1, warnings=[warning]) for warning in ("blank_page", "separator_page"))
+    stack = [sheet(1), blank, sheet(2), sheet(2), sheet(1), sheet(1), separator, other_form(), sheet(2)]
+    spec, chains = split(services, len(stack), batch="day", template="loan")
+    for page in stack:
+        chain = chains.pop(0)
+        chains += services.work.finish(spec, chain.ticket, page)
+    assert services.batches.get("acme", "day").broken_documents == 3
+
+    asset = services.assets.reserve("acme", "template", "", {})
+    for number, page in ((7, sheet(2)), (9, blank)):
+        (chain,) = services.jobs.reread(DESK, spec.id, number, "loan", Pins({"template": [asset]}))
+        services.work.finish(spec, chain.ticket, page)
+    assert [job.broken_documents for job in services.batches.jobs("acme", "day")] == [1]
 
 
 def test_a_batch_goes_with_its_last_job_but_never_from_under_a_new_one(services):

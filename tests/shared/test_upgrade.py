@@ -81,7 +81,7 @@ def test_what_the_first_release_stored_still_opens_and_its_jobs_go_on(old):
         1,
     )
     pins = old.assets.pinned(ENDED)
-    assert [field.lexicon for field in old.asset_files(pins.attachments["template"]).definition().fields] == [
+    assert [field.lexicon for field in old.asset_files(pins.templates()[0]).definition().fields] == [
         "towns",
         None,
     ]

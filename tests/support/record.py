@@ -6,8 +6,8 @@ from olai_shared.record.jobs import Submission
 DESK = Actor("acme", "desk")
 
 
-def accept(services, tenant="acme", filename="scan", pins=None, batch=None, webhook=None):
-    submission = Submission(tenant, filename, 1, {"script": "none"}, "normal", webhook, None, "", batch=batch)
+def accept(services, tenant="acme", filename="scan", pins=None, webhook=None, **more):
+    submission = Submission(tenant, filename, 1, {"script": "none"}, "normal", webhook, None, "", **more)
     job, (chain,) = services.jobs.accept(services.jobs.reserve(pins), submission)
     return services.work.spec(job.id), chain
 

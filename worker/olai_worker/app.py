@@ -9,10 +9,11 @@ from celery.exceptions import Ignore
 
 from olai_shared import logs
 from olai_shared.broker import celery_app, task_name
-from olai_shared.drawings import Drawing
-from olai_shared.messages import DRAW, STAGES, Ticket
+from olai_shared.messages import STAGES, Ticket
+from olai_shared.on_demand import TASKS, Drawing, TemplateTask
 from olai_shared.services import Services
 from olai_shared.settings import Settings
+from olai_worker import template_tasks
 from olai_worker.drawing import draw
 from olai_worker.periodic import start_periodic_tasks
 from olai_worker.runner import Runner
@@ -63,9 +64,14 @@ for name in STAGES:
     _register(name)
 
 
-@app.task(name=task_name(DRAW))
+@app.task(name=task_name(TASKS[Drawing]))
 def _draw(drawing: tuple[str, int, bool]) -> None:
     draw(_runner(), Drawing(*drawing))
+
+
+@app.task(name=task_name(TASKS[TemplateTask]))
+def _help_with_template(task: tuple[str]) -> None:
+    template_tasks.run(_runner(), TemplateTask(*task))
 
 
 @signals.setup_logging.connect

@@ -60,7 +60,7 @@ class Drafts:
 
     def _run(self, spec: Spec, stage: str, step: _Step) -> _Step:
         draft, picture = step.draft, step.draft.image
-        run_stage(stage, draft, spec.options, self._resources.get(spec))
+        run_stage(stage, draft, spec.options, self._resources.get(spec, draft.page.number))
         return step if draft.image is picture else _Step(draft, stage, draft.image.shape)
 
     def _store(self, claim: Claim, step: _Step) -> None:

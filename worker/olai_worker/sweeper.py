@@ -54,5 +54,7 @@ def _unfinished_stage(services: Services, spec: Spec, claim: Claim) -> str | Non
     if not claim.started or claim.stage == SPLIT:
         return claim.stage
     if claim.stage == stages[-1]:
-        return None if files.has_result(page) else claim.stage
+        # A page that is being read again still has its earlier result.
+        finished = files.has_result(page) and page not in services.assets.pinned(spec.id).pages
+        return None if finished else claim.stage
     return stages[stages.index(claim.stage) + files.has_draft(page, claim.stage)]

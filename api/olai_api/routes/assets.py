@@ -1,40 +1,30 @@
 """Stored templates and lexicons, and any other kind of file that a layout reads with."""
 
 import io
-import threading
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from datetime import UTC, datetime
 from itertools import chain
-from typing import IO, Any, Self, TypeVar
+from typing import Any, Self
 
 from apiflask import APIBlueprint
-from flask import Response, request
+from flask import Response
 
-from olai.errors import InvalidLexiconError, InvalidOptionError, InvalidTemplateError, OlaiError, TooLargeError
+from olai.errors import InvalidLexiconError
 from olai.export import Export
 from olai.forms import Definition
-from olai.intake import HEAD_BYTES, sniff
 from olai.layouts import ATTACHMENTS
 from olai.layouts.layout import Attachment
 from olai.lexicons import Lexicon
 from olai.results import Node
-from olai_api import assets, openapi
+from olai_api import assets, openapi, parts, templates
 from olai_api.access import caller
 from olai_api.context import services
 from olai_api.downloads import download, media_type
-from olai_api.spool import blocks, size_of, spooling
-from olai_shared.errors import UnavailableError
-from olai_shared.record.assets import Asset, missing
+from olai_api.spool import blocks
+from olai_shared.record.assets import Asset
 
-T = TypeVar("T")
 routes = APIBlueprint("assets", __name__, tag="Templates and lexicons", url_prefix="/v1")
 
-MOST_MB = {"template": 1, "blank": 50, "file": 50}
-"""Of each part."""
-SMALL_BYTES = 1 << 16
-"""Parsing takes many times a file's size in memory, so a process parses one larger file at a time."""
-PARSER_WAIT_SECONDS = 30
-_parser = threading.Lock()
 REFUSALS = openapi.problems(400, 413, 422)
 
 
@@ -90,9 +80,9 @@ def list_templates() -> TemplateList:
 def put_template(name: str) -> tuple[StoredTemplate, int]:
     """Store a template with the picture of its blank form. Jobs that were sent before keep the one that they had."""
     name = assets.checked_name(name)
-    source, blank = _parts("template", "blank")
-    definition = _parsed(source, lambda data: Definition.parse(data, name))
-    _check(definition, blank)
+    source, blank = parts.receive("template", "blank")
+    definition = parts.parsed(source, lambda data: Definition.parse(data, name))
+    templates.usable(definition, blank)
     content = {"name": name} | definition.model_dump(exclude_unset=True, exclude={"blank"})
     definition = Definition.model_validate(content)
     details = {"field_count": len(definition.fields), "lexicons": definition.lexicons}
@@ -140,8 +130,8 @@ def list_lexicons() -> LexiconList:
 def put_lexicon(name: str) -> tuple[StoredLexicon, int]:
     """Store a lexicon or a directory. Jobs that were sent before keep the one that they had."""
     name = assets.checked_name(name)
-    (file,) = _parts("file")
-    details = _parsed(file, lambda data: _details(Lexicon.parse(data, name)))
+    (file,) = parts.receive("file")
+    details = parts.parsed(file, lambda data: _details(Lexicon.parse(data, name)))
     asset, status = assets.store("lexicon", name, {"lexicon": file}, details)
     return StoredLexicon.of(asset), status
 
@@ -177,10 +167,10 @@ def _add_routes(attachment: Attachment[Any]) -> None:
     @routes.output(Stored, description="It replaced another")
     @routes.doc(summary=f"Store a {kind}.", responses=openapi.also(201, Stored, "It is new") | REFUSALS)
     def put(name: str) -> tuple[Stored, int]:
-        name, (file,) = assets.checked_name(name), _parts("file")
+        name, (file,) = assets.checked_name(name), parts.receive("file")
         parse = attachment.parse
         assert parse
-        _parsed(file, lambda data: attachment.check(parse(data, name)))
+        parts.parsed(file, lambda data: attachment.check(parse(data, name)))
         asset, status = assets.store(kind, name, {kind: file}, {})
         return Stored.of(asset), status
 
@@ -203,44 +193,9 @@ for _attachment in ATTACHMENTS.values():
         _add_routes(_attachment)
 
 
-def _parts(*names: str) -> list[IO[bytes]]:
-    with spooling():
-        sent: list[tuple[str, IO[bytes]]] = [(name, file.stream) for name, file in request.files.items(multi=True)]
-        sent += [(name, io.BytesIO(text.encode())) for name, text in request.form.items(multi=True)]
-    if sorted(name for name, _ in sent) != sorted(names):
-        raise InvalidOptionError(f"send a multipart form with {' and '.join(f'one `{name}`' for name in names)}")
-    for name, file in sent:
-        if size_of(file) > MOST_MB[name] * 10**6:
-            raise TooLargeError(f"{name}: larger than the limit of {MOST_MB[name]} MB")
-    return [dict(sent)[name] for name in names]
-
-
-def _parsed(file: IO[bytes], parse: Callable[[bytes], T]) -> T:
-    if size_of(file) <= SMALL_BYTES:
-        return parse(file.read())
-    if not _parser.acquire(timeout=PARSER_WAIT_SECONDS):
-        raise UnavailableError("other large files are being checked")
-    try:
-        return parse(file.read())
-    finally:
-        _parser.release()
-
-
 def _stored_blocks(asset: Asset, part: str) -> Iterator[bytes]:
     with services().asset_files(asset.id).as_file(part) as path, path.open("rb") as file:
         yield from blocks(file)
-
-
-def _check(definition: Definition, blank: IO[bytes]) -> None:
-    """All that can be told without decoding the blank."""
-    try:
-        sniff(blank.read(HEAD_BYTES))
-    except OlaiError as error:
-        raise InvalidTemplateError(f"blank: {error}") from None
-    stored = assets.find("lexicon", definition.lexicons)
-    for field in definition.expanded:
-        if field.lexicon and field.lexicon not in stored:
-            raise InvalidTemplateError(f"field {field.name!r}: lexicon: {missing('lexicon', field.lexicon)}")
 
 
 def _details(lexicon: Lexicon) -> dict[str, Any]:

@@ -12,14 +12,14 @@ from olai.crops import Crops
 from olai.errors import InvalidOptionError
 from olai.export import Export
 from olai.export.archive import zipped
-from olai.results import Node, Page
+from olai.results import FormField, Node, Page
 from olai.scripts import SCRIPTS
-from olai_api import bodies, openapi, readings
+from olai_api import bodies, openapi, readings, templates
 from olai_api.access import caller
 from olai_api.context import services
 from olai_api.downloads import download
 from olai_api.problems import ProblemError
-from olai_api.queries import OfJob
+from olai_api.queries import OfJob, Query
 from olai_api.readings import own_job
 from olai_shared.errors import MissingObjectError, NotFoundError
 from olai_shared.record.review import AlreadyCorrectedError
@@ -33,6 +33,11 @@ CORRECTIONS = "/jobs/<job:job_id>/pages/<int:number>/corrections"
 class TrainingFilter(OfJob):
     script: str | None = Field(default=None, json_schema_extra={"enum": [*SCRIPTS]})
     """Needed once corrections have been made in more than one."""
+
+
+class Checking(Query):
+    check: bool = False
+    """Refuse a field's text that would need review if it had been read, and store any other as a reading has it."""
 
 
 class CorrectionList(Node):
@@ -50,12 +55,15 @@ def list_corrections(job_id: str, number: int) -> CorrectionList:
 
 
 @routes.put(f"{CORRECTIONS}/<path:target>")
+@routes.input(Checking, location="query", arg_name="query")
 @routes.output(Correction)
 @routes.doc(responses=openapi.problems(400, 409, 412, 413, 422))
-def put_correction(job_id: str, number: int, target: str) -> Correction:
+def put_correction(job_id: str, number: int, target: str, query: Checking) -> Correction:
     """Correct or accept a word, a glyph, a field or a route, or say what some other form is."""
     page, part = _as_read(job_id, number, target)
     text, replace = checked_text(part, bodies.receive(bodies.CorrectionBody).text), not request.if_none_match.star_tag
+    if query.check and isinstance(part, FormField):
+        text = templates.checked_value(job_id, page, part, text)
     try:
         return services().review.correct(caller(), job_id, page, target, text, replace)
     except AlreadyCorrectedError as error:

@@ -6,11 +6,12 @@ from apiflask import APIBlueprint
 from flask import Response, url_for
 from pydantic import Field
 
-from olai_api import form, openapi, submission
+from olai.errors import InvalidOptionError
+from olai_api import assets, bodies, form, openapi, submission
 from olai_api.access import caller
 from olai_api.context import services
 from olai_api.queries import JobId, Listing, Moment, Name, Query
-from olai_api.readings import POLL_AGAIN, own_job
+from olai_api.readings import POLL_AGAIN, own_job, require_page
 from olai_api.waiting import long_poll
 from olai_shared.errors import UnavailableError
 from olai_shared.record.job import Job, JobList
@@ -89,6 +90,22 @@ def cancel_job(job_id: str) -> Answer:
 def retry_job(job_id: str) -> Answer:
     """Read a job's failed pages again."""
     services().broker.send(services().jobs.retry(caller().tenant, job_id))
+    return _answer(own_job(job_id))
+
+
+@routes.post("/<job:job_id>/pages/<int:number>/reread")
+@routes.output(Job, status_code=202)
+@routes.doc(responses=openapi.problems(400, 409, 413, 422))
+def reread_page(job_id: str, number: int) -> Answer:
+    """Read one page of a form's job again, with another template. The page's corrections are dropped."""
+    job, name = own_job(job_id), bodies.receive(bodies.Reread).template
+    require_page(job, number)
+    if not job.template:
+        raise InvalidOptionError("template: the job was not read as a form; send its scan again")
+    chains = services().jobs.reread(caller(), job.id, number, name, assets.pin({"template": [name]}))
+    with suppress(UnavailableError):
+        services().files(job.id).remove_pictures(number, job.stages)
+    services().broker.send(chains)
     return _answer(own_job(job_id))
 
 

@@ -2,13 +2,12 @@
 
 from apiflask import APIBlueprint
 from flask import Response
-from pydantic import Field
 
 from olai.results import Failure
 from olai_api import openapi, pictures, readings
 from olai_api.context import services
 from olai_api.downloads import media_type
-from olai_api.queries import Query
+from olai_api.queries import Patience
 from olai_api.readings import POLL_AGAIN, own_job
 from olai_api.waiting import long_poll
 from olai_shared.errors import NotFoundError
@@ -16,11 +15,6 @@ from olai_shared.errors import NotFoundError
 routes = APIBlueprint("pictures", __name__, url_prefix="/v1/jobs/<job:job_id>/pages/<int:number>")
 
 RESPONSES = openapi.binary("image/png", "image/jpeg") | openapi.problems(409) | openapi.empty(202, "Not drawn yet")
-
-
-class Patience(Query):
-    wait: float = Field(default=5, ge=0, allow_inf_nan=False)
-    """Seconds to hold the request while the picture is drawn. More than 60 is taken as 60."""
 
 
 @routes.get("/picture")

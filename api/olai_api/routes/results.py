@@ -34,7 +34,8 @@ def get_result(job_id: str, query: Format) -> Response:
     """Get the result of a job that has ended."""
     export, job = exporter(query.format), own_job(job_id)
     ended = readings.outcomes(job)
-    manuscript = Manuscript(job.filename, len(ended), readings.pages(job, ended), pictures.for_export(job.id, ended))
+    pages = readings.pages(services(), job, ended)
+    manuscript = Manuscript(job.filename, len(ended), pages, pictures.for_export(job.id, ended))
     services().audit.export(caller(), query.format, job.id)
     return download(job.id, export(manuscript), "inline")
 
@@ -44,7 +45,8 @@ def get_result(job_id: str, query: Format) -> Response:
 def get_crops(job_id: str) -> Response:
     """Get every crop of a job that has ended, with labels.csv."""
     job, files = own_job(job_id), services().files(job_id)
-    read = ((page, files.crops(page.number)) for page in readings.pages(job, readings.outcomes(job)) if not page.error)
+    pages = readings.pages(services(), job, readings.outcomes(job))
+    read = ((page, files.crops(page.number)) for page in pages if not page.error)
     services().audit.export(caller(), "crops.zip", job.id)
     return download(job.id, Export("application/zip", ".crops.zip", zipped(glyph_files(read))), "attachment")
 
@@ -55,7 +57,7 @@ def get_crops(job_id: str) -> Response:
 def get_page(job_id: str, number: int) -> Page:
     """Get one page's result, as soon as that page has ended."""
     job = own_job(job_id)
-    return next(readings.pages(job, {number: readings.outcome(job, number)}))
+    return next(readings.pages(services(), job, {number: readings.outcome(job, number)}))
 
 
 @routes.get("/pages/<int:number>/glyphs/<int:glyph>.png")

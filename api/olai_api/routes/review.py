@@ -5,7 +5,7 @@ from flask import Response
 from pydantic import Field
 
 from olai.results import Node
-from olai_api import assets, openapi
+from olai_api import openapi, templates
 from olai_api.access import caller
 from olai_api.context import services
 from olai_api.queries import JOB_ID, Listing, Name, OfJob
@@ -90,5 +90,5 @@ def delete_lease(job_id: str, number: int, target: str) -> Response:
 
 
 def _scope(query: QueueFilter) -> Scope:
-    job, template = query.job and own_job(query.job).id, query.template and assets.form_name(query.template)
+    job, template = query.job and own_job(query.job).id, query.template and templates.form_name(query.template)
     return Scope(caller().tenant, job, query.batch, template, query.field)

@@ -72,7 +72,8 @@ def _doubt(
 
 def _others(field: FormField) -> list[Alternative]:
     if not isinstance(field.value, bool):
-        return field.alternatives
+        unlikely = (option for option in field.options if all(option != one.label for one in field.alternatives))
+        return [*field.alternatives, *(Alternative(label=option, confidence=0) for option in unlikely)]
     return [Alternative(label=label, confidence=round(1 - field.confidence, 4)) for label in TICKS]
 
 

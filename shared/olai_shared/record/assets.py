@@ -23,7 +23,6 @@ from olai_shared.settings import Settings
 
 Kind = str
 """`template`, `lexicon`, or that of another of the layouts' attachments."""
-LEXICON_ROLE = "lexicon:"
 BATCH = 200
 
 
@@ -44,18 +43,38 @@ class Asset:
 class Pins:
     """The ids of the versions that a job is read with."""
 
-    attachments: dict[str, str] = field(default_factory=dict)
+    attachments: dict[str, list[str]] = field(default_factory=dict)
     """By the attachment's name."""
     lexicons: dict[str, str] = field(default_factory=dict)
-    """Of the template's fields, by name."""
+    """Of the templates' fields, by name."""
+    pages: dict[int, str] = field(default_factory=dict)
+    """The template of each page that was read again with another."""
+
+    def at(self, page: int, attachment: str) -> list[str]:
+        return [self.pages[page]] if page in self.pages else self.attachments.get(attachment, [])
+
+    def templates(self) -> list[str]:
+        return [*self.attachments.get("template", []), *self.pages.values()]
 
     def by_role(self) -> dict[str, str]:
-        return self.attachments | {LEXICON_ROLE + name: asset for name, asset in self.lexicons.items()}
+        """`template`, `template:1` and so on; `lexicon:NAME`; `page:NUMBER`."""
+        roles = {f"lexicon:{name}": asset for name, asset in self.lexicons.items()}
+        for name, several in self.attachments.items():
+            roles |= {f"{name}:{place}" if place else name: asset for place, asset in enumerate(several)}
+        return roles | {f"page:{number}": asset for number, asset in self.pages.items()}
 
     @classmethod
     def of(cls, roles: dict[str, str]) -> Self:
-        lexicons = {role: roles.pop(role) for role in [*roles] if role.startswith(LEXICON_ROLE)}
-        return cls(roles, {role.removeprefix(LEXICON_ROLE): asset for role, asset in lexicons.items()})
+        pinned = cls()
+        for role in sorted(roles, key=lambda role: (len(role), role)):
+            kind, _, which = role.partition(":")
+            if kind == "lexicon":
+                pinned.lexicons[which] = roles[role]
+            elif kind == "page":
+                pinned.pages[int(which)] = roles[role]
+            else:
+                pinned.attachments.setdefault(kind, []).append(roles[role])
+        return pinned
 
 
 class Assets:
@@ -69,6 +88,13 @@ class Assets:
         with self._database.connection() as connection:
             connection.execute(insert(assets).values(id=asset, tidy_at=now + RECEIVING_SECONDS, **values))
         return asset
+
+    def reserved(self, kind: Kind, asset: str, tenant: str | None = None) -> Asset | None:
+        """If it has been neither published nor given up. A worker has no `tenant` to name."""
+        query = select(assets).filter_by(id=asset, kind=kind).where(assets.c.tidy_at > time.time())
+        with self._database.connection() as connection:
+            row = connection.execute(query).first()
+        return Asset.of(row) if row and tenant in (None, row.tenant) else None
 
     def publish(self, tenant: str, kind: Kind, name: str, asset: str) -> Asset:
         """Point `name` at a reserved version, whose files have been stored."""

@@ -4,14 +4,16 @@ import time
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from datetime import UTC, datetime
+from typing import NamedTuple
 
 from sqlalchemy import Connection, Table, delete, exists, func, select
 
+from olai.layouts import DEFAULT_LAYOUT
 from olai.results import Node
 from olai_shared.errors import NotFoundError
 from olai_shared.record.database import Database
 from olai_shared.record.job import Job, views
-from olai_shared.record.tables import Outcome, Status, batches, doubts, jobs, readings
+from olai_shared.record.tables import Outcome, Status, assets, batches, doubts, jobs, pins, readings
 from olai_shared.record.transitions import JobRow, upsert
 
 CHUNK = 200
@@ -31,6 +33,8 @@ class Batch(Node):
     """Of those pages, how many are of each form."""
     other_forms: int
     """Of those pages, how many matched none of their job's templates."""
+    broken_documents: int
+    """Forms of several pages that have a page missing or out of order."""
     to_review: int
     """Open items of the review queue."""
     created_at: datetime
@@ -42,6 +46,15 @@ class BatchList(Node):
     batches: list[Batch]
     next_cursor: str | None
     """Null after the last batch."""
+
+
+class Contents(NamedTuple):
+    """What the columns of a batch's table follow from."""
+
+    last_job: str
+    layouts: set[str]
+    templates: list[str]
+    """The ids of their versions."""
 
 
 def join(connection: Connection, job: JobRow) -> None:
@@ -81,9 +94,21 @@ class Batches:
             following = rows[limit - 1].first_job if len(rows) > limit else None
             return BatchList(batches=_counted(connection, tenant, rows[:limit]), next_cursor=following)
 
-    def jobs(self, tenant: str, name: str) -> Iterator[Job]:
-        """Oldest first. No connection is held between chunks."""
+    def contents(self, tenant: str, name: str) -> Contents:
+        own = jobs.c.tenant == tenant, jobs.c.batch == name
+        pinned = select(pins.c.asset_id).join(jobs).join(assets).where(*own, assets.c.kind == "template")
+        in_order = pinned.group_by(pins.c.asset_id).order_by(func.min(pins.c.job_id), func.min(pins.c.role))
+        with self._database.connection() as connection:
+            if not (last := connection.scalar(select(func.max(jobs.c.id)).where(*own))):
+                raise missing(name)
+            layouts = connection.scalars(select(jobs.c.options["layout"].as_string()).where(*own).distinct())
+            return Contents(last, {one or DEFAULT_LAYOUT for one in layouts}, list(connection.scalars(in_order)))
+
+    def jobs(self, tenant: str, name: str, last: str | None = None) -> Iterator[Job]:
+        """Oldest first, up to the id `last`. No connection is held between chunks."""
         query, after = select(jobs).filter_by(tenant=tenant, batch=name).order_by(jobs.c.id).limit(CHUNK), ""
+        if last:
+            query = query.where(jobs.c.id <= last)
         while True:
             with self._database.connection() as connection:
                 chunk = views(connection, connection.execute(query.where(jobs.c.id > after)).all())
@@ -105,11 +130,11 @@ def _counted(connection: Connection, tenant: str, rows: Sequence[JobRow]) -> lis
             counts[batch][tuple(group)] = number
         return counts
 
-    statuses, pages, items = count(jobs, "status"), count(readings, "template", "outcome"), count(doubts)
+    statuses, pages, items = count(jobs, "status"), count(readings, "template", "outcome", "broken"), count(doubts)
 
     def batch(row: JobRow) -> Batch:
         by_status, by_template, by_outcome = statuses[row.name], Counter[str](), Counter[str]()
-        for (template, outcome), number in pages[row.name].items():
+        for (template, outcome, _), number in pages[row.name].items():
             by_template[template] += number
             by_outcome[outcome] += number
         ended = by_status.total() - by_status[Status.QUEUED,] - by_status[Status.RUNNING,]
@@ -121,6 +146,7 @@ def _counted(connection: Connection, tenant: str, rows: Sequence[JobRow]) -> lis
             pages=by_outcome.total(),
             templates={name: by_template[name] for name in sorted(filter(None, by_template))},
             other_forms=by_outcome[Outcome.OTHER_FORM],
+            broken_documents=sum(number for (*_, broken), number in pages[row.name].items() if broken),
             to_review=items[row.name].total(),
             created_at=datetime.fromtimestamp(row.created_at, UTC),
             updated_at=datetime.fromtimestamp(row.updated_at, UTC),

@@ -25,6 +25,7 @@ _ATTENTION = select(
     select(func.count())
     .where(readings.c.job_id == jobs.c.id, readings.c.outcome == Outcome.OTHER_FORM)
     .scalar_subquery(),
+    select(func.count()).where(readings.c.job_id == jobs.c.id, readings.c.broken).scalar_subquery(),
 ).where(jobs.c.id.in_(bindparam("ids")))
 
 
@@ -91,6 +92,8 @@ class Job(Node):
     """Its open items in the review queue."""
     other_forms: int
     """Pages that matched none of its templates."""
+    broken_documents: int
+    """Once the job has ended: forms of several pages that have a page missing or out of order."""
     error: Failure | None
     """Once the job has ended: why the file, or the first of its failed pages, could not be read."""
     created_at: datetime
@@ -98,7 +101,12 @@ class Job(Node):
 
     @classmethod
     def of(
-        cls, row: Row[*tuple[Any, ...]], running: list[RunningPage], to_review: int = 0, other_forms: int = 0
+        cls,
+        row: Row[*tuple[Any, ...]],
+        running: list[RunningPage],
+        to_review: int = 0,
+        other_forms: int = 0,
+        broken: int = 0,
     ) -> Self:
         return cls(
             id=row.id,
@@ -116,6 +124,7 @@ class Job(Node):
             running=running,
             to_review=to_review,
             other_forms=other_forms,
+            broken_documents=broken,
             error=row.error,
             created_at=datetime.fromtimestamp(row.created_at, UTC),
             ended_at=row.ended_at and datetime.fromtimestamp(row.ended_at, UTC),

@@ -8,7 +8,7 @@ from dataclasses import asdict, dataclass, fields
 from datetime import datetime
 from typing import Any
 
-from sqlalchemy import ColumnElement, bindparam, delete, exc, func, insert, select, update
+from sqlalchemy import ColumnElement, Connection, bindparam, delete, exc, func, insert, select, update
 
 from olai.results import Failure
 from olai_shared.errors import ConflictError, UnavailableError
@@ -29,7 +29,7 @@ from olai_shared.record.tables import (
     pages,
     state_is,
 )
-from olai_shared.record.transitions import CHANGE_JOB, ending, enqueue, lock, owned, quiet_at, release
+from olai_shared.record.transitions import CHANGE_JOB, JobRow, ending, enqueue, lock, owned, quiet_at, release, upsert
 from olai_shared.settings import Settings
 
 CANCELLED = Failure(code="cancelled", detail="the job was cancelled before this page was read")
@@ -186,10 +186,34 @@ class Jobs:
                 .where(pages.c.job_id == job, state_is(State.FAILED))
                 .values(state=State.WAITING, attempts=0, delays=0, error=None)
             )
-            status = Status.RUNNING if row.page_count else Status.QUEUED
-            cleared = dict.fromkeys(("error", "ended_at", "tidy_at", "webhook_at"))
-            connection.execute(CHANGE_JOB, {"job": job, "status": status, "pages_failed": 0, **cleared})
-            return release(connection, self._settings, Spec.of(row), self._settings.job_window)
+            return self._reopen(connection, row, pages_failed=0)
+
+    def reread(self, by: Actor, job: str, number: int, name: str, template: Pins) -> list[Chain]:
+        """Reopen a form's job, for one page that was read, with the `template` of that `name`. Its corrections go."""
+        with self._database.transaction() as connection:
+            row = owned(lock(connection, job), by.tenant)
+            if not row.ended_at:
+                raise ConflictError("job_not_ended", f"the job is still {row.status}")
+            if row.status == Status.CANCELLED:
+                raise ConflictError("job_ended", "the job was cancelled")
+            page = update(pages).where(pages.c.job_id == job, pages.c.number == number, state_is(State.DONE))
+            if not connection.execute(page.values(state=State.WAITING, attempts=0, delays=0, indexed=None)).rowcount:
+                raise ConflictError("page_failed", "the page was not read; retry its job")
+            for table in (tables.doubts, tables.corrections, tables.readings):
+                connection.execute(delete(table).filter_by(job_id=job, page=number))
+            # The job keeps its own version of a lexicon that it already has.
+            held = connection.scalars(select(tables.pins.c.role).filter_by(job_id=job)).all()
+            for role, asset in Pins({}, template.lexicons, {number: template.templates()[0]}).by_role().items():
+                if role.startswith("page:") or role not in held:
+                    upsert(connection, tables.pins, {"job_id": job, "role": role}, {"asset_id": asset})
+            audit.log(connection, by, "reread", job, page=number, target=name)
+            return self._reopen(connection, row, pages_done=row.pages_done - 1)
+
+    def _reopen(self, connection: Connection, row: JobRow, **counts: int) -> list[Chain]:
+        status = Status.RUNNING if row.page_count else Status.QUEUED
+        cleared = dict.fromkeys(("error", "ended_at", "tidy_at", "webhook_at"))
+        connection.execute(CHANGE_JOB, {"job": row.id, "status": status, **counts, **cleared})
+        return release(connection, self._settings, Spec.of(row), self._settings.job_window)
 
     def delete(self, job: str, by: Actor | None = None, **equal: Any) -> bool:
         """Forget all but the id, if the columns in `equal` have those values. The sweeper then erases the objects.

@@ -11,7 +11,9 @@ from typing import Any
 from sqlalchemy import Connection, bindparam, insert, select, update
 
 from olai.corrections import Correction, apply, doubts, targets
-from olai.results import FormField, Page
+from olai.forms import documents
+from olai.geometry import Box
+from olai.results import Barcode, Form, FormField, Page
 from olai_shared.record import queue
 from olai_shared.record.search import searchable
 from olai_shared.record.tables import Origin, Outcome, corrections, pages, readings, tenants
@@ -46,15 +48,42 @@ def refresh(connection: Connection, settings: Settings, job: JobRow, page: Page,
     _classify_corrections(connection, settings, job, page, sample)
 
 
+def mark_broken_documents(connection: Connection, job: str) -> None:
+    """For a job whose last page has ended. Its rows tell enough to group its pages, so no result is fetched."""
+    own = readings.c.job_id == job
+    grouped = readings.c.sheet.is_not(None) | (readings.c.outcome == Outcome.SEPARATOR)
+    columns = (readings.c[name] for name in ("page", "template", "sheet", "sheets", "broken"))
+    rows = connection.execute(select(*columns).where(own, grouped).order_by(readings.c.page)).all()
+    firsts = {min(document.pages) for document in documents(map(_outline, rows)) if document.reasons}
+    if changed := firsts ^ {row.page for row in rows if row.broken}:
+        connection.execute(update(readings).where(own, readings.c.page.in_(changed)).values(broken=~readings.c.broken))
+
+
+def _outline(row: JobRow) -> Page:
+    """As much of a page as its grouping needs."""
+    if row.sheet is None:
+        code = Barcode(format="", text="", box=Box(0, 0, 0, 0))
+        return Page(number=row.page, warnings=["separator_page"], barcodes=[code])
+    form = Form(template=row.template, matched=True, score=1, field_names=[], page=row.sheet, pages=row.sheets)
+    return Page(number=row.page, form=form)
+
+
 def _first_reading(settings: Settings, job: JobRow, page: Page, at: float, sample: list[str]) -> dict[str, Any]:
     if "blank_page" in page.warnings:
         outcome = Outcome.BLANK
+    elif "separator_page" in page.warnings:
+        outcome = Outcome.SEPARATOR
     elif page.form and page.form.needs_review and not page.form.matched:
         outcome = Outcome.OTHER_FORM
     else:
         outcome = Outcome.FLAGGED if doubts(page, settings.review_below) else Outcome.CLEAN
     where = {"job_id": job.id, "page": page.number, "tenant": job.tenant, "batch": job.batch}
-    return where | {"template": _template(page), "outcome": outcome, "read_at": at, "sample": sample}
+    sheet = {"sheet": page.form.page, "sheets": page.form.pages} if page.form and page.form.matched else {}
+    return (
+        where
+        | sheet
+        | {"template": _template(page), "outcome": outcome, "broken": False, "read_at": at, "sample": sample}
+    )
 
 
 def _template(page: Page) -> str | None:

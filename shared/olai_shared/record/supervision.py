@@ -31,7 +31,7 @@ class TemplateFigures(Node):
     template: str | None
     """Null for pages that are no form, or some other one."""
     pages: int = 0
-    """Blank ones aside."""
+    """Blank ones and separator sheets aside."""
     clean: int = 0
     """Of those, how many needed no review."""
 
@@ -101,7 +101,8 @@ def _hours(connection: Connection, tenant: str, since: float, now: float) -> lis
 
 def _templates(connection: Connection, tenant: str, since: float) -> list[TemplateFigures]:
     key = readings.c.template, readings.c.outcome
-    written = readings.c.tenant == tenant, readings.c.read_at >= since, readings.c.outcome != Outcome.BLANK
+    unwritten = Outcome.BLANK, Outcome.SEPARATOR
+    written = readings.c.tenant == tenant, readings.c.read_at >= since, readings.c.outcome.not_in(unwritten)
     figures: dict[str, TemplateFigures] = {}
     for template, outcome, count in connection.execute(select(*key, func.count()).where(*written).group_by(*key)):
         own = figures.setdefault(template or "", TemplateFigures(template=template))

@@ -66,6 +66,7 @@ class Outcome(StrEnum):
     FLAGGED = "flagged"
     """Something on it needed review."""
     BLANK = "blank"
+    SEPARATOR = "separator"
     OTHER_FORM = "other_form"
 
 
@@ -162,6 +163,9 @@ readings = Table(
     Column("batch", Text),
     Column("template", Text),  # as the result names it, if it matched
     Column("outcome", Text, nullable=False),
+    Column("sheet", Integer),  # which of that template's pages it is,
+    Column("sheets", Integer),  # and of how many
+    Column("broken", Boolean, nullable=False),  # it begins a document whose pages are missing or out of order
     Column("read_at", Double, nullable=False),
     Column("sample", JSON, nullable=False),  # the names of the accepted fields that were drawn for review
     Column("text", Text, nullable=False),  # with corrections
@@ -171,7 +175,7 @@ readings = Table(
     Index("readings_by_page", "job_id", "page", unique=True),
     Index("readings_by_tenant", "tenant", "id"),
     Index("readings_by_time", "tenant", "read_at", "template", "outcome"),
-    _sparse("readings_by_batch", "tenant", "batch", "template", "outcome", where="batch IS NOT NULL"),
+    _sparse("readings_by_batch", "tenant", "batch", "template", "outcome", "broken", where="batch IS NOT NULL"),
 )
 
 keys = Table(

@@ -130,6 +130,8 @@ class Work:
                 status = Status.FAILED if not done else Status.PARTIAL if failed else Status.SUCCEEDED
                 values |= ending(self._settings, job, status)
                 values["error"] = None if status == Status.SUCCEEDED else _first_error(connection, job)
+                if job.template:
+                    readings.mark_broken_documents(connection, job.id)
             connection.execute(CHANGE_JOB, values)
             return [] if last else release(connection, self._settings, spec, 1)
 

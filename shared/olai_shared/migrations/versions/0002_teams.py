@@ -69,6 +69,9 @@ def upgrade() -> None:
         sa.Column("batch", sa.Text),
         sa.Column("template", sa.Text),
         sa.Column("outcome", sa.Text, nullable=False),
+        sa.Column("sheet", sa.Integer),
+        sa.Column("sheets", sa.Integer),
+        sa.Column("broken", sa.Boolean, nullable=False),
         sa.Column("read_at", sa.Double, nullable=False),
         sa.Column("sample", sa.JSON, nullable=False),
         sa.Column("text", sa.Text, nullable=False),
@@ -80,7 +83,8 @@ def upgrade() -> None:
     op.create_index("readings_by_page", "readings", ["job_id", "page"], unique=True)
     op.create_index("readings_by_tenant", "readings", ["tenant", "id"])
     op.create_index("readings_by_time", "readings", ["tenant", "read_at", "template", "outcome"])
-    _partial_index("readings_by_batch", "readings", ["tenant", "batch", "template", "outcome"], "batch IS NOT NULL")
+    counted = ["tenant", "batch", "template", "outcome", "broken"]
+    _partial_index("readings_by_batch", "readings", counted, "batch IS NOT NULL")
     for statement in FULL_TEXT[op.get_bind().dialect.name]:
         op.execute(statement)
 
