@@ -9,6 +9,7 @@ from typing import Any
 
 from olai import Limits
 from olai.export import Manuscript, Refusal, exporter
+from olai.forms import Definition
 from olai.layouts import ATTACHMENTS, DEFAULT_LAYOUT, with_layout
 from olai.results import Failure
 from olai_api.client import Client, Job
@@ -32,9 +33,10 @@ class Collector:
         """Learn what the jobs will ask for, which a file that is refused cannot tell."""
         attached = {name: options[name] for name in ATTACHMENTS if name in options}
         self._layout = with_layout(options, attached).get("layout", DEFAULT_LAYOUT)
-        for flag, name in attached.items():
-            definition = self.client.stored(ATTACHMENTS[flag].kind, name).get("definition", {})
-            self._field_names = [field["name"] for field in definition.get("fields", ())]
+        given = attached.get("template", [])
+        stored = (self.client.template(name)["definition"] for name in ([given] if isinstance(given, str) else given))
+        fields = (field for definition in stored for field in Definition.model_validate(definition).expanded)
+        self._field_names = list(dict.fromkeys(field.name for field in fields))
 
     def refuse(self, scan: Input, code: str, detail: str) -> None:
         failure = Failure(code=code, detail=detail)

@@ -6,6 +6,7 @@ from typing import Annotated, Any
 import typer
 
 DEFAULT_PORT = 8470
+DEFAULT_URL = f"http://127.0.0.1:{DEFAULT_PORT}"
 
 Files = Annotated[list[Path], typer.Argument(metavar="FILE", help="Scans, or folders of them.")]
 Script = Annotated[
@@ -20,6 +21,11 @@ Rows = Annotated[int | None, typer.Option(help="Rows of the grid, when known.")]
 Columns = Annotated[int | None, typer.Option(help="Columns of the grid, when known.")]
 FORMATS_HELP = "{formats}. The default is text."
 
+Url = Annotated[str, typer.Option(envvar="OLAI_URL", help="The service.")]
+Key = Annotated[
+    str | None,
+    typer.Option(envvar="OLAI_API_KEY", help="The API key. Other users can see a flag, but not the variable."),
+]
 DataDir = Annotated[Path | None, typer.Option(help="The embedded stack's folder. [default: OLAI_DATA_DIR, or ~/.olai]")]
 Host = Annotated[
     str, typer.Option(envvar="OLAI_LISTEN_HOST", help="The address to listen on. Any but loopback needs an API key.")

@@ -6,7 +6,7 @@ from typing import Annotated
 
 import typer
 
-from olai_cli import demo, harvest, keys, methods, prototypes, read, roles, serve, sheet, submit, train
+from olai_cli import batches, demo, harvest, keys, methods, prototypes, read, roles, serve, sheet, submit, train
 from olai_cli.choices import Attaching, ListingChoices
 from olai_cli.terminal import complain
 
@@ -16,6 +16,7 @@ app.command(cls=Attaching)(read.read)
 app.command()(methods.methods)
 app.command()(serve.serve)
 app.command(cls=Attaching)(submit.submit)
+app.command()(batches.batch)
 app.command(cls=ListingChoices)(demo.demo)
 app.command(cls=ListingChoices)(train.train)
 app.command(cls=ListingChoices)(train.evaluate)

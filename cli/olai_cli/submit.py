@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from olai_cli import flags, inputs
+from olai_cli import batches, flags, inputs
 from olai_cli.startup import loading
 from olai_cli.terminal import say
 
@@ -13,13 +13,8 @@ from olai_cli.terminal import say
 def submit(
     context: typer.Context,
     files: flags.Files,
-    url: Annotated[
-        str, typer.Option(envvar="OLAI_URL", help="The service.")
-    ] = f"http://127.0.0.1:{flags.DEFAULT_PORT}",
-    key: Annotated[
-        str | None,
-        typer.Option(envvar="OLAI_API_KEY", help="The API key. Other users can see a flag, but not the variable."),
-    ] = None,
+    url: flags.Url = flags.DEFAULT_URL,
+    key: flags.Key = None,
     script: flags.Script = None,
     layout: flags.Layout = None,
     charset: flags.Charset = None,
@@ -27,6 +22,8 @@ def submit(
     method: flags.Method = None,
     rows: flags.Rows = None,
     columns: flags.Columns = None,
+    batch: Annotated[str | None, typer.Option(metavar="NAME", help="Add the jobs to this batch.")] = None,
+    table: batches.Table = None,
     priority: Annotated[str | None, typer.Option(help="high, normal (the default) or low.")] = None,
     webhook: Annotated[str | None, typer.Option(help="A URL for the server to call as each job ends.")] = None,
     wait: Annotated[bool, typer.Option("--wait", help="Wait, and print the results, not the jobs' ids.")] = False,
@@ -60,9 +57,12 @@ def submit(
 
     if overlay and not out:
         raise typer.BadParameter("it needs --out, the folder to draw in", param_hint="--overlay")
+    if table and watch:
+        raise typer.BadParameter("a watched folder has no end; use `olai batch` meanwhile", param_hint="--table")
+    batches.check_table(table, batch)
     options = flags.reading_options(
         method, script=script, layout=layout, charset=charset, recipe=recipe, rows=rows, columns=columns
-    ) | flags.reading_options(None, priority=priority, webhook=webhook)
+    ) | flags.reading_options(None, batch=batch, priority=priority, webhook=webhook)
     scans = [] if watch else inputs.require(files, out)
     with connect(url, key) as client:
         collector = None
@@ -70,8 +70,10 @@ def submit(
             collector = Collector(client, format or "text", out, overlay, several=len(scans) != 1)
         versions = []
         for name, given in context.obj.items():
-            options[name], used = stored(client, name, given)
-            versions += used
+            each = [stored(client, name, one) for one in (given if isinstance(given, list) else [given])]
+            # A lone name is no list, so that a file keeps the job that an earlier release made of it.
+            options[name] = [one for one, _ in each] if len(each) > 1 else each[0][0]
+            versions += [version for _, used in each for version in used]
         if collector:
             collector.prepare(options)
         sender = Sender(client, options, collector, max_unpacked_mb, again, versions)
@@ -79,5 +81,8 @@ def submit(
             folder = inputs.DropFolder(files, out, settle)
             say(f"Watching {', '.join(map(str, files))}")
             sender.watch(folder)
-        if not sender.send_all(scans):
+        complete = sender.send_all(scans)
+        if batch and table:
+            complete &= batches.save_table(client, batch, table)
+        if not complete:
             raise typer.Exit(1)

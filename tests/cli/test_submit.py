@@ -1,5 +1,7 @@
 import csv
+import json
 import signal
+import zipfile
 
 import pytest
 
@@ -8,6 +10,7 @@ from olai_cli.storing import stored
 from tests.support import scans
 from tests.support.folders import contents
 from tests.support.processes import OLAI, environment, eventually, olai
+from tests.support.templates import SLIP, store_card, store_slip
 
 
 @pytest.fixture
@@ -102,3 +105,23 @@ def test_a_file_is_taken_only_once_it_has_stopped_growing(tray, monkeypatch):
     assert [look(second) for second in (17, 21, 22, 60)] == [[], [], [scan], []]
     folder.offer_again(*find([tray], None))
     assert [look(second) for second in (61, 66)] == [[], [scan]]
+
+
+def test_a_zip_file_of_two_forms_makes_a_batch_whose_table_can_be_fetched_again(env, client, tray, tmp_path):
+    store_card(client)
+    store_slip(client)
+    with zipfile.ZipFile(tray / "post.zip", "w") as archive:
+        archive.writestr("in/slip.png", scans.encode(SLIP))
+        archive.writestr("notes.txt", "no scan")
+    command = ["submit", tray, "--template", "card", "--template", "slip", "--batch", "day"]
+
+    first = olai(*command, "--table", tmp_path / "day.jsonl", env=env)
+    assert (first.returncode, "post.zip/notes.txt" in first.stderr) == (1, True)
+    row = json.loads((tmp_path / "day.jsonl").read_text())
+    assert (row["file"], row["template"], row["needs_review"]) == ("post.zip/in/slip.png", "slip", True)
+
+    client.correct(row["job"], 1, "field:due", "2026-03-14")
+    assert olai(*command, env=env).stdout == first.stdout
+    assert olai("batch", env=env).stdout.splitlines()[1:] == ["day\t1\t1\t0\t0"]
+    assert olai("batch", "day", "--table", tmp_path / "day.csv", env=env).returncode == 0
+    assert ",2026-03-14,FALSE," in (tmp_path / "day.csv").read_text("utf-8")
