@@ -49,12 +49,12 @@ class Console:
     def choose(self, files):
         """`files` are contents by name."""
         with self.page.expect_file_chooser() as chooser:
-            self.page.locator(".drop-zone button").click()
+            self.page.locator(".drop-zone button").first.click()
         chooser.value.set_files([{"name": name, "mimeType": "", "buffer": data} for name, data in files.items()])
 
     def drop(self, *paths):
         """Drags files and folders in from the desktop."""
-        box = self.page.locator(".drop-zone").bounding_box()
+        box = self.page.locator(".drop-zone").first.bounding_box()
         data = {"items": [], "files": [str(path) for path in paths], "dragOperationsMask": 1}
         for kind in ("dragEnter", "dragOver", "drop"):
             self.devtools.send(

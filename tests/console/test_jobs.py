@@ -6,7 +6,7 @@ from playwright.sync_api import expect
 
 from tests.console.driving import MARKUP, read
 from tests.support import scans
-from tests.support.faulty import STAGE, Fault
+from tests.support.faulty import Fault
 
 DAMAGED = scans.document()[:99]
 """Accepted, and then failed at little cost."""
@@ -17,8 +17,9 @@ def test_a_dropped_folder_is_sent_once_and_listed_in_pages(console, client, tmp_
     (tmp_path / ".DS_Store").write_bytes(b"clutter")
     for number in range(27):
         (tmp_path / ("inner" if number % 2 else "") / f"scan-{number:02}.png").write_bytes(DAMAGED)
-    page = console.open()
+    page = console.open("/jobs")
     console.field("Script").select_option("Sinhala")
+    page.get_by_text("Advanced").click()
     console.field("Priority").select_option("Low")
 
     console.drop(tmp_path)
@@ -50,7 +51,7 @@ def test_a_dropped_folder_is_sent_once_and_listed_in_pages(console, client, tmp_
 
 
 def test_a_refused_file_says_why_and_the_others_go_on(console):
-    page = console.open()
+    page = console.open("/jobs")
     console.expects(415, 422)
     large = scans.document() + bytes(2_200_000)
     console.choose({"notes.txt": b"no scan", "empty.png": b"", "large.png": large, MARKUP: DAMAGED})
@@ -62,7 +63,7 @@ def test_a_refused_file_says_why_and_the_others_go_on(console):
 
 
 def test_an_upload_whose_answer_was_lost_is_sent_again_without_doubling(console, client):
-    page = console.open()
+    page = console.open("/jobs")
     console.expects("ERR_CONNECTION_RESET")
     reset = {"errorReason": "ConnectionReset"}
     console.devtools.on(
@@ -94,14 +95,14 @@ def test_a_rate_limit_holds_uploads_back_until_they_are_stopped(stranger, servic
     expect(stranger.button("Send again")).to_be_visible()
 
 
-def test_a_job_shows_its_stage_and_is_cancelled_retried_and_deleted(console, service, client):
+def test_a_job_shows_its_progress_and_is_cancelled_retried_and_deleted(console, service, client):
     stuck, crashing = service.trap(Fault.HANGS), service.trap(Fault.CRASHES)
     read(client, scans.encode(crashing.page), filename="crashing.png")
     crashing.cure()
-    console.open()
+    console.open("/jobs")
     try:
         console.choose({"stuck.png": scans.encode(stuck.page)})
-        expect(console.row("stuck.png")).to_contain_text(STAGE.capitalize())
+        expect(console.row("stuck.png")).to_contain_text("Reading")
         console.button("Cancel stuck.png").click()
         expect(console.row("stuck.png")).to_contain_text("Cancelled")
     finally:

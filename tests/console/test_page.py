@@ -68,7 +68,7 @@ def test_a_correction_shows_in_every_download_and_can_be_undone(console, client)
     expect(word).to_have_text(MARKUP)
     expect(word).to_have_attribute("title", "Checked")
 
-    page.locator("summary").click()
+    page.locator("summary", has_text="Download").click()
     *names, crops = page.locator(".menu button").all_text_contents()
     console.press("Escape")
     files = dict(zip(FORMATS, (console.download("Download", name) for name in names), strict=True))
@@ -88,6 +88,7 @@ def test_pages_show_as_they_end_each_with_the_pictures_of_its_stages(console, se
         job = client.submit(scans.encode(scans.page(), stuck.page), script="none")["id"]
         page = console.open(f"/jobs/{job}")
         console.expects(409)
+        console.button("Advanced").click()
         with page.expect_response("**/pages/1/stages/binarize") as drawn:
             console.button("Binarize").click()
         expect(page.locator(".facts")).to_contain_text("contrast")
@@ -108,8 +109,10 @@ def test_a_form_sent_with_a_template_shows_its_fields_and_another_form_its_revie
     store_form(http)
     page = console.open("/templates")
     console.link("Read scans with card").click()
-    expect(console.field("Template")).to_have_value("card")
+    expect(console.field("card")).to_be_checked()
+    console.field("Batch name").fill("Cards")
     console.drop(FORM / "filled.png")
+    console.link("Cards").click()
     console.link("filled.png").click()
 
     records = page.locator(".record")
@@ -118,10 +121,10 @@ def test_a_form_sent_with_a_template_shows_its_fields_and_another_form_its_revie
     fields = client.page(job["id"], 1).fields
     expect(records).to_contain_text([f"{field.name}{field.value}" for field in fields[:5]])
     records.last.click()
-    expect(console.field("What is written")).to_have_value("Not ticked")
+    expect(console.field("What is written")).to_have_value("No")
     console.field("What is written").press("ArrowDown")
     console.button("Save").click()
-    expect(records.last).to_have_text("teacherTickedChecked")
+    expect(records.last).to_have_text("teacherYesChecked")
     assert client.page(job["id"], 1).fields[-1].value is True
 
     other = read(client, scans.document(), template="card")

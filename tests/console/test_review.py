@@ -2,20 +2,28 @@
 
 import io
 import zipfile
+from urllib.parse import quote
 
 import pytest
 from playwright.sync_api import expect
 
-from tests.console.driving import SAMPLES, read
-from tests.support import scans
+from olai.crops import Crops
+from olai.results import Alternative
+from tests.console.driving import SAMPLES
+from tests.support import readings, scans
+from tests.support.record import finished
 
 
 @pytest.fixture
-def items(client, http):
-    read(client, scans.document(3), script="ta")
-    found = http.get("/v1/review").json()["items"]
-    assert len(found) >= 6
-    return found
+def items(service, client, http):
+    """In the order in which they are leased. The page is made by hand, so that no model decides what is in doubt."""
+    page = readings.page({f"ப ட {last}": number / 10 for number, last in enumerate("கசதமயர", 1)})
+    page.lines[0].words[4].alternatives = [Alternative(label="பலம்", confidence=0.2)]
+    job = finished(service.services, page, tenant=http.get("/v1/me").json()["tenant"])
+    files = service.services.files(job)
+    files.put_scan(io.BytesIO(scans.encode(scans.page(size=(page.width, page.height)))))
+    files.put_result(page, Crops([scans.page(size=(30, 40)) for _ in page.glyphs()]))
+    return list(client.review())
 
 
 @pytest.fixture
@@ -29,6 +37,10 @@ def where(item):
     return f"/v1/jobs/{item['job']}/pages/{item['page']}/corrections"
 
 
+def address(item):
+    return f"#/jobs/{item['job']}/pages/{item['page']}?part={quote(item['target'])}"
+
+
 def saved(http, items):
     """The correction of each item, or None."""
     made = [{one["target"]: one["text"] for one in http.get(where(item)).json()["corrections"]} for item in items]
@@ -37,22 +49,31 @@ def saved(http, items):
 
 def test_items_are_accepted_typed_picked_skipped_and_undone(console, http, items, answer):
     page = console.page
-    picked = next(place for place in range(3, len(items)) if items[place]["alternatives"])
-    other = items[picked]["alternatives"][0]["label"]
+    picked, other = 4, "பலம்"
     console.picture()
     expect(page.locator("rect.box")).to_be_in_viewport(ratio=1)
 
-    console.press("Enter")
+    def go_on(key, place):
+        console.press(key)
+        expect(console.link("Open the page")).to_have_attribute("href", address(items[place]))
+
+    go_on("Enter", 1)
     page.keyboard.type("21")
-    console.press("Enter")
+    go_on("Enter", 2)
     page.keyboard.insert_text("தவறு")
     console.press("Enter", "Control+z")
     expect(answer).to_have_value("தவறு")
     console.press("Escape")
     expect(answer).to_have_value(items[2]["text"])
-    console.press(*["PageDown"] * (picked - 2), "ArrowDown")
+    for place in range(3, picked + 1):
+        go_on("PageDown", place)
+    console.press("ArrowDown")
     expect(answer).to_have_value(other)
-    console.press("ArrowUp", "Alt+2", *["PageDown"] * (len(items) - picked - 1))
+    console.press("ArrowUp")
+    *keys, last = ["Alt+2", *["PageDown"] * (len(items) - picked - 1)]
+    for place, key in enumerate(keys, picked + 1):
+        go_on(key, place)
+    console.press(last)
     expect(page.get_by_role("heading", name="Only skipped items are left")).to_be_visible()
 
     name, archive = console.download("Training folder", "Tamil")
@@ -107,7 +128,7 @@ def test_a_colleagues_correction_is_kept_and_a_failed_one_returns_as_typed(conso
 
 def test_an_envelope_whose_place_and_postcode_disagree_is_routed_by_the_reviewer(console, client):
     client.put_lexicon("offices", "place,postcode,bag\nமதுரை,636001,north\nசேலம்,625001,south\n".encode())
-    page = console.open()
+    page = console.open("/jobs")
     console.field("Script").select_option("Tamil")
     console.field("Layout").select_option("Envelope")
     console.field("Directory").select_option("offices")

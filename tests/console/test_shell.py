@@ -47,7 +47,7 @@ def test_the_policy_stops_inline_code_and_markup_and_the_tests_would_hear_of_it(
 def test_without_keys_it_opens_at_once_and_outlasts_an_outage(stranger, deploy):
     deployment = deploy()
     api, stranger.url = deployment.start_api(), deployment.url
-    page = stranger.open()
+    page = stranger.open("/jobs")
     expect(page.get_by_text("Nothing has been sent yet")).to_be_visible()
     expect(stranger.button("Sign out")).to_be_hidden()
 
@@ -69,11 +69,12 @@ def test_without_keys_it_opens_at_once_and_outlasts_an_outage(stranger, deploy):
 
 def test_every_view_fits_a_narrow_window_and_names_its_controls(console, client, http):
     store_form(http)
-    job = read(client, scans.document(2), script="ta", filename="a-long-name-without-any-space" * 4)
+    job = read(client, scans.document(2), script="ta", batch="a", filename="a-long-name-without-any-space" * 4)
     console.page.set_viewport_size({"width": 340, "height": 700})
     controls = {"button", "link", "textbox", "combobox", "checkbox", "spinbutton", "searchbox", "option"}
 
-    for address in ("/jobs", f"/jobs/{job}?part=word:0", "/review", "/templates", "/templates/edit/card", "/lexicons"):
+    work = ("/", "/batches/a", "/jobs", f"/jobs/{job}?part=word:0", "/review", "/search?q=a", "/supervisor")
+    for address in (*work, "/templates", "/templates/edit/card", "/lexicons"):
         page = console.open(address)
         nodes = [node for node in console.devtools.send("Accessibility.getFullAXTree")["nodes"] if not node["ignored"]]
         names = [node["name"]["value"] for node in nodes if node["role"]["value"] in controls]
@@ -99,3 +100,11 @@ def test_it_works_under_a_proxy_s_path_prefix(console, client, service, nginx):
         assert address.startswith(f"{console.url}/")
         console.open(address.partition("#")[2])
     assert [url for url in console.requests if not url.startswith(("blob:", f"{console.url}/"))] == []
+
+
+def test_an_error_goes_with_its_view(console):
+    page = console.open("/templates")
+    console.choose({"a.yaml": b""})
+    expect(page.locator(".notice")).to_contain_text("Give a blank form")
+    console.link("Search").click()
+    expect(page.locator(".notice")).to_have_count(0)

@@ -7,6 +7,7 @@ from flask import Response, jsonify
 
 from olai.export import FORMATS
 from olai.layouts import LAYOUTS
+from olai.layouts.form.fields import KINDS_WITH, WRITTEN
 from olai.pipeline.methods import RECIPES
 from olai.recognition.recognizer import Charset
 from olai.scripts import SCRIPTS
@@ -42,8 +43,10 @@ def get_setup() -> Response:
         needsKey=needs_key(),
         maxUploadBytes=services().settings.max_upload_bytes,
         reviewBelow=services().settings.review_below,
+        leaseSeconds=services().settings.lease_seconds,
         scripts={code: script.name for code, script in SCRIPTS.items()},
         layouts=[*LAYOUTS],
+        kindsWith=KINDS_WITH | {"script": (*WRITTEN, "table")},
         charsets=get_args(Charset),
         recipes=[*RECIPES],
         formats=[*FORMATS],

@@ -5,20 +5,27 @@
 
 import { composing, verbatim } from "./ui/controls.js";
 import { assign, fill, h, newId } from "./ui/dom.js";
+import { complain } from "./ui/notices.js";
 import { percent } from "./words.js";
 
-const MOST_CHOICES = 6;
-export const TICKS = { true: "Ticked", false: "Not ticked" };
+const MOST_CHOICES = 9;
+export const TICKS = { true: "Yes", false: "No" };
 
 export class Answer {
   #list = h("ul.choices", { id: newId(), role: "listbox", "aria-label": "Readings" });
   #choices = [];
-  /** A check box has two answers, and nothing to type. */
+  /** A check box or a signature has two answers, and nothing to type. */
   #ticks = false;
+  #isField = false;
 
-  /** `give` is called with the text. */
-  constructor(give) {
-    this.give = give;
+  #warning = h("p.fault", { role: "alert" });
+  /** The text that was found not to fit its field, and that a second answer confirms. */
+  #doubted = null;
+  #giving = false;
+
+  /** `keep` is called with the text, and with whether to have it checked. It may fail as `doubtful_correction`. */
+  constructor(keep) {
+    this.keep = keep;
     this.input = h("input.writing", {
       ...verbatim,
       role: "combobox",
@@ -28,7 +35,7 @@ export class Answer {
       oninput: () => this.#mark(),
       onkeydown: (event) => composing(event) || this.#press(event),
     });
-    this.element = h("div.answer", this.input, this.#list);
+    this.element = h("div.answer", this.input, this.#warning, this.#list);
   }
 
   get text() {
@@ -40,7 +47,24 @@ export class Answer {
     return this.text === this.offered;
   }
 
-  offer({ text, confidence, alternatives, script, checkbox, kind }, start = text) {
+  async give(text = this.text) {
+    if (this.#giving) return;
+    this.#giving = true;
+    this.#write(text);
+    try {
+      await this.keep(text, this.#isField && text !== this.#doubted);
+    } catch (error) {
+      if (error.code !== "doubtful_correction") return complain(error);
+      this.#doubted = text;
+      fill(this.#warning, error.message, " Press Enter again to keep it as it is.");
+    } finally {
+      this.#giving = false;
+    }
+  }
+
+  offer({ text, confidence, alternatives, script, checkbox, kind, target }, start = text) {
+    this.#isField = target.startsWith("field:");
+    this.#doubted = null;
     const others = checkbox ? [{ label: String(text !== "true"), confidence: 1 - confidence }] : alternatives;
     this.#choices = [{ label: text, confidence }, ...others.filter(({ label }) => label !== text)].slice(
       0,
@@ -68,7 +92,13 @@ export class Answer {
       },
     };
     const name = label ? h("bdi.writing", { lang: this.input.lang }, this.#shown(label)) : h("span.muted", "Nothing");
-    return h("li", attributes, h("kbd", { "aria-hidden": true }, place + 1), name, h("small", percent(confidence)));
+    return h(
+      "li",
+      attributes,
+      h("kbd", { "aria-hidden": true }, place + 1),
+      name,
+      h("small", confidence > 0 && percent(confidence)),
+    );
   }
 
   #shown(text) {
@@ -86,8 +116,9 @@ export class Answer {
   }
 
   #mark() {
+    if (this.text !== this.#doubted) fill(this.#warning);
     const options = [...this.#list.children];
-    options.forEach((option, place) => assign(option, { "aria-selected": place === this.#place }));
+    for (const [place, option] of options.entries()) assign(option, { "aria-selected": place === this.#place });
     assign(this.input, { "aria-activedescendant": options[this.#place]?.id });
   }
 

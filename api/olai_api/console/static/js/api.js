@@ -32,14 +32,16 @@ export async function reach(url, init) {
   throw new ApiError({ ...plain, ...(await response.json().catch(() => ({}))) }, retryAfter(response));
 }
 
-/** `form` is sent as multipart fields, and `json` as the body. */
-async function request(method, path, { query, form, json, headers = {}, signal } = {}) {
-  const init = { method, signal, headers: new Headers(headers) };
+/** `form` is sent as multipart fields, an array as a repeated one, and `json` as the body. */
+async function request(method, path, { query, form, json, headers = {}, signal, keepalive } = {}) {
+  const init = { method, signal, keepalive, headers: new Headers(headers) };
   const token = key.value;
   if (token) init.headers.set("Authorization", `Bearer ${token}`);
   if (form) {
     init.body = new FormData();
-    for (const [name, value] of Object.entries(form)) init.body.set(name, value);
+    for (const [name, values] of Object.entries(form)) {
+      for (const value of [values].flat()) init.body.append(name, value);
+    }
   } else if (json) {
     init.body = JSON.stringify(json);
     init.headers.set("Content-Type", "application/json");
@@ -61,9 +63,10 @@ export const get = (path, options) => call("GET", path, options);
 
 /** The content as a `File`, under the name that the service gives it. Waits while a worker is still making it. */
 export async function getFile(path, options = {}) {
-  let response;
-  while ((response = await request("GET", path, options)).status === 202) {
+  let response = await request("GET", path, options);
+  while (response.status === 202) {
     await pause(retryAfter(response), options.signal);
+    response = await request("GET", path, options);
   }
   const [, name = ""] = /filename="?([^";]+)/.exec(response.headers.get("Content-Disposition")) ?? [];
   const content = await response.blob();

@@ -5,17 +5,21 @@
 // requests, timers and listeners.
 
 import { currentAddress } from "./address.js";
+import { caller, loadCaller, may } from "./caller.js";
 import { key } from "./key.js";
 import { loadSetup, setup } from "./setup.js";
 import { signInView } from "./sign-in.js";
-import { h } from "./ui/dom.js";
+import { fill, h } from "./ui/dom.js";
+import { dismissComplaint } from "./ui/notices.js";
 import { empty, failure, loading } from "./ui/states.js";
 
 const PATIENCE_MS = 200;
 
 const main = document.querySelector("main");
 const signOut = document.querySelector("#sign-out");
-let routes, visit;
+const sections = document.querySelectorAll(".masthead nav a");
+/** `introduced` is the key whose caller is known. */
+let routes, visit, introduced;
 
 export function startRouter(table) {
   routes = table;
@@ -30,10 +34,12 @@ export function startRouter(table) {
 
 export async function refresh() {
   visit?.abort();
-  const { signal } = (visit = new AbortController());
+  visit = new AbortController();
+  const { signal } = visit;
   const { base, query } = currentAddress();
   const focused = document.activeElement.id;
   markSection(base);
+  dismissComplaint();
   main.inert = true;
   // The last view stays for a moment, so that a quick answer does not flash.
   const slow = setTimeout(() => signal.aborted || show(loading()), PATIENCE_MS);
@@ -42,7 +48,7 @@ export async function refresh() {
   if (signal.aborted) return;
 
   show(view);
-  signOut.hidden = !key.value;
+  showCaller();
   const heading = view.querySelector("h1");
   heading.tabIndex = -1;
   document.title = `${heading.textContent} · Olai`;
@@ -58,16 +64,26 @@ async function open(base, query, signal) {
   // Without a key, each time: one may have been made since.
   if (!setup.scripts || !key.value) await loadSetup();
   if (setup.needsKey && !key.value) return signInView();
+  if (introduced !== key.value) await loadCaller(signal);
+  introduced = key.value;
   for (const [pattern, view] of routes) {
     const params = pattern.exec(base)?.slice(1);
     if (params) return view({ params: params.map((part) => part && decodeURIComponent(part)), query, signal });
   }
-  const home = h("a.button", { href: "#/jobs" }, "Go to the jobs");
+  const home = h("a.button", { href: "#/batches" }, "Go to the batches");
   return empty({ title: "There is no such page", text: "The link may be incomplete.", level: "h1" }, home);
 }
 
+function showCaller() {
+  const known = introduced === key.value;
+  const name = [h("bdi", caller.name), h("small", `${caller.tenant} · ${caller.role}`)];
+  fill(document.querySelector("#caller"), known && key.value && name);
+  signOut.hidden = !key.value;
+  for (const section of sections) section.hidden = known && "role" in section.dataset && !may(section.dataset.role);
+}
+
 function markSection(base) {
-  for (const section of document.querySelectorAll(".masthead nav a")) {
-    section.ariaCurrent = `#${base === "/" ? "/jobs" : base}`.startsWith(section.hash) ? "page" : null;
+  for (const section of sections) {
+    section.ariaCurrent = `#${base === "/" ? "/batches" : base}`.startsWith(section.hash) ? "page" : null;
   }
 }

@@ -3,6 +3,8 @@
 const NAMES = {
   csv: "CSV",
   json: "JSON",
+  jsonl: "JSON lines",
+  xlsx: "Excel workbook",
   page: "PAGE XML",
   alto: "ALTO XML",
   hocr: "hOCR",
@@ -19,7 +21,11 @@ export const formatName = (format) => NAMES[format] ?? label(format);
 
 export const sentence = (text) => capital(text) + (/[.!?]$/.test(text) ? "" : ".");
 
-export const count = (number, one, many = `${one}s`) => `${number.toLocaleString("en")} ${number === 1 ? one : many}`;
+export const number = (value) => value.toLocaleString("en");
+
+export const count = (value, one, many = `${one}s`) => `${number(value)} ${value === 1 ? one : many}`;
+
+export const rate = (part, whole) => (whole ? `${Number(((100 * part) / whole).toFixed(1))}%` : "–");
 
 /** Rounded down, so that it never shows more certainty than there is. */
 export const percent = (share) => `${Math.floor(100 * share + 1e-9) || (share ? "<1" : 0)}%`;

@@ -1,7 +1,8 @@
-// Cancel, retry and delete, as far as a job's status allows them.
+// Cancel, retry and delete, as far as a job's status and the caller's role allow them.
 
 import { path } from "../address.js";
 import { call } from "../api.js";
+import { may } from "../caller.js";
 import { confirmed } from "../ui/confirm.js";
 import { iconButton } from "../ui/controls.js";
 import { notify } from "../ui/notices.js";
@@ -17,8 +18,8 @@ export function actions({ id, filename, status, ended_at }, changed) {
     await changed(null);
   };
   return [
-    !ended_at && iconButton("stop", `Cancel ${filename}`, post("cancel")),
-    ["partial", "failed"].includes(status) && iconButton("retry", `Retry ${filename}`, post("retry")),
-    iconButton("trash", `Delete ${filename}`, erase),
+    may("submit") && !ended_at && iconButton("stop", `Cancel ${filename}`, post("cancel")),
+    may("submit") && ["partial", "failed"].includes(status) && iconButton("retry", `Retry ${filename}`, post("retry")),
+    may("admin") && iconButton("trash", `Delete ${filename}`, erase),
   ];
 }

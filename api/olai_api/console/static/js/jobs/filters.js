@@ -5,19 +5,19 @@ import { setup } from "../setup.js";
 import { h } from "../ui/dom.js";
 import { label } from "../words.js";
 
-export function filters(filter) {
+export function filters(base, filter) {
   const tab = (status) => {
     const current = status === (filter.status ?? "");
     return h(
       "a",
-      { id: `only-${status}`, href: link("/jobs", { ...filter, status }), "aria-current": current },
+      { id: `only-${status}`, href: link(base, { ...filter, status }), "aria-current": current },
       label(status || "all"),
     );
   };
   const input = (name, attributes) => h("input", { id: `only-by-${name}`, name, value: filter[name], ...attributes });
   const apply = (event) => {
     event.preventDefault();
-    location.hash = link("/jobs", { ...filter, ...Object.fromEntries(new FormData(search)) });
+    location.hash = link(base, { ...filter, ...Object.fromEntries(new FormData(search)) });
   };
   const search = h(
     "form",

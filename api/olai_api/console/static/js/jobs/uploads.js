@@ -64,7 +64,8 @@ class Uploads extends EventTarget {
 
   async #work() {
     this.#senders++;
-    for (let upload; (upload = this.all.find(({ state }) => state === "waiting"));) {
+    const next = () => this.all.find(({ state }) => state === "waiting");
+    for (let upload = next(); upload; upload = next()) {
       upload.state = "sending";
       this.#changed();
       Object.assign(upload, await this.#post(upload));

@@ -1,25 +1,15 @@
-// The first view: send scans, and watch their jobs.
+// Every job, in a batch or not.
 
 import { heading } from "../ui/controls.js";
 import { h } from "../ui/dom.js";
-import { dropZone } from "../ui/files.js";
+import { intake } from "./intake.js";
 import { jobList } from "./list.js";
-import { optionsForm } from "./options.js";
-import { tray } from "./tray.js";
-import { uploads } from "./uploads.js";
 
 export async function jobsView({ query: { status, filename, day, after, ...wanted }, signal }) {
-  const [options, list] = await Promise.all([
-    optionsForm(wanted, signal),
-    jobList({ status, filename, day, after }, signal),
+  const hint = "PNG, JPEG, TIFF, PDF, HEIC and more. Each file becomes a job, in no batch.";
+  const parts = await Promise.all([
+    intake({ title: "Drop scans or folders here", hint, wanted }, signal),
+    jobList("/jobs", { status, filename, day, after }, signal),
   ]);
-  const hint = "PNG, JPEG, TIFF, PDF, HEIC and more. Each file becomes a job.";
-  const zone = dropZone(
-    { title: "Drop scans or folders here", hint, verb: "Choose files", multiple: true },
-    (files) => {
-      if (!options.form.reportValidity()) throw new Error("Nothing was sent: complete the options first.");
-      uploads.add(files, options.values());
-    },
-  );
-  return h("div.column", heading("Jobs"), h("div.card.intake", zone, options.form, tray(signal)), list);
+  return h("div.column", heading("Jobs"), parts);
 }

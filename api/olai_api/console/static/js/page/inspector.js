@@ -1,8 +1,9 @@
 // The selected word, field or route: its crops, its other readings, and its correction.
 
 import { pagePath } from "../address.js";
-import { Answer, TICKS, language } from "../answer.js";
+import { Answer, language, TICKS } from "../answer.js";
 import { getFile } from "../api.js";
+import { may } from "../caller.js";
 import { certainty } from "../confidence.js";
 import { correct, withdraw } from "../corrections.js";
 import { button, iconButton } from "../ui/controls.js";
@@ -13,22 +14,17 @@ import { moment } from "../words.js";
 /** `place` is the job and the page. `changed` is called after a correction, and `close` to put the panel away. */
 export function inspector(part, place, { changed, close, signal }) {
   const { target, original } = part;
-  const keep = async () => {
-    const accepted = answer.text === part.text;
-    await correct({ ...place, target }, answer.text);
-    notify(accepted ? "Accepted." : "Corrected.");
+  const answer = new Answer(async (text, check) => {
+    await correct({ ...place, target }, text, { check });
+    notify(text === part.text ? "Accepted." : "Corrected.");
     await changed();
-  };
+  });
   const restore = async () => {
     await withdraw({ ...place, target: original.target });
     notify("The correction is undone.");
     await changed();
   };
-  const save = button("Save", keep, { kind: "primary" });
-  const answer = new Answer((text) => {
-    answer.offer(part, text);
-    save.click();
-  });
+  const save = button("Save", () => answer.give(), { kind: "primary" });
   answer.offer(part);
   const first =
     original &&
@@ -48,8 +44,8 @@ export function inspector(part, place, { changed, close, signal }) {
         { tabindex: 0, "aria-label": "Glyphs" },
         part.glyphs.map((glyph) => crop(glyph, part.script, place, signal)),
       ),
-    answer.element,
-    h("div.row", first, original && button("Undo", restore), save),
+    may("review") && answer.element,
+    h("div.row", first, may("review") && [original && button("Undo", restore), save]),
   );
   return { element, focus: () => answer.input.focus() };
 }

@@ -14,12 +14,19 @@ export function partsOf(page) {
       ...field,
       target: `field:${field.name}`,
       text: String(field.value),
-      checkbox: field.kind === "checkbox",
+      checkbox: typeof field.value === "boolean",
+      alternatives: withOptions(field),
       glyphs: field.glyphs.map((id) => glyphs.get(id)),
     })),
     ...(page.form ? [] : words).map((word) => ({ ...word, target: wordTarget(word), name: "Word" })),
   ];
   return new Map(parts.map((part) => [part.target, { ...part, script: page.script }]));
+}
+
+/** A choice can be any of its options, however unlikely. */
+function withOptions({ alternatives, options = [] }) {
+  const rest = options.filter((label) => !alternatives.some((other) => other.label === label));
+  return [...alternatives, ...rest.map((label) => ({ label, confidence: 0 }))];
 }
 
 function route(envelope, { width, height }) {

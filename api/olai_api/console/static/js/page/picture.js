@@ -1,11 +1,11 @@
-// The page with its boxes, or the picture of one of its stages.
+// The page with its boxes, or, under "Advanced", the picture of one of its stages.
 
 import { pagePath, path, remember } from "../address.js";
 import { getFile } from "../api.js";
 import { band, legend } from "../confidence.js";
-import { select } from "../ui/controls.js";
+import { button, select } from "../ui/controls.js";
 import { assign, fill, h, svg } from "../ui/dom.js";
-import { Viewer, rectangle, roomy } from "../ui/viewer.js";
+import { rectangle, roomy, Viewer } from "../ui/viewer.js";
 import { label } from "../words.js";
 
 const BOXES = [
@@ -17,7 +17,7 @@ const BOXES = [
 const RING_ROOM = 0.18;
 
 export class Picture {
-  #foot = h("div.bar");
+  #foot = h("div.row.grow.foot");
   #parts = new Map();
   #selected = null;
   #ring = svg("rect.ring");
@@ -37,7 +37,15 @@ export class Picture {
       h("button", { type: "button", value: name, onclick: () => this.#turnTo(name) }, label(name || "page"));
     this.tabs = ["", ...page.stages.map(({ name }) => name)].map(tab);
     const tabs = h("div.tabs", { role: "group", "aria-label": "The page, and what each stage made of it" }, this.tabs);
-    this.element = h("section.card", { "aria-label": "Picture" }, h("div.bar", tabs), this.viewer.element, this.#foot);
+    const stages = h("div.bar", { hidden: !stage }, tabs);
+    const toggle = () => {
+      stages.hidden = !stages.hidden;
+      this.advanced.ariaExpanded = !stages.hidden;
+      if (stages.hidden && this.stage) this.#turnTo("");
+    };
+    this.advanced = button("Advanced", toggle, { kind: "quiet", "aria-expanded": Boolean(stage) });
+    const foot = h("div.bar", this.#foot, this.advanced);
+    this.element = h("section.card", { "aria-label": "Picture" }, stages, this.viewer.element, foot);
     this.#show(stage);
   }
 
@@ -67,7 +75,8 @@ export class Picture {
 
   async #show(name) {
     const { page, signal } = this;
-    const stage = (this.stage = page.stages.find((one) => one.name === name));
+    const stage = page.stages.find((one) => one.name === name);
+    this.stage = stage;
     for (const tab of this.tabs) tab.ariaPressed = tab.value === (stage?.name ?? "");
     assign(this.viewer.layer, { display: stage ? "none" : null });
     fill(this.#foot, stage ? facts(stage) : [legend(), this.mode]);

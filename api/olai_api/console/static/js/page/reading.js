@@ -14,12 +14,16 @@ import { transcript } from "./transcript.js";
 
 const targetOf = (element) => element.closest("[data-target]")?.dataset.target;
 
+const formName = ({ template, page, pages }) => (pages > 1 ? `${template}, page ${page} of ${pages}` : template);
+
 export class Reading {
   #text = h("div.scroll.transcript");
   #inspector = null;
   #inspection = new AbortController();
 
-  constructor(job, page, query, signal) {
+  /** `corrected` is called after each correction. */
+  constructor(job, page, query, corrected, signal) {
+    this.corrected = corrected;
     this.job = job;
     this.signal = signal;
     this.picture = new Picture(job, page, query, signal);
@@ -28,7 +32,7 @@ export class Reading {
     const title = h("h2", page.form ? "Fields" : page.envelope ? "Address" : "Text");
     const bar = h(
       "div.bar",
-      h("div.row.grow", title, h("small", setup.scripts[page.script])),
+      h("div.row.grow", title, h("small", page.form?.matched ? formName(page.form) : setup.scripts[page.script])),
       navigator.clipboard && page.text && button("Copy", copy, { kind: "quiet" }),
     );
     this.panel = h("section.card", { "aria-label": "Reading" }, bar, this.#text);
@@ -79,6 +83,7 @@ export class Reading {
     const changed = async () => {
       this.#draw(await get(pagePath(job, page.number), { signal }), this.selected);
       this.stop.focus();
+      await this.corrected();
     };
     const close = () => {
       this.select();

@@ -1,6 +1,6 @@
 // What was read, as text: a form's fields, an envelope's routes, a grid's cells, or lines of words.
 
-import { TICKS, language } from "../answer.js";
+import { language, TICKS } from "../answer.js";
 import { band, certainty } from "../confidence.js";
 import { h } from "../ui/dom.js";
 import { banner, empty } from "../ui/states.js";
@@ -25,10 +25,12 @@ export function transcript(page, parts) {
 
 function unmatched({ form: { note, original }, warnings }) {
   if (warnings.includes("blank_page")) return empty({ title: "This page is blank", text: "There is nothing to read." });
+  if (warnings.includes("separator_page"))
+    return empty({ title: "This is a separator sheet", text: "It parts two documents." });
   const seen = original ? ` Seen by ${original.by}${note ? `: ${note}` : "."}` : "";
   return empty({
     title: "This is some other form",
-    text: `It does not match the template, so nothing was read.${seen}`,
+    text: `It matches none of the job's templates, so nothing was read.${seen}`,
   });
 }
 

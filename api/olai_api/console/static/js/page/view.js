@@ -1,17 +1,23 @@
 // One page of a job. It shows as soon as it has been read, though the job may go on.
 
 import { link, pagePath, path } from "../address.js";
-import { get } from "../api.js";
+import { call, get } from "../api.js";
+import { batchPath } from "../batches/parts.js";
+import { may } from "../caller.js";
 import { actions } from "../jobs/actions.js";
 import { choices, progress, status } from "../jobs/progress.js";
+import { namesOf } from "../library.js";
 import { refresh } from "../router.js";
 import { poll } from "../timing.js";
+import { confirmed } from "../ui/confirm.js";
 import { select } from "../ui/controls.js";
 import { fill, h } from "../ui/dom.js";
 import { icon } from "../ui/icons.js";
+import { redraw } from "../ui/live.js";
+import { actionMenu } from "../ui/menu.js";
 import { announce } from "../ui/notices.js";
 import { empty, failure } from "../ui/states.js";
-import { moment, sentence } from "../words.js";
+import { count, moment, sentence } from "../words.js";
 import { downloads } from "./downloads.js";
 import { Reading } from "./reading.js";
 
@@ -20,25 +26,23 @@ const LOOK_SECONDS = 0.7;
 export async function jobView({ params: [id, given = 1], query, signal }) {
   const number = Number(given);
   const [title, facts, tools, body] = [h("bdi"), h("div.row.muted"), h("div.row"), h("div.card.stand-in")];
-  let job, page;
+  let job, page, templates;
 
   async function load() {
     const before = job;
     job = await get(path`/jobs/${id}`, { signal });
-    const arrived = !page && (page = await pageIfEnded(job, number, signal));
-    if (job.status !== before?.status || job.pages.total !== before.pages.total) {
-      fill(title, job.filename || job.id);
-      fill(
-        facts,
-        status(job),
-        [moment(job.created_at), ...choices(job)].map((fact) => h("span", fact)),
-      );
-      fill(tools, toolsFor(job, number));
-      if (before) announce(`The job is now: ${job.status}.`);
-    }
+    templates ??= job.template && may("review") ? await namesOf("templates", signal) : [];
+    const awaited = !page;
+    page ??= await pageIfEnded(job, number, signal);
+    fill(title, job.filename || job.id);
+    const batch = job.batch && h("a", { href: link(batchPath(job.batch)) }, h("bdi", job.batch));
+    const given = [moment(job.created_at), ...choices(job)].map((fact) => h("span", fact));
+    redraw(facts, status(job).textContent, () => [status(job), batch, given]);
+    redraw(tools, [job.status, job.pages.total], () => toolsFor(job, number, templates));
+    if (before && job.status !== before.status) announce(`The job is now: ${job.status}.`);
     if (!page) fill(body, h("div.state", h("h2", "This page is being read"), progress(job)));
     else if (page.error) fill(body, empty({ title: "This page was not read", text: sentence(page.error.detail) }));
-    else if (arrived) body.replaceWith(new Reading(id, page, query, signal).element);
+    else if (awaited) body.replaceWith(new Reading(id, page, query, load, signal).element);
   }
 
   const view = h("div.desk", h("header.heading", h("div", h("h1", title), facts), tools), body);
@@ -60,14 +64,31 @@ async function pageIfEnded({ id, pages, running, ended_at, error }, number, sign
   });
 }
 
-function toolsFor(job, number) {
+function toolsFor(job, number, templates) {
   const changed = (now) => (now ? refresh() : location.replace(link("/jobs")));
   return [
     job.pages.total > 1 && pager(job, number),
-    job.status !== "failed" && h("a.button", { href: link("/review", { job: job.id }) }, "Review"),
+    may("review") && job.status !== "failed" && h("a.button", { href: link("/review", { job: job.id }) }, "Review"),
+    ["succeeded", "partial"].includes(job.status) && templates.length > 0 && rereading(job, number, templates),
     job.ended_at && job.pages.done > 0 && downloads(job),
     actions(job, changed),
   ];
+}
+
+function rereading({ id }, number, templates) {
+  const address = pagePath(id, number);
+  const reread = (template) => async () => {
+    const { corrections } = await get(`${address}/corrections`);
+    const loss = `This page has ${count(corrections.length, "correction")}, which will be dropped.`;
+    if (corrections.length && !(await confirmed(`Read it again as “${template}”?`, loss, "Read again"))) return;
+    await call("POST", `${address}/reread`, { json: { template } });
+    await refresh();
+  };
+  return actionMenu(
+    "Read again as",
+    "retry",
+    templates.map((name) => [name, reread(name)]),
+  );
 }
 
 function pager({ id, pages: { total } }, number) {

@@ -4,7 +4,7 @@ import { pagePath } from "../address.js";
 import { get, getFile } from "../api.js";
 import { band } from "../confidence.js";
 import { fill, svg } from "../ui/dom.js";
-import { Viewer, rectangle, roomy } from "../ui/viewer.js";
+import { rectangle, roomy, Viewer } from "../ui/viewer.js";
 
 const PAGES_AHEAD = 4;
 /** How much shows around an item, in multiples of its shorter side. */
@@ -18,15 +18,17 @@ export class Context {
     this.viewer = new Viewer("The item on its page. Arrow keys pan; plus, minus and zero zoom.", signal);
   }
 
-  /** Shows the first of `items`. */
-  show(items) {
-    const [item] = items;
+  prepare(items) {
     const wanted = items.slice(0, PAGES_AHEAD).map(({ job, page }) => pagePath(job, page));
     this.#pages = new Map(wanted.map((address) => [address, this.#page(address)]));
+  }
+
+  show(item) {
+    const address = pagePath(item.job, item.page);
     const box = roomy(item.box);
     this.viewer.spotlight(box);
     fill(this.viewer.layer, svg(`rect.box.${band({ ...item, needs_review: true })}`, rectangle(box)));
-    this.viewer.show(async () => ({ ...(await this.#page(wanted[0])), around: roomy(item.box, SURROUND[item.kind]) }));
+    this.viewer.show(async () => ({ ...(await this.#page(address)), around: roomy(item.box, SURROUND[item.kind]) }));
   }
 
   #page(address) {

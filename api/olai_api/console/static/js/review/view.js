@@ -3,6 +3,7 @@
 import { link, pagePath } from "../address.js";
 import { Answer, TICKS } from "../answer.js";
 import { getFile } from "../api.js";
+import { batchPath } from "../batches/parts.js";
 import { certainty } from "../confidence.js";
 import { reasons } from "../page/transcript.js";
 import { setup } from "../setup.js";
@@ -13,18 +14,20 @@ import { save } from "../ui/files.js";
 import { downloadMenu } from "../ui/menu.js";
 import { announce } from "../ui/notices.js";
 import { empty, loading } from "../ui/states.js";
-import { count, label, percent } from "../words.js";
+import { count, label, number, percent } from "../words.js";
 import { Context } from "./context.js";
+import { filters } from "./filters.js";
 import { Queue } from "./queue.js";
 
 const LOOK_SECONDS = 3;
+const RECOUNT_SECONDS = 10;
 const KEY_Z = 90;
 
-export async function reviewView({ query: { job }, signal }) {
-  const queue = new Queue(job, signal);
-  await queue.top();
+export async function reviewView({ query: { job, batch, template, field }, signal }) {
+  const queue = new Queue({ job, batch, template, field }, signal);
+  const [narrowing] = await Promise.all([filters(queue.filter, signal), queue.top(), queue.count()]);
   const context = new Context(signal);
-  const answer = new Answer((text) => queue.answer(text));
+  const answer = new Answer((text, check) => queue.answer(text, check));
   const [source, about, tally, last] = [h("div.bar"), h("div.row"), h("span"), h("small")];
   const rest = h("div.card.stand-in", { tabindex: -1 });
   const keyed = (text, key, action, kind) => {
@@ -36,7 +39,7 @@ export async function reviewView({ query: { job }, signal }) {
   };
   const undo = keyed("Undo", "Ctrl Z", () => queue.undo());
   const skip = keyed("Skip", "PgDn", () => queue.skip(answer.text));
-  const accept = keyed("Accept", "Enter", () => queue.answer(answer.text), "primary");
+  const accept = keyed("Accept", "Enter", () => answer.give(), "primary");
   const desk = h(
     "section.card",
     { "aria-label": "The item in hand" },
@@ -47,18 +50,18 @@ export async function reviewView({ query: { job }, signal }) {
   );
   const scope = job && [" · This job only. ", h("a", { href: link("/review") }, "Review all jobs")];
   const keys = help();
-  const view = h("div.desk.review", heading("Review", [tally, scope], training(job, queue)), desk, keys, rest);
+  const top = heading("Review", [tally, scope], narrowing, training(job, queue));
+  const view = h("div.desk.review", top, desk, keys, rest);
   let shown;
 
   function draw() {
     const [item] = queue.ahead;
-    const done = queue.steps.length - queue.skipped.length;
-    const left = item && `${queue.ahead.length}${queue.more ? "+" : ""} to go`;
-    fill(tally, ["Least confident first", left, done > 0 && `${done} done`].filter(Boolean).join(" · "));
+    fill(tally, `${number(queue.length)} to go`, queue.done > 0 && ` · ${number(queue.done)} done`);
     fill(last, lastStep(queue.steps.at(-1)));
     undo.disabled = !queue.steps.length;
     [desk.hidden, keys.hidden, rest.hidden] = [!item, !item, Boolean(item)];
-    const state = item ?? `${queue.more} ${queue.steps.length}`;
+    const state = item ?? `${queue.more} ${queue.steps.length} ${queue.length}`;
+    if (item) context.prepare(queue.ahead);
     if (state === shown) return;
     shown = state;
     if (item) present(item);
@@ -66,21 +69,22 @@ export async function reviewView({ query: { job }, signal }) {
   }
 
   function present(item) {
-    const name = item.kind === "field" ? item.target.slice("field:".length) : label(item.kind);
+    const name = item.field ?? label(item.kind);
     const href = link(pagePath(item.job, item.page), { part: item.target });
     fill(
       source,
-      h("bdi.grow", item.filename, h("span.muted", ` · page ${item.page}`)),
+      h("bdi.grow", item.filename, h("span.muted", ` · page ${item.page}`, item.template && ` · ${item.template}`)),
       h("a", { href }, "Open the page"),
     );
     fill(about, h("h2", h("bdi", name)), certainty({ ...item, needs_review: true }), reasons(item));
-    context.show(queue.ahead);
+    context.show(item);
     answer.offer({ ...item, checkbox: isCheckbox(item) }, item.draft);
     answer.input.focus();
     announce(`${name}, read as ${item.text || "nothing"}, ${percent(item.confidence)} sure`);
   }
 
   function press(event) {
+    queue.renew();
     if (composing(event)) return;
     // While there is typing to take back, Ctrl+Z is the text field's.
     const back = (event.ctrlKey || event.metaKey) && !event.altKey && !event.shiftKey && event.keyCode === KEY_Z;
@@ -94,11 +98,9 @@ export async function reviewView({ query: { job }, signal }) {
   assign(answer.input, { "data-first": queue.ahead.length > 0 });
   queue.addEventListener("change", draw, { signal });
   addEventListener("keydown", press, { signal });
-  poll(
-    () => LOOK_SECONDS,
-    () => queue.ahead.length || queue.top().catch(() => fill(tally, "The queue cannot be reached.")),
-    signal,
-  );
+  addEventListener("pointerdown", () => queue.renew(), { signal });
+  const look = () => Promise.all([queue.top(), queue.count()]).catch(() => fill(tally, "The queue cannot be reached."));
+  poll(() => (queue.ahead.length ? RECOUNT_SECONDS : LOOK_SECONDS), look, signal);
   draw();
   return view;
 }
@@ -118,16 +120,20 @@ function lastStep(step) {
 
 function finished(queue) {
   const { length } = queue.skipped;
-  const title = length ? "Only skipped items are left" : queue.steps.length ? "All reviewed" : "Nothing to review";
+  const elsewhere = queue.length - length;
+  const none = queue.steps.length ? "All reviewed" : "Nothing to review";
+  const title = length ? "Only skipped items are left" : elsewhere ? "Colleagues have the rest" : none;
+  const text = elsewhere
+    ? "An item that they leave unanswered comes here."
+    : "Doubtful words, fields and routes come here as pages are read.";
+  const { batch } = queue.filter;
   const offers = [
     length > 0 && button(`Go back to ${count(length, "skipped item")}`, () => queue.revisit(), { kind: "primary" }),
     queue.steps.length > 0 && button("Undo the last", () => queue.undo()),
+    batch && h("a.button", { href: link(batchPath(batch)) }, "Go to the batch"),
   ];
   announce(title);
-  return empty(
-    { title, text: "Doubtful words, fields and routes come here as pages are read." },
-    ...offers.filter(Boolean),
-  );
+  return empty({ title, text }, ...offers.filter(Boolean));
 }
 
 function training(job, queue) {
@@ -147,7 +153,7 @@ function help() {
   return h(
     "dl.keys",
     entry(["↑", "↓"], "Try another reading"),
-    entry(["Alt", "1–6"], "Pick one and go on"),
+    entry(["Alt", "1–9"], "Pick one and go on"),
     entry(["Esc"], "Back to the first reading"),
   );
 }

@@ -1,9 +1,8 @@
 // The blank form, on which fields are drawn, moved and resized.
 
 import { assign, fill, svg } from "../ui/dom.js";
-import { ARROWS, Viewer, rectangle } from "../ui/viewer.js";
-import { sceneOf } from "./blank.js";
-import { cellsOf, moved, resized } from "./boxes.js";
+import { ARROWS, rectangle, Viewer } from "../ui/viewer.js";
+import { cellsOf, moved, resized, within } from "./boxes.js";
 
 // In pixels of the screen.
 const GRIP = 9;
@@ -19,12 +18,17 @@ const GRIPS = { nw: [-1, -1], n: [0, -1], ne: [1, -1], e: [1, 0], se: [1, 1], s:
 export class Canvas extends EventTarget {
   /** Otherwise a drag moves the page. */
   drawing = true;
+  #sketch = svg("rect.sketch");
+  /** The field that was just drawn. It has no grips until it is clicked, since the next may start at its corner. */
+  #ungripped = null;
+  #page;
 
-  constructor(draft, signal) {
+  /** `scenes()` promises one for each page of the blank. */
+  constructor(draft, scenes, signal) {
     super();
     this.draft = draft;
     this.viewer = new Viewer("The blank form. Arrow keys move the selected field, and with Shift resize it.", signal);
-    this.viewer.show(() => sceneOf(draft.blank, signal));
+    this.scenes = scenes;
     this.viewer.addEventListener("view", () => this.#draw());
     draft.addEventListener("change", () => this.#draw(), { signal });
     assign(this.viewer.layer, { "aria-hidden": true });
@@ -32,10 +36,12 @@ export class Canvas extends EventTarget {
       onpointerdown: (event) => this.#grab(event),
       onkeydown: (event) => this.#press(event),
     });
+    this.#draw();
   }
 
   #draw() {
-    const { definition, selected } = this.draft;
+    const { page, shown, selected, drawingOptions } = this.draft;
+    if (page !== this.#page) this.#turnTo(page);
     const pixel = 1 / this.viewer.scale;
     const lettering = Math.min(LABEL * pixel, (this.viewer.size?.[0] ?? 0) / LABELS_ACROSS);
     const shape = (field, place) =>
@@ -56,38 +62,57 @@ export class Canvas extends EventTarget {
       const square = [x + (width * (across + 1) - side) / 2, y + (height * (down + 1) - side) / 2, side, side];
       return svg("rect.grip", { ...rectangle(square), "data-grip": name, cursor: `${name}-resize` });
     };
-    fill(this.viewer.layer, definition.fields.map(shape), selected && Object.entries(GRIPS).map(grip));
+    const gripped = selected && selected !== this.#ungripped && !drawingOptions;
+    fill(this.viewer.layer, shown.map(shape), gripped && Object.entries(GRIPS).map(grip));
+  }
+
+  #turnTo(page) {
+    this.#page = page;
+    this.viewer.show(
+      async () => (await this.scenes())[page - 1] ?? Promise.reject(new Error("The blank has no such page.")),
+    );
   }
 
   #grab(down) {
-    if (!this.drawing || down.button || !down.isPrimary) return;
+    if (!this.drawing || down.button || !down.isPrimary || !this.viewer.size) return;
     down.preventDefault();
     const { draft, viewer } = this;
     const start = viewer.locate(down);
-    const onGrip = GRIPS[down.target.dataset.grip];
-    const held = onGrip ? draft.selected : draft.definition.fields[down.target.closest("[data-place]")?.dataset.place];
-    const [box, grip] = held ? [held.box, onGrip] : [[...start, 0, 0], GRIPS.se];
+    const grip = GRIPS[down.target.dataset.grip];
+    const under = grip ? draft.selected : draft.shown[down.target.closest("[data-place]")?.dataset.place];
+    // Fields often share an edge, so a drag from a field's rim draws its neighbour.
+    const held = !draft.drawingOptions && under && (grip || within(under.box, start, GRIP / viewer.scale));
+    const box = held ? under.box : [...start, 0, 0];
     const gesture = new AbortController();
-    let begun = false;
+    let now;
 
     const move = (event) => {
-      if (!begun && Math.hypot(event.x - down.x, event.y - down.y) < LEAST_DRAG) return;
+      if (!now && Math.hypot(event.x - down.x, event.y - down.y) < LEAST_DRAG) return;
+      if (!now && held) draft.checkpoint();
       const shift = viewer.locate(event).map((at, axis) => at - start[axis]);
-      const now = grip ? resized(box, grip, shift, viewer.size) : moved(box, shift, viewer.size);
-      if (!begun && held) draft.checkpoint();
-      if (!begun && !held) draft.add(now);
-      else draft.edit({ box: now });
-      begun = true;
+      now = held && !grip ? moved(box, shift, viewer.size) : resized(box, held ? grip : GRIPS.se, shift, viewer.size);
+      if (held) draft.edit({ box: now });
+      else viewer.layer.append(assign(this.#sketch, rectangle(now)));
     };
     const end = () => {
       gesture.abort();
-      if (begun && !held) this.dispatchEvent(new Event("drawn"));
+      if (held) return;
+      if (now && draft.drawingOptions) return draft.addOption(now);
+      if (!now) return this.#choose(under);
+      draft.add(now);
+      this.#choose(draft.selected, { gripped: false });
+      this.dispatchEvent(new Event("drawn"));
     };
     viewer.surface.focus({ preventScroll: true });
     viewer.surface.setPointerCapture(down.pointerId);
     viewer.surface.addEventListener("pointermove", move, { signal: gesture.signal });
     viewer.surface.addEventListener("lostpointercapture", end, { signal: gesture.signal });
-    draft.select(held);
+    if (held) this.#choose(under);
+  }
+
+  #choose(field, { gripped = true } = {}) {
+    this.#ungripped = gripped ? null : field;
+    this.draft.select(field);
   }
 
   #press(event) {

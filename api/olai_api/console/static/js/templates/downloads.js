@@ -9,7 +9,8 @@ export function downloads(draft) {
   const base = () => (draft.definition.name ?? "form").replaceAll(/[^\p{L}\p{M}\p{N}_-]/gu, "-");
   const blank = () => `${base()}-blank${/\.\w+$/.exec(draft.blank.name)?.[0] ?? ""}`;
   const json = () => `${JSON.stringify({ ...draft.definition, blank: blank() }, null, 2)}\n`;
-  const lexicons = () => new Set(draft.definition.fields.flatMap(({ lexicon }) => lexicon ?? []));
+  const lexicons = () =>
+    new Set(draft.definition.fields.flatMap((field) => field.columns ?? field).flatMap(({ lexicon }) => lexicon ?? []));
   return downloadMenu("Download", [
     ["Template (JSON)", () => save(new Blob([json()], { type: "application/json" }), `${base()}.json`)],
     ["Blank form", () => save(draft.blank, blank())],

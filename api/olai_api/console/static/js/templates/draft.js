@@ -3,6 +3,8 @@
 import { link, path } from "../address.js";
 import { call, get, getFile } from "../api.js";
 import { guardTab } from "../ui/unsaved.js";
+import { around, carried, middle, within } from "./boxes.js";
+import { conform } from "./kinds.js";
 
 /** By the name that each is stored under; a new one's is empty. */
 export const unsaved = new Map();
@@ -10,11 +12,15 @@ guardTab(() => unsaved.size > 0);
 
 export const editLink = (name) => link(name ? path`/templates/edit/${name}` : "/templates/new");
 
-const NOT_FOR = { checkbox: ["cells", "charset", "pattern", "lexicon", "script"], text: ["cells"] };
+const pageOf = ({ page = 1 }) => page;
 
 /** Fires "change", after which `definition.fields` and `selected` are to be read again. */
 export class Draft extends EventTarget {
   selected = null;
+  /** Of the blank: the one that shows. */
+  page = 1;
+  /** Whether a drag adds an option to the selected choice, not a field. */
+  drawingOptions = false;
   #past = [];
 
   /** Keys of `definition` that the console has no control for are kept as they are. */
@@ -32,11 +38,16 @@ export class Draft extends EventTarget {
       get(address, { signal }),
       getFile(`${address}/blank`, { signal }),
     ]);
-    return new Draft(name, { ...definition, name }, blank);
+    return new Draft(name, { ...definition, name, fields: definition.fields.map(boxed) }, blank);
   }
 
   get dirty() {
     return unsaved.get(this.storedAs) === this;
+  }
+
+  /** The fields of the page that shows. */
+  get shown() {
+    return this.definition.fields.filter((field) => pageOf(field) === this.page);
   }
 
   get canUndo() {
@@ -44,6 +55,8 @@ export class Draft extends EventTarget {
   }
 
   select(field) {
+    if (field !== this.selected || field?.kind !== "choice") this.drawingOptions = false;
+    if (field) this.page = pageOf(field);
     this.selected = field;
     this.dispatchEvent(new Event("change"));
   }
@@ -60,13 +73,41 @@ export class Draft extends EventTarget {
     this.#touch(this.definition.fields[place]);
   }
 
+  turnTo(page) {
+    this.page = page;
+    this.select(null);
+  }
+
   add(box) {
-    const { fields } = this.definition;
-    let number = fields.length + 1;
-    while (fields.some(({ name }) => name === `field_${number}`)) number++;
     this.checkpoint();
-    fields.push({ name: `field_${number}`, kind: "text", box });
-    this.#touch(fields.at(-1));
+    this.#touch(this.#append({ name: `field_${this.definition.fields.length + 1}`, kind: "text", box }, this.page));
+  }
+
+  /** Puts a copy of the selected field at `box`. */
+  duplicate(box) {
+    this.checkpoint();
+    this.select(this.#append(structuredClone(this.selected), this.page));
+    this.edit({ box });
+  }
+
+  /** Adds those of the proposed `fields` that are not where one is drawn already. Gives how many. */
+  adopt(fields) {
+    const overlap = (one, other) =>
+      pageOf(one) === pageOf(other) && (within(one.box, middle(other.box)) || within(other.box, middle(one.box)));
+    const fresh = fields.map(boxed).filter((one) => !this.definition.fields.some((other) => overlap(one, other)));
+    if (!fresh.length) return 0;
+    this.checkpoint();
+    for (const field of fresh) this.#append(field, pageOf(field));
+    this.#touch(null);
+    return fresh.length;
+  }
+
+  /** For the selected choice. */
+  addOption(box) {
+    const { options = [] } = this.selected;
+    const taken = options.map(({ value }) => value);
+    this.checkpoint();
+    this.edit({ options: [...options, { value: unique(`option_${options.length + 1}`, taken), box }] });
   }
 
   remove() {
@@ -78,11 +119,14 @@ export class Draft extends EventTarget {
   /** Changes the selected field. */
   edit(changes) {
     const field = this.selected;
-    if (changes.box && Array.isArray(field.cells))
-      field.cells = field.cells.map((cell) => carried(cell, field.box, changes.box));
-    if (changes.kind === "digits" && !field.charset?.includes("digits")) delete field.charset;
+    if (changes.box) {
+      const along = (box) => carried(box, field.box, changes.box);
+      if (Array.isArray(field.cells)) field.cells = field.cells.map(along);
+      if (field.options) field.options = field.options.map((option) => ({ ...option, box: along(option.box) }));
+    }
     update(field, changes);
-    for (const key of NOT_FOR[field.kind] ?? []) delete field[key];
+    if (changes.kind) conform(field);
+    if (changes.options?.length) field.box = around(changes.options.map(({ box }) => box));
     this.#touch(field);
   }
 
@@ -101,13 +145,29 @@ export class Draft extends EventTarget {
     this.select(this.selected);
   }
 
+  #append(field, page) {
+    const { fields } = this.definition;
+    const taken = fields.map(({ name }) => name);
+    fields.push({ ...field, name: unique(field.name ?? "field", taken), ...(page > 1 && { page }) });
+    return fields.at(-1);
+  }
+
   #touch(selected) {
     unsaved.set(this.storedAs, this);
     this.select(selected);
   }
 }
 
-export const takes = ({ kind = "text" }, key) => !NOT_FOR[kind]?.includes(key);
+/** A choice's file may give only its options' boxes. */
+const boxed = (field) => ({ ...field, box: field.box ?? around(field.options.map(({ box }) => box)) });
+
+/** `name`, or the first that is free when its number counts on. */
+function unique(name, taken) {
+  const [, stem, digits] = /^(.*?)(\d*)$/s.exec(name);
+  let [free, number] = [name, Number(digits || 1)];
+  while (taken.includes(free)) free = `${stem}${digits ? "" : "_"}${++number}`;
+  return free;
+}
 
 /** An empty value takes its key away. */
 function update(object, changes) {
@@ -115,10 +175,4 @@ function update(object, changes) {
     if (value) object[key] = value;
     else delete object[key];
   }
-}
-
-/** Where a cell with a box of its own goes, when its field's box goes `from` one place `to` another. */
-function carried([x, y, width, height], from, to) {
-  const [across, down] = [to[2] / from[2], to[3] / from[3]];
-  return [to[0] + (x - from[0]) * across, to[1] + (y - from[1]) * down, width * across, height * down];
 }

@@ -4,15 +4,23 @@ import { link } from "../address.js";
 import { mayTake, namesOf } from "../library.js";
 import { button, field, select, verbatim } from "../ui/controls.js";
 import { fill, h } from "../ui/dom.js";
+import { chosenFile } from "../ui/files.js";
+import { redraw } from "../ui/live.js";
 import { notify } from "../ui/notices.js";
 import { banner, empty } from "../ui/states.js";
-import { count } from "../words.js";
-import { confined } from "./boxes.js";
+import { count, sentence } from "../words.js";
+import { confined, moved } from "./boxes.js";
 import { Canvas } from "./canvas.js";
 import { downloads } from "./downloads.js";
 import { Draft, editLink, unsaved } from "./draft.js";
 import { fieldForm, scriptChoices } from "./field-form.js";
 import { fieldList } from "./field-list.js";
+import { rulesForm } from "./rules.js";
+import { proposals, scenesOf, trial } from "./tasks.js";
+import { showTrial } from "./trial.js";
+
+/** From one line of a form to the next, in heights of a field. */
+const LINE_STEP = 1.4;
 
 export async function editorView({ params: [name = ""], signal }) {
   if (!name && !unsaved.has(name)) {
@@ -23,11 +31,21 @@ export async function editorView({ params: [name = ""], signal }) {
     );
   }
   const [draft, lexicons] = await Promise.all([Draft.open(name, signal), namesOf("lexicons", signal)]);
-  const canvas = new Canvas(draft, signal);
+  const pager = h("div.tabs", { role: "group", "aria-label": "Pages of the blank" });
+  const scenes = async () => {
+    const found = await scenesOf(draft.blank, signal);
+    pageCount = found.length;
+    draw();
+    return found;
+  };
+  let pageCount = 1;
+  const canvas = new Canvas(draft, scenes, signal);
   const form = fieldForm(draft, canvas.viewer, lexicons);
   const list = fieldList(draft, canvas.viewer);
+  const rules = rulesForm(draft);
   const [title, state, trouble] = [h("bdi"), h("p.muted"), h("div.refusals", { role: "alert" })];
   const undo = button("Undo", () => draft.undo(), { kind: "quiet" });
+  const copy = button("Duplicate", duplicate, { kind: "quiet" });
   const named = h("input", {
     ...verbatim,
     maxlength: 100,
@@ -48,7 +66,8 @@ export async function editorView({ params: [name = ""], signal }) {
     try {
       await draft.save();
     } catch (error) {
-      return fill(trouble, banner("Not saved. ", error.message));
+      // The line is one of a file that the user never saw.
+      return fill(trouble, banner("Not saved. ", sentence(error.message.replace(/^.*?, line 1: /, ""))));
     }
     if (!signal.aborted) history.replaceState(null, "", editLink(draft.storedAs));
     notify(`Saved “${draft.storedAs}”.`);
@@ -58,12 +77,39 @@ export async function editorView({ params: [name = ""], signal }) {
     const { size } = canvas.viewer;
     if (!size) return;
     const first = [size[0] / 3, size[1] / 3, size[0] / 3, size[1] / 20];
-    const [x, y, width, height] = draft.definition.fields.at(-1)?.box ?? first;
-    draft.add(confined([x, Math.min(y + 1.4 * height, size[1] - height), width, height], size));
+    const [x, y, width, height] = draft.shown.at(-1)?.box ?? first;
+    draft.add(confined([x, Math.min(y + LINE_STEP * height, size[1] - height), width, height], size));
     form.rename();
   }
 
+  /** Below the original, as the next line of a form is; at the foot of the page, beside it. */
+  function duplicate() {
+    const [{ size }, { box }] = [canvas.viewer, draft.selected];
+    if (!size) return;
+    const fits = box[1] + (1 + LINE_STEP) * box[3] <= size[1];
+    draft.duplicate(moved(box, fits ? [0, LINE_STEP * box[3]] : [box[2], 0], size));
+    form.rename();
+  }
+
+  async function propose() {
+    const added = draft.adopt(await proposals(draft.blank, signal));
+    notify(
+      added ? `Added ${count(added, "field")}. Name them, and delete what is no field.` : "No more fields were found.",
+    );
+  }
+
+  async function trySample() {
+    const sample = await chosenFile();
+    if (sample) await showTrial(sample.name, await trial(draft, sample, signal));
+  }
+
   function draw() {
+    const tab = (_, place) =>
+      h("button", { type: "button", onclick: () => draft.turnTo(place + 1) }, `Page ${place + 1}`);
+    redraw(pager, pageCount, () => pageCount > 1 && Array.from({ length: pageCount }, tab));
+    for (const [place, one] of [...pager.children].entries()) one.ariaPressed = place + 1 === draft.page;
+    copy.disabled = !draft.selected;
+    rules.show();
     fill(title, draft.storedAs || "New template");
     fill(state, count(draft.definition.fields.length, "field"), draft.dirty ? " · Unsaved changes" : " · Saved");
     undo.disabled = !draft.canUndo;
@@ -77,7 +123,14 @@ export async function editorView({ params: [name = ""], signal }) {
   const tools = h(
     "div.bar",
     modes(canvas),
-    h("div.row", undo, button("Add field", add, { icon: "plus", kind: "quiet" })),
+    pager,
+    h(
+      "div.row",
+      undo,
+      copy,
+      button("Propose fields", propose, { kind: "quiet" }),
+      button("Add field", add, { icon: "plus", kind: "quiet" }),
+    ),
   );
   const about = h("div.bar.about", field("Template name", named), field("Script", script));
   return h(
@@ -85,13 +138,13 @@ export async function editorView({ params: [name = ""], signal }) {
     h(
       "header.heading",
       h("div", h("h1", title), state),
-      h("div.row", downloads(draft), button("Save", save, { kind: "primary" })),
+      h("div.row", button("Try a sample", trySample), downloads(draft), button("Save", save, { kind: "primary" })),
     ),
     trouble,
     h(
       "div.split.editor",
       h("section.card", { "aria-label": "Blank form" }, tools, canvas.viewer.element),
-      h("section.card", { "aria-label": "Template" }, about, list.element, form.element),
+      h("section.card", { "aria-label": "Template" }, about, list.element, form.element, rules.element),
     ),
   );
 }

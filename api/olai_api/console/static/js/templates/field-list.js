@@ -2,9 +2,12 @@
 
 import { fill, h } from "../ui/dom.js";
 import { empty } from "../ui/states.js";
-import { KINDS } from "./field-form.js";
+import { KINDS } from "./kinds.js";
 
-const NONE = { title: "No fields yet", text: "Drag across each place where people write, from corner to corner." };
+const NONE = {
+  title: "No fields yet",
+  text: "Drag across each place where people write, or have the fields proposed.",
+};
 
 /** `show()` brings it up to date with the draft. */
 export function fieldList(draft, viewer) {
@@ -13,8 +16,9 @@ export function fieldList(draft, viewer) {
 
   function row([name, kind, selected], place) {
     const onclick = () => {
+      const { page } = draft;
       draft.select(draft.definition.fields[place]);
-      viewer.reveal(draft.selected.box);
+      if (draft.page === page) viewer.reveal(draft.selected.box);
     };
     const attributes = { type: "button", "aria-pressed": selected, onclick };
     return h("li", h("button.record", attributes, h("bdi", name ?? "Unnamed"), h("small", KINDS[kind ?? "text"])));

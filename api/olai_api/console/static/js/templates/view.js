@@ -11,11 +11,24 @@ import { dropZone } from "../ui/files.js";
 import { banner, empty } from "../ui/states.js";
 import { moment, stem } from "../words.js";
 import { Draft, editLink, unsaved } from "./draft.js";
+import { blankFrom, joined } from "./tasks.js";
 
 export async function templatesView({ signal }) {
   const templates = await listed("templates", signal);
-  const hint = "Then draw its fields. To import a template, drop its YAML or JSON together with its blank.";
-  const zone = dropZone({ title: "Drop a blank form here", hint, verb: "Choose a blank", multiple: true }, start);
+  const zones = [
+    {
+      title: "Drop a blank form here",
+      hint: "One file, or a file for each page. To import a template, drop its YAML or JSON with it.",
+      verb: "Choose a blank",
+      take: (files) => fromBlank(files, signal),
+    },
+    {
+      title: "No blank? Drop filled copies here",
+      hint: "Three or more of one page, filled by different people. Olai makes the blank from them.",
+      verb: "Choose copies",
+      take: async (files) => begin("form", await blankFrom(files, signal)),
+    },
+  ].map(({ take, ...look }) => dropZone({ ...look, multiple: true }, take));
   const none = {
     title: "No templates yet",
     text: "A template says where a form's fields are, so that each scan comes back as a record.",
@@ -26,25 +39,28 @@ export async function templatesView({ signal }) {
   return h(
     "div.column",
     heading("Templates"),
-    h("div.card.intake", zone, [...unsaved].map(reminder)),
+    h("div.card.intake", zones, [...unsaved].map(reminder)),
     h("div.card.library", list),
   );
 }
 
-async function start(files) {
-  const template = files.find(({ name }) => /\.(ya?ml|json)$/i.test(name));
-  const [blank, ...extra] = files.filter((file) => file !== template);
-  if (!blank || extra.length) throw new Error("Give one blank form, and at most one template with it.");
-  const name = stem((template ?? blank).name);
-  if (template) {
-    if (!(await mayTake("templates", name))) return;
-    await call("PUT", path`/templates/${name}`, { form: { template, blank } });
-    unsaved.delete(name);
-  } else {
-    if (unsaved.has("") && !(await confirmed("Discard the new template?", "It has not been saved.", "Discard"))) return;
-    unsaved.set("", new Draft("", { name, fields: [] }, blank));
-  }
-  location.hash = editLink(template && name);
+async function fromBlank(files, signal) {
+  const [template, ...more] = files.filter(({ name }) => /\.(ya?ml|json)$/i.test(name));
+  const pages = files.filter((file) => file !== template);
+  if (!pages.length || more.length) throw new Error("Give a blank form, and at most one template with it.");
+  pages.sort((one, other) => one.name.localeCompare(other.name, undefined, { numeric: true }));
+  const [name, blank] = [stem((template ?? pages[0]).name), await joined(pages, signal)];
+  if (!template) return begin(name, blank);
+  if (!(await mayTake("templates", name))) return;
+  await call("PUT", path`/templates/${name}`, { form: { template, blank } });
+  unsaved.delete(name);
+  location.hash = editLink(name);
+}
+
+async function begin(name, blank) {
+  if (unsaved.has("") && !(await confirmed("Discard the new template?", "It has not been saved.", "Discard"))) return;
+  unsaved.set("", new Draft("", { name, fields: [] }, blank));
+  location.hash = editLink();
 }
 
 function reminder([name, { definition }]) {
@@ -70,7 +86,7 @@ const row = ({ name, field_count, lexicons, created_at }) =>
       "td.actions",
       h(
         "a.button.quiet",
-        { href: link("/jobs", { layout: "form", template: name }), "aria-label": `Read scans with ${name}` },
+        { href: link("/batches", { layout: "form", template: name }), "aria-label": `Read scans with ${name}` },
         "Read scans",
       ),
       iconButton("trash", `Delete ${name}`, async () => (await remove("templates", name)) && refresh()),

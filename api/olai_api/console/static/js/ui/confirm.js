@@ -1,9 +1,9 @@
-// Asks before something that cannot be undone.
+// Dialogs, such as the one that asks before something that cannot be undone.
 
 import { button } from "./controls.js";
 import { h, newId } from "./dom.js";
 
-export function confirmed(question, consequence, verb) {
+export async function confirmed(question, consequence, verb) {
   const [title, text] = [h("h2", { id: newId() }, question), h("p", { id: newId() }, consequence)];
   const dialog = h(
     "dialog.card",
@@ -16,13 +16,18 @@ export function confirmed(question, consequence, verb) {
       button(verb, () => dialog.close("yes"), { kind: "danger" }),
     ),
   );
+  return (await modal(dialog)) === "yes";
+}
+
+/** Shows it until it is closed, and gives its `returnValue`. */
+export function modal(dialog) {
   document.body.append(dialog);
   dialog.showModal();
-  addEventListener("hashchange", () => dialog.close(), { once: true }); // The question was about the view that is left.
+  addEventListener("hashchange", () => dialog.close(), { once: true }); // It was about the view that is left.
   return new Promise((resolve) => {
     dialog.addEventListener("close", () => {
       dialog.remove();
-      resolve(dialog.returnValue === "yes");
+      resolve(dialog.returnValue);
     });
   });
 }

@@ -46,6 +46,15 @@ export function table(name, titles, body) {
   return h("table", { "aria-label": name }, h("thead", h("tr", heads)), body);
 }
 
+/** Each of `entries` is a name, a figure, and perhaps a remark. */
+export const figures = (entries) =>
+  h(
+    "dl.figures",
+    entries.map(([name, figure, remark]) =>
+      h("div.card", h("dt", name), h("dd", h("strong", figure), h("small", remark))),
+    ),
+  );
+
 export const heading = (title, lead, ...actions) =>
   h("header.heading", h("div", h("h1", title), lead && h("p.muted", lead)), h("div.row", actions));
 

@@ -14,18 +14,24 @@ export function save(content, name = content.name) {
   setTimeout(() => URL.revokeObjectURL(href), DOWNLOAD_MS);
 }
 
-/** A place to drop files or folders, with a button for choosing them instead. `take` gets an array of files. */
+/**
+ * A place to drop files or folders, with a button for choosing them instead.
+ * `take` gets an array of files and, if they are all that one dropped folder holds, its name.
+ */
 export function dropZone({ title, hint, verb, ...attributes }, take) {
   const input = h("input", { type: "file", hidden: true, ...attributes });
   const choose = button(verb, () => input.click(), { kind: "primary" });
   const zone = h("div.drop-zone", icon("upload"), h("div", h("strong", title), h("p.muted", hint)), choose, input);
-  const receive = async (files) => {
+  const receive = async (files, folder) => {
     try {
       const found = await files;
       if (!found.length) throw new Error("There were no files in that.");
-      await take(found);
+      choose.ariaBusy = "true";
+      await take(found, folder);
     } catch (error) {
       complain(error);
+    } finally {
+      choose.ariaBusy = null;
     }
   };
   input.addEventListener("change", () => {
@@ -37,10 +43,18 @@ export function dropZone({ title, hint, verb, ...attributes }, take) {
     ondragleave: () => zone.classList.remove("over"),
     ondrop: (event) => {
       zone.classList.remove("over");
-      receive(dropped(event.dataTransfer));
+      const [first, ...rest] = [...event.dataTransfer.items].map((item) => item.webkitGetAsEntry());
+      receive(dropped(event.dataTransfer), first?.isDirectory && !rest.length ? first.name : undefined);
     },
   });
 }
+
+/** Asks for one file. Gives undefined if the user thinks better of it. */
+export const chosenFile = () =>
+  new Promise((resolve) => {
+    const input = h("input", { type: "file", onchange: () => resolve(input.files[0]), oncancel: () => resolve() });
+    input.click();
+  });
 
 async function dropped({ items }) {
   const found = [...items].map((item) => {
@@ -55,7 +69,8 @@ async function filesUnder(entry) {
   const reader = entry.createReader();
   const entries = [];
   // A folder is listed in batches, until an empty one.
-  for (let batch; (batch = await new Promise((...settle) => reader.readEntries(...settle))).length;) {
+  const next = () => new Promise((...settle) => reader.readEntries(...settle));
+  for (let batch = await next(); batch.length; batch = await next()) {
     entries.push(...batch.filter(({ name }) => !CLUTTER.test(name)));
   }
   entries.sort((one, other) => one.name.localeCompare(other.name, undefined, { numeric: true }));

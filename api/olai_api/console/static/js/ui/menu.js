@@ -5,8 +5,8 @@ import { h } from "./dom.js";
 import { icon } from "./icons.js";
 
 /** `items` are pairs of a name and an action. The menu stays open, and the item busy, until the action ends. */
-export function downloadMenu(title, items) {
-  const summary = h("summary.button", icon("download"), title);
+export function actionMenu(title, symbol, items) {
+  const summary = h("summary.button", icon(symbol), title);
   const fold = () => {
     if (menu.contains(document.activeElement)) summary.focus();
     menu.open = false;
@@ -20,10 +20,14 @@ export function downloadMenu(title, items) {
     "details.menu",
     {
       onkeydown: (event) => event.key === "Escape" && fold(),
-      onfocusout: (event) => event.relatedTarget && !menu.contains(event.relatedTarget) && (menu.open = false),
+      onfocusout: ({ relatedTarget }) => {
+        if (relatedTarget && !menu.contains(relatedTarget)) menu.open = false;
+      },
     },
     summary,
     h("ul.card", items.map(item)),
   );
   return menu;
 }
+
+export const downloadMenu = (title, items) => actionMenu(title, "download", items);

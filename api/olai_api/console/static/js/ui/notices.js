@@ -12,11 +12,15 @@ export function notify(text) {
   setTimeout(() => notice.remove(), SHOWN_MS);
 }
 
-/** Stays until it is dismissed, or another notice takes its place. */
+/** Stays until it is dismissed, its view is left, or another notice takes its place. */
 export function complain(error) {
   if (error.name === "AbortError") return;
-  const dismiss = { type: "button", "aria-label": "Dismiss", onclick: () => notices.replaceChildren() };
+  const dismiss = { type: "button", "aria-label": "Dismiss", onclick: dismissComplaint };
   notices.replaceChildren(h("p.notice.bad", icon("alert"), error.message, h("button", dismiss, icon("close"))));
+}
+
+export function dismissComplaint() {
+  notices.querySelector(".bad")?.remove();
 }
 
 /** For screen readers alone. */

@@ -71,7 +71,8 @@ export class Viewer extends EventTarget {
    * to start `around`.
    */
   async show(fetchScene) {
-    const showing = (this.#showing = {});
+    const showing = {};
+    this.#showing = showing;
     assign(this.#scene, { visibility: "hidden" });
     fill(this.#cover, loading("Fetching the picture…"));
     try {
@@ -102,7 +103,8 @@ export class Viewer extends EventTarget {
   }
 
   frame(box) {
-    const [x, y, width, height] = (this.#framed = box);
+    this.#framed = box;
+    const [x, y, width, height] = box;
     const room = this.surface.getBoundingClientRect();
     if (room.width <= 2 * MARGIN || room.height <= 2 * MARGIN) return;
     const [across, down] = this.#rotation % 180 ? [height, width] : [width, height];
@@ -154,9 +156,11 @@ export class Viewer extends EventTarget {
   #lay(file, size) {
     if (file !== this.#file) {
       URL.revokeObjectURL(this.#image.href.baseVal);
-      assign(this.#image, { href: URL.createObjectURL((this.#file = file)) });
+      this.#file = file;
+      assign(this.#image, { href: URL.createObjectURL(file) });
     }
-    assign(this.#image, rectangle([0, 0, ...(this.size = size)]));
+    this.size = size;
+    assign(this.#image, rectangle([0, 0, ...size]));
     this.spotlight(this.#spot);
     assign(this.#scene, { visibility: null });
     fill(this.#cover);

@@ -1,0 +1,35 @@
+// A template's rules across fields.
+
+import { select, verbatim } from "../ui/controls.js";
+import { h } from "../ui/dom.js";
+import { rowsEditor } from "./rows.js";
+
+const KINDS = {
+  sum: { name: "Sum: parts, then total", of: (names) => ({ sum: names.slice(0, -1), equals: names.at(-1) ?? "" }) },
+  order: { name: "In rising order", of: (order) => ({ order }) },
+  luhn: { name: "Luhn check digit", of: ([field = ""]) => ({ check_digit: "luhn", field }) },
+  verhoeff: { name: "Verhoeff check digit", of: ([field = ""]) => ({ check_digit: "verhoeff", field }) },
+};
+
+function controls(rule, change) {
+  const apply = () => {
+    const names = fields.value.split(",").map((name) => name.trim());
+    change(() => KINDS[kind.value].of(names.filter(Boolean)));
+  };
+  const kinds = Object.entries(KINDS).map(([value, { name }]) => [value, name]);
+  const kind = select(kinds, rule.check_digit ?? (rule.sum ? "sum" : "order"), {
+    "aria-label": "Rule",
+    oninput: apply,
+  });
+  const value = [rule.sum, rule.equals, rule.order, rule.field].flat().filter(Boolean).join(", ");
+  const fields = h("input", { ...verbatim, value, "aria-label": "Its fields", placeholder: "a, b, c", oninput: apply });
+  return [kind, fields];
+}
+
+/** `show()` brings it up to date with the draft. */
+export function rulesForm(draft) {
+  const write = (rules) => draft.describe({ rules: rules.length > 0 && rules });
+  const rows = rowsEditor({ noun: "rule", controls, fresh: () => KINDS.sum.of([]) }, write);
+  const element = h("details.rules", h("summary", "Rules across fields"), rows.element);
+  return { element, show: () => rows.show(draft.definition.rules) };
+}
