@@ -6,6 +6,8 @@ EXTRAS ?= dev
 BIN := $(VENV)/bin
 LOWEST := $(VENV)/lowest
 INSTALL := "$(BIN)/pip" install --quiet --disable-pip-version-check --editable
+# One binary with no dependencies, so its version is all the lock that it needs.
+BIOME := npx --yes @biomejs/biome@2.6.11
 
 ifndef SCAN
 SCRIPT ?= ta
@@ -33,12 +35,13 @@ test-lowest: dev
 	"$(BIN)/uv" pip install --quiet --python "$(LOWEST)" --constraints "$(LOWEST)/pins" --editable '.[dev]'
 	"$(LOWEST)/bin/pytest" --numprocesses 2 --dist worksteal $(ARGS)
 
-# mypy reads the training code too, so first: make dev EXTRAS=dev,train
+# mypy reads the training code too, so first: make dev EXTRAS=dev,train. The console's linter needs npm.
 check: dev
 	"$(BIN)/ruff" check .
 	"$(BIN)/ruff" format --check .
 	"$(BIN)/mypy"
 	"$(BIN)/lint-imports"
+	$(BIOME) ci --error-on-warnings
 
 # Kills processes and stops servers under a running service, and compares every result.
 faults: dev
