@@ -20,6 +20,8 @@ from tests.support.record import split
 
 CAP_BYTES = 1 << 30
 MB = 1_000_000
+SECONDS = 900
+"""For any one call, so that memory can be measured on a busy machine too."""
 SAMPLES = ROOT / "samples"
 SYLLABLES = [letter + sign for letter in "கசடதபறமலவனரய" for sign in ("", "ா", "ி", "ு", "்")]
 
@@ -47,7 +49,7 @@ def at_once(times, call):
 
 
 def fetch(deployment, path):
-    with deployment.http().stream("GET", path, timeout=600) as answer:
+    with deployment.http().stream("GET", path, timeout=SECONDS) as answer:
         return sum(map(len, answer.raise_for_status().iter_raw()))
 
 
@@ -152,7 +154,9 @@ def main():
             api = deployment.start_api(preexec_fn=cap)
             _, process = api.family()
             before = sum(process.cpu_times()[:2])
-            CASES[name](deployment, deployment.client(patience=120))
+            client = deployment.client(patience=SECONDS)
+            client._http.timeout = SECONDS
+            CASES[name](deployment, client)
             seconds = sum(process.cpu_times()[:2]) - before
             print(f"{CASES[name].__doc__}: API {peak_mb(process):.0f} MB, {seconds:.1f} s of CPU", flush=True)
             api.kill()

@@ -1,11 +1,17 @@
 import errno
 import io
 import random
+import signal
+import time
+from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 
 from olai_shared.errors import MissingObjectError, UnavailableError
+from olai_shared.objects import open_store, s3_client
 from olai_shared.objects.folder import FolderStore
+from olai_shared.settings import Settings
+from tests.support.processes import eventually
 
 
 def put(store, key, data=b"x"):
@@ -23,6 +29,22 @@ def test_objects_come_back_as_they_were_put(services):
     assert not store.exists("a/b/other")
     with pytest.raises(MissingObjectError):
         store.get("a/b/other")
+
+
+def test_large_uploads_take_turns_and_outlast_a_pause_of_the_store(s3, monkeypatch):
+    monkeypatch.setattr(s3_client, "CONNECT_SECONDS", 0.2)
+    store, files = open_store(Settings(**s3.new_bucket())), [io.BytesIO(bytes(12_000_000)) for _ in range(3)]
+    eventually(lambda: not store.prepare(), ignoring=[UnavailableError])
+    with ThreadPoolExecutor(len(files)) as threads:
+        s3.process.popen.send_signal(signal.SIGSTOP)
+        try:
+            puts = [threads.submit(store.put, f"large/{number}", file) for number, file in enumerate(files)]
+            time.sleep(1.5)
+            assert sum(file.tell() > 0 for file in files) <= s3_client.LARGE_AT_ONCE < len(files)
+        finally:
+            s3.process.popen.send_signal(signal.SIGCONT)
+    assert [one.result() for one in puts] == [None] * 3
+    assert store.get("large/2") == files[2].getvalue()
 
 
 def test_removing_takes_only_what_is_named(services):

@@ -4,6 +4,8 @@ import base64
 import hashlib
 import os
 import threading
+from collections.abc import Iterator
+from contextlib import contextmanager, nullcontext
 from typing import IO
 from urllib.parse import urlunsplit
 
@@ -21,12 +23,16 @@ from olai_shared.settings import Settings
 
 BLOCK_BYTES = 1 << 18
 """The most of an upload that is in memory at once."""
+CONNECT_SECONDS, SILENCE_SECONDS = 3, 15
+LARGE_BYTES, LARGE_AT_ONCE, TURN_SECONDS = 4_000_000, 2, 60
+"""Large uploads take turns. Sent together they slow the store until all time out, and then all are sent again."""
 
 
 class S3Client(Minio):
     def __init__(self, settings: Settings) -> None:
         assert settings.s3_url
         self._region, self._credentials = settings.s3_region, _credentials(settings)
+        self._turns = threading.Semaphore(LARGE_AT_ONCE)
         super().__init__(
             endpoint=f"{settings.s3_url.host}:{settings.s3_url.port}",
             secure=settings.s3_url.scheme == "https",
@@ -37,6 +43,22 @@ class S3Client(Minio):
 
     def put_file(self, bucket: str, key: str, file: IO[bytes]) -> None:
         """One streamed request. `put_object` holds each part in memory, and leaves its parts behind if it is killed."""
+        start = file.tell()
+        size = file.seek(0, os.SEEK_END) - start
+        file.seek(start)
+        with self._turn() if size > LARGE_BYTES else nullcontext():
+            self._put(bucket, key, file)
+
+    @contextmanager
+    def _turn(self) -> Iterator[None]:
+        if not self._turns.acquire(timeout=TURN_SECONDS):
+            raise UnavailableError("the object store is busy with other large files")
+        try:
+            yield
+        finally:
+            self._turns.release()
+
+    def _put(self, bucket: str, key: str, file: IO[bytes]) -> None:
         start, md5, sha256 = file.tell(), hashlib.md5(usedforsecurity=False), hashlib.sha256()
         while block := file.read(BLOCK_BYTES):
             md5.update(block)
@@ -56,7 +78,9 @@ class S3Client(Minio):
             date=date,
         )
         file.seek(start)
-        answer = self._http.urlopen("PUT", urlunsplit(url), body=file, headers=signed, redirect=False)
+        # urllib3 sends a body under the timeout for connecting, which is too short for a busy store.
+        timeout = urllib3.Timeout(connect=SILENCE_SECONDS, read=SILENCE_SECONDS)
+        answer = self._http.urlopen("PUT", urlunsplit(url), body=file, headers=signed, redirect=False, timeout=timeout)
         if answer.status != 200:
             raise InvalidResponseError(answer.status, answer.headers.get("Content-Type"), answer.data.decode("latin-1"))
 
@@ -100,7 +124,7 @@ def _credentials(settings: Settings) -> Provider:
 def _pool(retries: urllib3.Retry | bool, size: int = 1) -> urllib3.PoolManager:
     """The client's own pool would wait half an hour for a dead server."""
     return urllib3.PoolManager(
-        timeout=urllib3.Timeout(connect=3, read=15),
+        timeout=urllib3.Timeout(connect=CONNECT_SECONDS, read=SILENCE_SECONDS),
         retries=retries,
         maxsize=size,
         blocksize=BLOCK_BYTES,
