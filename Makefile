@@ -44,9 +44,10 @@ check: dev
 	$(BIOME) ci --error-on-warnings
 
 # Kills processes and stops servers under a running service, and compares every result.
+# As root, ARGS=--partitions also cuts the network between the cluster's hosts.
 faults: dev
 	"$(BIN)/python" -m tests.faults.run embedded --pages $(PAGES)
-	"$(BIN)/python" -m tests.faults.run cluster --pages $(PAGES)
+	"$(BIN)/python" -m tests.faults.run cluster --pages $(PAGES) $(ARGS)
 
 clean:
 	rm -rf "$(VENV)" .hypothesis .*_cache

@@ -1,11 +1,13 @@
-"""The two stacks, each with the things that can be done to it."""
+"""The stacks, each with the things that can be done to it."""
 
 import time
 from contextlib import suppress
+from urllib.parse import urlsplit
 
 import psutil
 import redis
 
+from tests.faults.network import Host
 from tests.support.outages import store_down
 from tests.support.processes import eventually
 
@@ -27,6 +29,14 @@ class Stack:
             "everything killed": self.kill_everything,
         }
 
+    def await_idle_workers(self):
+        """A worker that never came back would go unnoticed while another did its work."""
+
+        def all_wait():
+            return self.deployment.services.broker._redis.info("clients")["blocked_clients"] >= len(self.workers())
+
+        eventually(all_wait, ignoring=[redis.ConnectionError])
+
     def kill_process(self):
         def kill():
             self.rng.choice([process for worker in self.workers() for process in worker.children()]).kill()
@@ -43,12 +53,27 @@ class Stack:
 
 
 class Cluster(Stack):
-    """An API and two workers, on Redis, S3 and PostgreSQL. Whatever is killed is started again at once."""
+    """An API behind nginx and two workers, on Redis, S3 and PostgreSQL behind PgBouncer.
 
-    def start(self, **servers):
-        self.servers = servers
-        self._workers = [self.deployment.start_worker() for _ in range(2)]
-        self.deployment.start_api()
+    Whatever is killed is started again at once.
+    """
+
+    def start(self, make_proxy, **servers):
+        self.hosts = api, *workers = [self._add_host() for _ in range(3)]
+        deployment, as_in_the_manifests = self.deployment, {"database_connections": 1}
+        self.servers = servers | {"proxy": make_proxy(f"http://{api.address}:{deployment.port}")}
+        deployment.url = self.servers["proxy"].url
+        self._workers = [deployment.start_worker(prefix=host.prefix, settings=as_in_the_manifests) for host in workers]
+        deployment.start_api("--host", api.address, prefix=api.prefix)
+
+    def faults(self):
+        return super().faults() | {
+            "PgBouncer killed": lambda: _restart(self.servers["pooler"].process),
+            "nginx killed": lambda: _restart(self.servers["proxy"].process),
+        }
+
+    def _add_host(self):
+        return Host("127.0.0.1", ())
 
     def workers(self):
         return [worker.family()[0] for worker in self._workers]
@@ -64,6 +89,41 @@ class Cluster(Stack):
 
     def kill_everything(self):
         _restart(self.deployment.api, *self._workers)
+
+
+class Partitioned(Cluster):
+    """The same, with the API and each worker on a host of its own."""
+
+    def __init__(self, *arguments, network):
+        super().__init__(*arguments)
+        self._network = network
+
+    def faults(self):
+        api, *workers = self.hosts
+        database, objects = self.servers["pooler"].port, urlsplit(self.servers["objects"].access["s3_url"]).port
+        return super().faults() | {
+            "a worker cut off": lambda: self.cut([self.rng.choice(workers)]),
+            "the API cut off": lambda: self.cut([api]),
+            "the database's answers lost": lambda: self.cut(self.hosts, database, one_way=True),
+            "the object store cut off": lambda: self.cut(self.hosts, objects),
+            "the broker's host restarted": self.restart_broker_s_host,
+        }
+
+    def cut(self, hosts, port=None, **how):
+        with self._network.cut(hosts, port, **how):
+            time.sleep(self.outage_seconds)
+
+    def restart_broker_s_host(self):
+        """No client is told that its connection has gone."""
+        broker = self.servers["broker"]
+        with self._network.cut(self.hosts, broker.port):
+            time.sleep(self.outage_seconds)
+            self._network.forget(broker.port)
+            broker.stop()
+        broker.start()
+
+    def _add_host(self):
+        return self._network.add_host()
 
 
 class Embedded(Stack):

@@ -49,8 +49,10 @@ class Deployment:
         self._cleanup.callback(process.kill)
         return process
 
-    def start_api(self, **options):
-        self.api = self.start([*OLAI, "api", "--port", self.port, "--processes", 1], may_fork=True, **options)
+    def start_api(self, *flags, prefix=(), **options):
+        """Here and below, `prefix` is a command to run it under."""
+        command = [*prefix, *OLAI, "api", "--port", self.port, "--processes", 1, *flags]
+        self.api = self.start(command, may_fork=not prefix, **options)
         self.await_api()
         return self.api
 
@@ -59,10 +61,11 @@ class Deployment:
         self.await_api()
         return self.serve
 
-    def start_worker(self, *flags, concurrency=1, **options):
+    def start_worker(self, *flags, concurrency=1, prefix=(), settings=None, **options):
         """One that `trap` works on."""
         command = [sys.executable, "-m", "tests.support.faulty", "worker", "--concurrency", concurrency, *flags]
-        return self.start(command, self.env() | {"TRAPS": str(self.folder)}, may_fork=True, **options)
+        env = self.env(**settings or {}) | {"TRAPS": str(self.folder)}
+        return self.start([*prefix, *command], env, may_fork=not prefix, **options)
 
     def await_api(self):
         http = self.http()

@@ -1,4 +1,4 @@
-"""A webhook receiver on loopback."""
+"""A webhook receiver."""
 
 import json
 import threading
@@ -9,9 +9,9 @@ from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 class Receiver(ThreadingHTTPServer):
     """`answers[path]` lists the statuses to give before 200. A redirect points at /elsewhere."""
 
-    def __init__(self):
-        super().__init__(("127.0.0.1", 0), _Handler)
-        self.host = f"127.0.0.1:{self.server_port}"
+    def __init__(self, address="127.0.0.1"):
+        super().__init__((address, 0), _Handler)
+        self.host = f"{address}:{self.server_port}"
         self.settings = {"webhook_hosts": self.host, "webhook_secret": "a secret for tests alone"}
         self.answers, self.calls = defaultdict(list), defaultdict(list)
         threading.Thread(target=self.serve_forever, args=(0.05,), daemon=True).start()

@@ -22,6 +22,13 @@ def page(seed=0, size=(320, 120)):
     return image
 
 
+def word(seed=0):
+    """The least that still takes every stage through a real reading."""
+    image, letters = np.full((48, 112), 245, np.uint8), random.Random(seed).choices(string.ascii_lowercase, k=4)
+    cv2.putText(image, "".join(letters), (10, 33), cv2.FONT_HERSHEY_SIMPLEX, 1, 20, 2, cv2.LINE_AA)
+    return image
+
+
 def encode(*pages, format=None, **options):
     """A PNG of one page, or a TIFF of several."""
     first, *rest = map(Image.fromarray, pages)
@@ -46,7 +53,11 @@ def untimed(result):
 
 def read_locally(scan, resources=None, **options):
     """The untimed result, and the files of crops.zip."""
-    pages = list(olai.read_pages(scan, olai.Options.parse(options), resources or olai.Resources()))
+    return comparable(list(olai.read_pages(scan, olai.Options.parse(options), resources or olai.Resources())))
+
+
+def comparable(pages):
+    """As `read_locally`, of pages with their crops."""
     return untimed(olai.Document(pages=[one for one, _ in pages])), dict(glyph_files(pages))
 
 
