@@ -28,7 +28,7 @@ test: dev
 	"$(BIN)/pytest" --numprocesses 2 --dist worksteal $(ARGS)
 
 # The same tests, on the lowest version of each dependency that pyproject.toml allows.
-test-lowest: dev
+test-lowest: | $(BIN)/pip
 	"$(BIN)/pip" install --quiet --disable-pip-version-check uv
 	"$(BIN)/uv" venv --quiet --clear --python "$(BIN)/python" "$(LOWEST)"
 	"$(BIN)/uv" pip compile --quiet --python "$(LOWEST)" --resolution lowest-direct pyproject.toml -o "$(LOWEST)/pins"
