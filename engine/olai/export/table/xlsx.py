@@ -36,7 +36,7 @@ _LIKE_AN_ESCAPE = re.compile("_(?=x[0-9A-Fa-f]{4}_)")
 class Style(IntEnum):
     """Places in the `cellXfs` below."""
 
-    GENERAL, TITLE, TEXT, DATE, AMOUNT = range(5)
+    GENERAL, TITLE, TEXT, DATE, AMOUNT, BOOLEAN = range(6)
 
 
 def _relationships(**targets: str) -> str:
@@ -55,14 +55,16 @@ _PARTS = {
     "xl/workbook.xml": f'<workbook {_MAIN} xmlns:r="{_RELATION}"><bookViews><workbookView/></bookViews>'
     '<sheets><sheet name="Documents" sheetId="1" r:id="worksheet"/></sheets></workbook>',
     "xl/styles.xml": f"<styleSheet {_MAIN}>"
-    '<numFmts count="1"><numFmt numFmtId="164" formatCode="yyyy\\-mm\\-dd"/></numFmts>'
+    '<numFmts count="2"><numFmt numFmtId="164" formatCode="yyyy\\-mm\\-dd"/>'
+    # Under the general format, LibreOffice may show a boolean as 1 or 0.
+    """<numFmt numFmtId="165" formatCode='"TRUE";"TRUE";"FALSE"'/></numFmts>"""
     '<fonts count="2"><font><sz val="11"/><name val="Calibri"/></font>'
     '<font><b/><sz val="11"/><name val="Calibri"/></font></fonts>'
     '<fills count="2"><fill><patternFill patternType="none"/></fill>'
     '<fill><patternFill patternType="gray125"/></fill></fills>'
     '<borders count="1"><border/></borders><cellStyleXfs count="1"><xf/></cellStyleXfs>'
-    '<cellXfs count="5"><xf xfId="0"/><xf xfId="0" fontId="1" applyFont="1"/>'
-    + "".join(f'<xf xfId="0" numFmtId="{code}" applyNumberFormat="1"/>' for code in (49, 164, 4))
+    '<cellXfs count="6"><xf xfId="0"/><xf xfId="0" fontId="1" applyFont="1"/>'
+    + "".join(f'<xf xfId="0" numFmtId="{code}" applyNumberFormat="1"/>' for code in (49, 164, 4, 165))
     + '</cellXfs><cellStyles count="1"><cellStyle name="Normal" xfId="0" builtinId="0"/></cellStyles></styleSheet>',
 }
 
@@ -79,7 +81,7 @@ def export(table: Table) -> Export:
 def _sheet(table: Table) -> Iterator[str]:
     rows = ([row.get(title) for title in table.titles] for row in table.rows)
     first, letters = list(islice(rows, MEASURED_ROWS)), [_letters(index) for index in range(len(table.titles))]
-    widths = (max(len(str(value or "")) for value in column) + 3 for column in zip(table.titles, *first, strict=True))
+    widths = (max(map(_width, column)) + 3 for column in zip(table.titles, *first, strict=True))
     columns = (
         f'<col min="{place}" max="{place}" width="{min(max(width, NARROWEST), WIDEST)}" customWidth="1"/>'
         for place, width in enumerate(widths, 1)
@@ -96,6 +98,12 @@ def _sheet(table: Table) -> Iterator[str]:
     yield "</sheetData></worksheet>"
 
 
+def _width(value: Value) -> int:
+    """An Indic letter is half as wide again as a digit."""
+    text = str(value or "")
+    return len(text) if text.isascii() else len(text) * 3 // 2
+
+
 def _row(number: int, letters: list[str], values: Iterable[Value]) -> str:
     text_style = Style.TITLE if number == 1 else Style.TEXT
     filled = ((column, value) for column, value in zip(letters, values, strict=True) if value not in (None, ""))
@@ -107,7 +115,7 @@ def _content(value: Value, text_style: Style) -> str:
     """What a spreadsheet cannot hold exactly stays text."""
     match value:
         case bool():
-            return f't="b"><v>{value:d}</v>'
+            return f's="{Style.BOOLEAN}" t="b"><v>{value:d}</v>'
         case int() | float():
             return f's="{Style.GENERAL}"><v>{value}</v>'
         case date() if value >= FIRST_DATE:
