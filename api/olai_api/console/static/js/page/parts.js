@@ -20,7 +20,7 @@ export function partsOf(page) {
     })),
     ...(page.form ? [] : words).map((word) => ({ ...word, target: wordTarget(word), name: "Word" })),
   ];
-  return new Map(parts.map((part) => [part.target, { ...part, script: page.script }]));
+  return new Map(parts.map((part) => [part.target, { ...part, script: part.script ?? page.script }]));
 }
 
 /** A choice can be any of its options, however unlikely. */

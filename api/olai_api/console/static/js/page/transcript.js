@@ -42,7 +42,9 @@ function wordHandle(word, page) {
   const name = band(word);
   const text = word.text || (word.original ? h("s", word.original.text) : "▯".repeat(word.glyphs.length));
   const description = name === "checked" ? "Checked" : `${percent(word.confidence)}, ${name}`;
-  return [handle(`word.${name}`, wordTarget(word), { lang: language(page.script), title: description }, text), " "];
+  const title = [description, word.printed && "printed", word.struck && "struck out"].filter(Boolean).join(", ");
+  const attributes = { lang: language(word.script ?? page.script), title };
+  return [handle(`word.${name}`, wordTarget(word), attributes, word.struck ? h("s", text) : text), " "];
 }
 
 const lines = (page) =>
