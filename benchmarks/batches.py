@@ -50,7 +50,8 @@ def main():
                 with tempfile.TemporaryFile() as file:
                     client.download_batch(str(size), file, format)
                     written = file.tell()
-                peaks.append(max(map(peak_mb, api.family())))
+                _, serving = api.family()  # The parent's peak is higher, and would hide any growth.
+                peaks.append(peak_mb(serving))
             shown = ", ".join(f"{peak:.1f} MB for {size:,}" for size, peak in zip((1, *sizes), peaks, strict=True))
             print(f"{format:6}{shown}: {peaks[2] / peaks[1]:.2f} times; {written / 1e6:.1f} MB written", flush=True)
 
