@@ -67,8 +67,8 @@ def write(page: Pixels, text: str, box: Box, fonts: Path, *, centred: bool) -> N
     window[:] = window * (ink / 255)
 
 
-def filled(page: Pixels, definition: Definition, fonts: Path) -> Pixels:
-    answers = json.loads((FOLDER / "filled.json").read_text("utf-8"))
+def filled(page: Pixels, definition: Definition, fonts: Path, **other: str | bool) -> Pixels:
+    answers = json.loads((FOLDER / "filled.json").read_text("utf-8")) | other
     for field in definition.fields:
         if (answer := answers[field.name]) is True:
             tick = np.array([[6, 18], [17, 32], [46, -10]]) + field.box[:2]
