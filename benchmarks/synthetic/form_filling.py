@@ -75,7 +75,7 @@ class Filler:
             return town
         while True:
             parts = _SYLLABLE.findall(town)
-            parts[rng.integers(1, len(parts))] = _SYLLABLE.findall(rng.choice(self._words))[-1]
+            parts[rng.integers(len(parts) > 1, len(parts))] = _SYLLABLE.findall(rng.choice(self._words))[-1]
             other = "".join(parts) if chance < UNLISTED / 2 else str(rng.choice(self._words))
             if other not in self._towns and self._glyphs.can_write(other, self._script):
                 return other
