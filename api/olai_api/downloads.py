@@ -1,6 +1,7 @@
 """Files that are made as they are sent."""
 
 import tempfile
+import time
 from contextlib import ExitStack
 from itertools import chain
 
@@ -10,8 +11,9 @@ from olai.export import Export
 from olai.intake import sniff
 from olai_api.spool import BLOCK_BYTES, blocks, spooling
 
-HELD_BYTES = 1 << 20
-"""So much is made before anything is sent, while a fault can still be answered with a problem document."""
+HELD_BYTES, HELD_SECONDS = 1 << 20, 10
+"""So much is made before anything is sent, while a fault can still be answered with a problem document. A megabyte of
+a table can be 20,000 forms, and a caller does not wait so long for its first byte."""
 
 
 def download(stem: str, export: Export, disposition: str) -> Response:
@@ -26,11 +28,12 @@ def download(stem: str, export: Export, disposition: str) -> Response:
         "Content-Security-Policy": "default-src 'none'",
     }
     chunks, chunked = iter(export.chunks), request.environ["SERVER_PROTOCOL"] != "HTTP/1.0"
+    due = time.monotonic() + HELD_SECONDS
     with spooling(), ExitStack() as stack:
         held = stack.enter_context(tempfile.SpooledTemporaryFile(BLOCK_BYTES))
         for chunk in chunks:
             held.write(chunk)
-            if chunked and held.tell() >= HELD_BYTES:
+            if chunked and (held.tell() >= HELD_BYTES or time.monotonic() > due):
                 break
         else:
             headers["Content-Length"] = str(held.tell())
