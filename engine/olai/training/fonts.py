@@ -30,27 +30,27 @@ class _Placed:
 
 
 class Font:
-    """One font file. Without a script it is taken for Latin letters, digits and punctuation."""
+    """One font file. Without a script, its labels are shaped as they stand, and the letter `plain` fills the body."""
 
-    def __init__(self, path: Path, script: Script | None) -> None:
+    def __init__(self, path: Path, script: Script | None, plain: str = LATIN_PLAIN) -> None:
         unpacked = TTFont(path)
         unpacked.flavor = None
         unpacked.save(data := io.BytesIO())
         self._shaper, self._face = hb.Font(hb.Face(data.getvalue())), freetype.Face(io.BytesIO(data.getvalue()))
         self._script = script
-        self._plain = self._shape(script.plain if script else LATIN_PLAIN)[0]
-        plain = self._shaper.get_glyph_extents(self._plain.glyph)
-        self._unit, self._baseline = -plain.height, plain.y_bearing + plain.height
-        self.fineness: float = min(plain.width / self._unit, 1) ** 0.7
+        self._plain = self._shape(script.plain if script else plain)[0]
+        extents = self._shaper.get_glyph_extents(self._plain.glyph)
+        self._unit, self._baseline = -extents.height, extents.y_bearing + extents.height
+        self.fineness: float = min(extents.width / self._unit, 1) ** 0.7
         self._face.set_char_size(round(64 * BODY_PIXELS * self._face.units_per_EM / self._unit))
-        self._known: dict[str, Strokes | None] = {}
+        self._known: dict[tuple[str, bool], Strokes | None] = {}
 
-    def strokes(self, label: str) -> Strokes | None:
-        """None if this font does not draw the label as one glyph."""
-        if label not in self._known:
+    def strokes(self, label: str, *, filled: bool = False) -> Strokes | None:
+        """The skeleton, or every point of the print. None if this font does not draw the label as one glyph."""
+        if (label, filled) not in self._known:
             placed = self._script_glyph(label, self._script) if self._script else self._shape(label)
-            self._known[label] = self._trace(placed) if placed and all(p.glyph for p in placed) else None
-        return self._known[label]
+            self._known[label, filled] = self._trace(placed, filled) if placed and all(p.glyph for p in placed) else None
+        return self._known[label, filled]
 
     def _script_glyph(self, label: str, script: Script) -> list[_Placed]:
         if not script.may_follow("", label):
@@ -83,11 +83,11 @@ class Font:
             cursor += position.x_advance
         return placed
 
-    def _trace(self, placed: list[_Placed]) -> Strokes | None:
+    def _trace(self, placed: list[_Placed], filled: bool) -> Strokes | None:
         ink, origin = self._draw(placed)
         if not ink.any():
             return None
-        traced = Strokes.trace(ink)
+        traced = Strokes.fill(ink) if filled else Strokes.trace(ink)
         advance = sum(p.advance for p in placed) / self._unit
         return replace(traced, points=(traced.points + origin) / BODY_PIXELS, advance=advance)
 

@@ -1,14 +1,16 @@
 """An imagined writer, who bends each glyph and sets it in a line."""
 
 import unicodedata
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Self
 
 import numpy as np
 from numpy.typing import NDArray
 
+from olai.scripts.latin import LATIN
 from olai.scripts.script import ZWJ
-from olai.training.repertoire import Repertoire, Typeface
+from olai.training import haste
+from olai.training.repertoire import Repertoire, Typeface, is_latin
 from olai.training.rng import Rng
 from olai.training.strokes import Points, Strokes
 
@@ -19,6 +21,8 @@ LEAST_PART = 0.2
 MARK_LEVEL = -0.6
 """What ends above this is a mark above."""
 LONGEST_FALL = 0.6
+DIGIT_HEIGHT = 1.4
+"""Of a Latin font's digits, in its own body heights."""
 
 
 @dataclass(frozen=True)
@@ -31,6 +35,8 @@ class Writing:
     """For each point, the index of its label."""
     weights: NDArray[np.float64]
     """How much each point matters to its glyph."""
+    word_starts: tuple[int, ...] = ()
+    """The index of each word's first label."""
 
     def fused(self, index: int, label: str) -> Self:
         """With the glyph at `index` and the next as one."""
@@ -43,6 +49,9 @@ class Hand:
     """Lengths are body heights."""
 
     font: Typeface
+    latin: Typeface
+    latin_size: float
+    """Of Latin letters and digits, against the size that they have in a line of their own."""
     pen: float
     width: float
     reach: float
@@ -59,6 +68,10 @@ class Hand:
     """How often a mark above comes down on its letter."""
     footless: bool
     """Leaves out the curl that print gives to the foot of a stem."""
+    haste: float = 0.0
+    """From 0 to 1: how far letters are simplified, crowded and joined."""
+    shapes: dict[str, tuple[Strokes, bool] | None] = field(default_factory=dict)
+    """A writer keeps to one shape of each letter."""
 
     @classmethod
     def imagine(cls, repertoire: Repertoire, rng: Rng) -> Self:
@@ -66,6 +79,8 @@ class Hand:
         letter_gap = font.fineness * (rng.uniform(-0.2, 0.2) if rng.happens(0.6) else rng.uniform(0.1, 0.7))
         return cls(
             font=font,
+            latin=rng.choice(repertoire.latin),
+            latin_size=1 if repertoire.script is LATIN else rng.uniform(1.0, 1.5) / DIGIT_HEIGHT,
             pen=font.fineness * rng.between(0.055, 0.2),
             width=1.12 * rng.factor(0.27),
             reach=rng.between(0.85, 1.8),
@@ -82,10 +97,11 @@ class Hand:
     def write(self, words: list[list[str]], repertoire: Repertoire, rng: Rng) -> Writing:
         labels: list[str] = []
         glyphs: list[Strokes] = []
-        cursor = 0.0
+        cursor, word_starts = 0.0, []
         for word in words:
+            word_starts.append(len(labels))
             for index, label in enumerate(word):
-                if drawn := repertoire.draw(label, self.font, rng):
+                if drawn := self._shape(label, repertoire, rng):
                     strokes = self._bend(*drawn, rng)
                     if unicodedata.category(label[0]) == "Mc":
                         strokes = _shrunk(strokes, self.signs)
@@ -103,7 +119,27 @@ class Hand:
         drift = rng.gauss(0, 0.02) * points.real + 0.1 * np.sin(points.real / 3 + rng.uniform(0, 7))
         owners = np.repeat(np.arange(len(glyphs)), [len(glyph.points) for glyph in glyphs])
         weights = np.concatenate([_weights(glyph) for glyph in glyphs])
-        return Writing(labels, points - self.slant * points.imag + 1j * drift, owners, weights)
+        return Writing(labels, points - self.slant * points.imag + 1j * drift, owners, weights, tuple(word_starts))
+
+    def hastened(self, rng: Rng) -> Self:
+        """The same writer in a hurry."""
+        hurry = rng.random() ** 1.3
+        return replace(
+            self,
+            haste=hurry,
+            slant=self.slant + hurry * rng.gauss(0.12, 0.2),
+            unsteadiness=self.unsteadiness * rng.uniform(0.55, 0.85 + 0.2 * hurry),
+            linking=rng.uniform(0.2, 0.9) if rng.happens(0.5 * hurry) else self.linking,
+        )
+
+    def _shape(self, label: str, repertoire: Repertoire, rng: Rng) -> tuple[Strokes, bool] | None:
+        if label not in self.shapes:
+            latin = is_latin(label)
+            drawn = repertoire.draw(label, self.latin if latin else self.font, rng)
+            if drawn and self.haste:
+                drawn = haste.simplified(drawn[0], self.haste * (0.5 if drawn[1] else 1), rng), drawn[1]
+            self.shapes[label] = (drawn[0].scaled(self.latin_size), drawn[1]) if drawn and latin else drawn
+        return self.shapes[label]
 
     def _bend(self, strokes: Strokes, real: bool, rng: Rng) -> Strokes:
         # A real hand has shaken its glyph already.
@@ -170,8 +206,11 @@ class Hand:
             return _link(before, Strokes(points, glyph.parts, max(before.advance, start + 0.7 * glyph.size.real)))
         overlaps = np.sort(_outline(before.points, 1) + _outline(glyph.points, -1))
         push = max(overlaps[-1] + self.pen * rng.gauss(0.7, 0.5), overlaps[-5] + self.pen + rng.uniform(0.05, 0.17), 0)
+        push -= self.haste * min(push, rng.uniform(0, 0.15))
         glyph = Strokes(glyph.points + float(push), glyph.parts, glyph.advance + push)
-        return _link(before, glyph) if rng.happens(self.linking) else glyph
+        if not rng.happens(self.linking):
+            return glyph
+        return haste.ligature(before, glyph, rng) if rng.happens(self.haste) else _link(before, glyph)
 
 
 def _outline(points: Points, side: int) -> NDArray[np.float64]:

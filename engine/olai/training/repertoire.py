@@ -24,8 +24,6 @@ LEAST_KEPT = 0.85
 """The share of a letter that must survive its mark for the mark to be grafted on another hand's letter."""
 TRUSTED_SAMPLES = 12
 """With this many real samples of a letter, they are used half as often as they would be with thousands."""
-DIGIT_HEIGHT = 1.4
-"""Of a Latin font's digits, in its own body heights."""
 
 
 class Typeface(Protocol):
@@ -73,14 +71,10 @@ class Repertoire:
         return count / (count + TRUSTED_SAMPLES)
 
     def _printed(self, label: str, preferred: Typeface, rng: Rng) -> tuple[Typeface, Strokes] | None:
-        fonts = rng.shuffled(self.latin) if label.isascii() else [preferred, *rng.shuffled(self.fonts)]
-        for font in fonts:
-            if (strokes := font.strokes(label)) and label.isascii():
-                scale = rng.uniform(1.0, 1.5) / DIGIT_HEIGHT
-                return font, replace(strokes, points=strokes.points * scale, advance=strokes.advance * scale)
-            if strokes:
-                return font, strokes
-        return None
+        if strokes := preferred.strokes(label):
+            return preferred, strokes
+        fonts = rng.shuffled(self.latin if is_latin(label) else self.fonts)
+        return next(((font, strokes) for font in fonts if (strokes := font.strokes(label))), None)
 
     def _marks_of(self, marked: Strokes, letter: Strokes) -> list[Points]:
         """What a font adds to a letter, above and below, each starting at its point nearest to the letter."""
@@ -92,6 +86,11 @@ class Repertoire:
             marks = [half[np.argsort(np.abs(half[:, None] - letter.points[::4]).min(axis=1))] for half in halves]
             self._marks[marked, letter] = marks if kept >= LEAST_KEPT else []
         return self._marks[marked, letter]
+
+
+def is_latin(label: str) -> bool:
+    """Whether a Latin font draws it."""
+    return label.isascii() or unicodedata.category(label[0]) == "Sc"
 
 
 def _graft(letter: Strokes, marks: list[Points], advance: float, font: Typeface, rng: Rng) -> Strokes:

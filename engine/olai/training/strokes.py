@@ -26,6 +26,8 @@ class Strokes:
     """Where the next glyph would start in print."""
     tips: tuple[int, ...] = ()
     """The indices of the points at which a stroke ends."""
+    loops: tuple[tuple[int, int], ...] = ()
+    """For each closed loop, the indices of two points that face each other across it."""
 
     @classmethod
     def trace(cls, ink: Mask) -> Self:
@@ -39,7 +41,14 @@ class Strokes:
         parts = np.concatenate([parts, *(parts[on] for on, _ in linked)])
         ranks = np.argsort(np.argsort(-np.bincount(parts), kind="stable"))
         tips = np.flatnonzero(ARMS[neighbour_codes(skeleton)[ys, xs]] == 1).tolist()
-        return cls(points.astype(np.complex64), np.minimum(ranks[parts], 255).astype(np.uint8), tips=tuple(tips))
+        parts = np.minimum(ranks[parts], 255).astype(np.uint8)
+        return cls(points.astype(np.complex64), parts, tips=tuple(tips), loops=_loops(skeleton, here + 1 + 1j))
+
+    @classmethod
+    def fill(cls, ink: Mask) -> Self:
+        """A point for every pixel."""
+        ys, xs = np.nonzero(ink)
+        return cls((xs + 1j * ys).astype(np.complex64), np.zeros(len(xs), np.uint8))
 
     @property
     def corner(self) -> complex:
@@ -48,6 +57,9 @@ class Strokes:
     @property
     def size(self) -> complex:
         return complex(np.ptp(self.points.real), np.ptp(self.points.imag))
+
+    def scaled(self, factor: float) -> Self:
+        return replace(self, points=self.points * factor, advance=self.advance * factor)
 
     def fitted(self, place: "Strokes", keep_proportions: float) -> "Strokes":
         """These strokes in the box of `place`, their width `keep_proportions` of the way back to their own."""
@@ -68,3 +80,10 @@ class Strokes:
         part = min(int(self.parts.max()) + 1, 255) if part is None else part
         parts = np.concatenate((self.parts, np.full(len(points), part, np.uint8)))
         return replace(self, points=np.concatenate((self.points, points)), parts=parts)
+
+
+def _loops(skeleton: Mask, points: NDArray[np.complex128]) -> tuple[tuple[int, int], ...]:
+    _, _, boxes, centres = cv2.connectedComponentsWithStats((~skeleton).view(np.uint8), connectivity=4)
+    # The first two components are the strokes and the paper around them.
+    across = [(complex(*centre), max(box[2:4]) / 2) for centre, box in zip(centres[2:], boxes[2:], strict=True)]
+    return tuple((int(np.abs(points - c + r).argmin()), int(np.abs(points - c - r).argmin())) for c, r in across)

@@ -43,7 +43,7 @@ class Texts:
             return [self._made_up(1, rng)]
         if rng.happens(0.08):
             return [[label] for label in self._any_letters(8, rng)]
-        return [self._joined(self.token(rng), rng) for _ in range(rng.choice((1, 2, 2, 3, 3)))]
+        return [self.joined(self.token(rng), rng) for _ in range(rng.choice((1, 2, 2, 3, 3)))]
 
     def token(self, rng: Rng) -> list[str]:
         if rng.happens(0.06):
@@ -83,7 +83,7 @@ class Texts:
             word += syllable[:4]
         return word
 
-    def _joined(self, word: list[str], rng: Rng) -> list[str]:
+    def joined(self, word: list[str], rng: Rng) -> list[str]:
         """Write some pairs as one shape, as some hands do."""
         merged, shapes = word[:1], {**self.script.ligatures, **self.script.joins}
         for label in word[1:]:

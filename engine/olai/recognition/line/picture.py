@@ -1,0 +1,86 @@
+"""A line as the network sees it: straightened along its centre, at one size and contrast, light on dark."""
+
+from dataclasses import dataclass
+from typing import Self
+
+import cv2
+import numpy as np
+from numpy.typing import NDArray
+
+from olai.geometry import Mask, Patch, Pixels
+from olai.layout.body import measure_body
+
+Floats = NDArray[np.float32]
+
+HEIGHT, BODY = 48, 18
+"""In pixels, of the picture and of the line's body in the middle of it."""
+STRIDE = 4
+"""The columns in a frame."""
+MARGIN = 16
+INK_QUANTILE, INK_LEVEL = 0.8, 200
+"""So much of the line's own ink is lighter than this level, which leaves room for darker."""
+FAINTEST = 12
+"""Ink is never amplified as if it were fainter."""
+
+
+@dataclass(frozen=True)
+class LinePicture:
+    pixels: Pixels
+    left: float
+    """The x on the page of the picture's left edge."""
+    scale: float
+    """Page pixels to one of the picture's."""
+    centre: Floats
+    """The y on the page of the middle of each column."""
+
+    @classmethod
+    def of(cls, grey: Pixels, line: Patch, zoom: float = 1) -> Self:
+        """Cut out of the grey page the line that has this ink. `zoom` enlarges the writing beyond its usual size."""
+        body = measure_body(line.mask)
+        scale = body.height / BODY / zoom
+        width = STRIDE * int(np.ceil((line.mask.shape[1] / scale + 2 * MARGIN) / STRIDE))
+        offsets = (np.arange(width) + 0.5 - MARGIN) * scale - 0.5
+        centre = np.interp(offsets, np.arange(len(body.centre)), body.centre).astype(np.float32) + line.y + 0.5
+        darkness = _resampled(grey, line.x - MARGIN * scale, scale, centre)
+        columns = (body.xs / scale).astype(np.intp) + MARGIN
+        rows = (body.depths * BODY * zoom + HEIGHT / 2).astype(np.intp).clip(0, HEIGHT - 1)
+        return cls(levelled(darkness, darkness[rows, columns]), line.x - MARGIN * scale, scale, centre)
+
+    def to_page(self, boxes: Floats) -> Floats:
+        """Boxes in the picture, as left, top, right and bottom, on the page."""
+        middles = ((boxes[:, 0] + boxes[:, 2]) / 2).astype(np.intp).clip(0, len(self.centre) - 1)
+        tops = self.centre[middles] - HEIGHT / 2 * self.scale
+        corners = np.column_stack((np.full(len(boxes), self.left), tops))
+        return np.asarray(boxes * self.scale + np.tile(corners, 2), np.float32)
+
+
+def levelled(darkness: Pixels, ink: Pixels | Mask) -> Pixels:
+    """With the paper at 0, and the ink, of which `ink` holds the pixels' darkness, at its usual level."""
+    paper = float(_quantile(darkness[::2, ::4], 0.4))
+    gain = INK_LEVEL / max(_quantile(ink, INK_QUANTILE) - paper, FAINTEST)
+    return np.asarray(cv2.addWeighted(darkness, gain, darkness, 0, -gain * paper), np.uint8)
+
+
+def _quantile(values: Pixels | Mask, share: float) -> int:
+    return int(np.bincount(values.ravel()).cumsum().searchsorted(share * values.size))
+
+
+def _resampled(grey: Pixels, left: float, scale: float, centre: Floats) -> Pixels:
+    """The band around a centre line, inverted. It is shrunk first, so that thin strokes do not fall between samples."""
+    reach = (HEIGHT / 2 + 1) * scale
+    x, y = max(int(left), 0), max(int(centre.min() - reach), 0)
+    band = ~grey[y : int(centre.max() + reach) + 1, x : int(left + len(centre) * scale) + 1]
+    size = [max(round(side / max(scale, 1)), 1) for side in band.shape[::-1]]
+    small = cv2.resize(band, size, interpolation=cv2.INTER_AREA)
+    xs = (left - x + (np.arange(len(centre), dtype=np.float32) + 0.5) * scale) * (size[0] / band.shape[1]) - 0.5
+    ys = (centre - y + (np.arange(HEIGHT, dtype=np.float32)[:, None] + 0.5 - HEIGHT / 2) * scale) * (size[1] / len(band))
+    maps = np.stack(np.broadcast_arrays(xs, ys - 0.5), axis=-1).astype(np.float32)
+    # OpenCV remaps no more than 32,766 columns at once.
+    parts = (maps[:, start : start + 30_000] for start in range(0, len(centre), 30_000))
+    return np.hstack([_sampled(small, part) for part in parts])
+
+
+def _sampled(image: Pixels, maps: Floats) -> Pixels:
+    first = int(np.clip(maps[0, 0, 0] - 2, 0, image.shape[1] - 1))
+    part = image[:, first : first + 32_000]
+    return np.asarray(cv2.remap(part, maps - np.array([first, 0], np.float32), None, cv2.INTER_CUBIC), np.uint8)
