@@ -13,6 +13,7 @@ from olai.errors import InvalidModelError, InvalidOptionError
 from olai.geometry import Pixels
 from olai.recognition.features import GEOMETRY, SIDE, WINDOW, Floats
 from olai.recognition.ngram import NGram
+from olai.sessions import open_session
 from olai.scripts import SCRIPTS, Script
 
 if TYPE_CHECKING:
@@ -98,24 +99,11 @@ def model_of(script: str, path: Path | None) -> Model:
 
 
 def load_model(path: Path) -> Model:
-    try:
-        return _load(path, path.stat().st_mtime_ns)
-    except OSError as error:
-        raise InvalidModelError(f"cannot open the model {path}: {error.strerror}") from None
+    return _load(path, open_session(path))
 
 
 @lru_cache(maxsize=16)
-def _load(path: Path, _version: int) -> Model:
-    import onnxruntime  # Slow to import, and the API never needs it.
-
-    options = onnxruntime.SessionOptions()
-    options.intra_op_num_threads = options.inter_op_num_threads = 1
-    options.log_severity_level = 4
-    content = path.read_bytes()
-    try:
-        session = onnxruntime.InferenceSession(content, options, providers=["CPUExecutionProvider"])
-    except Exception:  # onnxruntime's errors share no base of their own.
-        raise InvalidModelError(f"{path} is not an ONNX model") from None
+def _load(path: Path, session: "InferenceSession") -> Model:
     try:
         header = Header.model_validate_json(session.get_modelmeta().custom_metadata_map[HEADER_KEY])
     except (KeyError, ValidationError):

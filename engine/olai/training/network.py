@@ -43,7 +43,7 @@ class Head(nn.Module):
     def __init__(self, labels: Sequence[str]) -> None:
         super().__init__()
         self.rows = {label: row for row, label in enumerate(labels)}
-        parts = [_parts(label) for label in labels]
+        parts = [label_parts(label) for label in labels]
         columns = {part: column for column, part in enumerate(dict.fromkeys(p for found in parts for p in found))}
         self.register_buffer("incidence", torch.zeros(len(labels), len(columns)), persistent=False)
         for row, found in enumerate(parts):
@@ -94,7 +94,7 @@ class Network(nn.Module):
         return torch.squeeze(self.joint_head(hidden), 1)
 
 
-def _parts(label: str) -> list[str]:
+def label_parts(label: str) -> list[str]:
     """A label's letters and marks, and the pairs that a virama binds, such as a reph or a ra written below."""
     if label.startswith("<"):
         return []

@@ -40,9 +40,7 @@ class Repertoire:
         self, script: Script, fonts: Sequence[Typeface], latin: Sequence[Typeface], samples: Sequence[GlyphSample]
     ) -> None:
         self.script, self.fonts, self.latin = script, fonts, latin
-        self._real: dict[str, list[GlyphSample]] = defaultdict(list)
-        for sample in samples:
-            self._real[sample.label].append(sample)
+        self._real = self._given = _by_label(samples)
         self._marks: dict[tuple[Strokes, Strokes], list[Points]] = {}
         self._letters = {label for label in script.letters if len(label) == 1}
 
@@ -65,6 +63,10 @@ class Repertoire:
             return _graft(letter, marks, printed.advance, font, rng), False
         return printed, False
 
+    def borrow(self, samples: Sequence[GlyphSample]) -> None:
+        """Also draw on these samples, in place of any that were borrowed before."""
+        self._real = _by_label([*(sample for own in self._given.values() for sample in own), *samples])
+
     def trust(self, label: str) -> float:
         """From 0 to 1: how well real samples alone show a label."""
         count = len(self._real.get(label, ()))
@@ -86,6 +88,13 @@ class Repertoire:
             marks = [half[np.argsort(np.abs(half[:, None] - letter.points[::4]).min(axis=1))] for half in halves]
             self._marks[marked, letter] = marks if kept >= LEAST_KEPT else []
         return self._marks[marked, letter]
+
+
+def _by_label(samples: Sequence[GlyphSample]) -> dict[str, list[GlyphSample]]:
+    grouped = defaultdict(list)
+    for sample in samples:
+        grouped[sample.label].append(sample)
+    return dict(grouped)
 
 
 def is_latin(label: str) -> bool:

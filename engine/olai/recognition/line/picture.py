@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from olai.geometry import Mask, Patch, Pixels
-from olai.layout.body import measure_body
+from olai.segmentation.body import measure_body
 
 Floats = NDArray[np.float32]
 

@@ -2,9 +2,6 @@
 
 from dataclasses import dataclass
 
-import numpy as np
-from numpy.typing import NDArray
-
 from olai.geometry import Pixels
 from olai.recognition.line.picture import Floats
 
@@ -18,6 +15,7 @@ class Line:
     labels: list[str]
     boxes: Floats
     """Glyph x 4: left, top, right and bottom."""
-    word_starts: NDArray[np.bool_]
+    word_starts: Floats
+    """1 for the first glyph of a word, 0 for the others, and NaN where it is not known."""
     exact: bool = True
     """False where the boxes come from an alignment, and not from the pen."""

@@ -1,5 +1,7 @@
 """All that the shipped line model is made from."""
 
+import json
+import tomllib
 from collections import Counter
 from dataclasses import dataclass
 from itertools import islice
@@ -11,11 +13,15 @@ from olai.scripts import Script
 from olai.scripts.latin import LATIN
 from olai.training.corpus import HELD_OUT, UNUSED_SETS
 from olai.training.fonts import load_fonts
+from olai.training.lines.alignment import Transcribed
 from olai.training.lines.phrases import MOST_SENTENCES, Phrases, sentences
 from olai.training.lines.writers import Foreigners, Writers
 from olai.training.repertoire import Repertoire
 from olai.training.samples import GlyphSample, hold_out, load_set, single_glyphs
 from olai.training.texts import Texts, read_words
+
+HELD_OUT_PAGES = 4
+"""One transcribed picture in so many is kept for validation."""
 
 
 @dataclass(frozen=True)
@@ -35,6 +41,16 @@ class Materials:
                 repertoire = Repertoire(script, load_fonts(fonts / code, script), latin_fonts, samples)
                 writers[code] = Writers(repertoire, Phrases.load(data, _texts(data, script), english))
         return cls(writers, Foreigners(fonts))
+
+
+def transcribed_pages(data: Path, transcriptions: Path) -> tuple[list[Transcribed], list[Transcribed]]:
+    """The cases marked for training, and the pages in `transcriptions`: those to learn from, and those to validate on."""
+    cases = [json.loads(row) for row in (data / "cases.jsonl").read_text("utf-8").splitlines()]
+    texts = {case["file"]: case["text"] for case in cases if case.get("train")}
+    texts |= tomllib.loads(transcriptions.read_text("utf-8"))
+    pages = [Transcribed.of(name, data / name, Path(name).parent.name, text) for name, text in texts.items()]
+    held_out = pages[HELD_OUT_PAGES - 1 :: HELD_OUT_PAGES]
+    return [page for page in pages if all(page is not other for other in held_out)], held_out
 
 
 def _samples(folder: Path) -> list[GlyphSample]:

@@ -8,8 +8,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from olai.geometry import Pixels
-from olai.layout.body import measure_body
-from olai.recognition.line.picture import BODY, HEIGHT, MARGIN, STRIDE
+from olai.segmentation.body import measure_body
+from olai.recognition.line.outputs import TURNED
+from olai.recognition.line.picture import BODY, HEIGHT, MARGIN, STRIDE, Floats
 from olai.training.fonts import Font
 from olai.training.hand import Writing
 from olai.training.inking import trace_pen
@@ -34,7 +35,7 @@ class Track:
     points: Points
     firsts: NDArray[np.intp]
     """The index of each glyph's first point."""
-    word_starts: NDArray[np.bool_]
+    word_starts: Floats
     pen: float
     """Its width; 0 for print, whose points fill the letters."""
 
@@ -45,8 +46,13 @@ class Track:
         shift = body.centre[columns] - np.mean(rows - writing.points.imag * MEASURED_BODY)
         points = (writing.points * MEASURED_BODY - 1j * shift) * (BODY / body.height)
         count = np.arange(len(writing.labels))
-        starts, firsts = np.isin(count, writing.word_starts), np.searchsorted(writing.owners, count)
+        starts, firsts = np.isin(count, writing.word_starts).astype(np.float32), np.searchsorted(writing.owners, count)
         return cls(script, writing.labels, points.astype(np.complex64), firsts, starts, pen * BODY * MEASURED_BODY / body.height)
+
+    def turned(self) -> "Track":
+        """Upside down."""
+        firsts = len(self.points) - np.append(self.firsts[1:], len(self.points))[::-1]
+        return Track(TURNED, self.labels[::-1], -self.points[::-1], firsts, self.word_starts, self.pen)
 
     def inked(self, rng: Rng) -> Line:
         points = self._moved(rng)

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Protocol
 
-from olai.recognition.line.outputs import TURNED, UNKNOWN
+from olai.recognition.line.outputs import UNKNOWN
 from olai.scripts.latin import LATIN
 from olai.scripts.script import Script
 from olai.training.fonts import Font, load_fonts
@@ -16,16 +16,14 @@ from olai.training.lines.phrases import Phrases
 from olai.training.repertoire import Repertoire
 from olai.training.rng import Rng
 
-POOL, ECHOES = 600, 3
+POOL, ECHOES = 1000, 5
 """Writing a line costs far more than inking it, so each is kept among so many, and inked about so many times."""
+FILLING = 0.5
+"""The share of new lines until the pool is full."""
 PRINTED, HASTY = 0.06, 0.85
 """Shares of all lines."""
 OTHER_SCRIPTS = {"Devanagari": "प", "Bengali": "প", "Gurmukhi": "ਪ", "Oriya": "ପ", "Telugu": "ల", "Kannada": "ಲ", "Thai": "บ", "Myanmar": "ပ", "Hebrew": "ם"}  # fmt: skip
 """Each with a letter that fills the body."""
-
-
-class Source(Protocol):
-    def line(self, rng: Rng) -> Line: ...
 
 
 class Author(Protocol):
@@ -39,11 +37,11 @@ class Pool:
     _tracks: list[Track] = field(default_factory=list)
 
     def line(self, rng: Rng) -> Line:
-        while len(self._tracks) < self.size:
+        while len(self._tracks) < self.size and (not self._tracks or rng.happens(FILLING)):
             if track := self.author.write(rng):
                 self._tracks.append(track)
                 return track.inked(rng)
-        index = rng.randrange(self.size)
+        index = rng.randrange(len(self._tracks))
         return (self._tracks.pop(index) if rng.happens(1 / ECHOES) else self._tracks[index]).inked(rng)
 
 
@@ -75,7 +73,7 @@ class Turned:
 
     def write(self, rng: Rng) -> Track | None:
         track = rng.choice(self.authors).write(rng)
-        return track and replace(track, script=TURNED, points=-track.points)
+        return track and track.turned()
 
 
 class Foreigners:

@@ -1,0 +1,110 @@
+"""A line model's file: the network for all scripts, with its labels and their weights inside."""
+
+import base64
+from dataclasses import dataclass
+from functools import cache, cached_property, lru_cache
+from pathlib import Path
+from typing import TYPE_CHECKING, Literal
+
+import numpy as np
+from numpy.typing import NDArray
+from pydantic import BaseModel, ValidationError
+
+from olai import packing
+from olai.errors import InvalidModelError
+from olai.geometry import Pixels
+from olai.recognition.line.picture import STRIDE, Floats
+from olai.recognition.model import HEADER_KEY, SHIPPED
+from olai.sessions import open_session
+
+if TYPE_CHECKING:
+    from onnxruntime import InferenceSession
+
+SHIPPED_LINES = SHIPPED / "lines.onnx"
+CLASSIFIER_KEY = "olai.classifier"
+WIDEST, OVERLAP = 4096, 128
+"""In columns. A longer line is read in parts, which overlap by more than the network sees, so that memory is bounded."""
+
+
+class LineHeader(BaseModel):
+    format: Literal[2] = 2
+    labels: list[str]
+    rows: dict[str, list[int]]
+    """For each script, the labels that compete in its lines."""
+    counts: dict[str, list[int]]
+    """How often training showed each of those."""
+    kinds: list[str]
+    tuned_for: str | None = None
+    """The script on which a user trained it further."""
+
+
+@dataclass(frozen=True)
+class Classifier:
+    """From a frame's features to the logits of the labels."""
+
+    weights: NDArray[np.float16]
+    biases: Floats
+
+
+@dataclass(frozen=True)
+class Head:
+    """The classifier for one script's lines."""
+
+    labels: list[str]
+    weights: Floats
+    biases: Floats
+    log_priors: Floats
+
+    def logits(self, features: Floats) -> Floats:
+        return np.asarray(features @ self.weights.T + self.biases, np.float32)
+
+
+@dataclass(frozen=True, eq=False)
+class LineModel:
+    path: Path
+    header: LineHeader
+    session: "InferenceSession"
+
+    def frames(self, pixels: Pixels) -> tuple[Floats, Floats]:
+        """For each frame of a line's picture: the outputs that `outputs.py` names, and the features."""
+        parts = []
+        for start in range(0, pixels.shape[1], WIDEST):
+            lead = min(start, OVERLAP)
+            part = np.ascontiguousarray(pixels[None, None, :, start - lead : start + WIDEST + OVERLAP])
+            kept = slice(lead // STRIDE, (lead + WIDEST) // STRIDE)
+            parts.append([result[kept] for result in self.session.run(["outputs", "features"], {"line": part})])
+        outputs, features = map(np.concatenate, zip(*parts, strict=True))
+        return outputs, features
+
+    @cached_property
+    def classifier(self) -> Classifier:
+        return packing.unpack(Classifier, self.attachment(CLASSIFIER_KEY))
+
+    def attachment(self, key: str) -> bytes:
+        return base64.b64decode(self.session.get_modelmeta().custom_metadata_map[key])
+
+    @cache  # noqa: B019 - a process keeps its few models
+    def head(self, script: str) -> Head:
+        rows, counts = self.header.rows[script], np.array(self.header.counts[script], np.float32) + 1
+        weights, biases = self.classifier.weights[rows].astype(np.float32), self.classifier.biases[rows]
+        return Head([self.header.labels[row] for row in rows], weights, biases, np.log(counts / counts.sum()))
+
+
+def load_line_model(path: Path = SHIPPED_LINES) -> LineModel:
+    return _load(path, open_session(path))
+
+
+def is_line_model(path: Path) -> bool:
+    return open_session(path).get_inputs()[0].name == "line"
+
+
+@lru_cache(maxsize=8)
+def _load(path: Path, session: "InferenceSession") -> LineModel:
+    try:
+        model = LineModel(path, LineHeader.model_validate_json(session.get_modelmeta().custom_metadata_map[HEADER_KEY]), session)
+        labels, outputs = len(model.header.labels), len(model.classifier.biases)
+    except (KeyError, ValueError, ValidationError):
+        raise InvalidModelError(f"{path} has no label list that this version of Olai understands") from None
+    if labels != outputs:
+        raise InvalidModelError(f"{path} lists {labels} labels for {outputs} outputs: they are another model's")
+    return model
