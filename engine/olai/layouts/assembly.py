@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from olai.geometry import Box, Pixels, project
 from olai.layouts.draft import Draft
-from olai.recognition.reading import Guess, ReadGlyph, Reading, ReadWord
+from olai.recognition.reading import Guess, ReadGlyph, Reading, ReadWord, glyph_map
 from olai.results import Alternative, Cell, Glyph, Grid, Line, Word
 from olai.segmentation.strips import CellOutline, Strip
 
@@ -35,7 +35,7 @@ def assemble(draft: Draft, reading: Reading) -> None:
 
 def _line(draft: Draft, strip: Strip, read_words: list[ReadWord]) -> Line:
     read = [glyph for word in read_words for glyph in word.glyphs]
-    owners, first = _owners(strip, read), len(draft.crops.glyphs)
+    owners, first = glyph_map(strip, read), len(draft.crops.glyphs)
     tight, boxes = _boxes(draft, strip, owners)
     _crop(draft, strip, owners, tight)
     made = (_glyph(number, box, glyph) for number, (box, glyph) in enumerate(zip(boxes, read, strict=True), first))
@@ -52,19 +52,6 @@ def _word(word: ReadWord, glyphs: list[Glyph]) -> Word:
 def _glyph(number: int, box: Box, glyph: ReadGlyph) -> Glyph:
     others = _alternatives(glyph.alternatives)
     return Glyph(id=number, box=box, label=glyph.label, confidence=round(glyph.confidence, 4), alternatives=others)
-
-
-def _owners(strip: Strip, glyphs: list[ReadGlyph]) -> NDArray[np.uint16]:
-    """The strip with the number of each pixel's glyph, from 1; 0 is paper and stray ink."""
-    of_piece = np.zeros(int(strip.pieces.max()) + 1, np.uint16)
-    for number, glyph in enumerate(glyphs, 1):
-        of_piece[glyph.start + 1 : glyph.stop + 1] = number
-    owners = of_piece.take(strip.pieces)
-    for number, glyph in enumerate(glyphs, 1):
-        if glyph.rows:
-            rows = slice(*glyph.rows)
-            owners[rows][strip.ink(glyph.start, glyph.stop)[rows]] = number
-    return owners
 
 
 def _boxes(draft: Draft, strip: Strip, owners: NDArray[np.uint16]) -> tuple[list[Box], list[Box]]:

@@ -23,6 +23,7 @@ from olai.imaging import (
 )
 from olai.imaging.frames import Pose, View
 from olai.recognition import fuzzy, lattice
+from olai.recognition.line import reader as line
 from olai.recognition.reading import Reading
 from olai.recognition.recognizer import Request
 from olai.segmentation import grid, lines, profiles, sign_cuts
@@ -72,6 +73,7 @@ THIN: dict[str, Callable[[Mask], Mask]] = {
     "spurless": guo_hall.thin_without_spurs,
 }
 RECOGNIZE: dict[str, Callable[[list[Strip], Request], Reading]] = {
+    "line": line.recognize,
     "lattice": lattice.recognize,
     "fuzzy": fuzzy.recognize,
 }

@@ -22,7 +22,7 @@ def run_stage(stage: str, draft: Draft, options: Options, resources: Resources) 
     if not draft.page.stages:  # The picture is still the uploaded one.
         draft.page.barcodes = read_barcodes(draft.image)
     if own := LAYOUTS[options.layout].stages.get(stage):
-        measured = own.run(draft, context_of(options, resources))
+        measured = own.run(draft, context_of(draft, options, resources))
     else:
         measured = STAGES[stage](draft, method, options, resources)
     draft.seal()

@@ -28,11 +28,11 @@ from olai.segmentation.strips import Strip
 Stage = Callable[[Draft, str, Options, Resources], Measurements]
 
 
-def context_of(options: Options, resources: Resources) -> Context:
+def context_of(draft: Draft, options: Options, resources: Resources) -> Context:
     """The caller's choices, as a layout's own stages take them."""
 
     def recognize(strips: list[Strip], script: str, charset: str, one_character: bool = False) -> Reading:
-        request = Request(script, charset, one_character, resources.models, resources.prototypes)
+        request = Request(script, charset, one_character, resources.models, resources.prototypes, draft.image)
         return unlabelled(strips) if script == "none" else methods.RECOGNIZE[options.plan["recognize"]](strips, request)
 
     attachment = LAYOUTS[options.layout].attachment
@@ -65,7 +65,7 @@ def deskew(draft: Draft, method: str, options: Options, resources: Resources) ->
     pose = methods.DESKEW[method](draft.ink)
     rotation = pose.rotations[0]
     with suppress(InvalidModelError):  # Segmenting needs no model; `recognize` reports one that is missing.
-        rotation = choose_rotation(pose, context_of(options, resources).legibility)
+        rotation = choose_rotation(pose, context_of(draft, options, resources).legibility)
     slant = pose.slant if (rotation - pose.rotations[0]) % 180 == 0 else 0
     if rotation or pose.skew or slant:
         forward, size = straightening(LAYOUTS[options.layout].content(draft), rotation + pose.skew, slant)
@@ -91,7 +91,7 @@ def thin(draft: Draft, method: str, options: Options, resources: Resources) -> M
 
 def recognize(draft: Draft, method: str, options: Options, resources: Resources) -> Measurements:
     assemble(
-        draft, context_of(options, resources).recognize(draft.segmentation.strips, options.script, options.charset)
+        draft, context_of(draft, options, resources).recognize(draft.segmentation.strips, options.script, options.charset)
     )
     return {"glyphs": len(draft.crops.glyphs)}
 

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from olai.errors import InvalidOptionError
 from olai.recognition.model import FIRST_LABEL, NOT_A_GLYPH, STRAY_INK, Model
 from olai.recognition.recognizer import PUNCTUATED, SEPARATORS
-from olai.scripts.script import DIGITS, PUNCTUATION
+from olai.scripts.script import DIGITS, SYMBOLS, Script
 
 
 @dataclass(frozen=True)
@@ -20,14 +20,19 @@ class Alphabet:
 
     @classmethod
     def of(cls, model: Model, charset: str) -> Self:
-        labels, script = model.header.labels, model.script
-        allowed = {
-            "any": set(labels),
-            "letters": set(labels) - {*DIGITS, *PUNCTUATION, *script.native_digits},
-            "digits": set(DIGITS),
-            "native-digits": set(script.native_digits),
-        }[charset.removeprefix(PUNCTUATED)] | set(SEPARATORS * charset.startswith(PUNCTUATED))
-        rows = np.array([row for row, label in enumerate(labels) if label in allowed], np.intp)
-        if not len(rows):
-            raise InvalidOptionError(f"charset: the {script.name} model has no {charset}")
+        labels = model.header.labels
+        rows = allowed_rows(labels, model.script, charset)
         return cls([labels[row] for row in rows], np.concatenate(([NOT_A_GLYPH, STRAY_INK], rows + FIRST_LABEL)))
+
+
+def allowed_rows(labels: list[str], script: Script, charset: str) -> NDArray[np.intp]:
+    allowed = {
+        "any": set(labels),
+        "letters": set(labels) - {*SYMBOLS, *script.native_digits},
+        "digits": set(DIGITS),
+        "native-digits": set(script.native_digits),
+    }[charset.removeprefix(PUNCTUATED)] | set(SEPARATORS * charset.startswith(PUNCTUATED))
+    rows = np.array([row for row, label in enumerate(labels) if label in allowed], np.intp)
+    if not len(rows):
+        raise InvalidOptionError(f"charset: the {script.name} model has no {charset}")
+    return rows

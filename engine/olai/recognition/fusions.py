@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from olai.geometry import Mask
+from olai.geometry import Mask, Patch
 from olai.recognition.reading import ReadGlyph, ReadWord
 from olai.scripts import Script
 from olai.segmentation.strips import Strip
@@ -22,11 +22,11 @@ def part_fusions(words: list[ReadWord], strip: Strip, script: Script) -> list[Re
         if glyph.label not in pairs:
             return [glyph]
         letter, sign = pairs[glyph.label]
-        row = _parting_row(strip.ink(glyph.start, glyph.stop))
+        row = _parting_row(ink := strip.ink(glyph.start, glyph.stop))
         others = [(pairs[label][0], confidence) for label, confidence in glyph.alternatives if label in pairs]
         return [
-            replace(glyph, label=letter, alternatives=others, rows=(row, len(strip.pieces)) if row else None),
-            replace(glyph, label=sign, alternatives=[], rows=(0, row) if row else None),
+            replace(glyph, label=letter, alternatives=others, ink=Patch(0, row, ink[row:]) if row else None),
+            replace(glyph, label=sign, alternatives=[], ink=Patch(0, 0, ink[:row]) if row else None),
         ]
 
     return [replace(word, glyphs=[part for glyph in word.glyphs for part in parted(glyph)]) for word in words]

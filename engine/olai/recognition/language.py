@@ -46,19 +46,11 @@ class Words:
 
     def _step(self, state: State, label: str) -> tuple[State, float]:
         last, context = state or ("", EDGE)
-        context, score = self._continued(context, self._spell(label))
+        context, score = continued(self._ngram, context, self._spell(label))
         if label.isdigit():
             score -= math.log(len(DIGITS))
         spelling = 0 if self._script.may_follow(last, label) else MISSPELLING
         return (label, context), NGRAM_WEIGHT * max(score, SURPRISE_LIMIT) + spelling + self._offsets[label]
-
-    def _continued(self, context: str, text: str) -> tuple[str, float]:
-        """As the word's next letters, or as the first of a second word joined to it."""
-        onward = self._ngram.step(context, text)
-        if onward[1] > COMPOUND or not text[0].isalpha():
-            return onward
-        afresh, score = self._ngram.step(context, EDGE + text)
-        return (afresh, score + COMPOUND) if score + COMPOUND > onward[1] else onward
 
     def end(self, state: State) -> float:
         return self.step(state, "")[1]
@@ -90,9 +82,18 @@ class Anything:
         return 0
 
 
+def continued(ngram: NGram, context: str, text: str) -> tuple[str, float]:
+    """A step to `text` as the word's next letters, or as the first of a second word joined to it."""
+    onward = ngram.step(context, text)
+    if onward[1] > COMPOUND or not text[0].isalpha():
+        return onward
+    afresh, score = ngram.step(context, EDGE + text)
+    return (afresh, score + COMPOUND) if score + COMPOUND > onward[1] else onward
+
+
 def spell(script: Script, label: str) -> str:
     """A glyph as the n-gram model knows it. All digits of a kind are one, so that no number is preferred."""
-    text = "".join(script.to_glyphs(label)) or EDGE
+    text = "".join(script.to_glyphs(label)).lower() or EDGE
     return "".join(chr(ord(c) - int(c)) if c.isdecimal() else c for c in text)
 
 

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Literal, Protocol
 
+from olai.geometry import Pixels
 from olai.recognition.reading import Reading
 from olai.segmentation.strips import Strip
 
@@ -21,6 +22,8 @@ class Request:
     models: tuple[Path, ...] = ()
     """The user's own. Each replaces the shipped model of its script."""
     prototypes: Path | None = None
+    grey: Pixels | None = None
+    """The page on which the strips lie."""
 
 
 class Recognizer(Protocol):

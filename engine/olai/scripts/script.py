@@ -9,6 +9,8 @@ from functools import cache, cached_property
 
 DIGITS = tuple(string.digits)
 PUNCTUATION = tuple(".,-/:;?!()'\"")
+SYMBOLS = (*DIGITS, *PUNCTUATION, *"@%&+#=*₹")
+"""What all scripts share. The glyph models know only the digits and punctuation."""
 ZWJ, ZWNJ = "\u200d", "\u200c"
 
 

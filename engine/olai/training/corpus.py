@@ -1,5 +1,6 @@
 """All that a script's model is made from: real samples, fonts and words."""
 
+from collections import Counter
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -57,4 +58,4 @@ class Corpus:
         tokens = [self.texts.punctuate(word, rng) for word, n in zip(words, counts, strict=True) for _ in range(n)]
         tokens += [self.texts.number(rng) for _ in range(len(words) // 25)]
         spellings = {label: spell(self.script, label) for label in self.script.glyphs}
-        return NGram.train("".join(spellings[label] for label in token) for token in tokens)
+        return NGram.train(Counter("".join(spellings[label] for label in token) for token in tokens))

@@ -16,5 +16,5 @@ def test_a_chandrakkala_that_rests_on_its_letter_gets_the_rows_above_it():
     read = ReadWord([ReadGlyph(0, 1, "ന്", 0.8, [("ണ്", 0.1), ("ൻ", 0.1)])], "ന്")
     ((letter, sign),) = (word.glyphs for word in part_fusions([read], strip, SCRIPTS["ml"]))
     assert (letter.label, letter.alternatives, sign.label) == ("ന", [("ണ", 0.1)], "്")
-    assert sign.rows[1] == letter.rows[0]
-    assert abs(letter.rows[0] - 21) <= 2
+    assert sign.ink.box.bottom == letter.ink.y
+    assert abs(letter.ink.y - 21) <= 2

@@ -1,5 +1,6 @@
 import itertools
 import math
+from collections import Counter
 import random
 
 import pytest
@@ -17,7 +18,8 @@ WORDS = ["படம்", "பாடம்", "மரம்", "பாரம்", "
 
 @pytest.fixture(scope="module")
 def ngram():
-    return NGram.train("".join(spell(TAMIL, label) for label in TAMIL.to_glyphs(word)) for word in [*WORDS * 5, "12"])
+    spelt = ("".join(spell(TAMIL, label) for label in TAMIL.to_glyphs(word)) for word in [*WORDS * 5, "12"])
+    return NGram.train(Counter(spelt))
 
 
 @pytest.fixture

@@ -2,7 +2,7 @@
 
 from olai.scripts import SCRIPTS, Script
 from olai.scripts.latin import LATIN
-from olai.scripts.script import DIGITS, PUNCTUATION
+from olai.scripts.script import SYMBOLS
 
 EMISSION, WORD_START = 0, 1
 """Log odds: that a glyph is spoken for here, and that the glyph here is the first of a word."""
@@ -13,7 +13,6 @@ KINDS = slice(6, None)
 COMMON, UNKNOWN, TURNED = "common", "unknown", "turned"
 """Digits and punctuation; a script that Olai does not read; and writing upside down."""
 
-SYMBOLS = (*DIGITS, *PUNCTUATION, *"@%&+#=*₹")
 LINE_SCRIPTS: dict[str, Script] = {**SCRIPTS, LATIN.code: LATIN}
 
 

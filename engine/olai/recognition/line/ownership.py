@@ -1,10 +1,13 @@
 """Gives each glyph its ink: the run of a strip's pieces that best fills the box in which the network saw it."""
 
+from dataclasses import replace
+
 import numpy as np
 from numpy.typing import NDArray
 
-from olai.geometry import Pixels
+from olai.geometry import Box, Mask, Patch, Pixels
 from olai.recognition.line.picture import Floats
+from olai.recognition.reading import ReadGlyph, glyph_map
 from olai.segmentation.extents import Extents, measure_pieces
 from olai.segmentation.strips import Strip
 
@@ -18,23 +21,30 @@ STRAY = 1.2
 COVERED = 0.25
 """The cost of leaving a piece to no glyph though it lies in one's box, as a dot does."""
 NO_RUN = 1.5
+FAINT_INK = 0.6
+"""Of the darkest pixel in a box that holds no piece."""
 
 
-def assign(strip: Strip, boxes: Floats, grey: Pixels) -> NDArray[np.uint16]:
-    """The strip with the number of each pixel's glyph, from 1. Every glyph gets at least one pixel.
+def assign(strip: Strip, boxes: Floats, grey: Pixels) -> list[ReadGlyph]:
+    """Glyphs with no label yet, each with at least one pixel; or none, if the strip is too small for so many.
 
-    `boxes` has the left, top, right and bottom of each glyph on the page, which is `grey`.
+    `boxes` has the left, top, right and bottom of each on the page, which is `grey`.
     """
+    if len(boxes) > strip.pieces.size:
+        return []
     boxes = boxes - np.array([strip.x, strip.y] * 2, np.float32)
-    owners = _owners_of_pieces(measure_pieces(strip), boxes).take(strip.pieces)
-    sizes = np.bincount(owners.ravel(), minlength=len(boxes) + 1)
-    window = grey[strip.y : strip.y + len(owners), strip.x : strip.x + owners.shape[1]]
-    for glyph in np.flatnonzero(sizes[1:] == 0):
-        _claim(owners, int(glyph) + 1, boxes, strip.pieces > 0, window)
-    return owners
+    glyphs = _runs(measure_pieces(strip), boxes)
+    if lacking := [index for index, glyph in enumerate(glyphs) if glyph.start == glyph.stop]:
+        owners = glyph_map(strip, glyphs)
+        darkness = ~grey[strip.y : strip.y + len(owners), strip.x : strip.x + owners.shape[1]]
+        for index in lacking:
+            ink = _claim(owners, boxes[index], strip.pieces > 0, darkness)
+            owners[ink.box.window][ink.mask] = index + 1
+            glyphs[index] = replace(glyphs[index], ink=ink)
+    return glyphs
 
 
-def _owners_of_pieces(extents: Extents, boxes: Floats) -> NDArray[np.uint16]:
+def _runs(extents: Extents, boxes: Floats) -> list[ReadGlyph]:
     count, height, edges = len(extents), extents.body.height, extents.edges.astype(np.float32)
     # Stop x length: the box of the run of so many pieces that ends at this joint.
     stops, lengths = np.arange(count + 1)[:, None], np.arange(1, LONGEST_RUN + 1)
@@ -55,12 +65,12 @@ def _owners_of_pieces(extents: Extents, boxes: Floats) -> NDArray[np.uint16]:
         steps.append((np.maximum.accumulate(np.where(ended == least, stops[:, 0], 0)), length))
         best = least + strays
 
-    owners, joint = np.zeros(count + 1, np.uint16), count
-    for number, (stop, length) in reversed(list(enumerate(steps, 1))):
-        end = stop[joint]
-        joint = end - length[end]
-        owners[joint + 1 : end + 1] = number
-    return owners
+    glyphs, joint = [], count
+    for stop, length in reversed(steps):
+        end = int(stop[joint])
+        joint = end - int(length[end])
+        glyphs.append(ReadGlyph(joint, end))
+    return glyphs[::-1]
 
 
 def _stray_costs(extents: Extents, boxes: Floats) -> Floats:
@@ -70,19 +80,17 @@ def _stray_costs(extents: Extents, boxes: Floats) -> Floats:
     return np.asarray(STRAY * np.minimum(sizes * len(boxes) / sizes.sum(), 1) + COVERED * covered, np.float32)
 
 
-def _claim(owners: NDArray[np.uint16], number: int, boxes: Floats, ink: NDArray[np.bool_], grey: Pixels) -> None:
-    """For a glyph that shares its pieces with a neighbour, or was too faint to be ink: take what lies in its box."""
-    size = np.array(owners.shape[::-1])
-    least = np.floor(boxes[number - 1, :2]).clip(0, size - 1).astype(int)
-    most = np.maximum(np.ceil(boxes[number - 1, 2:]).astype(int), least + 1)
-    window = slice(least[1], most[1]), slice(least[0], most[0])
-    here, darkness = owners[window], ~grey[window]
+def _claim(owners: NDArray[np.uint16], edges: Floats, ink: Mask, darkness: Pixels) -> Patch:
+    """For a glyph that shares its pieces with a neighbour, or was too faint to be ink: what lies in its box."""
+    least = np.floor(edges[:2]).clip(0, np.array(owners.shape[::-1]) - 1).astype(int)
+    box = Box(*least.tolist(), *np.maximum(np.ceil(edges[2:]) - least, 1).astype(int).tolist())
+    here, sizes = owners[box.window], np.bincount(owners.ravel())
     # No other glyph is left with nothing.
-    engulfed = np.bincount(here.ravel(), minlength=len(boxes) + 1) == np.bincount(owners.ravel(), minlength=len(boxes) + 1)
-    free = (here == 0) | ~engulfed[here]
-    claimed = free & (ink[window] if (free & ink[window]).any() else darkness >= 0.6 * darkness[free].max(initial=0))
-    if claimed.any():
-        here[claimed] = number
-    else:
-        spare = np.argwhere(np.bincount(owners.ravel())[owners] > 1)
-        owners[tuple(spare[np.abs(spare - least[::-1]).sum(axis=1).argmin()])] = number
+    free = (here == 0) | (np.bincount(here.ravel(), minlength=len(sizes)) < sizes)[here]
+    if (claimed := free & ink[box.window]).any():
+        return Patch(box.x, box.y, claimed)
+    if free.any():
+        return Patch(box.x, box.y, free & (darkness[box.window] >= FAINT_INK * darkness[box.window][free].max()))
+    spare = np.argwhere((owners == 0) | (sizes[owners] > 1))
+    y, x = spare[np.abs(spare - least[::-1]).sum(axis=1).argmin()].tolist()
+    return Patch(x, y, np.ones((1, 1), bool))

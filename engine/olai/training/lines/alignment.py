@@ -20,6 +20,7 @@ from olai.recognition.line.ownership import assign
 from olai.recognition.line.picture import Floats, LinePicture
 from olai.recognition.line.spikes import Spikes, overlap
 from olai.recognition.model import log_softmax
+from olai.recognition.reading import glyph_map
 from olai.segmentation.strips import Strip
 from olai.training.lines.line import Line
 from olai.training.samples import GlyphSample
@@ -135,7 +136,7 @@ def _samples(page: Transcribed, strip: Strip, picture: LinePicture, boxes: Float
     if not any(labels):
         return []
     seen = picture.to_page(boxes)
-    owners, samples = assign(strip, seen, page.grey), []
+    owners, samples = glyph_map(strip, assign(strip, seen, page.grey)), []
     for number, (label, box) in enumerate(zip(labels, seen, strict=True), 1):
         ink = Patch(strip.x, strip.y, owners == number).trimmed()
         tight = np.array([ink.x, ink.y, ink.box.right, ink.box.bottom], np.float32)

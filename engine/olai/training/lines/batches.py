@@ -8,9 +8,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from olai.geometry import Pixels
-from olai.recognition.line.outputs import COMMON, LINE_SCRIPTS, SYMBOLS
+from olai.recognition.line.outputs import COMMON, LINE_SCRIPTS
 from olai.recognition.line.picture import BODY, HEIGHT, STRIDE, Floats
 from olai.scripts.latin import LATIN
+from olai.scripts.script import SYMBOLS
 from olai.training.lines.line import Line
 
 WINDOW = 0.22

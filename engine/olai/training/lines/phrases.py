@@ -7,8 +7,8 @@ from collections.abc import Iterator
 from itertools import islice
 from pathlib import Path
 
-from olai.recognition.line.outputs import SYMBOLS, labels_of
-from olai.scripts import Script
+from olai.recognition.line.outputs import labels_of
+from olai.scripts.script import SYMBOLS, Script
 from olai.training.rng import Rng
 from olai.training.texts import Texts
 

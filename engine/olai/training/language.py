@@ -1,0 +1,73 @@
+"""Builds the line reader's language models: `python -m olai.training.language --data DATA`."""
+
+import argparse
+import re
+import unicodedata
+from collections import Counter
+from collections.abc import Iterator
+from pathlib import Path
+
+from olai.recognition.language import spell
+from olai.recognition.line.language import ngram_path
+from olai.recognition.line.outputs import LINE_SCRIPTS, labels_of
+from olai.recognition.ngram import NGram
+from olai.scripts import Script
+from olai.scripts.latin import LATIN
+from olai.training.lines.phrases import number, sentences
+from olai.training.rng import Rng
+from olai.training.texts import read_words
+
+LEAST_COUNTS = (1, 1, 1, 2, 2, 2, 3, 3)
+MOST_WORDS = 400_000
+"""Above so many words of running text, the rarest n-grams that are kept must be commoner."""
+DAMPING = 0.75
+"""Counts are raised to this power: mail is not the corpus, and names resemble rare words."""
+NUMBER_SHARE = 0.03
+NAME_COUNT = 3
+"""For the entries of a short list of names. Those of a long one count once."""
+SHORT_LIST = 5000
+PRECISION = 1 / 8
+
+
+def language_model(data: Path, script: Script) -> NGram:
+    running = Counter(word for sentence in sentences(data, script) for word in sentence.split())
+    counts = Counter({word: round(count**DAMPING) for word, count in running.items()})
+    for names in _names(data, script):
+        counts.update(dict.fromkeys(names, NAME_COUNT if len(names) < SHORT_LIST else 1))
+    if script is not LATIN:
+        counts.update(map(script.to_text, read_words(data / "wordlists" / f"{script.code}.txt", script)))
+    rng = Rng(0)
+    counts.update(number(rng) for _ in range(round(NUMBER_SHARE * counts.total())))
+
+    # English among another script is judged by English's own model.
+    foreign = () if script is LATIN else LATIN.letters
+    spellings = {label: spell(script, label) for label in labels_of(script) if label not in foreign}
+    words = Counter[str]()
+    for word, count in counts.items():
+        if (labels := script.to_glyphs(word)) and all(label in spellings for label in labels):
+            words["".join(spellings[label] for label in labels)] += count
+    stricter = round((running.total() / MOST_WORDS) ** 0.5) - 1
+    return NGram.train(words, [least + stricter * (least - 1) for least in LEAST_COUNTS]).rounded(PRECISION)
+
+
+def _names(data: Path, script: Script) -> Iterator[set[str]]:
+    """The words in this script of each list of names and places."""
+    for path in sorted((data / "lexicons").iterdir()):
+        if path.suffix in {".txt", ".tsv"}:
+            words = re.split(r"\s+", unicodedata.normalize("NFC", path.read_text("utf-8")))
+            yield {word for word in words if script.writes(word) and not word.isdigit()}
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("scripts", nargs="*", default=list(LINE_SCRIPTS), help="the models to write (default: all)")
+    parser.add_argument("--data", type=Path, required=True, help="holds corpora, wordlists and lexicons")
+    args = parser.parse_args()
+    for code in args.scripts:
+        model = language_model(args.data, LINE_SCRIPTS[code])
+        ngram_path(code).write_bytes(model.pack())
+        print(f"{code}: {len(model.grams):,} n-grams")
+
+
+if __name__ == "__main__":
+    main()
