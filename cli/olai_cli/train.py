@@ -2,6 +2,8 @@
 
 import errno
 import os
+from collections.abc import Callable
+from functools import partial
 from importlib.util import find_spec
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
@@ -16,13 +18,22 @@ if TYPE_CHECKING:
     from olai.datasheets.labelled import Sample
     from olai.training.evaluation import Evaluation
 
+Learner = Callable[..., None]
 Folder = Annotated[
     Path,
-    typer.Argument(metavar="FOLDER", help="Crops with a labels.csv, or a folder for each label; or a ZIP of them."),
+    typer.Argument(
+        metavar="FOLDER",
+        help="Pictures with their text (.gt.txt, PAGE, ALTO or labels.csv), or a folder for each label; or a ZIP.",
+    ),
 ]
 OneScript = Annotated[str, typer.Option(metavar="CODE", help="{scripts}.")]
+Kind = Annotated[
+    str | None,
+    typer.Option(help="text for pages, lines and words; character for single letters. [default: what the folder holds]"),
+]
 TUNING_STEPS, SCRATCH_STEPS = 300, 1500
 LISTED_CONFUSIONS = 10
+SURE = 0.9
 
 
 def train(
@@ -31,30 +42,34 @@ def train(
     out: Annotated[Path, typer.Option(help="The model file to write.")],
     model: Annotated[Path | None, typer.Option(help="Start from this model, not the shipped one.")] = None,
     from_scratch: Annotated[
-        bool, typer.Option("--from-scratch", help="Learn only the folder's labels, digits and punctuation.")
+        bool, typer.Option("--from-scratch", help="Learn only the labels of the folder's crops, digits and punctuation.")
     ] = False,
     steps: Annotated[
         int | None,
         typer.Option(min=1, help=f"Batches to learn from. [default: {TUNING_STEPS}; from scratch, {SCRATCH_STEPS}]"),
     ] = None,
     seed: Annotated[int, typer.Option(min=0, help="For the random choices of training.")] = 0,
+    layout: Kind = None,
 ) -> None:
-    """Teach a model your own labelled crops.
+    """Teach a model your own pages, lines, words or letters.
 
     Some are held out, and the report is on those.
     """
     if not all(map(find_spec, ("torch", "onnx"))):
         report(None, "training needs the `train` extra: pip install '.[train]' in the checkout")
         raise typer.Exit(1)
-    from olai.datasheets.labelled import read_labelled
-    from olai.recognition.model import model_of
-    from olai.training.tuning import TuningSet
+    from olai.errors import InvalidOptionError
+    from olai.recognition.line.model import is_line_model
 
     _require_writable(out)
-    options = _options(script, "character", None)
-    dataset = TuningSet.of(read_labelled(folder), model_of(script, model))
-    say(f"Training on {len(dataset.taught)} crops; {len(dataset.held_out)} are held out.")
-    before = _evaluate(dataset.held_out, options, model)
+    if from_scratch or model:
+        needed = "text" if model and is_line_model(model) and not from_scratch else "character"
+        if layout not in (None, needed):
+            raise InvalidOptionError(f"layout: {'--from-scratch' if from_scratch else model} is for the {needed} layout")
+        layout = needed
+    samples, options = _samples(folder, script, model, layout, None)
+    held_out, learn = (_text if options.layout == "text" else _crops)(samples, script, model, from_scratch)
+    before = _evaluate(held_out, options, model)
     steps = steps or (SCRATCH_STEPS if from_scratch else TUNING_STEPS)
     with progress_bar() as bar:
         task = bar.add_task("Training", total=steps)
@@ -64,41 +79,83 @@ def train(
             if bar.disable and (done := int(bar.tasks[0].completed)) % 50 == 0:
                 say(f"step {done} of {steps}: {accuracy:.0%} right")
 
-        dataset.train(out, steps, from_scratch=from_scratch, seed=seed, advance=advance)
+        learn(out, steps, seed=seed, advance=advance)
     say(f"Wrote {out}")
-    if dataset.held_out:
+    if held_out:
         print(f"accuracy before       {before.accuracy:.2%}")
-        _print(_evaluate(dataset.held_out, options, out))
+        print(f"error rate before     {before.character_error_rate:.2%}")
+        _print(_evaluate(held_out, options, out), options)
 
 
 def evaluate(
     folder: Folder,
     script: OneScript,
     model: Annotated[Path | None, typer.Option(help="Judge this model, not the shipped one.")] = None,
-    layout: Annotated[str, typer.Option(help="character, or text for pictures of words and lines.")] = "character",
+    layout: Kind = None,
     charset: flags.Charset = None,
     confusion: Annotated[Path, typer.Option(help="The PNG file for the confusion matrix.")] = Path("confusion.png"),
 ) -> None:
-    """Measure a model on labelled pictures.
+    """Measure a model on pictures with their text.
 
-    It prints accuracy, character error rate and the commonest confusions.
+    It prints accuracy, error rates and the commonest confusions.
     """
     from PIL import Image
 
-    from olai.datasheets.labelled import read_labelled
-    from olai.recognition.model import model_of
     from olai.training.confusion import draw_confusion
 
     _require_writable(confusion)
-    options = _options(script, layout, charset)
-    model_of(script, model)
-    evaluation = _evaluate(read_labelled(folder), options, model)
-    _print(evaluation)
-    Image.fromarray(draw_confusion(evaluation)).save(confusion, "PNG")
-    say(f"Wrote {confusion}")
+    samples, options = _samples(folder, script, model, layout, charset)
+    evaluation = _evaluate(samples, options, model)
+    _print(evaluation, options)
+    if not any(sample.transcribed for sample in samples):
+        Image.fromarray(draw_confusion(evaluation)).save(confusion, "PNG")
+        say(f"Wrote {confusion}")
 
 
-def _options(script: str, layout: str, charset: str | None) -> "Options":
+def _samples(
+    folder: Path, script: str, model: Path | None, layout: str | None, charset: str | None
+) -> "tuple[list[Sample], Options]":
+    """Those of the folder that suit the layout, and how to read them."""
+    from olai.datasheets.labelled import read_labelled
+    from olai.recognition.line.model import check_model
+    from olai.scripts import SCRIPTS
+    from olai.training.evaluation import holds_text
+
+    _options(script, layout, charset)
+    check_model(script, model)
+    samples = read_labelled(folder)
+    layout = layout or ("text" if holds_text(samples, SCRIPTS[script]) else "character")
+    # Corrections come both ways, as words and as the crops of their glyphs.
+    suited = [sample for sample in samples if sample.transcribed != (layout == "character")]
+    return suited or samples, _options(script, layout, charset)
+
+
+def _text(samples: "list[Sample]", script: str, model: Path | None, _from_scratch: bool) -> "tuple[list[Sample], Learner]":
+    from olai.recognition.line.model import SHIPPED_LINES, load_line_model
+    from olai.training.lines.tuning import TextSet
+
+    with tracking(samples, "Aligning") as tracked:
+        dataset = TextSet.of(tracked, script, load_line_model(model or SHIPPED_LINES))
+    for sample, reason in dataset.refused:
+        report(sample.name, f"left out: {reason}")
+    for sample, alignment in dataset.taught:
+        if alignment.placed < SURE * alignment.glyphs:
+            say(printable(f"{sample.name}: {alignment.placed} of {alignment.glyphs} glyphs aligned"))
+    placed, total = (sum(getattr(a, name) for _, a in dataset.taught) for name in ("placed", "glyphs"))
+    say(f"Training on {placed} of the {total} glyphs in {len(dataset.taught)} pictures; {len(dataset.held_out)} are held out.")
+    return dataset.held_out, dataset.train
+
+
+def _crops(samples: "list[Sample]", script: str, model: Path | None, from_scratch: bool) -> "tuple[list[Sample], Learner]":
+    from olai.recognition.model import model_of
+    from olai.training.tuning import TuningSet
+
+    dataset = TuningSet.of(samples, model_of(script, model))
+    say(f"Training on {len(dataset.taught)} crops; {len(dataset.held_out)} are held out.")
+    return dataset.held_out, partial(dataset.train, from_scratch=from_scratch)
+
+
+def _options(script: str, layout: str | None, charset: str | None) -> "Options":
     from olai import Options
 
     return Options.parse(flags.reading_options(None, script=script, layout=layout, charset=charset))
@@ -119,9 +176,12 @@ def _evaluate(samples: "list[Sample]", options: "Options", model: Path | None) -
         return Evaluation.of(tracked, options, Resources(models=(model,) if model else ()))
 
 
-def _print(evaluation: "Evaluation") -> None:
+def _print(evaluation: "Evaluation", options: "Options") -> None:
     print(f"accuracy              {evaluation.accuracy:.2%} of {len(evaluation.outcomes)}")
     print(f"character error rate  {evaluation.character_error_rate:.2%}")
     print(f"calibration error     {evaluation.calibration_error:.2%}")
-    for (label, text), count in evaluation.confusions.most_common(LISTED_CONFUSIONS):
-        print(printable(f"{count:6}  {label} read as {text or 'nothing'}"))
+    if text := options.layout != "character":
+        print(f"word error rate       {evaluation.word_error_rate:.2%}")
+        print("words at {} or more  {:.2%} of all; {:.2%} of them wrong".format(SURE, *evaluation.accepted(SURE)))
+    for (label, read), count in (evaluation.misread_words if text else evaluation.confusions).most_common(LISTED_CONFUSIONS):
+        print(printable(f"{count:6}  {label} read as {read or 'nothing'}"))

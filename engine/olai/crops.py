@@ -8,6 +8,9 @@ import cv2
 from olai import packing
 from olai.geometry import Pixels
 
+CROP_MARGIN = 2
+"""White pixels around a crop."""
+
 
 @dataclass
 class Crops:

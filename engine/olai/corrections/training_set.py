@@ -1,14 +1,18 @@
-"""Corrected and accepted glyphs as a training folder."""
+"""Corrected and accepted words and glyphs as a training folder."""
 
 import json
 from collections.abc import Iterable, Iterator
 
+import numpy as np
+
 from olai.corrections.alignment import is_one_glyph, script_of
-from olai.crops import Crops, to_png
+from olai.crops import CROP_MARGIN, Crops, to_png
 from olai.datasheets.labelled import LABELS_FILE
+from olai.datasheets.transcriptions import GROUND_TRUTH
 from olai.export import sheet
 from olai.export.archive import Entry, Spool
-from olai.results import Page
+from olai.geometry import Pixels
+from olai.results import Page, Word
 
 COLUMNS = ("file", "label", "writer", "page", "glyph", "read_as", "corrected_by")
 
@@ -21,6 +25,7 @@ def training_files(pages: Iterable[tuple[str, Page, Crops]], script: str | None)
     labels = Spool(sheet.MARK + sheet.encode_rows([COLUMNS]))
     counts = {"crops": 0, "left_out": 0}
     for job, page, crops in pages:
+        yield from _words(job, page, crops, script)
         for glyph in page.glyphs():
             own = script_of(glyph.label or "")
             if not glyph.original or (own and own.code != script):
@@ -35,3 +40,27 @@ def training_files(pages: Iterable[tuple[str, Page, Crops]], script: str | None)
             counts["crops"] += 1
     yield LABELS_FILE, labels.content()
     yield "summary.json", json.dumps({"script": script, **counts}).encode() + b"\n"
+
+
+def _words(job: str, page: Page, crops: Crops, script: str | None) -> Iterator[Entry]:
+    """A word's text is good to learn from even where its crops were cut wrongly."""
+    for word in (word for line in page.lines for word in line.words if word.original and word.text and word.glyphs):
+        if (own := script_of(word.text)) is None or own.code == script:
+            name = f"words/{job}/page-{page.number:04}-{word.glyphs[0].id:04}"
+            yield f"{name}.png", to_png(_pieced_together(word, crops, page.rotation + page.skew))
+            yield name + GROUND_TRUTH, f"{word.text}\n".encode()
+
+
+def _pieced_together(word: Word, crops: Crops, angle: float) -> Pixels:
+    """The word's picture, from its glyphs' upright crops and their places on the page, which lay at `angle`."""
+    pictures = [crops.glyphs[glyph.id] for glyph in word.glyphs]
+    sizes, boxes = np.array([picture.shape[::-1] for picture in pictures]), np.array([g.box for g in word.glyphs])
+    scale = np.hypot(*(sizes - 2 * CROP_MARGIN).T).sum() / np.hypot(*boxes[:, 2:].T).sum()
+    middles = (boxes[:, :2] + boxes[:, 2:] / 2) @ (1, 1j) * scale * np.exp(1j * np.radians(angle))
+    corners = np.rint(np.column_stack((middles.real, middles.imag)) - sizes / 2).astype(int)
+    corners -= corners.min(axis=0)
+    whole = np.full((corners + sizes).max(axis=0)[::-1], 255, np.uint8)
+    for picture, (x, y) in zip(pictures, corners, strict=True):
+        place = whole[y : y + len(picture), x : x + picture.shape[1]]
+        np.minimum(place, picture, out=place)
+    return np.pad(whole, len(whole) // 4, constant_values=255)

@@ -6,14 +6,13 @@ import cv2
 import numpy as np
 from numpy.typing import NDArray
 
+from olai.crops import CROP_MARGIN
 from olai.geometry import Box, Pixels, project
 from olai.layouts.draft import Draft
 from olai.recognition.reading import Guess, ReadGlyph, Reading, ReadWord, glyph_map
 from olai.results import Alternative, Cell, Glyph, Grid, Line, Word
 from olai.segmentation.strips import CellOutline, Strip
 
-CROP_MARGIN = 2
-"""White pixels around a crop."""
 
 
 def assemble(draft: Draft, reading: Reading) -> None:

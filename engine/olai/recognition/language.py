@@ -69,7 +69,7 @@ class Syllable:
         if len(state) == 1:
             return 0
         text = self._script.to_text(state)
-        return 0 if text and _is_syllable(text) and self._script.may_follow(state[-1], "") else SECOND_SYLLABLE
+        return 0 if text and is_syllable(text) and self._script.may_follow(state[-1], "") else SECOND_SYLLABLE
 
 
 class Anything:
@@ -97,7 +97,7 @@ def spell(script: Script, label: str) -> str:
     return "".join(chr(ord(c) - int(c)) if c.isdecimal() else c for c in text)
 
 
-def _is_syllable(text: str) -> bool:
+def is_syllable(text: str) -> bool:
     """A letter with its marks, and the letters that a virama binds to it."""
     bare = text.replace(ZWJ, "")
     bound = (unicodedata.category(c).startswith("M") or unicodedata.combining(bare[i]) for i, c in enumerate(bare[1:]))

@@ -11,6 +11,9 @@ from olai.datasheets.labelled import Sample
 from olai.pipeline.options import Options
 from olai.pipeline.reader import read_pages
 from olai.pipeline.resources import Resources
+from olai.recognition.language import is_syllable
+from olai.recognition.reading import Guess
+from olai.scripts import Script
 
 CONFIDENCE_BINS = 15
 
@@ -20,6 +23,7 @@ class Outcome:
     sample: Sample
     text: str
     confidence: float
+    words: Sequence[Guess] = ()
 
     @property
     def right(self) -> bool:
@@ -36,8 +40,9 @@ class Evaluation:
         outcomes = []
         for sample in samples:
             page, _ = next(read_pages(sample.grey(), options, resources))
-            confidence = float(np.prod([word.confidence for line in page.lines for word in line.words] or 0))
-            outcomes.append(Outcome(sample, page.text, confidence))
+            words = [(word.text, word.confidence) for line in page.lines for word in line.words]
+            confidence = float(np.prod([confidence for _, confidence in words] or 0))
+            outcomes.append(Outcome(sample, " ".join(page.text.split()), confidence, words))
         return cls(outcomes)
 
     @property
@@ -50,6 +55,29 @@ class Evaluation:
         return edits / sum(len(outcome.sample.label) for outcome in self.outcomes)
 
     @property
+    def word_error_rate(self) -> float:
+        pairs = [(outcome.sample.label.split(), outcome.text.split()) for outcome in self.outcomes]
+        return sum(Levenshtein.distance(*pair) for pair in pairs) / sum(len(written) for written, _ in pairs)
+
+    def accepted(self, threshold: float) -> tuple[float, float]:
+        """Of the words read with so much confidence: the share of the written ones that they give, and of them wrong."""
+        right = sure = 0
+        for outcome in self.outcomes:
+            taken = Counter(text for text, confidence in outcome.words if confidence >= threshold)
+            right, sure = right + (taken & Counter(outcome.sample.label.split())).total(), sure + taken.total()
+        return right / sum(len(outcome.sample.label.split()) for outcome in self.outcomes), 1 - right / sure if sure else 0
+
+    @property
+    def misread_words(self) -> Counter[tuple[str, str]]:
+        """How often each word was misread as each other one."""
+        misread = Counter[tuple[str, str]]()
+        for outcome in self.outcomes:
+            written, read = outcome.sample.label.split(), outcome.text.split()
+            edits = Levenshtein.editops(written, read)
+            misread.update((written[e.src_pos], read[e.dest_pos]) for e in edits if e.tag == "replace")
+        return misread
+
+    @property
     def calibration_error(self) -> float:
         return calibration_error([o.confidence for o in self.outcomes], [o.right for o in self.outcomes])
 
@@ -57,6 +85,16 @@ class Evaluation:
     def confusions(self) -> Counter[tuple[str, str]]:
         """How often each label was misread as each text."""
         return Counter((outcome.sample.label, outcome.text) for outcome in self.outcomes if not outcome.right)
+
+
+def is_text(sample: Sample, script: Script) -> bool:
+    """Whether it is a word, a line or a page, rather than one letter or syllable."""
+    return sample.transcribed or (script.writes(sample.label) and len(sample.label) > 1 and not is_syllable(sample.label))
+
+
+def holds_text(samples: Sequence[Sample], script: Script) -> bool:
+    """Whether a folder is for the line reader. A few long labels among crops do not make it so."""
+    return any(sample.transcribed for sample in samples) or 2 * sum(is_text(s, script) for s in samples) > len(samples)
 
 
 def calibration_error(confidences: Sequence[float], right: Sequence[bool]) -> float:

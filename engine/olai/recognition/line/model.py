@@ -14,7 +14,8 @@ from olai import packing
 from olai.errors import InvalidModelError
 from olai.geometry import Pixels
 from olai.recognition.line.picture import STRIDE, Floats
-from olai.recognition.model import HEADER_KEY, SHIPPED
+from olai.recognition.model import HEADER_KEY, SHIPPED, model_of
+from olai.scripts import SCRIPTS
 from olai.sessions import open_session
 
 if TYPE_CHECKING:
@@ -78,10 +79,7 @@ class LineModel:
 
     @cached_property
     def classifier(self) -> Classifier:
-        return packing.unpack(Classifier, self.attachment(CLASSIFIER_KEY))
-
-    def attachment(self, key: str) -> bytes:
-        return base64.b64decode(self.session.get_modelmeta().custom_metadata_map[key])
+        return packing.unpack(Classifier, base64.b64decode(self.session.get_modelmeta().custom_metadata_map[CLASSIFIER_KEY]))
 
     @cache  # noqa: B019 - a process keeps its few models
     def head(self, script: str) -> Head:
@@ -92,6 +90,14 @@ class LineModel:
 
 def load_line_model(path: Path = SHIPPED_LINES) -> LineModel:
     return _load(path, open_session(path))
+
+
+def check_model(script: str, path: Path | None) -> None:
+    """Refuse a script that no model is for, and a file of either kind that is not this script's model."""
+    if not (path and script in SCRIPTS and is_line_model(path)):
+        model_of(script, path)
+    elif (own := load_line_model(path).header.tuned_for) not in (None, script):
+        raise InvalidModelError(f"{path} is a model for {SCRIPTS[own].name}, not {SCRIPTS[script].name}")
 
 
 def is_line_model(path: Path) -> bool:

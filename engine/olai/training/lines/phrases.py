@@ -56,12 +56,17 @@ class Phrases:
         """`latin` supplies the English that stands among another script's words."""
         self._texts, self._running, self._latin = texts, running, latin
         self._known = set(labels_of(texts.script))
+        self._parts = {whole: list(pair) for pair, whole in texts.script.joins.items()}
 
     @classmethod
     def load(cls, data: Path, texts: Texts, latin: "Phrases | None" = None) -> "Phrases":
         return cls(texts, list(islice(sentences(data, texts.script), MOST_SENTENCES)), latin)
 
     def line(self, rng: Rng) -> Words:
+        # Two shapes that make one glyph are read as two, and joined afterwards.
+        return [[part for label in word for part in self._parts.get(label, [label])] for word in self._line(rng)]
+
+    def _line(self, rng: Rng) -> Words:
         if rng.happens(0.16):
             return self._texts.line(rng)
         words: Words = []

@@ -1,7 +1,6 @@
 """Between the line network in training and its model file."""
 
 import base64
-from collections.abc import Mapping
 from pathlib import Path
 
 import torch
@@ -23,7 +22,6 @@ def write_line_model(
     typical: Pixels,
     *,
     tuned_for: str | None = None,
-    attachments: Mapping[str, bytes] | None = None,
 ) -> None:
     """The `typical` picture sets the range of each layer's activations."""
     graph, maps = Graph(), torch.from_numpy(typical)[None, None] / 255
@@ -45,14 +43,14 @@ def write_line_model(
     header = LineHeader(labels=network.labels, rows=network.rows, counts=counts, kinds=network.kinds, tuned_for=tuned_for)
     weights = network.classifier()
     classifier = packing.pack(Classifier(weights[:, :-1].half().numpy(), weights[:, -1].numpy()))
-    notes = {key: base64.b64encode(data).decode() for key, data in {CLASSIFIER_KEY: classifier, **(attachments or {})}.items()}
+    notes = {HEADER_KEY: header.model_dump_json(), CLASSIFIER_KEY: base64.b64encode(classifier).decode()}
     value = helper.make_tensor_value_info
     results = [
         value("outputs", TensorProto.FLOAT, ["frames", network.outputs.out_features]),
         value("features", TensorProto.FLOAT, ["frames", FEATURES]),
     ]
     line = value("line", TensorProto.UINT8, [1, 1, HEIGHT, "columns"])
-    graph.write(path, [line], results, {HEADER_KEY: header.model_dump_json(), **notes})
+    graph.write(path, [line], results, notes)
 
 
 @torch.no_grad()
