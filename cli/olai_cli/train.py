@@ -29,7 +29,9 @@ Folder = Annotated[
 OneScript = Annotated[str, typer.Option(metavar="CODE", help="{scripts}.")]
 Kind = Annotated[
     str | None,
-    typer.Option(help="text for pages, lines and words; character for single letters. [default: what the folder holds]"),
+    typer.Option(
+        help="text for pages, lines and words; character for single letters. [default: what the folder holds]"
+    ),
 ]
 TUNING_STEPS, SCRATCH_STEPS = 300, 1500
 LISTED_CONFUSIONS = 10
@@ -42,7 +44,8 @@ def train(
     out: Annotated[Path, typer.Option(help="The model file to write.")],
     model: Annotated[Path | None, typer.Option(help="Start from this model, not the shipped one.")] = None,
     from_scratch: Annotated[
-        bool, typer.Option("--from-scratch", help="Learn only the labels of the folder's crops, digits and punctuation.")
+        bool,
+        typer.Option("--from-scratch", help="Learn only the labels of the folder's crops, digits and punctuation."),
     ] = False,
     steps: Annotated[
         int | None,
@@ -59,13 +62,15 @@ def train(
         report(None, "training needs the `train` extra: pip install '.[train]' in the checkout")
         raise typer.Exit(1)
     from olai.errors import InvalidOptionError
-    from olai.recognition.line.model import is_line_model
+    from olai.recognition.model import is_line_model
 
     _require_writable(out)
     if from_scratch or model:
         needed = "text" if model and is_line_model(model) and not from_scratch else "character"
         if layout not in (None, needed):
-            raise InvalidOptionError(f"layout: {'--from-scratch' if from_scratch else model} is for the {needed} layout")
+            raise InvalidOptionError(
+                f"layout: {'--from-scratch' if from_scratch else model} is for the {needed} layout"
+            )
         layout = needed
     samples, options = _samples(folder, script, model, layout, None)
     held_out, learn = (_text if options.layout == "text" else _crops)(samples, script, model, from_scratch)
@@ -118,19 +123,21 @@ def _samples(
     """Those of the folder that suit the layout, and how to read them."""
     from olai.datasheets.labelled import read_labelled
     from olai.recognition.line.model import check_model
-    from olai.scripts import SCRIPTS
+    from olai.recognition.line.outputs import LINE_SCRIPTS
     from olai.training.evaluation import holds_text
 
     _options(script, layout, charset)
     check_model(script, model)
     samples = read_labelled(folder)
-    layout = layout or ("text" if holds_text(samples, SCRIPTS[script]) else "character")
+    layout = layout or ("text" if holds_text(samples, LINE_SCRIPTS[script]) else "character")
     # Corrections come both ways, as words and as the crops of their glyphs.
     suited = [sample for sample in samples if sample.transcribed != (layout == "character")]
     return suited or samples, _options(script, layout, charset)
 
 
-def _text(samples: "list[Sample]", script: str, model: Path | None, _from_scratch: bool) -> "tuple[list[Sample], Learner]":
+def _text(
+    samples: "list[Sample]", script: str, model: Path | None, _from_scratch: bool
+) -> "tuple[list[Sample], Learner]":
     from olai.recognition.line.model import SHIPPED_LINES, load_line_model
     from olai.training.lines.tuning import TextSet
 
@@ -142,11 +149,15 @@ def _text(samples: "list[Sample]", script: str, model: Path | None, _from_scratc
         if alignment.placed < SURE * alignment.glyphs:
             say(printable(f"{sample.name}: {alignment.placed} of {alignment.glyphs} glyphs aligned"))
     placed, total = (sum(getattr(a, name) for _, a in dataset.taught) for name in ("placed", "glyphs"))
-    say(f"Training on {placed} of the {total} glyphs in {len(dataset.taught)} pictures; {len(dataset.held_out)} are held out.")
+    say(
+        f"Training on {placed} of the {total} glyphs in {len(dataset.taught)} pictures; {len(dataset.held_out)} are held out."
+    )
     return dataset.held_out, dataset.train
 
 
-def _crops(samples: "list[Sample]", script: str, model: Path | None, from_scratch: bool) -> "tuple[list[Sample], Learner]":
+def _crops(
+    samples: "list[Sample]", script: str, model: Path | None, from_scratch: bool
+) -> "tuple[list[Sample], Learner]":
     from olai.recognition.model import model_of
     from olai.training.tuning import TuningSet
 
@@ -183,5 +194,7 @@ def _print(evaluation: "Evaluation", options: "Options") -> None:
     if text := options.layout != "character":
         print(f"word error rate       {evaluation.word_error_rate:.2%}")
         print("words at {} or more  {:.2%} of all; {:.2%} of them wrong".format(SURE, *evaluation.accepted(SURE)))
-    for (label, read), count in (evaluation.misread_words if text else evaluation.confusions).most_common(LISTED_CONFUSIONS):
+    for (label, read), count in (evaluation.misread_words if text else evaluation.confusions).most_common(
+        LISTED_CONFUSIONS
+    ):
         print(printable(f"{count:6}  {label} read as {read or 'nothing'}"))

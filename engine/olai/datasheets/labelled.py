@@ -90,7 +90,9 @@ def read_labelled(folder: str | Path) -> list[Sample]:
     else:
         samples = _found(path if path.is_dir() else _archive(path))
     if not samples:
-        raise InvalidTableError(f"{path} has no labelled picture: give it a {LABELS_FILE}, a folder for each label, or {GROUND_TRUTH}, PAGE or ALTO files")
+        raise InvalidTableError(
+            f"{path} has no labelled picture: give it a {LABELS_FILE}, a folder for each label, or {GROUND_TRUTH}, PAGE or ALTO files"
+        )
     return samples
 
 

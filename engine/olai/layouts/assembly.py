@@ -14,7 +14,6 @@ from olai.results import Alternative, Cell, Glyph, Grid, Line, Word
 from olai.segmentation.strips import CellOutline, Strip
 
 
-
 def assemble(draft: Draft, reading: Reading) -> None:
     page, segmentation = draft.page, draft.segmentation
     page.script = reading.script

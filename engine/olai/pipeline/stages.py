@@ -91,7 +91,8 @@ def thin(draft: Draft, method: str, options: Options, resources: Resources) -> M
 
 def recognize(draft: Draft, method: str, options: Options, resources: Resources) -> Measurements:
     assemble(
-        draft, context_of(draft, options, resources).recognize(draft.segmentation.strips, options.script, options.charset)
+        draft,
+        context_of(draft, options, resources).recognize(draft.segmentation.strips, options.script, options.charset),
     )
     return {"glyphs": len(draft.crops.glyphs)}
 

@@ -1,10 +1,11 @@
-"""The default recogniser: a lattice of candidate glyphs for each strip, and the best path through it."""
+"""The recogniser of glyph models: a lattice of candidate glyphs for each strip, and the best path through it."""
 
 from dataclasses import dataclass, replace
 from functools import lru_cache
 
 import numpy as np
 
+from olai.errors import InvalidOptionError
 from olai.recognition.alphabet import Alphabet
 from olai.recognition.candidates import classify_runs, find_candidates, list_candidates
 from olai.recognition.confidence import read_words
@@ -15,6 +16,7 @@ from olai.recognition.offers import Offers, offer_runs
 from olai.recognition.reading import Reading, ReadWord
 from olai.recognition.recognizer import Request
 from olai.recognition.search import Trellis, search
+from olai.scripts.latin import LATIN
 from olai.segmentation.extents import Extents, measure_pieces
 from olai.segmentation.strips import Strip
 from olai.segmentation.words import space_odds
@@ -33,6 +35,8 @@ SYLLABLE_LATITUDE, SYLLABLE_DEPTH = 1.6, 15.0
 
 def recognize(strips: list[Strip], request: Request) -> Reading:
     """A network scores runs of pieces; a search finds the likeliest spelling among them."""
+    if request.script == LATIN.code and strips and not request.charset.endswith("digits"):
+        raise InvalidOptionError("script: only the method `line` reads English")
     models = models_for(request.script, request.models)
     if request.charset == "native-digits":
         models = [model for model in models if model.script.native_digits] or models

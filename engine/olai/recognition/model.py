@@ -13,8 +13,8 @@ from olai.errors import InvalidModelError, InvalidOptionError
 from olai.geometry import Pixels
 from olai.recognition.features import GEOMETRY, SIDE, WINDOW, Floats
 from olai.recognition.ngram import NGram
-from olai.sessions import open_session
 from olai.scripts import SCRIPTS, Script
+from olai.sessions import open_session
 
 if TYPE_CHECKING:
     from onnxruntime import InferenceSession
@@ -82,9 +82,18 @@ def log_softmax(logits: Floats) -> Floats:
     return np.asarray(shifted - np.log(np.exp(shifted).sum(axis=1, keepdims=True)), np.float32)
 
 
+def own_models(paths: tuple[Path, ...]) -> dict[str, Model]:
+    """The glyph models among a user's, by script."""
+    return {model.header.script: model for model in (load_model(path) for path in paths if not is_line_model(path))}
+
+
+def is_line_model(path: Path) -> bool:
+    return bool(open_session(path).get_inputs()[0].name == "line")
+
+
 def models_for(script: str, paths: tuple[Path, ...]) -> list[Model]:
     """The model of one script, or of every script if none is named. Those at `paths` replace the shipped ones."""
-    own = {model.header.script: model for model in map(load_model, paths)}
+    own = own_models(paths)
     return [own.get(code) or model_of(code, None) for code in ([script] if script in SCRIPTS else SCRIPTS)]
 
 

@@ -38,6 +38,7 @@ class Reading:
     script: str
     lines: list[list[ReadWord]]
     """One entry a strip, in the order of its pieces. Pieces of no glyph are stray ink, and a strip may be all stray."""
+    warnings: tuple[str, ...] = ()
 
 
 def glyph_map(strip: Strip, glyphs: Sequence[ReadGlyph]) -> NDArray[np.uint16]:

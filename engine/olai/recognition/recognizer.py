@@ -23,7 +23,7 @@ class Request:
     """The user's own. Each replaces the shipped model of its script."""
     prototypes: Path | None = None
     grey: Pixels | None = None
-    """The page on which the strips lie."""
+    """The page on which the strips lie. Without it, only their own ink is seen."""
 
 
 class Recognizer(Protocol):

@@ -65,7 +65,9 @@ class Evaluation:
         for outcome in self.outcomes:
             taken = Counter(text for text, confidence in outcome.words if confidence >= threshold)
             right, sure = right + (taken & Counter(outcome.sample.label.split())).total(), sure + taken.total()
-        return right / sum(len(outcome.sample.label.split()) for outcome in self.outcomes), 1 - right / sure if sure else 0
+        return right / sum(
+            len(outcome.sample.label.split()) for outcome in self.outcomes
+        ), 1 - right / sure if sure else 0
 
     @property
     def misread_words(self) -> Counter[tuple[str, str]]:
@@ -89,7 +91,9 @@ class Evaluation:
 
 def is_text(sample: Sample, script: Script) -> bool:
     """Whether it is a word, a line or a page, rather than one letter or syllable."""
-    return sample.transcribed or (script.writes(sample.label) and len(sample.label) > 1 and not is_syllable(sample.label))
+    return sample.transcribed or (
+        script.writes(sample.label) and len(sample.label) > 1 and not is_syllable(sample.label)
+    )
 
 
 def holds_text(samples: Sequence[Sample], script: Script) -> bool:

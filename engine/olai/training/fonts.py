@@ -49,7 +49,9 @@ class Font:
         """The skeleton, or every point of the print. None if this font does not draw the label as one glyph."""
         if (label, filled) not in self._known:
             placed = self._script_glyph(label, self._script) if self._script else self._shape(label)
-            self._known[label, filled] = self._trace(placed, filled) if placed and all(p.glyph for p in placed) else None
+            self._known[label, filled] = (
+                self._trace(placed, filled) if placed and all(p.glyph for p in placed) else None
+            )
         return self._known[label, filled]
 
     def _script_glyph(self, label: str, script: Script) -> list[_Placed]:

@@ -79,7 +79,9 @@ class Graph:
         self, path: Path, inputs: list[onnx.ValueInfoProto], outputs: list[onnx.ValueInfoProto], notes: dict[str, str]
     ) -> None:
         graph = helper.make_graph(self._nodes, "olai", inputs, outputs, self._constants)
-        model = helper.make_model(graph, opset_imports=[helper.make_opsetid("", 17)], ir_version=8, producer_name="olai")
+        model = helper.make_model(
+            graph, opset_imports=[helper.make_opsetid("", 17)], ir_version=8, producer_name="olai"
+        )
         helper.set_model_props(model, notes)
         unfinished = path.with_name(f".{path.name}.part")
         unfinished.write_bytes(model.SerializeToString())
@@ -87,7 +89,9 @@ class Graph:
 
 
 def read_constants(path: Path) -> dict[str, Tensor]:
-    return {t.name: torch.tensor(numpy_helper.to_array(t).astype(np.float32)) for t in onnx.load(path).graph.initializer}
+    return {
+        t.name: torch.tensor(numpy_helper.to_array(t).astype(np.float32)) for t in onnx.load(path).graph.initializer
+    }
 
 
 def restore_convolution(layer: nn.Module, stored: Mapping[str, Tensor], name: str, source: str) -> None:

@@ -58,5 +58,7 @@ def _rounded(points: Points, strokes: Strokes, reach: float) -> Points:
     """Move each point to the mean of its stroke's points nearby, which also merges strokes that run side by side."""
     step = max(len(points) // 120, 1)
     distances = np.abs(points[:, None] - points[::step])
-    weights = np.exp(np.square(distances) / np.float32(-2 * reach**2)) * (strokes.parts[:, None] == strokes.parts[::step])
+    weights = np.exp(np.square(distances) / np.float32(-2 * reach**2)) * (
+        strokes.parts[:, None] == strokes.parts[::step]
+    )
     return np.asarray((weights @ points[::step] + 1e-3 * points) / (weights.sum(axis=1) + 1e-3), np.complex64)

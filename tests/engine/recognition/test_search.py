@@ -1,7 +1,7 @@
 import itertools
 import math
-from collections import Counter
 import random
+from collections import Counter
 
 import pytest
 

@@ -1,7 +1,7 @@
 """From a line's spikes to its words, with confidence and alternatives."""
 
 from dataclasses import dataclass, replace
-from functools import lru_cache
+from functools import cached_property, lru_cache
 from itertools import pairwise
 
 import numpy as np
@@ -45,6 +45,10 @@ class Decoder:
     language: Language
     offsets: Floats
 
+    @cached_property
+    def labels(self) -> list[str]:
+        return [self.head.labels[row] for row in self.rows]
+
     def evidence(self, spikes: Spikes) -> Floats:
         """Spike x allowed label: log probabilities, by the ink alone."""
         return log_softmax(self.head.logits(spikes.features)[:, self.rows] / np.float32(TEMPERATURE))
@@ -68,8 +72,10 @@ class Decoder:
         order = np.lexsort((-scores[places, columns], places))
         order = order[np.arange(len(places)) - np.searchsorted(places, places) < LABELS]
         places, columns = places[order], columns[order]
-        chosen = zip(places.tolist(), self.rows[columns], (scores[places, columns] + self.offsets[columns]).tolist(), strict=True)
-        return candidates + [Candidate(n, n + 1, self.head.labels[row], score, legible[n]) for n, row, score in chosen]
+        chosen = zip(
+            places.tolist(), columns.tolist(), (scores[places, columns] + self.offsets[columns]).tolist(), strict=True
+        )
+        return candidates + [Candidate(n, n + 1, self.labels[column], score, legible[n]) for n, column, score in chosen]
 
     def _doubted(self, word: ReadWord) -> ReadWord:
         labels = [glyph.label or "" for glyph in word.glyphs]
@@ -85,7 +91,9 @@ def decoder_of(model: LineModel, code: str, charset: str) -> Decoder:
     kinds = [model.header.kinds.index(kind) for kind in {code, LATIN.code, COMMON}]
     if charset.endswith("digits"):
         return Decoder(script, head, rows, sorted(kinds), Anything(), np.zeros(len(rows), np.float32))
-    return Decoder(script, head, rows, sorted(kinds), _language(script), GLYPH_BONUS - PRIOR_WEIGHT * head.log_priors[rows])
+    return Decoder(
+        script, head, rows, sorted(kinds), _language(script), GLYPH_BONUS - PRIOR_WEIGHT * head.log_priors[rows]
+    )
 
 
 _language = lru_cache(maxsize=8)(Bilingual)

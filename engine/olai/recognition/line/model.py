@@ -13,9 +13,10 @@ from pydantic import BaseModel, ValidationError
 from olai import packing
 from olai.errors import InvalidModelError
 from olai.geometry import Pixels
+from olai.recognition.line.outputs import LINE_SCRIPTS
 from olai.recognition.line.picture import STRIDE, Floats
-from olai.recognition.model import HEADER_KEY, SHIPPED, model_of
-from olai.scripts import SCRIPTS
+from olai.recognition.model import HEADER_KEY, SHIPPED, is_line_model, model_of
+from olai.scripts.latin import LATIN
 from olai.sessions import open_session
 
 if TYPE_CHECKING:
@@ -79,7 +80,9 @@ class LineModel:
 
     @cached_property
     def classifier(self) -> Classifier:
-        return packing.unpack(Classifier, base64.b64decode(self.session.get_modelmeta().custom_metadata_map[CLASSIFIER_KEY]))
+        return packing.unpack(
+            Classifier, base64.b64decode(self.session.get_modelmeta().custom_metadata_map[CLASSIFIER_KEY])
+        )
 
     @cache  # noqa: B019 - a process keeps its few models
     def head(self, script: str) -> Head:
@@ -94,20 +97,26 @@ def load_line_model(path: Path = SHIPPED_LINES) -> LineModel:
 
 def check_model(script: str, path: Path | None) -> None:
     """Refuse a script that no model is for, and a file of either kind that is not this script's model."""
-    if not (path and script in SCRIPTS and is_line_model(path)):
+    if script == LATIN.code and not path:
+        return
+    if not (path and script in LINE_SCRIPTS and is_line_model(path)):
         model_of(script, path)
     elif (own := load_line_model(path).header.tuned_for) not in (None, script):
-        raise InvalidModelError(f"{path} is a model for {SCRIPTS[own].name}, not {SCRIPTS[script].name}")
+        raise InvalidModelError(f"{path} is a model for {LINE_SCRIPTS[own].name}, not {LINE_SCRIPTS[script].name}")
 
 
-def is_line_model(path: Path) -> bool:
-    return open_session(path).get_inputs()[0].name == "line"
+def line_model_for(script: str, paths: tuple[Path, ...]) -> LineModel:
+    """The last of a user's that was trained for this script or for all; or the shipped one."""
+    own = (load_line_model(path) for path in reversed(paths) if is_line_model(path))
+    return next((model for model in own if model.header.tuned_for in (script, None)), None) or load_line_model()
 
 
 @lru_cache(maxsize=8)
 def _load(path: Path, session: "InferenceSession") -> LineModel:
     try:
-        model = LineModel(path, LineHeader.model_validate_json(session.get_modelmeta().custom_metadata_map[HEADER_KEY]), session)
+        model = LineModel(
+            path, LineHeader.model_validate_json(session.get_modelmeta().custom_metadata_map[HEADER_KEY]), session
+        )
         labels, outputs = len(model.header.labels), len(model.classifier.biases)
     except (KeyError, ValueError, ValidationError):
         raise InvalidModelError(f"{path} has no label list that this version of Olai understands") from None

@@ -18,4 +18,6 @@ LINE_SCRIPTS: dict[str, Script] = {**SCRIPTS, LATIN.code: LATIN}
 
 def labels_of(script: Script) -> list[str]:
     """The glyphs that may stand in a line of this script."""
-    return list(dict.fromkeys((*script.letters, *script.ligatures.values(), *script.native_digits, *LATIN.letters, *SYMBOLS)))
+    return list(
+        dict.fromkeys((*script.letters, *script.ligatures.values(), *script.native_digits, *LATIN.letters, *SYMBOLS))
+    )

@@ -1,52 +1,117 @@
 """The default recogniser."""
 
 from dataclasses import dataclass, replace
-from itertools import islice
+from itertools import groupby, islice
 from typing import Self
 
 import numpy as np
 
 from olai.geometry import Patch, Pixels
 from olai.recognition import lattice
+from olai.recognition.line import english
 from olai.recognition.line.decoding import Decoder, decoder_of
-from olai.recognition.line.model import LineModel, load_line_model
+from olai.recognition.line.model import LineModel, line_model_for
+from olai.recognition.line.outputs import LINE_SCRIPTS
 from olai.recognition.line.ownership import assign
-from olai.recognition.line.picture import MARGIN, LinePicture
+from olai.recognition.line.picture import MARGIN, Floats, LinePicture
+from olai.recognition.line.scripts import Votes, has_unknown_script, script_of_page
 from olai.recognition.line.spikes import Spikes
+from olai.recognition.model import own_models
 from olai.recognition.reading import Reading, ReadWord
 from olai.recognition.recognizer import Request
+from olai.scripts.latin import LATIN
 from olai.segmentation.strips import Strip
+
+SURE_ENGLISH = 0.97
+"""English that is read with less confidence gets a second opinion."""
 
 
 def recognize(strips: list[Strip], request: Request) -> Reading:
-    """A network reads each grey line whole; a search finds the likeliest spelling."""
-    model, grey = load_line_model(), request.grey
-    assert grey is not None
-    lines = [SeenLine.of(strip, grey, model) for strip in strips]
-    decoder = decoder_of(model, request.script, request.charset)
-    return Reading(request.script, [line.words(decoder, grey) for line in lines])
+    """A network reads each grey line whole, English included; a search finds the likeliest spelling."""
+    tuned = own_models(request.models)
+    if request.script in tuned or not strips or _is_for_glyph_models(strips, request):
+        return lattice.recognize(strips, request)
+    model = line_model_for(request.script, request.models)
+    lines = [SeenLine.of(strip, request.grey, model) for strip in strips]
+    votes = [Votes.of(line.spikes, model.header.kinds) for line in lines]
+    named, foreign = request.script in LINE_SCRIPTS, has_unknown_script(votes)
+    script = request.script if named else script_of_page(votes)
+    if not named and tuned and (script in tuned or foreign):
+        return lattice.recognize(strips, request)
+
+    read = []
+    for line, vote in zip(lines, votes, strict=True):
+        own = script if named else vote.plain or script
+        if (better := line_model_for(own, request.models)) is not line.model:
+            line = SeenLine.of(line.strip, request.grey, better)
+        read.append(line.words(decoder_of(better, own, request.charset)))
+    return Reading(script, read, ("unknown_script",) * foreign)
+
+
+def _is_for_glyph_models(strips: list[Strip], request: Request) -> bool:
+    """They learnt from lone letters and digits as they were scanned, and keep the cuts that a segmenter has fixed."""
+    if request.script == LATIN.code and not request.charset.endswith("digits"):
+        return False
+    return request.one_character or request.charset.endswith("digits") or any(strip.fixed for strip in strips)
 
 
 @dataclass(frozen=True)
 class SeenLine:
     strip: Strip
+    grey: Pixels
+    model: LineModel
     picture: LinePicture
     spikes: Spikes
 
     @classmethod
-    def of(cls, strip: Strip, grey: Pixels, model: LineModel, zoom: float = 1) -> Self:
-        picture = LinePicture.of(grey, Patch(strip.x, strip.y, strip.pieces > 0), zoom)
+    def of(cls, strip: Strip, grey: Pixels | None, model: LineModel) -> Self:
+        if grey is None:
+            strip, grey = replace(strip, x=0, y=0), (strip.pieces == 0) * np.uint8(255)
+        picture = LinePicture.of(grey, Patch(strip.x, strip.y, strip.pieces > 0))
         spikes = Spikes.of(picture, model)
         # What lies in the margins belongs to some other line.
         middles = spikes.boxes[:, ::2].mean(axis=1) - MARGIN
-        return cls(strip, picture, spikes[(middles > -1) & (middles < strip.pieces.shape[1] / picture.scale + 1)])
+        return cls(
+            strip, grey, model, picture, spikes[(middles > -1) & (middles < strip.pieces.shape[1] / picture.scale + 1)]
+        )
 
-    def words(self, decoder: Decoder, grey: Pixels) -> list[ReadWord]:
-        words = decoder.words(self.spikes, decoder.evidence(self.spikes))
+    def words(self, decoder: Decoder) -> list[ReadWord]:
+        spikes, evidence = self.spikes, decoder.evidence(self.spikes)
+        words = decoder.words(spikes, evidence)
+        if stretches := _doubtful_english(words, everything=decoder.script is LATIN):
+            spikes, evidence = self._reconsidered(stretches, evidence, decoder.labels)
+            words = decoder.words(spikes, evidence)
+        return self._with_ink(words, spikes.boxes) if words else []
+
+    def _reconsidered(self, stretches: list[slice], evidence: Floats, labels: list[str]) -> tuple[Spikes, Floats]:
+        parts, done = [], 0
+        for stretch in stretches:
+            parts.append((self.spikes[done : stretch.start], evidence[done : stretch.start]))
+            parts.append(english.reconsidered(self.picture.pixels, self.spikes[stretch], evidence[stretch], labels))
+            done = stretch.stop
+        spikes, logs = zip(*parts, (self.spikes[done:], evidence[done:]), strict=True)
+        return Spikes.joined(spikes), np.concatenate(logs)
+
+    def _with_ink(self, words: list[ReadWord], boxes: Floats) -> list[ReadWord]:
+        """From glyphs that count spikes to glyphs that count the strip's pieces."""
+        glyphs = [glyph for word in words for glyph in word.glyphs]
         # A glyph that was seen in two parts has the box around both.
-        ends = self.spikes.boxes[[(glyph.start, glyph.stop - 1) for word in words for glyph in word.glyphs]].reshape(-1, 2, 4)
-        boxes = self.picture.to_page(np.hstack((ends[..., :2].min(axis=1), ends[..., 2:].max(axis=1))))
-        if not words or not (runs := assign(self.strip, boxes, grey)):
+        ends = boxes[[(glyph.start, glyph.stop - 1) for glyph in glyphs]]
+        seen = self.picture.to_page(np.hstack((ends[..., :2].min(axis=1), ends[..., 2:].max(axis=1))))
+        if not (runs := assign(self.strip, seen, self.grey)):
             return []
-        placed = (replace(glyph, start=run.start, stop=run.stop, ink=run.ink) for glyph, run in zip((g for word in words for g in word.glyphs), runs, strict=True))
+        placed = (
+            replace(glyph, start=run.start, stop=run.stop, ink=run.ink) for glyph, run in zip(glyphs, runs, strict=True)
+        )
         return [replace(word, glyphs=list(islice(placed, len(word.glyphs)))) for word in words]
+
+
+def _doubtful_english(words: list[ReadWord], *, everything: bool) -> list[slice]:
+    """The spikes of each run of words in Latin letters and digits, unless it is sure or has no letter."""
+    runs = (list(run) for latin, run in groupby(words, lambda word: everything or word.text.isascii()) if latin)
+    return [
+        slice(run[0].glyphs[0].start, run[-1].glyphs[-1].stop)
+        for run in runs
+        if min(word.confidence for word in run) < SURE_ENGLISH
+        and (everything or sum(letter.isalpha() for word in run for letter in word.text) > 1)
+    ]

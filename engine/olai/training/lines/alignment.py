@@ -17,6 +17,7 @@ from olai.pipeline.resources import Resources
 from olai.recognition.line.model import LineModel
 from olai.recognition.line.outputs import LINE_SCRIPTS
 from olai.recognition.line.ownership import assign
+from olai.recognition.line.pairing import pair_up
 from olai.recognition.line.picture import Floats, LinePicture
 from olai.recognition.line.spikes import Spikes, overlap
 from olai.recognition.model import log_softmax
@@ -66,7 +67,10 @@ class Alignment:
 
 def align(page: Transcribed, model: LineModel) -> Alignment:
     words = [LINE_SCRIPTS[page.script].to_glyphs(word) for word in page.text.split()]
-    labels, starts = [label for word in words for label in word], np.array([not n for w in words for n in range(len(w))], np.float32)
+    labels, starts = (
+        [label for word in words for label in word],
+        np.array([not n for w in words for n in range(len(w))], np.float32),
+    )
     if not (labels and page.strips):
         return Alignment([], [], len(labels))
     pictures = [LinePicture.of(page.grey, Patch(strip.x, strip.y, strip.pieces > 0)) for strip in page.strips]
@@ -87,30 +91,18 @@ def align(page: Transcribed, model: LineModel) -> Alignment:
             glyphs = found[stretch]
             pixels, left = _cut_out(picture.pixels, boxes, stretch)
             shifted = boxes[stretch] - np.array([left, 0, left, 0], np.float32)
-            alignment.lines.append(Line(pixels, page.script, [labels[n] for n in glyphs], shifted, starts[glyphs], exact=False))
+            alignment.lines.append(
+                Line(pixels, page.script, [labels[n] for n in glyphs], shifted, starts[glyphs], exact=False)
+            )
         alignment.samples.extend(_samples(page, strip, picture, boxes, [labels[n] if n >= 0 else "" for n in found]))
     return alignment
 
 
 def _matches(logs: Floats, presence: Floats, absence: Floats) -> NDArray[np.intp]:
-    """For each spike its glyph, or -1: the cheapest edit of the one sequence into the other. `logs` is spike x glyph."""
-    spikes, glyphs = logs.shape
-    ramp, scores = UNWRITTEN * np.arange(glyphs + 1), np.maximum(logs, MISREAD) + presence[:, None]
-    best, moves = ramp, []
-    for spike in range(spikes):
-        passed, matched = best + max(absence[spike], UNTRANSCRIBED), np.append(-np.inf, best[:-1] + scores[spike])
-        reached = np.maximum(passed, matched) - ramp
-        best = np.maximum.accumulate(reached)
-        moves.append((np.maximum.accumulate(np.where(reached == best, np.arange(glyphs + 1), 0)), matched > passed))
-        best = best + ramp
-    glyph_of, done = np.full(spikes, -1), glyphs
-    for spike, (origins, took) in reversed(list(enumerate(moves))):
-        done = int(origins[done])
-        if took[done]:
-            glyph_of[spike] = done = done - 1
-
+    """For each spike its glyph, or -1. `logs` is spike x glyph."""
+    glyph_of = pair_up(np.maximum(logs, MISREAD) + presence[:, None], np.maximum(absence, UNTRANSCRIBED), UNWRITTEN)
     paired = np.flatnonzero(glyph_of >= 0)
-    agreement = np.zeros(glyphs)
+    agreement = np.zeros(logs.shape[1])
     agreement[glyph_of[paired]] = np.exp(logs[paired, glyph_of[paired]])
     support = cv2.blur(agreement[None], (2 * NEIGHBOURS + 1, 1))[0, glyph_of[paired]]
     glyph_of[paired[(support < ANCHORED) | np.isinf(logs[paired, glyph_of[paired]])]] = -1
@@ -119,7 +111,9 @@ def _matches(logs: Floats, presence: Floats, absence: Floats) -> NDArray[np.intp
 
 def _stretches(glyphs: NDArray[np.intp]) -> list[slice]:
     runs = (list(run) for _, run in groupby(np.flatnonzero(glyphs >= 0).tolist(), key=lambda n: glyphs[n] - n))
-    return [slice(part[0], part[-1] + 1) for run in runs for part in np.split(run, 1 + np.flatnonzero(np.diff(run) > 1))]
+    return [
+        slice(part[0], part[-1] + 1) for run in runs for part in np.split(run, 1 + np.flatnonzero(np.diff(run) > 1))
+    ]
 
 
 def _cut_out(pixels: Pixels, boxes: Floats, stretch: slice) -> tuple[Pixels, int]:
@@ -131,7 +125,9 @@ def _cut_out(pixels: Pixels, boxes: Floats, stretch: slice) -> tuple[Pixels, int
     return pixels[:, left : max(right, left + 1)], left
 
 
-def _samples(page: Transcribed, strip: Strip, picture: LinePicture, boxes: Floats, labels: list[str]) -> list[GlyphSample]:
+def _samples(
+    page: Transcribed, strip: Strip, picture: LinePicture, boxes: Floats, labels: list[str]
+) -> list[GlyphSample]:
     """The glyphs that can be cut out cleanly, from which synthesis learns this writer's forms."""
     if not any(labels):
         return []
@@ -142,6 +138,8 @@ def _samples(page: Transcribed, strip: Strip, picture: LinePicture, boxes: Float
         tight = np.array([ink.x, ink.y, ink.box.right, ink.box.bottom], np.float32)
         if label and not label.isascii() and overlap(tight / picture.scale, box / picture.scale) > CLEAN_CUT:
             zoom = max(SAMPLE_SIDE / max(ink.mask.shape), 1)
-            large = cv2.resize(~np.pad(ink.mask, 2) * np.uint8(255), None, fx=zoom, fy=zoom, interpolation=cv2.INTER_CUBIC)
+            large = cv2.resize(
+                ~np.pad(ink.mask, 2) * np.uint8(255), None, fx=zoom, fy=zoom, interpolation=cv2.INTER_CUBIC
+            )
             samples.append(GlyphSample(np.asarray(cv2.blur(large, (3, 3)), np.uint8), label, "pages", page.name))
     return samples

@@ -47,7 +47,9 @@ class Batch:
         while lefts[-1] < width:
             lines.append(next_line())
             lefts.append(lefts[-1] + lines[-1].pixels.shape[1])
-        boxes = np.concatenate([line.boxes + np.float32(x) * np.array([1, 0, 1, 0]) for line, x in zip(lines, lefts, strict=False)])
+        boxes = np.concatenate(
+            [line.boxes + np.float32(x) * np.array([1, 0, 1, 0]) for line, x in zip(lines, lefts, strict=False)]
+        )
         of_glyph = [line for line in lines for _ in line.labels]
         labels, exact = [label for line in lines for label in line.labels], np.array([line.exact for line in of_glyph])
         # Whether a line's first glyph starts a word cannot be seen.

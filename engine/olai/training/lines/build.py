@@ -6,14 +6,17 @@ training, and their letters join those that synthesis draws on.
 
 import argparse
 import logging
+import time
 from collections.abc import Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass
+from itertools import islice
 from pathlib import Path
 
 import cv2
 import numpy as np
 import torch
 from torch.optim import swa_utils
+from torch.utils.data import DataLoader, IterableDataset
 
 from olai.recognition.line.model import SHIPPED_LINES, load_line_model
 from olai.recognition.line.outputs import COMMON, LINE_SCRIPTS, TURNED, UNKNOWN, labels_of
@@ -28,83 +31,91 @@ from olai.training.lines.storage import write_line_model
 from olai.training.lines.writers import Pool, Turned
 from olai.training.rng import Rng
 
-COLUMNS = 10_240
-STEPS, ROUND, CHECKPOINT_STEPS = 12_000, 1000, 100
-DECAY = 0.6
+COLUMNS = 8192
+STEPS, ROUND, CHECKPOINT_STEPS = 14_000, 1500, 250
+DECAY = 0.7
 """The learning rate falls to nothing over this last share of the steps."""
-VALIDATED = 0.7
+VALIDATED = 0.6
 """For this share of the steps some pages are held out, to show how well unseen hands are read."""
-SHARES = {"ta": 0.2, "ml": 0.14, "si": 0.26, "gu": 0.25, "en": 0.08, UNKNOWN: 0.03, TURNED: 0.015}
-REAL_SHARES = {"ta": 0.008, "ml": 0.02, "si": 0.07, "gu": 0.003}
+SHARES = {"ta": 0.2, "ml": 0.13, "si": 0.26, "gu": 0.26, "en": 0.07, UNKNOWN: 0.03, TURNED: 0.015}
+REAL_SHARES = {"ta": 0.008, "ml": 0.025, "si": 0.08, "gu": 0.003}
 AVERAGING = 0.99
 
 log = logging.getLogger(__name__)
 
 
-@dataclass
-class Builder:
-    materials: Materials
-    pages: list[Transcribed]
-    held_out: list[Transcribed]
-    folder: Path
+@dataclass(frozen=True)
+class Run:
+    data: Path
+    fonts: Path
+    transcriptions: Path
+    checkpoints: Path
     steps: int
     seed: int
-    done: int = 0
-    _pools: list[tuple[Source, float]] = field(default_factory=list)
 
-    def build(self, out: Path) -> None:
-        labels = {code: labels_of(script) for code, script in LINE_SCRIPTS.items()}
-        network = LineNetwork(labels, [*LINE_SCRIPTS, COMMON, UNKNOWN, TURNED])
-        average = swa_utils.AveragedModel(network, multi_avg_fn=swa_utils.get_ema_multi_avg_fn(AVERAGING))
-        if (checkpoint := self.folder / "lines.pt").exists():
-            self.done, weights = torch.load(checkpoint)
-            network.load_state_dict(weights)
+    def model_after(self, step: int) -> Path:
+        return self.checkpoints / f"lines-{step}.onnx"
+
+
+def build(run: Run) -> Path:
+    """Train for what a checkpoint has left of the steps, and return the model's file."""
+    labels = {code: labels_of(script) for code, script in LINE_SCRIPTS.items()}
+    network, done = LineNetwork(labels, [*LINE_SCRIPTS, COMMON, UNKNOWN, TURNED]), 0
+    if (checkpoint := run.checkpoints / "lines.pt").exists():
+        done, weights = torch.load(checkpoint)
+        network.load_state_dict(weights)
+    average = swa_utils.AveragedModel(network, multi_avg_fn=swa_utils.get_ema_multi_avg_fn(AVERAGING))
+    assert isinstance(smooth := average.module, LineNetwork)
+    rates = np.minimum((run.steps - np.arange(done, run.steps)) / (DECAY * run.steps), 1).tolist()
+    # A second process makes the lines, in the order that the seed decides.
+    stream = DataLoader(_Stream(run, done), batch_size=None, num_workers=1, prefetch_factor=200)
+    recent = []
+    for number, step in enumerate(fit(network.train(), stream, rates), done + 1):
+        recent.append((step.loss, step.accuracy))
         average.update_parameters(network)
-        assert isinstance(smooth := average.module, LineNetwork)
+        if number % CHECKPOINT_STEPS == 0 or number == run.steps:
+            write_line_model(run.model_after(number), smooth, step.batch.pixels)
+            torch.save((number, network.state_dict()), unfinished := checkpoint.with_suffix(".part"))
+            unfinished.replace(checkpoint)
+            log.info("%d/%d: loss %.3f, accuracy %.3f", number, run.steps, *np.mean(recent, axis=0))
+            recent.clear()
+    return run.model_after(run.steps)
 
-        rates = np.minimum((self.steps - np.arange(self.done, self.steps)) / (DECAY * self.steps), 1).tolist()
-        recent = []
-        for figures in fit(network.train(), self._batches(smooth), rates):
-            self.done += 1
-            recent.append(figures)
-            average.update_parameters(network)
-            if self.done % CHECKPOINT_STEPS == 0 or self.done == self.steps:
-                torch.save((self.done, network.state_dict()), unfinished := checkpoint.with_suffix(".part"))
-                unfinished.replace(checkpoint)
-                log.info("%d/%d: loss %.3f, accuracy %.3f", self.done, self.steps, *np.mean(recent, axis=0))
-                recent.clear()
-        self._write(out, smooth)
 
-    def _batches(self, network: LineNetwork) -> Iterator[Batch]:
-        while True:
-            sources = self._synthetic() + (self._real(network) if self.done >= ROUND else [])
-            stream = batches(sources, COLUMNS, Rng(self.seed + self.done))
-            for _ in range(ROUND - self.done % ROUND):
-                yield next(stream)
+class _Stream(IterableDataset[Batch]):
+    def __init__(self, run: Run, first: int) -> None:
+        self._run, self._first = run, first
 
-    def _synthetic(self) -> list[tuple[Source, float]]:
-        if not self._pools:
-            writers = self.materials.writers
-            authors = {**writers, UNKNOWN: self.materials.foreigners, TURNED: Turned([*writers.values()])}
-            self._pools = [(Pool(authors[kind]), share) for kind, share in SHARES.items()]
-        return self._pools
+    def __iter__(self) -> Iterator[Batch]:
+        run, done = self._run, self._first
+        materials, (pages, held_out) = (
+            Materials.load(run.data, run.fonts),
+            transcribed_pages(run.data, run.transcriptions),
+        )
+        authors = {**materials.writers, UNKNOWN: materials.foreigners, TURNED: Turned([*materials.writers.values()])}
+        synthetic: list[tuple[Source, float]] = [(Pool(authors[kind]), share) for kind, share in SHARES.items()]
+        while done < run.steps:
+            known = pages + (held_out if done >= VALIDATED * run.steps else [])
+            real = _real(known, run.model_after(done), materials) if done >= ROUND else []
+            count = min(ROUND - done % ROUND, run.steps - done)
+            yield from islice(batches(synthetic + real, COLUMNS, Rng(run.seed + done)), count)
+            done += count
 
-    def _real(self, network: LineNetwork) -> list[tuple[Source, float]]:
-        self._write(path := self.folder / f"lines-{self.done}.onnx", network)
-        model, sources = load_line_model(path), list[tuple[Source, float]]()
-        pages = self.pages + (self.held_out if self.done >= VALIDATED * self.steps else [])
-        for script, share in REAL_SHARES.items():
-            aligned = [align(page, model) for page in pages if page.script == script]
-            if placed := sum(alignment.placed for alignment in aligned):
-                samples = [sample for alignment in aligned for sample in alignment.samples]
-                self.materials.writers[script].repertoire.borrow(samples)
-                sources.append((Splicer([alignment.lines for alignment in aligned]), share))
-                total = sum(alignment.glyphs for alignment in aligned)
-                log.info("%s: %d of %d real glyphs placed, %d cut out", script, placed, total, len(samples))
-        return sources
 
-    def _write(self, path: Path, network: LineNetwork) -> None:
-        write_line_model(path, network, next(batches(self._synthetic(), COLUMNS, Rng(self.seed))).pixels)
+def _real(pages: list[Transcribed], path: Path, materials: Materials) -> list[tuple[Source, float]]:
+    """Align the pages with the model at `path`, once training has caught up and written it."""
+    while not path.exists():
+        time.sleep(0.5)
+    model, sources = load_line_model(path), list[tuple[Source, float]]()
+    for script, share in REAL_SHARES.items():
+        aligned = [align(page, model) for page in pages if page.script == script]
+        if placed := sum(alignment.placed for alignment in aligned):
+            samples = [sample for alignment in aligned for sample in alignment.samples]
+            materials.writers[script].repertoire.borrow(samples)
+            sources.append((Splicer([alignment.lines for alignment in aligned]), share))
+            total = sum(alignment.glyphs for alignment in aligned)
+            log.info("%s: %d of %d real glyphs placed, %d cut out", script, placed, total, len(samples))
+    return sources
 
 
 def main() -> None:
@@ -123,8 +134,8 @@ def main() -> None:
     torch.set_num_threads(1)
     torch.manual_seed(args.seed)
     args.checkpoints.mkdir(parents=True, exist_ok=True)
-    materials, (pages, held_out) = Materials.load(args.data, args.fonts), transcribed_pages(args.data, args.transcriptions)
-    Builder(materials, pages, held_out, args.checkpoints, args.steps, args.seed).build(args.out)
+    run = Run(args.data, args.fonts, args.transcriptions, args.checkpoints, args.steps, args.seed)
+    args.out.write_bytes(build(run).read_bytes())
 
 
 if __name__ == "__main__":

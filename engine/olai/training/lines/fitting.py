@@ -5,6 +5,7 @@ form, has no slow start, and puts every spike where its glyph is, so that it can
 """
 
 from collections.abc import Iterable, Iterator
+from typing import NamedTuple
 
 import numpy as np
 import torch
@@ -22,8 +23,14 @@ FRAME_WEIGHT, EDGE_WEIGHT, SPACE_WEIGHT, KIND_WEIGHT = 0.3, 0.5, 0.4, 0.15
 SMOOTHING = 0.02
 
 
-def fit(network: LineNetwork, batches: Iterable[Batch], rates: Iterable[float]) -> Iterator[tuple[float, float]]:
-    """Take one step for each of `rates`, which scale the learning rate. Yields each one's loss and accuracy."""
+class Step(NamedTuple):
+    batch: Batch
+    loss: float
+    accuracy: float
+
+
+def fit(network: LineNetwork, batches: Iterable[Batch], rates: Iterable[float]) -> Iterator[Step]:
+    """Take one step for each of `rates`, which scale the learning rate. Yields after each."""
     matrices = [p for p in network.parameters() if p.ndim == 4 and p.shape[1] > 1]
     others = [p for p in network.parameters() if all(p is not matrix for matrix in matrices)]
     muon, adam = Muon(matrices), torch.optim.AdamW(others, betas=(0.9, 0.99), weight_decay=0.02, fused=True)
@@ -40,7 +47,7 @@ def fit(network: LineNetwork, batches: Iterable[Batch], rates: Iterable[float]) 
         adam.step()
         with torch.autocast("cpu", torch.bfloat16, enabled=native):
             muon.step(MATRIX_RATE * scale)
-        yield loss.item(), accuracy
+        yield Step(batch, loss.item(), accuracy)
 
 
 def _loss(network: LineNetwork, features: Tensor, batch: Batch) -> tuple[Tensor, float]:

@@ -8,9 +8,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from olai.geometry import Pixels
-from olai.segmentation.body import measure_body
 from olai.recognition.line.outputs import TURNED
 from olai.recognition.line.picture import BODY, HEIGHT, MARGIN, STRIDE, Floats
+from olai.segmentation.body import measure_body
 from olai.training.fonts import Font
 from olai.training.hand import Writing
 from olai.training.inking import trace_pen
@@ -47,7 +47,14 @@ class Track:
         points = (writing.points * MEASURED_BODY - 1j * shift) * (BODY / body.height)
         count = np.arange(len(writing.labels))
         starts, firsts = np.isin(count, writing.word_starts).astype(np.float32), np.searchsorted(writing.owners, count)
-        return cls(script, writing.labels, points.astype(np.complex64), firsts, starts, pen * BODY * MEASURED_BODY / body.height)
+        return cls(
+            script,
+            writing.labels,
+            points.astype(np.complex64),
+            firsts,
+            starts,
+            pen * BODY * MEASURED_BODY / body.height,
+        )
 
     def turned(self) -> "Track":
         """Upside down."""
@@ -71,7 +78,9 @@ class Track:
         if self.pen:
             points = points + rng.uniform(0.2, 0.8) * rng.wobble(points, 0.5 * BODY)
             points += 1j * rng.uniform(0, 2) * rng.wobble(points.real.astype(np.complex64), 2.5 * BODY).real
-            points += rng.uniform(0, 0.12) * rng.wobble(points.real.astype(np.complex64), 2 * BODY).real * 1j * points.imag
+            points += (
+                rng.uniform(0, 0.12) * rng.wobble(points.real.astype(np.complex64), 2 * BODY).real * 1j * points.imag
+            )
         size = rng.factor(0.1) * (1 if self.pen else 0.9)
         slant = rng.gauss(0, 0.08) if self.pen else rng.choice((0, 0, 0, 0, -0.2))
         across = points.real * (size * rng.factor(0.07)) + slant * points.imag

@@ -75,7 +75,9 @@ def _joined(parts: list[Line]) -> Line:
         parts[0],
         pixels=np.pad(np.hstack([part.pixels for part in parts]), ((0, 0), (MARGIN // 2,) * 2)),
         labels=[label for part in parts for label in part.labels],
-        boxes=np.concatenate([part.boxes + left * np.array([1, 0, 1, 0]) for part, left in zip(parts, lefts, strict=False)]),
+        boxes=np.concatenate(
+            [part.boxes + left * np.array([1, 0, 1, 0]) for part, left in zip(parts, lefts, strict=False)]
+        ),
         word_starts=np.concatenate([part.word_starts for part in parts]),
     )
 

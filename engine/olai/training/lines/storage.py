@@ -33,14 +33,18 @@ def write_line_model(
     stream = graph.dequantize(tensor)
     for index, layer in enumerate(network.context):
         source, added = graph.quantize(f"stream.{index}", stream, maps), layer(maps)
-        stream = graph.node("Add", stream, graph.dequantize(graph.convolution(f"context.{index}", source, layer, added)))
+        stream = graph.node(
+            "Add", stream, graph.dequantize(graph.convolution(f"context.{index}", source, layer, added))
+        )
         maps = maps + added
     graph.node("Transpose", graph.node("Flatten", stream, axis=2), output="features")
     outputs = graph.dense("outputs", "features", network.outputs.weight, network.outputs.bias)
     graph.node("Identity", outputs, output="outputs")
 
     counts = {code: own[rows].tolist() for (code, rows), own in zip(network.rows.items(), network.counts, strict=True)}
-    header = LineHeader(labels=network.labels, rows=network.rows, counts=counts, kinds=network.kinds, tuned_for=tuned_for)
+    header = LineHeader(
+        labels=network.labels, rows=network.rows, counts=counts, kinds=network.kinds, tuned_for=tuned_for
+    )
     weights = network.classifier()
     classifier = packing.pack(Classifier(weights[:, :-1].half().numpy(), weights[:, -1].numpy()))
     notes = {HEADER_KEY: header.model_dump_json(), CLASSIFIER_KEY: base64.b64encode(classifier).decode()}
@@ -57,7 +61,9 @@ def write_line_model(
 def read_line_network(model: LineModel) -> LineNetwork:
     """Ready to learn more. The statistics of normalisation are folded into the weights, so they must stay as they are."""
     header, stored = model.header, read_constants(model.path)
-    network = LineNetwork({code: [header.labels[row] for row in rows] for code, rows in header.rows.items()}, header.kinds)
+    network = LineNetwork(
+        {code: [header.labels[row] for row in rows] for code, rows in header.rows.items()}, header.kinds
+    )
     for index, layer in enumerate(network.trunk):
         restore_convolution(layer, stored, f"trunk.{index}", f"trunk.{index - 1}" if index else "trunk")
     for index, layer in enumerate(network.context):

@@ -12,9 +12,9 @@ import torch
 from olai.datasheets.labelled import Sample
 from olai.errors import InvalidTableError, OlaiError
 from olai.recognition.line.model import LineModel
-from olai.recognition.line.outputs import labels_of
-from olai.recognition.model import model_of
-from olai.scripts import SCRIPTS, Script
+from olai.recognition.line.outputs import LINE_SCRIPTS, labels_of
+from olai.recognition.model import models_for
+from olai.scripts import Script
 from olai.training.lines.alignment import Alignment, Transcribed, align
 from olai.training.lines.fitting import fit
 from olai.training.lines.mixture import batches
@@ -52,7 +52,7 @@ class TextSet:
 
     @classmethod
     def of(cls, samples: Iterable[Sample], script: str, base: LineModel) -> Self:
-        dataset, aligned = cls(base, SCRIPTS[script]), []
+        dataset, aligned = cls(base, LINE_SCRIPTS[script]), []
         for sample in samples:
             try:
                 aligned.append((sample, dataset._aligned(sample)))
@@ -67,7 +67,9 @@ class TextSet:
 
     def _aligned(self, sample: Sample) -> Alignment:
         known = set(labels_of(self.script))
-        unknown = [label for word in sample.label.split() for label in self.script.to_glyphs(word) if label not in known]
+        unknown = [
+            label for word in sample.label.split() for label in self.script.to_glyphs(word) if label not in known
+        ]
         if 2 * len("".join(unknown)) > len(sample.label):
             raise InvalidTableError(f"its text is not in {self.script.name}: {unknown[0]!r} is no glyph of that script")
         page = Transcribed.of(sample.name, sample.grey(), self.script.code, sample.label)
@@ -75,7 +77,9 @@ class TextSet:
             raise InvalidTableError("no writing was found in it")
         alignment = align(page, self.base)
         if alignment.placed < LEAST_PLACED * alignment.glyphs or not alignment.placed:
-            raise InvalidTableError(f"only {alignment.placed} of the {alignment.glyphs} glyphs of its text were found in it")
+            raise InvalidTableError(
+                f"only {alignment.placed} of the {alignment.glyphs} glyphs of its text were found in it"
+            )
         return alignment
 
     def train(self, out: Path, steps: int, *, seed: int, advance: Callable[[float], None]) -> None:
@@ -88,8 +92,8 @@ class TextSet:
         by_writer = groupby(self.taught, lambda pair: pair[0].writer or str(pair[0].file))
         real = Splicer([[line for _, alignment in own for line in alignment.lines] for _, own in by_writer])
         stream = batches([(real, REAL_SHARE), (Pool(self._writers()), 1 - REAL_SHARE)], COLUMNS, Rng(seed))
-        for _, accuracy in fit(network, stream, np.linspace(TUNING_RATE, 0, steps, endpoint=False).tolist()):
-            advance(accuracy)
+        for step in fit(network, stream, np.linspace(TUNING_RATE, 0, steps, endpoint=False).tolist()):
+            advance(step.accuracy)
         with torch.no_grad():
             for parameter, old in zip(network.parameters(), before, strict=True):
                 parameter.lerp_(old, KEPT)
@@ -97,9 +101,12 @@ class TextSet:
         write_line_model(out, network, typical, tuned_for=self.script.code)
 
     def _writers(self) -> Writers:
-        """The glyph model carries a drawing of every glyph, so that no font is needed."""
-        faces = [StrokeFace(StrokeFont.unpack(model_of(self.script.code, None).attachment(STROKE_FONT_KEY)))]
-        repertoire = Repertoire(self.script, faces, faces, [s for _, alignment in self.taught for s in alignment.samples])
+        """A glyph model carries a drawing of every glyph, Latin ones too, so that no font is needed."""
+        drawings = models_for(self.script.code, ())[0].attachment(STROKE_FONT_KEY)
+        faces = [StrokeFace(StrokeFont.unpack(drawings))]
+        repertoire = Repertoire(
+            self.script, faces, faces, [s for _, alignment in self.taught for s in alignment.samples]
+        )
         words = [self.script.to_glyphs(word) for sample, _ in self.taught for word in sample.label.split()]
         known = set(labels_of(self.script))
         words = [word for word in words if word and known.issuperset(word)] or [[self.script.plain]]

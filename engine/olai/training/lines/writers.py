@@ -16,7 +16,7 @@ from olai.training.lines.phrases import Phrases
 from olai.training.repertoire import Repertoire
 from olai.training.rng import Rng
 
-POOL, ECHOES = 1000, 5
+POOL, ECHOES = 1000, 4
 """Writing a line costs far more than inking it, so each is kept among so many, and inked about so many times."""
 FILLING = 0.5
 """The share of new lines until the pool is full."""
