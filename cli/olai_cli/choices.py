@@ -17,10 +17,10 @@ class ListingChoices(TyperCommand):
         from olai.export import FORMATS
         from olai.layouts import LAYOUTS
         from olai.recognition.recognizer import Charset
-        from olai.scripts import SCRIPTS
+        from olai.scripts import ALL_SCRIPTS
 
         layouts = [f"{name} ({layout.summary})" for name, layout in LAYOUTS.items()]
-        tables = {"scripts": SCRIPTS, "layouts": layouts, "charsets": get_args(Charset), "formats": FORMATS}
+        tables = {"scripts": ALL_SCRIPTS, "layouts": layouts, "charsets": get_args(Charset), "formats": FORMATS}
         lists = {title: "{} or {}".format(", ".join([*table][:-1]), [*table][-1]) for title, table in tables.items()}
         for flag in self.params:
             if isinstance(flag, TyperOption) and flag.help:

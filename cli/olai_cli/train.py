@@ -123,13 +123,13 @@ def _samples(
     """Those of the folder that suit the layout, and how to read them."""
     from olai.datasheets.labelled import read_labelled
     from olai.recognition.line.model import check_model
-    from olai.recognition.line.outputs import LINE_SCRIPTS
+    from olai.scripts import ALL_SCRIPTS
     from olai.training.evaluation import holds_text
 
     _options(script, layout, charset)
     check_model(script, model)
     samples = read_labelled(folder)
-    layout = layout or ("text" if holds_text(samples, LINE_SCRIPTS[script]) else "character")
+    layout = layout or ("text" if holds_text(samples, ALL_SCRIPTS[script]) else "character")
     # Corrections come both ways, as words and as the crops of their glyphs.
     suited = [sample for sample in samples if sample.transcribed != (layout == "character")]
     return suited or samples, _options(script, layout, charset)
@@ -149,9 +149,8 @@ def _text(
         if alignment.placed < SURE * alignment.glyphs:
             say(printable(f"{sample.name}: {alignment.placed} of {alignment.glyphs} glyphs aligned"))
     placed, total = (sum(getattr(a, name) for _, a in dataset.taught) for name in ("placed", "glyphs"))
-    say(
-        f"Training on {placed} of the {total} glyphs in {len(dataset.taught)} pictures; {len(dataset.held_out)} are held out."
-    )
+    taught, held_out = len(dataset.taught), len(dataset.held_out)
+    say(f"Training on {placed} of the {total} glyphs in {taught} pictures; {held_out} are held out.")
     return dataset.held_out, dataset.train
 
 
@@ -194,7 +193,6 @@ def _print(evaluation: "Evaluation", options: "Options") -> None:
     if text := options.layout != "character":
         print(f"word error rate       {evaluation.word_error_rate:.2%}")
         print("words at {} or more  {:.2%} of all; {:.2%} of them wrong".format(SURE, *evaluation.accepted(SURE)))
-    for (label, read), count in (evaluation.misread_words if text else evaluation.confusions).most_common(
-        LISTED_CONFUSIONS
-    ):
+    confusions = evaluation.misread_words if text else evaluation.confusions
+    for (label, read), count in confusions.most_common(LISTED_CONFUSIONS):
         print(printable(f"{count:6}  {label} read as {read or 'nothing'}"))

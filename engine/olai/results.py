@@ -62,6 +62,8 @@ class Word(Node):
     confidence: float
     alternatives: list[Alternative] = []
     glyphs: list[Glyph]
+    script: str | None = None
+    """Of its letters; the page's, if it has none. Null in results that 0.1.0 stored."""
     original: Corrected = None
 
 
@@ -189,6 +191,13 @@ class StageRecord(Node):
     measurements: dict[str, float] = {}
 
 
+class UsedModel(Node):
+    name: str
+    """Of its file."""
+    digest: str
+    """`sha256:` and the hash of that file."""
+
+
 class Failure(Node):
     code: str
     detail: str
@@ -207,6 +216,7 @@ class Page(Node):
     text: str = ""
     warnings: list[str] = []
     stages: list[StageRecord] = []
+    models: list[UsedModel] = []
     lines: list[Line] = []
     barcodes: list[Barcode] = []
     grid: Grid | None = None

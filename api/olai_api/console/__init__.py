@@ -10,7 +10,7 @@ from olai.layouts import LAYOUTS
 from olai.layouts.form.fields import KINDS_WITH, WRITTEN
 from olai.pipeline.methods import RECIPES
 from olai.recognition.recognizer import Charset
-from olai.scripts import SCRIPTS
+from olai.scripts import ALL_SCRIPTS
 from olai_api.access import needs_key
 from olai_api.context import services
 from olai_shared.record.tables import Status
@@ -44,7 +44,7 @@ def get_setup() -> Response:
         maxUploadBytes=services().settings.max_upload_bytes,
         reviewBelow=services().settings.review_below,
         leaseSeconds=services().settings.lease_seconds,
-        scripts={code: script.name for code, script in SCRIPTS.items()},
+        scripts={code: script.name for code, script in ALL_SCRIPTS.items()},
         layouts=[*LAYOUTS],
         kindsWith=KINDS_WITH | {"script": (*WRITTEN, "table")},
         charsets=get_args(Charset),

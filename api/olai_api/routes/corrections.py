@@ -13,7 +13,7 @@ from olai.errors import InvalidOptionError
 from olai.export import Export
 from olai.export.archive import zipped
 from olai.results import FormField, Node, Page
-from olai.scripts import SCRIPTS
+from olai.scripts import ALL_SCRIPTS
 from olai_api import bodies, openapi, readings, templates
 from olai_api.access import caller
 from olai_api.context import services
@@ -31,7 +31,7 @@ CORRECTIONS = "/jobs/<job:job_id>/pages/<int:number>/corrections"
 
 
 class TrainingFilter(OfJob):
-    script: str | None = Field(default=None, json_schema_extra={"enum": [*SCRIPTS]})
+    script: str | None = Field(default=None, json_schema_extra={"enum": [*ALL_SCRIPTS]})
     """Needed once corrections have been made in more than one."""
 
 
@@ -85,8 +85,8 @@ def delete_correction(job_id: str, number: int, target: str) -> Response:
 def get_training_folder(query: TrainingFilter) -> Response:
     """Get the corrected and accepted crops of one script, as a folder for `olai train`."""
     tenant, job = caller().tenant, query.job and own_job(query.job).id
-    if query.script not in (None, *SCRIPTS):
-        raise InvalidOptionError(f"script: {query.script!r} is not one of {', '.join(SCRIPTS)}")
+    if query.script not in (None, *ALL_SCRIPTS):
+        raise InvalidOptionError(f"script: {query.script!r} is not one of {', '.join(ALL_SCRIPTS)}")
     scripts = [query.script] if query.script else services().review.scripts(tenant, job)
     if len(scripts) > 1:
         raise InvalidOptionError(f"script: a model learns one, so choose among {', '.join(scripts)}")

@@ -1,8 +1,8 @@
 """The training folder: pictures, dark on white, each with its text.
 
-A `labels.csv` lists them, in the columns `file` (a path within the folder), `label` and optionally `writer`. Pages, lines
-and words may instead have any of the files that `transcriptions.py` reads. With none of these, each folder is named
-after the label of the pictures in it. A ZIP of a folder, such as crops.zip, reads the same.
+A `labels.csv` lists them, in the columns `file` (a path within the folder), `label` and optionally `writer`. Pages,
+lines and words may instead have any of the files that `transcriptions.py` reads. With none of these, each folder is
+named after the label of the pictures in it. A ZIP of a folder, such as crops.zip, reads the same.
 """
 
 import posixpath
@@ -90,9 +90,8 @@ def read_labelled(folder: str | Path) -> list[Sample]:
     else:
         samples = _found(path if path.is_dir() else _archive(path))
     if not samples:
-        raise InvalidTableError(
-            f"{path} has no labelled picture: give it a {LABELS_FILE}, a folder for each label, or {GROUND_TRUTH}, PAGE or ALTO files"
-        )
+        ways = f"a {LABELS_FILE}, a folder for each label, or {GROUND_TRUTH}, PAGE or ALTO files"
+        raise InvalidTableError(f"{path} has no labelled picture: give it {ways}")
     return samples
 
 

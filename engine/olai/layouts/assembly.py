@@ -11,15 +11,19 @@ from olai.geometry import Box, Pixels, project
 from olai.layouts.draft import Draft
 from olai.recognition.reading import Guess, ReadGlyph, Reading, ReadWord, glyph_map
 from olai.results import Alternative, Cell, Glyph, Grid, Line, Word
+from olai.scripts import script_of_text
 from olai.segmentation.strips import CellOutline, Strip
 
 
 def assemble(draft: Draft, reading: Reading) -> None:
     page, segmentation = draft.page, draft.segmentation
     page.script = reading.script
+    page.warnings += reading.warnings
     read = enumerate(zip(segmentation.strips, reading.lines, strict=True))
     lines = {index: _line(draft, strip, words) for index, (strip, words) in read if words}
     page.lines = list(lines.values())
+    for word in (word for line in page.lines for word in line.words):
+        word.script = own.code if (own := script_of_text(word.text)) else page.script
     page.text = "\n".join(line.text for line in page.lines if line.text)
     if segmentation.cells:
         cells = [

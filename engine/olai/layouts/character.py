@@ -12,7 +12,13 @@ def recognize(draft: Draft, context: Context) -> Measurements:
 
 LAYOUT = Layout(
     "one letter or syllable",
-    defaults={"enhance": "character", "denoise": "specks", "deskew": "none", "segment": "single"},
+    defaults={
+        "enhance": "character",
+        "denoise": "specks",
+        "deskew": "none",
+        "segment": "single",
+        "recognize": "lattice",
+    },
     stages={"recognize": Stage(recognize)},
     segmenters=(),
 )

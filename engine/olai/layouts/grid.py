@@ -12,7 +12,7 @@ def _content(draft: Draft) -> Mask:
 
 LAYOUT = Layout(
     "a ruled sheet",
-    defaults={"enhance": "sheet", "denoise": "specks", "deskew": "rules", "segment": "grid"},
+    defaults={"enhance": "sheet", "denoise": "specks", "deskew": "rules", "segment": "grid", "recognize": "lattice"},
     segmenters=("grid", "even-grid"),
     content=_content,
 )

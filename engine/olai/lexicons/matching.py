@@ -7,7 +7,7 @@ import numpy as np
 from olai.lexicons.alignment import slots, weigh
 from olai.lexicons.lexicon import Lexicon
 from olai.recognition.reading import ReadWord
-from olai.scripts import SCRIPTS, Script
+from olai.scripts import ALL_SCRIPTS, Script
 
 UNLISTED = 0.2
 """How often, before the ink is seen, what is written is taken to be missing from the lexicon."""
@@ -36,9 +36,9 @@ def match(words: list[ReadWord], lexicon: Lexicon, script: Script | str) -> list
     What their confidences leave of 1 is the probability that the writing is none of them.
     """
     if isinstance(script, str):
-        if script not in SCRIPTS:
+        if script not in ALL_SCRIPTS:
             return []
-        script = SCRIPTS[script]
+        script = ALL_SCRIPTS[script]
     names, read = lexicon.names(script), slots(words, script)
     if not names or not read:
         return []

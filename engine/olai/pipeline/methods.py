@@ -95,7 +95,7 @@ DEFAULTS: dict[str, str] = {
     "denoise": "clutter",
     "deskew": "projection",
     "segment": "ridges",
-    "recognize": "lattice",
+    "recognize": "line",
 }
 
 _BARE = {"enhance": "none", "binarize": "otsu", "denoise": "none", "deskew": "none"}

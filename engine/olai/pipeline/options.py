@@ -9,10 +9,11 @@ from olai.errors import InvalidOptionError
 from olai.layouts import DEFAULT_LAYOUT, LAYOUTS
 from olai.pipeline.methods import DEFAULTS, METHODS, RECIPES, SEGMENT_GRID
 from olai.recognition.recognizer import Charset
-from olai.scripts import SCRIPTS
+from olai.scripts import ALL_SCRIPTS
+from olai.scripts.latin import LATIN
 
 Count = Annotated[int, Field(ge=1, le=500)]
-CHOICES = {"script": ["auto", *SCRIPTS, "none"], "layout": [*LAYOUTS], "recipe": [*RECIPES]}
+CHOICES = {"script": ["auto", *ALL_SCRIPTS, "none"], "layout": [*LAYOUTS], "recipe": [*RECIPES]}
 
 
 class Options(BaseModel):
@@ -21,7 +22,7 @@ class Options(BaseModel):
     model_config = ConfigDict(frozen=True, extra="forbid", use_attribute_docstrings=True)
 
     script: str = Field(default="auto", json_schema_extra={"enum": [*CHOICES["script"]]})
-    """The script of the writing; `auto` picks one for each page, `none` segments without labels."""
+    """The script of the writing; `auto` finds it, `none` segments without labels. English is read beside any."""
     layout: str = Field(
         default=DEFAULT_LAYOUT,
         description="; ".join(f"`{name}` is {layout.summary}" for name, layout in LAYOUTS.items()) + ".",
@@ -55,7 +56,8 @@ class Options(BaseModel):
         layout, recipe = LAYOUTS[self.layout], dict(RECIPES[self.recipe])
         if layout.segmenters is not None and recipe.get("segment") not in layout.segmenters:
             recipe.pop("segment", None)  # The caller knows what the page is; a recipe only supposes.
-        chosen = {**DEFAULTS, **layout.defaults, **recipe, **self.methods, **layout.fixed}
+        english = {"recognize": DEFAULTS["recognize"]} if self.script == LATIN.code else {}
+        chosen = {**DEFAULTS, **layout.defaults, **english, **recipe, **self.methods, **layout.fixed}
         return {stage: method for stage in METHODS if (method := chosen.get(stage))}
 
     @field_validator("script", "layout", "recipe")

@@ -7,24 +7,28 @@ loading its model, and refuses a page by raising `OlaiError`.
 
 import time
 
+from olai import provenance
 from olai.imaging.barcodes import read_barcodes
 from olai.layouts import LAYOUTS
 from olai.layouts.draft import Draft
 from olai.pipeline.options import Options
 from olai.pipeline.resources import Resources
 from olai.pipeline.stages import STAGES, context_of
-from olai.results import StageRecord
+from olai.results import StageRecord, UsedModel
 
 
 def run_stage(stage: str, draft: Draft, options: Options, resources: Resources) -> None:
-    """Advance `draft` by one stage, and record its method, measurements and time."""
+    """Advance `draft` by one stage, and record its method, models, measurements and time."""
     method, start = options.plan[stage], time.perf_counter()
     if not draft.page.stages:  # The picture is still the uploaded one.
         draft.page.barcodes = read_barcodes(draft.image)
-    if own := LAYOUTS[options.layout].stages.get(stage):
-        measured = own.run(draft, context_of(draft, options, resources))
-    else:
-        measured = STAGES[stage](draft, method, options, resources)
+    with provenance.recording() as used:
+        if own := LAYOUTS[options.layout].stages.get(stage):
+            measured = own.run(draft, context_of(draft, options, resources))
+        else:
+            measured = STAGES[stage](draft, method, options, resources)
+    models = (UsedModel(name=path.name, digest=provenance.digest(path)) for path in sorted(used, key=lambda p: p.name))
+    draft.page.models += [model for model in models if model not in draft.page.models]
     draft.seal()
     ms = round(1000 * (time.perf_counter() - start))
     rounded = {name: round(float(value), 4) for name, value in measured.items()}

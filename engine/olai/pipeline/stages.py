@@ -31,8 +31,11 @@ Stage = Callable[[Draft, str, Options, Resources], Measurements]
 def context_of(draft: Draft, options: Options, resources: Resources) -> Context:
     """The caller's choices, as a layout's own stages take them."""
 
-    def recognize(strips: list[Strip], script: str, charset: str, one_character: bool = False) -> Reading:
-        request = Request(script, charset, one_character, resources.models, resources.prototypes, draft.image)
+    def recognize(
+        strips: list[Strip], script: str, charset: str, one_character: bool = False, *, ink_only: bool = False
+    ) -> Reading:
+        grey = None if ink_only else draft.image
+        request = Request(script, charset, one_character, resources.models, resources.prototypes, grey)
         return unlabelled(strips) if script == "none" else methods.RECOGNIZE[options.plan["recognize"]](strips, request)
 
     attachment = LAYOUTS[options.layout].attachment

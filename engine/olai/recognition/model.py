@@ -11,6 +11,7 @@ from pydantic import BaseModel, ValidationError
 
 from olai.errors import InvalidModelError, InvalidOptionError
 from olai.geometry import Pixels
+from olai.provenance import note_use
 from olai.recognition.features import GEOMETRY, SIDE, WINDOW, Floats
 from olai.recognition.ngram import NGram
 from olai.scripts import SCRIPTS, Script
@@ -72,6 +73,7 @@ class Model:
         return np.concatenate([np.zeros((0, 1), np.float32), *odds])[:, 0]
 
     def _run(self, output: str, **inputs: Pixels | Floats) -> Floats:
+        note_use(self.path)
         # The graph runs whole, so the other network gets an empty batch.
         result: Floats = self.session.run([output], _IDLE | inputs)[0]
         return result

@@ -27,4 +27,7 @@ class Request:
 
 
 class Recognizer(Protocol):
-    def __call__(self, strips: list[Strip], script: str, charset: str, one_character: bool = False) -> Reading: ...
+    def __call__(
+        self, strips: list[Strip], script: str, charset: str, one_character: bool = False, *, ink_only: bool = False
+    ) -> Reading:
+        """With `ink_only` the grey page is not seen, as suits strips that were moved or that lie on print."""

@@ -1,11 +1,19 @@
 """The scripts that Olai reads. A new one is a module, a line here and a model."""
 
 from olai.scripts.gujarati import GUJARATI
+from olai.scripts.latin import LATIN
 from olai.scripts.malayalam import MALAYALAM
 from olai.scripts.script import Script
 from olai.scripts.sinhala import SINHALA
 from olai.scripts.tamil import TAMIL
 
 SCRIPTS: dict[str, Script] = {script.code: script for script in (TAMIL, MALAYALAM, SINHALA, GUJARATI)}
+ALL_SCRIPTS: dict[str, Script] = {**SCRIPTS, LATIN.code: LATIN}
+"""With English, which may stand among any of the others, and has no glyph model."""
 
-__all__ = ["SCRIPTS", "Script"]
+__all__ = ["ALL_SCRIPTS", "SCRIPTS", "Script", "script_of_text"]
+
+
+def script_of_text(text: str) -> Script | None:
+    """English only if it has no letter of the others; None for digits and punctuation."""
+    return next((script for script in ALL_SCRIPTS.values() if script.writes(text)), None)

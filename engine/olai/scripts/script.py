@@ -49,11 +49,13 @@ class Script:
         return tuple(dict.fromkeys((*self.letters, *wholes, *self.native_digits, *DIGITS, *PUNCTUATION)))
 
     def writes(self, text: str) -> bool:
-        """Whether any of the text is in this script's block of Unicode."""
+        """Whether any of the text is in this script's block of Unicode; for English, a letter."""
         return bool(self._block.search(text))
 
     @cached_property
     def _block(self) -> re.Pattern[str]:
+        if self.plain.isascii():
+            return re.compile("[A-Za-z]")
         return re.compile(f"[{chr(ord(self.plain) & ~0x7F)}-{chr(ord(self.plain) | 0x7F)}]")
 
     def to_glyphs(self, word: str) -> list[str]:

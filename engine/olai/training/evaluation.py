@@ -60,14 +60,13 @@ class Evaluation:
         return sum(Levenshtein.distance(*pair) for pair in pairs) / sum(len(written) for written, _ in pairs)
 
     def accepted(self, threshold: float) -> tuple[float, float]:
-        """Of the words read with so much confidence: the share of the written ones that they give, and of them wrong."""
+        """The share of the written words that are read with so much confidence, and the share of those wrong."""
         right = sure = 0
         for outcome in self.outcomes:
             taken = Counter(text for text, confidence in outcome.words if confidence >= threshold)
             right, sure = right + (taken & Counter(outcome.sample.label.split())).total(), sure + taken.total()
-        return right / sum(
-            len(outcome.sample.label.split()) for outcome in self.outcomes
-        ), 1 - right / sure if sure else 0
+        written = sum(len(outcome.sample.label.split()) for outcome in self.outcomes)
+        return right / written, 1 - right / sure if sure else 0
 
     @property
     def misread_words(self) -> Counter[tuple[str, str]]:

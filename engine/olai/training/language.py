@@ -9,9 +9,9 @@ from pathlib import Path
 
 from olai.recognition.language import spell
 from olai.recognition.line.language import ngram_path
-from olai.recognition.line.outputs import LINE_SCRIPTS, labels_of
+from olai.recognition.line.outputs import labels_of
 from olai.recognition.ngram import NGram
-from olai.scripts import Script
+from olai.scripts import ALL_SCRIPTS, Script
 from olai.scripts.latin import LATIN
 from olai.training.lines.phrases import number, sentences
 from olai.training.rng import Rng
@@ -60,11 +60,11 @@ def _names(data: Path, script: Script) -> Iterator[set[str]]:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("scripts", nargs="*", default=list(LINE_SCRIPTS), help="the models to write (default: all)")
+    parser.add_argument("scripts", nargs="*", default=list(ALL_SCRIPTS), help="the models to write (default: all)")
     parser.add_argument("--data", type=Path, required=True, help="holds corpora, wordlists and lexicons")
     args = parser.parse_args()
     for code in args.scripts:
-        model = language_model(args.data, LINE_SCRIPTS[code])
+        model = language_model(args.data, ALL_SCRIPTS[code])
         ngram_path(code).write_bytes(model.pack())
         print(f"{code}: {len(model.grams):,} n-grams")
 

@@ -10,6 +10,7 @@ __all__ = ["LAYOUT", "Definition", "documents"]
 
 LAYOUT = Layout(
     "the fields of a filled form",
+    defaults={"recognize": "lattice"},
     stages={
         "enhance": Stage(stages.enhance, "align"),
         "denoise": Stage(stages.denoise, "leftovers"),

@@ -12,13 +12,13 @@ from olai.recognition.confidence import read_words
 from olai.recognition.language import Anything, Language
 from olai.recognition.line.language import Bilingual
 from olai.recognition.line.model import Head, LineModel
-from olai.recognition.line.outputs import COMMON, LINE_SCRIPTS
+from olai.recognition.line.outputs import COMMON
 from olai.recognition.line.picture import Floats
 from olai.recognition.line.spikes import Spikes
 from olai.recognition.model import log_softmax
 from olai.recognition.reading import ReadWord
 from olai.recognition.search import Candidate, search
-from olai.scripts import Script
+from olai.scripts import ALL_SCRIPTS, Script
 from olai.scripts.latin import LATIN
 
 TEMPERATURE = 1.2
@@ -86,7 +86,7 @@ class Decoder:
 
 @lru_cache(maxsize=32)
 def decoder_of(model: LineModel, code: str, charset: str) -> Decoder:
-    script, head = LINE_SCRIPTS[code], model.head(code)
+    script, head = ALL_SCRIPTS[code], model.head(code)
     rows = allowed_rows(head.labels, script, charset)
     kinds = [model.header.kinds.index(kind) for kind in {code, LATIN.code, COMMON}]
     if charset.endswith("digits"):

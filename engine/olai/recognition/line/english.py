@@ -14,6 +14,7 @@ from numpy.typing import NDArray
 
 from olai.errors import InvalidModelError
 from olai.geometry import Pixels
+from olai.provenance import note_use
 from olai.recognition.line.pairing import pair_up
 from olai.recognition.line.picture import BODY, HEIGHT, INK_LEVEL, Floats
 from olai.recognition.line.spikes import Spikes
@@ -79,6 +80,7 @@ class _Heard:
 
     @classmethod
     def of(cls, pixels: Pixels, boxes: Floats, labels: list[str]) -> Self:
+        note_use(_path())
         picture, left, width = _cut_out(pixels, boxes)
         frames: Floats = open_session(_path()).run(None, {"x": picture})[0][0]
         outputs, columns = _outputs(tuple(labels))

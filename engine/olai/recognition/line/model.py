@@ -13,9 +13,10 @@ from pydantic import BaseModel, ValidationError
 from olai import packing
 from olai.errors import InvalidModelError
 from olai.geometry import Pixels
-from olai.recognition.line.outputs import LINE_SCRIPTS
+from olai.provenance import note_use
 from olai.recognition.line.picture import STRIDE, Floats
 from olai.recognition.model import HEADER_KEY, SHIPPED, is_line_model, model_of
+from olai.scripts import ALL_SCRIPTS
 from olai.scripts.latin import LATIN
 from olai.sessions import open_session
 
@@ -25,7 +26,7 @@ if TYPE_CHECKING:
 SHIPPED_LINES = SHIPPED / "lines.onnx"
 CLASSIFIER_KEY = "olai.classifier"
 WIDEST, OVERLAP = 4096, 128
-"""In columns. A longer line is read in parts, which overlap by more than the network sees, so that memory is bounded."""
+"""In columns. To bound memory, a longer line is read in parts, which overlap by more than the network sees."""
 
 
 class LineHeader(BaseModel):
@@ -69,6 +70,7 @@ class LineModel:
 
     def frames(self, pixels: Pixels) -> tuple[Floats, Floats]:
         """For each frame of a line's picture: the outputs that `outputs.py` names, and the features."""
+        note_use(self.path)
         parts = []
         for start in range(0, pixels.shape[1], WIDEST):
             lead = min(start, OVERLAP)
@@ -80,9 +82,8 @@ class LineModel:
 
     @cached_property
     def classifier(self) -> Classifier:
-        return packing.unpack(
-            Classifier, base64.b64decode(self.session.get_modelmeta().custom_metadata_map[CLASSIFIER_KEY])
-        )
+        notes = self.session.get_modelmeta().custom_metadata_map
+        return packing.unpack(Classifier, base64.b64decode(notes[CLASSIFIER_KEY]))
 
     @cache  # noqa: B019 - a process keeps its few models
     def head(self, script: str) -> Head:
@@ -99,10 +100,10 @@ def check_model(script: str, path: Path | None) -> None:
     """Refuse a script that no model is for, and a file of either kind that is not this script's model."""
     if script == LATIN.code and not path:
         return
-    if not (path and script in LINE_SCRIPTS and is_line_model(path)):
+    if not (path and script in ALL_SCRIPTS and is_line_model(path)):
         model_of(script, path)
     elif (own := load_line_model(path).header.tuned_for) not in (None, script):
-        raise InvalidModelError(f"{path} is a model for {LINE_SCRIPTS[own].name}, not {LINE_SCRIPTS[script].name}")
+        raise InvalidModelError(f"{path} is a model for {ALL_SCRIPTS[own].name}, not {ALL_SCRIPTS[script].name}")
 
 
 def line_model_for(script: str, paths: tuple[Path, ...]) -> LineModel:
@@ -114,9 +115,8 @@ def line_model_for(script: str, paths: tuple[Path, ...]) -> LineModel:
 @lru_cache(maxsize=8)
 def _load(path: Path, session: "InferenceSession") -> LineModel:
     try:
-        model = LineModel(
-            path, LineHeader.model_validate_json(session.get_modelmeta().custom_metadata_map[HEADER_KEY]), session
-        )
+        header = LineHeader.model_validate_json(session.get_modelmeta().custom_metadata_map[HEADER_KEY])
+        model = LineModel(path, header, session)
         labels, outputs = len(model.header.labels), len(model.classifier.biases)
     except (KeyError, ValueError, ValidationError):
         raise InvalidModelError(f"{path} has no label list that this version of Olai understands") from None

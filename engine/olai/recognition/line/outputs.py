@@ -1,6 +1,6 @@
 """What the line network says of each frame, besides the features from which a glyph's label is judged."""
 
-from olai.scripts import SCRIPTS, Script
+from olai.scripts import Script
 from olai.scripts.latin import LATIN
 from olai.scripts.script import SYMBOLS
 
@@ -12,8 +12,6 @@ KINDS = slice(6, None)
 """Logits of what the writing here is: a script, or one of the three below."""
 COMMON, UNKNOWN, TURNED = "common", "unknown", "turned"
 """Digits and punctuation; a script that Olai does not read; and writing upside down."""
-
-LINE_SCRIPTS: dict[str, Script] = {**SCRIPTS, LATIN.code: LATIN}
 
 
 def labels_of(script: Script) -> list[str]:

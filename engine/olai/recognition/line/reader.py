@@ -7,11 +7,12 @@ from typing import Self
 import numpy as np
 
 from olai.geometry import Patch, Pixels
+from olai.provenance import note_use
 from olai.recognition import lattice
 from olai.recognition.line import english
 from olai.recognition.line.decoding import Decoder, decoder_of
+from olai.recognition.line.language import ngram_path
 from olai.recognition.line.model import LineModel, line_model_for
-from olai.recognition.line.outputs import LINE_SCRIPTS
 from olai.recognition.line.ownership import assign
 from olai.recognition.line.picture import MARGIN, Floats, LinePicture
 from olai.recognition.line.scripts import Votes, has_unknown_script, script_of_page
@@ -19,6 +20,7 @@ from olai.recognition.line.spikes import Spikes
 from olai.recognition.model import own_models
 from olai.recognition.reading import Reading, ReadWord
 from olai.recognition.recognizer import Request
+from olai.scripts import ALL_SCRIPTS, script_of_text
 from olai.scripts.latin import LATIN
 from olai.segmentation.strips import Strip
 
@@ -34,7 +36,7 @@ def recognize(strips: list[Strip], request: Request) -> Reading:
     model = line_model_for(request.script, request.models)
     lines = [SeenLine.of(strip, request.grey, model) for strip in strips]
     votes = [Votes.of(line.spikes, model.header.kinds) for line in lines]
-    named, foreign = request.script in LINE_SCRIPTS, has_unknown_script(votes)
+    named, foreign = request.script in ALL_SCRIPTS, has_unknown_script(votes)
     script = request.script if named else script_of_page(votes)
     if not named and tuned and (script in tuned or foreign):
         return lattice.recognize(strips, request)
@@ -81,6 +83,8 @@ class SeenLine:
         if stretches := _doubtful_english(words, everything=decoder.script is LATIN):
             spikes, evidence = self._reconsidered(stretches, evidence, decoder.labels)
             words = decoder.words(spikes, evidence)
+        for script in {decoder.script, *filter(None, (script_of_text(word.text) for word in words))}:
+            note_use(ngram_path(script.code))
         return self._with_ink(words, spikes.boxes) if words else []
 
     def _reconsidered(self, stretches: list[slice], evidence: Floats, labels: list[str]) -> tuple[Spikes, Floats]:

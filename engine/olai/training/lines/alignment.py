@@ -15,13 +15,13 @@ from olai.pipeline.options import Options
 from olai.pipeline.reader import read_pages
 from olai.pipeline.resources import Resources
 from olai.recognition.line.model import LineModel
-from olai.recognition.line.outputs import LINE_SCRIPTS
 from olai.recognition.line.ownership import assign
 from olai.recognition.line.pairing import pair_up
 from olai.recognition.line.picture import Floats, LinePicture
 from olai.recognition.line.spikes import Spikes, overlap
 from olai.recognition.model import log_softmax
 from olai.recognition.reading import glyph_map
+from olai.scripts import ALL_SCRIPTS
 from olai.segmentation.strips import Strip
 from olai.training.lines.line import Line
 from olai.training.samples import GlyphSample
@@ -66,7 +66,7 @@ class Alignment:
 
 
 def align(page: Transcribed, model: LineModel) -> Alignment:
-    words = [LINE_SCRIPTS[page.script].to_glyphs(word) for word in page.text.split()]
+    words = [ALL_SCRIPTS[page.script].to_glyphs(word) for word in page.text.split()]
     labels, starts = (
         [label for word in words for label in word],
         np.array([not n for w in words for n in range(len(w))], np.float32),

@@ -8,8 +8,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from olai.geometry import Pixels
-from olai.recognition.line.outputs import COMMON, LINE_SCRIPTS
+from olai.recognition.line.outputs import COMMON
 from olai.recognition.line.picture import BODY, HEIGHT, STRIDE, Floats
+from olai.scripts import ALL_SCRIPTS
 from olai.scripts.latin import LATIN
 from olai.scripts.script import SYMBOLS
 from olai.training.lines.line import Line
@@ -58,7 +59,7 @@ class Batch:
         places = (np.arange(width // STRIDE) + 0.5) * STRIDE
         frames, owners = _windows(places, boxes, exact)
         cut = boxes[boxes[:, 2] > width - STRIDE, 0].min(initial=width)
-        judged = np.repeat([line.script in LINE_SCRIPTS for line in lines], np.diff(lefts) // STRIDE)[: len(places)]
+        judged = np.repeat([line.script in ALL_SCRIPTS for line in lines], np.diff(lefts) // STRIDE)[: len(places)]
         whole = places[frames] < cut
         frames, owners = frames[whole], owners[whole]
         middles = np.column_stack((places[frames], np.full(len(frames), HEIGHT / 2)))
@@ -90,6 +91,6 @@ def _windows(
 
 
 def _kind(label: str, script: str) -> str:
-    if script not in LINE_SCRIPTS:
+    if script not in ALL_SCRIPTS:
         return script
     return COMMON if label in SYMBOLS else LATIN.code if label.isascii() else script

@@ -8,6 +8,7 @@ import argparse
 import logging
 import time
 from collections.abc import Iterator
+from copy import deepcopy
 from dataclasses import dataclass
 from itertools import islice
 from pathlib import Path
@@ -15,11 +16,11 @@ from pathlib import Path
 import cv2
 import numpy as np
 import torch
-from torch.optim import swa_utils
 from torch.utils.data import DataLoader, IterableDataset
 
 from olai.recognition.line.model import SHIPPED_LINES, load_line_model
-from olai.recognition.line.outputs import COMMON, LINE_SCRIPTS, TURNED, UNKNOWN, labels_of
+from olai.recognition.line.outputs import COMMON, TURNED, UNKNOWN, labels_of
+from olai.scripts import ALL_SCRIPTS
 from olai.training.lines.alignment import Transcribed, align
 from olai.training.lines.batches import Batch
 from olai.training.lines.fitting import fit
@@ -28,11 +29,11 @@ from olai.training.lines.mixture import Source, batches
 from olai.training.lines.network import LineNetwork
 from olai.training.lines.splicing import Splicer
 from olai.training.lines.storage import write_line_model
-from olai.training.lines.writers import Pool, Turned
+from olai.training.lines.writers import Author, Pool, Turned
 from olai.training.rng import Rng
 
-COLUMNS = 8192
-STEPS, ROUND, CHECKPOINT_STEPS = 14_000, 1500, 250
+COLUMNS = 6144
+STEPS, ROUND, CHECKPOINT_STEPS = 12_000, 1500, 250
 DECAY = 0.7
 """The learning rate falls to nothing over this last share of the steps."""
 VALIDATED = 0.6
@@ -59,27 +60,33 @@ class Run:
 
 def build(run: Run) -> Path:
     """Train for what a checkpoint has left of the steps, and return the model's file."""
-    labels = {code: labels_of(script) for code, script in LINE_SCRIPTS.items()}
-    network, done = LineNetwork(labels, [*LINE_SCRIPTS, COMMON, UNKNOWN, TURNED]), 0
+    labels = {code: labels_of(script) for code, script in ALL_SCRIPTS.items()}
+    network, done = LineNetwork(labels, [*ALL_SCRIPTS, COMMON, UNKNOWN, TURNED]), 0
     if (checkpoint := run.checkpoints / "lines.pt").exists():
         done, weights = torch.load(checkpoint)
         network.load_state_dict(weights)
-    average = swa_utils.AveragedModel(network, multi_avg_fn=swa_utils.get_ema_multi_avg_fn(AVERAGING))
-    assert isinstance(smooth := average.module, LineNetwork)
+    average = deepcopy(network)
     rates = np.minimum((run.steps - np.arange(done, run.steps)) / (DECAY * run.steps), 1).tolist()
     # A second process makes the lines, in the order that the seed decides.
     stream = DataLoader(_Stream(run, done), batch_size=None, num_workers=1, prefetch_factor=200)
     recent = []
     for number, step in enumerate(fit(network.train(), stream, rates), done + 1):
         recent.append((step.loss, step.accuracy))
-        average.update_parameters(network)
+        _follow(average, network)
         if number % CHECKPOINT_STEPS == 0 or number == run.steps:
-            write_line_model(run.model_after(number), smooth, step.batch.pixels)
+            write_line_model(run.model_after(number), average, step.batch.pixels)
             torch.save((number, network.state_dict()), unfinished := checkpoint.with_suffix(".part"))
             unfinished.replace(checkpoint)
             log.info("%d/%d: loss %.3f, accuracy %.3f", number, run.steps, *np.mean(recent, axis=0))
             recent.clear()
     return run.model_after(run.steps)
+
+
+@torch.no_grad()
+def _follow(average: LineNetwork, network: LineNetwork) -> None:
+    """A moving average of the weights reads better than the last step's."""
+    for mean, latest in zip(average.state_dict().values(), network.state_dict().values(), strict=True):
+        mean.copy_(mean.lerp(latest, 1 - AVERAGING) if mean.is_floating_point() else latest)
 
 
 class _Stream(IterableDataset[Batch]):
@@ -88,11 +95,13 @@ class _Stream(IterableDataset[Batch]):
 
     def __iter__(self) -> Iterator[Batch]:
         run, done = self._run, self._first
-        materials, (pages, held_out) = (
-            Materials.load(run.data, run.fonts),
-            transcribed_pages(run.data, run.transcriptions),
-        )
-        authors = {**materials.writers, UNKNOWN: materials.foreigners, TURNED: Turned([*materials.writers.values()])}
+        materials = Materials.load(run.data, run.fonts)
+        pages, held_out = transcribed_pages(run.data, run.transcriptions)
+        authors: dict[str, Author] = {
+            **materials.writers,
+            UNKNOWN: materials.foreigners,
+            TURNED: Turned([*materials.writers.values()]),
+        }
         synthetic: list[tuple[Source, float]] = [(Pool(authors[kind]), share) for kind, share in SHARES.items()]
         while done < run.steps:
             known = pages + (held_out if done >= VALIDATED * run.steps else [])

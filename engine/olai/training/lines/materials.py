@@ -8,8 +8,7 @@ from itertools import islice
 from pathlib import Path
 from typing import Self
 
-from olai.recognition.line.outputs import LINE_SCRIPTS
-from olai.scripts import Script
+from olai.scripts import ALL_SCRIPTS, Script
 from olai.scripts.latin import LATIN
 from olai.training.corpus import HELD_OUT, UNUSED_SETS
 from olai.training.fonts import load_fonts
@@ -35,7 +34,7 @@ class Materials:
         latin_fonts, latin_samples = load_fonts(fonts / "latin", None), _samples(data / "glyphs" / "latin")
         english = Phrases.load(data, Texts(LATIN, _english_words(data)))
         writers = {LATIN.code: Writers(Repertoire(LATIN, latin_fonts, latin_fonts, latin_samples), english)}
-        for code, script in LINE_SCRIPTS.items():
+        for code, script in ALL_SCRIPTS.items():
             if script is not LATIN:
                 samples = single_glyphs(_samples(data / "glyphs" / code), script) + latin_samples
                 repertoire = Repertoire(script, load_fonts(fonts / code, script), latin_fonts, samples)
@@ -44,7 +43,7 @@ class Materials:
 
 
 def transcribed_pages(data: Path, transcriptions: Path) -> tuple[list[Transcribed], list[Transcribed]]:
-    """The cases marked for training, and the pages in `transcriptions`: those to learn from, and those to validate on."""
+    """The cases marked for training and the pages in `transcriptions`: those to learn from, and those held out."""
     cases = [json.loads(row) for row in (data / "cases.jsonl").read_text("utf-8").splitlines()]
     texts = {case["file"]: case["text"] for case in cases if case.get("train")}
     texts |= tomllib.loads(transcriptions.read_text("utf-8"))

@@ -59,7 +59,7 @@ def write_line_model(
 
 @torch.no_grad()
 def read_line_network(model: LineModel) -> LineNetwork:
-    """Ready to learn more. The statistics of normalisation are folded into the weights, so they must stay as they are."""
+    """Ready to learn more. Normalisation's statistics are folded into the weights, and must stay as they are."""
     header, stored = model.header, read_constants(model.path)
     network = LineNetwork(
         {code: [header.labels[row] for row in rows] for code, rows in header.rows.items()}, header.kinds

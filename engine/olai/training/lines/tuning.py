@@ -12,9 +12,9 @@ import torch
 from olai.datasheets.labelled import Sample
 from olai.errors import InvalidTableError, OlaiError
 from olai.recognition.line.model import LineModel
-from olai.recognition.line.outputs import LINE_SCRIPTS, labels_of
+from olai.recognition.line.outputs import labels_of
 from olai.recognition.model import models_for
-from olai.scripts import Script
+from olai.scripts import ALL_SCRIPTS, Script
 from olai.training.lines.alignment import Alignment, Transcribed, align
 from olai.training.lines.fitting import fit
 from olai.training.lines.mixture import batches
@@ -52,7 +52,7 @@ class TextSet:
 
     @classmethod
     def of(cls, samples: Iterable[Sample], script: str, base: LineModel) -> Self:
-        dataset, aligned = cls(base, LINE_SCRIPTS[script]), []
+        dataset, aligned = cls(base, ALL_SCRIPTS[script]), []
         for sample in samples:
             try:
                 aligned.append((sample, dataset._aligned(sample)))

@@ -22,7 +22,17 @@ FILLING = 0.5
 """The share of new lines until the pool is full."""
 PRINTED, HASTY = 0.06, 0.85
 """Shares of all lines."""
-OTHER_SCRIPTS = {"Devanagari": "प", "Bengali": "প", "Gurmukhi": "ਪ", "Oriya": "ପ", "Telugu": "ల", "Kannada": "ಲ", "Thai": "บ", "Myanmar": "ပ", "Hebrew": "ם"}  # fmt: skip
+OTHER_SCRIPTS = {
+    "Devanagari": "प",
+    "Bengali": "প",
+    "Gurmukhi": "ਪ",
+    "Oriya": "ପ",
+    "Telugu": "ల",
+    "Kannada": "ಲ",
+    "Thai": "บ",
+    "Myanmar": "ပ",
+    "Hebrew": "ם",
+}
 """Each with a letter that fills the body."""
 
 
@@ -58,7 +68,7 @@ class Writers:
         hand = replace(hand, font=hand.latin if script is LATIN else hand.font, width=hand.width**0.75)
         if rng.happens(PRINTED) and isinstance(hand.font, Font) and isinstance(hand.latin, Font):
             writing = typeset(words, hand.font, hand.latin, rng)
-            return writing and Track.of(writing, script.code, 0)
+            return Track.of(writing, script.code, 0) if writing else None
         hand = hand.hastened(rng) if rng.happens(HASTY) else hand
         if not any(hand.font.strokes(label) or hand.latin.strokes(label) for word in words for label in word):
             return None
@@ -73,7 +83,7 @@ class Turned:
 
     def write(self, rng: Rng) -> Track | None:
         track = rng.choice(self.authors).write(rng)
-        return track and track.turned()
+        return track.turned() if track else None
 
 
 class Foreigners:
@@ -91,8 +101,8 @@ class Foreigners:
         repertoire, fonts = rng.choice(self._repertoires)
         words = [rng.choices(repertoire.script.letters, k=rng.randint(2, 5)) for _ in range(rng.randint(1, 3))]
         if rng.happens(0.3):
-            writing = typeset(words, *[rng.choice(fonts)] * 2, rng)
-            return writing and Track.of(writing, UNKNOWN, 0)
+            writing = typeset(words, font := rng.choice(fonts), font, rng)
+            return Track.of(writing, UNKNOWN, 0) if writing else None
         hand = Hand.imagine(repertoire, rng).hastened(rng)
         return Track.of(hand.write(words, repertoire, rng), UNKNOWN, hand.pen)
 
