@@ -41,7 +41,7 @@ class Case:
 
 def compose(countries, glyphs, number, split):
     rng = np.random.default_rng([split == "test", 0, number])
-    region = REGIONS[number % len(REGIONS)]
+    region = list(countries)[number % len(countries)]
     place = countries[region].place(rng)
     to = address(countries[region], place, rng)
     glyphs.drawn.clear()
@@ -54,7 +54,7 @@ def compose(countries, glyphs, number, split):
 
 def cases(countries, glyphs, arguments):
     for number in range(arguments.count):
-        kept = arguments.cache and arguments.cache / f"{arguments.split}-{number:03}.pickle"
+        kept = arguments.cache and arguments.cache / f"{arguments.split}-{'-'.join(countries)}-{number:03}.pickle"
         if kept and kept.exists():
             yield Case(**pickle.loads(kept.read_bytes()))
             continue
@@ -80,6 +80,7 @@ def directories(country, addressed):
     names = {place.name for place in addressed}
     return {
         "directory": country.directory({}),
+        **({} if country.indian else {"directory in English alone": country.in_english()}),
         "another place's postcode": country.directory(swaps),
         "one digit of the postcode differs": country.directory(slips),
         "place not in the directory": country.directory({place: None for place in places if place.name in names}),
@@ -90,7 +91,7 @@ def directories(country, addressed):
 def read(case, lexicons, auto):
     """The envelope under each condition, and the CPU time of the first. All share one reading of the ink."""
     options, found = olai.Options(script=case.region[:2], layout="envelope"), {}
-    recognize, known = methods.RECOGNIZE["lattice"], {}
+    recognize, known = methods.RECOGNIZE["line"], {}
 
     def remembered(strips, request):
         key = request.script, request.charset, *(strip.pieces.tobytes() for strip in strips)
@@ -103,7 +104,7 @@ def read(case, lexicons, auto):
         draft = Draft.of(scan.page(1))
     for stage in list(options.plan)[:-1]:
         run_stage(stage, draft, options, olai.Resources())
-    with patch.dict(methods.RECOGNIZE, lattice=remembered):
+    with patch.dict(methods.RECOGNIZE, line=remembered):
         for condition, lexicon in lexicons.items():
             run_stage("recognize", last := copy.deepcopy(draft), options, olai.Resources(directory=lexicon))
             found[condition], seconds = last.page.envelope, seconds or time.process_time() - start
@@ -118,8 +119,10 @@ def outcome(case, condition, found):
     best = found.routes[0]
     if condition == "no directory":
         return "right" if best.postcode == case.address.postcode else "wrong"
-    named = case.place.name in best.entry.values()
+    named = not {case.place.name, case.place.english}.isdisjoint(best.entry.values())
     if condition.startswith("directory"):
+        if not best.place and best.postcode == case.place.postcode:
+            return "right postcode, of several offices"
         return "right" if named and best.postcode == case.place.postcode else "wrong"
     return "by its place" if named else "by its postcode" if best.postcode == case.address.postcode else "wrong"
 
@@ -136,11 +139,12 @@ def main():
     parser.add_argument("data", type=Path)
     parser.add_argument("--split", choices=["test", "train"], default="test")
     parser.add_argument("--count", type=int, default=200)
+    parser.add_argument("--regions", nargs="+", choices=REGIONS, default=REGIONS)
     parser.add_argument("--cache", type=Path, help="a folder that keeps the composed envelopes")
     arguments = parser.parse_args()
     cv2.setNumThreads(1)
     glyphs = Gapless(arguments.data, arguments.split)
-    countries = {region: Country(region, arguments.data, glyphs) for region in REGIONS}
+    countries = {region: Country(region, arguments.data, glyphs) for region in arguments.regions}
     composed = list(cases(countries, glyphs, arguments))
     lexicons = {
         region: directories(country, {case.place for case in composed if case.region == region})

@@ -18,7 +18,7 @@ import numpy as np
 from PIL import ImageFont
 
 from olai.geometry import Patch, warp
-from olai.scripts import SCRIPTS
+from olai.scripts import ALL_SCRIPTS, SCRIPTS
 from olai.training.corpus import HELD_OUT
 from olai.training.fonts import Font
 from olai.training.samples import hold_out, load_set
@@ -28,6 +28,7 @@ SETS = {
     "ml": ["amrita"],
     "si": ["syllables", "letters31"],
     "gu": ["borad", "desai", "vyas", "goel_digits"],
+    "en": [],
     "latin": ["mnist"],
 }
 OVERSAMPLING = 3
@@ -84,7 +85,7 @@ class Glyphs:
 
     def units(self, word, script):
         """The labels of the samples that spell a word, left to right; None if some are lacking."""
-        labels = syllables(word, script) if script == "si" else SCRIPTS[script].to_glyphs(word)
+        labels = syllables(word, script) if script == "si" else ALL_SCRIPTS[script].to_glyphs(word)
         known = self.pool(script)
         drawn = (
             label in self.pool("latin")

@@ -6,12 +6,13 @@ import numpy as np
 
 from olai.intake.tables import respelled
 from olai.lexicons import Lexicon
-from olai.scripts import SCRIPTS
+from olai.scripts import ALL_SCRIPTS, SCRIPTS
 
 WORDS = {
     "ta": {"to": "பெறுநர்", "from": "அனுப்புநர்", "street": ["தெரு", "சாலை", "வீதி"], "phone": "போன்", "pin": "பின்"},
     "ml": {"to": "സ്വീകർത്താവ്", "from": "പ്രേഷകൻ", "street": ["റോഡ്", "വീട്", "നഗർ"], "phone": "ഫോൺ", "pin": "പിൻ"},
     "si": {"to": "ලබන්නා", "from": "යවන්නා", "street": ["පාර", "මාවත"], "phone": "දුරකථන", "pin": "තැපැල්"},
+    "en": {"to": "To", "from": "From", "street": ["Road", "Street", "Lane"], "phone": "Ph", "pin": "PIN"},
     "gu": {"to": "પ્રતિ", "from": "પ્રેષક", "street": ["રોડ", "શેરી", "નગર"], "phone": "ફોન", "pin": "પિન"},
 }
 ENDINGS = {
@@ -21,7 +22,7 @@ ENDINGS = {
 }
 FIRST_PINS = {"ta": 600, "ml": 670, "gu": 360}
 DISTRICTS, PINS_A_DISTRICT, OFFICES = 25, 80, 10_000
-REGIONS = ["ta-LK", "si-LK", "ta-IN", "ml-IN", "gu-IN"]
+REGIONS = ["ta-LK", "si-LK", "ta-IN", "ml-IN", "gu-IN", "en-LK"]
 POSTCODES = {"beside": 0.3, "own line": 0.25, "boxed": 0.25, "before": 0.05, "labelled": 0.08, "absent": 0.07}
 
 
@@ -30,6 +31,7 @@ class Place:
     name: str
     postcode: str
     district: str
+    english: str | None = None
 
 
 class Country:
@@ -38,7 +40,8 @@ class Country:
     def __init__(self, region, data, glyphs):
         self.script, self.indian = region[:2], region.endswith("IN")
         self._glyphs = glyphs
-        listed = map(respelled, (data / "wordlists" / f"{self.script}.txt").read_text("utf-8").split()[:20_000])
+        words = data / ("lexicons/en-surnames.txt" if self.script == "en" else f"wordlists/{self.script}.txt")
+        listed = map(respelled, words.read_text("utf-8").split()[:20_000])
         self.words = [word for word in dict.fromkeys(listed) if 3 <= len(word) <= 7 and self._is_plain(word)]
         if self.indian:
             self.places = self._invented()
@@ -47,7 +50,7 @@ class Country:
         else:
             self.table = (data / "lexicons" / "lk_places.tsv").read_text("utf-8")
             known = Lexicon.parse(self.table.encode(), region)
-            titles = f"name_{self.script}", "postcode", f"district_{self.script}"
+            titles = f"name_{self.script}", "postcode", f"district_{self.script}", "name_en"
             self.places = [Place(*map(known.entry(row).get, titles)) for row in range(len(known))]
 
     def directory(self, changes):
@@ -56,6 +59,12 @@ class Country:
         changed = ((row, place, changes.get(place, place)) for row, place in zip(rows, self.places, strict=True))
         kept = (row.replace(old.postcode, new.postcode) for row, old, new in changed if new)
         return Lexicon.parse("\n".join([heading, *kept]).encode(), "directory")
+
+    def in_english(self):
+        """Sri Lanka's table without its Sinhala and Tamil."""
+        rows = [row.split("\t") for row in self.table.splitlines()]
+        kept = [column for column, title in enumerate(rows[0]) if not title.endswith(("_si", "_ta"))]
+        return Lexicon.parse("\n".join("\t".join(row[column] for column in kept) for row in rows).encode(), "directory")
 
     def place(self, rng):
         return self._writable(self.places, rng, lambda place: f"{place.name} {place.district}")
@@ -69,7 +78,7 @@ class Country:
         return choice
 
     def _is_plain(self, word):
-        script = SCRIPTS[self.script]
+        script = ALL_SCRIPTS[self.script]
         labels = script.to_glyphs(word)
         return set(labels) <= set(script.letters) and script.to_text(labels) == word and word[0].isalpha()
 

@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from benchmarks.synthetic.composing import Glyphs, Writer, skeletons, syllables
-from olai.scripts import SCRIPTS
+from olai.scripts import ALL_SCRIPTS
 
 
 class Gapless(Glyphs):
@@ -17,7 +17,7 @@ class Gapless(Glyphs):
 
     def units(self, word, script):
         parts = syllables(word, script)
-        found = [super(Gapless, self).units(part, script) or SCRIPTS[script].to_glyphs(part) for part in parts]
+        found = [super(Gapless, self).units(part, script) or ALL_SCRIPTS[script].to_glyphs(part) for part in parts]
         labels = [label for part in found for label in part]
         return labels if all(self.is_real(label, script) or self.stand_in(label, script) for label in labels) else None
 

@@ -3,7 +3,7 @@
 from itertools import count
 
 from olai.recognition.reading import ReadGlyph, ReadWord
-from olai.scripts import SCRIPTS
+from olai.scripts import ALL_SCRIPTS
 
 
 def read_as(text, script="ta", confidence=0.97, doubts=None):
@@ -11,7 +11,7 @@ def read_as(text, script="ta", confidence=0.97, doubts=None):
     places, words = count(), []
     for word in text.split():
         glyphs = []
-        for label in SCRIPTS[script].to_glyphs(word):
+        for label in ALL_SCRIPTS[script].to_glyphs(word):
             own, other = (doubts or {}).get(label, (confidence, None))
             start = next(places)
             glyphs.append(ReadGlyph(start, start + 1, label, own, [(other, 1 - own)] if other else []))

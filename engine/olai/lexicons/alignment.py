@@ -37,6 +37,10 @@ class Slot:
     readings: dict[str, float]
     starts_word: bool
 
+    @property
+    def best(self) -> str:
+        return max(self.readings, key=self.readings.__getitem__)
+
 
 def slots(words: Sequence[ReadWord], script: Script) -> list[Slot]:
     """The letters, signs and digits of some words; punctuation parts words, as a space does."""
@@ -82,11 +86,10 @@ def _skip(ahead: Odds, odds: float) -> None:
 
 def _probabilities(slot: Slot, spellings: Spellings) -> tuple[Odds, Odds]:
     """That the slot is each glyph as one of its readings; and, over that glyph's chance, as none of them."""
-    best = max(slot.readings, key=slot.readings.__getitem__)
     listed = np.zeros(len(spellings.glyphs))
     for glyph, confidence in slot.readings.items():
         listed[spellings.glyphs == glyph] = (1 - OVERSIGHT) * confidence
-    kin = (spellings.letters == best[0]) | (spellings.marks == (best[1:] or "none"))
+    kin = (spellings.letters == slot.best[0]) | (spellings.marks == (slot.best[1:] or "none"))
     return listed, (1 - (1 - OVERSIGHT) * min(sum(slot.readings.values()), 1)) * np.where(kin, KINSHIP, 1.0)
 
 

@@ -6,6 +6,7 @@ from functools import cached_property, lru_cache
 from itertools import chain, islice
 
 import numpy as np
+from anyascii import anyascii
 from rapidfuzz import process
 from rapidfuzz.distance import Indel
 
@@ -21,6 +22,7 @@ SAMPLE = 4_000
 SEARCHED_AT_ONCE = 1 << 15
 _UNWRITTEN = re.compile(r"[\s!-/:-@\[-`{-~\u200b-\u201f]+")
 """Spaces, punctuation and joiners, on which neither writers nor lists agree."""
+_ACCENTED = re.compile("[À-ɏḀ-ỿ]")
 _POINT = re.compile(r"(?<=\d)\.0$")
 """Some programs save every whole number with one."""
 
@@ -31,7 +33,7 @@ def key_of(cell: str) -> str:
 
 
 class Names:
-    """Names that differ only in spacing or punctuation are one."""
+    """Names that differ only in spacing, punctuation or case are one."""
 
     def __init__(self, columns: Iterable[Strings], script: Script, spelt_like: "Names | None" = None) -> None:
         """How names in general are spelt is learnt from `spelt_like`, or else from these."""
@@ -63,7 +65,7 @@ class Names:
         """The numbers of the names that are spelt most like the queries, `count` for each."""
         if len(self) <= count:
             return list(range(len(self)))
-        wanted, keys = [_UNWRITTEN.sub("", query) for query in queries], iter(self._keys)
+        wanted, keys = [_UNWRITTEN.sub("", _folded(query)) for query in queries], iter(self._keys)
         numbers, distances = np.zeros((len(wanted), 0), np.int32), np.zeros((len(wanted), 0), np.float32)
         for start in range(0, len(self), SEARCHED_AT_ONCE):
             some = list(islice(keys, SEARCHED_AT_ONCE))
@@ -82,18 +84,25 @@ class Names:
     def _habits(self) -> Habits:
         if self._spelt_like is not None:
             return self._spelt_like._habits
-        return Habits(map(self._glyphs, range(0, len(self), 1 + len(self) // SAMPLE)))
+        letters = len({letter.lower() for letter in self.script.letters})
+        return Habits(map(self._glyphs, range(0, len(self), 1 + len(self) // SAMPLE)), letters)
 
     def _key(self, cell: str) -> str:
         """Empty if the cell is no name."""
         key = _UNWRITTEN.sub("", _POINT.sub("", cell) if cell.endswith(".0") else cell)
+        key = _folded(key)
         return key if self.script.writes(key) or key.isdecimal() else ""
 
     def _split(self, number: int) -> tuple[str, ...]:
         return shapes(self.text(number), self.script)[:LONGEST]
 
 
+def _folded(text: str) -> str:
+    """Without the case and the accents of Latin letters."""
+    return (text if text.isascii() else _ACCENTED.sub(lambda found: anyascii(found[0]), text)).lower()
+
+
 def shapes(text: str, script: Script) -> tuple[str, ...]:
-    """The letters, signs and digits that are written for `text`, left to right, with every digit as 0 to 9."""
-    labels = (label for word in plain_digits(text).split() for label in script.to_glyphs(word))
+    """The letters, signs and digits of `text`, left to right, with digits as 0 to 9 and Latin in lower case."""
+    labels = (label for word in plain_digits(_folded(text)).split() for label in script.to_glyphs(word))
     return tuple(label for label in labels if not _UNWRITTEN.fullmatch(label))

@@ -50,7 +50,9 @@ class Spellings:
 class Habits:
     """A bigram model of glyphs. Every count is lessened by one, so that no name vouches for itself."""
 
-    def __init__(self, names: Iterable[Sequence[str]]) -> None:
+    def __init__(self, names: Iterable[Sequence[str]], letters: int) -> None:
+        """`letters` is how many different ones their script has."""
+        self._letters = min(letters, USUAL_GLYPHS)
         self._pairs = Counter(pair for glyphs in names for pair in pairwise((EDGE, *glyphs, EDGE)))
         self._singles: Counter[str] = Counter()
         for (first, _), count in self._pairs.items():
@@ -63,7 +65,7 @@ class Habits:
         return [self._chance(before, glyph) for before, glyph in pairwise((EDGE, *glyphs, EDGE))]
 
     def _estimate(self, before: str, glyph: str) -> float:
-        even = 1 / (10 if glyph.isdigit() or glyph == EDGE else USUAL_GLYPHS)
+        even = 1 / (10 if glyph.isdigit() or glyph == EDGE else self._letters)
         share = (max(self._singles[glyph] - 1, 0) + UNSEEN * even) / (self._total + UNSEEN)
         seen = max(self._pairs[before, glyph] - 1, 0)
         return (seen + UNPAIRED * share) / (max(self._singles[before] - 1, 0) + UNPAIRED)

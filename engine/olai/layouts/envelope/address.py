@@ -3,10 +3,12 @@
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass
+from statistics import mode
 
 from olai.layouts.envelope import labels
 from olai.lexicons.alignment import Slot
 from olai.recognition.reading import ReadGlyph, ReadWord
+from olai.scripts import Script, script_of_text
 
 PLAUSIBLE = 0.1
 """The least weight of a number that is reported as the postcode."""
@@ -25,7 +27,7 @@ class Number:
 
     @property
     def text(self) -> str:
-        return "".join(max(slot.readings, key=slot.readings.__getitem__) for slot in self.digits)
+        return "".join(slot.best for slot in self.digits)
 
     @property
     def confidence(self) -> float:
@@ -38,6 +40,12 @@ class Phrase:
 
     words: list[ReadWord]
     in_street_line: bool
+    """Or in the addressee's, above it."""
+
+    @property
+    def script(self) -> Script | None:
+        """That of most of its letters."""
+        return mode(script_of_text(glyph.label or "") for glyph in glyphs_of(self.words) if _is_letter(glyph))
 
 
 @dataclass(frozen=True)
@@ -57,7 +65,7 @@ class Address:
     def phrases(self) -> list[Phrase]:
         worded = [(line[0].text[:1].isdecimal(), phrases) for line in self.rest if (phrases := list(_phrases(line)))]
         return [
-            Phrase(words, in_street_line=numbered and number < len(worded))
+            Phrase(words, in_street_line=(numbered and number < len(worded)) or (number == 1 and len(worded) > 2))
             for number, (numbered, phrases) in enumerate(worded, 1)
             for words in phrases
         ]
@@ -76,7 +84,12 @@ def glyphs_of(words: list[ReadWord]) -> list[ReadGlyph]:
 
 
 def count_letters(words: list[ReadWord]) -> int:
-    return sum(not (label.isascii() or label.isdecimal()) for label in (g.label or "" for g in glyphs_of(words)))
+    return sum(map(_is_letter, glyphs_of(words)))
+
+
+def _is_letter(glyph: ReadGlyph) -> bool:
+    label = glyph.label or ""
+    return label.isalpha() or not (label.isascii() or label.isdecimal())
 
 
 def _phrases(line: list[ReadWord]) -> Iterator[list[ReadWord]]:
@@ -84,9 +97,7 @@ def _phrases(line: list[ReadWord]) -> Iterator[list[ReadWord]]:
     for stop, word in enumerate(line, 1):
         if word.text.endswith(",") or stop == len(line):
             words = [word for word in line[start:stop] if not labels.is_label(word, labels.NUMBER + labels.OFFICE)]
-            if (
-                count_letters(words) >= FEWEST_LETTERS
-                and sum(g.confidence for g in glyphs_of(words)) >= LEGIBLE_LETTERS
-            ):
+            legible = sum(glyph.confidence for glyph in glyphs_of(words)) >= LEGIBLE_LETTERS
+            if legible and count_letters(words) >= FEWEST_LETTERS and not labels.is_country(words):
                 yield words
             start = stop

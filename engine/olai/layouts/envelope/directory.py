@@ -6,7 +6,7 @@ from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from decimal import Decimal
-from functools import cache, cached_property
+from functools import cache, cached_property, lru_cache
 from itertools import repeat
 from typing import Self
 
@@ -15,13 +15,19 @@ from olai.intake.tables import plain_digits
 from olai.lexicons import Lexicon
 from olai.lexicons.compact import Strings, count_distinct
 from olai.lexicons.names import Names
+from olai.lexicons.sounds import SOUNDS, sounds
 from olai.results import Route
-from olai.scripts import Script
+from olai.scripts import Script, script_of_text
+from olai.scripts.latin import LATIN
 
 LENGTHS = (5, 6)
 """Of a postcode in Sri Lanka, and in India."""
 LENGTHS_BY_SCRIPT: dict[str, tuple[int, ...]] = {"si": (5,), "ml": (6,), "gu": (6,)}
 """Tamil is written in both."""
+ZONE_DIGITS = 3
+"""The last digits of an Indian postcode, which tell a city's zones apart."""
+_OFFICE_RANK = re.compile(r"\s+(?:[BSH]|ND[BS]|TS|G\.?P)\.?O\b.*|\s*\(.*")
+"""What India Post adds to a name, and no sender writes: `Mannady S.O (Chennai)`."""
 _CODE_TITLE = re.compile(r"^(pin|zip)$|(post|postal|pin|zip)[\W_]*(code|no|number)", re.IGNORECASE)
 _AREA_TITLE = re.compile(r"district|province|state|taluk|division|region|circle", re.IGNORECASE)
 _NO_CODE = re.compile(r"|-+|#?n/?a|null|none|nan", re.IGNORECASE)
@@ -29,7 +35,7 @@ _NO_CODE = re.compile(r"|-+|#?n/?a|null|none|nan", re.IGNORECASE)
 
 @dataclass(frozen=True)
 class Gazetteer:
-    """A directory's names in one script."""
+    """A directory's names in one script, or their sounds."""
 
     places: Names
     areas: Names
@@ -43,7 +49,7 @@ class Directory:
         self.postcodes = Strings(repeat("", len(lexicon)) if column is None else _postcodes(lexicon, column))
         """By row; empty for a place that has none."""
         self._others = [other for other in range(len(lexicon.columns)) if other != column]
-        self.gazetteer = cache(self._gazetteer)
+        self.gazetteer, self._columns = cache(self._gazetteer), cache(self._sorted_columns)
 
     @classmethod
     def of(cls, lexicon: Lexicon) -> Self:
@@ -73,21 +79,51 @@ class Directory:
 
     def place(self, row: int, script: Script) -> str:
         """Its name in this script, or else its first."""
-        known = self.gazetteer(script)
-        if own := known.places.in_row(row):
-            return known.places.text(own[0])
-        cells = [self.lexicon.cells(column)[row] for column in self._others]
+        cells = [self.lexicon.cells(column)[row] for column in (*self._columns(script)[0], *self._others)]
         return next((cell for cell in cells if any(map(str.isalpha, cell))), "")
 
-    def _gazetteer(self, script: Script) -> Gazetteer:
-        lexicon = self.lexicon
-        written = [column for column in self._others if any(map(script.writes, lexicon.cells(column)))]
+    def has_names(self, script: Script | None) -> bool:
+        return bool(self._columns(script)[0])
+
+    @cached_property
+    def cities(self) -> dict[str, set[str]]:
+        """By the sounds of their names: how the postcodes of Indian cities begin, as their head offices show."""
+        found, (places, areas) = defaultdict[str, set[str]](set), self._columns(None)
+        for code, rows in self.rows.items():
+            if len(code) == max(LENGTHS) and int(code[-ZONE_DIGITS:]) == 1:
+                names = (_bare(self.lexicon.cells(column)[row]) for column in (*places, *areas) for row in rows)
+                for name in filter(None, map(sounds, names)):
+                    found[name].add(code[:-ZONE_DIGITS])
+        return dict(found)
+
+    def _sorted_columns(self, script: Script | None) -> tuple[list[int], list[int]]:
+        """Those in this script, or in any, that name places; and those that name areas."""
+        lexicon, writes = self.lexicon, script.writes if script else script_of_text
+        written = [column for column in self._others if any(map(writes, lexicon.cells(column)))]
         named = [column for column in written if not _AREA_TITLE.search(lexicon.columns[column])]
         naming = lexicon.naming(named or written)
-        places = Names(map(lexicon.cells, naming), script)
+        return naming, [column for column in written if column not in naming]
+
+    def _gazetteer(self, script: Script | None) -> Gazetteer:
+        """With no script, it holds the sounds of the names in all."""
+
+        def names(columns: list[int]) -> Iterator[Strings]:
+            for cells in map(self.lexicon.cells, columns):
+                yield cells if script not in (None, LATIN) else Strings(map(_bare if script else _bare_sounds, cells))
+
+        naming, others = self._columns(script)
+        places = Names(names(naming), script or SOUNDS)
         # A town shares its name with its district, which must not look the rarer for standing in a shorter list.
-        areas = Names((lexicon.cells(column) for column in written if column not in naming), script, spelt_like=places)
-        return Gazetteer(places, areas)
+        return Gazetteer(places, Names(names(others), script or SOUNDS, spelt_like=places))
+
+
+def _bare(office: str) -> str:
+    return _OFFICE_RANK.sub("", office)
+
+
+@lru_cache(maxsize=1024)
+def _bare_sounds(office: str) -> str:
+    return sounds(_bare(office))
 
 
 def _postcode_column(lexicon: Lexicon) -> int | None:

@@ -84,6 +84,8 @@ class PostcodeFinder:
 
     def _as_digits(self, strip: Strip, start: int, stop: int, before: list[ReadGlyph]) -> list[list[ReadGlyph]]:
         """The groups of digits in these pieces, which were read as `before` among the letters."""
+        if start == stop:
+            return []
         pieces = np.where(strip.ink(start, stop), strip.pieces - start, 0).astype(np.uint16)
         ends = [end - start for end in strip.glyph_ends if start < end < stop] + [stop - start]
         groups = self._digits(replace(strip, pieces=pieces, glyph_ends=ends), before)

@@ -5,16 +5,18 @@ if nearly all of that weight lies with one row whose place and postcode are both
 """
 
 from collections import defaultdict
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from heapq import nlargest
 
 import numpy as np
 
-from olai.layouts.envelope.address import Address
+from olai.layouts.envelope.address import Address, Phrase
 from olai.layouts.envelope.codes import Codes
-from olai.layouts.envelope.directory import Directory
+from olai.layouts.envelope.directory import Directory, Gazetteer
 from olai.layouts.envelope.places import Evidence, weigh_places
+from olai.layouts.envelope.zones import with_zone
+from olai.lexicons.sounds import sounded
 from olai.results import Route
 from olai.scripts import Script
 
@@ -64,7 +66,8 @@ class _Weights:
 
 
 def route(address: Address, directory: Directory | None, script: Script) -> Verdict:
-    if directory and directory.gazetteer(script).places:
+    address = with_zone(address, directory) if directory else address
+    if directory and directory.has_names(None):
         return _by_both(address, directory, script)
     if not address.postcode:
         return Verdict([], ["no_postcode"])
@@ -79,7 +82,7 @@ def _by_any_code(address: Address) -> Verdict:
 
 
 def _by_listed_code(address: Address, directory: Directory, script: Script) -> Verdict:
-    """For a directory whose names are in another script, so that only its postcodes can be compared."""
+    """For a directory that has only postcodes."""
     codes = Codes(address.numbers, directory)
     slips = codes.slipped(codes.likely)
     weights = {code: codes.listed[code] / len(directory.rows) for code in codes.likely}
@@ -93,7 +96,7 @@ def _by_listed_code(address: Address, directory: Directory, script: Script) -> V
 def _by_both(address: Address, directory: Directory, script: Script) -> Verdict:
     codes = Codes(address.numbers, directory)
     suspects = [row for code in codes.likely for row in directory.rows[code]]
-    evidence = weigh_places(address.phrases, directory.gazetteer(script), suspects)
+    evidence = weigh_places(*_comparable(address.phrases, directory), suspects)
     weights = _weigh(evidence, codes, suspects, directory, script)
     likeliest = nlargest(MOST_ROUTES, weights.agreed, weights.share)
     routes = _best([directory.route([row], script, weights.share(row)) for row in likeliest])
@@ -101,6 +104,8 @@ def _by_both(address: Address, directory: Directory, script: Script) -> Verdict:
     legible = evidence.name.get(best, 0) >= LEGIBLE
     if legible and surest >= (TRUSTED if address.postcode and directory.rows else TRUSTED_ALONE) * weights.total:
         return Verdict(routes, [])
+    if confirmed := _by_district(codes, evidence, weights, directory, script):
+        return Verdict([confirmed], [])
     doubts = {
         "postcode_mismatch": sum(weights.disputed.values()),
         "unknown_place": sum(weights.unnamed.values()) + weights.nowhere + (0 if legible else surest),
@@ -113,6 +118,27 @@ def _by_both(address: Address, directory: Directory, script: Script) -> Verdict:
     elif directory.rows and address.postcode.text not in directory.rows:
         reasons.append("unknown_postcode")
     return Verdict(routes, reasons)
+
+
+def _comparable(phrases: list[Phrase], directory: Directory) -> tuple[list[Phrase], Gazetteer]:
+    """Letter by letter where the address keeps to a script that the directory has; else by sound."""
+    scripts = {phrase.script for phrase in phrases}
+    if len(scripts) == 1 and (script := scripts.pop()) and directory.has_names(script):
+        return phrases, directory.gazetteer(script)
+    return [replace(phrase, words=[*map(sounded, phrase.words)]) for phrase in phrases], directory.gazetteer(None)
+
+
+def _by_district(
+    codes: Codes, evidence: Evidence, weights: _Weights, directory: Directory, script: Script
+) -> Route | None:
+    """To all the offices of a postcode, where the address names their district or several of them but settles none."""
+    for code in codes.likely[:1]:
+        rows = directory.rows[code]
+        share = sum(weights.agreed[row] + weights.unnamed[row] for row in rows) / weights.total
+        named = max(part.get(row, 0) for part in (evidence.area, evidence.name) for row in rows)
+        if share >= TRUSTED_ALONE and named >= LEGIBLE:
+            return directory.route(rows, script, share)
+    return None
 
 
 def _weigh(evidence: Evidence, codes: Codes, suspects: list[int], directory: Directory, script: Script) -> _Weights:

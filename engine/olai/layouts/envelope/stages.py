@@ -19,7 +19,7 @@ from olai.layouts.envelope.writing import address_lines, own_ink
 from olai.layouts.layout import Context, Measurements
 from olai.recognition.reading import Reading
 from olai.results import Envelope
-from olai.scripts import SCRIPTS
+from olai.scripts import ALL_SCRIPTS
 from olai.segmentation.strips import Segmentation
 
 MARGIN_IN_HEIGHTS = 2.5
@@ -75,7 +75,7 @@ def recognize(draft: Draft, context: Context) -> Measurements:
     strips, page, read = draft.segmentation.strips, draft.page, context.recognize
     directory = Directory.of(context.attachment) if context.attachment else None
     reading, address = read(strips, context.script, "any"), None
-    if own := SCRIPTS.get(reading.script):
+    if own := ALL_SCRIPTS.get(reading.script):
         lengths = (directory and directory.lengths) or LENGTHS_BY_SCRIPT.get(own.code, LENGTHS)
         address = PostcodeFinder(own, lengths, read).parse(strips, reading.lines)
     assemble(draft, Reading(reading.script, address.lines) if address else reading)

@@ -11,7 +11,7 @@ from olai.layouts.envelope.postcodes import PostcodeFinder
 from olai.layouts.envelope.routing import route
 from olai.lexicons import Lexicon
 from olai.recognition.reading import Reading, ReadWord
-from olai.scripts import SCRIPTS
+from olai.scripts import ALL_SCRIPTS
 from olai.segmentation.strips import Strip
 from tests.engine.readings import read_as
 from tests.lettering import SAMPLES
@@ -48,11 +48,11 @@ def address(*lines, script="ta", doubts=None):
             ],
         )
 
-    return PostcodeFinder(SCRIPTS[script], (5, 6), recognize).parse(strips, read)
+    return PostcodeFinder(ALL_SCRIPTS[script], (5, 6), recognize).parse(strips, read)
 
 
 def routed(*lines, directory=OFFICES, doubts=None):
-    verdict = route(address("மீனா குமார்", "12, கோவில் தெரு", *lines, doubts=doubts), directory, SCRIPTS["ta"])
+    verdict = route(address("மீனா குமார்", "12, கோவில் தெரு", *lines, doubts=doubts), directory, ALL_SCRIPTS["ta"])
     return [(way.place, way.postcode) for way in verdict.routes], verdict.reasons
 
 
@@ -112,7 +112,7 @@ def test_an_unlisted_place_goes_to_review_with_its_postcodes_route():
 
 def test_a_road_that_is_named_after_a_town_is_not_the_place():
     found = address("மீனா குமார்", "12, கும்பகோணம் சாலை", "நாகர்கோவில்")
-    assert route(found, OFFICES, SCRIPTS["ta"]).reasons
+    assert route(found, OFFICES, ALL_SCRIPTS["ta"]).reasons
 
 
 def test_a_senders_address_or_a_whole_letter_is_doubted_whatever_its_postcode():
@@ -133,8 +133,59 @@ def test_two_columns_or_a_bare_list_are_a_directory(table, postcode):
     assert routed("மேலூர் 625106", directory=simple) == ([("மேலூர்", postcode)], [])
 
 
-def test_a_directory_in_english_routes_by_postcode():
-    english = Directory.of(Lexicon.parse(b"Office,Pincode\nMelur,625106\nSalem,636001\nFort,636001", "offices"))
-    assert routed("மேலூர் 625106", directory=english) == ([("Melur", "625106")], [])
-    assert routed("சேலம் 636001", directory=english) == ([("", "636001")], [])
-    assert routed("பழனி 624601", directory=english)[1] == ["unknown_postcode"]
+VILLAGES = map("".join, product("KSTPMV", ["a", "i", "o"], ["ru", "n", "da", "li"], ["mangalam", "patti", "pet"]))
+ENGLISH = Directory.of(
+    Lexicon.parse(
+        b"""office,district,pincode
+Melur S.O (Madurai),MADURAI,625106
+Madurai H.O,MADURAI,625001
+Kumbakonam HO,THANJAVUR,612001
+Chennai G.P.O.,CHENNAI,600001
+Thygarayanagar SO,CHENNAI,600017
+Hindi Prachar Sabha SO,CHENNAI,600017
+Teynampet SO,CHENNAI,600018
+"""
+        + "".join(f"{name},SALEM,{636100 + n}\n" for n, name in enumerate(VILLAGES)).encode(),
+        "offices",
+    )
+)
+
+
+@pytest.mark.parametrize("line", ["மேலூர் 625106", "MELUR - 625106", "Melur P.O., 625 106", "Meloor 625106", "மேலூர்"])
+def test_a_directory_in_english_is_matched_by_sound(line):
+    routes, reasons = routed(line, directory=ENGLISH)
+    assert (routes[0], reasons) == (("Melur S.O (Madurai)", "625106"), [])
+
+
+def test_a_directory_in_english_checks_a_tamil_address():
+    routes, reasons = routed("கும்பகோணம் 625106", directory=ENGLISH)
+    assert reasons
+    assert ("Kumbakonam HO", "612001") in routes
+    assert routed("பழனி 624601", directory=ENGLISH)[1] == ["unknown_place", "unknown_postcode"]
+
+
+def test_an_english_address_is_matched_with_a_directory_in_either_script():
+    found = address("To", "R. Meena", "12, Temple Street", "Kumbakonam - 612001", "India", script="en")
+    for directory, place in (ENGLISH, "Kumbakonam HO"), (OFFICES, "கும்பகோணம்"):
+        verdict = route(found, directory, ALL_SCRIPTS["en"])
+        assert (verdict.routes[0].place, verdict.reasons) == (place, [])
+    assert address("From:", "Meena", "Melur 625106", script="en").reasons == ["sender_address"]
+
+
+@pytest.mark.parametrize("line", ["Chennai 17", "CHENNAI-17", "T. Nagar, Chennai - 017", "சென்னை 17", "சென்னை 600017"])
+def test_a_city_with_its_zone_is_a_postcode(line):
+    assert routed(line, directory=ENGLISH) == ([("", "600017")], [])
+
+
+def test_a_doubtful_or_unlisted_zone_goes_to_review():
+    assert routed("Chennai 17", directory=ENGLISH, doubts={"7": (0.6, "8")})[1]
+    assert routed("Chennai 45", directory=ENGLISH)[1]
+    assert routed("Palani 17", directory=ENGLISH)[1]
+
+
+def test_colombos_zones_are_places_of_their_own():
+    table = "place,postcode\nColombo 7,00700\nColombo 1,00100\nColombo 11,01100\nKandy,20000"
+    directory = Directory.of(Lexicon.parse(table.encode(), "offices"))
+    for line in "Colombo 07", "கொழும்பு 7":
+        routes, reasons = routed(line, directory=directory)
+        assert (routes[0], reasons) == (("Colombo 7", "00700"), [])
