@@ -33,12 +33,12 @@ from olai.training.lines.writers import Author, Pool, Turned
 from olai.training.rng import Rng
 
 COLUMNS = 6144
-STEPS, ROUND, CHECKPOINT_STEPS = 12_000, 1500, 250
+STEPS, ROUND, CHECKPOINT_STEPS = 10_000, 1500, 250
 DECAY = 0.7
 """The learning rate falls to nothing over this last share of the steps."""
 VALIDATED = 0.6
 """For this share of the steps some pages are held out, to show how well unseen hands are read."""
-SHARES = {"ta": 0.2, "ml": 0.13, "si": 0.26, "gu": 0.26, "en": 0.07, UNKNOWN: 0.03, TURNED: 0.015}
+SHARES = {"ta": 0.2, "ml": 0.13, "si": 0.26, "gu": 0.26, "en": 0.07, UNKNOWN: 0.03, TURNED: 0.025}
 REAL_SHARES = {"ta": 0.008, "ml": 0.025, "si": 0.08, "gu": 0.003}
 AVERAGING = 0.99
 

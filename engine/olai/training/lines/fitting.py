@@ -31,11 +31,12 @@ class Step(NamedTuple):
 
 def fit(network: LineNetwork, batches: Iterable[Batch], rates: Iterable[float]) -> Iterator[Step]:
     """Take one step for each of `rates`, which scale the learning rate. Yields after each."""
+    # Emulated bfloat16 is slower than float32, which in turn is slower with channels last.
+    if native := any(torch.cpu.get_capabilities().get(name) for name in ("avx512_bf16", "amx_bf16")):
+        network.to(memory_format=torch.channels_last)  # type: ignore[call-overload]
     matrices = [p for p in network.parameters() if p.ndim == 4 and p.shape[1] > 1]
     others = [p for p in network.parameters() if all(p is not matrix for matrix in matrices)]
     muon, adam = Muon(matrices), torch.optim.AdamW(others, betas=(0.9, 0.99), weight_decay=0.02, fused=True)
-    # Emulated bfloat16 is slower than float32.
-    native = any(torch.cpu.get_capabilities().get(name) for name in ("avx512_bf16", "amx_bf16"))
     for number, (rate, batch) in enumerate(zip(rates, batches, strict=False), 1):
         scale = rate * min(number / WARM_UP, 1)
         network.zero_grad()

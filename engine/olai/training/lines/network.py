@@ -52,11 +52,10 @@ class LineNetwork(nn.Module):
         table = [torch.tensor([entries[part] for part in found]) for found in parts]
         self.register_buffer("parts", nn.utils.rnn.pad_sequence(table, batch_first=True), persistent=False)
         self.embeddings = nn.Parameter(torch.zeros(len(entries), FEATURES + 1))
-        self.to(memory_format=torch.channels_last)  # type: ignore[call-overload]
 
     def forward(self, pixels: Tensor) -> Tensor:
         """From one picture of bytes to frame x feature."""
-        maps: Tensor = self.trunk((pixels[None, None] / 255).contiguous(memory_format=torch.channels_last))
+        maps: Tensor = self.trunk(pixels[None, None] / 255)
         for layer in self.context:
             maps = maps + layer(maps)
         return maps[0, :, 0].T
