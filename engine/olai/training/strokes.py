@@ -41,8 +41,8 @@ class Strokes:
         parts = np.concatenate([parts, *(parts[on] for on, _ in linked)])
         ranks = np.argsort(np.argsort(-np.bincount(parts), kind="stable"))
         tips = np.flatnonzero(ARMS[neighbour_codes(skeleton)[ys, xs]] == 1).tolist()
-        parts = np.minimum(ranks[parts], 255).astype(np.uint8)
-        return cls(points.astype(np.complex64), parts, tips=tuple(tips), loops=_loops(skeleton, here + 1 + 1j))
+        ranked = np.minimum(ranks[parts], 255).astype(np.uint8)
+        return cls(points.astype(np.complex64), ranked, tips=tuple(tips), loops=_loops(skeleton, here + 1 + 1j))
 
     @classmethod
     def fill(cls, ink: Mask) -> Self:

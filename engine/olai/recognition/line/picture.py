@@ -71,11 +71,10 @@ def _resampled(grey: Pixels, left: float, scale: float, centre: Floats) -> Pixel
     x, y = max(int(left), 0), max(int(centre.min() - reach), 0)
     band = ~grey[y : int(centre.max() + reach) + 1, x : int(left + len(centre) * scale) + 1]
     size = [max(round(side / max(scale, 1)), 1) for side in band.shape[::-1]]
-    small = cv2.resize(band, size, interpolation=cv2.INTER_AREA)
+    small = np.asarray(cv2.resize(band, size, interpolation=cv2.INTER_AREA), np.uint8)
     xs = (left - x + (np.arange(len(centre), dtype=np.float32) + 0.5) * scale) * (size[0] / band.shape[1]) - 0.5
-    ys = (centre - y + (np.arange(HEIGHT, dtype=np.float32)[:, None] + 0.5 - HEIGHT / 2) * scale) * (
-        size[1] / len(band)
-    )
+    depths = np.arange(HEIGHT, dtype=np.float32)[:, None] + 0.5 - HEIGHT / 2
+    ys = (centre - y + depths * scale) * (size[1] / len(band))
     maps = np.stack(np.broadcast_arrays(xs, ys - 0.5), axis=-1).astype(np.float32)
     # OpenCV remaps no more than 32,766 columns at once.
     parts = (maps[:, start : start + 30_000] for start in range(0, len(centre), 30_000))

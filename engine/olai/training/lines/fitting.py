@@ -79,7 +79,7 @@ def _loss(network: LineNetwork, features: Tensor, batch: Batch) -> tuple[Tensor,
     loss = loss + SPACE_WEIGHT * (shares * (torch.from_numpy(read) & ~starts.isnan())) @ spaces
     kinds = torch.tensor([network.kinds.index(kind) for kind in batch.kinds])[owners]
     loss = loss + KIND_WEIGHT * shares @ functional.cross_entropy(seen[:, KINDS], kinds, reduction="none")
-    return loss / shares.sum(), float(right / shares[read].sum())
+    return loss / shares.sum(), float(right / shares[torch.from_numpy(read)].sum())
 
 
 def _spoken(odds: Tensor, glyphs: Tensor) -> Tensor:

@@ -69,7 +69,7 @@ class Track:
         pen = self.pen and float(np.clip(self.pen * rng.factor(0.25) * 0.75, 0.7, 3.2))
         corners = points.view(np.float32).reshape(-1, 2)
         least, most = np.minimum.reduceat(corners, self.firsts), np.maximum.reduceat(corners, self.firsts)
-        boxes = np.hstack((least - pen / 2, most + pen / 2))
+        boxes = np.hstack((least - pen / 2, most + pen / 2)).astype(np.float32)
         return Line(_drawn(points, width, pen, rng), self.script, self.labels, boxes, self.word_starts)
 
     def _moved(self, rng: Rng) -> Points:
@@ -89,7 +89,7 @@ class Track:
 
 def typeset(words: Words, font: Font, latin: Font, rng: Rng) -> Writing | None:
     """Print. None if the font has none of the glyphs."""
-    labels, parts, word_starts = [], [], []
+    labels, parts, word_starts = list[str](), list[Points](), list[int]()
     cursor, tracking, space = 0.0, rng.uniform(-0.02, 0.08), rng.uniform(0.4, 0.9)
     for word in words:
         word_starts.append(len(parts))

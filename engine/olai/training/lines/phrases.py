@@ -48,7 +48,10 @@ def number(rng: Rng) -> str:
     def marked() -> str:
         return rng.choice(("{}%", "+{}", "#{}", "({})", "{})", "{}.", "{},")).format(digits(1, 3))
 
-    return rng.choice((date, date, amount, amount, reference, marked, *[lambda: digits(1, 10)] * 3))()
+    def plain() -> str:
+        return digits(1, 10)
+
+    return rng.choice((date, date, amount, amount, reference, marked, plain, plain, plain))()
 
 
 class Phrases:

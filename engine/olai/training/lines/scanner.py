@@ -13,7 +13,7 @@ _ROWS = np.arange(HEIGHT, dtype=np.float32)[:, None]
 def scanned(pixels: Pixels, other: Pixels, rng: Rng, *, harshness: float = 1) -> Pixels:
     """`other` is any other line, for the neighbours. Real lines bear less `harshness`: they were scanned once."""
     own = pixels > 0.4 * pixels.max()
-    ink = _on_paper(pixels.astype(np.float32) / max(int(pixels.max()), 1), other, rng)
+    ink = _on_paper(np.divide(pixels, max(int(pixels.max()), 1), dtype=np.float32), other, rng)
     if rng.happens(0.5 * harshness):
         ink = np.asarray(cv2.GaussianBlur(ink, (0, 0), rng.uniform(0.3, 0.8), sigmaY=rng.uniform(0.3, 0.8)), np.float32)
     if coarse := rng.happens(0.33 * harshness):
@@ -95,4 +95,4 @@ def _digitised(ink: Floats, rng: Rng, harshness: float) -> Pixels:
     if rng.happens(0.25):
         _, jpeg = cv2.imencode(".jpg", scan, (cv2.IMWRITE_JPEG_QUALITY, rng.randint(12, 60)))
         return np.asarray(cv2.imdecode(jpeg, cv2.IMREAD_GRAYSCALE), np.uint8)
-    return scan
+    return np.asarray(scan, np.uint8)
