@@ -14,8 +14,10 @@ from olai.layouts.form.blank import LINE
 LEVELS = 32
 SURE = 0.9
 """Print is taken to be as deep as this share of the scan's pixels are, where the blank has the same depth."""
+PALE, HALO_IN_LINES, SURE_OF_PALE = 48, 0.15, 0.6
+"""Pale print that stands apart from dark is often a guide for the pen, and so more of it is written over."""
 MARGIN = 1.15, 6
-"""And deeper by this factor and so many grey levels."""
+"""Print is taken to be deeper still by this factor and so many grey levels."""
 FEWEST_SAMPLES = 30
 PRINTED = 40
 PEN = 50
@@ -38,10 +40,20 @@ def drop_out(grey: Pixels, blank: Pixels) -> tuple[Pixels, Mask]:
 
 def _expected(depth: Pixels, blank: Pixels) -> Pixels:
     """How deep the print can be in this scan. Each scanner blurs, fattens and fades it in its own way."""
+    pale = highest(blank, HALO_IN_LINES * LINE) < PALE
+    everywhere = _mapped(blank, depth, None, SURE)
+    return np.where(pale, np.minimum(everywhere, _mapped(blank, depth, pale, SURE_OF_PALE)), everywhere)
+
+
+def _mapped(blank: Pixels, depth: Pixels, among: Mask | None, share: float) -> Pixels:
+    """Each level of the blank, as the depth that `share` of its pixels do not exceed in the scan."""
     sample = [np.ascontiguousarray(picture[::3]) for picture in (blank, depth)]
-    counts = cv2.calcHist(sample, [0, 1], None, [LEVELS, 256], [0, 256, 0, 256]).cumsum(axis=1)
-    known = np.flatnonzero(counts[:, -1] >= FEWEST_SAMPLES)
-    usual = np.maximum.accumulate((counts[known] < SURE * counts[known, -1:]).sum(axis=1))
+    mask = None if among is None else np.ascontiguousarray(among[::3]).view(np.uint8)
+    counts = cv2.calcHist(sample, [0, 1], mask, [LEVELS, 256], [0, 256, 0, 256]).cumsum(axis=1)
+    if not len(known := np.flatnonzero(counts[:, -1] >= FEWEST_SAMPLES)):
+        return blank
+    shares = np.where(known == 0, SURE, share)[:, None]  # Bare paper has grain, however pale the print is.
+    usual = np.maximum.accumulate((counts[known] < shares * counts[known, -1:]).sum(axis=1))
     table = np.interp(np.arange(256), (known + 0.5) * 256 / LEVELS, MARGIN[0] * usual + MARGIN[1])
     return np.asarray(cv2.LUT(blank, np.minimum(table, 255).astype(np.uint8)), np.uint8)
 

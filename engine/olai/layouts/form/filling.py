@@ -66,7 +66,7 @@ def _judge_marks(places: list[Place], page: "_Inks") -> None:
     opinions = cells.judge_checks(page.depth * ~grown(page.writing, 3), [box for _, box in boxes])
     sure, doubtful = marks.ringed(page.ink & ~page.writing, page.printed, [box for _, box in boxes])
     for index, ((place, _), opinion) in enumerate(zip(boxes, opinions, strict=True)):
-        place.opinions.append(marks.RINGED if index in sure and opinion[cells.SCRIBBLED] < 0.5 else opinion)
+        place.opinions.append(marks.with_ring(opinion) if index in sure else opinion)
         place.reasons += ["writing_nearby"] * (index in doubtful)
 
 

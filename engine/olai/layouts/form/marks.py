@@ -13,7 +13,8 @@ from olai.layouts.form.cells import MARKED, SCRIBBLED, UNMARKED, Opinion
 from olai.layouts.form.fields import BETWEEN_CHOICES, FieldDefinition
 from olai.layouts.form.values import Value
 
-RINGED: Opinion = {UNMARKED: 0.02, MARKED: 0.98, SCRIBBLED: 0.0}
+IDLE_RING = 0.02
+"""The chance that a ring chooses nothing."""
 RING_HEIGHTS_IN_LINES = 0.35, 3
 GAP_IN_LINES = 0.2
 """A ring's ink is joined across such gaps, which it has where it crossed print."""
@@ -48,6 +49,11 @@ def chosen(field: FieldDefinition, opinions: list[Opinion], cancels: bool) -> Va
         )
     others = [(name, 1 - tick.confidence) for name, tick in ticks.items() if not tick.value]
     return Value(BETWEEN_CHOICES.join(marked), confidence, sorted(others, key=lambda guess: -guess[1]), reasons)
+
+
+def with_ring(opinion: Opinion) -> Opinion:
+    unmarked = IDLE_RING * opinion[UNMARKED]
+    return opinion | {UNMARKED: unmarked, MARKED: 1 - unmarked - opinion[SCRIBBLED]}
 
 
 def ringed(ink: Mask, printed: Mask, boxes: list[Box]) -> tuple[list[int], list[int]]:

@@ -13,7 +13,7 @@ from olai.training.cells import shapes
 from olai.training.cells.samples import SHARES, Sampler
 from olai.training.muon import Muon
 
-SAMPLES, EPOCHS, BATCH = 75_000, 5, 128
+SAMPLES, EPOCHS, BATCH = 150_000, 5, 128
 MATRIX_RATE, OTHER_RATE, WARM_UP = 0.025, 0.005, 40
 CELLS = len(cells.CELL_LABELS)
 

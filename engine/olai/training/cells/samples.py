@@ -46,7 +46,7 @@ class Sampler:
         if name != cells.UNMARKED and (name == cells.MARKED or rng.random() < 0.5):
             paths.append(self._mark(side))
         if name == cells.SCRIBBLED:
-            size = side * rng.uniform(0.8, 2.4)
+            size = side * rng.uniform(0.7, 1.2 if rng.random() < 0.4 else 2.4)
             paths += [self._placed(shapes.scribble(rng), size, rng.normal(0, 0.12, 2) * side) for _ in range(2)]
         for _ in range(rng.poisson(0.7)):
             way = np.array([[0, 1], [0, -1], [1, 0], [-1, 0]])[rng.integers(4)] * rng.uniform(1.5, 2.6)

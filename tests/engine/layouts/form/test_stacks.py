@@ -1,0 +1,80 @@
+"""Several templates, several pages, and the documents that they make."""
+
+import cv2
+import numpy as np
+import pytest
+
+import olai
+from olai.forms import documents
+from tests import designs
+from tests.designs import as_file, with_code, write
+from tests.forms import read_form, values
+
+BOX = [260, 300, 240, 60]
+FIRST, SECOND, SEATS = ({"name": name, "kind": "digits", "box": BOX, "cells": 4} for name in ("from", "to", "seats"))
+FRONT, BACK = designs.blank("Leave request", [FIRST]), designs.blank("Approval by manager", [SECOND])
+TICKET = designs.blank("Bus booking", [SEATS])
+LEAVE = designs.template([FIRST, SECOND | {"page": 2}], FRONT, BACK, name="leave", rules=[{"order": ["from", "to"]}])
+BOOKING = designs.template([SEATS], TICKET, name="booking")
+PAPER = np.full_like(FRONT, 250)
+
+
+@pytest.fixture(scope="module")
+def pages():
+    """One of each kind, by a letter."""
+    scans = {
+        "1": write(FRONT.copy(), "2024", BOX, 4),
+        "2": write(BACK.copy(), "2027", BOX, 4)[::-1, ::-1],
+        "e": write(BACK.copy(), "2003", BOX, 4),
+        "b": write(TICKET.copy(), "  36", BOX, 4),
+        ".": PAPER,
+        "|": with_code(PAPER.copy(), "BOX-7", 400, 300),
+        "?": designs.blank("Gas connection", [SEATS | {"name": "meter", "box": [400, 500, 500, 60]}]),
+    }
+    return dict(zip(scans, olai.read(as_file(*scans.values()), template=[BOOKING, LEAVE]).pages, strict=True))
+
+
+def test_each_page_is_read_with_the_template_and_page_that_it_is(pages):
+    found = [(page.form.template, page.form.page, values(page)) for page in map(pages.get, "12b")]
+    assert found == [("leave", 1, {"from": "2024"}), ("leave", 2, {"to": "2027"}), ("booking", 1, {"seats": "36"})]
+    others = [(page.warnings, page.needs_review) for page in map(pages.get, ".|?")]
+    assert others == [(["blank_page"], False), (["separator_page"], False), (["other_form"], True)]
+
+
+@pytest.mark.parametrize(
+    ("stack", "expected"),
+    [
+        ("1.2.b.", [([1, 3], []), ([5], [])]),
+        ("2112", [([2, 1], ["pages_out_of_order"]), ([3, 4], [])]),
+        ("112", [([1], ["missing_page"]), ([2, 3], [])]),
+        ("1|2", [([1], ["missing_page"]), ([3], ["missing_page"])]),
+        ("1?2b", [([1, 3], []), ([2], ["other_form"]), ([4], [])]),
+        ("1e", [([1, 2], ["rule_failed"])]),
+    ],
+)
+def test_pages_are_grouped_into_documents(pages, stack, expected):
+    numbered = (pages[kind].model_copy(update={"number": number}) for number, kind in enumerate(stack, 1))
+    found = list(documents(numbered, {"leave": LEAVE.definition}))
+    assert [(document.pages, document.reasons) for document in found] == expected
+    assert found[-1].separator == "BOX-7" * ("|" in stack)
+
+
+def test_two_templates_need_two_names_and_two_blanks():
+    with pytest.raises(olai.OlaiError, match="2 of them are named 'booking'"):
+        olai.read(TICKET, template=[BOOKING, BOOKING])
+    page, fields = read_form(TICKET, [BOOKING, designs.template([SEATS], TICKET, name="twin")])
+    assert (page.warnings[0], fields["seats"].needs_review) == ("ambiguous_form", True)
+
+
+def test_a_soft_photograph_of_another_printing_is_that_form():
+    page = write(TICKET.copy(), "  36", BOX, 4)
+    page[:170] = np.roll(page[:170], 35, axis=0)
+    found, fields = read_form(cv2.GaussianBlur(page, (0, 0), 1.8), BOOKING)
+    assert (found.warnings, fields["seats"].value) == ([], "36")
+
+
+def test_a_field_whose_label_has_moved_is_not_trusted():
+    field = SEATS | {"name": "seats in the coach", "box": [400, 300, 240, 60]}
+    page = (blank := designs.blank("Bus booking", [field])).copy()
+    page[260:420, :380] = np.roll(page[260:420, :380], 40, axis=0)
+    assert read_form(page, designs.template([field], blank))[0].needs_review
