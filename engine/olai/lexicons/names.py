@@ -28,8 +28,8 @@ _POINT = re.compile(r"(?<=\d)\.0$")
 
 
 def key_of(cell: str) -> str:
-    """The same for two entries that differ only in spacing or punctuation."""
-    return _UNWRITTEN.sub("", _POINT.sub("", cell))
+    """The same for two entries that differ only in spacing, punctuation or case."""
+    return _folded(_UNWRITTEN.sub("", _POINT.sub("", cell)))
 
 
 class Names:

@@ -10,7 +10,6 @@ __all__ = ["LAYOUT", "Definition", "documents"]
 
 LAYOUT = Layout(
     "the fields of a filled form",
-    defaults={"recognize": "lattice"},
     stages={
         "enhance": Stage(stages.enhance, "align"),
         "denoise": Stage(stages.denoise, "leftovers"),

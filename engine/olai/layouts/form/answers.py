@@ -63,7 +63,7 @@ def _decoded(field: FieldDefinition, place: Place, box: Box, codes: list[Barcode
 
 def _answer(field: FieldDefinition, place: Place, value: Value, box: Box, template: Template) -> FormField:
     least = template.definition.review_below if field.review_below is None else field.review_below
-    confidence, reasons = round(value.confidence, 4), [*dict.fromkeys(place.reasons), *value.reasons]
+    confidence, reasons = round(value.confidence, 4), [*dict.fromkeys([*place.reasons, *value.reasons])]
     reasons += ["required"] * (field.required and not value.value) + ["low_confidence"] * (confidence < least)
     assert field.kind != "table"
     return FormField(

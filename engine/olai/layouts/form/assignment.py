@@ -21,6 +21,8 @@ HELD = 0.4
 SHARED = 0.3
 """A component is parted if it has, in a second box's middle, this share of what it has in the first's."""
 MARK_REACH_IN_LINES = 0.3
+TALLEST_MARK_IN_LINES = 0.38
+"""What is taller, and stands above or below some writing, is of another line."""
 WORD_REACH_IN_LINES = 0.9
 """Writing goes on past the end of its box across gaps up to this."""
 
@@ -102,6 +104,9 @@ def _adopt(components: Components, assigned: Integers, letters: Mask, open_ended
             level = np.abs(middle[guests, None] - middle[hosts]) < MARK_REACH_IN_LINES * LINE
             onward = level & letters[guests, None] & open_ended[assigned[hosts]]
             distance[distance > LINE * np.where(onward, WORD_REACH_IN_LINES, MARK_REACH_IN_LINES)] = np.inf
+            top, bottom = edges[guests, 1, None], edges[guests, 3, None]
+            beside = np.minimum(bottom, edges[hosts, 3]) - np.maximum(top, edges[hosts, 1]) > (bottom - top) / 3
+            distance[(bottom - top > TALLEST_MARK_IN_LINES * LINE) & ~beside] = np.inf
             # A mark is written above its letter more often than below another.
             distance += 0.1 * np.abs(middle[guests, None] + MARK_REACH_IN_LINES * LINE - middle[hosts])
             nearest[chunk] = np.where(np.isfinite(distance.min(axis=1)), hosts[distance.argmin(axis=1)], UNASSIGNED)

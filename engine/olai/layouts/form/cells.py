@@ -4,19 +4,17 @@ It sees the box with its surroundings, so pale strokes, stubs of rules and a nei
 threshold can lose them first. `olai.training.cells` makes it.
 """
 
-from functools import cache
 from pathlib import Path
-from typing import TYPE_CHECKING
 
 import cv2
 import numpy as np
 
-from olai.geometry import Box, Pixels
+from olai.geometry import Box, Patch, Pixels
+from olai.imaging.filters import grown
+from olai.provenance import note_use
 from olai.scripts import SCRIPTS
 from olai.scripts.script import DIGITS
-
-if TYPE_CHECKING:
-    from onnxruntime import InferenceSession
+from olai.sessions import open_session
 
 MODEL = Path(__file__).with_name("cells.onnx")
 SIDE = 32
@@ -29,6 +27,8 @@ CELL_VIEW, CHECK_VIEW = 1.4, 3.0
 """The side of the network's picture, in sides of the box."""
 TALLEST_CELL = 1.3
 """In widths. Of a taller cell, the network sees the part that has the ink."""
+CLOSE_UP, STROKE_EDGE = 0.75, 3
+"""The share of its cell that a digit fills when it is seen alone, and the pixels around its ink that go with it."""
 PALEST = 60
 """Ink is scaled to full depth, but by no more than ink of this depth would be."""
 
@@ -39,6 +39,13 @@ Opinion = dict[str, float]
 def judge_cells(depth: Pixels, cells: list[Box]) -> list[Opinion]:
     outputs = _run([_view(depth, _inked_part(depth, cell), CELL_VIEW) for cell in cells])
     return _opinions(outputs[:, : len(CELL_LABELS)], CELL_LABELS)
+
+
+def judge_digit(depth: Pixels, ink: Patch) -> Opinion:
+    """Some ink alone, as if it were written large in the middle of a cell."""
+    own = np.pad(depth[ink.box.window], STROKE_EDGE) * grown(np.pad(ink.mask, STROKE_EDGE), 2 * STROKE_EDGE + 1)
+    side = round(max(ink.mask.shape) / CLOSE_UP)
+    return judge_cells(own, [Box((own.shape[1] - side) // 2, (len(own) - side) // 2, side, side)])[0]
 
 
 def judge_checks(depth: Pixels, boxes: list[Box]) -> list[Opinion]:
@@ -53,9 +60,10 @@ def normalised(view: Pixels) -> Pixels:
 
 
 def _inked_part(depth: Pixels, cell: Box) -> Box:
-    height = round(TALLEST_CELL * cell.width)
+    if cell.height <= (height := round(TALLEST_CELL * cell.width)):
+        return cell
     rows = np.square(depth[cell.widened(-cell.width / 6, -cell.width / 8).window], dtype=float).sum(axis=1)
-    if cell.height <= height or not rows.any():
+    if not rows.any():
         return cell
     middle = np.average(np.arange(len(rows)), weights=rows) + cell.width / 8
     return cell._replace(y=cell.y + int(np.clip(middle - height / 2, 0, cell.height - height)), height=height)
@@ -68,22 +76,14 @@ def _view(depth: Pixels, box: Box, sides: float) -> Pixels:
 
 
 def _run(views: list[Pixels]) -> np.ndarray[tuple[int, int], np.dtype[np.float32]]:
+    note_use(MODEL)
     logits = np.zeros((len(views), len(CELL_LABELS) + len(CHECK_LABELS)), np.float32)
     for start in range(0, len(views), 64):
         batch = np.array(views[start : start + 64], np.float32)[:, None] / 255
-        logits[start : start + 64] = _session().run(None, {"views": batch})[0]
+        logits[start : start + 64] = open_session(MODEL).run(None, {"views": batch})[0]
     return logits
 
 
 def _opinions(logits: np.ndarray[tuple[int, ...], np.dtype[np.float32]], labels: tuple[str, ...]) -> list[Opinion]:
     odds = np.exp(logits - logits.max(axis=1, keepdims=True))
     return [dict(zip(labels, row, strict=True)) for row in (odds / odds.sum(axis=1, keepdims=True)).tolist()]
-
-
-@cache
-def _session() -> "InferenceSession":
-    import onnxruntime  # Slow to import, and the API never needs it.
-
-    options = onnxruntime.SessionOptions()
-    options.intra_op_num_threads = options.inter_op_num_threads = 1
-    return onnxruntime.InferenceSession(MODEL.read_bytes(), options, providers=["CPUExecutionProvider"])

@@ -5,7 +5,7 @@ from typing import Annotated, Any
 from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field
 
 from olai.geometry import Box
-from olai.scripts import SCRIPTS
+from olai.scripts import ALL_SCRIPTS
 
 LEAST_SIDE, LONGEST_SIDE = 4, 100_000
 """Of a box, in pixels of the blank."""
@@ -36,7 +36,7 @@ def _printable(name: str) -> str:
 
 
 def _script(script: str) -> str:
-    if script not in (known := ["auto", *SCRIPTS]):
+    if script not in (known := ["auto", *ALL_SCRIPTS]):
         raise ValueError(f"{script!r} is not one of {', '.join(known)}")
     return script
 

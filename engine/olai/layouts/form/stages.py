@@ -25,11 +25,13 @@ from olai.layouts.form.transcribing import Entry, transcribe
 from olai.layouts.layout import Context, Measurements
 from olai.recognition.reading import Reading, ReadWord
 from olai.results import Barcode, Form
-from olai.scripts import SCRIPTS
+from olai.scripts import ALL_SCRIPTS, SCRIPTS
 from olai.segmentation.strips import Segmentation
 
 INK_DEPTH, BARE = 60, 0.003
 """A page with a smaller share of its middle so deep is blank."""
+UNREAD = 0.3
+"""With a greater share of its ink in no glyph, a field says more than was read."""
 SPARSE = 0.006
 """A page with a smaller share of ink beside its bar code is a separator sheet: it has room for a title, no more."""
 
@@ -104,17 +106,20 @@ def recognize(draft: Draft, context: Context) -> Measurements:
     entries = [
         Entry.of(field, place, draft.segmentation.strips, script) for field, place in zip(fields, places, strict=True)
     ]
-    readings = transcribe(entries, context.recognize)
+    readings = transcribe(entries, context.recognize, ~draft.image)
+    for entry, reading in zip(entries, readings, strict=True):
+        entry.place.reasons += ["illegible"] * (entry.unread(reading) > UNREAD)
     worded = [
         reading.script
         for field, reading in zip(fields, readings, strict=True)
         if field.kind not in NUMBERS and reading.lines
     ]
-    usual = mode(worded) if worded else script if script in SCRIPTS else "none"
+    usual = mode([one for one in worded if one in SCRIPTS] or worded) if worded else script if script in ALL_SCRIPTS else "none"
     inked = [
         _inked(reading) if place.opinions else reading.lines for place, reading in zip(places, readings, strict=True)
     ]
-    assemble(draft, Reading(usual, [line for lines in inked for line in lines]))
+    warnings = tuple({warning: None for reading in readings for warning in reading.warnings})
+    assemble(draft, Reading(usual, [line for lines in inked for line in lines], warnings))
 
     boxes, ids = [source_box(draft, place.box.corners) for place in places], (glyph.id for glyph in page.glyphs())
     page.fields = answers(list(zip(fields, places, readings, boxes, strict=True)), template, page.barcodes)

@@ -6,18 +6,19 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 from itertools import takewhile
 
-from olai.layouts.form import grammars, patterns
+from olai.layouts.form import grammars, lookalikes, patterns
 from olai.layouts.form.fields import NUMBERS, FieldDefinition
 from olai.lexicons import Lexicon, match
 from olai.recognition.confidence import best_of
 from olai.recognition.reading import Guess, ReadWord
 from olai.recognition.spellings import spellings
-from olai.scripts import SCRIPTS
+from olai.scripts import ALL_SCRIPTS, script_of_text
 
 BROKEN_RULE = 0.01
 """The odds that what was written is not what the pattern, the lexicon or a rule allows."""
 UNGRAMMATICAL = 0.05
 """And that it is not of its kind: people do put commas among digits, and miscount the days of a month."""
+MOST_RESPELT = 12
 NEGLIGIBLE = 1e-3
 """A spelling with this share of the reading's probability is not worth trying."""
 
@@ -41,7 +42,7 @@ def written(
     if definition.kind in ("date", "amount"):
         return listed_exactly(value, lexicon)
     words = [ReadWord([glyph for glyph in word.glyphs if glyph.label], word.text, word.confidence) for word in words]
-    entries = [(entry.text, entry.confidence) for entry in match(words, lexicon, script)]
+    entries = [(entry.text, entry.confidence) for entry in match(words, lexicon, script_of_text(str(value.value)) or script)]
     return _listed(value, [entry for entry in entries if _fits(entry[0], definition)])
 
 
@@ -54,7 +55,7 @@ def _likely_spellings(words: list[ReadWord], script: str, definition: FieldDefin
     glyphs = math.prod(glyph.confidence for word in words for glyph in word.glyphs)
     # A word's own confidence also knows of doubtful spaces and cuts.
     scale = min(math.prod(word.confidence for word in words) / max(glyphs, 1e-300), 1)
-    every = spellings(words, "".join if definition.kind in NUMBERS else SCRIPTS[script].to_text)
+    every = spellings(words, "".join if definition.kind in NUMBERS else ALL_SCRIPTS[script].to_text)
     for text, probability in takewhile(lambda guess: guess[1] >= NEGLIGIBLE * glyphs, every):
         yield text, scale * probability
 
@@ -63,16 +64,24 @@ def _fits(value: str, definition: FieldDefinition) -> bool:
     return not (value and definition.pattern) or patterns.matcher(definition.pattern)(value)
 
 
+def _fitted(value: str, definition: FieldDefinition, *, respell: bool) -> Guess | None:
+    """The value as its pattern would have it, with the odds that this was meant: O for 0, or no space."""
+    # Where a space falls is the least sure thing in handwriting.
+    for one in dict.fromkeys((value, value.replace(" ", ""))):
+        tried = lookalikes.variants(one) if respell and definition.kind not in NUMBERS else [(one, 1.0)]
+        if found := next((guess for guess in tried if _fits(guess[0], definition)), None):
+            return found
+    return None
+
+
 def _allowed(known: list[Guess], definition: FieldDefinition, boxed: bool) -> Value:
     """Rule out what the grammar or the pattern forbids, unless the ink leaves no doubt that it was written."""
     allowed, forbidden = defaultdict[str, float](float), list[Value]()
     total = max(1 - sum(probability for _, probability in known), 0)
-    for text, probability in known:
+    for rank, (text, probability) in enumerate(known):
         parsed = grammars.parse(text, definition, boxed=boxed)
-        # Where a space falls is the least sure thing in handwriting.
-        tried = (parsed.value, parsed.value.replace(" ", "")) if parsed else ()
-        if parsed and (value := next((one for one in tried if _fits(one, definition)), None)) is not None:
-            allowed[value] += (weight := parsed.odds * probability)
+        if parsed and (fitted := _fitted(parsed.value, definition, respell=rank < MOST_RESPELT)):
+            allowed[fitted[0]] += (weight := fitted[1] * parsed.odds * probability)
         else:
             reason = "pattern_mismatch" if parsed else grammars.GRAMMARS[definition.kind].reason
             weight = (BROKEN_RULE * parsed.odds if parsed else UNGRAMMATICAL) * probability

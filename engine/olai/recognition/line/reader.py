@@ -19,7 +19,7 @@ from olai.recognition.line.scripts import Votes, has_unknown_script, script_of_p
 from olai.recognition.line.spikes import Spikes
 from olai.recognition.model import own_models
 from olai.recognition.reading import Reading, ReadWord
-from olai.recognition.recognizer import Request
+from olai.recognition.recognizer import PUNCTUATED, Request
 from olai.scripts import ALL_SCRIPTS, script_of_text
 from olai.scripts.latin import LATIN
 from olai.segmentation.strips import Strip
@@ -52,9 +52,10 @@ def recognize(strips: list[Strip], request: Request) -> Reading:
 
 def _is_for_glyph_models(strips: list[Strip], request: Request) -> bool:
     """They learnt from lone letters and digits as they were scanned, and keep the cuts that a segmenter has fixed."""
-    if request.script == LATIN.code and not request.charset.endswith("digits"):
+    digits = request.charset.endswith("digits") and not request.charset.startswith(PUNCTUATED)
+    if request.script == LATIN.code and not digits:
         return False
-    return request.one_character or request.charset.endswith("digits") or any(strip.fixed for strip in strips)
+    return request.one_character or digits or any(strip.fixed for strip in strips)
 
 
 @dataclass(frozen=True)
