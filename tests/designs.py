@@ -12,7 +12,7 @@ from olai.forms import Definition, Template
 from olai.geometry import Box
 
 WIDTH, HEIGHT = 1000, 760
-LABELS = "Applicant Branch Quantity Deposit Witness Vehicle Journey Orchard Kitchen Monsoon Harbour Textile".split()
+WORDS = "applicant branch quantity deposit witness vehicle journey orchard kitchen monsoon harbour textile"
 
 
 def printed(page, text, x, y, size=0.9):
@@ -24,7 +24,7 @@ def blank(title, fields):
     page, rng = np.full((HEIGHT, WIDTH), 255, np.uint8), np.random.default_rng([*title.encode()])
     printed(page, title, 40, 60, 1.4)
     for y in 105, HEIGHT - 30:
-        printed(page, " ".join(rng.permutation(LABELS)[:7]).lower(), 40, y, 0.8)
+        printed(page, " ".join(rng.permutation(WORDS.split())[:7]), 40, y, 0.8)
     for field in Definition.parse(json.dumps({"fields": fields}).encode()).fields:
         printed(page, field.name.title(), 40, field.box.y + 35)
         for option in field.options:
@@ -60,7 +60,7 @@ def write(page, text, box, count=None, shade=40):
 
 def cross(page, box, shift=(0, 0)):
     corners = np.int32(Box(*box).widened(2, 2).corners + shift)
-    return cv2.polylines(page, [corners[::2], corners[1::2]], False, 40, 3, cv2.LINE_AA)
+    return cv2.polylines(page, [corners[[0, 2]], corners[[1, 3]]], False, 40, 3, cv2.LINE_AA)
 
 
 def with_code(page, text, x, y):

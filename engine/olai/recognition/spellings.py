@@ -13,9 +13,9 @@ STRAY = 0.3
 """Of the doubt that a glyph's alternatives leave unexplained: the share that it is no glyph at all."""
 
 
-def spellings(words: list[ReadWord], to_text: Callable[[Sequence[str]], str]) -> Iterator[Guess]:
+def spellings(words: list[ReadWord], to_text: Callable[[Sequence[str]], str], stray: float = STRAY) -> Iterator[Guess]:
     """The reading itself and then the others, likeliest first. `to_text` spells one word from its labels."""
-    choices = [_choices(glyph) for word in words for glyph in word.glyphs]
+    choices = [_choices(glyph, stray) for word in words for glyph in word.glyphs]
     doubtful = [index for index, own in enumerate(choices) if len(own) > 1]
     # A spelling leads on only by changes at or after its last one, so each is reached once.
     queue = [(-math.prod(own[0][1] for own in choices), (0,) * len(choices), 0)]
@@ -37,8 +37,8 @@ def guesses(glyph: ReadGlyph) -> list[Guess]:
     return [(glyph.label or "", glyph.confidence), *glyph.alternatives]
 
 
-def _choices(glyph: ReadGlyph) -> list[Guess]:
+def _choices(glyph: ReadGlyph, share: float) -> list[Guess]:
     read, *others = guesses(glyph)
-    if (stray := STRAY * (1 - read[1] - sum(probability for _, probability in others))) > LEAST_CONFIDENCE:
+    if (stray := share * (1 - read[1] - sum(probability for _, probability in others))) > LEAST_CONFIDENCE:
         others.append(("", stray))
     return [read, *sorted(others, key=lambda guess: -guess[1])]

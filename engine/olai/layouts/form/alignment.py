@@ -12,7 +12,7 @@ from olai.imaging.frames import View
 from olai.layouts.form.blank import SURVEY, Blank, levelled
 from olai.layouts.form.displacement import Displacement
 from olai.layouts.form.keypoints import Keypoints, Points, homography
-from olai.layouts.form.reprints import shifts_of
+from olai.layouts.form.reprints import AGREEING, shifts_of
 from olai.layouts.form.similarity import Similarity
 
 
@@ -57,7 +57,7 @@ def align(grey: Pixels, blank: Blank, search: Search) -> Alignment | None:
     displacement = Displacement.through(points, offsets, shape, 1 / SURVEY)
     to_source, size = np.linalg.inv(view.forward).astype(float), (grey.shape[1], grey.shape[0])
     similarity = blank.tiles.compare(~view.grey, displacement, to_source, size)
-    if similarity.differs and similarity.score > WORTH_A_SEARCH:
+    if similarity.missed.sum() > 2 * AGREEING and similarity.score > WORTH_A_SEARCH:
         shifts = shifts_of(similarity, blank.depth, displacement.flattened(~view.grey))
         similarity = similarity.allowing(blank.tiles.compare(~view.grey, displacement, to_source, size, shifts))
     return Alignment(view, displacement, similarity)

@@ -26,7 +26,7 @@ PLAINLY_NEARER = 1.5
 
 def scribbles_cancel(opinions: Iterable[Opinion]) -> bool:
     """People black out a box both to choose it and to take a tick back. Those who tick elsewhere mean the second."""
-    return sum(opinion[MARKED] - opinion[SCRIBBLED] / 2 for opinion in opinions) > 0.5
+    return sum(opinion[MARKED] - opinion[SCRIBBLED] / 2 for opinion in opinions) > 0.25
 
 
 def ticked(opinion: Opinion, cancels: bool) -> Value:

@@ -18,9 +18,11 @@ from olai.scripts import SCRIPTS
 from olai.segmentation.strips import Strip
 
 SURE = 0.995
+GAP = 0.1
+"""The odds of an empty cell between two digits."""
 OVERSIGHT = 0.1
 """So much of the first opinion's doubt that the ink is a digit remains, however plain it is close up."""
-FIRST_WEIGHT, CLOSE_UP_WEIGHT, GLYPH_WEIGHT = 0.5, 0.45, 0.35
+FIRST_WEIGHT, CLOSE_UP_WEIGHT, GLYPH_WEIGHT = 0.35, 0.35, 0.65
 """Of the opinions' log probabilities. They add up to more than 1, since the networks err in different places."""
 
 
@@ -29,7 +31,8 @@ def in_cells(place: Place, charset: str) -> list[ReadGlyph]:
     glyphs, counts = [], place.cell_pieces
     for opinion, count, stop in zip(place.opinions, counts, accumulate(counts), strict=True):
         digits = _digits(opinion, charset)
-        weights = digits | {"": opinion[cells.EMPTY] + opinion[cells.FILLER]}
+        within = count and 1 < stop < sum(counts)
+        weights = digits | {"": (opinion[cells.EMPTY] + opinion[cells.FILLER]) * (GAP if within else 1)}
         total = max(sum(weights.values()) + opinion[cells.OTHER], 1e-12)
         label = max(digits, key=digits.__getitem__) if count else ""
         glyphs.append(_glyph(ReadGlyph(stop - count, stop), label, {one: p / total for one, p in weights.items()}))

@@ -18,11 +18,11 @@ AGREEING, NEAR_IN_LINES, SAME_IN_LINES = 3, 3, 0.1
 
 
 def shifts_of(similarity: Similarity, blank: Pixels, scan: Pixels) -> Floats:
-    """For each tile, how far from its place the scan shows it; zero unless it is lettering that was missed."""
+    """For each tile, how far from its place the scan may show it."""
     half, reach = (np.rint(np.multiply(sides, SURVEY * LINE)).astype(int) for sides in (PATCH_IN_LINES, REACH_IN_LINES))
     (width, height), (across, down) = 2 * half, 2 * (half + reach)
     own, theirs = _strokes(blank, *half), _strokes(scan, *(half + reach))
-    missed = np.flatnonzero(similarity.lettering & similarity.seen & ~similarity.confirmed)
+    missed = np.flatnonzero(similarity.missed)
     centres, found = similarity.centres[missed], np.full((len(missed), 2), np.nan)
     for index, (x, y) in enumerate((SURVEY * centres).astype(int).tolist()):
         window, patch = theirs[y : y + down, x : x + across], own[y : y + height, x : x + width]
@@ -31,10 +31,11 @@ def shifts_of(similarity: Similarity, blank: Pixels, scan: Pixels) -> Floats:
             found[index] = (place - reach) / SURVEY
     near, same = (np.linalg.norm(points[:, None] - points, axis=2) / LINE for points in (centres, found))
     believed = ((near < NEAR_IN_LINES) & (same < SAME_IN_LINES)).sum(axis=1) >= AGREEING
-    shifts = np.zeros_like(similarity.centres)
-    if believed.any():  # A row of dots fits anywhere along itself, so it goes with the nearest words.
-        shifts[missed] = found[believed][near[:, believed].argmin(axis=1)]
-    return shifts
+    if not believed.any():
+        return np.zeros_like(similarity.centres)
+    # A rule fits anywhere along itself, so every tile goes with the nearest words.
+    nearest = np.linalg.norm(similarity.centres[:, None] - centres[believed], axis=2).argmin(axis=1)
+    return np.asarray(found[believed][nearest], np.float64)
 
 
 def _strokes(depth: Pixels, across: int, down: int) -> np.ndarray[tuple[int, ...], np.dtype[np.float32]]:

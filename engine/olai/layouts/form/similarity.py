@@ -66,6 +66,10 @@ class Similarity:
         return replace(self, confirmed=self.confirmed | moved, contradicted=contradicted, absent=absent, moved=moved)
 
     @property
+    def missed(self) -> Mask:
+        return self.lettering & self.seen & ~self.confirmed
+
+    @property
     def score(self) -> float:
         """The share of the print in view that shows: of the lettering or of the rules, whichever is less."""
         return min(self._share(self.confirmed, self.lettering), self._share(~self.absent, ~self.lettering))

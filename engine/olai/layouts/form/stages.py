@@ -114,7 +114,13 @@ def recognize(draft: Draft, context: Context) -> Measurements:
         for field, reading in zip(fields, readings, strict=True)
         if field.kind not in NUMBERS and reading.lines
     ]
-    usual = mode([one for one in worded if one in SCRIPTS] or worded) if worded else script if script in ALL_SCRIPTS else "none"
+    usual = (
+        mode([one for one in worded if one in SCRIPTS] or worded)
+        if worded
+        else script
+        if script in ALL_SCRIPTS
+        else "none"
+    )
     inked = [
         _inked(reading) if place.opinions else reading.lines for place, reading in zip(places, readings, strict=True)
     ]

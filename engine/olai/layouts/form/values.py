@@ -11,7 +11,7 @@ from olai.layouts.form.fields import NUMBERS, FieldDefinition
 from olai.lexicons import Lexicon, match
 from olai.recognition.confidence import best_of
 from olai.recognition.reading import Guess, ReadWord
-from olai.recognition.spellings import spellings
+from olai.recognition.spellings import STRAY, spellings
 from olai.scripts import ALL_SCRIPTS, script_of_text
 
 BROKEN_RULE = 0.01
@@ -36,13 +36,15 @@ def written(
     words: list[ReadWord], script: str, definition: FieldDefinition, lexicon: Lexicon | None, *, boxed: bool = False
 ) -> Value:
     """The value of a field in which something was read. In a `boxed` number, an empty cell has the label ""."""
-    value = _allowed(list(_likely_spellings(words, script, definition)), definition, boxed)
+    value = _allowed(list(_likely_spellings(words, script, definition, boxed)), definition, boxed)
     if lexicon is None or not value.value:
         return value
     if definition.kind in ("date", "amount"):
         return listed_exactly(value, lexicon)
     words = [ReadWord([glyph for glyph in word.glyphs if glyph.label], word.text, word.confidence) for word in words]
-    entries = [(entry.text, entry.confidence) for entry in match(words, lexicon, script_of_text(str(value.value)) or script)]
+    entries = [
+        (entry.text, entry.confidence) for entry in match(words, lexicon, script_of_text(str(value.value)) or script)
+    ]
     return _listed(value, [entry for entry in entries if _fits(entry[0], definition)])
 
 
@@ -51,11 +53,12 @@ def listed_exactly(read: Value, lexicon: Lexicon) -> Value:
     return Value(read.value, read.confidence, read.alternatives, [*read.reasons, *missing])
 
 
-def _likely_spellings(words: list[ReadWord], script: str, definition: FieldDefinition) -> Iterator[Guess]:
+def _likely_spellings(words: list[ReadWord], script: str, definition: FieldDefinition, boxed: bool) -> Iterator[Guess]:
     glyphs = math.prod(glyph.confidence for word in words for glyph in word.glyphs)
     # A word's own confidence also knows of doubtful spaces and cuts.
     scale = min(math.prod(word.confidence for word in words) / max(glyphs, 1e-300), 1)
-    every = spellings(words, "".join if definition.kind in NUMBERS else ALL_SCRIPTS[script].to_text)
+    to_text = "".join if definition.kind in NUMBERS else ALL_SCRIPTS[script].to_text
+    every = spellings(words, to_text, stray=0 if boxed else STRAY)  # A cell's own opinion says whether it is empty.
     for text, probability in takewhile(lambda guess: guess[1] >= NEGLIGIBLE * glyphs, every):
         yield text, scale * probability
 

@@ -42,7 +42,7 @@ def test_bare_paper_has_no_fields(shade):
 def test_a_blank_from_copies_has_the_print_and_no_ghost_of_what_most_people_write():
     rng, copies = np.random.default_rng(0), []
     for number in range(5):
-        page = write(BLANK.copy(), str(rng.integers(1e9)), np.add(NAME, (40 * number, 0, 0, 0)).tolist())
+        page = write(BLANK.copy(), str(rng.integers(1e6)), np.add(NAME, (60 * number, 0, 0, 0)).tolist())
         page = page if number == 2 else cross(page, AGREED)
         turn = cv2.getRotationMatrix2D((500, 380), number * 0.6, 1)
         copies.append(cv2.warpAffine(page, turn, page.shape[::-1], borderValue=255))

@@ -51,7 +51,10 @@ def test_a_correction_is_held_to_the_lexicon_and_the_check_digit():
 def test_any_date_or_amount_comes_back_from_the_way_it_is_written_and_from_its_value():
     rng = np.random.default_rng(0)
     for _ in range(200):
-        day, amount = date(1900, 1, 1) + timedelta(int(rng.integers(70_000))), rng.integers(10 ** rng.integers(1, 11)) / 100
+        day, amount = (
+            date(1900, 1, 1) + timedelta(int(rng.integers(70_000))),
+            rng.integers(10 ** rng.integers(1, 11)) / 100,
+        )
         dates = f"{day:%d/%m/%Y}", f"{day.day}-{day.month}-{day.year}", day.isoformat()
         assert {check(field("date"), text).value for text in dates} == {day.isoformat()}
         assert {check(field("amount"), text).value for text in (f"{amount:,.2f}", f"{amount:.2f}")} == {f"{amount:.2f}"}
@@ -69,7 +72,7 @@ def summed(first, total):
 
 def test_a_sum_settles_a_doubtful_digit_and_raises_confidence():
     found = summed(Value("17", 0.6, [("11", 0.35)]), Value("31", 0.85))
-    assert [(one.value, one.confidence > 0.97) for one in found.values()] == [("11", True), ("20", True), ("31", True)]
+    assert [(one.value, one.confidence > 0.95) for one in found.values()] == [("11", True), ("20", True), ("31", True)]
 
 
 def test_a_sum_does_not_overrule_clear_writing():

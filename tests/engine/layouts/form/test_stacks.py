@@ -66,15 +66,23 @@ def test_two_templates_need_two_names_and_two_blanks():
     assert (page.warnings[0], fields["seats"].needs_review) == ("ambiguous_form", True)
 
 
+def reprinted(rows):
+    """The booking form with conditions below its field; and filled in, with the print of these rows set lower."""
+    blank = TICKET.copy()
+    for number, word in enumerate(designs.WORDS.split()[:5]):
+        designs.printed(blank, f"{number}. The {word} is not refunded after departure", 40, 470 + 50 * number)
+    designs.printed(blank, "(one for each adult)", 560, 335)
+    page = write(blank.copy(), "  36", BOX, 4)
+    for columns in np.s_[:240], np.s_[520:], *[np.s_[240:520]] * (rows.stop < BOX[1]):
+        page[rows, columns] = np.roll(page[rows, columns], 30, axis=0)
+    return page, designs.template([SEATS], blank)
+
+
 def test_a_soft_photograph_of_another_printing_is_that_form():
-    page = write(TICKET.copy(), "  36", BOX, 4)
-    page[:170] = np.roll(page[:170], 35, axis=0)
-    found, fields = read_form(cv2.GaussianBlur(page, (0, 0), 1.8), BOOKING)
+    page, template = reprinted(slice(0, 170))
+    found, fields = read_form(cv2.GaussianBlur(page, (0, 0), 1.8), template)
     assert (found.warnings, fields["seats"].value) == ([], "36")
 
 
-def test_a_field_whose_label_has_moved_is_not_trusted():
-    field = SEATS | {"name": "seats in the coach", "box": [400, 300, 240, 60]}
-    page = (blank := designs.blank("Bus booking", [field])).copy()
-    page[260:420, :380] = np.roll(page[260:420, :380], 40, axis=0)
-    assert read_form(page, designs.template([field], blank))[0].needs_review
+def test_a_field_whose_labels_have_moved_is_not_trusted():
+    assert "obscured" in read_form(*reprinted(slice(280, 420)))[1]["seats"].reasons
