@@ -2,11 +2,12 @@
 
 from collections.abc import Sequence
 
+import cv2
 import numpy as np
 
 from olai.errors import InvalidTemplateError
 from olai.geometry import Mask, Pixels, warp
-from olai.imaging.filters import highest
+from olai.imaging.filters import highest, lowest
 from olai.imaging.lighting import to_grey
 from olai.layouts.form.alignment import SEARCHES, align
 from olai.layouts.form.blank import Blank
@@ -32,7 +33,7 @@ def blank_from(copies: Sequence[Pixels]) -> Pixels:
             continue
         aligned = [one for grey in greys if (one := _aligned(grey, blank))]
         if len(aligned) >= max(FEWEST_COPIES, len(greys) / 3):
-            return ~_shared(aligned)
+            return np.asarray(cv2.resize(~_shared(aligned), reference.shape[::-1], interpolation=cv2.INTER_CUBIC), np.uint8)
     raise InvalidTemplateError(f"blank: give at least {FEWEST_COPIES} filled copies of the same page")
 
 
@@ -41,11 +42,11 @@ def _aligned(grey: Pixels, blank: Blank) -> tuple[Pixels, Mask] | None:
     for search in SEARCHES:
         if (found := align(grey, blank, search)) and found.similarity.score >= ALIKE:
             seen = warp(np.full(grey.shape, 255, np.uint8), found.view.forward, blank.depth.shape[1::-1], fill=0)
-            return found.displacement.flattened(~found.view.grey), seen > 254
+            return found.displacement.flattened(~found.view.grey), lowest(seen, 5) > 254
     return None
 
 
 def _shared(aligned: list[tuple[Pixels, Mask]]) -> Pixels:
-    median = np.sort([depth for depth, _ in aligned], axis=0)[len(aligned) // 2]
+    median = np.sort([depth * seen for depth, seen in aligned], axis=0)[len(aligned) // 2]
     palest = np.sort([np.where(seen, depth, np.uint8(255)) for depth, seen in aligned], axis=0)
     return np.asarray(np.minimum(median, highest(palest[len(aligned) // ONE_SPOILT_IN], 3)), np.uint8)

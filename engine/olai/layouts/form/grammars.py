@@ -39,6 +39,7 @@ def _date(text: str, field: FieldDefinition, boxed: bool) -> Parsed | None:
     order = field.order or "dmy"
     if found := _DATE.fullmatch(text):
         parts, odds = found.group(1, 3, 5), 1 if found[2] == found[4] in ("/", "-", ".") else UNUSUAL
+        odds *= STRAINED ** (len(found[2] + found[4]) - 2)  # One of two strokes side by side is likelier a 1.
     elif text.isdecimal() and len(text) in (6, 8):
         first = len(text) - 4 if order == "ymd" else 2
         # Written freely, 1/1/26 is easily taken for 111126.

@@ -12,7 +12,7 @@ from olai.layouts.form.placement import Place
 from olai.recognition.confidence import LEAST_CONFIDENCE
 from olai.recognition.digits import JUDGES, UNLISTED
 from olai.recognition.reading import ReadGlyph, Reading, ReadWord, glyph_map
-from olai.recognition.recognizer import PUNCTUATED, Recognizer
+from olai.recognition.recognizer import PUNCTUATED, SEPARATORS, Recognizer
 from olai.recognition.spellings import guesses
 from olai.scripts import SCRIPTS
 from olai.segmentation.strips import Strip
@@ -70,7 +70,7 @@ class NumberReader:
         return [
             self._judged(glyph, Patch(strip.x, strip.y, owners == number).trimmed())
             if (glyph.label or "").isdecimal() and glyph.confidence < SURE
-            else glyph
+            else _as_separator(glyph)
             for number, glyph in enumerate(glyphs, 1)
         ]
 
@@ -96,6 +96,13 @@ class NumberReader:
             for word in self.recognize([Strip.of_glyphs([ink])], script, self.charset, one_character=True).lines[0]:
                 return dict(guesses(word.glyphs[0]))
         return {}
+
+
+def _as_separator(glyph: ReadGlyph) -> ReadGlyph:
+    """If a separator is none of its readings, it is a separator of some odd shape, and the value is the same."""
+    if not glyph.label or glyph.label not in SEPARATORS:
+        return glyph
+    return replace(glyph, confidence=glyph.confidence + (1 - OVERSIGHT) * max(1 - sum(dict(guesses(glyph)).values()), 0))
 
 
 def _digits(opinion: cells.Opinion, charset: str) -> dict[str, float]:

@@ -109,3 +109,16 @@ def test_faint_digits_are_read_on_shaded_paper_and_beside_a_black_bar():
     blank[300:360, 700:940] = np.minimum(blank[300:360, 700:940], 215)
     _, fields = read_form(write(blank.copy(), "7350", COUNT, 4, shade=150), designs.template(FIELDS[3:4], blank))
     assert fields["_"].value == "7350"
+
+
+def test_latin_letters_are_read_in_a_comb_and_on_a_line_with_a_crop_for_each():
+    fields = [
+        {"name": "name", "kind": "comb", "box": [220, 140, 660, 60], "cells": 11, "script": "en"},
+        {"name": "pan", "box": [220, 240, 500, 60], "script": "en", "pattern": r"[A-Z]{5}\d{4}[A-Z]"},
+    ]
+    blank = designs.blank("Tax declaration", fields)
+    scan = write(write(blank.copy(), "ANITA RAMAN", fields[0]["box"], 11), "BK0PR4O72M", fields[1]["box"])
+    page, found = read_form(scan, designs.template(fields, blank))
+    assert (values(page), page.script) == ({"name": "ANITA RAMAN", "pan": "BKOPR4072M"}, "en")
+    cells = [(glyph.box.x - 220) // 60 for glyph in page.glyphs() if glyph.id in found["name"].glyphs]
+    assert cells == [0, 1, 2, 3, 4, 6, 7, 8, 9, 10]

@@ -7,7 +7,7 @@ from olai.layouts.form.values import written
 from olai.lexicons import Lexicon
 from olai.recognition.reading import ReadGlyph, ReadWord
 from olai.recognition.spellings import MOST_SPELLINGS, spellings
-from olai.scripts import SCRIPTS
+from olai.scripts import ALL_SCRIPTS
 
 TOWNS = Lexicon.parse("கடலூர்\nமதுரை\nவேலூர்\nகரூர்".encode(), "towns")
 
@@ -16,7 +16,7 @@ def word(*glyphs, script="ta"):
     """Each glyph is a label that is sure, or its labels with their confidences."""
     guesses = [[(glyph, 0.999)] if isinstance(glyph, str) else list(glyph.items()) for glyph in glyphs]
     read = [ReadGlyph(n, n + 1, *own[0], own[1:]) for n, own in enumerate(guesses)]
-    return ReadWord(read, SCRIPTS[script].to_text([g.label for g in read]), math.prod(g.confidence for g in read))
+    return ReadWord(read, ALL_SCRIPTS[script].to_text([g.label for g in read]), math.prod(g.confidence for g in read))
 
 
 def value(*words, script="ta", lexicon=None, **field):
@@ -67,3 +67,18 @@ def test_what_the_lexicon_lacks_is_never_made_an_entry_without_review():
     far, near = value(word("ப", "ழ", "னி"), lexicon=TOWNS), value(word("வ", "ட", "லூ", "ர்"), lexicon=TOWNS)
     assert (far.value, far.reasons) == ("பழனி", ["not_in_lexicon"])
     assert (near.value, near.reasons, near.alternatives[0][0]) == ("வடலூர்", ["not_in_lexicon"], "கடலூர்")
+
+
+@pytest.mark.parametrize(
+    ("read", "meant", "sure"),
+    [("ABC0E1O34F", "ABCOE1034F", True), ("abCDE l234F", "ABCDE1234F", True), ("ABCD512345", "ABCDS1234S", False)],
+)
+def test_a_pattern_settles_letters_and_digits_that_look_alike(read, meant, sure):
+    found = value(*(word(*part, script="en") for part in read.split()), script="en", pattern=r"[A-Z]{5}\d{4}[A-Z]")
+    assert (found.value, found.reasons, found.confidence > 0.9) == (meant, [], sure)
+
+
+def test_a_lexicon_in_latin_letters_is_matched_whatever_the_case_or_the_forms_script():
+    towns = Lexicon.parse(b"Galle\nKandy\nJaffna", "towns")
+    found = value(word("K", "A", {"M": 0.6, "N": 0.39}, "D", "Y", script="en"), lexicon=towns)
+    assert (found.value, found.reasons) == ("Kandy", [])
