@@ -1,5 +1,6 @@
 import json
 
+from tests import designs
 from tests.forms import ANSWERS, FOLDER, TEMPLATE
 from tests.support.processes import olai
 
@@ -22,3 +23,14 @@ def test_a_bad_template_is_refused_once_in_one_line(tmp_path):
     (line,) = run.stderr.splitlines()
     assert (run.returncode, run.stdout) == (1, "")
     assert "form.yaml, line 3: field 'age': box" in line
+
+
+def test_a_second_template_is_used_beside_the_first(tmp_path):
+    fields = [{"name": "seats", "kind": "digits", "box": [260, 300, 240, 60]}]
+    (tmp_path / "bus.tif").write_bytes(designs.as_file(designs.blank("Bus booking", fields)))
+    (tmp_path / "bus.json").write_text(json.dumps({"blank": "bus.tif", "fields": fields}))
+    templates = "--template", TEMPLATE, "--template", tmp_path / "bus.json"
+    run = olai("read", FOLDER / "blank.png", tmp_path / "bus.tif", *templates, "--format", "json")
+
+    forms = [json.loads(line)["pages"][0]["form"] for line in run.stdout.splitlines()]
+    assert [(form["template"], form["matched"]) for form in forms] == [("library-card", True), ("bus", True)]
