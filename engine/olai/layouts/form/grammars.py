@@ -9,6 +9,8 @@ from olai.intake.tables import plain_digits
 from olai.layouts.form.fields import FieldDefinition
 
 UNUSUAL, STRAINED = 0.2, 0.05
+SLIP, NONSENSE = 0.05, 0.002
+"""The odds that a writer breaks the grammar in a usual way, and in any other."""
 YEARS = 1900, 2099
 CENTURY_TURN = 50
 """A year of two digits below this is taken to be after 2000, if the field allows that."""
@@ -29,6 +31,8 @@ class Grammar(NamedTuple):
     """Takes a text without spaces, its field, and whether it stands in cells."""
     reason: str
     """For review, when the writing does not fit."""
+    slips: str
+    """A pattern for what people write though it does not fit, such as the 30th of February."""
 
 
 def _digits(text: str, field: FieldDefinition, boxed: bool) -> Parsed | None:
@@ -69,9 +73,9 @@ def _amount(text: str, field: FieldDefinition, boxed: bool) -> Parsed | None:
 
 
 GRAMMARS = {
-    "digits": Grammar(_digits, "not_digits"),
-    "date": Grammar(_date, "invalid_date"),
-    "amount": Grammar(_amount, "invalid_amount"),
+    "digits": Grammar(_digits, "not_digits", ".*"),
+    "date": Grammar(_date, "invalid_date", r"\d{1,8}|\d{1,4}([-/.]\d{1,2})?[-/.]\d{1,4}"),
+    "amount": Grammar(_amount, "invalid_amount", r"\d+([-/.,]\d{1,3})*(/-)?"),
 }
 
 
@@ -80,3 +84,8 @@ def parse(text: str, field: FieldDefinition, *, boxed: bool = False) -> Parsed |
     if field.kind not in GRAMMARS or not text:
         return Parsed(text)
     return GRAMMARS[field.kind].parse(plain_digits(text).replace(" ", ""), field, boxed)
+
+
+def odds_of_misfit(text: str, field: FieldDefinition) -> float:
+    """That this was written, though `parse` refuses it."""
+    return SLIP if re.fullmatch(GRAMMARS[field.kind].slips, text) else NONSENSE

@@ -16,8 +16,6 @@ from olai.scripts import ALL_SCRIPTS, script_of_text
 
 BROKEN_RULE = 0.01
 """The odds that what was written is not what the pattern, the lexicon or a rule allows."""
-UNGRAMMATICAL = 0.05
-"""And that it is not of its kind: people do put commas among digits, and miscount the days of a month."""
 MOST_RESPELT = 12
 NEGLIGIBLE = 1e-3
 """A spelling with this share of the reading's probability is not worth trying."""
@@ -80,16 +78,18 @@ def _fitted(value: str, definition: FieldDefinition, *, respell: bool) -> Guess 
 def _allowed(known: list[Guess], definition: FieldDefinition, boxed: bool) -> Value:
     """Rule out what the grammar or the pattern forbids, unless the ink leaves no doubt that it was written."""
     allowed, forbidden = defaultdict[str, float](float), list[Value]()
-    total = max(1 - sum(probability for _, probability in known), 0)
+    total, tried = 0.0, sum(probability for _, probability in known)
     for rank, (text, probability) in enumerate(known):
         parsed = grammars.parse(text, definition, boxed=boxed)
         if parsed and (fitted := _fitted(parsed.value, definition, respell=rank < MOST_RESPELT)):
             allowed[fitted[0]] += (weight := fitted[1] * parsed.odds * probability)
         else:
             reason = "pattern_mismatch" if parsed else grammars.GRAMMARS[definition.kind].reason
-            weight = (BROKEN_RULE * parsed.odds if parsed else UNGRAMMATICAL) * probability
+            weight = (BROKEN_RULE * parsed.odds if parsed else grammars.odds_of_misfit(text, definition)) * probability
             forbidden.append(Value(parsed.value if parsed else text, weight, reasons=[reason]))
         total += weight
+    # The spellings that were not tried are taken to fit as often as those that were.
+    total += max(1 - tried, 0) * total / max(tried, 1e-12)
     ranked = sorted(((value, weight / max(total, 1e-12)) for value, weight in allowed.items()), key=lambda g: -g[1])
     rival = max(forbidden, key=lambda one: one.confidence, default=None)
     if rival and rival.confidence >= max(allowed.values(), default=0):
