@@ -4,6 +4,7 @@ from dataclasses import dataclass, replace
 from functools import cached_property, lru_cache
 from itertools import pairwise
 
+import cv2
 import numpy as np
 from numpy.typing import NDArray
 
@@ -21,15 +22,17 @@ from olai.recognition.search import Candidate, search
 from olai.scripts import ALL_SCRIPTS, Script
 from olai.scripts.latin import LATIN
 
-TEMPERATURE = 1.2
+TEMPERATURE = 1.15
 """Real writing is less certain than that which the network learnt from."""
-PRIOR_WEIGHT, GLYPH_BONUS = 0.3, 0.6
+PRIOR_WEIGHT, GLYPH_BONUS = 0.6, 0.9
 """Training's label frequencies are partly taken out, since the language model brings its own and charges each glyph."""
-LABELS, DEPTH = 6, 7.0
+LABELS, DEPTH = 8, 7.0
 """Candidates at a spike, and how far below the best their log score may lie."""
 SPACE_WEIGHT = 1.0
 LINE_END = 20.0
 """The log odds of a space there."""
+AROUND, OWN_SCRIPT = 13, 0.5
+"""Among so many spikes, this share must look like the script that is being read."""
 MISSPELT = 0.3
 """The most confidence that an impossible spelling gets."""
 
@@ -66,7 +69,7 @@ class Decoder:
         absence = -np.logaddexp(0, odds)
         scores = evidence + (odds + absence)[:, None]
         floor = np.maximum(scores.max(axis=1), absence) - DEPTH
-        legible = np.square(np.exp(spikes.kinds[:, self.kinds]).sum(axis=1)).tolist()
+        legible = self._legibility(spikes).tolist()
         candidates = [Candidate(n, n + 1, "", float(absence[n]), 1) for n in np.flatnonzero(absence > floor).tolist()]
         places, columns = np.nonzero(scores > floor[:, None])
         order = np.lexsort((-scores[places, columns], places))
@@ -76,6 +79,12 @@ class Decoder:
             places.tolist(), columns.tolist(), (scores[places, columns] + self.offsets[columns]).tolist(), strict=True
         )
         return candidates + [Candidate(n, n + 1, self.labels[column], score, legible[n]) for n, column, score in chosen]
+
+    def _legibility(self, spikes: Spikes) -> Floats:
+        """Low where the writing around a spike is of another script. One glyph alone cannot tell."""
+        presence, readable = np.exp(spikes.presence), np.exp(spikes.kinds[:, self.kinds]).sum(axis=1)
+        own, total = (cv2.blur(row[None], (AROUND, 1))[0] for row in (presence * readable, presence))
+        return np.asarray(np.minimum(own / total / OWN_SCRIPT, 1) ** 4, np.float32)
 
     def _doubted(self, word: ReadWord) -> ReadWord:
         labels = [glyph.label or "" for glyph in word.glyphs]

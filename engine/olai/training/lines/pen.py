@@ -83,7 +83,7 @@ class Track:
             )
         size = rng.factor(0.1) * (1 if self.pen else 0.9)
         slant = rng.gauss(0, 0.08) if self.pen else rng.choice((0, 0, 0, 0, -0.2))
-        across = points.real * (size * rng.factor(0.07)) + slant * points.imag
+        across = points.real * (size * rng.factor(0.1)) + slant * points.imag
         return np.asarray(across + 1j * (size * points.imag + rng.gauss(0, 1.3)), np.complex64)
 
 
