@@ -53,3 +53,13 @@ class InvalidTemplateError(OlaiError):
 
 class SheetMismatchError(OlaiError):
     code = "sheet_mismatch"
+
+
+class OutOfMemoryError(OlaiError):
+    code = "out_of_memory"
+
+
+class InternalError(OlaiError):
+    """A bug in a stage. Its `__cause__` is what the stage raised."""
+
+    code = "internal_error"

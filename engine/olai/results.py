@@ -14,7 +14,9 @@ from olai.geometry import Box
 
 
 class Node(BaseModel):
-    model_config = ConfigDict(serialize_by_alias=True, validate_by_name=True, use_attribute_docstrings=True)
+    model_config = ConfigDict(
+        serialize_by_alias=True, validate_by_name=True, use_attribute_docstrings=True, allow_inf_nan=False
+    )
 
     def to_dict(self) -> dict[str, Any]:
         return self.model_dump(mode="json")
@@ -64,7 +66,16 @@ class Word(Node):
     glyphs: list[Glyph]
     script: str | None = None
     """Of its letters; the page's, if it has none. Null in results that 0.1.0 stored."""
+    printed: bool = False
+    """Typeset, not written by hand."""
+    struck: bool = False
+    """Cancelled by its writer, and so left out of the text of its line, cell, field and page."""
     original: Corrected = None
+
+    @property
+    def standing(self) -> str:
+        """What it adds to the text around it."""
+        return "" if self.struck else self.text
 
 
 class Line(Node):

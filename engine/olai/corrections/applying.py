@@ -80,6 +80,7 @@ class _Edit:
             case Word():
                 with self._followed(part):
                     self._write([part], text)
+                    part.struck = False  # What a person types stands.
             case FormField():
                 self._fill(part, text)
             case Form():
@@ -131,7 +132,7 @@ class _Edit:
             field.value, field.confidence = _value(field, words, order), min(word.confidence for word in words)
 
     def _fill(self, field: FormField, text: str) -> None:
-        words = self._words(field.glyphs)
+        words = [word for word in self._words(field.glyphs) if not word.struck]
         as_read = _value(field, words, _order(field, words))
         self._keep(field)
         field.value = TICKS[text] if isinstance(field.value, bool) else text
@@ -161,7 +162,7 @@ class _Edit:
 
 
 def _joined(words: Sequence[Word], between: str = " ") -> str:
-    return between.join(word.text for word in words if word.text)
+    return between.join(word.standing for word in words if word.standing)
 
 
 def _shared_out(text: str, words: list[Word]) -> list[str]:

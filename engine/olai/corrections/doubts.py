@@ -79,4 +79,4 @@ def _others(field: FormField) -> list[Alternative]:
 
 def _is_writing(word: Word) -> bool:
     """Punctuation that stands alone is mostly dirt, and would fill the head of the queue."""
-    return any(character.isalnum() for character in word.text)
+    return any(character.isalnum() for character in word.standing)

@@ -106,7 +106,7 @@ def _writing(page: Page) -> Iterator[Record]:
             yield place | {"text": cell.text, "confidence": cell.confidence}
             continue
         for number, line in enumerate(region.lines, 1):
-            confidence = min((word.confidence for word in line.words if word.text), default=None)
+            confidence = min((word.confidence for word in line.words if word.standing), default=None)
             yield {"line": number, "text": line.text, "confidence": confidence, **line.box._asdict()}
 
 

@@ -25,7 +25,7 @@ class Region:
 
 def regions(page: Page) -> list[Region]:
     """In reading order. Every line is in just one; empty fields and cells are regions too."""
-    unplaced = dict(enumerate(page.lines))
+    unplaced = dict(enumerate(map(_standing, page.lines)))
     line_of = {glyph.id: index for index, line in unplaced.items() for word in line.words for glyph in word.glyphs}
 
     def take(glyphs: list[int]) -> list[Line]:
@@ -60,6 +60,14 @@ def angle(page: Page) -> float:
 def numbered_regions(page: Page) -> Iterator[tuple[str, Region]]:
     """With ids that are unique in a document, and the same in every format."""
     return ((f"p{page.number}_r{number}", region) for number, region in enumerate(regions(page), 1))
+
+
+def _standing(line: Line) -> Line:
+    """A struck word keeps its place and its glyphs, but has no text for a search to find."""
+    if not any(word.struck for word in line.words):
+        return line
+    words = [word.model_copy(update={"text": "", "alternatives": []}) if word.struck else word for word in line.words]
+    return line.model_copy(update={"words": words})
 
 
 def _saying(field: FormField, lines: list[Line]) -> list[Line]:

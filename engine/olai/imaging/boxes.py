@@ -1,11 +1,11 @@
-"""Finds combs and rows of boxes, whose walls are too short to be traced as rules."""
+"""Finds combs and rows of boxes, whose short walls the page network takes for letters."""
 
 import cv2
 import numpy as np
 
 from olai.geometry import Box, Mask
 from olai.imaging.components import TextSize
-from olai.imaging.filters import highest, opened
+from olai.imaging.filters import closed, grown, highest, opened
 
 WALL_IN_HEIGHTS = 0.6
 WALL_IN_STROKES = 5
@@ -14,6 +14,8 @@ LARGER_THAN_LETTERS = 1.3
 SQUARENESS = 0.9
 ALIKE = 0.15
 FEWEST_BOXES = 3
+STRAIGHT_SHARE = 0.8
+"""Of a box's side: no letter in it has so long a straight stroke."""
 
 
 def find_boxes(ink: Mask, text_size: TextSize) -> list[Box]:
@@ -36,6 +38,19 @@ def find_boxes(ink: Mask, text_size: TextSize) -> list[Box]:
         return []
     roomy = min(width, height) > LARGER_THAN_LETTERS * text_size.height
     return in_a_row if roomy or sum(_is_filled(ink, box) for box in in_a_row) >= len(in_a_row) / 2 else []
+
+
+def walls(ink: Mask, boxes: list[Box], stroke: float) -> Mask:
+    """The ink of the walls around these insides, and in line with them, but for where strokes cross."""
+    near, reach = np.zeros(ink.shape, np.uint8), round(2 * stroke + 3)
+    width, height = np.median(boxes, axis=0)[2:]
+    for box in boxes:
+        # The next box may have been missed, if its letter spoils the hole.
+        cv2.rectangle(near, box.widened(width + 2 * reach, reach), 1, -1)
+    level = opened(highest(ink.view(np.uint8), 1, 3), STRAIGHT_SHARE * width + reach, 1)
+    upright = opened(highest(ink.view(np.uint8), 3, 1), 1, STRAIGHT_SHARE * height + reach)
+    straight = grown((near & (level | upright)).view(bool), 3)
+    return np.asarray(straight > highest(closed((ink > straight).view(np.uint8), 1, height / 2), 2 * stroke + 2))
 
 
 def _is_cell(hole: cv2.typing.MatLike, box: Box, wall: float) -> bool:

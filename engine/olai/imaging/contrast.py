@@ -44,7 +44,7 @@ FEWEST_SPECKS = 5
 def binarize(grey: Pixels) -> Mask:
     """A local threshold at about half of each stroke's depth; drops stains and show-through."""
     smooth = smoothed(grey)
-    stroke = _pen(smooth)
+    stroke = pen_width(smooth)
     depth = ~evenly_lit(smooth, max(PAPER_IN_STROKES * stroke, LEAST_WINDOW))
     sample = thinned_out(depth, 150_000)
     level = _otsu(sample)
@@ -60,7 +60,7 @@ def _otsu(depth: Pixels) -> float:
     return float(cv2.threshold(depth, 0, 255, cv2.THRESH_OTSU)[0])
 
 
-def _pen(grey: Pixels) -> float:
+def pen_width(grey: Pixels) -> float:
     """A first stroke width, from a sample of rows."""
     depth = ~evenly_lit(grey[:: 1 + len(grey) // 100], np.clip(min(grey.shape) / 2, *FIRST_WINDOWS), 1)
     return stroke_width(depth > _otsu(depth))

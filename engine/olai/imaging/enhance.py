@@ -1,17 +1,25 @@
 """The enhance stage: a grey page, dark on white and evenly lit, at the size that its writing needs."""
 
+from dataclasses import replace
+
+import cv2
 import numpy as np
 
-from olai.geometry import Mask, Pixels
-from olai.imaging import contrast
-from olai.imaging.components import Components, TextSize
-from olai.imaging.filters import lowest, sharpened
+from olai.geometry import Pixels
+from olai.imaging.boxes import find_boxes, walls
+from olai.imaging.components import TextSize, stroke_width
+from olai.imaging.contrast import pen_width
+from olai.imaging.filters import lowest, sharpened, thinned_out
 from olai.imaging.frames import View
-from olai.imaging.lighting import clearest_grey, evenly_lit, is_light_on_dark, to_grey
+from olai.imaging.lighting import clearest, clearest_grey, evenly_lit, is_light_on_dark, to_grey
+from olai.imaging.page_network import SMALL_SHARE, look
 from olai.imaging.paper import find_sheet
+from olai.imaging.stamps import look_under_stamps
 
-TEXT_HEIGHTS = (28, 32)
-"""The least and greatest text height of the working frame, in pixels."""
+TEXT_HEIGHTS = (24, 27)
+"""The least and greatest usual height of a line's body in the working frame, in pixels."""
+SMALL_PRINT = 12
+"""The least height of the page's small print there."""
 CHARACTER_SIDES = (64, 128)
 """The same for the longer side of one letter's picture."""
 RIM_OF_GROUND = 0.85
@@ -21,14 +29,15 @@ THINNEST_STROKE = 2.0
 SHARPENING = 1.0
 MOST_ENLARGEMENT = 4
 MOST_ENLARGED_PIXELS = 14e6
-SURVEY_PIXELS = 300_000
-SURVEY_HEIGHT = 16
-"""Text smaller than this in the survey is measured again at twice the size."""
-AGREEMENT = 1.4
-"""A height is trusted if the level before gave at most so many times as much."""
-BAND_PIXELS, BAND_IN_HEIGHTS = 200_000, 10
-PAPER_IN_HEIGHTS = 0.8
+BLANK_SIDE = 2000
+"""The longer side, at most, of a page that has no writing to take a scale from."""
+THUMBNAIL_PIXELS = 100_000
+PAPER_IN_HEIGHTS = 0.95
 PAPER_IN_STROKES = 4
+FADING = (0.1, 0.4)
+"""What is less likely to be writing than the first is white, and what is likelier than the second is untouched."""
+DARK, BOXED_SHARE, MOST_BOXES = 190, 0.03, 200
+"""Boxes are sought in pixels darker than the first, if the second share of them has faded. More are squared paper."""
 
 
 def unchanged(image: Pixels) -> View:
@@ -37,13 +46,25 @@ def unchanged(image: Pixels) -> View:
 
 
 def page(image: Pixels) -> View:
-    """Cuts out the paper, evens the lighting and brings the writing to a standard size."""
-    levels = _pyramid(View(clearest_grey(image)))
-    if is_light_on_dark(levels[-1].grey):
-        return _normalised([View(~level.grey, level.forward) for level in levels])
-    if sheet := find_sheet(image):
-        return sheet.trimmed(_normalised(_pyramid(sheet.squared(levels[0]))))
-    return _normalised(levels)
+    """Cuts out the paper, evens the lighting, brings the writing to a standard size and fades all else."""
+    view = sheet(image)
+    return replace(view, grey=_unboxed(faded(view), view.grey))
+
+
+def sheet(image: Pixels) -> View:
+    """As `page`, but rules and all other marks stay."""
+    view = View(to_grey(picture := clearest(image)))
+    if inverted := is_light_on_dark(view.resized(min(np.sqrt(THUMBNAIL_PIXELS / view.grey.size), 1)).grey):
+        picture, view = ~picture, View(~view.grey)
+    cleaned, maps = look_under_stamps(picture)
+    if cleaned is not picture:
+        view = View(to_grey(cleaned))
+    if paper := None if inverted else find_sheet(image):
+        view = paper.squared(view)
+    blank = TEXT_HEIGHTS[0] * max(max(view.grey.shape) / BLANK_SIDE, 1)
+    small, usual = maps.heights((SMALL_SHARE, 0.5)) or (blank, blank)
+    view = fitted(view, TextSize(pen_width(view.grey), usual), SMALL_PRINT / small)
+    return replace(paper.trimmed(view) if paper else view, maps=maps)
 
 
 def character(image: Pixels) -> View:
@@ -54,61 +75,42 @@ def character(image: Pixels) -> View:
         grey = ~grey
     side = max(grey.shape)
     scale = np.clip(side, *CHARACTER_SIDES) / side
-    text_size = _survey(_pyramid(View(grey))) if scale < 1 else None
-    if text_size is None:
+    if scale >= 1:
         return _lit(View(grey).resized(scale), CHARACTER_SIDES[0] / 2)
     # A small letter in a large picture is not shrunk with its picture.
-    scale = np.clip(TEXT_HEIGHTS[1] / text_size.height, scale, 1)
-    return _lit(_shrunk(View(grey), scale, text_size.stroke), CHARACTER_SIDES[0] / 2)
+    for height in look(grey).heights((0.5,)):
+        scale = np.clip(TEXT_HEIGHTS[1] / height, scale, 1)
+    return _lit(_shrunk(View(grey), scale, pen_width(grey)), CHARACTER_SIDES[0] / 2)
 
 
-def _normalised(levels: list[View]) -> View:
-    return fitted(levels[0], _survey(levels) or TextSize(THINNEST_STROKE, TEXT_HEIGHTS[0]))
-
-
-def fitted(view: View, text_size: TextSize) -> View:
+def fitted(view: View, size: TextSize, least_scale: float = 0) -> View:
     """Evenly lit, with writing of this size brought to the standard one."""
     most = np.clip(np.sqrt(MOST_ENLARGED_PIXELS / view.grey.size), 1, MOST_ENLARGEMENT)
-    scale = min(np.clip(text_size.height, *TEXT_HEIGHTS) / text_size.height, most)
-    window = max(PAPER_IN_HEIGHTS * text_size.height, PAPER_IN_STROKES * text_size.stroke)
+    scale = min(max(np.clip(size.height, *TEXT_HEIGHTS) / size.height, least_scale), most)
+    window = max(PAPER_IN_HEIGHTS * size.height, PAPER_IN_STROKES * size.stroke)
     if scale >= 1:
         return _enlarged(_lit(view, window), scale)
-    return _lit(_shrunk(view, scale, text_size.stroke), window * scale)
+    return _lit(_shrunk(view, scale, size.stroke), window * scale)
 
 
-def _pyramid(view: View) -> list[View]:
-    """The view and its halves, down to one that is quick to survey."""
-    levels = [view]
-    while levels[-1].grey.size > SURVEY_PIXELS:
-        levels.append(levels[-1].resized(0.5))
-    return levels
+def faded(view: View) -> Pixels:
+    """The view's picture, white wherever its maps are sure that there is no writing."""
+    assert view.maps
+    writing = view.maps.after(np.linalg.inv(view.forward)).writing_in(view.grey.shape)
+    ramp = np.interp(np.arange(256) / 255, FADING, (0, 255)).astype(np.uint8)
+    return ~np.asarray(cv2.multiply(~view.grey, cv2.LUT(writing, ramp), scale=1 / 255), np.uint8)
 
 
-def _survey(levels: list[View]) -> TextSize | None:
-    """Measure the writing on the smallest level that shows it well; in pixels of the largest."""
-    found: TextSize | None = None
-    rows = slice(None)
-    for halvings, level in reversed(list(enumerate(levels))):
-        ink = contrast.binarize(level.grey[rows])
-        text_size = TextSize.of(Components.of(ink))
-        if text_size is None:
-            if found:
-                break
-            continue
-        coarser, found = found, TextSize(text_size.stroke * 2**halvings, text_size.height * 2**halvings)
-        # Small writing that is halved too often runs together, and passes for large.
-        agreed = coarser and coarser.height < AGREEMENT * found.height and text_size.height < len(ink) / 4
-        if text_size.height >= SURVEY_HEIGHT and (agreed or halvings == 1):
-            break
-        rows = _busiest_band(ink, text_size, rows.start or 0)
-    return found
-
-
-def _busiest_band(ink: Mask, text_size: TextSize, first_row: int) -> slice:
-    """The rows of the next larger level that are enough to measure."""
-    band = min(max(BAND_PIXELS // 4 // ink.shape[1], round(BAND_IN_HEIGHTS * text_size.height)), len(ink))
-    top = first_row + int(np.argmax(np.convolve(ink.sum(axis=1), np.ones(band), "valid")))
-    return slice(2 * top, 2 * (top + band))
+def _unboxed(writing: Pixels, whole: Pixels) -> Pixels:
+    """The faded picture without what is left of combs and rows of boxes."""
+    inked, kept = (thinned_out(grey) < DARK for grey in (whole, writing))
+    if kept.sum() >= (1 - BOXED_SHARE) * inked.sum():
+        return writing
+    ink = whole < DARK
+    boxes = find_boxes(ink, size := TextSize(stroke_width(ink), TEXT_HEIGHTS[0]))
+    if not boxes or len(boxes) > MOST_BOXES:
+        return writing
+    return np.where(walls(ink, boxes, size.stroke), np.uint8(255), writing)
 
 
 def _enlarged(view: View, scale: float) -> View:

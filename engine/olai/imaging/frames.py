@@ -7,6 +7,7 @@ import cv2
 import numpy as np
 
 from olai.geometry import Mask, Pixels, Transform, project, warp
+from olai.imaging.page_maps import PageMaps
 
 
 @dataclass(frozen=True)
@@ -15,10 +16,12 @@ class View:
 
     grey: Pixels
     forward: Transform = field(default_factory=lambda: np.eye(3))
+    maps: PageMaps | None = None
+    """Of the uploaded page, if the page network has seen it."""
 
     def resized(self, scale: float) -> "View":
         """Enlarge by cubic interpolation, or shrink by averaging, which drops no thin stroke."""
-        height, width = self.grey.shape
+        height, width = self.grey.shape[:2]
         if scale <= 0.5 and min(height, width) > 1:
             # Halving a picture of even sides is many times faster than any other averaging.
             half = cv2.resize(

@@ -21,12 +21,17 @@ def to_grey(image: Pixels) -> Pixels:
 
 def clearest_grey(image: Pixels) -> Pixels:
     """Luminance, or the one channel in which a pale ink, such as yellow, stands out."""
+    return to_grey(clearest(image))
+
+
+def clearest(image: Pixels) -> Pixels:
+    """The same, but a picture with no such channel keeps its colours."""
     if image.ndim == 2:
         return image
     rows = np.ascontiguousarray(image[:: 1 + len(image) // 48])
     luminance, *channels = (_contrast(grey) for grey in (to_grey(rows), *np.moveaxis(rows, 2, 0)))
     if max(channels) <= CHANNEL_GAIN * luminance:
-        return to_grey(image)
+        return image
     return np.asarray(cv2.extractChannel(image, int(np.argmax(channels))), np.uint8)
 
 

@@ -5,6 +5,7 @@ from PIL import Image
 
 from olai.errors import EmptyFileError, UnsupportedFormatError
 from olai.geometry import Pixels
+from olai.intake.dither import undithered
 from olai.intake.pixels import to_pixels
 from olai.intake.scan import PageImage, Scan, check_size
 from olai.limits import Limits
@@ -26,6 +27,6 @@ class ArrayScan(Scan):
     def _decode(self, number: int) -> PageImage:
         check_size(self._array.shape[1], self._array.shape[0], self._limits)
         if self._array.shape[2:] == (4,):
-            return PageImage(number, to_pixels(Image.fromarray(self._array)))
+            return PageImage(number, undithered(to_pixels(Image.fromarray(self._array))))
         # A copy, so that no stage can change the caller's array.
-        return PageImage(number, np.array(self._array, order="C"))
+        return PageImage(number, undithered(np.array(self._array, order="C")))

@@ -1,4 +1,4 @@
-"""PDF, rendered at the resolution of the scan that each page holds."""
+"""PDF, rendered at the resolution of each page's finest layer, with what was drawn or filled in on top."""
 
 import io
 import math
@@ -12,6 +12,7 @@ import pypdfium2.raw as raw
 
 from olai.errors import DamagedFileError, EncryptedPdfError
 from olai.geometry import Pixels
+from olai.intake.dither import undithered
 from olai.intake.scan import DAMAGE_WARNING, PageImage, Scan, check_size
 from olai.limits import Limits
 
@@ -19,6 +20,10 @@ DRAWN_SCALE = 300 / 72
 """Pixels a point for a page that is drawn rather than scanned, such as writing on a tablet."""
 SCAN_COVER = 0.5
 """The share of a page that its pictures cover when it is a scan."""
+FINER = 1.1
+"""A scan is resampled only for a layer that is so many times as fine."""
+LARGEST_DRAWN = 20e6
+"""In pixels. Some scanners make a point of each pixel, and such a page is not enlarged for a stroke on it."""
 TAIL_BYTES = 1 << 16
 REOPEN_PIXELS = 100_000_000
 """PDFium keeps the bytes of every picture that it has read, so the file is opened afresh after about so many."""
@@ -54,24 +59,29 @@ class PdfScan(Scan):
             for picture in pictures:
                 across, down = picture.get_px_size()
                 check_size(across, down, self._limits)
-            width, height = _size(page, pictures)
+            drawn = _is_drawn_on(page)
+            width, height = _size(page, pictures, drawn, min(LARGEST_DRAWN, self._limits.megapixels * 1e6))
             check_size(width, height, self._limits)
             self._pixels_read += width * height
-            pixels = _render(page, width, height, grey=bool(pictures) and all(map(_is_grey, pictures)))
+            pixels = _render(page, width, height, grey=bool(pictures) and not drawn and all(map(_is_grey, pictures)))
             if pixels.min() == pixels.max():
                 # PDFium leaves out a picture that it cannot decode without a word; asked for it alone, it objects.
                 for picture in pictures:
                     picture.get_bitmap().close()
-        return PageImage(number, pixels, self._warnings)
+        return PageImage(number, undithered(pixels), self._warnings)
 
 
 def _open(file: BinaryIO) -> pdfium.PdfDocument:
     try:
-        return pdfium.PdfDocument(file)
+        document = pdfium.PdfDocument(file)
     except pdfium.PdfiumError as error:
         if error.err_code in (raw.FPDF_ERR_PASSWORD, raw.FPDF_ERR_SECURITY):
             raise EncryptedPdfError("the PDF needs a password; save a copy without one") from None
         raise DamagedFileError("the PDF file is damaged or cut short, or has no page") from None
+    if document.get_formtype() == raw.FORMTYPE_ACRO_FORM:
+        document.init_forms()
+        raw.FPDF_RemoveFormFieldHighlight(document.formenv)
+    return document
 
 
 def _is_whole(file: BinaryIO) -> bool:
@@ -81,19 +91,36 @@ def _is_whole(file: BinaryIO) -> bool:
     return bool(mark) and b" obj" not in rest
 
 
-def _size(page: pdfium.PdfPage, pictures: list[pdfium.PdfImage]) -> tuple[int, int]:
-    """The page in pixels, at the resolution of its largest picture along that picture's finer side."""
+def _is_drawn_on(page: pdfium.PdfPage) -> bool:
+    """Whether it shows strokes, type or annotations. The hidden text of an earlier OCR does not count."""
+    marks = page.get_objects([raw.FPDF_PAGEOBJ_PATH, raw.FPDF_PAGEOBJ_TEXT])
+    shown = (raw.FPDFTextObj_GetTextRenderMode(mark) != raw.FPDF_TEXTRENDERMODE_INVISIBLE for mark in marks)
+    return raw.FPDFPage_GetAnnotCount(page) > 0 or any(shown)
+
+
+def _size(page: pdfium.PdfPage, pictures: list[pdfium.PdfImage], drawn: bool, most: float) -> tuple[int, int]:
+    """The page in pixels. What lies on its scan may raise the resolution, up to `most` pixels."""
     width, height = page.get_size()
     placed = [(picture.get_px_size(), points) for picture in pictures if min(points := _extent(picture)) > 0]
     if not placed or sum(math.prod(points) for _, points in placed) < SCAN_COVER * width * height:
         return round(width * DRAWN_SCALE), round(height * DRAWN_SCALE)
-    (across, down), points = max(placed, key=lambda picture: math.prod(picture[0]))
-    scale = max(across / points[0], down / points[1])
+    scales = {size: max(size[0] / points[0], size[1] / points[1]) for size, points in placed}
+    across, down = max(scales, key=math.prod)
+    scale = scales[across, down]
+    # PDFium does not tell the resolution of a mask, which holds the strokes of a layered scan.
+    layered = scale < DRAWN_SCALE and len(pictures) > 1 and any(map(_is_masked, pictures))
+    finest = DRAWN_SCALE if drawn or layered else min(max(scales.values()), DRAWN_SCALE)
+    if (finer := min(finest, math.sqrt(most / (width + 1) / (height + 1)))) > FINER * scale:
+        return round(width * finer), round(height * finer)
     # Scanners round the page to whole points; following them would resample the picture for a pixel or two.
     for size in (across, down), (down, across):
         if abs(size[0] / scale - width) < 1 and abs(size[1] / scale - height) < 1:
             return size
     return round(width * scale), round(height * scale)
+
+
+def _is_masked(picture: pdfium.PdfImage) -> bool:
+    return bool(picture.get_bitmap(render=True).to_numpy()[1:-1, 1:-1, 3].min(initial=255) < 255)
 
 
 def _extent(picture: pdfium.PdfImage) -> tuple[float, float]:
@@ -121,5 +148,7 @@ def _render(page: pdfium.PdfPage, width: int, height: int, *, grey: bool) -> Pix
         raise MemoryError
     flags = raw.FPDF_ANNOT | (0 if grey else raw.FPDF_REVERSE_BYTE_ORDER)
     raw.FPDF_RenderPageBitmap(bitmap, page, 0, 0, width, height, 0, flags)
+    if page.formenv:
+        raw.FPDF_FFLDraw(page.formenv, bitmap, page, 0, 0, width, height, 0, flags)
     raw.FPDFBitmap_Destroy(bitmap)
     return pixels

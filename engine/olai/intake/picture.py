@@ -11,6 +11,7 @@ from PIL import ExifTags, Image
 
 from olai.errors import TooLargeError
 from olai.geometry import Pixels
+from olai.intake.dither import undithered
 from olai.intake.pixels import to_pixels
 from olai.intake.scan import DAMAGE_WARNING, PageImage, Scan, check_size
 from olai.limits import Limits
@@ -59,7 +60,7 @@ def decode_picture(file: BinaryIO, kind: str, limits: Limits) -> Pixels:
         across, down = down, across
     image.load()
     # Asked again, because Pillow turns a TIFF itself as it loads, and then drops the tag.
-    pixels = _upright(to_pixels(image), _orientation(image))
+    pixels = _upright(undithered(to_pixels(image)), _orientation(image))
     if across == down:
         return pixels
     return np.asarray(cv2.resize(pixels, None, fx=across, fy=down), np.uint8)

@@ -1,5 +1,6 @@
 """Turns a reading into the page's result and crops, with every box back in the uploaded page."""
 
+import math
 from itertools import islice
 
 import cv2
@@ -8,11 +9,15 @@ from numpy.typing import NDArray
 
 from olai.crops import CROP_MARGIN
 from olai.geometry import Box, Pixels, project
+from olai.imaging.page_maps import PRINTED, STRUCK
 from olai.layouts.draft import Draft
 from olai.recognition.reading import Guess, ReadGlyph, Reading, ReadWord, glyph_map
 from olai.results import Alternative, Cell, Glyph, Grid, Line, Word
 from olai.scripts import script_of_text
 from olai.segmentation.strips import CellOutline, Strip
+
+LINES_SAY = 0.25
+"""In whether a word is printed."""
 
 
 def assemble(draft: Draft, reading: Reading) -> None:
@@ -41,19 +46,44 @@ def _line(draft: Draft, strip: Strip, read_words: list[ReadWord]) -> Line:
     tight, boxes = _boxes(draft, strip, owners)
     _crop(draft, strip, owners, tight)
     made = (_glyph(number, box, glyph) for number, (box, glyph) in enumerate(zip(boxes, read, strict=True), first))
-    words = [_word(word, list(islice(made, len(word.glyphs)))) for word in read_words]
-    text = " ".join(word.text for word in words if word.text)
+    marks = zip(read_words, *_marks(draft, strip, owners, read_words), strict=True)
+    words = [_word(word, list(islice(made, len(word.glyphs))), printed, struck) for word, printed, struck in marks]
+    text = " ".join(word.standing for word in words if word.standing)
     return Line(box=Box.around([word.box for word in words]), text=text, words=words)
 
 
-def _word(word: ReadWord, glyphs: list[Glyph]) -> Word:
-    box, others = Box.around([glyph.box for glyph in glyphs]), _alternatives(word.alternatives)
-    return Word(box=box, text=word.text, confidence=round(word.confidence, 4), alternatives=others, glyphs=glyphs)
+def _marks(draft: Draft, strip: Strip, owners: NDArray[np.uint16], words: list[ReadWord]) -> list[list[bool]]:
+    """Which words are printed, and which are struck, by what the page network saw on their ink."""
+    if draft.maps is None:
+        return [[False] * len(words)] * 2
+    maps, (ys, xs) = draft.maps.after(draft.to_source), np.divmod(np.flatnonzero(owners)[::3], owners.shape[1])
+    of_pixel = np.repeat(np.arange(len(words)), [len(word.glyphs) for word in words])[owners[ys, xs] - 1]
+    cells, ink = maps.cells(xs + strip.x, ys + strip.y), np.bincount(of_pixel, minlength=len(words))
+    printed, struck = (np.bincount(of_pixel, plane[cells] / 255, len(words)) for plane in (maps.printed, maps.struck))
+    printed += LINES_SAY * (ink * printed.sum() / max(ink.sum(), 1) - printed)
+    return [(printed > PRINTED * ink).tolist(), (struck > STRUCK * ink).tolist()]
+
+
+def _word(word: ReadWord, glyphs: list[Glyph], printed: bool, struck: bool) -> Word:
+    return Word(
+        box=Box.around([glyph.box for glyph in glyphs]),
+        text=word.text,
+        confidence=_confidence(word.confidence),
+        alternatives=_alternatives(word.alternatives),
+        glyphs=glyphs,
+        printed=printed,
+        struck=struck,
+    )
+
+
+def _confidence(probability: float) -> float:
+    """A probability that underflowed on the way is none."""
+    return round(probability, 4) if math.isfinite(probability) else 0.0
 
 
 def _glyph(number: int, box: Box, glyph: ReadGlyph) -> Glyph:
     others = _alternatives(glyph.alternatives)
-    return Glyph(id=number, box=box, label=glyph.label, confidence=round(glyph.confidence, 4), alternatives=others)
+    return Glyph(id=number, box=box, label=glyph.label, confidence=_confidence(glyph.confidence), alternatives=others)
 
 
 def _boxes(draft: Draft, strip: Strip, owners: NDArray[np.uint16]) -> tuple[list[Box], list[Box]]:
@@ -93,7 +123,7 @@ def _cell(draft: Draft, outline: CellOutline, line: Line | None) -> Cell:
         row=outline.row,
         column=outline.column,
         box=source_box(draft, outline.corners),
-        text=" ".join(word.text for word in words if word.text),
+        text=line.text if line else "",
         confidence=min((word.confidence for word in words), default=1.0),
         empty=not words,
         glyphs=[glyph.id for word in words for glyph in word.glyphs],
@@ -114,4 +144,4 @@ def _source_boxes(draft: Draft, points: NDArray[np.float64], starts: NDArray[np.
 
 
 def _alternatives(guesses: list[Guess]) -> list[Alternative]:
-    return [Alternative(label=label, confidence=round(confidence, 4)) for label, confidence in guesses if label]
+    return [Alternative(label=label, confidence=_confidence(confidence)) for label, confidence in guesses if label]

@@ -10,6 +10,8 @@ from olai import packing
 from olai.crops import Crops
 from olai.geometry import Mask, Pixels, Transform
 from olai.imaging.frames import heading
+from olai.imaging.page_maps import PageMaps
+from olai.imaging.page_network import look
 from olai.intake import PageImage
 from olai.results import Page
 from olai.segmentation.strips import Segmentation
@@ -55,6 +57,8 @@ class Draft:
     """Grey or RGB as uploaded; grey, dark on white, once enhanced."""
     to_source: Transform = field(default_factory=lambda: np.eye(3))
     """From the working frame to the uploaded page."""
+    maps: PageMaps | None = None
+    """Of the uploaded page, once a stage has needed them."""
     ink: Mask = field(default_factory=lambda: np.zeros((0, 0), bool))
     segmentation: Segmentation = field(default_factory=lambda: Segmentation([]))
     skeleton: Mask | None = None
@@ -70,6 +74,14 @@ class Draft:
         """The state that an earlier stage left."""
         assert isinstance(self.state, kind)
         return self.state
+
+    def look(self, most_turn: float = 180) -> PageMaps:
+        """The working frame's maps. The network looks again if the frame has since turned by over `most_turn`."""
+        maps = self.maps and self.maps.after(self.to_source)
+        if maps is None or abs(heading(maps.forward, self.image.shape)) > most_turn:
+            maps = look(self.image, *(maps.heights((0.5,)) if maps else ()))
+            self.maps = maps.after(np.linalg.inv(self.to_source))
+        return maps
 
     def keep_ink(self, ink: Mask) -> float:
         """Replace the ink, and say what share of it stays."""

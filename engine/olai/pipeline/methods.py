@@ -18,10 +18,10 @@ from olai.imaging import (
     integral_ratio,
     median,
     otsu,
-    ruled_page,
     word_noise,
 )
 from olai.imaging.frames import Pose, View
+from olai.imaging.page_maps import PageMaps
 from olai.recognition import fuzzy, lattice
 from olai.recognition.line import reader as line
 from olai.recognition.reading import Reading
@@ -33,7 +33,7 @@ from olai.segmentation.strips import Segmentation, Strip
 ENHANCE: dict[str, Callable[[Pixels], View]] = {
     "page": enhance.page,
     "character": enhance.character,
-    "sheet": ruled_page.enhance_sheet,
+    "sheet": enhance.sheet,
     "median": median.enhance,
     "clahe": median.enhance_equalized,
     "none": enhance.unchanged,
@@ -43,8 +43,8 @@ BINARIZE: dict[str, Callable[[Pixels], Mask]] = {
     "otsu": otsu.binarize,
     "integral-ratio": integral_ratio.binarize,
 }
+DENOISE_BY_MAPS: dict[str, Callable[[Mask, Pixels, PageMaps], Mask]] = {"clutter": denoise.clutter}
 DENOISE: dict[str, Callable[[Mask, Pixels], Mask]] = {
-    "clutter": denoise.clutter,
     "specks": denoise.specks,
     "word": word_noise.denoise,
     "none": denoise.unchanged,
@@ -56,8 +56,8 @@ DESKEW: dict[str, Callable[[Mask], Pose]] = {
     "baseline": baseline.deskew,
     "none": deskew.unchanged,
 }
+SEGMENT_BY_MAPS: dict[str, Callable[[Mask, PageMaps], Segmentation]] = {"ridges": lines.segment}
 SEGMENT: dict[str, Callable[[Mask], Segmentation]] = {
-    "ridges": lines.segment,
     "single": lines.single,
     "profiles": profiles.segment,
     "sign-cuts": sign_cuts.segment,
@@ -81,9 +81,9 @@ RECOGNIZE: dict[str, Callable[[list[Strip], Request], Reading]] = {
 METHODS: dict[str, Mapping[str, Callable[..., Any]]] = {
     "enhance": ENHANCE,
     "binarize": BINARIZE,
-    "denoise": DENOISE,
+    "denoise": {**DENOISE_BY_MAPS, **DENOISE},
     "deskew": DESKEW,
-    "segment": {**SEGMENT, **SEGMENT_GRID},
+    "segment": {**SEGMENT_BY_MAPS, **SEGMENT, **SEGMENT_GRID},
     "thin": THIN,
     "recognize": RECOGNIZE,
 }

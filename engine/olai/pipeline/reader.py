@@ -1,11 +1,13 @@
 """The in-process runner."""
 
+import logging
 from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
 from olai.crops import Crops
-from olai.errors import OlaiError
+from olai.errors import InternalError, OlaiError, OutOfMemoryError
 from olai.geometry import Mask, Pixels
 from olai.imaging.lighting import to_grey
 from olai.intake import Source, open_scan
@@ -20,6 +22,8 @@ from olai.results import Document, Failure, Page
 
 Observer = Callable[[str, Draft], None]
 """Called with each stage's name and the draft as that stage left it."""
+
+log = logging.getLogger(__name__)
 
 
 def read(
@@ -56,22 +60,37 @@ def read_pages(
     with_layout({"layout": options.layout}, attached)
     for name, loaded in attached.items():
         ATTACHMENTS[name].check(ATTACHMENTS[name].open(loaded))
-    errors = []
+    first_error, failures = None, 0
     with open_scan(source, resources.limits) as scan:
         for number in range(1, len(scan) + 1):
             try:
                 draft = Draft.of(scan.page(number))
                 for stage in options.plan:
-                    run_stage(stage, draft, options, resources)
+                    with _failing_alone(stage):
+                        run_stage(stage, draft, options, resources)
                     if observe:
                         observe(stage, draft)
             except OlaiError as error:
-                errors.append(error)
-                if len(errors) == len(scan):
-                    raise errors[0] from None
+                first_error, failures = first_error or error, failures + 1
+                if failures == len(scan):
+                    raise first_error from first_error.__cause__
                 yield Page(number=number, error=Failure(code=error.code, detail=str(error))), Crops()
             else:
                 yield draft.page, draft.crops
+
+
+@contextmanager
+def _failing_alone(stage: str) -> Iterator[None]:
+    """Whatever goes wrong in a stage is its page's error, so that other pages and files are still read."""
+    try:
+        yield
+    except OlaiError:
+        raise
+    except MemoryError:
+        raise OutOfMemoryError(f"{stage} ran out of memory") from None
+    except Exception as error:
+        log.debug("%s crashed", stage, exc_info=error)
+        raise InternalError(f"{stage} raised {type(error).__name__}: {error}") from error
 
 
 def binarize(grey: Pixels, method: str = DEFAULTS["binarize"]) -> Mask:

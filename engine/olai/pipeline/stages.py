@@ -11,6 +11,7 @@ from olai.geometry import warp
 from olai.imaging.components import more_components_than
 from olai.imaging.frames import straightening, warp_ink
 from olai.imaging.orientation import choose_rotation
+from olai.imaging.page_network import LEVEL_ENOUGH
 from olai.layouts import LAYOUTS
 from olai.layouts.assembly import assemble
 from olai.layouts.draft import Draft
@@ -48,7 +49,7 @@ def context_of(draft: Draft, options: Options, resources: Resources) -> Context:
 
 def enhance(draft: Draft, method: str, options: Options, resources: Resources) -> Measurements:
     view = methods.ENHANCE[method](draft.image)
-    draft.image = view.grey
+    draft.image, draft.maps = view.grey, view.maps
     draft.moved(view.forward)
     return {"scale": np.sqrt(view.grey.size / (draft.page.width * draft.page.height))}
 
@@ -61,6 +62,8 @@ def binarize(draft: Draft, method: str, options: Options, resources: Resources) 
 
 
 def denoise(draft: Draft, method: str, options: Options, resources: Resources) -> Measurements:
+    if method in methods.DENOISE_BY_MAPS:
+        return {"ink_kept": draft.keep_ink(methods.DENOISE_BY_MAPS[method](draft.ink, draft.image, draft.look()))}
     return {"ink_kept": draft.keep_ink(methods.DENOISE[method](draft.ink, draft.image))}
 
 
@@ -82,6 +85,8 @@ def segment(draft: Draft, method: str, options: Options, resources: Resources) -
     if method in methods.SEGMENT_GRID:
         draft.segmentation = methods.SEGMENT_GRID[method](draft.ink, draft.image, options.rows, options.columns)
         draft.ink = with_strips(draft.ink, draft.segmentation.strips)
+    elif method in methods.SEGMENT_BY_MAPS:
+        draft.segmentation = methods.SEGMENT_BY_MAPS[method](draft.ink, draft.look(LEVEL_ENOUGH))
     else:
         draft.segmentation = methods.SEGMENT[method](draft.ink)
     return {"lines": len(draft.segmentation.strips)}

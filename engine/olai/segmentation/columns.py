@@ -1,60 +1,110 @@
-"""Parts a page into blocks, in reading order, at the gutters between columns."""
+"""Parts a page into blocks, in reading order, at the gutters between columns and between facing pages.
+
+A gutter is a clear strip with running text on both sides. A table, a list of figures and a form have such strips too,
+but short entries beside them, or print on the left and handwriting on the right; those are read across.
+"""
 
 from typing import NamedTuple
 
 import numpy as np
 
-from olai.imaging.components import Integers
-from olai.segmentation.ridges import Stretches
+from olai.imaging.components import Floats, Integers
+from olai.imaging.page_maps import PRINTED
+from olai.segmentation.ridges import Spans
 
-GUTTER_IN_HEIGHTS = 2.5
-PROSE_IN_HEIGHTS = 8
-"""Only stretches this long make a column: spaced letters and single words are read across the page."""
+PROSE_IN_HEIGHTS = 11
+"""Most lines of a column are at least this long."""
+SPACE_IN_GUTTERS, SPACE_IN_HEIGHTS = 0.6, 5
+"""Running text has no gap that is wider than either."""
+NARROW_IN_HEIGHTS = 1.5
 FEWEST_LINES = 3
+LEAST_AREA = 18
+"""Of a gutter: its lines times its usual width in heights. Wide word gaps fall in line by chance, but not for long."""
+SEARCH_IN_HEIGHTS = np.arange(0.1, 3, 0.3)
+"""How far to the left of a line's start its gutter may lie."""
 
 
 class Gutter(NamedTuple):
     lines: int
+    stretches: int
+    """In its band. Of two gutters beside as many lines, the one that runs further wins."""
     x: float
     top: float
     bottom: float
 
 
-def blocks(stretches: Stretches, height: float) -> list[Integers]:
-    """The stretches of each block: what is above a gutter, then to its left, to its right, and below."""
-    found, waiting = [], [np.arange(len(stretches.left))]
+def blocks(words: Spans) -> list[Integers]:
+    """The words of each block: what is above a gutter, then to its left, to its right, and below."""
+    found, waiting = [], [np.arange(len(words))]
     while waiting:
         members = waiting.pop()
-        block = stretches[members]
-        gutter = _longest_gutter(block, height)
+        block = words[members]
+        gutter = _longest_gutter(block)
         if gutter is None:
             found.append(members)
             continue
-        part = np.select([block.y < gutter.top, block.y > gutter.bottom, block.left < gutter.x], [0, 3, 1], 2)
+        stretches, of_word = block.stretches()
+        y = stretches.y[of_word]
+        part = np.select([y < gutter.top, y > gutter.bottom, block.left < gutter.x], [0, 3, 1], 2)
         waiting += [members[part == number] for number in (3, 2, 1, 0) if (part == number).any()]
     return found
 
 
-def _longest_gutter(block: Stretches, height: float) -> Gutter | None:
-    y, width = block.y, GUTTER_IN_HEIGHTS * height
-    prose = block.right - block.left >= PROSE_IN_HEIGHTS * height
-    gutters = []
-    # A column begins where one of its lines does.
-    for start in np.flatnonzero(prose & (block.left > block.left.min() + PROSE_IN_HEIGHTS * height)):
-        x = block.left[start]
-        barring = y[(block.left < x) & (block.right > x - width)]
-        top, bottom = barring[barring < y[start]].max(initial=-np.inf), barring[barring >= y[start]].min(initial=np.inf)
-        beside = (y > top + height) & (y < bottom - height)
-        left, right = (y[beside & prose & side] for side in (block.left < x, block.left >= x))
-        if min(len(left), len(right)) < FEWEST_LINES:
+def _longest_gutter(words: Spans) -> Gutter | None:
+    stretches, of_word = words.stretches()
+    height = float(np.median(words.height))
+    room = np.minimum(stretches.left - words.left.min(), words.right.max() - stretches.left)
+    starts = stretches.left[room > PROSE_IN_HEIGHTS * height]
+    if len(starts) < FEWEST_LINES:
+        return None
+    gutters, y = [], stretches.y
+    narrow = (np.diff(of_word) == 0) & (words.left[1:] - words.right[:-1] < NARROW_IN_HEIGHTS * height)
+    for x in np.unique(np.round(3 * (starts[:, None] / height - SEARCH_IN_HEIGHTS))) * height / 3:
+        opening = (stretches.left >= x) & (stretches.left < x + SPACE_IN_HEIGHTS * height)
+        if np.count_nonzero(opening) < FEWEST_LINES:
             continue
-        # Blocks that lie one above the other, like a letter's two addresses, are not columns.
-        first, last = max(left.min(), right.min()) - height, min(left.max(), right.max()) + height
-        lines = min(_rows(side[(side >= first) & (side <= last)], height) for side in (left, right))
-        if lines >= FEWEST_LINES:
-            gutters.append(Gutter(lines, x, top + height, bottom - height))
+        bars = np.sort(np.r_[-np.inf, y[of_word[(words.left < x) & (words.right > x)]], np.inf])
+        band = np.searchsorted(bars, y)
+        spaced = y[of_word[:-1][narrow & (words.right[:-1] <= x) & (words.left[1:] >= x)]]
+        for number in np.flatnonzero(np.bincount(band[opening]) >= FEWEST_LINES):
+            top, bottom = bars[number - 1] + height, bars[number] - height
+            # A heading or a footer may have a word gap in line with the gutter.
+            sides = y[(band == number) & ((stretches.right <= x) | (stretches.left >= x))]
+            top = np.max(spaced[spaced < sides.min() - height] + height, initial=top)
+            bottom = np.min(spaced[spaced > sides.max() + height] - height, initial=bottom)
+            if lines := _lines_beside(beside := stretches[(y > top) & (y < bottom)], x, height):
+                gutters.append(Gutter(lines, len(beside), x, top, bottom))
     return max(gutters, default=None)
 
 
-def _rows(ys: np.ndarray, height: float) -> int:
-    return int(np.count_nonzero(np.diff(np.sort(ys), prepend=-np.inf) > height))
+def _lines_beside(band: Spans, x: float, height: float) -> int:
+    """How many lines of running text face each other across `x`; 0 if that is no gutter."""
+    left, right = band[band.right <= x], band[band.left >= x]
+    if not len(left) or not len(right):
+        return 0
+    # Blocks that lie one above the other, like a letter's two addresses, are not columns.
+    first, last = max(left.y.min(), right.y.min()) - height, min(left.y.max(), right.y.max()) + height
+    left, right = (side[(side.y >= first) & (side.y <= last)] for side in (left, right))
+    if not len(left) or not len(right) or np.median(left.printed) > PRINTED > np.median(right.printed):
+        return 0
+    sides = _rows(left, x - left.right, height), _rows(right, right.left - x, height)
+    gutter = sum(float(np.median([row[0, 0] for row in rows])) for rows in sides)
+    space, counts = min(SPACE_IN_GUTTERS * gutter, SPACE_IN_HEIGHTS * height), []
+    for rows in sides:
+        prose = sum(_unbroken(row, space) >= PROSE_IN_HEIGHTS * height for row in rows)
+        counts.append(prose * (2 * prose > len(rows)))
+    # The network joins the two sides where a line comes close to the gutter, but where most do, it is a word gap.
+    lines, bridges = min(counts), np.count_nonzero((band.left < x) & (band.right > x))
+    return lines if lines >= max(FEWEST_LINES, bridges) and lines * gutter >= LEAST_AREA * height else 0
+
+
+def _rows(side: Spans, distances: Floats, height: float) -> list[Floats]:
+    """For each row, stretch x 2: how far both ends of its stretches are from the gutter, nearest first."""
+    order = np.argsort(side.y)
+    ends = np.column_stack((distances, distances + side.right - side.left))[order]
+    return [np.sort(row, axis=0) for row in np.split(ends, 1 + np.flatnonzero(np.diff(side.y[order]) > height))]
+
+
+def _unbroken(row: Floats, space: float) -> float:
+    """The length of a row up to its first gap that is wider than `space`."""
+    return float(row[np.argmax(np.append(row[1:, 0], np.inf) - row[:, 1] > space), 1] - row[0, 0])

@@ -3,32 +3,30 @@
 import numpy as np
 
 from olai.geometry import Mask, Patch
-from olai.imaging.components import Components, Integers, TextSize, stroke_width
-from olai.segmentation.columns import PROSE_IN_HEIGHTS, blocks
+from olai.imaging.components import Integers
+from olai.imaging.page_maps import PRINTED, PageMaps
+from olai.imaging.page_network import look_at_ink
+from olai.segmentation.columns import blocks
 from olai.segmentation.pieces import cut_line
-from olai.segmentation.ridges import Stretches, follow
+from olai.segmentation.ridges import Spans, follow
 from olai.segmentation.strips import Segmentation
 
-STEP_IN_HEIGHTS = (0.9, 2.0)
+STEP_IN_HEIGHTS = (1.25, 2.2)
 """How far a line may step up or down across no gap, and across any."""
 DRIFT = 0.12
 """How much further for each unit of gap."""
-OVERLAP_IN_HEIGHTS = 2.5
-ASIDE_IN_HEIGHTS = 10
-"""A wider gap ends a line of running text."""
-SPECK_IN_STROKES = 2.5
-"""A line no larger than this is dirt."""
+OVERLAP_IN_HEIGHTS = 3
+ASIDE_IN_HEIGHTS = (12, 8)
+"""Beside text that is longer than the first, a gap wider than the second ends the line."""
 STEP_COST = 6
 """A step counts as a gap so many times as long."""
+UNLIKE = 1.6
+"""Stretches whose heights differ by more are read apart, each at its own size."""
 
 
-def segment(ink: Mask) -> Segmentation:
-    """Follows lines that drift, curve or touch, and reads blocks and columns in order."""
-    lines = find_lines(ink)
-    if len(lines) > 1:
-        speck = SPECK_IN_STROKES * stroke_width(max(lines, key=lambda line: line.mask.size).mask)
-        lines = [line for line in lines if max(line.mask.shape) > speck] or lines
-    return Segmentation([cut_line(line) for line in lines])
+def segment(ink: Mask, maps: PageMaps) -> Segmentation:
+    """Follows the page network's lines, which may drift, curve or touch, and reads blocks and columns in order."""
+    return Segmentation([cut_line(line) for line in _lines(ink, maps, keep_strays=False)])
 
 
 def single(ink: Mask) -> Segmentation:
@@ -36,51 +34,60 @@ def single(ink: Mask) -> Segmentation:
     return Segmentation([cut_line(Patch(0, 0, ink).trimmed())] if ink.any() else [])
 
 
-def find_lines(ink: Mask) -> list[Patch]:
-    """Each line's own ink, in reading order. Every ink pixel is in exactly one."""
-    components = Components.of(ink)
-    if not components.count:
+def find_lines(ink: Mask, height: float | None = None) -> list[Patch]:
+    """For ink that is known to be writing: each line's own, in reading order. Every ink pixel is in exactly one."""
+    if not ink.any():
         return []
-    text_size = TextSize.of(components) or TextSize.guess(ink)
-    stretches, runs, owners = follow(components, text_size)
-    line_of = np.zeros(len(stretches.left), np.intp)
-    lines = (
-        block[line]
-        for block in blocks(stretches, text_size.height)
-        for line in _chain(stretches[block], text_size.height)
-    )
-    for number, line in enumerate(lines):
-        line_of[line] = number
-    return runs.patches(line_of[owners])
+    return _lines(ink, look_at_ink(ink, height), keep_strays=True) or [Patch(0, 0, ink).trimmed()]
 
 
-def _chain(block: Stretches, height: float) -> list[Integers]:
-    """Join the stretches of one block into lines, nearest first; the lines from top to bottom."""
+def _lines(ink: Mask, maps: PageMaps, keep_strays: bool) -> list[Patch]:
+    if not (followed := follow(ink, maps, keep_strays)):
+        return []
+    words, runs, word_of_run = followed
+    line_of_word, count = np.zeros(len(words), np.intp), 0
+    for block in blocks(words):
+        stretches, of_word = words[block].stretches()
+        line_of_stretch = np.zeros(len(stretches), np.intp)
+        for line in _chain(stretches):
+            line_of_stretch[line], count = count, count + 1
+        line_of_word[block] = line_of_stretch[of_word]
+    return runs.patches(line_of_word[word_of_run])
+
+
+def _chain(block: Spans) -> list[Integers]:
+    """Join the stretches of one block into rows, nearest first; their lines from top to bottom and left to right."""
     following: dict[int, int] = {}
     joined: set[int] = set()
-    for _, a, b in sorted(join for start in range(len(block.left)) for join in _joins(block, start, height)):
+    for _, a, b in sorted(_joins(block)):
         if a not in following and b not in joined:
             following[a] = b
             joined.add(b)
-    lines = [[first] for first in range(len(block.left)) if first not in joined]
-    for line in lines:
-        while line[-1] in following:
-            line.append(following[line[-1]])
+    chains = [[first] for first in range(len(block)) if first not in joined]
+    for chain in chains:
+        while chain[-1] in following:
+            chain.append(following[chain[-1]])
     y, lengths = block.y, block.right - block.left
-    rows = sorted(map(np.array, lines), key=lambda line: float(np.average(y[line], weights=lengths[line])))
-    return [line for row in rows for line in _parted(block, row, height)]
+    rows = sorted(map(np.array, chains), key=lambda row: float(np.average(y[row], weights=lengths[row])))
+    return [line for row in rows for line in np.split(row, _breaks(block[row]))]
 
 
-def _parted(block: Stretches, row: Integers, height: float) -> list[Integers]:
-    """Set what stands far from running text, such as a stamp or a note in the margin, on a line of its own."""
-    if (block.right - block.left)[row].max() < PROSE_IN_HEIGHTS * height:
-        return [row]
-    return np.split(row, 1 + np.flatnonzero(block.left[row[1:]] - block.right[row[:-1]] > ASIDE_IN_HEIGHTS * height))
+def _breaks(row: Spans) -> Integers:
+    """Where a row goes on in another size, as after a form's label, or with a note far from the running text."""
+    lengths, gaps = (row.right - row.left) / row.height, (row.left[1:] - row.right[:-1]) / row.height[1:]
+    aside = (lengths.max() > ASIDE_IN_HEIGHTS[0]) & (gaps > ASIDE_IN_HEIGHTS[1])
+    unlike = np.abs(np.diff(np.log(row.height))) > np.log(UNLIKE)
+    return 1 + np.flatnonzero(aside | unlike & (np.maximum(row.printed[1:], row.printed[:-1]) > PRINTED))
 
 
-def _joins(block: Stretches, a: int, height: float) -> list[tuple[float, int, int]]:
-    """The cheapest few ways to go on from stretch `a`, each as cost, `a` and the next stretch."""
-    gap, step = block.left - block.right[a], np.abs(block.left_y - block.right_y[a])
-    allowed = np.minimum(STEP_IN_HEIGHTS[0] * height + DRIFT * gap.clip(0), STEP_IN_HEIGHTS[1] * height)
-    onward = (block.left > block.left[a]) & (gap > -OVERLAP_IN_HEIGHTS * height)
-    return sorted((gap[b] + STEP_COST * step[b], a, int(b)) for b in np.flatnonzero(onward & (step <= allowed)))[:3]
+def _joins(block: Spans) -> list[tuple[float, int, int]]:
+    """The cheapest few ways to go on from each stretch: the cost, that stretch and the next."""
+    order, reach, joins = np.argsort(block.left_y), STEP_IN_HEIGHTS[1] * block.height.max(), []
+    for a, (start, stop) in enumerate(np.searchsorted(block.left_y[order], block.right_y[:, None] + (-reach, reach))):
+        others = order[start:stop]
+        gap, step = block.left[others] - block.right[a], np.abs(block.left_y[others] - block.right_y[a])
+        height = np.maximum(block.height[others], block.height[a])
+        allowed = np.minimum(STEP_IN_HEIGHTS[0] * height + DRIFT * gap.clip(0), STEP_IN_HEIGHTS[1] * height)
+        onward = (block.left[others] > block.left[a]) & (gap > -OVERLAP_IN_HEIGHTS * height) & (step <= allowed)
+        joins += sorted(zip((gap + STEP_COST * step)[onward], [a] * len(others), others[onward], strict=False))[:3]
+    return joins

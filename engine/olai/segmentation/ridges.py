@@ -1,169 +1,167 @@
-"""Shares a page's ink among stretches of line.
+"""Shares a page's ink among stretches of line, which are the crests of the page network's ridges.
 
-Smeared sideways, each stretch of writing becomes a ridge that follows its drift. A component goes to the nearest ridge,
-and is split only if it has a body on two of them.
+The network points from each bit of ink to the middle of its line, so a tail that hangs into the next line, or a
+stroke that a rule cut off, still finds its own.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 from typing import Self
 
 import cv2
 import numpy as np
-from numpy.typing import NDArray
 
-from olai.geometry import Mask
-from olai.imaging.components import Components, Floats, Integers, TextSize
-from olai.imaging.filters import grown
-from olai.imaging.runs import Runs
+from olai.geometry import Mask, project
+from olai.imaging.components import Components, Floats, Integers
+from olai.imaging.filters import grown, highest, opened
+from olai.imaging.page_maps import CELL, LIKELY, OFFSET_CODE, PageMaps, decode_height
+from olai.imaging.runs import Runs, greatest
 
-Density = NDArray[np.float32]
-
-CELL_IN_HEIGHTS = (0.45, 0.17)
-"""Width and height. Distances are counted in cells, so ink belongs to what is beside it before what is above."""
-SMEAR_IN_HEIGHTS = (1.4, 0.35)
-APART_IN_HEIGHTS = 0.8
-"""The least distance between two ridges."""
-GAP_IN_HEIGHTS = 2
-"""A wider gap ends a stretch."""
-FAINTEST_RIDGE = 0.12
-"""As a share of the usual one."""
-BODY_IN_HEIGHTS = 0.35
-"""Ink this near a ridge is in the body of its line."""
-REACH_IN_HEIGHTS = 2.0
-"""No letter, with its signs and tails, reaches further from its ridge."""
-LETTER_INK = 2.5
-"""A letter's worth of ink, in stroke widths times text heights."""
-BODY_SHARE = 0.25
-"""A component is split if a second ridge has half a letter of it, or a quarter that is this share of its body."""
-TOPS_IN_LETTERS = 3
-SIGNS_IN_HEIGHTS = (2, 2.2)
-SIGNS_SHARES = (0.3, 0.5)
-"""A ridge within this width and height of another, with these shares of its ink and density, is its signs and tails."""
-MARK_IN_HEIGHTS = (1.5, 1.7)
-MARK_IN_LETTERS = 1.3
-"""So is one with less ink than this, within this width and height of any heavier one."""
+FAINTEST_RIDGE = 70
+"""Out of 255. A crest goes on while it is this high, but must reach `LIKELY` somewhere."""
+APART_IN_CELLS, RISE_IN_HEIGHTS = 5, 3
+SIGN_IN_HEIGHTS = (2.5, 1.6)
+"""A crest this short, and this near one twice as long, runs through a capital's loop or a large sign."""
+LONE_IN_HEIGHTS = (0.6, 2)
+"""The least girth and the greatest length of a letter."""
+REACH_IN_HEIGHTS = 1.5
+"""Ink that points to no crest this near is no line's."""
+OWN_SHARE, LETTER_IN_HEIGHTS = 0.35, 0.3
+"""A component is split for a second line that has this share of it, or a letter's worth of ink in squared heights."""
+MINOR_IN_HEIGHTS, MINOR_SAY = 1.2, 0.15
+"""A stretch with less ink, in squared heights, may be a loop or a sign: it splits nothing, and its claims count less."""
+LOWEST_IN_HEIGHTS = 0.45
+"""A stretch with no taller component is specks or a sliver."""
+WORD_GAP_IN_HEIGHTS = 0.4
 
 
 @dataclass(frozen=True)
-class Stretches:
-    """Runs of writing without a wide gap. Each array has one value a stretch."""
+class Spans:
+    """Parts of lines: words, or the stretches that they make. Each array has one value a span."""
 
     left: Floats
     right: Floats
     left_y: Floats
     right_y: Floats
-    """The height of the line's middle at each end."""
+    """The level of the line's middle at each end."""
+    height: Floats
+    printed: Floats
+    """From 0 to 1."""
+    stretch: Integers
 
     @property
     def y(self) -> Floats:
         return (self.left_y + self.right_y) / 2
 
-    def __getitem__(self, chosen: Integers) -> Self:
-        return type(self)(self.left[chosen], self.right[chosen], self.left_y[chosen], self.right_y[chosen])
+    def __len__(self) -> int:
+        return len(self.left)
+
+    def __getitem__(self, chosen: Integers | Mask) -> Self:
+        return type(self)(*(getattr(self, field.name)[chosen] for field in fields(self)))
+
+    def stretches(self) -> tuple[Self, Integers]:
+        """These words, which are in order, joined into their stretches; and the index of each word's."""
+        new = np.diff(self.stretch, prepend=-1) != 0
+        first, of_word, lengths = np.flatnonzero(new), np.cumsum(new) - 1, self.right - self.left
+        last = np.append(first[1:], len(self)) - 1
+        printed = np.bincount(of_word, self.printed * lengths) / np.bincount(of_word, lengths)
+        start, end = self[first], self[last]
+        return type(self)(
+            start.left, end.right, start.left_y, end.right_y, start.height, printed, start.stretch
+        ), of_word
 
 
-def follow(components: Components, text_size: TextSize) -> tuple[Stretches, Runs, Integers]:
-    """The stretches, the ink as short runs, and the stretch of each run."""
-    field = _Field(components, text_size)
-    ridges = field.ridges(slice(None))
-    nearest, distance = field.nearest(ridges)
-    # Faint ridges are passed over, but a lone word or figure still needs its own.
-    far = (np.bincount(field.components, distance < REACH_IN_HEIGHTS) == 0)[field.components]
-    if far.any():
-        more = field.ridges(far)
-        ridges = np.where(more > 0, more + ridges.max(), ridges)
-        nearest, distance = field.nearest(ridges)
-    owners = _owners(field, nearest, distance, field.letter)
-    used = np.bincount(owners, minlength=ridges.max() + 1) > 0
-    numbers = np.where(used, np.cumsum(used) - 1, -1)
-    return field.stretches(numbers[ridges], numbers[owners]), field.runs, numbers[owners]
-
-
-class _Field:
-    """The page in coarse cells."""
-
-    def __init__(self, components: Components, text_size: TextSize) -> None:
-        self.height, self.letter = text_size.height, LETTER_INK * text_size.stroke * text_size.height
-        self.wide, self.tall = (max(round(multiple * text_size.height), 1) for multiple in CELL_IN_HEIGHTS)
-        self.shape = components.ink.shape[0] // self.tall + 1, components.ink.shape[1] // self.wide + 1
-        self.runs = components.runs.cut(self.wide)
-        self.components = np.repeat(components.run_numbers, -(-components.runs.lengths // self.wide))
-        self.cells = self.runs.ys // self.tall * self.shape[1] + self.runs.middles[1] // self.wide
-
-    def ridges(self, chosen: Mask | slice) -> Integers:
-        """Number the crests of the chosen runs, smeared, from 1."""
-        counted = np.bincount(self.cells[chosen], self.runs.lengths[chosen], self.shape[0] * self.shape[1])
-        ink = counted.reshape(self.shape).astype(np.float32)
-        across, down = np.multiply(SMEAR_IN_HEIGHTS, self.height) / (self.wide, self.tall)
-        smear = np.asarray(cv2.GaussianBlur(ink, (0, 0), across, None, down, cv2.BORDER_CONSTANT), np.float32)
-        crest = (smear == self._highest(smear, 0, APART_IN_HEIGHTS)) & (smear > 0)
-        crest &= self._highest(ink, GAP_IN_HEIGHTS / 2, REACH_IN_HEIGHTS / 2) > 0
-        crest &= smear >= FAINTEST_RIDGE * np.average(smear[crest], weights=smear[crest])
-        ridges = np.asarray(cv2.connectedComponents(grown(crest, 1, 3).view(np.uint8))[1] * crest, np.intp)
-        return ridges * ~self._is_signs(ridges, ink, smear)[ridges]
-
-    def nearest(self, ridges: Integers) -> tuple[Integers, Floats]:
-        """For each run, the nearest ridge and the distance to it in text heights."""
-        nearest, distance = _nearest(ridges)
-        return nearest[self.cells], (distance * self.tall / self.height)[self.cells]
-
-    def stretches(self, ridges: Integers, owners: Integers) -> Stretches:
-        """Here ridges count from 0, and -1 is none."""
-        left, _, right, _ = self.runs.edges(owners, owners.max() + 1)
-        rows, columns = np.nonzero(ridges >= 0)
-        ridge = ridges[rows, columns]
-
-        def level_near(x: Integers) -> Floats:
-            weights = 1 / (3 * self.height + np.abs((columns + 0.5) * self.wide - x[ridge])) ** 3
-            return np.asarray((np.bincount(ridge, weights * rows) / np.bincount(ridge, weights) + 0.5) * self.tall)
-
-        return Stretches(left.astype(float), right.astype(float), level_near(left), level_near(right))
-
-    def _is_signs(self, ridges: Integers, ink: Density, smear: Density) -> Mask:
-        """For each ridge, whether most of it runs close by one that is heavier and denser."""
-        crest = ridges > 0
-        held = np.bincount(_nearest(ridges)[0], ink.ravel()).astype(np.float32)[ridges]
-        lighter, thinner = (
-            values[crest] < share * self._highest(values, *SIGNS_IN_HEIGHTS)[crest]
-            for values, share in zip((held, smear), SIGNS_SHARES, strict=True)
-        )
-        mark = held[crest] < np.minimum(MARK_IN_LETTERS * self.letter, self._highest(held, *MARK_IN_HEIGHTS)[crest])
-        return np.bincount(ridges[crest], ((lighter & thinner) | mark) - 0.5) > 0
-
-    def _highest(self, values: Density, across: float, down: float) -> Density:
-        """The greatest value within so many text heights."""
-        window = 2 * round(down * self.height / self.tall) + 1, 2 * round(across * self.height / self.wide) + 1
-        return np.asarray(cv2.dilate(values, np.ones(window, np.uint8)), np.float32)
-
-
-def _nearest(ridges: Integers) -> tuple[Integers, Floats]:
-    """For each cell, row by row, the nearest ridge and its distance in cells."""
-    distance, places = cv2.distanceTransformWithLabels(
-        (ridges == 0).view(np.uint8), cv2.DIST_L2, 3, labelType=cv2.DIST_LABEL_PIXEL
+def follow(ink: Mask, maps: PageMaps, keep_strays: bool) -> tuple[Spans, Runs, Integers] | None:
+    """The words, the ink as short runs, and the word of each run; None if no ink is on a line."""
+    components, crests = Components.of(ink), _crests(maps)
+    if not components.count or not crests.any():
+        return None
+    _add_lone_letters(crests, components, maps)
+    on, cell = crests > 0, CELL / maps.scale
+    heights = decode_height(np.bincount(crests[on], maps.height[on]) / np.bincount(crests[on]).clip(1)) / maps.scale
+    longest = max(round(2 * cell), 1)
+    runs, numbers = (
+        components.runs.cut(longest),
+        np.repeat(components.run_numbers, -(-components.runs.lengths // longest)),
     )
-    return ridges[ridges > 0][places.ravel().astype(np.intp) - 1], distance.ravel().astype(np.float64)
 
-
-def _owners(field: _Field, nearest: Integers, distance: Floats, letter: float) -> Integers:
-    """The ridge of each run. Each ridge claims the part of a component that is nearest to it."""
-    count, lengths = nearest.max() + 1, field.runs.lengths
-    claims, claim = np.unique(field.components * count + nearest, return_inverse=True)
-    component, ridge = np.divmod(claims, count)
-    body, area = np.bincount(claim, lengths * (distance <= BODY_IN_HEIGHTS)), np.bincount(claim, lengths)
-    strongest = np.lexsort((body + 0.2 * area, component))[np.cumsum(np.bincount(component)) - 1][component]
-    stands = (body >= letter / 2) | (
-        (body >= letter / 4) & (body >= BODY_SHARE * np.bincount(component, body)[component])
+    rows, columns = maps.cells(*runs.middles[::-1])
+    offsets = (maps.offset[rows, columns] - 128.0) / OFFSET_CODE * decode_height(maps.height[rows, columns]) / CELL
+    targets = np.rint(rows + offsets).astype(np.intp).clip(0, len(on) - 1), columns
+    distances, labels = cv2.distanceTransformWithLabels(
+        (~on).view(np.uint8), cv2.DIST_L2, 3, labelType=cv2.DIST_LABEL_PIXEL
     )
-    stands[strongest] = True
-    # A small ridge with no component to itself runs through the tops of tall letters.
-    whole = np.bincount(component, stands)[component] == 1
-    tops = (np.bincount(ridge, stands & whole) == 0) & (np.bincount(ridge, area) < TOPS_IN_LETTERS * letter)
-    stands &= ~tops[ridge] | (np.bincount(component, stands & ~tops[ridge])[component] == 0)
-    # A part that falls goes to the standing part of its component that is nearest in height.
-    y = np.bincount(claim, lengths * field.runs.ys) / area
-    order = np.lexsort((y, component))
-    place = (component * 4.0 * y.max() + component + y)[order]
-    standing = np.flatnonzero(stands[order])
-    heir = np.empty_like(order)
-    heir[order] = order[standing[np.searchsorted((place[standing[1:]] + place[standing[:-1]]) / 2, place)]]
-    return np.asarray(ridge[heir][claim], np.intp)
+    nearest = labels[targets].astype(np.intp) - 1
+    claims = crests[on][nearest]
+    owners = _owners(numbers, claims, runs.lengths, heights)
+    near = distances[targets] * cell < REACH_IN_HEIGHTS * heights[claims]
+    _, top, _, bottom = components.edges
+    lettered = greatest((bottom - top)[numbers], owners, len(heights)) > LOWEST_IN_HEIGHTS * heights
+    kept = keep_strays | (np.bincount(numbers, near) > OWN_SHARE * np.bincount(numbers))[numbers] & lettered[owners]
+    if not kept.any():
+        return None
+
+    levels = project(np.linalg.inv(maps.to_cells), np.argwhere(on)[:, ::-1] + 0.5)[nearest, 1]
+    weights = runs.lengths * np.where(owners == claims, 1, 1e-3)
+    runs, owners, weights = runs[kept], owners[kept], weights[kept]
+    words = _words(runs, owners, heights)
+    left, _, right, _ = runs.edges(words, words.max() + 1)
+    stretch = greatest(owners, words, len(left))
+
+    def mean(values: Floats, weights: Floats) -> Floats:
+        return np.asarray(np.bincount(words, values[kept] * weights) / np.bincount(words, weights))
+
+    left_y, right_y = (mean(levels, weights / (heights[owners] + abs(runs.xs - x[words])) ** 4) for x in (left, right))
+    printed = mean(maps.printed[rows, columns] / 255, weights)
+    return Spans(left * 1.0, right * 1.0, left_y, right_y, heights[stretch], printed, stretch), runs, words
+
+
+def _crests(maps: PageMaps) -> Integers:
+    """Number the lines along which the ridges are highest, from 1."""
+    if not (heights := maps.heights((0.5,))):
+        return np.zeros(maps.ridge.shape, np.intp)
+    smooth, height = np.asarray(cv2.GaussianBlur(maps.ridge, (5, 3), 0), np.uint8), heights[0] * maps.scale / CELL
+    # Letters that stand above each other make an upright ridge, which rises above nothing.
+    rise = smooth - opened(smooth, 1, RISE_IN_HEIGHTS * height)
+    crest = (smooth == highest(smooth, 1, APART_IN_CELLS)) & (smooth >= FAINTEST_RIDGE) & (rise > FAINTEST_RIDGE / 2)
+    count, labels = cv2.connectedComponents(cv2.dilate(crest.view(np.uint8), np.ones((2, 3), np.uint8)))
+    crests = np.asarray(labels * crest, np.intp)
+    lengths = np.bincount(crests[crest], minlength=count) * (
+        np.bincount(crests[maps.ridge >= LIKELY], minlength=count) > 0
+    )
+    length = np.minimum(lengths, 255).astype(np.uint8)[crests]
+    rivalled = highest(length, height, 2 * SIGN_IN_HEIGHTS[1] * height)[crest] // 2 > length[crest]
+    signs = (np.bincount(crests[crest], rivalled - 0.5, count) > 0) & (lengths < SIGN_IN_HEIGHTS[0] * height)
+    return np.asarray(crests * ((lengths > 0) & ~signs)[crests])
+
+
+def _add_lone_letters(crests: Integers, components: Components, maps: PageMaps) -> None:
+    """A letter that stands far from all others may raise too low a ridge, and then gets a crest of one cell."""
+    height, (girth, length) = maps.heights((0.5,))[0], components.extents
+    cells = maps.cells(*(centre.astype(np.intp) for centre in components.centres))
+    far = ~grown(crests > 0, 2 * SIGN_IN_HEIGHTS[0] * height * maps.scale / CELL)[cells]
+    lone = far & (girth > LONE_IN_HEIGHTS[0] * height) & (length < LONE_IN_HEIGHTS[1] * height)
+    lone &= maps.ridge[cells] > FAINTEST_RIDGE / 4
+    crests[cells[0][lone], cells[1][lone]] = crests.max() + 1 + np.arange(lone.sum())
+
+
+def _owners(components: Integers, claims: Integers, lengths: Integers, heights: Floats) -> Integers:
+    """The stretch of each run: the one that claims it, unless that has too little of the run's component."""
+    pairs, pair = np.unique(components * len(heights) + claims, return_inverse=True)
+    component, stretch = np.divmod(pairs, len(heights))
+    area = np.bincount(pair, lengths)
+    minor = np.bincount(stretch, area)[stretch] < MINOR_IN_HEIGHTS * heights[stretch] ** 2
+    strongest = np.lexsort((area * np.where(minor, MINOR_SAY, 1), component))[np.cumsum(np.bincount(component)) - 1][component]
+    stands = area >= np.minimum(
+        OWN_SHARE * np.bincount(component, area)[component], LETTER_IN_HEIGHTS * heights[stretch] ** 2
+    )
+    return np.asarray(np.where(stands & ~minor, stretch, stretch[strongest])[pair], np.intp)
+
+
+def _words(runs: Runs, owners: Integers, heights: Floats) -> Integers:
+    """Number the runs by stretch and from left to right, with a new number after each gap."""
+    starts = runs.xs + owners * 2 * (runs.xs.max() + runs.lengths.max() + int(heights.max()))
+    order = np.argsort(starts)
+    reached = np.maximum.accumulate((starts + runs.lengths)[order])
+    words = np.zeros(len(order), np.intp)
+    words[order[1:]] = np.cumsum(starts[order[1:]] - reached[:-1] > WORD_GAP_IN_HEIGHTS * heights[owners[order[1:]]])
+    return words

@@ -4,6 +4,8 @@ import pytest
 
 import olai
 from olai.imaging.components import Components, TextSize
+from olai.imaging.enhance import fitted
+from olai.imaging.frames import View
 from olai.imaging.paper import find_sheet
 from tests.pages import blank, grainy, overlap, paragraph, share_near, staged, uploaded_ink
 from tests.sheets import photographed
@@ -27,7 +29,7 @@ def test_shrinking_breaks_no_hairline():
     image = np.full((600, 2400), 250, np.uint8)
     for x in range(300, 2200, 400):
         cv2.circle(image, (x, 300), 150, 20, 2, cv2.LINE_AA)
-    ink = staged(image, "binarize").ink
+    ink = olai.binarize(fitted(View(image), TextSize(stroke=2, height=300)).grey)
     assert ink.shape[0] < 150
     assert (Components.of(ink).count, Components.of(~ink).count) == (5, 6)
 

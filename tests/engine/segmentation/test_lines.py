@@ -2,6 +2,7 @@ import cv2
 import numpy as np
 import pytest
 
+from olai.geometry import Box
 from olai.segmentation.lines import find_lines
 from tests.pages import blank, overlap, paragraph
 
@@ -68,3 +69,27 @@ def test_every_pixel_of_any_ink_is_in_exactly_one_line(seed):
     for line in find_lines(ink):
         counts[line.box.window] += line.mask
     assert np.array_equal(counts, ink)
+
+
+def test_facing_pages_are_read_in_turn_though_some_lines_nearly_meet():
+    page = blank(1500, 700)
+    for x, lengths in (30, (600, 560, 715, 620, 540, 715, 580)), (765, [650] * 7):
+        for number, length in enumerate(lengths):
+            page.write(x, 60 + 85 * number, length)
+    assert_lines(page)
+
+
+def test_a_table_is_read_row_by_row():
+    page = blank(1300, 520)
+    for y in range(60, 460, 80):
+        for x in 40, 460, 880:
+            page.write(x, y, 250)
+    rows = [Box.around(page.lines[first : first + 3]) for first in range(0, 15, 3)]
+    assert [line.box for line in find_lines(page.ink)] == rows
+
+
+def test_wide_word_gaps_that_fall_in_line_are_no_gutter():
+    page = blank(1000, 380)
+    for y in 60, 140, 220:
+        page.write(30, y, 410).write(510, y, 410)
+    assert len(find_lines(page.ink)) == 3

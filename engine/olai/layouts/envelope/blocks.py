@@ -1,6 +1,5 @@
 """Groups the letters of a level envelope into phrases, and phrases into blocks of text."""
 
-import math
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import chain
@@ -10,7 +9,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from olai.geometry import Box, Mask
-from olai.imaging.components import Components, Integers
+from olai.imaging.components import Components, Floats, Integers
+from olai.imaging.page_maps import PRINTED
 
 LETTER_IN_HEIGHTS = (0.42, 3.6)
 WIDEST_LETTER_IN_HEIGHTS = 9
@@ -29,14 +29,10 @@ LEADING_IN_HEIGHTS, POSTSCRIPT_IN_HEIGHTS = 3.4, 5.5
 SAME_LINE_IN_HEIGHTS, NEW_LINE_IN_HEIGHTS = 0.7, 1.2
 REACH_IN_HEIGHTS = 4.0
 """Of a short phrase from the end of the line that it continues."""
-LEVEL_IN_HEIGHTS = 0.035
-"""Tops and feet that differ by no more are the same."""
 STAMPED = 0.8
-"""A phrase with this share of its letters in a ring or beside a stamp is the postmark's own."""
-PRINTED = 0.6
-"""In print, at least this share of letters have the very top and foot of a near neighbour."""
-CHANCE = 0.9
-"""So many more, times the root of their number, may be level in neat handwriting."""
+"""A phrase with this share of its letters beside a stamp is the postmark's own."""
+PLAINLY_PRINT = 0.9
+"""A phrase that is so likely to be print keeps apart from handwriting."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,6 +42,8 @@ class Phrase:
     components: Integers
     edges: NDArray[np.intp]
     """Letter x 4: left, top, right, bottom; from left to right."""
+    printed: Floats
+    """How likely each letter is to be print."""
 
     @cached_property
     def box(self) -> Box:
@@ -62,19 +60,10 @@ class Phrase:
 
     @property
     def is_plainly_print(self) -> bool:
-        """Beyond what a few neat letters can be by chance."""
-        return self.level_letters >= PRINTED * len(self.components) + CHANCE * math.sqrt(len(self.components))
+        return bool(self.printed.mean() >= PLAINLY_PRINT)
 
     def is_long(self, height: float) -> bool:
         return self.box.width >= LONG_IN_HEIGHTS * height and len(self.components) >= FEWEST_LETTERS
-
-    @cached_property
-    def level_letters(self) -> int:
-        """How many letters stand exactly as one of the next or last three does."""
-        rows, order = self.edges[:, 1::2], np.arange(len(self.edges))
-        same = np.abs(rows[:, None] - rows).sum(axis=2) <= max(2 * LEVEL_IN_HEIGHTS * self.height, 1)
-        apart = np.abs(order[:, None] - order)
-        return int((same & (apart > 0) & (apart <= 3)).any(axis=1).sum())
 
 
 @dataclass(frozen=True, eq=False)
@@ -99,12 +88,12 @@ class Block:
 
     @property
     def printed(self) -> bool:
-        return sum(phrase.level_letters for phrase in self.phrases) >= PRINTED * len(self.components)
+        return bool(np.concatenate([phrase.printed for phrase in self.phrases]).mean() > PRINTED)
 
 
-def find_blocks(components: Components, height: float, postal: Mask) -> list[Block]:
+def find_blocks(components: Components, height: float, postal: Mask, printed: Floats) -> list[Block]:
     """`height` is that of the writing that is sought; `postal` marks the components that may be a postmark's."""
-    phrases = _phrases(components, height)
+    phrases = _phrases(components, height, printed)
     stamped = {phrase for phrase in phrases if postal[phrase.components].mean() >= STAMPED}
     groups: list[list[Phrase]] = []
     for phrase in phrases:
@@ -124,7 +113,7 @@ def find_blocks(components: Components, height: float, postal: Mask) -> list[Blo
     return found
 
 
-def _phrases(components: Components, height: float) -> list[Phrase]:
+def _phrases(components: Components, height: float, printed: Floats) -> list[Phrase]:
     edges = np.column_stack(components.edges)
     widths, heights = (edges[:, 2:] - edges[:, :2]).T / height
     least, most = LETTER_IN_HEIGHTS
@@ -135,7 +124,7 @@ def _phrases(components: Components, height: float) -> list[Phrase]:
     for (left, _, right, _), y in zip(edges[letters].tolist(), middles[letters].tolist(), strict=True):
         bars[max(y - band, 0) : y + band + 1, max(left - reach, 0) : right + reach] = 1
     numbers = cv2.connectedComponents(bars)[1][middles[letters], edges[letters, 0]]
-    return [Phrase(own := letters[numbers == number], edges[own]) for number in np.unique(numbers)]
+    return [Phrase(own := letters[numbers == number], edges[own], printed[own]) for number in np.unique(numbers)]
 
 
 def _belong_together(first: Phrase, second: Phrase, height: float) -> bool:

@@ -8,11 +8,9 @@ import numpy as np
 
 from olai.geometry import Box, Mask
 from olai.imaging.components import Components, TextSize
-from olai.imaging.flourishes import without_flourishes
-from olai.imaging.rules import without_rules
 from olai.layouts.envelope.blocks import Block, find_blocks
 from olai.layouts.envelope.stationery import find_cells
-from olai.layouts.envelope.survey import Survey, central_hand, is_solid
+from olai.layouts.envelope.survey import Survey, central_hand
 
 BESIDE_STAMP_IN_HEIGHTS = 6
 """So far to the side of a stamp reaches the postmark that cancels it."""
@@ -22,40 +20,34 @@ BESIDE_STAMP_IN_HEIGHTS = 6
 class Face:
     survey: Survey
     components: Components
-    """Without rules, curves and the digits in the cells, which would pass for a block of their own."""
+    """Without the digits in the cells, which would pass for a block of their own."""
     text_size: TextSize
     cells: list[Box]
     """The boxes for the postcode."""
 
     @classmethod
-    def of(cls, survey: Survey, cells: list[Box] | None = None) -> Self:
-        """`cells` are looked for unless they are known."""
+    def of(cls, survey: Survey) -> Self:
         components = Components.of(survey.ink)
-        text_size = central_hand(components)
-        cells = cells or find_cells(survey.traces, text_size)
-        if components.count:
-            components = without_flourishes(without_rules(components, ~survey.depth, text_size), text_size)
-            boxed = Box.around(cells).holds(*components.centres) if cells else False
-            components = components.only(~(is_solid(components, text_size.stroke) | boxed))
+        cells = find_cells(survey.traces, central_hand(components))
+        if cells:
+            components = components.only(~Box.around(cells).holds(*components.centres))
         return cls(survey, components, central_hand(components), cells)
 
     @cached_property
     def blocks(self) -> list[Block]:
-        return find_blocks(self.components, self.text_size.height, self._postal)
-
-    @cached_property
-    def handwriting(self) -> Components:
-        """The letters that are neither print nor, by any chance, a postmark's."""
-        written = np.zeros(self.components.count, bool)
-        for block in self.blocks:
-            written[block.components] = not block.printed
-        return self.components.only(written & ~self._postal)
+        components, maps = self.components, self.survey.seen
+        printed = (
+            components.mean(maps.printed[maps.cells(components.xs, components.ys)]) / 255
+            if components.count
+            else np.zeros(0)
+        )
+        return find_blocks(components, self.text_size.height, self._postal, printed)
 
     @cached_property
     def _postal(self) -> Mask:
-        """Which components lie in a postmark or beside a stamp."""
+        """Which components lie beside a stamp."""
         (xs, ys), reach = self.components.centres, BESIDE_STAMP_IN_HEIGHTS * self.text_size.height
-        postal = self.survey.in_rings(xs, ys)
+        postal = np.zeros(self.components.count, bool)
         for box in self.survey.stamps:
             postal |= box.widened(reach, 0).holds(xs, ys)
         return postal

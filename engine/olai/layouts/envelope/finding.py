@@ -1,7 +1,7 @@
 """Which way up an envelope lies, and which of its blocks of text is the address."""
 
 import math
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -10,11 +10,8 @@ from olai.imaging.orientation import Judge
 from olai.layouts.envelope.blocks import Block
 from olai.layouts.envelope.face import Face
 from olai.layouts.envelope.location import Role
-from olai.layouts.envelope.postmarks import Postmark, find_postmark
 from olai.layouts.envelope.survey import Survey
 
-TOUCHING_IN_RADII = 1.4
-"""A postmark is lifted if handwriting comes so near its centre."""
 SAMPLE = 24
 WHOLE_LETTER_IN_HEIGHTS = (0.7, 2.8)
 """The least girth and the greatest length of the components by which top is told from bottom."""
@@ -37,8 +34,6 @@ SENDERS_SIDE = 0.36
 class Finding:
     face: Face
     """Upright."""
-    postmarks: list[Postmark]
-    """Those that were lifted off its writing."""
     blocks: list[Block]
     """The address first; none if there is no writing."""
     reasons: list[str]
@@ -56,17 +51,17 @@ class Finding:
 
     @property
     def marks(self) -> list[tuple[Role, Box]]:
-        marks: list[tuple[Role, Box]] = [("postage", box) for box in self.face.survey.postage]
+        marks: list[tuple[Role, Box]] = [("postage", box) for box in self.face.survey.stamps]
         marks += [("print" if block.printed else "writing", block.box) for block in self.blocks[1:]]
         return [*marks, ("address", self.box)] if self.blocks else marks
 
 
 def find_address(image: Pixels, legibility: Judge) -> Finding:
-    face, postmarks = _without_postmarks(Face.of(Survey.of(image).levelled()), image)
+    face = Face.of(Survey.of(image).levelled())
     if face.blocks and _uprightness(face, legibility) < 0:
         face = face.upside_down()
     if not face.blocks:
-        return Finding(face, postmarks, [], [])
+        return Finding(face, [], [])
     height, width = face.components.ink.shape
     scores = {block: _promise(block, width, height) for block in face.blocks}
     first, *others = sorted(face.blocks, key=lambda block: -scores[block])
@@ -75,20 +70,7 @@ def find_address(image: Pixels, legibility: Judge) -> Finding:
         reasons.append("several_addresses")
     if first.box.right < SENDERS_SIDE * width:
         reasons.append("sender_address")
-    return Finding(face, postmarks, [first, *others], reasons)
-
-
-def _without_postmarks(face: Face, image: Pixels) -> tuple[Face, list[Postmark]]:
-    """Lifts off those that touch handwriting."""
-    survey, writing = face.survey, face.handwriting
-    touching = [ring for ring in survey.rings if np.any(ring.distances(writing.xs, writing.ys) < TOUCHING_IN_RADII)]
-    if not touching:
-        return face, []
-    postmarks = [find_postmark(image, survey.forward, ring, writing.ink) for ring in touching]
-    lifted = np.any([postmark.seen_in(survey.forward, survey.depth.shape) for postmark in postmarks], axis=0)
-    others = [ring for ring in survey.rings if ring not in touching]
-    # Lifting by colour takes the walls of the postcode's boxes too.
-    return Face.of(replace(survey, depth=survey.depth * ~lifted, rings=others), face.cells), postmarks
+    return Finding(face, [first, *others], reasons)
 
 
 def _promise(block: Block, width: int, height: int) -> float:
@@ -113,7 +95,7 @@ def _uprightness(face: Face, legibility: Judge) -> float:
 
 
 def _postage_corner(survey: Survey) -> float:
-    """From 1 if all stamps and postmarks lie at the top right, to -1 if all lie at the bottom left."""
-    (height, width), (x, y, wide, high) = survey.depth.shape, np.reshape(survey.postage, (-1, 4)).T
+    """From 1 if all stamps lie at the top right, to -1 if all lie at the bottom left."""
+    (height, width), (x, y, wide, high) = survey.depth.shape, np.reshape(survey.stamps, (-1, 4)).T
     corners = (np.sign(2 * x + wide - width) - np.sign(2 * y + high - height)) / 2
     return float(np.sum(corners * wide * high) / max(np.sum(wide * high), 1))

@@ -1,13 +1,17 @@
 """The stages that the envelope layout runs in its own way."""
 
+from dataclasses import replace
+
 import cv2
 import numpy as np
 
 from olai.geometry import Box, Pixels, project, warp
 from olai.imaging.components import TextSize
-from olai.imaging.enhance import fitted
+from olai.imaging.denoise import clutter
+from olai.imaging.enhance import faded, fitted
 from olai.imaging.frames import View
 from olai.imaging.lighting import clearest_grey
+from olai.imaging.stamps import look_under_stamps
 from olai.layouts.assembly import assemble
 from olai.layouts.draft import Draft
 from olai.layouts.envelope.directory import LENGTHS, LENGTHS_BY_SCRIPT, Directory
@@ -24,8 +28,8 @@ from olai.segmentation.strips import Segmentation
 
 MARGIN_IN_HEIGHTS = 2.5
 AROUND_PHRASE_IN_HEIGHTS = (1.8, 0.5)
-GIRTH_IN_HEIGHTS = 0.85
-"""The text height by which pages are scaled, in the survey's, which counts tall letters in full."""
+BODY_IN_HEIGHTS = 0.72
+"""The height of a line's body, in the survey's text height, which counts tall letters in full."""
 
 
 def enhance(draft: Draft, context: Context) -> Measurements:
@@ -41,28 +45,37 @@ def enhance(draft: Draft, context: Context) -> Measurements:
     around = np.multiply(AROUND_PHRASE_IN_HEIGHTS, found.face.text_size.height)
     zones = [phrase.box.widened(*around).moved(onward) for phrase in found.blocks[0].phrases]
     cells = [cell.moved(onward) for cell in found.cells]
-    draft.image, draft.state = view.grey, AddressLocation(survey.ink, found.marks, zones, cells, found.reasons)
+    draft.image, draft.maps = _cleaned(view, cells), view.maps
+    draft.state = AddressLocation(survey.ink, found.marks, zones, cells, found.reasons)
     draft.moved(view.forward)
     draft.note_turn()
     return {"blocks": len(found.blocks)}
 
 
 def _cut_out(image: Pixels, found: Finding) -> View:
-    """The address in the uploaded page's own pixels, without the postmarks on it."""
+    """The address in the uploaded page's own pixels, with a closer look at it by the page network."""
     survey, text_size = found.face.survey, found.face.text_size
     window = found.box.widened(MARGIN_IN_HEIGHTS * text_size.height, MARGIN_IN_HEIGHTS * text_size.height)
     source = project(np.linalg.inv(survey.forward).astype(float), window.corners)
     scale = np.sqrt(cv2.contourArea(source.astype(np.float32)) / (window.width * window.height))
     forward = np.array([[scale, 0, -scale * window.x], [0, scale, -scale * window.y], [0, 0, 1]]) @ survey.forward
-    grey = warp(clearest_grey(image), forward, (round(scale * window.width), round(scale * window.height)), fill=0)
-    view = fitted(View(grey, forward), TextSize(scale * text_size.stroke, scale * text_size.height * GIRTH_IN_HEIGHTS))
-    for postmark in found.postmarks:
-        view.grey[postmark.seen_in(view.forward, view.grey.shape)] = 255
-    return view
+    picture = warp(image, forward, (round(scale * window.width), round(scale * window.height)), fill=0)
+    size = TextSize(scale * text_size.stroke, scale * text_size.height * BODY_IN_HEIGHTS)
+    picture, maps = look_under_stamps(picture, size.height)
+    return replace(fitted(View(clearest_grey(picture), forward), size), maps=maps.after(forward))
+
+
+def _cleaned(view: View, cells: list[Box]) -> Pixels:
+    """Postmarks and guide lines fade. The postcode's boxes hold a digit each, so nothing in them is doubted."""
+    grey = faded(view)
+    for cell in cells:
+        grey[cell.window] = view.grey[cell.window]
+    return grey
 
 
 def denoise(draft: Draft, context: Context) -> Measurements:
-    return {"ink_kept": draft.keep_ink(own_ink(draft.ink, draft.image, draft.recall(AddressLocation)))}
+    writing = clutter(draft.ink, draft.image, draft.look())
+    return {"ink_kept": draft.keep_ink(own_ink(draft.ink, writing, draft.recall(AddressLocation)))}
 
 
 def segment(draft: Draft, context: Context) -> Measurements:

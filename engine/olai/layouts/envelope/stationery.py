@@ -1,20 +1,16 @@
-"""What is printed for the address to be written on: dotted lines, and the boxes of the postcode."""
+"""The boxes that are printed for the postcode, and their digits."""
 
 from itertools import pairwise
 
-import cv2
 import numpy as np
 
-from olai.geometry import Box, Mask, Patch, Pixels
+from olai.geometry import Box, Mask, Patch
 from olai.imaging.boxes import find_boxes
 from olai.imaging.components import Components, TextSize
-from olai.imaging.filters import grown, highest, opened
+from olai.imaging.filters import grown
 from olai.imaging.frames import straightening, warp_ink
 from olai.layouts.envelope.directory import LENGTHS
 
-DOT_IN_HEIGHTS = 0.26
-RUN_IN_HEIGHTS, DOTTED = 6, 0.14
-"""A dot is part of a line if the paper, for so far along its row, has on average this share of its depth."""
 TILTS = (0, 3, -3)
 """In degrees. It is the writing that was levelled, and it may slope against the boxes."""
 PITCH_IN_SIDES = 1.2
@@ -27,17 +23,6 @@ WALL_IN_SIDES = 0.06
 LEAST_DIGIT_IN_SIDES = 0.25
 SCRAP = 0.12
 """A component with less than this share of the ink of a cell's largest is no part of its digit."""
-
-
-def without_dotted_lines(components: Components, grey: Pixels, text_size: TextSize) -> Components:
-    """Goes by the grey picture: of a faint line, only the dots beside letters are ink, and they look like marks."""
-    (_, top, _, bottom), depth = components.edges, ~grey
-    dots = bottom - top <= DOT_IN_HEIGHTS * text_size.height
-    between = depth * ~grown(components.only(~dots).ink, text_size.stroke + 2)
-    along = np.asarray(cv2.blur(highest(between, 1, 3), (round(RUN_IN_HEIGHTS * text_size.height), 1)), np.uint8)
-    lines = along - opened(along, 1, 2 * DOT_IN_HEIGHTS * text_size.height)
-    pixels = components.ys, components.xs
-    return components.only(~dots | (components.total(lines[pixels]) < DOTTED * components.total(depth[pixels])))
 
 
 def find_cells(traces: Mask, text_size: TextSize) -> list[Box]:

@@ -1,4 +1,4 @@
-"""A first, coarse look at an envelope: its letters, without stamps and rules, and their direction."""
+"""A first, coarse look at an envelope: the letters that the page network sees on it, and their direction."""
 
 from dataclasses import dataclass, replace
 from typing import Self
@@ -12,8 +12,9 @@ from olai.imaging.components import Components, Floats, TextSize, stroke_width, 
 from olai.imaging.filters import grown, highest, opened, quantile, smoothed, thinned_out
 from olai.imaging.frames import View, straightening
 from olai.imaging.lighting import clearest_grey, evenly_lit
+from olai.imaging.page_maps import LIKELY, PageMaps
+from olai.imaging.page_network import look
 from olai.layouts.envelope.edges import find_envelope
-from olai.layouts.envelope.rings import Ring, find_rings
 
 SIDE = 1400
 """The longer side of the survey, in pixels, in which ordinary writing is 14 to 35 high."""
@@ -31,7 +32,6 @@ LETTER_IN_SIDES = (1 / 200, 1 / 8)
 """The least and greatest girth of a letter."""
 LONGEST_LETTER = 5
 """Over its girth."""
-SOLID_IN_STROKES, SOLID_SHARE = 2.5, 0.8
 MIDDLE = 0.25
 """The spread, as a share of each side, of the weight that letters get for lying near the middle."""
 CENTRAL, FEWEST_CENTRAL = 0.5, 20
@@ -48,7 +48,8 @@ class Survey:
     """From the uploaded page."""
     stamps: list[Box]
     """And other pictures."""
-    rings: list[Ring]
+    maps: PageMaps
+    """Of the uploaded page."""
     faintest: int
     """The depth of the faintest ink."""
 
@@ -60,11 +61,11 @@ class Survey:
         pictures = _pictures(depth > faintest)
         outlines = cv2.findContours(pictures.view(np.uint8), cv2.RETR_EXTERNAL, cv2.CHAIN_APPROX_SIMPLE)[0]
         stamps, depth = [Box(*cv2.boundingRect(outline)) for outline in outlines], depth * ~pictures
-        return cls(depth, view.forward, stamps, find_rings(depth, faintest), faintest)
+        return cls(depth, view.forward, stamps, look(image), faintest)
 
     @property
-    def postage(self) -> list[Box]:
-        return [*self.stamps, *(ring.box for ring in self.rings)]
+    def seen(self) -> PageMaps:
+        return self.maps.after(np.linalg.inv(self.forward))
 
     @property
     def traces(self) -> Mask:
@@ -74,18 +75,15 @@ class Survey:
     @property
     def ink(self) -> Mask:
         peak = highest(self.depth, PEN_WINDOW)
-        return np.asarray((self.depth > cv2.convertScaleAbs(peak, alpha=PEAK_SHARE)) & (peak > self.faintest))
-
-    def in_rings(self, xs: Floats, ys: Floats) -> Mask:
-        return np.asarray(np.any([np.zeros(len(xs), bool), *(ring.distances(xs, ys) < 1 for ring in self.rings)], 0))
+        strokes = (self.depth > cv2.convertScaleAbs(peak, alpha=PEAK_SHARE)) & (peak > self.faintest)
+        return np.asarray(strokes & (self.seen.writing_in(self.depth.shape) > LIKELY))
 
     def levelled(self) -> Self:
         """With its lines running across, upright or upside down."""
         components = Components.of(self.ink)
         text_size, (girth, length) = central_hand(components), components.extents
         height = text_size.height
-        letters = (girth > height / 2) & (length < LONGEST_LETTER * height) & ~is_solid(components, text_size.stroke)
-        letters &= ~self.in_rings(*components.centres)
+        letters = (girth > height / 2) & (length < LONGEST_LETTER * height)
         if np.count_nonzero(central := letters & (_centrality(components) > CENTRAL)) >= FEWEST_CENTRAL:
             letters = central  # In a photograph, the lines near the edges run other ways.
         if not letters.any():
@@ -94,8 +92,8 @@ class Survey:
         return self.moved(*straightening(np.ones(self.depth.shape, bool), angle, 0))
 
     def moved(self, move: Transform, size: tuple[int, int]) -> Self:
-        stamps, rings = [box.moved(move) for box in self.stamps], [ring.moved(move) for ring in self.rings]
-        return type(self)(warp(self.depth, move, size, fill=0), move @ self.forward, stamps, rings, self.faintest)
+        depth, stamps = warp(self.depth, move, size, fill=0), [box.moved(move) for box in self.stamps]
+        return replace(self, depth=depth, forward=move @ self.forward, stamps=stamps)
 
 
 def central_hand(components: Components) -> TextSize:
@@ -105,7 +103,6 @@ def central_hand(components: Components) -> TextSize:
     stroke, (girth, length) = stroke_width(components.ink), components.extents
     least, most = np.multiply(LETTER_IN_SIDES, SIDE)
     letters = (girth > max(LETTER_IN_STROKES * stroke, least)) & (girth < most) & (length < LONGEST_LETTER * girth)
-    letters &= ~is_solid(components, stroke)
     if not letters.any():
         return TextSize.guess(components.ink)
     sizes, weights = (girth + np.minimum(length, 1.5 * girth)) / 2, np.sqrt(length) * _centrality(components)
@@ -115,12 +112,6 @@ def central_hand(components: Components) -> TextSize:
 def _centrality(components: Components) -> Floats:
     (xs, ys), (height, width) = components.centres, components.ink.shape
     return np.asarray(np.exp(-((xs / width - 0.5) ** 2 + (ys / height - 0.5) ** 2) / (2 * MIDDLE**2)))
-
-
-def is_solid(components: Components, stroke: float) -> Mask:
-    """Which components are patches that no pen drew, such as the bars of an air mail border."""
-    girth, length = components.extents
-    return np.asarray((girth > SOLID_IN_STROKES * stroke) & (components.area > SOLID_SHARE * girth * length))
 
 
 def _flattened(image: Pixels) -> View:

@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from olai.geometry import Box, Mask, Patch, Pixels
+from olai.geometry import Box, Mask, Patch
 from olai.imaging.components import Components, TextSize
-from olai.imaging.denoise import clutter
+from olai.imaging.enhance import TEXT_HEIGHTS
 from olai.layouts.envelope.location import AddressLocation
-from olai.layouts.envelope.stationery import cell_digits, without_dotted_lines
+from olai.layouts.envelope.stationery import cell_digits
 from olai.segmentation.lines import find_lines
 from olai.segmentation.pieces import cut_line
 from olai.segmentation.strips import Strip
@@ -16,20 +16,20 @@ LABEL_IN_CELLS = 2
 SAME_LINE_IN_HEIGHTS = 0.8
 
 
-def own_ink(ink: Mask, grey: Pixels, location: AddressLocation) -> Mask:
-    """Without guide lines, boxes, and whatever lies around the address."""
-    digits, ink = cell_digits(ink, location.cells), ink.copy()
+def own_ink(ink: Mask, writing: Mask, location: AddressLocation) -> Mask:
+    """The `writing` in the address's zones, and all the `ink` inside the postcode's boxes."""
     if location.cells:
-        side = location.cells[0].width
-        _erase(ink, Box.around(location.cells).widened(LABEL_IN_CELLS * side, side / 8))
-    components = Components.of(ink)
-    if components.count:
-        components = without_dotted_lines(components, grey, TextSize.of(components) or TextSize.guess(ink))
-        components = Components.of(clutter(components.ink, grey))
-        ink = components.only(np.any([zone.holds(*components.centres) for zone in location.zones], axis=0)).ink
-    for digit in digits:
-        ink[digit.box.window] |= digit.mask
-    return ink
+        side, writing = location.cells[0].width, writing.copy()
+        _erase(writing, Box.around(location.cells).widened(LABEL_IN_CELLS * side, side / 8))
+    components = Components.of(writing)
+    own = (
+        components.only(np.any([zone.holds(*components.centres) for zone in location.zones], axis=0)).ink.copy()
+        if components.count
+        else writing.copy()
+    )
+    for digit in cell_digits(ink, location.cells):
+        own[digit.box.window] |= digit.mask
+    return own
 
 
 def address_lines(ink: Mask, cells: list[Box]) -> list[Strip]:
@@ -40,7 +40,7 @@ def address_lines(ink: Mask, cells: list[Box]) -> list[Strip]:
     rows: list[list[Patch]] = []
     reach = SAME_LINE_IN_HEIGHTS * (TextSize.of(Components.of(ink)) or TextSize.guess(ink)).height if ink.any() else 0
     # An address has no columns: what stands side by side is one line, however wide the gap.
-    for line in sorted(find_lines(ink), key=_level):
+    for line in sorted(find_lines(ink, TEXT_HEIGHTS[1]), key=_level):
         if rows and _level(line) - _level(rows[-1][-1]) < reach:
             rows[-1].append(line)
         else:

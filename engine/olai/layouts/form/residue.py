@@ -1,11 +1,10 @@
 """Ink that is neither the blank's nor the writer's: what is left of the print, a scanner's streak, a crease."""
 
-import numpy as np
-
 from olai.geometry import Mask, Pixels
-from olai.imaging.components import Components, TextSize, stroke_width
+from olai.imaging.components import Components
 from olai.imaging.filters import grown
-from olai.imaging.rules import without_rules
+from olai.imaging.page_maps import LIKELY
+from olai.imaging.page_network import look
 from olai.layouts.form.assignment import is_letter
 from olai.layouts.form.blank import LINE
 from olai.layouts.form.placement import Placement
@@ -15,13 +14,16 @@ REMNANT = 0.9
 SPECK_IN_LINES, SLIVER_IN_LINES = 0.04, 0.055
 """The length of the one and the girth of the other."""
 STREAK_IN_LINES = 4
+BODY_IN_LINES = 0.35
 
 
 def without_residue(ink: Mask, grey: Pixels, placement: Placement) -> Mask:
     components = Components.of(ink)
-    if components.count and _is_streaked(components, placement):
-        components = without_rules(components, grey, TextSize(stroke_width(ink), LINE / 2))
-        _note_streaks(grown(ink & ~components.ink, 3), components.ink, placement)
+    if components.count and (long := _long_strokes(components, placement)).any():
+        maps = look(grey, BODY_IN_LINES * LINE)
+        streaks = long & (maps.writing_in(ink.shape) < LIKELY)
+        components = Components.of(ink & ~streaks)
+        _note_streaks(grown(streaks, 3), components.ink, placement)
     if not components.count:
         return components.ink
     tracks = grown(placement.printed, 3), grown(placement.printed, 5)
@@ -38,10 +40,7 @@ def _note_streaks(streaks: Mask, writing: Mask, placement: Placement) -> None:
         place.reasons += ["crossed"] * bool(meetings[place.box.window].any())
 
 
-def _is_streaked(components: Components, placement: Placement) -> bool:
-    """Tracing rules takes time, and most long components are only the edge of the paper."""
-    long = components.extents[1] > STREAK_IN_LINES * LINE
-    if not np.any(long):
-        return False
-    ink = components.only(long).ink
-    return any(ink[place.box.window].any() for place in placement.places)
+def _long_strokes(components: Components, placement: Placement) -> Mask:
+    """None unless one enters a field: the page network takes time, and most are only the edge of the paper."""
+    long = components.only(components.extents[1] > STREAK_IN_LINES * LINE).ink
+    return long & any(long[place.box.window].any() for place in placement.places)

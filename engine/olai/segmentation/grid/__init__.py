@@ -7,6 +7,8 @@ import numpy as np
 from olai.geometry import Mask, Pixels
 from olai.imaging.components import Components, Integers, TextSize, patches
 from olai.imaging.denoise import clutter
+from olai.imaging.filters import grown
+from olai.imaging.page_network import look
 from olai.segmentation import lines
 from olai.segmentation.grid import cells
 from olai.segmentation.grid.comb import find_comb
@@ -32,7 +34,7 @@ def segment(ink: Mask, grey: Pixels, rows: int | None, columns: int | None) -> S
         found_rows, upright = [comb[0]], comb[1]
     found_columns = find_rows(upright, level, turned(writing), columns)
     if not found_rows or not found_columns:
-        return lines.segment(clutter(ink, grey))
+        return _lines(ink, grey)
 
     corners = [cells.corners(row, column) for row, column in product(found_rows, found_columns)]
     components = without_rules(with_pencil(sheet, corners), _dividers(found_rows), _dividers(found_columns))
@@ -63,4 +65,10 @@ def _outside(components: Components, owners: Integers, sheet: Sheet) -> list[Str
     outside = components.mean(owners == cells.OUTSIDE) == 1
     if components.total(sheet.letters[components.ys, components.xs])[outside].sum() < 3 * _least(sheet.text_size):
         return []
-    return lines.segment(clutter(components.only(outside).ink, sheet.grey)).strips
+    return _lines(components.only(outside).ink, sheet.grey).strips
+
+
+def _lines(ink: Mask, grey: Pixels) -> Segmentation:
+    grey = np.where(grown(ink, 5), grey, np.uint8(255))
+    maps = look(grey)
+    return lines.segment(clutter(ink, grey, maps), maps)

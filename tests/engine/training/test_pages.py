@@ -1,0 +1,59 @@
+import numpy as np
+import pytest
+from PIL import Image
+
+from olai.imaging import contrast, page_network
+from olai.imaging.page_maps import LIKELY, decode_height
+from olai.training.pages import clutter, real
+from olai.training.pages.build import train
+from olai.training.pages.composition import compose
+from olai.training.pages.network import PageNetwork
+from olai.training.pages.scanner import scan
+from olai.training.pages.sheet import BLACK, Pen, Sheet, layer
+from olai.training.pages.stock import Stock
+from olai.training.pages.storage import write_network
+from olai.training.rng import Rng
+from tests.lettering import SAMPLES
+
+
+@pytest.fixture(scope="module")
+def stock():
+    grey = np.asarray(Image.open(SAMPLES / "ta.png").convert("L"))
+    ink = contrast.binarize(grey)
+    style = real.reset(grey, ink, Rng(0))
+    return Stock([style], [style], [style], [real.blank(grey, ink)])
+
+
+def test_a_seed_decides_the_pages(stock):
+    def pages(rng):
+        return np.array([scan(compose(stock, rng), stock, rng).features for _ in range(20)])
+
+    assert np.array_equal(pages(Rng(1)), pages(Rng(1)))
+
+
+def test_every_kind_of_clutter_marks_the_paper_and_is_no_writing(stock):
+    rng = Rng(0)
+    for kind in clutter.KINDS:
+        sheet = Sheet()
+        for _ in range(3):
+            sheet.litter(film := layer(), kind(film, 20, stock, rng))
+        assert sheet.light.min() < 245, kind
+        assert not scan(sheet, stock, rng).writing.any(), kind
+
+
+def test_the_shipped_network_agrees_with_the_truth_of_a_line(stock):
+    sheet = Sheet()
+    sheet.write(stock.real[0][0], Pen(12, BLACK, printed=False), 10, 100, 230, Rng(0))
+    maps = page_network.look(sheet.light, 10)
+    on = sheet.ridges[::2, ::2] > 200
+    assert np.mean(maps.ridge[on] > LIKELY) > 0.9
+    assert np.median(decode_height(maps.height[on])) == pytest.approx(12, rel=0.15)
+
+
+def test_a_trained_network_is_written_as_a_file_that_the_engine_runs(stock, tmp_path, monkeypatch):
+    network, rng = PageNetwork(), Rng(0)
+    train(network, stock, 2, tmp_path / "page.pt", seed=0)
+    write_network(network, tmp_path / "page.onnx", [scan(compose(stock, rng), stock, rng).features])
+    monkeypatch.setattr(page_network, "SHIPPED", tmp_path / "page.onnx")
+    maps = page_network.look(np.full((64, 96), 255, np.uint8))
+    assert maps.writing.shape == (2 * len(maps.ridge), 2 * maps.ridge.shape[1])
