@@ -5,7 +5,7 @@ from dataclasses import replace
 import cv2
 import numpy as np
 
-from olai.geometry import Pixels
+from olai.geometry import Mask, Pixels
 from olai.imaging.boxes import find_boxes, walls
 from olai.imaging.components import TextSize, stroke_width
 from olai.imaging.contrast import pen_width
@@ -36,6 +36,7 @@ PAPER_IN_HEIGHTS = 0.95
 PAPER_IN_STROKES = 4
 FADING = (0.1, 0.4)
 """What is less likely to be writing than the first is white, and what is likelier than the second is untouched."""
+WHITE = np.uint8(255)
 DARK, BOXED_SHARE, MOST_BOXES = 190, 0.03, 200
 """Boxes are sought in pixels darker than the first, if the second share of them has faded. More are squared paper."""
 
@@ -48,7 +49,10 @@ def unchanged(image: Pixels) -> View:
 def page(image: Pixels) -> View:
     """Cuts out the paper, evens the lighting, brings the writing to a standard size and fades all else."""
     view = sheet(image)
-    return replace(view, grey=_unboxed(faded(view), view.grey))
+    writing = faded(view)
+    if (boxes := _boxes(writing, view.grey)) is None:
+        return replace(view, faded=writing)
+    return replace(view, grey=np.where(boxes, WHITE, view.grey), faded=np.where(boxes, WHITE, writing))
 
 
 def sheet(image: Pixels) -> View:
@@ -101,16 +105,14 @@ def faded(view: View) -> Pixels:
     return ~np.asarray(cv2.multiply(~view.grey, cv2.LUT(writing, ramp), scale=1 / 255), np.uint8)
 
 
-def _unboxed(writing: Pixels, whole: Pixels) -> Pixels:
-    """The faded picture without what is left of combs and rows of boxes."""
+def _boxes(writing: Pixels, whole: Pixels) -> Mask | None:
+    """The walls of combs and rows of boxes, which stand too close to the letters to fade."""
     inked, kept = (thinned_out(grey) < DARK for grey in (whole, writing))
     if kept.sum() >= (1 - BOXED_SHARE) * inked.sum():
-        return writing
+        return None
     ink = whole < DARK
     boxes = find_boxes(ink, size := TextSize(stroke_width(ink), TEXT_HEIGHTS[0]))
-    if not boxes or len(boxes) > MOST_BOXES:
-        return writing
-    return np.where(walls(ink, boxes, size.stroke), np.uint8(255), writing)
+    return walls(ink, boxes, size.stroke) if 0 < len(boxes) <= MOST_BOXES else None
 
 
 def _enlarged(view: View, scale: float) -> View:

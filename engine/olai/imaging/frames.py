@@ -18,6 +18,8 @@ class View:
     forward: Transform = field(default_factory=lambda: np.eye(3))
     maps: PageMaps | None = None
     """Of the uploaded page, if the page network has seen it."""
+    faded: Pixels | None = None
+    """`grey` with all but the writing faded, for the threshold. Fading harms some strokes, so reading goes without."""
 
     def resized(self, scale: float) -> "View":
         """Enlarge by cubic interpolation, or shrink by averaging, which drops no thin stroke."""

@@ -41,7 +41,7 @@ MOST_LOOKS, MOST_PIXELS, MOST_ENLARGEMENT = 3, 2.5e6, 2.5
 INKED, DARK = 0.45, 0.65
 """Of the writing's usual depth: a rule, and a stroke of the pen."""
 LETTER_IN_HEIGHTS, LETTER_SHARE = 4, 0.25
-"""A mark that is no larger than the first, and on average as likely as the second to be writing, is writing all over."""
+"""A mark that is no larger than the first, and on average as likely as the second to be writing, is all writing."""
 RULE_IN_HEIGHTS = (2, 8)
 """Level clutter that is as long as the first is a rule, which may run on through the writing for the second."""
 
@@ -74,7 +74,10 @@ def look(image: Pixels, height: float | None = None) -> PageMaps:
             break
         best = min(max(SMALLEST_HEIGHT / heights[0], USUAL_HEIGHT / heights[1]), most)
         # A long strip would not fit the network once it is turned.
-        askew = abs(slope := _slope(maps, heights[1] * maps.scale)) > LEVEL_ENOUGH and (best * sum(image.shape[:2])) ** 2 < 4 * MOST_PIXELS
+        askew = (
+            abs(slope := _slope(maps, heights[1] * maps.scale)) > LEVEL_ENOUGH
+            and (best * sum(image.shape[:2])) ** 2 < 4 * MOST_PIXELS
+        )
         if CLOSE_ENOUGH[0] <= best / maps.scale <= CLOSE_ENOUGH[1] and not askew:
             break
         maps, seen = at(best, angle := angle + slope * askew)

@@ -59,6 +59,8 @@ class Draft:
     """From the working frame to the uploaded page."""
     maps: PageMaps | None = None
     """Of the uploaded page, once a stage has needed them."""
+    faded: Pixels | None = None
+    """From `enhance` to `binarize`: the picture with all but the writing faded."""
     ink: Mask = field(default_factory=lambda: np.zeros((0, 0), bool))
     segmentation: Segmentation = field(default_factory=lambda: Segmentation([]))
     skeleton: Mask | None = None

@@ -49,13 +49,13 @@ def context_of(draft: Draft, options: Options, resources: Resources) -> Context:
 
 def enhance(draft: Draft, method: str, options: Options, resources: Resources) -> Measurements:
     view = methods.ENHANCE[method](draft.image)
-    draft.image, draft.maps = view.grey, view.maps
+    draft.image, draft.maps, draft.faded = view.grey, view.maps, view.faded
     draft.moved(view.forward)
     return {"scale": np.sqrt(view.grey.size / (draft.page.width * draft.page.height))}
 
 
 def binarize(draft: Draft, method: str, options: Options, resources: Resources) -> Measurements:
-    draft.ink = methods.BINARIZE[method](draft.image)
+    draft.ink, draft.faded = methods.BINARIZE[method](draft.image if draft.faded is None else draft.faded), None
     if more_components_than(draft.ink, limit := resources.limits.components):
         raise TooLargeError(f"page {draft.page.number} has more than {limit:,} connected components of ink")
     return {"ink_share": np.count_nonzero(draft.ink) / draft.ink.size}

@@ -28,7 +28,7 @@ REACH_IN_HEIGHTS = 1.5
 OWN_SHARE, LETTER_IN_HEIGHTS = 0.35, 0.3
 """A component is split for a second line that has this share of it, or a letter's worth of ink in squared heights."""
 MINOR_IN_HEIGHTS, MINOR_SAY = 1.2, 0.15
-"""A stretch with less ink, in squared heights, may be a loop or a sign: it splits nothing, and its claims count less."""
+"""A stretch with less ink, in squared heights, may be a loop or a sign: it splits nothing, and has less say."""
 LOWEST_IN_HEIGHTS = 0.45
 """A stretch with no taller component is specks or a sliver."""
 WORD_GAP_IN_HEIGHTS = 0.4
@@ -150,7 +150,9 @@ def _owners(components: Integers, claims: Integers, lengths: Integers, heights: 
     component, stretch = np.divmod(pairs, len(heights))
     area = np.bincount(pair, lengths)
     minor = np.bincount(stretch, area)[stretch] < MINOR_IN_HEIGHTS * heights[stretch] ** 2
-    strongest = np.lexsort((area * np.where(minor, MINOR_SAY, 1), component))[np.cumsum(np.bincount(component)) - 1][component]
+    strongest = np.lexsort((area * np.where(minor, MINOR_SAY, 1), component))[np.cumsum(np.bincount(component)) - 1][
+        component
+    ]
     stands = area >= np.minimum(
         OWN_SHARE * np.bincount(component, area)[component], LETTER_IN_HEIGHTS * heights[stretch] ** 2
     )

@@ -1,9 +1,9 @@
 import numpy as np
 import pytest
+from olai.layouts.form.pairs import parted
 
 from olai.errors import InvalidModelError
 from olai.geometry import Patch
-from olai.layouts.form.pairs import parted
 from olai.recognition.digits import reconsidered
 from olai.recognition.reading import ReadGlyph, Reading, ReadWord
 from olai.segmentation.strips import Strip

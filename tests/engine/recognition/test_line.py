@@ -1,6 +1,7 @@
 """What the line reader adds: numbers as people write them, English, several scripts on a page, and exact crops."""
 
 import hashlib
+from itertools import pairwise
 from pathlib import Path
 
 import cv2
@@ -96,7 +97,7 @@ def test_whatever_the_boxes_every_glyph_gets_ink_of_its_own(seed):
     boxes = (lefts * [1, 0, 1, 0] + rng.uniform([0, 0, 0, 10], [0, 9, 14, 20], (len(lefts), 4))).astype(np.float32)
     glyphs = assign(strip, boxes, np.full((30, 90), 200, np.uint8))
     assert set(np.unique(glyph_map(strip, glyphs))) - {0} == set(range(1, len(boxes) + 1))
-    assert all(one.stop <= other.start for one, other in zip(glyphs, glyphs[1:], strict=False))
+    assert all(one.stop <= other.start for one, other in pairwise(glyphs))
 
 
 def test_pairing_skips_what_only_one_side_has():

@@ -33,7 +33,9 @@ def blank_from(copies: Sequence[Pixels]) -> Pixels:
             continue
         aligned = [one for grey in greys if (one := _aligned(grey, blank))]
         if len(aligned) >= max(FEWEST_COPIES, len(greys) / 3):
-            return np.asarray(cv2.resize(~_shared(aligned), reference.shape[::-1], interpolation=cv2.INTER_CUBIC), np.uint8)
+            return np.asarray(
+                cv2.resize(~_shared(aligned), reference.shape[::-1], interpolation=cv2.INTER_CUBIC), np.uint8
+            )
     raise InvalidTemplateError(f"blank: give at least {FEWEST_COPIES} filled copies of the same page")
 
 

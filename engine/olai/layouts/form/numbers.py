@@ -102,7 +102,9 @@ def _as_separator(glyph: ReadGlyph) -> ReadGlyph:
     """If a separator is none of its readings, it is a separator of some odd shape, and the value is the same."""
     if not glyph.label or glyph.label not in SEPARATORS:
         return glyph
-    return replace(glyph, confidence=glyph.confidence + (1 - OVERSIGHT) * max(1 - sum(dict(guesses(glyph)).values()), 0))
+    return replace(
+        glyph, confidence=glyph.confidence + (1 - OVERSIGHT) * max(1 - sum(dict(guesses(glyph)).values()), 0)
+    )
 
 
 def _digits(opinion: cells.Opinion, charset: str) -> dict[str, float]:

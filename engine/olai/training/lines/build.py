@@ -33,7 +33,7 @@ from olai.training.lines.writers import Author, Pool, Turned
 from olai.training.rng import Rng
 
 COLUMNS = 6144
-STEPS, ROUND, CHECKPOINT_STEPS = 10_000, 1500, 250
+STEPS, ROUND, CHECKPOINT_STEPS = 16_500, 1500, 250
 DECAY = 0.7
 """The learning rate falls to nothing over this last share of the steps."""
 VALIDATED = 0.6
