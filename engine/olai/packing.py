@@ -12,8 +12,8 @@ T = TypeVar("T")
 _ARRAY = 1
 
 
-def pack(value: object) -> bytes:
-    return zstandard.compress(msgpack.packb([to_plain(value)], default=_encode), level=1)
+def pack(value: object, level: int = 1) -> bytes:
+    return zstandard.compress(msgpack.packb([to_plain(value)], default=_encode), level=level)
 
 
 def unpack(kind: type[T], data: bytes) -> T:

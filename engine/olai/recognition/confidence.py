@@ -26,7 +26,7 @@ def read_words(trellis: Trellis, script: Script) -> list[ReadWord]:
     words = []
     for chosen in trellis.best_words():
         glyphs = [_glyph(glyph, covering[_middle(glyph)], script) for glyph in chosen]
-        words.append(_word(chosen, _joined(glyphs, script), spellings, script))
+        words.append(_word(chosen, joined(glyphs, script), spellings, script))
     return words
 
 
@@ -43,7 +43,7 @@ def _glyph(chosen: Candidate, rivals: list[tuple[Candidate, float]], script: Scr
     return ReadGlyph(chosen.start, chosen.stop, chosen.label, min(agreeing, 1), best_of(same_ink.items()))
 
 
-def _joined(glyphs: list[ReadGlyph], script: Script) -> list[ReadGlyph]:
+def joined(glyphs: list[ReadGlyph], script: Script) -> list[ReadGlyph]:
     merged = glyphs[:1]
     for glyph in glyphs[1:]:
         last = merged[-1]

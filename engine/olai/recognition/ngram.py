@@ -7,7 +7,6 @@ from dataclasses import dataclass
 from typing import Self
 
 import numpy as np
-from marisa_trie import Trie
 from numpy.typing import NDArray
 
 from olai import packing
@@ -19,8 +18,6 @@ UNSEEN = -12.0
 """The log probability of a character that no word has."""
 LEAST_COUNTS = (1, 1, 2, 2, 3, 3)
 """By length: rarer n-grams are left out, which also keeps the model from learning single words by heart."""
-NO_CONTEXT = 1.0
-"""In place of a backoff, which is never positive: no longer n-gram starts with this one."""
 
 
 @dataclass(frozen=True)
@@ -28,42 +25,38 @@ class _Table:
     keys: str
     values: NDArray[np.float16]
 
+    @classmethod
+    def of(cls, table: dict[str, float]) -> Self:
+        keys = sorted(table)
+        return cls("\n".join(keys), np.array([table[key] for key in keys], np.float16))
+
     def to_dict(self) -> dict[str, float]:
         return dict(zip(self.keys.split("\n"), self.values.tolist(), strict=True))
 
 
 @dataclass(frozen=True)
 class _Stored:
-    """A glyph model of release 0.1.0 has the two tables, and any later file the rest."""
-
-    grams: _Table | None = None
-    backoffs: _Table | None = None
-    trie: bytes = b""
-    values: NDArray[np.float16] | None = None
+    grams: _Table
+    backoffs: _Table
 
 
+@dataclass(frozen=True)
 class NGram:
-    def __init__(self, grams: Trie, values: NDArray[np.float16]) -> None:
-        """`values` has two rows, in the order of the trie's keys.
-
-        The first is the log probability of an n-gram's last character after the others. The second is the log of the
-        probability that the n-gram, as a context, leaves to its shorter one.
-        """
-        self.grams, self._values = grams, values
-        self._scores, self._backoffs = (row.data for row in values.astype(np.float32))
+    grams: dict[str, float]
+    """The log probability of each n-gram's last character after the others."""
+    backoffs: dict[str, float]
+    """For each context, the log of the probability left to its shorter one."""
 
     def step(self, context: str, text: str) -> tuple[str, float]:
         """The context after `text`, cut to the part that still matters, and the log probability of `text`."""
-        total, find = 0.0, self.grams.get
+        total = 0.0
         for character in text:
-            while (gram := find(context + character)) is None and context:
-                total += min(self._backoffs[self.grams[context]], 0)
+            while context and context + character not in self.grams:
+                total += self.backoffs.get(context, 0.0)
                 context = context[1:]
-            if gram is None:
-                total += UNSEEN
-                continue
-            total, context = total + self._scores[gram], context + character
-            while context and self._backoffs[self.grams[context]] == NO_CONTEXT:
+            context += character
+            total += self.grams.get(context, UNSEEN)
+            while context and context not in self.backoffs:
                 context = context[1:]
         return context, total
 
@@ -93,27 +86,12 @@ class NGram:
                 for gram in kept:
                     shorter = math.exp(scores[gram[1:]]) if context else 1 / len(kept)
                     scores[gram] = math.log((counts[gram] - DISCOUNT) / total + spare * shorter)
-        return cls._of(scores, backoffs)
-
-    @classmethod
-    def _of(cls, scores: Mapping[str, float], backoffs: Mapping[str, float]) -> Self:
-        grams = Trie(scores)
-        values = np.zeros((2, len(grams)), np.float16)
-        rows = [(scores[gram], backoffs.get(gram, NO_CONTEXT)) for gram in scores]
-        values[:, [grams[gram] for gram in scores]] = np.transpose(rows)
-        return cls(grams, values)
-
-    def rounded(self, step: float) -> Self:
-        """With coarser values, which pack far smaller."""
-        return type(self)(self.grams, (np.rint(self._values / step) * step).astype(np.float16))
+        return cls(scores, backoffs)
 
     def pack(self) -> bytes:
-        return packing.pack(_Stored(trie=self.grams.tobytes(), values=self._values))
+        return packing.pack(_Stored(_Table.of(self.grams), _Table.of(self.backoffs)))
 
     @classmethod
     def unpack(cls, data: bytes) -> Self:
         stored = packing.unpack(_Stored, data)
-        if stored.grams and stored.backoffs:
-            return cls._of(stored.grams.to_dict(), stored.backoffs.to_dict())
-        assert stored.values is not None
-        return cls(Trie().frombytes(stored.trie), stored.values)
+        return cls(stored.grams.to_dict(), stored.backoffs.to_dict())

@@ -24,6 +24,9 @@ class ReadGlyph:
     ink: Patch | None = None
     """If no cut parts it from a neighbour, or it was too faint to be a piece: its own pixels, in the strip."""
 
+    def at(self, start: int, stop: int, ink: Patch | None = None) -> "ReadGlyph":
+        return ReadGlyph(start, stop, self.label, self.confidence, self.alternatives, ink)
+
 
 @dataclass(frozen=True)
 class ReadWord:

@@ -7,6 +7,9 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cache, cached_property
 
+import numpy as np
+from numpy.typing import NDArray
+
 DIGITS = tuple(string.digits)
 PUNCTUATION = tuple(".,-/:;?!()'\"")
 SYMBOLS = (*DIGITS, *PUNCTUATION, *"@%&+#=*₹")
@@ -77,6 +80,13 @@ class Script:
         """Whether spelling allows these two glyphs side by side."""
         before, after = self._needs(right)[0], self._needs(left)[1]
         return bool((not before or before.match(left)) and (not after or after.match(right)))
+
+    def may_follow_table(self, labels: Sequence[str]) -> NDArray[np.bool_]:
+        """The same for all pairs of labels: left x right."""
+        needs = [self._needs(label) for label in labels]
+        patterns = {pattern for pair in needs for pattern in pair}
+        met = {need: np.array([not need or bool(need.match(label)) for label in labels]) for need in patterns}
+        return np.asarray(np.array([met[left] for left, _ in needs]).T & [met[right] for _, right in needs])
 
     @cache  # noqa: B019 - scripts live as long as the process
     def _needs(self, label: str) -> tuple[re.Pattern[str] | None, re.Pattern[str] | None]:

@@ -9,6 +9,7 @@ from pathlib import Path
 
 from olai.recognition.language import spell
 from olai.recognition.line.language import ngram_path
+from olai.recognition.line.ngram_table import StoredNGrams
 from olai.recognition.line.outputs import labels_of
 from olai.recognition.ngram import NGram
 from olai.scripts import ALL_SCRIPTS, Script
@@ -26,7 +27,6 @@ NUMBER_SHARE = 0.03
 NAME_COUNT = 3
 """For the entries of a short list of names. Those of a long one count once."""
 SHORT_LIST = 5000
-PRECISION = 1 / 8
 
 
 def language_model(data: Path, script: Script) -> NGram:
@@ -47,7 +47,7 @@ def language_model(data: Path, script: Script) -> NGram:
         if (labels := script.to_glyphs(word)) and all(label in spellings for label in labels):
             words["".join(spellings[label] for label in labels)] += count
     stricter = round((running.total() / MOST_WORDS) ** 0.5) - 1
-    return NGram.train(words, [least + stricter * (least - 1) for least in LEAST_COUNTS]).rounded(PRECISION)
+    return NGram.train(words, [least + stricter * (least - 1) for least in LEAST_COUNTS])
 
 
 def _names(data: Path, script: Script) -> Iterator[set[str]]:
@@ -65,7 +65,7 @@ def main() -> None:
     args = parser.parse_args()
     for code in args.scripts:
         model = language_model(args.data, ALL_SCRIPTS[code])
-        ngram_path(code).write_bytes(model.pack())
+        ngram_path(code).write_bytes(StoredNGrams.of(model).pack())
         print(f"{code}: {len(model.grams):,} n-grams")
 
 

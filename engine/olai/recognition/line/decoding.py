@@ -1,24 +1,25 @@
-"""From a line's spikes to its words, with confidence and alternatives."""
+"""From lines' spikes to their words, with confidence and alternatives."""
 
+from bisect import bisect_right
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property, lru_cache
-from itertools import pairwise
+from functools import lru_cache
+from itertools import accumulate
 
 import cv2
 import numpy as np
 from numpy.typing import NDArray
 
 from olai.recognition.alphabet import allowed_rows
-from olai.recognition.confidence import read_words
-from olai.recognition.language import Anything, Language
-from olai.recognition.line.language import Bilingual
+from olai.recognition.line.confidence import Posterior
+from olai.recognition.line.language import Anything, Bilingual, Language
 from olai.recognition.line.model import Head, LineModel
 from olai.recognition.line.outputs import COMMON
 from olai.recognition.line.picture import Floats
+from olai.recognition.line.search import CERTAIN, NOTHING, Candidates, search
 from olai.recognition.line.spikes import Spikes
 from olai.recognition.model import log_softmax
 from olai.recognition.reading import ReadWord
-from olai.recognition.search import Candidate, search
 from olai.scripts import ALL_SCRIPTS, Script
 from olai.scripts.latin import LATIN
 
@@ -28,81 +29,64 @@ PRIOR_WEIGHT, GLYPH_BONUS = 0.6, 0.9
 """Training's label frequencies are partly taken out, since the language model brings its own and charges each glyph."""
 LABELS, DEPTH = 8, 7.0
 """Candidates at a spike, and how far below the best their log score may lie."""
-SPACE_WEIGHT = 1.0
-LINE_END = 20.0
-"""The log odds of a space there."""
 AROUND, OWN_SCRIPT = 13, 0.5
 """Among so many spikes, this share must look like the script that is being read."""
-MISSPELT = 0.3
-"""The most confidence that an impossible spelling gets."""
 
 
 @dataclass(frozen=True)
 class Decoder:
     script: Script
     head: Head
-    rows: NDArray[np.intp]
-    """Those of the head's labels that the charset allows."""
+    """With the labels that the charset allows."""
     kinds: list[int]
     """The kinds of writing that it reads."""
     language: Language
     offsets: Floats
 
-    @cached_property
-    def labels(self) -> list[str]:
-        return [self.head.labels[row] for row in self.rows]
-
     def evidence(self, spikes: Spikes) -> Floats:
-        """Spike x allowed label: log probabilities, by the ink alone."""
-        return log_softmax(self.head.logits(spikes.features)[:, self.rows] / np.float32(TEMPERATURE))
+        """Spike x label: log probabilities, by the ink alone."""
+        return log_softmax(self.head.logits(spikes.features) / np.float32(TEMPERATURE))
 
-    def words(self, spikes: Spikes, evidence: Floats) -> list[ReadWord]:
-        """Their glyphs' `start` and `stop` count spikes."""
-        if not len(spikes):
-            return []
-        spaces = [LINE_END, *(SPACE_WEIGHT * spikes.word_starts[1:]).tolist(), LINE_END]
-        trellis = search(self._candidates(spikes, evidence), spaces, self.language)
-        return [self._doubted(word) for word in read_words(trellis, self.script)]
+    def words(self, lines: Sequence[tuple[Spikes, Floats]]) -> list[list[ReadWord]]:
+        """Of each line, from its spikes and their evidence. A glyph's `start` and `stop` count its line's spikes."""
+        firsts = [0, *accumulate(len(spikes) for spikes, _ in lines)]
+        words: list[list[ReadWord]] = [[] for _ in lines]
+        if not firsts[-1]:
+            return words
+        spikes = Spikes.joined([own for own, _ in lines])
+        spaces = np.append(spikes.word_starts, np.float32(CERTAIN))
+        spaces[firsts] = CERTAIN
+        spellings = search(self._candidates(spikes, np.concatenate([own for _, own in lines])), spaces, self.language)
+        legibility = np.concatenate([self._legibility(own) for own, _ in lines if len(own)])
+        for word in Posterior(spellings, self.head.labels, self.script, legibility.tolist()).words():
+            first = firsts[line := bisect_right(firsts, word.glyphs[0].start) - 1]
+            glyphs = [glyph.at(glyph.start - first, glyph.stop - first) for glyph in word.glyphs]
+            words[line].append(replace(word, glyphs=glyphs))
+        return words
 
-    def _candidates(self, spikes: Spikes, evidence: Floats) -> list[Candidate]:
+    def _candidates(self, spikes: Spikes, evidence: Floats) -> Candidates:
         odds = (spikes.presence - spikes.absence) / TEMPERATURE
-        absence = -np.logaddexp(0, odds)
-        scores = evidence + (odds + absence)[:, None]
-        floor = np.maximum(scores.max(axis=1), absence) - DEPTH
-        legible = self._legibility(spikes).tolist()
-        candidates = [Candidate(n, n + 1, "", float(absence[n]), 1) for n in np.flatnonzero(absence > floor).tolist()]
-        places, columns = np.nonzero(scores > floor[:, None])
+        scores = np.column_stack((-odds, evidence)) - np.logaddexp(0, -odds)[:, None]
+        places, columns = np.divmod(np.flatnonzero(scores > scores.max(axis=1, keepdims=True) - DEPTH), scores.shape[1])
         order = np.lexsort((-scores[places, columns], places))
-        order = order[np.arange(len(places)) - np.searchsorted(places, places) < LABELS]
+        order = order[np.arange(len(places)) - places.searchsorted(places) < LABELS]
         places, columns = places[order], columns[order]
-        chosen = zip(
-            places.tolist(), columns.tolist(), (scores[places, columns] + self.offsets[columns]).tolist(), strict=True
+        return Candidates(
+            places, columns + NOTHING, scores[places, columns] + np.append(np.float32(0), self.offsets)[columns]
         )
-        return candidates + [Candidate(n, n + 1, self.labels[column], score, legible[n]) for n, column, score in chosen]
 
-    def _legibility(self, spikes: Spikes) -> Floats:
+    def _legibility(self, spikes: Spikes) -> NDArray[np.float32]:
         """Low where the writing around a spike is of another script. One glyph alone cannot tell."""
         presence, readable = np.exp(spikes.presence), np.exp(spikes.kinds[:, self.kinds]).sum(axis=1)
-        own, total = (cv2.blur(row[None], (AROUND, 1))[0] for row in (presence * readable, presence))
-        return np.asarray(np.minimum(own / total / OWN_SCRIPT, 1) ** 4, np.float32)
-
-    def _doubted(self, word: ReadWord) -> ReadWord:
-        labels = [glyph.label or "" for glyph in word.glyphs]
-        if all(self.script.may_follow(*pair) for pair in pairwise(["", *labels, ""])):
-            return word
-        return replace(word, confidence=MISSPELT * word.confidence)
+        own, total = cv2.blur(np.stack((presence * readable, presence)), (AROUND, 1))
+        return np.asarray(np.minimum(own / total / OWN_SCRIPT, 1) ** 2, np.float32)
 
 
 @lru_cache(maxsize=32)
 def decoder_of(model: LineModel, code: str, charset: str) -> Decoder:
-    script, head = ALL_SCRIPTS[code], model.head(code)
-    rows = allowed_rows(head.labels, script, charset)
-    kinds = [model.header.kinds.index(kind) for kind in {code, LATIN.code, COMMON}]
+    script, whole = ALL_SCRIPTS[code], model.head(code)
+    head = whole.only(allowed_rows(whole.labels, script, charset))
+    kinds = sorted(model.header.kinds.index(kind) for kind in {code, LATIN.code, COMMON})
     if charset.endswith("digits"):
-        return Decoder(script, head, rows, sorted(kinds), Anything(), np.zeros(len(rows), np.float32))
-    return Decoder(
-        script, head, rows, sorted(kinds), _language(script), GLYPH_BONUS - PRIOR_WEIGHT * head.log_priors[rows]
-    )
-
-
-_language = lru_cache(maxsize=8)(Bilingual)
+        return Decoder(script, head, kinds, Anything(), np.zeros(len(head.labels), np.float32))
+    return Decoder(script, head, kinds, Bilingual(script, head.labels), GLYPH_BONUS - PRIOR_WEIGHT * head.log_priors)

@@ -1,16 +1,24 @@
-"""How plausible a line's words are, in one script with English among it."""
+"""How plausible a line's words are, in one script with English among it. Many words are judged at once."""
 
 import math
-from functools import cache, lru_cache, partial
+from functools import cache
 from pathlib import Path
+from typing import NamedTuple, Protocol
 
+import numpy as np
+from numpy.typing import NDArray
+
+from olai import packing
 from olai.errors import InvalidModelError
-from olai.recognition.language import MISSPELLING, State, continued, spell
+from olai.recognition.language import COMPOUND, MISSPELLING, spell
+from olai.recognition.line.ngram_table import Keys, NGramTable, StoredNGrams
+from olai.recognition.line.picture import Floats
 from olai.recognition.model import SHIPPED
-from olai.recognition.ngram import EDGE, NGram
 from olai.scripts import Script
 from olai.scripts.latin import LATIN
 from olai.scripts.script import DIGITS
+
+Indices = NDArray[np.intp]
 
 NGRAM_WEIGHT = 0.6
 SURPRISE_LIMIT = -10.0
@@ -20,8 +28,94 @@ ENGLISH_WORD = -4.0
 CHANGE_OF_SCRIPT = -7.0
 CHANGE_OF_CASE = -3.0
 """Within a word, but for the second letter."""
-_OWN, _CAPITAL, _CAPITALS, _SMALL, _NO_LETTER = "own", "A", "AA", "a", ""
+_LETTERS = _NO_LETTER, _OWN, _CAPITAL, _CAPITALS, _SMALL = range(5)
 """What a word's letters have been so far."""
+
+
+class States(NamedTuple):
+    """All that matters of some unfinished words, each array with a value for each. A word starts as all zeros."""
+
+    last: Indices
+    """One more than the index of its last label."""
+    letters: Indices
+    keys: Keys
+    backoffs: Floats
+
+    @classmethod
+    def at_start(cls, count: int) -> "States":
+        return cls(*(np.zeros(count, kind) for kind in (np.intp, np.intp, np.uint64, np.float32)))  # type: ignore[arg-type]
+
+    def take(self, chosen: Indices) -> "States":
+        return States(self.last[chosen], self.letters[chosen], self.keys[chosen], self.backoffs[chosen])
+
+
+class Language(Protocol):
+    def step(self, states: States, labels: Indices) -> tuple[States, Floats]:
+        """The next states, and log scores."""
+
+    def end(self, states: States) -> Floats:
+        """Log scores for ending the words here."""
+
+
+class Anything:
+    """No sequence is likelier than another, as with digits."""
+
+    def step(self, states: States, labels: Indices) -> tuple[States, Floats]:
+        return states._replace(last=labels + 1), self.end(states)
+
+    def end(self, states: States) -> Floats:
+        return np.zeros(len(states.last), np.float32)
+
+
+class Bilingual:
+    """The script's spelling rules, and for each word the n-gram model of the letters that it is written in."""
+
+    def __init__(self, script: Script, labels: list[str]) -> None:
+        labels, self._table = ["", *labels], _table(script.code)
+        self._misspelt = np.where(script.may_follow_table(labels), np.float32(0), np.float32(MISSPELLING))
+        self._model = np.array([int(script is not LATIN and letters in {_NO_LETTER, _OWN}) for letters in _LETTERS])
+        self._letters = np.array([[_letters(before, label) for label in labels] for before in _LETTERS])
+        changes = np.array([[self._change(before, after) for after in _LETTERS] for before in _LETTERS], np.float32)
+        self._changes = np.take_along_axis(changes, self._letters, axis=1)
+        self._alphabetic = np.array([label[:1].isalpha() for label in labels])
+        self._digits = np.array([math.log(len(DIGITS)) * label.isdigit() for label in labels], np.float32)
+
+        # Model x label: its spelling, and what it is as a word's first glyph.
+        models, spellings = range(self._model.max() + 1), [spell(script, label) for label in labels]
+        texts = self._table.encoded([(model, spelling) for model in models for spelling in spellings])
+        self._texts = texts.reshape(len(models), len(labels), -1)
+        nothing = States.at_start(len(texts))
+        edges = self._table.step(nothing.keys, nothing.backoffs, self._texts[:, 0].repeat(len(labels), axis=0))
+        self._first = [part.reshape(len(models), -1) for part in self._table.step(*edges[:2], texts)]
+
+    def step(self, states: States, labels: Indices) -> tuple[States, Floats]:
+        labels = labels + 1
+        letters = self._letters[states.letters, labels]
+        models = self._model[letters]
+        keys, backoffs, scores = self._table.step(states.keys, states.backoffs, self._texts[models, labels])
+        first = self._first[2][models, labels]
+        afresh = (states.last == 0) | (models != self._model[states.letters])
+        # An unlikely letter may start a second word that is joined to the first.
+        rows = (~afresh & self._alphabetic[labels] & (scores < COMPOUND + first)).nonzero()[0]
+        first[rows] += COMPOUND + self._ending(states.take(rows))
+        afresh[rows] = first[rows] > scores[rows]
+        rows = afresh.nonzero()[0]
+        keys[rows], backoffs[rows] = (part[models[rows], labels[rows]] for part in self._first[:2])
+        scores[rows] = first[rows]
+        likelihoods = NGRAM_WEIGHT * np.maximum(scores - self._digits[labels], SURPRISE_LIMIT)
+        rules = self._changes[states.letters, labels] + self._misspelt[states.last, labels]
+        return States(labels, letters, keys, backoffs), likelihoods + rules
+
+    def end(self, states: States) -> Floats:
+        return NGRAM_WEIGHT * np.maximum(self._ending(states), SURPRISE_LIMIT) + self._misspelt[states.last, 0]
+
+    def _ending(self, states: States) -> Floats:
+        return self._table.step(states.keys, states.backoffs, self._texts[self._model[states.letters], 0, :1])[2]
+
+    def _change(self, before: int, letters: int) -> float:
+        if self._model[before] == self._model[letters]:
+            return CHANGE_OF_CASE * ((before, letters) in {(_SMALL, _CAPITAL), (_CAPITALS, _SMALL)})
+        return ENGLISH_WORD if before == _NO_LETTER else CHANGE_OF_SCRIPT
 
 
 def ngram_path(script: str) -> Path:
@@ -29,44 +123,16 @@ def ngram_path(script: str) -> Path:
 
 
 @cache
-def _ngram(script: str) -> NGram:
+def _table(script: str) -> NGramTable:
+    """English's model, and then the script's."""
     try:
-        return NGram.unpack(ngram_path(script).read_bytes())
+        files = [ngram_path(code).read_bytes() for code in dict.fromkeys((LATIN.code, script))]
     except OSError as error:
-        raise InvalidModelError(f"cannot open the language model {ngram_path(script)}: {error.strerror}") from None
+        raise InvalidModelError(f"cannot open the language model {error.filename}: {error.strerror}") from None
+    return NGramTable([packing.unpack(StoredNGrams, file) for file in files])
 
 
-class Bilingual:
-    """The script's spelling rules, and for each word the n-gram model of the letters that it is written in."""
-
-    def __init__(self, script: Script) -> None:
-        self._script = script
-        self._spell = cache(partial(spell, script))
-        self.step = lru_cache(maxsize=50_000)(self._step)
-
-    def _step(self, state: State, label: str) -> tuple[State, float]:
-        last, before, context = state or ("", _NO_LETTER, EDGE)
-        letters = _letters(before, label)
-        score = self._change(before, letters) + (0 if self._script.may_follow(last, label) else MISSPELLING)
-        if (language := self._language(letters)) != self._language(before):
-            context = EDGE
-        context, likelihood = continued(_ngram(language), context, self._spell(label))
-        likelihood -= math.log(len(DIGITS)) * label.isdigit()
-        return (label, letters, context), score + NGRAM_WEIGHT * max(likelihood, SURPRISE_LIMIT)
-
-    def end(self, state: State) -> float:
-        return self.step(state, "")[1]
-
-    def _language(self, letters: str) -> str:
-        return self._script.code if letters in {_OWN, _NO_LETTER} else LATIN.code
-
-    def _change(self, before: str, letters: str) -> float:
-        if self._language(before) == self._language(letters):
-            return CHANGE_OF_CASE * ((before, letters) in {(_SMALL, _CAPITAL), (_CAPITALS, _SMALL)})
-        return ENGLISH_WORD if before == _NO_LETTER else CHANGE_OF_SCRIPT
-
-
-def _letters(before: str, label: str) -> str:
+def _letters(before: int, label: str) -> int:
     if label.isascii() and label.isupper():
         return _CAPITALS if before in {_CAPITAL, _CAPITALS} else _CAPITAL
     if label.isascii():

@@ -61,6 +61,9 @@ class Head:
     def logits(self, features: Floats) -> Floats:
         return np.asarray(features @ self.weights.T + self.biases, np.float32)
 
+    def only(self, rows: NDArray[np.intp]) -> "Head":
+        return Head([self.labels[row] for row in rows], self.weights[rows], self.biases[rows], self.log_priors[rows])
+
 
 @dataclass(frozen=True, eq=False)
 class LineModel:

@@ -1,5 +1,6 @@
 """The default recogniser."""
 
+from collections import defaultdict
 from dataclasses import dataclass, replace
 from itertools import groupby, islice
 from typing import Self
@@ -41,13 +42,30 @@ def recognize(strips: list[Strip], request: Request) -> Reading:
     if not named and tuned and (script in tuned or foreign):
         return lattice.recognize(strips, request)
 
-    read = []
-    for line, vote in zip(lines, votes, strict=True):
+    groups: dict[str, dict[int, SeenLine]] = defaultdict(dict)
+    for number, (line, vote) in enumerate(zip(lines, votes, strict=True)):
         own = script if named else vote.plain or script
-        if (better := line_model_for(own, request.models)) is not line.model:
-            line = SeenLine.of(line.strip, request.grey, better)
-        read.append(line.words(decoder_of(better, own, request.charset)))
-    return Reading(script, read, ("unknown_script",) * foreign)
+        better = model if own == request.script else line_model_for(own, request.models)
+        groups[own][number] = line if better is model else SeenLine.of(line.strip, request.grey, better)
+    read: dict[int, list[ReadWord]] = {}
+    for own, group in groups.items():
+        decoder = decoder_of(line_model_for(own, request.models), own, request.charset)
+        read.update(zip(group, _words([*group.values()], decoder), strict=True))
+    return Reading(script, [read[number] for number in range(len(lines))], ("unknown_script",) * foreign)
+
+
+def _words(lines: list["SeenLine"], decoder: Decoder) -> list[list[ReadWord]]:
+    heard = [(line.spikes, decoder.evidence(line.spikes)) for line in lines]
+    read, again = decoder.words(heard), []
+    for number, (line, words) in enumerate(zip(lines, read, strict=True)):
+        if stretches := _doubtful_english(words, everything=decoder.script is LATIN):
+            heard[number] = line.reconsidered(stretches, heard[number][1], decoder.head.labels)
+            again.append(number)
+    for number, words in zip(again, decoder.words([heard[number] for number in again]), strict=True):
+        read[number] = words
+    for script in {decoder.script, *filter(None, (script_of_text(word.text) for words in read for word in words))}:
+        note_use(ngram_path(script.code))
+    return [line.with_ink(words, spikes.boxes) for line, words, (spikes, _) in zip(lines, read, heard, strict=True)]
 
 
 def _is_for_glyph_models(strips: list[Strip], request: Request) -> bool:
@@ -62,7 +80,6 @@ def _is_for_glyph_models(strips: list[Strip], request: Request) -> bool:
 class SeenLine:
     strip: Strip
     grey: Pixels
-    model: LineModel
     picture: LinePicture
     spikes: Spikes
 
@@ -74,21 +91,9 @@ class SeenLine:
         spikes = Spikes.of(picture, model)
         # What lies in the margins belongs to some other line.
         middles = spikes.boxes[:, ::2].mean(axis=1) - MARGIN
-        return cls(
-            strip, grey, model, picture, spikes[(middles > -1) & (middles < strip.pieces.shape[1] / picture.scale + 1)]
-        )
+        return cls(strip, grey, picture, spikes[(middles > -1) & (middles < strip.pieces.shape[1] / picture.scale + 1)])
 
-    def words(self, decoder: Decoder) -> list[ReadWord]:
-        spikes, evidence = self.spikes, decoder.evidence(self.spikes)
-        words = decoder.words(spikes, evidence)
-        if stretches := _doubtful_english(words, everything=decoder.script is LATIN):
-            spikes, evidence = self._reconsidered(stretches, evidence, decoder.labels)
-            words = decoder.words(spikes, evidence)
-        for script in {decoder.script, *filter(None, (script_of_text(word.text) for word in words))}:
-            note_use(ngram_path(script.code))
-        return self._with_ink(words, spikes.boxes) if words else []
-
-    def _reconsidered(self, stretches: list[slice], evidence: Floats, labels: list[str]) -> tuple[Spikes, Floats]:
+    def reconsidered(self, stretches: list[slice], evidence: Floats, labels: list[str]) -> tuple[Spikes, Floats]:
         parts, done = [], 0
         for stretch in stretches:
             parts.append((self.spikes[done : stretch.start], evidence[done : stretch.start]))
@@ -97,17 +102,16 @@ class SeenLine:
         spikes, logs = zip(*parts, (self.spikes[done:], evidence[done:]), strict=True)
         return Spikes.joined(spikes), np.concatenate(logs)
 
-    def _with_ink(self, words: list[ReadWord], boxes: Floats) -> list[ReadWord]:
+    def with_ink(self, words: list[ReadWord], boxes: Floats) -> list[ReadWord]:
         """From glyphs that count spikes to glyphs that count the strip's pieces."""
-        glyphs = [glyph for word in words for glyph in word.glyphs]
+        if not (glyphs := [glyph for word in words for glyph in word.glyphs]):
+            return []
         # A glyph that was seen in two parts has the box around both.
         ends = boxes[[(glyph.start, glyph.stop - 1) for glyph in glyphs]]
         seen = self.picture.to_page(np.hstack((ends[..., :2].min(axis=1), ends[..., 2:].max(axis=1))))
         if not (runs := assign(self.strip, seen, self.grey)):
             return []
-        placed = (
-            replace(glyph, start=run.start, stop=run.stop, ink=run.ink) for glyph, run in zip(glyphs, runs, strict=True)
-        )
+        placed = (glyph.at(run.start, run.stop, run.ink) for glyph, run in zip(glyphs, runs, strict=True))
         return [replace(word, glyphs=list(islice(placed, len(word.glyphs)))) for word in words]
 
 

@@ -1,0 +1,76 @@
+"""From the search's spellings to words, with the probability that each glyph and word is right."""
+
+from collections import defaultdict
+from collections.abc import Iterator
+from itertools import pairwise
+
+from olai.recognition.confidence import best_of, joined
+from olai.recognition.line.search import NOTHING, Spelling
+from olai.recognition.reading import ReadGlyph, ReadWord
+from olai.scripts import Script
+from olai.scripts.script import PUNCTUATION
+
+MISSPELT = 0.3
+"""The most confidence that an impossible spelling gets."""
+
+
+class Posterior:
+    """What the spellings of some spikes say of each."""
+
+    def __init__(self, spellings: list[Spelling], labels: list[str], script: Script, legibility: list[float]) -> None:
+        """`legibility` has, for each spike, the probability that its writing is of a kind that the labels suit."""
+        self._labels, self._script, self._legibility = [*labels, ""], script, legibility
+        self._best = [spelling for spelling in spellings if spelling.best]
+        self._covering: list[list[Spelling]] = [[] for _ in legibility]
+        self.glyphs = [defaultdict[int, float](float) for _ in legibility]
+        for spelling in spellings:
+            for spike, label in enumerate(spelling.labels, spelling.start):
+                self._covering[spike].append(spelling)
+                self.glyphs[spike][label] += spelling.probability
+
+    def words(self) -> Iterator[ReadWord]:
+        """The likeliest reading. Its glyphs' `start` and `stop` count spikes."""
+        for spelling in self._best:
+            placed = enumerate(spelling.labels, spelling.start)
+            if glyphs := [self._glyph(spike, label) for spike, label in placed if label != NOTHING]:
+                yield self._word(spelling, glyphs)
+
+    def _glyph(self, spike: int, label: int) -> ReadGlyph:
+        rivals, scale = self.glyphs[spike], self._legibility[spike]
+        others = [(self._labels[other], scale * share) for other, share in rivals.items() if other != label]
+        return ReadGlyph(spike, spike + 1, self._labels[label], min(scale * rivals[label], 1), best_of(others))
+
+    def _word(self, chosen: Spelling, glyphs: list[ReadGlyph]) -> ReadWord:
+        """Doubt about the spaces and punctuation around a word of letters is no doubt about the word."""
+        first, stop, text = glyphs[0].start, glyphs[-1].stop, self._text(chosen)
+        scale = min(self._legibility[first:stop])
+        ignored = PUNCTUATION if any(map(str.isalpha, text)) and not any(map(str.isdigit, text)) else ()
+        wanted = self._letters(chosen, chosen.start, chosen.start + len(chosen.labels), ignored)
+        rivals = {id(rival): rival for spike in range(first, stop) for rival in self._covering[spike]}
+        readings, doubt, agreement = defaultdict[str, float](float), 0.0, 0.0
+        for rival in rivals.values():
+            start, end = (
+                max(rival.start, chosen.start),
+                min(rival.start + len(rival.labels), chosen.start + len(chosen.labels)),
+            )
+            if self._letters(rival, start, end, ignored) != self._letters(chosen, start, end, ignored):
+                doubt += rival.probability
+            elif self._letters(rival, start, end, ignored) == wanted:
+                agreement += rival.probability
+            if (
+                abs(rival.start - first) <= 1
+                and abs(rival.start + len(rival.labels) - stop) <= 1
+                and rival is not chosen
+            ):
+                readings[self._text(rival)] += scale * rival.probability
+        confidence = scale * min(max(1 - doubt, agreement), 1)
+        if not all(self._script.may_follow(*pair) for pair in pairwise(["", *(g.label or "" for g in glyphs), ""])):
+            confidence *= MISSPELT
+        return ReadWord(joined(glyphs, self._script), text, confidence, best_of(readings.items(), but=text))
+
+    def _letters(self, spelling: Spelling, start: int, stop: int, ignored: tuple[str, ...]) -> str:
+        labels = (self._labels[label] for label in spelling.labels[start - spelling.start : stop - spelling.start])
+        return "".join(label for label in labels if label not in ignored)
+
+    def _text(self, spelling: Spelling) -> str:
+        return self._script.to_text([self._labels[label] for label in spelling.labels if label != NOTHING])
