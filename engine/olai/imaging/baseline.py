@@ -7,7 +7,7 @@ The deskew stage then turns the picture by inverse mapping, as they do.
 import numpy as np
 
 from olai.geometry import Mask
-from olai.imaging.frames import Pose
+from olai.imaging.orientation import Pose
 
 STRIP_WIDTH = 10
 """In pixels whatever the size of the writing, as published."""

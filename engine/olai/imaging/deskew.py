@@ -7,8 +7,7 @@ import numpy as np
 from olai.geometry import Mask
 from olai.imaging.angles import ANGLES, row_sharpness, rule_angle
 from olai.imaging.components import Components, Floats, TextSize
-from olai.imaging.frames import Pose
-from olai.imaging.orientation import sample_letters
+from olai.imaging.orientation import Letters, Pose
 from olai.imaging.runs import Runs
 
 MOST_SKEW = 48
@@ -63,7 +62,7 @@ def _pose(components: Components, text_size: TextSize) -> Pose:
     is_page = np.count_nonzero(components.extents[0] > text_size.height / 2) >= FEWEST_LETTERS_TO_TURN
     if not is_page:
         return _word_pose(sharpness, components, text_size)
-    return replace(_page_pose(sharpness), letters=sample_letters(components, text_size))
+    return replace(_page_pose(sharpness), letters=Letters.of(components, text_size.height))
 
 
 def _page_pose(sharpness: Floats) -> Pose:

@@ -1,6 +1,5 @@
 """What the methods that move a page return."""
 
-from collections.abc import Sequence
 from dataclasses import dataclass, field
 
 import cv2
@@ -38,20 +37,6 @@ class View:
 
     def warped(self, forward: Transform, size: tuple[int, int]) -> "View":
         return View(warp(self.grey, forward, size, fill=0), forward @ self.forward)
-
-
-@dataclass(frozen=True)
-class Pose:
-    """How the writing lies."""
-
-    skew: float = 0.0
-    """Degrees counter-clockwise beyond the rotation."""
-    slant: float = 0.0
-    """Degrees by which upright strokes lean to the right."""
-    rotations: tuple[int, ...] = (0,)
-    """The quarter turns that the page may have been given, the likeliest first."""
-    letters: Sequence[Mask] = ()
-    """Some letters, as they lie, by which to choose among the rotations."""
 
 
 def straightening(ink: Mask, angle: float, slant: float) -> tuple[Transform, tuple[int, int]]:

@@ -1,64 +1,87 @@
-"""Tells which way up a page is, by which way its letters can be read."""
+"""Tells which way up a page is, by which way a few stretches of its lines can be read."""
 
-import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Self
 
+import cv2
 import numpy as np
 
-from olai.geometry import Mask, Patch
-from olai.imaging.components import Components, TextSize
-from olai.imaging.frames import Pose, straightening, warp_ink
+from olai.geometry import Mask, Pixels, warp
+from olai.imaging.components import Components, Floats, Integers
 
-Judge = Callable[[list[Mask]], float]
-"""The mean log probability that upright components are glyphs."""
+Judge = Callable[[list[Pixels]], float]
+"""Log odds that some excerpts are upright. They are light on dark, with a line's body in the middle third."""
 
-LETTER_IN_HEIGHTS = (0.6, 2.8)
-"""The least girth and the greatest length of a component that is likely to be one whole letter."""
-GLANCE, SAMPLE = 20, 72
-"""So many letters settle most pages; only one that then looks turned costs the full sample."""
+EXCERPT_IN_HEIGHTS = (8, 3)
+LETTER_IN_HEIGHTS = (0.6, 6)
+"""The least girth and the greatest length of a component that is likely to be a letter or a few."""
+GLANCE, SAMPLE = 3, 10
+"""So many excerpts settle most pages; only one that then looks turned costs the full sample."""
 FEWEST_LETTERS = 8
-READABLE_SKEW = 6
-PLAINLY_LEGIBLE = -0.45
-DOUBT = 0.05
-MARGIN = 2.1
-"""Over the square root of the number of letters: how much better another rotation must read."""
+PLAINLY_LEGIBLE = 3.5
+MARGIN = 0.8
+"""How much better another rotation must read."""
+
+
+@dataclass(frozen=True)
+class Letters:
+    """Where some of a page's writing is."""
+
+    ink: Mask
+    centres: Floats
+    """Letter x 2: x and y."""
+    height: float
+
+    @classmethod
+    def of(cls, components: Components, height: float, among: Integers | None = None) -> Self:
+        (girth, length), (least, most) = components.extents, LETTER_IN_HEIGHTS
+        letters = np.flatnonzero((girth >= least * height) & (length <= most * height))
+        letters = letters if among is None else np.intersect1d(letters, among)
+        return cls(components.ink, np.column_stack(components.centres)[letters], height)
+
+    def excerpts(self, angle: float, count: int) -> list[Pixels]:
+        """Level stretches of line from all over the page, if its lines run at this angle."""
+        count = min(count, -(-len(self.centres) // 3))
+        chosen = ((np.arange(count) + 0.5) * len(self.centres) / max(count, 1)).astype(int)
+        return [self._excerpt(centre, angle) for centre in self.centres[chosen]]
+
+    def _excerpt(self, centre: Floats, angle: float) -> Pixels:
+        body = max(round(self.height), 1)
+        width, height = (body * length for length in EXCERPT_IN_HEIGHTS)
+        cos, sin = np.cos(np.radians(angle)), np.sin(np.radians(angle))
+        forward = np.array([[cos, -sin, width / 2], [sin, cos, (height + body) / 2], [0, 0, 1]])
+        forward[:2, 2] -= forward[:2, :2] @ centre
+        tall = warp(self.ink.view(np.uint8), forward, (width, height + body), fill=0) * np.uint8(255)
+        # A letter's own centre may lie off its line's.
+        inked = cv2.blur(tall.sum(axis=1, dtype=np.float32)[None], (body, 1))[0]
+        top = int(inked[height // 2 :][: body + 1].argmax())
+        return tall[top : top + height]
+
+
+@dataclass(frozen=True)
+class Pose:
+    """How the writing lies."""
+
+    skew: float = 0.0
+    """Degrees counter-clockwise beyond the rotation."""
+    slant: float = 0.0
+    """Degrees by which upright strokes lean to the right."""
+    rotations: tuple[int, ...] = (0,)
+    """The quarter turns that the page may have been given, the likeliest first."""
+    letters: Letters | None = None
+    """By which to choose among the rotations."""
 
 
 def choose_rotation(pose: Pose, judge: Judge) -> int:
     """One of the pose's rotations; the first, unless another reads clearly better."""
-    likeliest, *others = pose.rotations
-    if len(pose.letters) < FEWEST_LETTERS:
+    likeliest, letters = pose.rotations[0], pose.letters
+    if letters is None or len(letters.centres) < FEWEST_LETTERS:
         return likeliest
-
-    def legibility(letters: list[Mask], rotation: int) -> float:
-        return judge([np.rot90(letter, -rotation // 90) for letter in letters])
-
-    few = _levelled(pose.letters[:: -(-len(pose.letters) // GLANCE)], pose.skew)
-    first = legibility(few, likeliest)
-    if first >= PLAINLY_LEGIBLE:
+    if judge(letters.excerpts(likeliest + pose.skew, GLANCE)) >= PLAINLY_LEGIBLE:
         return likeliest
-    if not likeliest and all(legibility(few, rotation) < first + DOUBT for rotation in others):
-        return likeliest
-    letters = _levelled(pose.letters, pose.skew)
-    scores = {rotation: legibility(letters, rotation) for rotation in (0, 90, 180, 270)}
+    scores = {rotation: judge(letters.excerpts(rotation + pose.skew, SAMPLE)) for rotation in pose.rotations}
     # A page that lies on its side is as likely to lie on the one as on the other.
     expected = max(likeliest, -likeliest % 360, key=scores.__getitem__)
-    best = max(pose.rotations, key=scores.__getitem__)
-    # Writing in a foreign script reads a little better one way by chance, but stands out in none.
-    usual = max(scores[expected], (sum(scores.values()) - scores[best]) / 3)
-    return best if scores[best] - usual >= MARGIN / math.sqrt(len(letters)) else expected
-
-
-def sample_letters(components: Components, text_size: TextSize) -> list[Mask]:
-    """Letter-sized components from all over the page."""
-    (girth, length), (least, most) = components.extents, LETTER_IN_HEIGHTS
-    letters = np.flatnonzero((girth >= least * text_size.height) & (length <= most * text_size.height))
-    chosen = letters[np.linspace(0, len(letters), min(SAMPLE, len(letters)), endpoint=False).astype(int)]
-    return [patch.mask for patch in components.patches(chosen)]
-
-
-def _levelled(letters: Sequence[Mask], skew: float) -> list[Mask]:
-    if abs(skew) <= READABLE_SKEW:
-        return list(letters)
-    turned = ((letter, warp_ink(letter, *straightening(letter, skew, 0))) for letter in letters)
-    return [Patch(0, 0, level).trimmed().mask if level.any() else letter for letter, level in turned]
+    best = max(scores, key=scores.__getitem__)
+    return best if scores[best] - scores[expected] >= MARGIN else expected

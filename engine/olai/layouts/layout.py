@@ -8,7 +8,6 @@ from typing import Any, Generic, TypeVar
 
 from olai.errors import UnreadableFileError
 from olai.geometry import Mask
-from olai.imaging.orientation import Judge
 from olai.layouts.draft import Draft
 from olai.recognition.recognizer import Recognizer
 
@@ -70,7 +69,6 @@ class Context:
     attachment: Any
     """The layout's own, loaded; None if none was given."""
     recognize: Recognizer
-    legibility: Judge
 
 
 @dataclass(frozen=True)

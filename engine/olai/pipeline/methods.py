@@ -20,7 +20,8 @@ from olai.imaging import (
     otsu,
     word_noise,
 )
-from olai.imaging.frames import Pose, View
+from olai.imaging.frames import View
+from olai.imaging.orientation import Pose
 from olai.imaging.page_maps import PageMaps
 from olai.recognition import fuzzy, lattice
 from olai.recognition.line import reader as line

@@ -2,7 +2,6 @@
 
 from collections.abc import Callable
 from contextlib import suppress
-from functools import partial
 
 import numpy as np
 
@@ -19,7 +18,7 @@ from olai.layouts.layout import Context, Measurements
 from olai.pipeline import methods
 from olai.pipeline.options import Options
 from olai.pipeline.resources import Resources
-from olai.recognition.legibility import legibility
+from olai.recognition.line.legibility import legibility
 from olai.recognition.reading import Reading
 from olai.recognition.recognizer import Request
 from olai.recognition.unlabelled import unlabelled
@@ -41,10 +40,7 @@ def context_of(draft: Draft, options: Options, resources: Resources) -> Context:
 
     attachment = LAYOUTS[options.layout].attachment
     given = attachment and resources.attached(attachment.name)
-    judge = partial(legibility, script=options.script, models=resources.models)
-    return Context(
-        options.script, options.charset, attachment.open(given) if attachment and given else None, recognize, judge
-    )
+    return Context(options.script, options.charset, attachment.open(given) if attachment and given else None, recognize)
 
 
 def enhance(draft: Draft, method: str, options: Options, resources: Resources) -> Measurements:
@@ -71,7 +67,7 @@ def deskew(draft: Draft, method: str, options: Options, resources: Resources) ->
     pose = methods.DESKEW[method](draft.ink)
     rotation = pose.rotations[0]
     with suppress(InvalidModelError):  # Segmenting needs no model; `recognize` reports one that is missing.
-        rotation = choose_rotation(pose, context_of(draft, options, resources).legibility)
+        rotation = choose_rotation(pose, legibility)
     slant = pose.slant if (rotation - pose.rotations[0]) % 180 == 0 else 0
     if rotation or pose.skew or slant:
         forward, size = straightening(LAYOUTS[options.layout].content(draft), rotation + pose.skew, slant)

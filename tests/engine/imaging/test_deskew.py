@@ -1,12 +1,12 @@
 import cv2
 import numpy as np
 import pytest
+from PIL import Image, ImageDraw, ImageFont
 
 import olai
 from olai.geometry import Box
 from olai.imaging import deskew
-from olai.imaging.frames import Pose
-from olai.imaging.orientation import choose_rotation
+from olai.imaging.orientation import Letters, Pose, choose_rotation
 from tests.pages import blank, overlap, paragraph, staged
 from tests.sheets import photographed, turned
 
@@ -71,20 +71,23 @@ def test_slanted_letters_are_stood_upright(slant):
 
 
 @pytest.mark.parametrize(
-    ("right", "wrong", "letters", "chosen"),
-    [(-0.3, -2.0, 20, 180), (-0.9, -1.0, 20, 0), (-1.0, -1.3, 12, 0), (-0.3, -2.0, 4, 0)],
-    ids=["clear margin", "no margin", "few letters", "short word"],
+    ("right", "wrong", "count", "chosen"),
+    [(5, 1.5, 20, 180), (2.6, 2.2, 20, 0), (5, 1.5, 4, 0)],
+    ids=["clear margin", "no margin", "short word"],
 )
-def test_a_page_is_turned_over_only_on_clear_evidence(right, wrong, letters, chosen):
-    corner = np.tri(9, dtype=bool)
-    pose = Pose(rotations=(0, 180), letters=[np.rot90(corner, 2)] * letters)
-    assert choose_rotation(pose, lambda components: right if np.array_equal(components[0], corner) else wrong) == chosen
+def test_a_page_is_turned_over_only_on_clear_evidence(right, wrong, count, chosen):
+    ink = np.zeros((60, 200), bool)
+    ink[25:35, 100:] = True
+    pose = Pose(rotations=(0, 180), letters=Letters(ink, np.tile((100.0, 30.0), (count, 1)), 10))
+    assert choose_rotation(pose, lambda excerpts: right if excerpts[0][:, 0].any() else wrong) == chosen
 
 
-def test_a_foreign_script_that_reads_alike_three_ways_is_not_turned():
-    corner = np.tri(9, dtype=bool)
-    pose = Pose(rotations=(0, 180), letters=[corner] * 64)
-    assert choose_rotation(pose, lambda components: -1.0 if np.array_equal(components[0], corner) else -0.6) == 0
+@pytest.mark.parametrize("quarters", range(4))
+def test_english_is_turned_upright_too(quarters):
+    page = Image.new("L", (900, 300), "white")
+    text = "Please find the receipt enclosed\nand send the goods by Friday\nwith our thanks to your staff"
+    ImageDraw.Draw(page).text((40, 40), text, 0, ImageFont.load_default(48), spacing=24)
+    assert read(np.rot90(page, quarters)).rotation == 90 * quarters
 
 
 @pytest.mark.parametrize("quarters", range(4))

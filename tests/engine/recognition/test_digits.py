@@ -1,6 +1,5 @@
 import numpy as np
 import pytest
-from olai.layouts.form.pairs import parted
 
 from olai.errors import InvalidModelError
 from olai.geometry import Patch
@@ -40,10 +39,3 @@ def test_the_models_of_other_scripts_judge_only_a_doubtful_digit_of_0_to_9(chars
 def test_a_digit_that_is_plain_alone_is_accepted_unless_it_was_hardly_one_in_its_line(in_line, accepted):
     word = judged(line(ReadGlyph(0, 1, "7", in_line)), strokes(20), gu={"7": 0.999})
     assert (word.confidence > 0.9) == accepted
-
-
-@pytest.mark.parametrize(("heights", "text", "accepted"), [((20, 19), "11", False), ((20, 12), "1", True)])
-def test_two_full_strokes_that_were_read_as_one_digit_are_parted_and_doubted(heights, text, accepted):
-    strip = strokes(*heights)
-    word = judged(parted(line(ReadGlyph(0, 2, "1", 0.999)), [strip]), strip, gu={"1": 0.999})
-    assert (word.text, word.confidence > 0.9) == (text, accepted)

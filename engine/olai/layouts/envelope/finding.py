@@ -6,19 +6,18 @@ from dataclasses import dataclass
 import numpy as np
 
 from olai.geometry import Box, Pixels
-from olai.imaging.orientation import Judge
+from olai.imaging.orientation import SAMPLE, Judge, Letters
 from olai.layouts.envelope.blocks import Block
 from olai.layouts.envelope.face import Face
 from olai.layouts.envelope.location import Role
 from olai.layouts.envelope.survey import Survey
 
-SAMPLE = 24
-WHOLE_LETTER_IN_HEIGHTS = (0.7, 2.8)
-"""The least girth and the greatest length of the components by which top is told from bottom."""
+BODY_IN_HEIGHTS = 0.72
+"""The height of a line's body, in the survey's text height, which counts tall letters in full."""
 PRINT_SHARE = 0.2
-"""Print counts so little in the choice of the block that they are taken from."""
-POSTAGE_CORNER = 0.25
-"""What postage at the top right is worth, in legibility. Where letters mislead, they do so by less than 0.1."""
+"""Print counts so little in the choice of the block by which top is told from bottom."""
+POSTAGE_CORNER = 1.0
+"""What postage at the top right is worth, in legibility."""
 FULL_ADDRESS = 35
 """More letters than this do not make a block likelier."""
 RIGHTWARD, DOWNWARD, LARGER, PRINT = 5.0, 1.0, 1.5, -2.5
@@ -83,14 +82,11 @@ def _promise(block: Block, width: int, height: int) -> float:
 
 def _uprightness(face: Face, legibility: Judge) -> float:
     """Above 0 if it lies the right way up, going by its letters and its postage."""
-    components, (least, most) = face.components, WHOLE_LETTER_IN_HEIGHTS
     block = max(
         face.blocks, key=lambda block: len(block.components) * block.height * (PRINT_SHARE if block.printed else 1)
     )
-    girth, length = (extent[block.components] / face.text_size.height for extent in components.extents)
-    whole = block.components[np.argsort((girth < least) | (length > most), kind="stable")[:SAMPLE]]
-    letters = [patch.mask for patch in components.patches(whole)]
-    lead = legibility(letters) - legibility([letter[::-1, ::-1] for letter in letters])
+    letters = Letters.of(face.components, BODY_IN_HEIGHTS * block.height, block.components)
+    lead = legibility(letters.excerpts(0, SAMPLE)) - legibility(letters.excerpts(180, SAMPLE))
     return lead + POSTAGE_CORNER * _postage_corner(face.survey)
 
 

@@ -15,12 +15,13 @@ from olai.imaging.stamps import look_under_stamps
 from olai.layouts.assembly import assemble
 from olai.layouts.draft import Draft
 from olai.layouts.envelope.directory import LENGTHS, LENGTHS_BY_SCRIPT, Directory
-from olai.layouts.envelope.finding import Finding, find_address
+from olai.layouts.envelope.finding import BODY_IN_HEIGHTS, Finding, find_address
 from olai.layouts.envelope.location import AddressLocation
 from olai.layouts.envelope.postcodes import PostcodeFinder
 from olai.layouts.envelope.routing import route
 from olai.layouts.envelope.writing import address_lines, own_ink
 from olai.layouts.layout import Context, Measurements
+from olai.recognition.line.legibility import legibility
 from olai.recognition.reading import Reading
 from olai.results import Envelope
 from olai.scripts import ALL_SCRIPTS
@@ -28,13 +29,11 @@ from olai.segmentation.strips import Segmentation
 
 MARGIN_IN_HEIGHTS = 2.5
 AROUND_PHRASE_IN_HEIGHTS = (1.8, 0.5)
-BODY_IN_HEIGHTS = 0.72
-"""The height of a line's body, in the survey's text height, which counts tall letters in full."""
 
 
 def enhance(draft: Draft, context: Context) -> Measurements:
     """Finds the handwritten address among stamps, postmarks and print, and cuts it out upright."""
-    found = find_address(draft.image, context.legibility)
+    found = find_address(draft.image, legibility)
     survey = found.face.survey
     if not found.blocks:
         draft.image, draft.state = np.full_like(survey.depth, 255), AddressLocation(survey.ink, found.marks)
