@@ -9,7 +9,7 @@ from olai.geometry import Mask, Pixels
 from olai.imaging.boxes import find_boxes, walls
 from olai.imaging.components import TextSize, stroke_width
 from olai.imaging.contrast import pen_width
-from olai.imaging.filters import lowest, sharpened, thinned_out
+from olai.imaging.filters import lowest, sharpened
 from olai.imaging.frames import View
 from olai.imaging.lighting import clearest, clearest_grey, evenly_lit, is_light_on_dark, to_grey
 from olai.imaging.page_network import SMALL_SHARE, look
@@ -37,8 +37,8 @@ PAPER_IN_STROKES = 4
 FADING = (0.1, 0.4)
 """What is less likely to be writing than the first is white, and what is likelier than the second is untouched."""
 WHITE = np.uint8(255)
-DARK, BOXED_SHARE, MOST_BOXES = 190, 0.03, 200
-"""Boxes are sought in pixels darker than the first, if the second share of them has faded. More are squared paper."""
+DARK, MOST_BOXES = 190, 200
+"""Boxes are sought in pixels darker than the first. More than the second are squared paper."""
 
 
 def unchanged(image: Pixels) -> View:
@@ -50,7 +50,7 @@ def page(image: Pixels) -> View:
     """Cuts out the paper, evens the lighting, brings the writing to a standard size and fades all else."""
     view = sheet(image)
     writing = faded(view)
-    if (boxes := _boxes(writing, view.grey)) is None:
+    if (boxes := _boxes(view.grey)) is None:
         return replace(view, faded=writing)
     return replace(view, grey=np.where(boxes, WHITE, view.grey), faded=np.where(boxes, WHITE, writing))
 
@@ -105,12 +105,9 @@ def faded(view: View) -> Pixels:
     return ~np.asarray(cv2.multiply(~view.grey, cv2.LUT(writing, ramp), scale=1 / 255), np.uint8)
 
 
-def _boxes(writing: Pixels, whole: Pixels) -> Mask | None:
+def _boxes(grey: Pixels) -> Mask | None:
     """The walls of combs and rows of boxes, which stand too close to the letters to fade."""
-    inked, kept = (thinned_out(grey) < DARK for grey in (whole, writing))
-    if kept.sum() >= (1 - BOXED_SHARE) * inked.sum():
-        return None
-    ink = whole < DARK
+    ink = grey < DARK
     boxes = find_boxes(ink, size := TextSize(stroke_width(ink), TEXT_HEIGHTS[0]))
     return walls(ink, boxes, size.stroke) if 0 < len(boxes) <= MOST_BOXES else None
 

@@ -26,13 +26,13 @@ CLUTTER_SHARE = 0.25
 """The network must take this share of a colour's pixels for clutter."""
 
 
-def look_under_stamps(image: Pixels, height: float | None = None) -> tuple[Pixels, PageMaps]:
-    """The page without the stamps on its writing, and its maps."""
-    cleaned = _without_stamps(image, maps := look(image, height))
+def look_under_stamps(image: Pixels, height: float | None = None, *, black: bool = False) -> tuple[Pixels, PageMaps]:
+    """The page without the stamps on its writing, and its maps. Lifting `black` ones also takes the print near them."""
+    cleaned = _without_stamps(image, maps := look(image, height), black)
     return cleaned, maps if cleaned is image else look(cleaned, *maps.heights((0.5,)))
 
 
-def _without_stamps(image: Pixels, maps: PageMaps) -> Pixels:
+def _without_stamps(image: Pixels, maps: PageMaps, black: bool) -> Pixels:
     """A cleaned copy, or the image itself if no stamp of another colour lies on its handwriting."""
     if image.ndim == 2 or not (heights := maps.heights((0.5,))):
         return image
@@ -40,7 +40,7 @@ def _without_stamps(image: Pixels, maps: PageMaps) -> Pixels:
     depths = features(warp(image, maps.forward, maps.writing.shape[::-1], fill=255))
     planes = cv2.split(depths)[:3]
     deepest = np.maximum.reduce(planes)
-    clutter = (deepest - np.minimum.reduce(planes) > COLOURED) & (maps.writing < LIKELY)
+    clutter = (deepest > 2 * COLOURED if black else deepest - np.minimum.reduce(planes) > COLOURED) & (maps.writing < LIKELY)
     outlines = cv2.findContours(grown(clutter, GAP_IN_HEIGHTS * height).view(np.uint8), cv2.RETR_EXTERNAL, 2)[0]
     cleaned = image
     for outline in map(cv2.convexHull, outlines):

@@ -26,6 +26,8 @@ UNLIKE = 1.6
 
 def segment(ink: Mask, maps: PageMaps) -> Segmentation:
     """Follows the page network's lines, which may drift, curve or touch, and reads blocks and columns in order."""
+    if not maps.heights((0.5,)):  # A lone straight letter raises no ridge, and only `denoise` may call it clutter.
+        return single(ink)
     return Segmentation([cut_line(line) for line in _lines(ink, maps, keep_strays=False)])
 
 

@@ -153,6 +153,8 @@ def test_the_training_folder_has_the_sound_labels_of_one_script_and_counts_the_r
     (tmp_path / "corrections.zip").write_bytes(data)
 
     samples = read_labelled(tmp_path / "corrections.zip")
-    assert [(one.label, one.grey()[0, 0]) for one in samples] == [("ெ", 0), ("க", 1), ("ா", 2), ("டி", 3), ("6", 7)]
+    glyphs, words = samples[:5], samples[5:]
+    assert [(one.label, one.grey()[0, 0]) for one in glyphs] == [("ெ", 0), ("க", 1), ("ா", 2), ("டி", 3), ("6", 7)]
+    assert words[0].label == "கொடி"
     summary = json.loads(zipfile.ZipFile(io.BytesIO(data)).read("summary.json"))
     assert summary == {"script": "ta", "crops": 5, "left_out": 5}

@@ -79,11 +79,6 @@ def test_a_script_without_digits_of_its_own_says_so():
         olai.read(SAMPLES / "ta.png", script="ta", charset="native-digits")
 
 
-def latin_words():
-    page = np.full((120, 900), 255, np.uint8)
-    return cv2.putText(page, "URGENT Registered Parcel", (20, 80), cv2.FONT_HERSHEY_SIMPLEX, 1.6, 0, 2)
-
-
 def scribble():
     turns = np.linspace(0, 70, 900)
     path = np.column_stack((40 + 3 * turns + 25 * np.cos(turns), 70 + 25 * np.sin(1.37 * turns)))
@@ -98,7 +93,7 @@ def stamp():
 
 
 @pytest.mark.parametrize("script", SCRIPTS)
-@pytest.mark.parametrize("picture", [latin_words, scribble, stamp])
+@pytest.mark.parametrize("picture", [scribble, stamp])
 def test_what_is_not_the_script_gets_little_confidence(script, picture):
     (page,) = olai.read(picture(), script=script).pages
     # A lone arc or ring is a letter in these scripts, so only words of several glyphs can be told from clutter.

@@ -60,7 +60,7 @@ def _cut_out(image: Pixels, found: Finding) -> View:
     forward = np.array([[scale, 0, -scale * window.x], [0, scale, -scale * window.y], [0, 0, 1]]) @ survey.forward
     picture = warp(image, forward, (round(scale * window.width), round(scale * window.height)), fill=0)
     size = TextSize(scale * text_size.stroke, scale * text_size.height * BODY_IN_HEIGHTS)
-    picture, maps = look_under_stamps(picture, size.height)
+    picture, maps = look_under_stamps(picture, size.height, black=True)
     return replace(fitted(View(clearest_grey(picture), forward), size), maps=maps.after(forward))
 
 

@@ -4,7 +4,10 @@ from collections import defaultdict
 from collections.abc import Iterator
 from itertools import pairwise
 
+import numpy as np
+
 from olai.recognition.confidence import best_of, joined
+from olai.recognition.line.picture import Floats
 from olai.recognition.line.search import NOTHING, Spelling
 from olai.recognition.reading import ReadGlyph, ReadWord
 from olai.scripts import Script
@@ -12,6 +15,16 @@ from olai.scripts.script import PUNCTUATION
 
 MISSPELT = 0.3
 """The most confidence that an impossible spelling gets."""
+
+
+def label_posteriors(spellings: list[Spelling], shape: tuple[int, ...]) -> Floats:
+    """Spike x label."""
+    spikes = [spike for one in spellings for spike in range(one.start, one.start + len(one.labels))]
+    labels = [label for one in spellings for label in one.labels]
+    shares = np.repeat(np.array([one.probability for one in spellings], np.float32), [len(one.labels) for one in spellings])
+    posteriors = np.zeros((shape[0], shape[1] + 1), np.float32)
+    np.add.at(posteriors, (spikes, labels), shares)
+    return posteriors[:, :NOTHING]
 
 
 class Posterior:
@@ -22,11 +35,11 @@ class Posterior:
         self._labels, self._script, self._legibility = [*labels, ""], script, legibility
         self._best = [spelling for spelling in spellings if spelling.best]
         self._covering: list[list[Spelling]] = [[] for _ in legibility]
-        self.glyphs = [defaultdict[int, float](float) for _ in legibility]
+        self._glyphs = [defaultdict[int, float](float) for _ in legibility]
         for spelling in spellings:
             for spike, label in enumerate(spelling.labels, spelling.start):
                 self._covering[spike].append(spelling)
-                self.glyphs[spike][label] += spelling.probability
+                self._glyphs[spike][label] += spelling.probability
 
     def words(self) -> Iterator[ReadWord]:
         """The likeliest reading. Its glyphs' `start` and `stop` count spikes."""
@@ -36,7 +49,7 @@ class Posterior:
                 yield self._word(spelling, glyphs)
 
     def _glyph(self, spike: int, label: int) -> ReadGlyph:
-        rivals, scale = self.glyphs[spike], self._legibility[spike]
+        rivals, scale = self._glyphs[spike], self._legibility[spike]
         others = [(self._labels[other], scale * share) for other, share in rivals.items() if other != label]
         return ReadGlyph(spike, spike + 1, self._labels[label], min(scale * rivals[label], 1), best_of(others))
 

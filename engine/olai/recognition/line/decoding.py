@@ -11,12 +11,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from olai.recognition.alphabet import allowed_rows
-from olai.recognition.line.confidence import Posterior
+from olai.recognition.line.adaptation import adapted
+from olai.recognition.line.confidence import Posterior, label_posteriors
 from olai.recognition.line.language import Anything, Bilingual, Language
 from olai.recognition.line.model import Head, LineModel
 from olai.recognition.line.outputs import COMMON
-from olai.recognition.line.picture import Floats
-from olai.recognition.line.search import CERTAIN, NOTHING, Candidates, search
+from olai.recognition.line.picture import BODY, Floats
+from olai.recognition.line.search import CERTAIN, NOTHING, Candidates, Spelling, search
 from olai.recognition.line.spikes import Spikes
 from olai.recognition.model import log_softmax
 from olai.recognition.reading import ReadWord
@@ -29,6 +30,10 @@ PRIOR_WEIGHT, GLYPH_BONUS = 0.6, 0.9
 """Training's label frequencies are partly taken out, since the language model brings its own and charges each glyph."""
 LABELS, DEPTH = 8, 7.0
 """Candidates at a spike, and how far below the best their log score may lie."""
+WIDE_GAP = 1.5
+"""In body heights: certainly a space, though the network may not see across it."""
+FEWEST_TO_ADAPT, DOUBT_TO_ADAPT = 60, 0.2
+"""Spikes, and the share of them that are expected to lie in a misread word."""
 AROUND, OWN_SCRIPT = 13, 0.5
 """Among so many spikes, this share must look like the script that is being read."""
 
@@ -56,13 +61,23 @@ class Decoder:
         spikes = Spikes.joined([own for own, _ in lines])
         spaces = np.append(spikes.word_starts, np.float32(CERTAIN))
         spaces[firsts] = CERTAIN
-        spellings = search(self._candidates(spikes, np.concatenate([own for _, own in lines])), spaces, self.language)
+        spaces[1:-1][spikes.boxes[1:, 0] - spikes.boxes[:-1, 2] > WIDE_GAP * BODY] = CERTAIN
+        spellings = self._spellings(spikes, np.concatenate([own for _, own in lines]), spaces)
         legibility = np.concatenate([self._legibility(own) for own, _ in lines if len(own)])
         for word in Posterior(spellings, self.head.labels, self.script, legibility.tolist()).words():
             first = firsts[line := bisect_right(firsts, word.glyphs[0].start) - 1]
             glyphs = [glyph.at(glyph.start - first, glyph.stop - first) for glyph in word.glyphs]
             words[line].append(replace(word, glyphs=glyphs))
         return words
+
+    def _spellings(self, spikes: Spikes, evidence: Floats, spaces: Floats) -> list[Spelling]:
+        """Where there is much doubt, a second search follows the writer's own forms."""
+        spellings = search(self._candidates(spikes, evidence), spaces, self.language)
+        doubt = sum(spelling.probability * len(spelling.labels) for spelling in spellings if not spelling.best)
+        if len(spikes) < FEWEST_TO_ADAPT or doubt < DOUBT_TO_ADAPT * len(spikes):
+            return spellings
+        evidence = adapted(evidence, spikes.features, label_posteriors(spellings, evidence.shape))
+        return search(self._candidates(spikes, evidence), spaces, self.language)
 
     def _candidates(self, spikes: Spikes, evidence: Floats) -> Candidates:
         odds = (spikes.presence - spikes.absence) / TEMPERATURE

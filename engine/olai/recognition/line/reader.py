@@ -27,6 +27,7 @@ from olai.segmentation.strips import Strip
 
 SURE_ENGLISH = 0.97
 """English that is read with less confidence gets a second opinion."""
+FEWEST_LONE, LONE_GAP = 12, 0.9
 
 
 def recognize(strips: list[Strip], request: Request) -> Reading:
@@ -40,6 +41,8 @@ def recognize(strips: list[Strip], request: Request) -> Reading:
     named, foreign = request.script in ALL_SCRIPTS, has_unknown_script(votes)
     script = request.script if named else script_of_page(votes)
     if not named and tuned and (script in tuned or foreign):
+        return lattice.recognize(strips, request)
+    if script_of_page(votes) != LATIN.code != script and _are_lone_letters(strips):
         return lattice.recognize(strips, request)
 
     groups: dict[str, dict[int, SeenLine]] = defaultdict(dict)
@@ -74,6 +77,13 @@ def _is_for_glyph_models(strips: list[Strip], request: Request) -> bool:
     if request.script == LATIN.code and not digits:
         return False
     return request.one_character or digits or any(strip.fixed for strip in strips)
+
+
+def _are_lone_letters(strips: list[Strip]) -> bool:
+    """As on an alphabet sheet: most gaps in the ink are wider than most of its stretches."""
+    edges = [np.diff(np.flatnonzero(np.diff(strip.pieces.any(axis=0), prepend=False, append=False))) for strip in strips]
+    widths, gaps = (np.concatenate([own[first::2] for own in edges]) for first in (0, 1))
+    return len(gaps) >= FEWEST_LONE and bool(np.median(gaps) > LONE_GAP * np.median(widths))
 
 
 @dataclass(frozen=True)

@@ -1,0 +1,31 @@
+"""A writer keeps one shape for each letter, so what the language settled in one place helps wherever it recurs."""
+
+import numpy as np
+
+from olai.recognition.line.picture import Floats
+from olai.recognition.model import log_softmax
+
+NEIGHBOURHOOD = 0.2
+"""A glyph's say falls by e for each so much of cosine distance between features."""
+PRIOR, WEIGHT = 0.1, 1.25
+"""As if so many glyphs of each label had been read rightly by their ink alone; and the power of the correction."""
+BLOCK = 1000
+"""Glyphs learn from the others in blocks of about so many, so that time grows no faster than the page."""
+
+
+def adapted(evidence: Floats, features: Floats, posteriors: Floats) -> Floats:
+    """Spike x label: the evidence, corrected by how a first reading's `posteriors` departed from it on like glyphs."""
+    parts = (np.array_split(whole, 1 + len(whole) // BLOCK) for whole in (evidence, features, posteriors))
+    return np.concatenate([_adapted(*block) for block in zip(*parts, strict=True)])
+
+
+def _adapted(evidence: Floats, features: Floats, posteriors: Floats) -> Floats:
+    presence, used = posteriors.sum(axis=1), np.flatnonzero(posteriors.any(axis=0))
+    centred = features - presence @ features / max(presence.sum(), 1e-6)
+    centred /= np.linalg.norm(centred, axis=1, keepdims=True) + np.float32(1e-6)
+    likeness = np.exp((centred @ centred.T - 1) / np.float32(NEIGHBOURHOOD))
+    np.fill_diagonal(likeness, 0)
+    by_ink = np.exp(evidence[:, used]) * presence[:, None]
+    corrected = evidence.copy()
+    corrected[:, used] += WEIGHT * np.log((likeness @ posteriors[:, used] + PRIOR) / (likeness @ by_ink + PRIOR))
+    return log_softmax(corrected)
