@@ -40,7 +40,9 @@ def _without_stamps(image: Pixels, maps: PageMaps, black: bool) -> Pixels:
     depths = features(warp(image, maps.forward, maps.writing.shape[::-1], fill=255))
     planes = cv2.split(depths)[:3]
     deepest = np.maximum.reduce(planes)
-    clutter = (deepest > 2 * COLOURED if black else deepest - np.minimum.reduce(planes) > COLOURED) & (maps.writing < LIKELY)
+    clutter = (deepest > 2 * COLOURED if black else deepest - np.minimum.reduce(planes) > COLOURED) & (
+        maps.writing < LIKELY
+    )
     outlines = cv2.findContours(grown(clutter, GAP_IN_HEIGHTS * height).view(np.uint8), cv2.RETR_EXTERNAL, 2)[0]
     cleaned = image
     for outline in map(cv2.convexHull, outlines):

@@ -20,6 +20,8 @@ ASIDE_IN_HEIGHTS = (12, 8)
 """Beside text that is longer than the first, a gap wider than the second ends the line."""
 STEP_COST = 6
 """A step counts as a gap so many times as long."""
+LETTER_IN_HEIGHTS = 0.45
+"""Lower marks may be signs within a line, but make none of their own."""
 UNLIKE = 1.6
 """Stretches whose heights differ by more are read apart, each at its own size."""
 
@@ -52,7 +54,8 @@ def _lines(ink: Mask, maps: PageMaps, keep_strays: bool) -> list[Patch]:
         stretches, of_word = words[block].stretches()
         line_of_stretch = np.zeros(len(stretches), np.intp)
         for line in _chain(stretches):
-            line_of_stretch[line], count = count, count + 1
+            lettered = keep_strays or any(stretches.tallest[line] > LETTER_IN_HEIGHTS * stretches.height[line])
+            line_of_stretch[line], count = count if lettered else -1, count + 1
         line_of_word[block] = line_of_stretch[of_word]
     return runs.patches(line_of_word[word_of_run])
 

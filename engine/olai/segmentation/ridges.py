@@ -21,15 +21,15 @@ FAINTEST_RIDGE = 70
 APART_IN_CELLS, RISE_IN_HEIGHTS = 5, 3
 SIGN_IN_HEIGHTS = (2.5, 1.6)
 """A crest this short, and this near one twice as long, runs through a capital's loop or a large sign."""
-LONE_IN_HEIGHTS = (0.6, 2)
-"""The least girth and the greatest length of a letter."""
+LONE_IN_HEIGHTS = (0.2, 2)
+"""The least girth and the greatest length of a letter or a sign."""
 REACH_IN_HEIGHTS = 1.5
 """Ink that points to no crest this near is no line's."""
 OWN_SHARE, LETTER_IN_HEIGHTS = 0.35, 0.3
 """A component is split for a second line that has this share of it, or a letter's worth of ink in squared heights."""
 MINOR_IN_HEIGHTS, MINOR_SAY = 1.2, 0.15
 """A stretch with less ink, in squared heights, may be a loop or a sign: it splits nothing, and has less say."""
-LOWEST_IN_HEIGHTS = 0.45
+LOWEST_IN_HEIGHTS = 0.2
 """A stretch with no taller component is specks or a sliver."""
 WORD_GAP_IN_HEIGHTS = 0.4
 
@@ -46,6 +46,8 @@ class Spans:
     height: Floats
     printed: Floats
     """From 0 to 1."""
+    tallest: Floats
+    """The height of the tallest component in its stretch."""
     stretch: Integers
 
     @property
@@ -66,7 +68,7 @@ class Spans:
         printed = np.bincount(of_word, self.printed * lengths) / np.bincount(of_word, lengths)
         start, end = self[first], self[last]
         return type(self)(
-            start.left, end.right, start.left_y, end.right_y, start.height, printed, start.stretch
+            start.left, end.right, start.left_y, end.right_y, start.height, printed, start.tallest, start.stretch
         ), of_word
 
 
@@ -95,7 +97,8 @@ def follow(ink: Mask, maps: PageMaps, keep_strays: bool) -> tuple[Spans, Runs, I
     owners = _owners(numbers, claims, runs.lengths, heights)
     near = distances[targets] * cell < REACH_IN_HEIGHTS * heights[claims]
     _, top, _, bottom = components.edges
-    lettered = greatest((bottom - top)[numbers], owners, len(heights)) > LOWEST_IN_HEIGHTS * heights
+    tallest = greatest((bottom - top)[numbers], owners, len(heights)) * 1.0
+    lettered = tallest > LOWEST_IN_HEIGHTS * heights
     kept = keep_strays | (np.bincount(numbers, near) > OWN_SHARE * np.bincount(numbers))[numbers] & lettered[owners]
     if not kept.any():
         return None
@@ -112,7 +115,8 @@ def follow(ink: Mask, maps: PageMaps, keep_strays: bool) -> tuple[Spans, Runs, I
 
     left_y, right_y = (mean(levels, weights / (heights[owners] + abs(runs.xs - x[words])) ** 4) for x in (left, right))
     printed = mean(maps.printed[rows, columns] / 255, weights)
-    return Spans(left * 1.0, right * 1.0, left_y, right_y, heights[stretch], printed, stretch), runs, words
+    spans = Spans(left * 1.0, right * 1.0, left_y, right_y, heights[stretch], printed, tallest[stretch], stretch)
+    return spans, runs, words
 
 
 def _crests(maps: PageMaps) -> Integers:

@@ -21,7 +21,9 @@ def label_posteriors(spellings: list[Spelling], shape: tuple[int, ...]) -> Float
     """Spike x label."""
     spikes = [spike for one in spellings for spike in range(one.start, one.start + len(one.labels))]
     labels = [label for one in spellings for label in one.labels]
-    shares = np.repeat(np.array([one.probability for one in spellings], np.float32), [len(one.labels) for one in spellings])
+    shares = np.repeat(
+        np.array([one.probability for one in spellings], np.float32), [len(one.labels) for one in spellings]
+    )
     posteriors = np.zeros((shape[0], shape[1] + 1), np.float32)
     np.add.at(posteriors, (spikes, labels), shares)
     return posteriors[:, :NOTHING]

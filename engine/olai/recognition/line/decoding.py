@@ -13,6 +13,7 @@ from numpy.typing import NDArray
 from olai.recognition.alphabet import allowed_rows
 from olai.recognition.line.adaptation import adapted
 from olai.recognition.line.confidence import Posterior, label_posteriors
+from olai.recognition.line.dates import with_likely_dates
 from olai.recognition.line.language import Anything, Bilingual, Language
 from olai.recognition.line.model import Head, LineModel
 from olai.recognition.line.outputs import COMMON
@@ -63,6 +64,7 @@ class Decoder:
         spaces[firsts] = CERTAIN
         spaces[1:-1][spikes.boxes[1:, 0] - spikes.boxes[:-1, 2] > WIDE_GAP * BODY] = CERTAIN
         spellings = self._spellings(spikes, np.concatenate([own for _, own in lines]), spaces)
+        spellings = with_likely_dates(spellings, self.head.labels)
         legibility = np.concatenate([self._legibility(own) for own, _ in lines if len(own)])
         for word in Posterior(spellings, self.head.labels, self.script, legibility.tolist()).words():
             first = firsts[line := bisect_right(firsts, word.glyphs[0].start) - 1]

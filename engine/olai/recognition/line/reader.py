@@ -81,7 +81,9 @@ def _is_for_glyph_models(strips: list[Strip], request: Request) -> bool:
 
 def _are_lone_letters(strips: list[Strip]) -> bool:
     """As on an alphabet sheet: most gaps in the ink are wider than most of its stretches."""
-    edges = [np.diff(np.flatnonzero(np.diff(strip.pieces.any(axis=0), prepend=False, append=False))) for strip in strips]
+    edges = [
+        np.diff(np.flatnonzero(np.diff(strip.pieces.any(axis=0), prepend=False, append=False))) for strip in strips
+    ]
     widths, gaps = (np.concatenate([own[first::2] for own in edges]) for first in (0, 1))
     return len(gaps) >= FEWEST_LONE and bool(np.median(gaps) > LONE_GAP * np.median(widths))
 
