@@ -191,6 +191,7 @@ def _print(evaluation: "Evaluation", options: "Options") -> None:
     print(f"character error rate  {evaluation.character_error_rate:.2%}")
     print(f"calibration error     {evaluation.calibration_error:.2%}")
     if text := options.layout != "character":
+        print(f"  of letters alone    {evaluation.letter_error_rate:.2%}")
         print(f"word error rate       {evaluation.word_error_rate:.2%}")
         print("words at {} or more  {:.2%} of all; {:.2%} of them wrong".format(SURE, *evaluation.accepted(SURE)))
     confusions = evaluation.misread_words if text else evaluation.confusions

@@ -93,6 +93,10 @@ def warp(image: Pixels, forward: Transform, size: tuple[int, int], *, fill: int)
     return np.asarray(cv2.warpPerspective(image, matrix, size, borderValue=(fill,) * 3), np.uint8)
 
 
+def inverse(transform: Transform) -> Transform:
+    return np.asarray(np.linalg.inv(transform), np.float64)
+
+
 def project(transform: Transform, points: NDArray[np.float64]) -> NDArray[np.float64]:
     """Map N x 2 points."""
     mapped = transform[:, :2] @ points.T + transform[:, 2:]

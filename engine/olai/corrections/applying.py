@@ -14,6 +14,7 @@ from olai.intake.tables import plain_digits, respelled
 from olai.layouts.form import grammars
 from olai.layouts.form.fields import NUMBERS, FieldDefinition
 from olai.results import TICKS, Envelope, Form, FormField, Glyph, Node, Original, Page, Route, Word
+from olai.scripts import script_of_text
 
 _NOT_TEXT = re.compile("[\x00-\x1f\x7f-\x9f\ud800-\udfff\ufffd-\uffff]")
 _POSTCODE = re.compile(r"(?<![0-9])[0-9]{3} ?[0-9]{2,3}(?![0-9])")
@@ -58,6 +59,8 @@ def apply(page: Page, corrections: Iterable[Correction]) -> Page:
     typed = [
         field.value for field in page.fields if not field.glyphs and isinstance(field.value, str) and field.original
     ]
+    for word in (word for line in page.lines for word in line.words if word.original and word.script):
+        word.script = own.code if (own := script_of_text(word.text)) else page.script
     page.text = "\n".join(filter(None, [*(line.text for line in page.lines), *typed]))
     return page
 

@@ -5,7 +5,7 @@ from dataclasses import replace
 import cv2
 import numpy as np
 
-from olai.geometry import Mask, Pixels
+from olai.geometry import Mask, Pixels, inverse
 from olai.imaging.boxes import find_boxes, walls
 from olai.imaging.components import TextSize, stroke_width
 from olai.imaging.contrast import pen_width
@@ -100,7 +100,7 @@ def fitted(view: View, size: TextSize, least_scale: float = 0) -> View:
 def faded(view: View) -> Pixels:
     """The view's picture, white wherever its maps are sure that there is no writing."""
     assert view.maps
-    writing = view.maps.after(np.linalg.inv(view.forward)).writing_in(view.grey.shape)
+    writing = view.maps.after(inverse(view.forward)).writing_in(view.grey.shape)
     ramp = np.interp(np.arange(256) / 255, FADING, (0, 255)).astype(np.uint8)
     return ~np.asarray(cv2.multiply(~view.grey, cv2.LUT(writing, ramp), scale=1 / 255), np.uint8)
 

@@ -7,7 +7,7 @@ import cv2
 import numpy as np
 from numpy.typing import NDArray
 
-from olai.geometry import Pixels, Transform, warp
+from olai.geometry import Pixels, Transform, inverse, warp
 
 CELL = 2
 """The side of a cell, in pixels of the picture that the network saw."""
@@ -67,7 +67,7 @@ class PageMaps:
     def writing_in(self, shape: tuple[int, ...]) -> Pixels:
         """`writing`, pixel for pixel with the page."""
         padded = np.asarray(cv2.copyMakeBorder(self.writing, 1, 1, 1, 1, cv2.BORDER_REPLICATE), np.uint8)
-        back = np.linalg.inv(self.forward) @ np.array([[1.0, 0, -1], [0, 1, -1], [0, 0, 1]])
+        back = inverse(self.forward) @ np.array([[1.0, 0, -1], [0, 1, -1], [0, 0, 1]])
         return warp(padded, back, (shape[1], shape[0]), fill=0)
 
 

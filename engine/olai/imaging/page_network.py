@@ -96,7 +96,7 @@ def features(image: Pixels) -> Pixels:
     coarse = cv2.resize(cv2.blur(rgb, (3, 3)), (-(-width // PAPER_CELL), -(-height // PAPER_CELL)))
     paper = cv2.resize(closed(np.asarray(coarse, np.uint8), PAPER_WINDOW), (width, height))
     depth = cv2.cvtColor(cv2.LUT(cv2.divide(rgb, paper, scale=255), _STRETCH), cv2.COLOR_RGB2RGBA)
-    depth[..., 3] = paper[..., 1] >> 2
+    depth[..., 3] = paper[..., 1] // 4
     return np.asarray(depth, np.uint8)
 
 

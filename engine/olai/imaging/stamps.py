@@ -7,7 +7,7 @@ density, so a pixel's three densities give the amount of each.
 import cv2
 import numpy as np
 
-from olai.geometry import Box, Mask, Pixels, project, warp
+from olai.geometry import Box, Mask, Pixels, inverse, project, warp
 from olai.imaging.components import Floats
 from olai.imaging.filters import closed, grown
 from olai.imaging.page_maps import CELL, LIKELY, PRINTED, SURE, PageMaps
@@ -53,7 +53,7 @@ def _without_stamps(image: Pixels, maps: PageMaps, black: bool) -> Pixels:
         inked = _filled(outline, clutter.shape) & (deepest > 2 * COLOURED)
         if inks := _inks(depths, inked, clutter, maps, LEAST_IN_HEIGHTS * height**2):
             cleaned = image.copy() if cleaned is image else cleaned
-            _lift(cleaned, project(np.linalg.inv(maps.forward), outline[:, 0] + 0.5), inks, maps, 2 * heights[0])
+            _lift(cleaned, project(inverse(maps.forward), outline[:, 0] + 0.5), inks, maps, 2 * heights[0])
     return cleaned
 
 
@@ -86,7 +86,7 @@ def _lift(image: Pixels, outline: Floats, inks: tuple[Floats, Floats], maps: Pag
     density = np.log(paper / (part + np.float32(1)))
 
     def colour(points: Floats) -> Floats:
-        places = project(np.linalg.inv(maps.forward), points) - box[:2]
+        places = project(inverse(maps.forward), points) - box[:2]
         xs, ys = places.clip(0, np.subtract(box[2:], 1)).astype(int).T
         return np.asarray(density[ys, xs].mean(axis=0))
 

@@ -56,7 +56,7 @@ def _marks(draft: Draft, strip: Strip, owners: NDArray[np.uint16], words: list[R
     """Which words are printed, and which are struck, by what the page network saw on their ink."""
     if draft.maps is None:
         return [[False] * len(words)] * 2
-    maps, (ys, xs) = draft.maps.after(draft.to_source), np.divmod(np.flatnonzero(owners)[::3], owners.shape[1])
+    maps, (ys, xs) = draft.maps.after(draft.to_source), np.divmod(np.flatnonzero(owners > 0)[::3], owners.shape[1])
     of_pixel = np.repeat(np.arange(len(words)), [len(word.glyphs) for word in words])[owners[ys, xs] - 1]
     cells, ink = maps.cells(xs + strip.x, ys + strip.y), np.bincount(of_pixel, minlength=len(words))
     printed, struck = (np.bincount(of_pixel, plane[cells] / 255, len(words)) for plane in (maps.printed, maps.struck))

@@ -8,7 +8,7 @@ from pydantic import PlainSerializer, PlainValidator
 
 from olai import packing
 from olai.crops import Crops
-from olai.geometry import Mask, Pixels, Transform
+from olai.geometry import Mask, Pixels, Transform, inverse
 from olai.imaging.frames import heading
 from olai.imaging.page_maps import PageMaps
 from olai.imaging.page_network import look
@@ -82,7 +82,7 @@ class Draft:
         maps = self.maps and self.maps.after(self.to_source)
         if maps is None or abs(heading(maps.forward, self.image.shape)) > most_turn:
             maps = look(self.image, *(maps.heights((0.5,)) if maps else ()))
-            self.maps = maps.after(np.linalg.inv(self.to_source))
+            self.maps = maps.after(inverse(self.to_source))
         return maps
 
     def keep_ink(self, ink: Mask) -> float:
@@ -92,7 +92,7 @@ class Draft:
 
     def moved(self, forward: Transform) -> None:
         """Record that `forward` took the old working frame to the new one."""
-        self.to_source = self.to_source @ np.linalg.inv(forward)
+        self.to_source = self.to_source @ inverse(forward)
 
     def note_turn(self, rotation: int | None = None) -> None:
         """Record how the page lay, once the working frame is upright: `rotation`, or the nearest one, and the skew."""

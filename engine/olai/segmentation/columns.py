@@ -94,7 +94,7 @@ def _lines_beside(band: Spans, x: float, height: float) -> int:
         prose = sum(_unbroken(row, space) >= PROSE_IN_HEIGHTS * height for row in rows)
         counts.append(prose * (2 * prose > len(rows)))
     # The network joins the two sides where a line comes close to the gutter, but where most do, it is a word gap.
-    lines, bridges = min(counts), np.count_nonzero((band.left < x) & (band.right > x))
+    lines, bridges = min(counts), int(np.count_nonzero((band.left < x) & (band.right > x)))
     return lines if lines >= max(FEWEST_LINES, bridges) and lines * gutter >= LEAST_AREA * height else 0
 
 

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from olai.imaging.runs import spans
-from olai.segmentation.body import Body, measure_body
+from olai.segmentation.body import Body
 from olai.segmentation.strips import Strip
 
 
@@ -32,7 +32,7 @@ class Extents:
 
 
 def measure_pieces(strip: Strip) -> Extents:
-    body = measure_body(strip.pieces > 0)
+    body = strip.body
     owners = strip.pieces[body.ys, body.xs].astype(np.intp) - 1
     count = int(owners.max()) + 1
     left, right = spans(body.xs, owners, count)

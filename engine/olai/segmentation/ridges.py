@@ -10,7 +10,7 @@ from typing import Self
 import cv2
 import numpy as np
 
-from olai.geometry import Mask, project
+from olai.geometry import Mask, inverse, project
 from olai.imaging.components import Components, Floats, Integers
 from olai.imaging.filters import grown, highest, opened
 from olai.imaging.page_maps import CELL, LIKELY, OFFSET_CODE, PageMaps, decode_height
@@ -97,13 +97,13 @@ def follow(ink: Mask, maps: PageMaps, keep_strays: bool) -> tuple[Spans, Runs, I
     owners = _owners(numbers, claims, runs.lengths, heights)
     near = distances[targets] * cell < REACH_IN_HEIGHTS * heights[claims]
     _, top, _, bottom = components.edges
-    tallest = greatest((bottom - top)[numbers], owners, len(heights)) * 1.0
+    tallest = greatest((bottom - top)[numbers], owners, len(heights)).astype(np.float64)
     lettered = tallest > LOWEST_IN_HEIGHTS * heights
     kept = keep_strays | (np.bincount(numbers, near) > OWN_SHARE * np.bincount(numbers))[numbers] & lettered[owners]
     if not kept.any():
         return None
 
-    levels = project(np.linalg.inv(maps.to_cells), np.argwhere(on)[:, ::-1] + 0.5)[nearest, 1]
+    levels = project(inverse(maps.to_cells), np.argwhere(on)[:, ::-1] + 0.5)[nearest, 1]
     weights = runs.lengths * np.where(owners == claims, 1, 1e-3)
     runs, owners, weights = runs[kept], owners[kept], weights[kept]
     words = _words(runs, owners, heights)
@@ -115,7 +115,16 @@ def follow(ink: Mask, maps: PageMaps, keep_strays: bool) -> tuple[Spans, Runs, I
 
     left_y, right_y = (mean(levels, weights / (heights[owners] + abs(runs.xs - x[words])) ** 4) for x in (left, right))
     printed = mean(maps.printed[rows, columns] / 255, weights)
-    spans = Spans(left * 1.0, right * 1.0, left_y, right_y, heights[stretch], printed, tallest[stretch], stretch)
+    spans = Spans(
+        left.astype(np.float64),
+        right.astype(np.float64),
+        left_y,
+        right_y,
+        heights[stretch],
+        printed,
+        tallest[stretch],
+        stretch,
+    )
     return spans, runs, words
 
 

@@ -52,7 +52,9 @@ def slice_components(body: Body, components: Integers, lefts: Integers, widths: 
     crossings = np.zeros(shape, np.intp)
     np.add.at(crossings, (np.arange(shape[0])[:, None], seams), 1)
     slices = crossings.cumsum(axis=1).ravel()[cells] + components * (seams.shape[1] + 1)
-    return np.unique(slices, return_inverse=True)[1]
+    used = np.zeros(slices.max() + 1, bool)
+    used[slices] = True
+    return np.asarray(np.flatnonzero(used).searchsorted(slices))
 
 
 def _heaviest_so_far(ink: NDArray[np.float32]) -> NDArray[np.float32]:

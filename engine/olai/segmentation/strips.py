@@ -1,12 +1,14 @@
 """What `segment` hands to `recognize`: lines of ink, cut into pieces that are never larger than a glyph."""
 
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import Self
 
 import numpy as np
 from numpy.typing import NDArray
 
 from olai.geometry import Box, Mask, Patch
+from olai.segmentation.body import Body, measure_body
 
 
 @dataclass(frozen=True)
@@ -30,6 +32,10 @@ class Strip:
         for number, glyph in enumerate(glyphs, 1):
             pieces[glyph.box._replace(x=glyph.x - box.x, y=glyph.y - box.y).window][glyph.mask] = number
         return cls(box.x, box.y, pieces, list(range(1, len(glyphs) + 1)), fixed=True)
+
+    @cached_property
+    def body(self) -> Body:
+        return measure_body(self.pieces > 0)
 
     def ink(self, start: int, stop: int) -> Mask:
         """Of the run of pieces between two joints."""

@@ -1,5 +1,6 @@
 """How well a model reads a folder of labelled pictures. Needs nothing from the `train` extra."""
 
+import unicodedata
 from collections import Counter
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
@@ -40,7 +41,7 @@ class Evaluation:
         outcomes = []
         for sample in samples:
             page, _ = next(read_pages(sample.grey(), options, resources))
-            words = [(word.text, word.confidence) for line in page.lines for word in line.words]
+            words = [(word.text, word.confidence) for line in page.lines for word in line.words if not word.struck]
             confidence = float(np.prod([confidence for _, confidence in words] or 0))
             outcomes.append(Outcome(sample, " ".join(page.text.split()), confidence, words))
         return cls(outcomes)
@@ -55,6 +56,12 @@ class Evaluation:
         return edits / sum(len(outcome.sample.label) for outcome in self.outcomes)
 
     @property
+    def letter_error_rate(self) -> float:
+        """The same without spaces, punctuation and case, on which writers and transcribers differ."""
+        pairs = [(_letters(outcome.sample.label), _letters(outcome.text)) for outcome in self.outcomes]
+        return sum(Levenshtein.distance(*pair) for pair in pairs) / max(sum(len(written) for written, _ in pairs), 1)
+
+    @property
     def word_error_rate(self) -> float:
         pairs = [(outcome.sample.label.split(), outcome.text.split()) for outcome in self.outcomes]
         return sum(Levenshtein.distance(*pair) for pair in pairs) / sum(len(written) for written, _ in pairs)
@@ -63,8 +70,10 @@ class Evaluation:
         """The share of the written words that are read with so much confidence, and the share of those wrong."""
         right = sure = 0
         for outcome in self.outcomes:
-            taken = Counter(text for text, confidence in outcome.words if confidence >= threshold)
-            right, sure = right + (taken & Counter(outcome.sample.label.split())).total(), sure + taken.total()
+            taken = Counter(_letters(text) for text, confidence in outcome.words if confidence >= threshold)
+            del taken[""]
+            right += (taken & Counter(map(_letters, outcome.sample.label.split()))).total()
+            sure += taken.total()
         written = sum(len(outcome.sample.label.split()) for outcome in self.outcomes)
         return right / written, 1 - right / sure if sure else 0
 
@@ -86,6 +95,10 @@ class Evaluation:
     def confusions(self) -> Counter[tuple[str, str]]:
         """How often each label was misread as each text."""
         return Counter((outcome.sample.label, outcome.text) for outcome in self.outcomes if not outcome.right)
+
+
+def _letters(text: str) -> str:
+    return "".join(c for c in text.lower() if unicodedata.category(c)[0] in "LMN")
 
 
 def is_text(sample: Sample, script: Script) -> bool:

@@ -5,7 +5,7 @@ from dataclasses import replace
 import cv2
 import numpy as np
 
-from olai.geometry import Box, Pixels, project, warp
+from olai.geometry import Box, Pixels, inverse, project, warp
 from olai.imaging.components import TextSize
 from olai.imaging.denoise import clutter
 from olai.imaging.enhance import faded, fitted
@@ -40,7 +40,7 @@ def enhance(draft: Draft, context: Context) -> Measurements:
         draft.moved(survey.forward)
         return {"blocks": 0}
     view = _cut_out(draft.image, found)
-    onward = view.forward @ np.linalg.inv(survey.forward)
+    onward = view.forward @ inverse(survey.forward)
     around = np.multiply(AROUND_PHRASE_IN_HEIGHTS, found.face.text_size.height)
     zones = [phrase.box.widened(*around).moved(onward) for phrase in found.blocks[0].phrases]
     cells = [cell.moved(onward) for cell in found.cells]
@@ -55,7 +55,7 @@ def _cut_out(image: Pixels, found: Finding) -> View:
     """The address in the uploaded page's own pixels, with a closer look at it by the page network."""
     survey, text_size = found.face.survey, found.face.text_size
     window = found.box.widened(MARGIN_IN_HEIGHTS * text_size.height, MARGIN_IN_HEIGHTS * text_size.height)
-    source = project(np.linalg.inv(survey.forward).astype(float), window.corners)
+    source = project(inverse(survey.forward), window.corners)
     scale = np.sqrt(cv2.contourArea(source.astype(np.float32)) / (window.width * window.height))
     forward = np.array([[scale, 0, -scale * window.x], [0, scale, -scale * window.y], [0, 0, 1]]) @ survey.forward
     picture = warp(image, forward, (round(scale * window.width), round(scale * window.height)), fill=0)

@@ -4,7 +4,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from olai.geometry import Box, Mask, Patch
+from olai.geometry import Box, Mask, Patch, inverse
 from olai.imaging.boxes import find_boxes
 from olai.imaging.components import Components, TextSize
 from olai.imaging.filters import grown
@@ -30,7 +30,7 @@ def find_cells(traces: Mask, text_size: TextSize) -> list[Box]:
     for tilt in TILTS:
         turn, size = straightening(traces, tilt, 0)
         if cells := _level_cells(warp_ink(traces, turn, size), text_size):
-            return [cell.moved(np.linalg.inv(turn).astype(float)) for cell in cells]
+            return [cell.moved(inverse(turn)) for cell in cells]
     return []
 
 

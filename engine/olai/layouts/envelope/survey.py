@@ -6,7 +6,7 @@ from typing import Self
 import cv2
 import numpy as np
 
-from olai.geometry import Box, Mask, Pixels, Transform, project, warp
+from olai.geometry import Box, Mask, Pixels, Transform, inverse, project, warp
 from olai.imaging.angles import ANGLES, row_sharpness
 from olai.imaging.components import Components, Floats, TextSize, stroke_width, weighted_median
 from olai.imaging.filters import grown, highest, opened, quantile, smoothed, thinned_out
@@ -65,7 +65,7 @@ class Survey:
 
     @property
     def seen(self) -> PageMaps:
-        return self.maps.after(np.linalg.inv(self.forward))
+        return self.maps.after(inverse(self.forward))
 
     @property
     def traces(self) -> Mask:

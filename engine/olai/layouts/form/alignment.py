@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from olai.geometry import Pixels, Transform, project, warp
+from olai.geometry import Pixels, Transform, inverse, project, warp
 from olai.imaging.components import Floats
 from olai.imaging.filters import smoothed
 from olai.imaging.frames import View
@@ -55,7 +55,7 @@ def align(grey: Pixels, blank: Blank, search: Search) -> Alignment | None:
     exact, points, offsets = anchored
     view = _resampled(grey, np.diag([1 / SURVEY, 1 / SURVEY, 1]) @ exact @ survey.forward, shape)
     displacement = Displacement.through(points, offsets, shape, 1 / SURVEY)
-    to_source, size = np.linalg.inv(view.forward).astype(float), (grey.shape[1], grey.shape[0])
+    to_source, size = inverse(view.forward), (grey.shape[1], grey.shape[0])
     similarity = blank.tiles.compare(~view.grey, displacement, to_source, size)
     if similarity.missed.sum() > 2 * AGREEING and similarity.score > WORTH_A_SEARCH:
         shifts = shifts_of(similarity, blank.depth, displacement.flattened(~view.grey))
@@ -77,7 +77,7 @@ def _rough(grey: Pixels, survey: View, blank: Blank, search: Search) -> Transfor
     found = blank.fine_keypoints.find_in(Keypoints.of(large.grey, search.keypoints))
     if found is None:
         return None
-    return np.diag([SURVEY, SURVEY, 1]) @ found @ large.forward @ np.linalg.inv(survey.forward)
+    return np.diag([SURVEY, SURVEY, 1]) @ found @ large.forward @ inverse(survey.forward)
 
 
 def _anchored(survey: Pixels, forward: Transform, blank: Blank) -> tuple[Transform, Points, Points] | None:
@@ -98,17 +98,17 @@ def _anchored(survey: Pixels, forward: Transform, blank: Blank) -> tuple[Transfo
 
 def _is_a_view(forward: Transform, corners: Floats) -> bool:
     """Whether a camera could see the page so: all of it in front, and not mirrored."""
-    back = np.linalg.inv(forward)
+    back = inverse(forward)
     return bool(np.all((corners @ back[2, :2] + back[2, 2]) * np.linalg.det(back) > 0))
 
 
 def _resampled(grey: Pixels, forward: Transform, shape: tuple[int, ...]) -> View:
     height, width = shape
     steps = np.array([[0.0, 0], [1, 0], [0, 1]]) + np.array([width, height]) / 2
-    middle = project(np.linalg.inv(forward).astype(float), steps)
+    middle = project(inverse(forward), steps)
     view, coarseness = View(grey), np.sqrt(abs(np.linalg.det(middle[1:] - middle[0])))
     while coarseness > COARSEST_STEP:
         view, coarseness = view.resized(0.5), coarseness / 2
     # Outside the scan is black, which even lighting takes for a desk, where white would leave an edge.
-    view = view.warped(forward @ np.linalg.inv(view.forward), (width, height))
+    view = view.warped(forward @ inverse(view.forward), (width, height))
     return View(levelled(view.grey), view.forward)

@@ -50,6 +50,8 @@ def _written(field: FieldDefinition, place: Place, reading: Reading, lexicon: Le
     words = [word for line in reading.lines for word in line]
     if not any(word.text for word in words) and not (words and place.opinions):
         return Value("", 0, reasons=["illegible"]) if place.strips else Value("", 1)
+    if not place.strips:  # The slight doubt of each empty cell does not add up.
+        return Value("", min(glyph.confidence for word in words for glyph in word.glyphs))
     return values.written(words, reading.script, field, lexicon, boxed=bool(place.opinions))
 
 

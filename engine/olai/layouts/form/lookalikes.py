@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from itertools import combinations, islice, product
 
 _PAIRS = ["O0", "o0", "I1", "l1", "lI", "D0", "S5", "s5", "Z2", "z2", "B8", "G6", "b6", "g9", "q9"]
-_TWINS = {one: [b if a == one else a for a, b in _PAIRS if one in (a, b)] for one in "".join(_PAIRS)}
+_TWINS = {one: [b if a == one else a for a, b in map(tuple, _PAIRS) if one in (a, b)] for one in "".join(_PAIRS)}
 SAME_SHAPE = set("Oo0Il1")
 UNLIKE = 0.2
 """The odds of a letter or digit outside those having been meant as its twin."""

@@ -9,7 +9,7 @@ from typing import Any, Self
 import cv2
 import numpy as np
 
-from olai.geometry import Box, Mask, Pixels
+from olai.geometry import Box, Mask, Pixels, inverse
 from olai.imaging.components import Components
 from olai.imaging.filters import closed, grown, opened, quantile
 from olai.imaging.frames import View
@@ -69,7 +69,7 @@ def propose(blank: bytes) -> list[FieldDefinition]:
     fields: list[FieldDefinition] = []
     for number, grey in enumerate(decoded(blank), 1):
         view = View(grey).resized(np.sqrt(PIXELS / grey.size))
-        page, back = _Print.of(view.grey), np.linalg.inv(view.forward).astype(float)
+        page, back = _Print.of(view.grey), inverse(view.forward)
         boxes = [empty for box in _boxes(page) if (empty := _empty_part(box, page))]
         found = [*_grouped(boxes, page), *_lines(page, boxes)]
         for one in (one for row in _rows(found) for one in row):

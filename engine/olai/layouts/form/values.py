@@ -83,6 +83,7 @@ def _allowed(known: list[Guess], definition: FieldDefinition, boxed: bool) -> Va
         parsed = grammars.parse(text, definition, boxed=boxed)
         if parsed and (fitted := _fitted(parsed.value, definition, respell=rank < MOST_RESPELT)):
             allowed[fitted[0]] += (weight := fitted[1] * parsed.odds * probability)
+            total += BROKEN_RULE * parsed.odds * probability * (fitted[1] < 1)
         else:
             reason = "pattern_mismatch" if parsed else grammars.GRAMMARS[definition.kind].reason
             weight = (BROKEN_RULE * parsed.odds if parsed else grammars.odds_of_misfit(text, definition)) * probability

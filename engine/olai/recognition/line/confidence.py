@@ -6,7 +6,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from olai.recognition.confidence import best_of, joined
+from olai.recognition.confidence import ALTERNATIVES, best_of, joined
 from olai.recognition.line.picture import Floats
 from olai.recognition.line.search import NOTHING, Spelling
 from olai.recognition.reading import ReadGlyph, ReadWord
@@ -35,6 +35,7 @@ class Posterior:
     def __init__(self, spellings: list[Spelling], labels: list[str], script: Script, legibility: list[float]) -> None:
         """`legibility` has, for each spike, the probability that its writing is of a kind that the labels suit."""
         self._labels, self._script, self._legibility = [*labels, ""], script, legibility
+        self._unpunctuated = [label * (label not in PUNCTUATION) for label in self._labels]
         self._best = [spelling for spelling in spellings if spelling.best]
         self._covering: list[list[Spelling]] = [[] for _ in legibility]
         self._glyphs = [defaultdict[int, float](float) for _ in legibility]
@@ -59,33 +60,28 @@ class Posterior:
         """Doubt about the spaces and punctuation around a word of letters is no doubt about the word."""
         first, stop, text = glyphs[0].start, glyphs[-1].stop, self._text(chosen)
         scale = min(self._legibility[first:stop])
-        ignored = PUNCTUATION if any(map(str.isalpha, text)) and not any(map(str.isdigit, text)) else ()
-        wanted = self._letters(chosen, chosen.start, chosen.start + len(chosen.labels), ignored)
-        rivals = {id(rival): rival for spike in range(first, stop) for rival in self._covering[spike]}
-        readings, doubt, agreement = defaultdict[str, float](float), 0.0, 0.0
-        for rival in rivals.values():
-            start, end = (
-                max(rival.start, chosen.start),
-                min(rival.start + len(rival.labels), chosen.start + len(chosen.labels)),
-            )
-            if self._letters(rival, start, end, ignored) != self._letters(chosen, start, end, ignored):
+        names = self._unpunctuated if any(map(str.isalpha, text)) and not any(map(str.isdigit, text)) else self._labels
+        end = chosen.start + len(chosen.labels)
+        wanted = self._letters(chosen, chosen.start, end, names)
+        rivals = {id(one): one for spike in range(first, stop) for one in self._covering[spike] if one is not chosen}
+        readings, doubt, agreement = defaultdict[str, float](float), 0.0, chosen.probability
+        for rival in sorted(rivals.values(), key=lambda rival: -rival.probability):
+            shared = max(rival.start, chosen.start), min(its_end := rival.start + len(rival.labels), end)
+            letters = self._letters(rival, *shared, names)
+            if letters != (wanted if shared == (chosen.start, end) else self._letters(chosen, *shared, names)):
                 doubt += rival.probability
-            elif self._letters(rival, start, end, ignored) == wanted:
+            elif letters == wanted:
                 agreement += rival.probability
-            if (
-                abs(rival.start - first) <= 1
-                and abs(rival.start + len(rival.labels) - stop) <= 1
-                and rival is not chosen
-            ):
+            if abs(rival.start - first) <= 1 and abs(its_end - stop) <= 1 and len(readings) <= ALTERNATIVES:
                 readings[self._text(rival)] += scale * rival.probability
         confidence = scale * min(max(1 - doubt, agreement), 1)
         if not all(self._script.may_follow(*pair) for pair in pairwise(["", *(g.label or "" for g in glyphs), ""])):
             confidence *= MISSPELT
         return ReadWord(joined(glyphs, self._script), text, confidence, best_of(readings.items(), but=text))
 
-    def _letters(self, spelling: Spelling, start: int, stop: int, ignored: tuple[str, ...]) -> str:
-        labels = (self._labels[label] for label in spelling.labels[start - spelling.start : stop - spelling.start])
-        return "".join(label for label in labels if label not in ignored)
+    @staticmethod
+    def _letters(spelling: Spelling, start: int, stop: int, names: list[str]) -> str:
+        return "".join([names[label] for label in spelling.labels[start - spelling.start : stop - spelling.start]])
 
     def _text(self, spelling: Spelling) -> str:
         return self._script.to_text([self._labels[label] for label in spelling.labels if label != NOTHING])

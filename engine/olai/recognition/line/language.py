@@ -107,7 +107,8 @@ class Bilingual:
         return States(labels, letters, keys, backoffs), likelihoods + rules
 
     def end(self, states: States) -> Floats:
-        return NGRAM_WEIGHT * np.maximum(self._ending(states), SURPRISE_LIMIT) + self._misspelt[states.last, 0]
+        likelihoods = NGRAM_WEIGHT * np.maximum(self._ending(states), SURPRISE_LIMIT)
+        return np.asarray(likelihoods + self._misspelt[states.last, 0], np.float32)
 
     def _ending(self, states: States) -> Floats:
         return self._table.step(states.keys, states.backoffs, self._texts[self._model[states.letters], 0, :1])[2]

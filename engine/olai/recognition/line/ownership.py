@@ -54,15 +54,18 @@ def _runs(extents: Extents, boxes: Floats) -> list[ReadGlyph]:
     fixed = np.where(stops >= lengths, SEVERING * extents.severed[:, None], np.inf)
     strays = np.concatenate(([0], _stray_costs(extents, boxes).cumsum()))
 
+    # Lengths from 0, which is no run.
+    starts, fixed = np.hstack((stops, starts)), np.pad(fixed, ((0, 0), (1, 0)), constant_values=NO_RUN)
+    weighted, counted = np.moveaxis(runs * (EDGE_WEIGHTS / height), 2, 0).copy(), stops[:, 0]
     best, steps = strays, []
-    for box in boxes:
-        costs = best[starts] + fixed + np.abs(runs - box) @ (EDGE_WEIGHTS / height)
-        costs = np.column_stack((best + NO_RUN, costs))
+    for box in (boxes * (EDGE_WEIGHTS / height))[..., None, None]:
+        costs = best[starts] + fixed
+        costs[:, 1:] += np.abs(weighted - box).sum(axis=0)
         length = costs.argmin(axis=1)
         # Stray pieces may follow: `stop` is where the glyph ended, on the best way to each joint.
-        ended = costs[stops[:, 0], length] - strays
+        ended = costs[counted, length] - strays
         least = np.minimum.accumulate(ended)
-        steps.append((np.maximum.accumulate(np.where(ended == least, stops[:, 0], 0)), length))
+        steps.append((np.maximum.accumulate(np.where(ended == least, counted, 0)), length))
         best = least + strays
 
     glyphs, joint = [], count

@@ -7,8 +7,8 @@ import cv2
 import numpy as np
 from numpy.typing import NDArray
 
-from olai.geometry import Mask, Patch, Pixels
-from olai.segmentation.body import measure_body
+from olai.geometry import Mask, Pixels
+from olai.segmentation.strips import Strip
 
 Floats = NDArray[np.float32]
 
@@ -34,16 +34,16 @@ class LinePicture:
     """The y on the page of the middle of each column."""
 
     @classmethod
-    def of(cls, grey: Pixels, line: Patch, zoom: float = 1) -> Self:
-        """Cut out of the grey page the line that has this ink. `zoom` enlarges the writing beyond its usual size."""
-        body = measure_body(line.mask)
-        scale = body.height / BODY / zoom
-        width = STRIDE * int(np.ceil((line.mask.shape[1] / scale + 2 * MARGIN) / STRIDE))
+    def of(cls, grey: Pixels, line: Strip) -> Self:
+        """Cut out of the grey page the line that has this ink."""
+        body = line.body
+        scale = body.height / BODY
+        width = STRIDE * int(np.ceil((line.pieces.shape[1] / scale + 2 * MARGIN) / STRIDE))
         offsets = (np.arange(width) + 0.5 - MARGIN) * scale - 0.5
         centre = np.interp(offsets, np.arange(len(body.centre)), body.centre).astype(np.float32) + line.y + 0.5
         darkness = _resampled(grey, line.x - MARGIN * scale, scale, centre)
         columns = (body.xs / scale).astype(np.intp) + MARGIN
-        rows = (body.depths * BODY * zoom + HEIGHT / 2).astype(np.intp).clip(0, HEIGHT - 1)
+        rows = (body.depths * BODY + HEIGHT / 2).astype(np.intp).clip(0, HEIGHT - 1)
         return cls(levelled(darkness, darkness[rows, columns]), line.x - MARGIN * scale, scale, centre)
 
     def to_page(self, boxes: Floats) -> Floats:

@@ -7,7 +7,7 @@ from typing import Self
 
 import numpy as np
 
-from olai.geometry import Patch, Pixels
+from olai.geometry import Pixels
 from olai.provenance import note_use
 from olai.recognition import lattice
 from olai.recognition.line import english
@@ -99,7 +99,7 @@ class SeenLine:
     def of(cls, strip: Strip, grey: Pixels | None, model: LineModel) -> Self:
         if grey is None:
             strip, grey = replace(strip, x=0, y=0), (strip.pieces == 0) * np.uint8(255)
-        picture = LinePicture.of(grey, Patch(strip.x, strip.y, strip.pieces > 0))
+        picture = LinePicture.of(grey, strip)
         spikes = Spikes.of(picture, model)
         # What lies in the margins belongs to some other line.
         middles = spikes.boxes[:, ::2].mean(axis=1) - MARGIN

@@ -4,10 +4,12 @@ Spikes are taken in phrases, which end at certain spaces. All the phrases of a p
 of steps is that of the longest.
 """
 
+from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from olai.recognition.line.language import Indices, Language, States
 from olai.recognition.line.picture import Floats
@@ -70,8 +72,8 @@ def search(candidates: Candidates, spaces: Floats, language: Language) -> list[S
     while len(joints):
         fresh = _Words(joints, joints, reached, np.full(len(joints), -1))
         order = np.concatenate((words.stops, joints)).argsort(kind="stable")
-        words = _Words(*map(np.concatenate, zip(words, fresh, strict=True))).take(order)
-        states = States(*map(np.concatenate, zip(states, States.at_start(len(joints)), strict=True))).take(order)
+        words = _Words(*_joined(words, fresh)).take(order)
+        states = States(*_joined(states, States.at_start(len(joints)))).take(order)
 
         parents, chosen = _pairs(firsts[words.stops], firsts[words.stops + 1])
         words, labels, ink = words.take(parents), candidates.labels[chosen], candidates.scores[chosen]
@@ -98,7 +100,7 @@ def search(candidates: Candidates, spaces: Floats, language: Language) -> list[S
         joints, reached = joints[~ends[joints]], reached[~ends[joints]]
         kept = (begun & ~ends[words.stops]).nonzero()[0]
         words, states = words._replace(scores=words.scores + no_space[words.stops]).take(kept), states.take(kept)
-    return _spellings(_Words(*map(np.concatenate, zip(*finished, strict=True))), ends, history)
+    return _spellings(_Words(*_joined(*finished)), ends, history)
 
 
 class _History:
@@ -128,6 +130,10 @@ def _advanced(states: States, labels: Indices, language: Language) -> tuple[Stat
     return states, scores
 
 
+def _joined(*tables: Sequence[NDArray[Any]]) -> list[NDArray[Any]]:
+    return [np.concatenate(column) for column in zip(*tables, strict=True)]
+
+
 def _pairs(starts: Indices, stops: Indices) -> tuple[Indices, Indices]:
     """Each range's index with each of its members."""
     counts = stops - starts
@@ -154,7 +160,7 @@ def _best(words: _Words) -> Indices:
     return order[np.arange(len(stops)) - stops.searchsorted(stops) < BEAM_WIDTH]
 
 
-def _spellings(words: _Words, ends: np.ndarray, history: _History) -> list[Spelling]:
+def _spellings(words: _Words, ends: NDArray[np.bool_], history: _History) -> list[Spelling]:
     """From the last spike back. A word's score is its share of all that end where it does."""
     reached, spellings, best = ends.astype(float).tolist(), [], len(ends) - 1
     words = words.take(np.lexsort((-words.scores, -words.stops)))

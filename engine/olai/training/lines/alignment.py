@@ -73,7 +73,7 @@ def align(page: Transcribed, model: LineModel) -> Alignment:
     )
     if not (labels and page.strips):
         return Alignment([], [], len(labels))
-    pictures = [LinePicture.of(page.grey, Patch(strip.x, strip.y, strip.pieces > 0)) for strip in page.strips]
+    pictures = [LinePicture.of(page.grey, strip) for strip in page.strips]
     spikes, head = [Spikes.of(picture, model) for picture in pictures], model.head(page.script)
     columns = {label: column for column, label in enumerate(head.labels)}
     logs = log_softmax(head.logits(np.concatenate([own.features for own in spikes])))

@@ -105,7 +105,7 @@ def _letter(film: Pixels, line: Line, centre: complex, height: float, width: flo
     part = line.coverage[:, : max(round(width / scale), 1)]
     middle = part.shape[1] / 2, float(line.centre[0])
     placing = cv2.getRotationMatrix2D(middle, -np.degrees(angle), scale)
-    placing[:, 2] += centre.real - middle[0], centre.imag - middle[1]
+    placing[:, 2] += np.subtract((centre.real, centre.imag), middle)
     np.maximum(film, cv2.warpAffine(part, placing, (SPAN, SPAN)), out=film)
 
 

@@ -143,7 +143,7 @@ class _Composer:
             right = box.right if answer or rng.happens(0.5) else left + (bottom - top) / FINE
             ruler.frame(self.rules, FINE * left, top, FINE * right, bottom)
             if rng.happens(0.55):
-                used = (answer.words[1:, 0] + answer.words[:-1, 1]) / 2 if answer else []
+                used = (answer.words[1:, 0] + answer.words[:-1, 1]) / 2 if answer else np.zeros(0)
                 free = answer.words[-1, 1] + 0.4 * pen.height if answer else left
                 for divider in (*used, *np.arange(free, right, pen.height * rng.uniform(1.5, 2.5))):
                     ruler.down(self.rules, FINE * divider, top, bottom)

@@ -88,10 +88,12 @@ def penned(font: Path, texts: Sequence[str], rng: Rng) -> Style:
     weight, slant, shake, lines = rng.choice((1, 1, 2, 3)), rng.gauss(0.15, 0.25), rng.uniform(1, 2.5), []
     for text in texts:
         coverage = _rendered(font, text.replace(" ", " " * rng.randint(1, 3)), slant)
-        ys, xs = np.indices(coverage.shape, np.float32)
-        xs += shake * rng.mottle(xs.shape, 16)
-        ys += shake * (rng.mottle(xs.shape, 16) + 1.5 * rng.mottle(xs.shape, 120))
-        shaken = np.asarray(cv2.remap(coverage, xs, ys, cv2.INTER_LINEAR), np.uint8)
+        shape, grid = coverage.shape, np.indices(coverage.shape)
+        xs = grid[1] + shake * rng.mottle(shape, 16)
+        ys = grid[0] + shake * (rng.mottle(shape, 16) + 1.5 * rng.mottle(shape, 120))
+        shaken = np.asarray(
+            cv2.remap(coverage, xs.astype(np.float32), ys.astype(np.float32), cv2.INTER_LINEAR), np.uint8
+        )
         lines.append(Line.of(_uneven(_thickened(shaken, weight), rng)))
     return lines
 
@@ -124,4 +126,4 @@ def _thickened(coverage: Pixels, width: int) -> Pixels:
 def _uneven(coverage: Pixels, rng: Rng) -> Pixels:
     """A pen presses and skips."""
     flow = 0.8 + rng.between(0.05, 0.3) * (rng.mottle(coverage.shape, 7) + 0.6 * rng.mottle(coverage.shape, 60))
-    return (coverage * flow.clip(0.12, 1)).astype(np.uint8)
+    return np.asarray(coverage * flow.clip(0.12, 1), np.uint8)
