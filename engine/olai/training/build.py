@@ -11,7 +11,6 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
-import cv2
 import numpy as np
 import torch
 from torch.utils.data import DataLoader, IterableDataset
@@ -19,6 +18,7 @@ from torch.utils.data import DataLoader, IterableDataset
 from olai.recognition.model import SHIPPED
 from olai.scripts import SCRIPTS
 from olai.training.calibration import calibrated_header, doubts
+from olai.training.command import start_build
 from olai.training.corpus import Corpus
 from olai.training.examples import JUNK, STRAY_LABEL
 from olai.training.fitting import Batch, fit
@@ -98,21 +98,10 @@ class _Stream(IterableDataset[Batch]):
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("scripts", nargs="*", default=list(SCRIPTS), help="the models to write (default: all)")
-    parser.add_argument("--data", type=Path, required=True, help="holds glyphs/SCRIPT/*.npz and wordlists/SCRIPT.txt")
-    parser.add_argument("--fonts", type=Path, required=True, help="as tools/fetch-fonts leaves them")
-    parser.add_argument("--out", type=Path, default=SHIPPED)
-    parser.add_argument("--checkpoints", type=Path, default=Path("build/checkpoints"))
     parser.add_argument("--shared-steps", type=int, default=SHARED_STEPS)
     parser.add_argument("--own-steps", type=int, help="on each script alone")
-    parser.add_argument("--seed", type=int, default=0)
-    args = parser.parse_args()
-    logging.basicConfig(format="%(asctime)s %(message)s", datefmt="%X")
-    log.setLevel(logging.INFO)
-    cv2.setNumThreads(1)
-    torch.set_num_threads(1)
-    torch.manual_seed(args.seed)
-    for folder in (args.checkpoints, args.out):
-        folder.mkdir(parents=True, exist_ok=True)
+    args = start_build(parser, SHIPPED, log)
+    args.out.mkdir(parents=True, exist_ok=True)
 
     loaded = {code: Corpus.load(script, args.data, args.fonts) for code, script in SCRIPTS.items()}
     corpora, held_out = ({code: both[part] for code, both in loaded.items()} for part in (0, 1))

@@ -13,7 +13,6 @@ from dataclasses import dataclass
 from itertools import islice
 from pathlib import Path
 
-import cv2
 import numpy as np
 import torch
 from torch.utils.data import DataLoader, IterableDataset
@@ -21,6 +20,7 @@ from torch.utils.data import DataLoader, IterableDataset
 from olai.recognition.line.model import SHIPPED_LINES, load_line_model
 from olai.recognition.line.outputs import COMMON, TURNED, UNKNOWN, labels_of
 from olai.scripts import ALL_SCRIPTS
+from olai.training.command import start_build
 from olai.training.lines.alignment import Transcribed, align
 from olai.training.lines.batches import Batch
 from olai.training.lines.fitting import fit
@@ -129,20 +129,9 @@ def _real(pages: list[Transcribed], path: Path, materials: Materials) -> list[tu
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--data", type=Path, required=True, help="holds glyphs, wordlists, corpora and cases.jsonl")
-    parser.add_argument("--fonts", type=Path, required=True, help="as tools/fetch-fonts leaves them")
     parser.add_argument("--transcriptions", type=Path, default=Path("tools/transcriptions.toml"))
-    parser.add_argument("--out", type=Path, default=SHIPPED_LINES)
-    parser.add_argument("--checkpoints", type=Path, default=Path("build/checkpoints"))
     parser.add_argument("--steps", type=int, default=STEPS)
-    parser.add_argument("--seed", type=int, default=0)
-    args = parser.parse_args()
-    logging.basicConfig(format="%(asctime)s %(message)s", datefmt="%X")
-    log.setLevel(logging.INFO)
-    cv2.setNumThreads(1)
-    torch.set_num_threads(1)
-    torch.manual_seed(args.seed)
-    args.checkpoints.mkdir(parents=True, exist_ok=True)
+    args = start_build(parser, SHIPPED_LINES, log)
     run = Run(args.data, args.fonts, args.transcriptions, args.checkpoints, args.steps, args.seed)
     args.out.write_bytes(build(run).read_bytes())
 

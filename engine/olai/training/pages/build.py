@@ -6,13 +6,13 @@ from collections import Counter, deque
 from collections.abc import Iterator
 from pathlib import Path
 
-import cv2
 import numpy as np
 import torch
 from torch import Tensor
 
 from olai import packing
 from olai.imaging.page_network import SHIPPED
+from olai.training.command import start_build
 from olai.training.muon import Muon
 from olai.training.pages.composition import compose
 from olai.training.pages.network import PageNetwork, losses
@@ -71,19 +71,8 @@ def train(network: PageNetwork, stock: Stock, steps: int, checkpoint: Path, seed
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--data", type=Path, required=True, help="the folders that the model card lists")
-    parser.add_argument("--fonts", type=Path, required=True, help="as tools/fetch-fonts leaves them")
-    parser.add_argument("--out", type=Path, default=SHIPPED)
-    parser.add_argument("--checkpoints", type=Path, default=Path("build/checkpoints"))
     parser.add_argument("--steps", type=int, default=STEPS)
-    parser.add_argument("--seed", type=int, default=0)
-    args = parser.parse_args()
-    logging.basicConfig(format="%(asctime)s %(message)s", datefmt="%X")
-    log.setLevel(logging.INFO)
-    cv2.setNumThreads(1)
-    torch.set_num_threads(1)
-    torch.manual_seed(args.seed)
-    args.checkpoints.mkdir(parents=True, exist_ok=True)
+    args = start_build(parser, SHIPPED, log)
 
     stored = args.checkpoints / "page-stock"
     if not stored.exists():
