@@ -16,7 +16,7 @@ TYPED, STORED = "<க\u0bc6\u0bbeடி'>", "<க\u0bcaடி'>"
 
 @pytest.fixture
 def job(client):
-    """Latin letters read as Tamil, which leaves plenty of doubt."""
+    """Invented letters read as Tamil, which leaves plenty of doubt."""
     return client.wait(client.submit(scans.document(), script="ta")["id"], timeout=60)["id"]
 
 

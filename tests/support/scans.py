@@ -11,15 +11,16 @@ from PIL import Image
 
 import olai
 from olai.export.glyphs import glyph_files
+from tests.pages import blank
 
 
 def page(seed=0, size=(320, 120)):
-    """Two lines of printed Latin letters: quick to read, and different for each seed."""
-    rng, image = random.Random(seed), np.full(size[::-1], 245, np.uint8)
-    for baseline in (45, 95):
-        words = " ".join("".join(rng.choices(string.ascii_lowercase, k=rng.randint(2, 4))) for _ in range(3))
-        cv2.putText(image, words, (15, baseline), cv2.FONT_HERSHEY_SIMPLEX, 1, 20, 2, cv2.LINE_AA)
-    return image
+    """Two lines of invented letters: quick to read, full of doubt, and different for each seed."""
+    rng, written = random.Random(seed), blank(*size, height=20)
+    for y in (25, 75):
+        for x in (15, 118, 221):
+            written.write(x, y, 85, seed=rng.getrandbits(32), gap=0.2, slant=15)
+    return written.grey(pen=20, paper=245)
 
 
 def word(seed=0):

@@ -43,7 +43,7 @@ def test_what_is_past_a_limit_is_too_large_under_a_memory_cap(capped):
     }
     client = capped.client()
     for limit, file in files.items():
-        error = client.wait(client.submit(file, script="none")["id"], timeout=60)["error"]
+        error = client.wait(client.submit(file, script="none", methods={"enhance": "none"})["id"], timeout=60)["error"]
         assert error["code"] == "too_large"
         assert limit in error["detail"]
 
