@@ -25,7 +25,7 @@ from olai.recognition.reading import ReadWord
 from olai.scripts import ALL_SCRIPTS, Script
 from olai.scripts.latin import LATIN
 
-TEMPERATURE = 1.15
+TEMPERATURE = 1.25
 """Real writing is less certain than that which the network learnt from."""
 PRIOR_WEIGHT, GLYPH_BONUS = 0.6, 0.9
 """Training's label frequencies are partly taken out, since the language model brings its own and charges each glyph."""

@@ -1,23 +1,17 @@
 """The default recogniser."""
 
 from collections import defaultdict
-from dataclasses import dataclass, replace
-from itertools import groupby, islice
-from typing import Self
+from itertools import groupby
 
 import numpy as np
 
-from olai.geometry import Pixels
 from olai.provenance import note_use
 from olai.recognition import lattice
-from olai.recognition.line import english
 from olai.recognition.line.decoding import Decoder, decoder_of
 from olai.recognition.line.language import ngram_path
-from olai.recognition.line.model import LineModel, line_model_for
-from olai.recognition.line.ownership import assign
-from olai.recognition.line.picture import MARGIN, Floats, LinePicture
+from olai.recognition.line.model import line_model_for
 from olai.recognition.line.scripts import Votes, has_unknown_script, script_of_page
-from olai.recognition.line.spikes import Spikes
+from olai.recognition.line.seen import SeenLine
 from olai.recognition.model import own_models
 from olai.recognition.reading import Reading, ReadWord
 from olai.recognition.recognizer import PUNCTUATED, Request
@@ -28,6 +22,7 @@ from olai.segmentation.strips import Strip
 SURE_ENGLISH = 0.97
 """English that is read with less confidence gets a second opinion."""
 FEWEST_LONE, LONE_GAP = 12, 0.9
+"""Gaps; and their usual width, in that of the ink between them."""
 
 
 def recognize(strips: list[Strip], request: Request) -> Reading:
@@ -48,7 +43,7 @@ def recognize(strips: list[Strip], request: Request) -> Reading:
     groups: dict[str, dict[int, SeenLine]] = defaultdict(dict)
     for number, (line, vote) in enumerate(zip(lines, votes, strict=True)):
         own = script if named else vote.plain or script
-        better = model if own == request.script else line_model_for(own, request.models)
+        better = line_model_for(own, request.models)
         groups[own][number] = line if better is model else SeenLine.of(line.strip, request.grey, better)
     read: dict[int, list[ReadWord]] = {}
     for own, group in groups.items():
@@ -57,12 +52,12 @@ def recognize(strips: list[Strip], request: Request) -> Reading:
     return Reading(script, [read[number] for number in range(len(lines))], ("unknown_script",) * foreign)
 
 
-def _words(lines: list["SeenLine"], decoder: Decoder) -> list[list[ReadWord]]:
-    heard = [(line.spikes, decoder.evidence(line.spikes)) for line in lines]
+def _words(lines: list[SeenLine], decoder: Decoder) -> list[list[ReadWord]]:
+    heard = [line.judged(decoder) for line in lines]
     read, again = decoder.words(heard), []
     for number, (line, words) in enumerate(zip(lines, read, strict=True)):
         if stretches := _doubtful_english(words, everything=decoder.script is LATIN):
-            heard[number] = line.reconsidered(stretches, heard[number][1], decoder.head.labels)
+            heard[number] = line.reconsidered(stretches, *heard[number], decoder.head.labels)
             again.append(number)
     for number, words in zip(again, decoder.words([heard[number] for number in again]), strict=True):
         read[number] = words
@@ -86,45 +81,6 @@ def _are_lone_letters(strips: list[Strip]) -> bool:
     ]
     widths, gaps = (np.concatenate([own[first::2] for own in edges]) for first in (0, 1))
     return len(gaps) >= FEWEST_LONE and bool(np.median(gaps) > LONE_GAP * np.median(widths))
-
-
-@dataclass(frozen=True)
-class SeenLine:
-    strip: Strip
-    grey: Pixels
-    picture: LinePicture
-    spikes: Spikes
-
-    @classmethod
-    def of(cls, strip: Strip, grey: Pixels | None, model: LineModel) -> Self:
-        if grey is None:
-            strip, grey = replace(strip, x=0, y=0), (strip.pieces == 0) * np.uint8(255)
-        picture = LinePicture.of(grey, strip)
-        spikes = Spikes.of(picture, model)
-        # What lies in the margins belongs to some other line.
-        middles = spikes.boxes[:, ::2].mean(axis=1) - MARGIN
-        return cls(strip, grey, picture, spikes[(middles > -1) & (middles < strip.pieces.shape[1] / picture.scale + 1)])
-
-    def reconsidered(self, stretches: list[slice], evidence: Floats, labels: list[str]) -> tuple[Spikes, Floats]:
-        parts, done = [], 0
-        for stretch in stretches:
-            parts.append((self.spikes[done : stretch.start], evidence[done : stretch.start]))
-            parts.append(english.reconsidered(self.picture.pixels, self.spikes[stretch], evidence[stretch], labels))
-            done = stretch.stop
-        spikes, logs = zip(*parts, (self.spikes[done:], evidence[done:]), strict=True)
-        return Spikes.joined(spikes), np.concatenate(logs)
-
-    def with_ink(self, words: list[ReadWord], boxes: Floats) -> list[ReadWord]:
-        """From glyphs that count spikes to glyphs that count the strip's pieces."""
-        if not (glyphs := [glyph for word in words for glyph in word.glyphs]):
-            return []
-        # A glyph that was seen in two parts has the box around both.
-        ends = boxes[[(glyph.start, glyph.stop - 1) for glyph in glyphs]]
-        seen = self.picture.to_page(np.hstack((ends[..., :2].min(axis=1), ends[..., 2:].max(axis=1))))
-        if not (runs := assign(self.strip, seen, self.grey)):
-            return []
-        placed = (glyph.at(run.start, run.stop, run.ink) for glyph, run in zip(glyphs, runs, strict=True))
-        return [replace(word, glyphs=list(islice(placed, len(word.glyphs)))) for word in words]
 
 
 def _doubtful_english(words: list[ReadWord], *, everything: bool) -> list[slice]:

@@ -2,8 +2,9 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, fields
-from typing import Self
+from typing import NamedTuple, Self
 
+import cv2
 import numpy as np
 from numpy.typing import NDArray
 
@@ -20,6 +21,28 @@ NEAR = 5
 """In frames."""
 SLACK = 1.5
 """Boxes are widened by so many pixels when compared, or those of a full stop would never agree."""
+
+
+class Frames(NamedTuple):
+    """Those of a line's frames that are not blank. Places and boxes are in the line's picture."""
+
+    places: Floats
+    boxes: Floats
+    outputs: Floats
+    features: Floats
+
+    @classmethod
+    def of(cls, picture: LinePicture, model: LineModel, stretch: float = 1) -> Self:
+        """As the network sees the picture when it is so many times as wide."""
+        height, width = picture.pixels.shape
+        columns = STRIDE * round(stretch * width / STRIDE)
+        seen = np.asarray(cv2.resize(picture.pixels, (columns, height), interpolation=cv2.INTER_CUBIC), np.uint8)
+        outputs, features = model.frames(seen)
+        frames = np.flatnonzero(outputs[:, EMISSION] > LEAST_EMISSION)
+        middles = np.column_stack(((frames + 0.5) * STRIDE, np.full(len(frames), height / 2)))
+        boxes = (outputs[frames, EDGES] * BODY + np.tile(middles, 2)) * np.tile((width / columns, 1), 2)
+        places = middles[:, 0] * width / columns
+        return cls(places.astype(np.float32), boxes.astype(np.float32), outputs[frames], features[frames])
 
 
 @dataclass(frozen=True)
@@ -51,26 +74,25 @@ class Spikes:
         return np.asarray(np.log(-np.expm1(self.absence)), np.float32)
 
     @classmethod
-    def of(cls, picture: LinePicture, model: LineModel) -> Self:
-        outputs, features = model.frames(picture.pixels)
-        frames = np.flatnonzero(outputs[:, EMISSION] > LEAST_EMISSION)
-        outputs, odds = outputs[frames], outputs[frames, EMISSION]
-        middles = np.column_stack(((frames + 0.5) * STRIDE, np.full(len(frames), len(picture.pixels) / 2)))
-        boxes = (outputs[:, EDGES] * BODY + np.tile(middles, 2)).astype(np.float32)
-        leaders = _leaders(frames, boxes, odds)
+    def of(cls, *looks: Frames) -> Self:
+        """From one or more looks at a line, which have an equal say."""
+        order = np.argsort(np.concatenate([look.places for look in looks]), kind="stable")
+        places, boxes, outputs, features = (np.concatenate(part)[order] for part in zip(*looks, strict=True))
+        odds = outputs[:, EMISSION]
+        leaders = _leaders(places, boxes, odds, NEAR * len(looks))
         order = np.argsort(leaders, kind="stable")
         firsts = np.flatnonzero(np.diff(leaders[order], prepend=-1))
         weights = 1 / (1 + np.exp(-odds[:, None]))
 
         def total(values: Floats) -> Floats:
-            return np.add.reduceat(values[order], firsts) if len(frames) else values
+            return np.add.reduceat(values[order], firsts) if len(places) else values
 
         def mean(values: Floats) -> Floats:
             return total(weights * values) / total(weights)
 
         means = mean(outputs)
-        absence = -total(np.logaddexp(0, odds))
-        return cls(absence, mean(boxes), means[:, WORD_START], log_softmax(means[:, KINDS]), mean(features[frames]))
+        absence = -total(np.logaddexp(0, odds)) / len(looks)
+        return cls(absence, mean(boxes), means[:, WORD_START], log_softmax(means[:, KINDS]), mean(features))
 
 
 def overlap(a: Floats, b: Floats) -> Floats:
@@ -81,11 +103,12 @@ def overlap(a: Floats, b: Floats) -> Floats:
     return np.asarray(common / np.maximum(areas - common, 1e-6), np.float32)
 
 
-def _leaders(frames: NDArray[np.intp], boxes: Floats, odds: Floats) -> NDArray[np.intp]:
+def _leaders(places: Floats, boxes: Floats, odds: Floats, reach: int) -> NDArray[np.intp]:
     """Non-maximum suppression: for each frame, the strongest of those that speak for its glyph."""
-    own = np.arange(len(frames))
-    near = (own[:, None] + np.arange(-NEAR, NEAR + 1)).clip(0, max(len(frames) - 1, 0))
-    same = (np.abs(frames[near] - frames[:, None]) <= NEAR) & (overlap(boxes[:, None], boxes[near]) > SAME_GLYPH)
+    own = np.arange(len(places))
+    near = (own[:, None] + np.arange(-reach, reach + 1)).clip(0, max(len(places) - 1, 0))
+    close = np.abs(places[near] - places[:, None]) <= NEAR * STRIDE
+    same = close & (overlap(boxes[:, None], boxes[near]) > SAME_GLYPH)
     leaders = near[own, np.where(same | (near == own[:, None]), odds[near], -np.inf).argmax(axis=1)]
     for _ in range(3):
         leaders = leaders[leaders]

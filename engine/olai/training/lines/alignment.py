@@ -18,7 +18,7 @@ from olai.recognition.line.model import LineModel
 from olai.recognition.line.ownership import assign
 from olai.recognition.line.pairing import pair_up
 from olai.recognition.line.picture import Floats, LinePicture
-from olai.recognition.line.spikes import Spikes, overlap
+from olai.recognition.line.spikes import Frames, Spikes, overlap
 from olai.recognition.model import log_softmax
 from olai.recognition.reading import glyph_map
 from olai.scripts import ALL_SCRIPTS
@@ -74,7 +74,7 @@ def align(page: Transcribed, model: LineModel) -> Alignment:
     if not (labels and page.strips):
         return Alignment([], [], len(labels))
     pictures = [LinePicture.of(page.grey, strip) for strip in page.strips]
-    spikes, head = [Spikes.of(picture, model) for picture in pictures], model.head(page.script)
+    spikes, head = [Spikes.of(Frames.of(picture, model)) for picture in pictures], model.head(page.script)
     columns = {label: column for column, label in enumerate(head.labels)}
     logs = log_softmax(head.logits(np.concatenate([own.features for own in spikes])))
     logs = np.pad(logs, ((0, 0), (0, 1)), constant_values=-np.inf)[:, [columns.get(label, -1) for label in labels]]
