@@ -11,12 +11,15 @@ from PIL import Image, ImageDraw, ImageFont
 
 import olai
 from olai.geometry import Patch
+from olai.recognition.line.confidence import Posterior
 from olai.recognition.line.model import SHIPPED_LINES
 from olai.recognition.line.ownership import assign
 from olai.recognition.line.pairing import pair_up
+from olai.recognition.line.search import Spelling
 from olai.recognition.reading import glyph_map
+from olai.scripts import SCRIPTS
 from olai.segmentation.strips import Strip
-from tests.lettering import SAMPLES, sample_text, set_line
+from tests.lettering import SAMPLES, sample_text
 
 
 def typeset(*lines, size=44):
@@ -70,9 +73,10 @@ def test_a_script_that_olai_does_not_know_is_warned_of_and_not_trusted():
     assert max(word.confidence for word in words(page)) < 0.5
 
 
-def test_an_impossible_spelling_is_never_confident():
-    (page,) = olai.read(set_line("ta", ["க", "ம்", "ெ"]), script="ta").pages
-    assert words(page)[-1].confidence < 0.5
+@pytest.mark.parametrize(("labels", "confident"), [([2, 0, 1], True), ([0, 1, 2], False)])
+def test_an_impossible_spelling_is_never_confident(labels, confident):
+    (word,) = Posterior([Spelling(0, labels, 1, best=True)], ["க", "ம்", "ெ"], SCRIPTS["ta"], [1] * 3).words()
+    assert (word.confidence > 0.5) == confident
 
 
 def test_a_page_names_its_models_and_one_without_english_needs_no_second_opinion():

@@ -27,6 +27,8 @@ from olai.scripts.latin import LATIN
 
 TEMPERATURE = 1.25
 """Real writing is less certain than that which the network learnt from."""
+PRESENCE_WEIGHT = 1.25
+"""Leaving ink out costs nothing in the language model, so the network's word that it is a glyph counts more."""
 PRIOR_WEIGHT, GLYPH_BONUS = 0.6, 0.9
 """Training's label frequencies are partly taken out, since the language model brings its own and charges each glyph."""
 LABELS, DEPTH = 8, 7.0
@@ -82,7 +84,7 @@ class Decoder:
         return search(self._candidates(spikes, evidence), spaces, self.language)
 
     def _candidates(self, spikes: Spikes, evidence: Floats) -> Candidates:
-        odds = (spikes.presence - spikes.absence) / TEMPERATURE
+        odds = PRESENCE_WEIGHT * (spikes.presence - spikes.absence)
         scores = np.column_stack((-odds, evidence)) - np.logaddexp(0, -odds)[:, None]
         places, columns = np.divmod(np.flatnonzero(scores > scores.max(axis=1, keepdims=True) - DEPTH), scores.shape[1])
         order = np.lexsort((-scores[places, columns], places))

@@ -17,7 +17,7 @@ from olai.recognition.line.spikes import Frames, Spikes
 from olai.recognition.reading import ReadWord
 from olai.segmentation.strips import Strip
 
-SURE_LINE, STRETCH = 0.88, 1.3
+SURE_LINE, STRETCH = 0.78, 1.3
 """A line whose glyphs are on average less plain than the first is seen again, so many times as wide."""
 
 

@@ -4,7 +4,7 @@ The loss is CTC's, with each glyph's spike confined to a window of frames that n
 form, has no slow start, and puts every spike where its glyph is, so that it can also tell the glyph's box.
 """
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -29,7 +29,7 @@ class Step(NamedTuple):
     accuracy: float
 
 
-def fit(network: LineNetwork, batches: Iterable[Batch], rates: Iterable[float]) -> Iterator[Step]:
+def fit(network: LineNetwork, batches: Iterable[Batch], rates: Sequence[float]) -> Iterator[Step]:
     """Take one step for each of `rates`, which scale the learning rate. Yields after each."""
     # Emulated bfloat16 is slower than float32, which in turn is slower with channels last.
     if native := any(torch.cpu.get_capabilities().get(name) for name in ("avx512_bf16", "amx_bf16")):
@@ -38,7 +38,7 @@ def fit(network: LineNetwork, batches: Iterable[Batch], rates: Iterable[float]) 
     others = [p for p in network.parameters() if all(p is not matrix for matrix in matrices)]
     muon, adam = Muon(matrices), torch.optim.AdamW(others, betas=(0.9, 0.99), weight_decay=0.02, fused=True)
     for number, (rate, batch) in enumerate(zip(rates, batches, strict=False), 1):
-        scale = rate * min(number / WARM_UP, 1)
+        scale = rate * min(number / min(WARM_UP, len(rates) / 5), 1)
         network.zero_grad()
         with torch.autocast("cpu", torch.bfloat16, enabled=native):
             features = network(torch.from_numpy(batch.pixels))
