@@ -40,5 +40,5 @@ def guesses(glyph: ReadGlyph) -> list[Guess]:
 def _choices(glyph: ReadGlyph, share: float) -> list[Guess]:
     read, *others = guesses(glyph)
     if (stray := share * (1 - read[1] - sum(probability for _, probability in others))) > LEAST_CONFIDENCE:
-        others.append(("", stray))
+        others.append(("", min(stray, read[1] / 2)))  # The reading stays the likeliest, however illegible.
     return [read, *sorted(others, key=lambda guess: -guess[1])]

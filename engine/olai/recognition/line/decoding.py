@@ -16,7 +16,7 @@ from olai.recognition.line.confidence import Posterior, label_posteriors
 from olai.recognition.line.dates import with_likely_dates
 from olai.recognition.line.language import Anything, Bilingual, Language
 from olai.recognition.line.model import Head, LineModel
-from olai.recognition.line.outputs import COMMON
+from olai.recognition.line.outputs import COMMON, UNKNOWN
 from olai.recognition.line.picture import BODY, Floats
 from olai.recognition.line.search import CERTAIN, NOTHING, Candidates, Spelling, search
 from olai.recognition.line.spikes import Spikes
@@ -46,8 +46,8 @@ class Decoder:
     script: Script
     head: Head
     """With the labels that the charset allows."""
-    kinds: list[int]
-    """The kinds of writing that it reads."""
+    kinds: Floats
+    """1 for each kind of writing that it reads, and -1 for unknown scripts."""
     language: Language
     offsets: Floats
 
@@ -96,16 +96,19 @@ class Decoder:
 
     def _legibility(self, spikes: Spikes) -> NDArray[np.float32]:
         """Low where the writing around a spike is of another script. One glyph alone cannot tell."""
-        presence, readable = np.exp(spikes.presence), np.exp(spikes.kinds[:, self.kinds]).sum(axis=1)
+        presence, kinds = np.exp(spikes.presence), np.exp(spikes.kinds)
+        readable = kinds @ self.kinds
         own, total = cv2.blur(np.stack((presence * readable, presence)), (AROUND, 1))
-        return np.asarray(np.minimum(own / total / OWN_SCRIPT, 1) ** 2, np.float32)
+        return np.asarray((own / total / OWN_SCRIPT).clip(0, 1) ** 2, np.float32)
 
 
 @lru_cache(maxsize=32)
 def decoder_of(model: LineModel, code: str, charset: str) -> Decoder:
     script, whole = ALL_SCRIPTS[code], model.head(code)
     head = whole.only(allowed_rows(whole.labels, script, charset))
-    kinds = sorted(model.header.kinds.index(kind) for kind in {code, LATIN.code, COMMON})
+    kinds = np.array(
+        [(kind in {code, LATIN.code, COMMON}) - (kind == UNKNOWN) for kind in model.header.kinds], np.float32
+    )
     if charset.endswith("digits"):
         return Decoder(script, head, kinds, Anything(), np.zeros(len(head.labels), np.float32))
     return Decoder(script, head, kinds, Bilingual(script, head.labels), GLYPH_BONUS - PRIOR_WEIGHT * head.log_priors)

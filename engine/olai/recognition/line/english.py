@@ -19,6 +19,7 @@ from olai.recognition.line.pairing import pair_up
 from olai.recognition.line.picture import BODY, HEIGHT, INK_LEVEL, Floats
 from olai.recognition.line.spikes import Spikes
 from olai.recognition.model import log_softmax
+from olai.scripts.latin import LATIN
 from olai.sessions import open_session
 
 MODEL = "models/PP-OCRv6_rec_small.onnx"
@@ -38,7 +39,9 @@ OVERRULED = 5.0
 """The log odds lost by a glyph that only the line network saw."""
 
 
-def reconsidered(pixels: Pixels, spikes: Spikes, evidence: Floats, labels: list[str]) -> tuple[Spikes, Floats]:
+def reconsidered(
+    pixels: Pixels, spikes: Spikes, evidence: Floats, labels: list[str], kinds: list[str]
+) -> tuple[Spikes, Floats]:
     """The spikes of a stretch of English in a line's picture, and their evidence for `labels`, after hearing both."""
     heard = _Heard.of(pixels, spikes.boxes[spikes.absence <= max(np.log(0.5), spikes.absence.min())], labels)
     if not len(heard.places):
@@ -53,12 +56,15 @@ def reconsidered(pixels: Pixels, spikes: Spikes, evidence: Floats, labels: list[
     kin = np.where(paired, own, np.abs(heard.places[:, None] - middles).argmin(axis=1))
     both, rest = spikes[kin], spikes[alone]
     presence = np.maximum(heard.labels.sum(axis=1), np.exp(both.presence) * paired).clip(1e-3, 1 - 1e-4)
+    sure, latin = heard.labels.max(axis=1, keepdims=True), np.array(kinds) == LATIN.code
     both = replace(
         both,
+        kinds=np.log(sure * latin + (1 - sure).clip(1e-6) * np.exp(both.kinds) + np.float32(1e-9)),
         absence=np.log1p(-presence),
         boxes=np.where(paired[:, None], both.boxes, heard.boxes(both.boxes)),
         word_starts=np.where(paired, OWN_WEIGHT * both.word_starts, 0) + OTHER_WEIGHT * heard.word_starts,
     )
+    both.word_starts[0] = spikes.word_starts[0]  # PP-OCR saw nothing before the stretch.
     rest = replace(rest, absence=-np.logaddexp(0, (rest.presence - rest.absence).clip(max=4) - OVERRULED))
     logs = (
         OTHER_WEIGHT * np.log(heard.labels + UNHEARD)

@@ -6,7 +6,7 @@ from typing import Self
 
 import numpy as np
 
-from olai.recognition.line.outputs import COMMON, TURNED, UNKNOWN
+from olai.recognition.line.outputs import COMMON, UNKNOWN
 from olai.recognition.line.spikes import Spikes
 from olai.scripts import SCRIPTS
 from olai.scripts.latin import LATIN
@@ -16,7 +16,9 @@ PLAIN_MAJORITY = 0.85
 FEWEST_VOTES = 4.0
 SMALL_SHARE = 0.15
 """A page is English if the four scripts have less of its vote, and no line of it."""
-FOREIGN_GLYPHS = 15.0
+FOREIGN_SHARE = 0.22
+"""Of the vote. Training showed few unknown scripts, so the network leans to the known ones."""
+FOREIGN_GLYPHS = 8.0
 """So many, in lines of an unknown script, are worth a warning even on a page that is otherwise read."""
 
 
@@ -53,12 +55,7 @@ class Votes:
 
     @property
     def foreign(self) -> bool:
-        return self.kinds[UNKNOWN] > max(self.letters / 2, FEWEST_VOTES / 2)
-
-    @property
-    def upright(self) -> float:
-        """The share that is not taken for writing upside down."""
-        return 1 - self.kinds[TURNED] / max(self.letters, 1e-6)
+        return self.kinds[UNKNOWN] > max(FOREIGN_SHARE * self.letters, FEWEST_VOTES / 2)
 
 
 def script_of_page(lines: Sequence[Votes]) -> str:

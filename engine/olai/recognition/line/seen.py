@@ -57,7 +57,11 @@ class SeenLine:
         parts, done = [], 0
         for stretch in stretches:
             parts.append((spikes[done : stretch.start], evidence[done : stretch.start]))
-            parts.append(english.reconsidered(self.picture.pixels, spikes[stretch], evidence[stretch], labels))
+            parts.append(
+                english.reconsidered(
+                    self.picture.pixels, spikes[stretch], evidence[stretch], labels, self.model.header.kinds
+                )
+            )
             done = stretch.stop
         seen, logs = zip(*parts, (spikes[done:], evidence[done:]), strict=True)
         return Spikes.joined(seen), np.concatenate(logs)
