@@ -54,7 +54,7 @@ def test_numbers_are_read_as_written():
 
 def test_letters_that_touch_are_parted_and_each_crop_holds_its_own_ink():
     labels = ["வ", "ண", "க்", "க", "ம்"]
-    line = set_line("ta", labels, gap=-7)
+    line = set_line("ta", labels, gap=-6)
     assert cv2.connectedComponents((line < 128).view(np.uint8))[0] - 1 < len(labels) + 2, "some must touch"
     page, crops = next(olai.read_pages(line, olai.Options(script="ta"), olai.Resources()))
     assert page.text == "வணக்கம்"

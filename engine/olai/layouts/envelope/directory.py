@@ -26,6 +26,7 @@ LENGTHS_BY_SCRIPT: dict[str, tuple[int, ...]] = {"si": (5,), "ml": (6,), "gu": (
 """Tamil is written in both."""
 ZONE_DIGITS = 3
 """The last digits of an Indian postcode, which tell a city's zones apart."""
+SAMPLED_ROWS, STRAY_SHARE = 500, 0.05
 _OFFICE_RANK = re.compile(r"\s+(?:[BSH]|ND[BS]|TS|G\.?P)\.?O\b.*|\s*\(.*")
 """What India Post adds to a name, and no sender writes: `Mannady S.O (Chennai)`."""
 _CODE_TITLE = re.compile(r"^(pin|zip)$|(post|postal|pin|zip)[\W_]*(code|no|number)", re.IGNORECASE)
@@ -83,7 +84,12 @@ class Directory:
         return next((cell for cell in cells if any(map(str.isalpha, cell))), "")
 
     def has_names(self, script: Script | None) -> bool:
-        return bool(self._columns(script)[0])
+        """In any script, if none is given. A few stray names in a script are too few to route by."""
+        rows = range(0, len(self.lexicon), 1 + len(self.lexicon) // SAMPLED_ROWS)
+        columns = [self.lexicon.cells(column) for column in self._columns(script)[0]]
+        if script is None:
+            return bool(columns)
+        return sum(any(script.writes(cells[row]) for cells in columns) for row in rows) > STRAY_SHARE * len(rows)
 
     @cached_property
     def cities(self) -> dict[str, set[str]]:

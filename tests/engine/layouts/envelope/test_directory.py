@@ -46,3 +46,9 @@ def test_sri_lankas_directory_works_as_it_is(reference_data):
     for script in "si", "ta":
         known = real.gazetteer(SCRIPTS[script])
         assert (len(known.places) > 2100, len(known.areas)) == (True, 25)
+
+
+def test_a_stray_tamil_name_does_not_make_an_english_directory_tamil():
+    rows = [f"{20000 + n},Place {chr(97 + n % 26)}{chr(97 + n // 26)},{'கிரான்' * (n == 7)}" for n in range(100)]
+    english = directory("\n".join(["postcode,name,other name", *rows]))
+    assert (english.has_names(SCRIPTS["ta"]), english.has_names(None)) == (False, True)
