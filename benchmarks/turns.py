@@ -16,9 +16,8 @@ from tests.pages import staged
 SETS = (("text", "ta/pages"), ("glyphs", "ml/sheets"), ("glyphs", "si/paragraphs"), ("text", "gu/lines"))
 
 
-def is_found(image, quarters, script):
-    turned = np.ascontiguousarray(np.rot90(image, quarters))
-    return staged(turned, "deskew", script=script).page.rotation == 90 * quarters
+def is_found(image, quarters):
+    return staged(np.ascontiguousarray(np.rot90(image, quarters)), "deskew").page.rotation == 90 * quarters
 
 
 def main():
@@ -28,16 +27,9 @@ def main():
     cv2.setNumThreads(1)
     for suite, name in SETS:
         cases = list(data.cases(suite, name))
-        for named in (True, False):
-            found = Counter(
-                quarters
-                for image, case in cases
-                for quarters in range(4)
-                if is_found(image, quarters, case["script"] if named else "auto")
-            )
-            counts = ", ".join(f"{found[quarters]} at {90 * quarters}°" for quarters in range(4))
-            print(f"{name:14} script {'named' if named else 'auto':5}  of {len(cases)}: {counts}")
-    upright = [is_found(image, 0, "auto") for image, _ in data.cases("lines", "wills")]
+        found = Counter(quarters for image, _ in cases for quarters in range(4) if is_found(image, quarters))
+        print(f"{name:14} of {len(cases)}: " + ", ".join(f"{found[turn]} at {90 * turn}°" for turn in range(4)))
+    upright = [is_found(image, 0) for image, _ in data.cases("lines", "wills")]
     print(f"French pages left upright: {sum(upright)} of {len(upright)}")
 
 

@@ -53,7 +53,13 @@ def _without_stamps(image: Pixels, maps: PageMaps, black: bool) -> Pixels:
         inked = _filled(outline, clutter.shape) & (deepest > 2 * COLOURED)
         if inks := _inks(depths, inked, clutter, maps, LEAST_IN_HEIGHTS * height**2):
             cleaned = image.copy() if cleaned is image else cleaned
-            _lift(cleaned, project(inverse(maps.forward), outline[:, 0] + 0.5), inks, maps, 2 * heights[0])
+            _lift(
+                cleaned,
+                project(inverse(maps.forward), outline[:, 0].astype(np.float64) + 0.5),
+                inks,
+                maps,
+                2 * heights[0],
+            )
     return cleaned
 
 

@@ -103,8 +103,8 @@ def follow(ink: Mask, maps: PageMaps, keep_strays: bool) -> tuple[Spans, Runs, I
     if not kept.any():
         return None
 
-    levels = project(inverse(maps.to_cells), np.argwhere(on)[:, ::-1] + 0.5)[nearest, 1]
-    weights = runs.lengths * np.where(owners == claims, 1, 1e-3)
+    levels = project(inverse(maps.to_cells), np.argwhere(on)[:, ::-1].astype(np.float64) + 0.5)[nearest, 1]
+    weights: Floats = np.where(owners == claims, 1, 1e-3) * runs.lengths.astype(np.float64)
     runs, owners, weights = runs[kept], owners[kept], weights[kept]
     words = _words(runs, owners, heights)
     left, _, right, _ = runs.edges(words, words.max() + 1)

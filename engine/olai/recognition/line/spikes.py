@@ -91,7 +91,7 @@ class Spikes:
             return total(weights * values) / total(weights)
 
         means = mean(outputs)
-        absence = -total(np.logaddexp(0, odds)) / len(looks)
+        absence = -total(np.logaddexp(0, odds)) / np.float32(len(looks))
         return cls(absence, mean(boxes), means[:, WORD_START], log_softmax(means[:, KINDS]), mean(features))
 
 
