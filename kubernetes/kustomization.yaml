@@ -8,7 +8,7 @@ resources: [migrate.yaml, api.yaml, worker.yaml, scaling.yaml]
 images:
   - name: olai
     newName: olai
-    newTag: 0.1.0
+    newTag: 0.2.0
 
 configMapGenerator:
   - name: olai

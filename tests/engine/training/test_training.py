@@ -2,6 +2,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+from rapidfuzz.distance import Levenshtein
 
 torch = pytest.importorskip("torch", reason="needs the train extra")
 
