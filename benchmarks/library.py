@@ -9,6 +9,7 @@ from collections import Counter
 from pathlib import Path
 
 import cv2
+import numpy as np
 
 import olai
 from benchmarks.synthetic import a4
@@ -17,11 +18,11 @@ from tests.support.processes import OLAI
 PAGES = 10
 
 
-def read(paths):
+def read(paths, script="ta"):
     """CPU milliseconds a page: in all, and in each stage."""
     start, stages, glyphs = time.process_time(), Counter(), 0
     for path in paths:
-        (page,) = olai.read(path, script="ta").pages
+        (page,) = olai.read(path, script=script).pages
         stages.update({stage.name: stage.ms / len(paths) for stage in page.stages})
         glyphs += len(list(page.glyphs()))
     return 1000 * (time.process_time() - start) / len(paths), stages, glyphs // len(paths)
@@ -45,6 +46,8 @@ def main():
                 f"{glyphs} glyphs a page: {times[lines]:.0f} ms;", ", ".join(f"{s} {ms:.0f}" for s, ms in parts.items())
             )
         print(f"ten times the ink: {times[a4.FULL] / times[a4.FEW]:.1f} times the time")
+        auto, named = np.sum([[read([path], script)[0] for script in ("auto", "ta")] for path in paths[a4.USUAL]], 0)
+        print(f"script auto: {auto / named:.2f} times a named script")
 
         warm = read([a4.SAMPLE] * 3)[0]
         whole = min(run(*OLAI, "read", a4.SAMPLE, "--script", "ta") for _ in range(3))

@@ -65,7 +65,7 @@ def ink_found(data: Data, recipe: str) -> Outcomes:
 
 
 def words_read(data: Data, recipe: str) -> Outcomes:
-    for image, case in data.cases("text", "ta/words"):
+    for image, case in data.cases("text", "ta/hands"):
         found, wanted = ("".join(text.split()) for text in (read(recipe, image, "ta").text, case["text"]))
         yield Levenshtein.normalized_similarity(found, wanted)
 
@@ -151,7 +151,7 @@ def _is_found(truth: Box, boxes: list[Box]) -> bool:
 
 MEASURES: list[tuple[str, str, Callable[[Data, str], Outcomes], str]] = [
     ("otsu-hilditch", "Ink found on DIBCO pages, F-measure", ink_found, "none"),
-    ("otsu-hilditch", "Tamil words, likeness to the transcription", words_read, "none"),
+    ("otsu-hilditch", "Tamil hands, likeness to the transcription", words_read, "none"),
     ("sinhala-word", "Ink found on DIBCO pages, F-measure", ink_found, "none"),
     ("sinhala-word", "Turned words deskewed to within 3°", words_deskewed, "98.4% of 1,200 words"),
     ("sinhala-word", "The same, with `denoise=none`", partial(words_deskewed, denoise=False), "none"),

@@ -117,12 +117,3 @@ def calibration_error(confidences: Sequence[float], right: Sequence[bool]) -> fl
     """The expected gap between confidence and accuracy, over equal bins of confidence."""
     bins = np.minimum(np.multiply(confidences, CONFIDENCE_BINS).astype(np.intp), CONFIDENCE_BINS - 1)
     return float(np.abs(np.bincount(bins, np.subtract(confidences, right))).sum() / len(bins))
-
-
-def accepted_share(confidences: Sequence[float], right: Sequence[bool], error: float) -> tuple[float, float]:
-    """The largest share that one threshold on confidence accepts with at most this error rate, and the threshold."""
-    order = np.argsort(np.negative(confidences), kind="stable")
-    ranked, taken = np.asarray(confidences)[order], np.arange(1, len(order) + 1)
-    whole_tie = np.diff(ranked, append=-1) < 0
-    good = np.flatnonzero((np.cumsum(~np.asarray(right, bool)[order]) <= error * taken) & whole_tie)
-    return (float(taken[good[-1]] / len(order)), float(ranked[good[-1]])) if len(good) else (0.0, 1.0)

@@ -1,10 +1,12 @@
+from pathlib import Path
+
 import numpy as np
 import pytest
 
 import olai
-from olai.datasheets.labelled import read_labelled
+from olai.datasheets.labelled import Sample, read_labelled
 from olai.training.confusion import CELL, draw_confusion
-from olai.training.evaluation import Evaluation, accepted_share, calibration_error
+from olai.training.evaluation import Evaluation, Outcome, calibration_error
 from tests.lettering import write_folder
 
 
@@ -13,10 +15,11 @@ def test_calibration_error_is_the_gap_between_confidence_and_accuracy():
     assert calibration_error([0.9, 0.9, 0.1, 0.1], [True, False, True, False]) == pytest.approx(0.4)
 
 
-def test_a_threshold_accepts_the_surest_and_never_splits_a_tie():
-    assert accepted_share([0.9, 0.8, 0.7, 0.6], [True, True, False, True], 0.01) == (0.5, 0.8)
-    assert accepted_share([0.9, 0.8, 0.7, 0.6], [True, True, False, True], 0.25) == (1, 0.6)
-    assert accepted_share([0.9, 0.9], [True, False], 0.01) == (0, 1)
+def test_letters_alone_leave_out_spaces_and_punctuation():
+    written, words = Sample(Path("page.png"), "நல்ல நாள், RS"), [("நல்லநாள்", 0.5), ("rs.", 0.95)]
+    evaluation = Evaluation([Outcome(written, "நல்லநாள் rs.", 0.5, words)])
+    assert evaluation.letter_error_rate == 0 < evaluation.character_error_rate
+    assert evaluation.accepted(0.9) == (1 / 3, 0)
 
 
 def test_a_mislabelled_folder_shows_in_the_figures_and_the_picture(tmp_path):
