@@ -25,7 +25,7 @@ def key(service, tenant):
 
 @pytest.fixture
 def job(client):
-    return client.wait(client.submit(scans.document(), script="ta", batch="காலை")["id"], timeout=90)["id"]
+    return client.wait(client.submit(scans.document(seed=1), script="ta", batch="காலை")["id"], timeout=90)["id"]
 
 
 def test_each_role_may_change_only_what_is_its_own(service, tenant, http):

@@ -124,7 +124,7 @@ class Sheet:
         claimed = (cv2.dilate(full, np.ones((3, 3), np.uint8)) > np.maximum(self.writing[window], 60)) | (ridge > 60)
         traits = HEIGHT_CODE * np.log2(pen.height), pen.printed, struck[own[1]], 128 + OFFSET_CODE * offsets
         for plane, trait in zip(self.traits, traits, strict=True):
-            np.copyto(plane[window], np.clip(trait, 0, 255), "unsafe", claimed)
+            np.copyto(plane[window], np.asarray(trait).clip(0, 255), "unsafe", claimed)
         np.maximum(self.writing[window], full, out=self.writing[window])
         np.maximum(self.ridges[window], ridge, out=self.ridges[window])
         self.faintest = min(self.faintest, flow * peak / 255 * sum(pen.colour) / 3)
