@@ -139,9 +139,6 @@ def test_one_idempotency_key_makes_one_job_even_when_sent_at_once(deploy, stores
     deployment = deploy(**stores)
     deployment.start_api()
     ours, theirs, scan = deployment.http(deployment.new_key()), deployment.http(deployment.new_key()), scans.document()
-    # SeaweedFS may stall when a bucket's first writes come at once.
-    deployment.services.objects.put("first", io.BytesIO(scan))
-    deployment.services.objects.remove(["first"])
     with ThreadPoolExecutor(8) as pool:
         answers = list(pool.map(lambda _: post(ours, scan, key="letter 1"), range(8)))
 

@@ -8,6 +8,7 @@ import signal
 import socket
 import subprocess
 import tempfile
+from functools import partial
 from importlib.util import find_spec
 from pathlib import Path
 
@@ -216,14 +217,15 @@ class S3(Server):
         return Process(command, self.folder / "log", keys, cwd=self.folder)
 
     def _await(self):
-        store = open_store(Settings(**self.access, s3_bucket="probe"))
-
-        def works():
+        def works(bucket):
+            store = open_store(Settings(**self.access, s3_bucket=bucket))
             store.prepare()
             store.put("probe", io.BytesIO(b"probe"))
             return store.get("probe")
 
-        eventually(works, ignoring=[UnavailableError, urllib3.exceptions.HTTPError])
+        # A server that has just started may stall on its second bucket.
+        for bucket in "probe", "second-probe":
+            eventually(partial(works, bucket), ignoring=[UnavailableError, urllib3.exceptions.HTTPError])
 
     def new_bucket(self):
         return self.access | {"s3_bucket": f"olai-{secrets.token_hex(4)}"}
