@@ -49,13 +49,17 @@ class Sample:
         return f"{self.file}, the line at {self.outline[0]}" if self.outline else str(self.file)
 
     def grey(self) -> Pixels:
+        return to_grey(self.picture())
+
+    def picture(self) -> Pixels:
+        """A whole picture keeps its colours."""
         try:
-            grey = _decoded(self.file.read_bytes())
+            image = _decoded(self.file.read_bytes())
         except OlaiError as error:
             raise type(error)(f"{self.file}: {error}") from None
         except (OSError, zipfile.BadZipFile) as error:
             raise UnreadableFileError(f"cannot read {self.file}: {error}") from None
-        return self._line(grey) if self.outline else grey
+        return self._line(to_grey(image)) if self.outline else image
 
     def _line(self, grey: Pixels) -> Pixels:
         inside = np.zeros_like(grey)
@@ -74,7 +78,7 @@ class Sample:
 def _decoded(data: bytes) -> Pixels:
     """The lines of one page come together."""
     with open_scan(data, Limits()) as scan:
-        return to_grey(scan.page(1).image)
+        return scan.page(1).image
 
 
 def read_labelled(folder: str | Path) -> list[Sample]:

@@ -5,7 +5,7 @@ import numpy as np
 from olai.geometry import Mask, Pixels
 from olai.imaging.components import Components, stroke_width
 from olai.imaging.filters import gradient, highest, smoothed
-from olai.imaging.page_maps import LIKELY, PageMaps
+from olai.imaging.page_maps import SURE, PageMaps
 
 SPECK_IN_DOTS = 0.15
 """A component is a speck below this share of the square of the stroke width."""
@@ -32,7 +32,7 @@ def clutter(ink: Mask, grey: Pixels, maps: PageMaps) -> Mask:
         return np.zeros_like(ink)
     writing, depth = maps.writing_in(ink.shape), ~smoothed(grey)
     peak = highest(depth, PEAK_IN_HEIGHTS * heights[0])
-    faint = (writing > LIKELY) & (depth > FAINTEST) & (depth > peak - (peak >> 2))
+    faint = (writing > SURE) & (depth > FAINTEST) & (depth > peak - (peak >> 2))
     kept = ink & (writing > UNLIKELY)
     if not kept.any():
         return kept

@@ -40,7 +40,7 @@ class Evaluation:
         """Read each sample as any scan is read."""
         outcomes = []
         for sample in samples:
-            page, _ = next(read_pages(sample.grey(), options, resources))
+            page, _ = next(read_pages(sample.picture(), options, resources))
             words = [(word.text, word.confidence) for line in page.lines for word in line.words if not word.struck]
             confidence = float(np.prod([confidence for _, confidence in words] or 0))
             outcomes.append(Outcome(sample, " ".join(page.text.split()), confidence, words))

@@ -72,7 +72,7 @@ class TextSet:
         ]
         if 2 * len("".join(unknown)) > len(sample.label):
             raise InvalidTableError(f"its text is not in {self.script.name}: {unknown[0]!r} is no glyph of that script")
-        page = Transcribed.of(sample.name, sample.grey(), self.script.code, sample.label)
+        page = Transcribed.of(sample.name, sample.picture(), self.script.code, sample.label)
         if not page.strips:
             raise InvalidTableError("no writing was found in it")
         alignment = align(page, self.base)
