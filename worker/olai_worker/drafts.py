@@ -35,6 +35,8 @@ class _Step:
     """The last stage to change the picture."""
     shape: tuple[int, ...]
     """Of the picture."""
+    remapped: bool = False
+    """The page network has looked again since that stage. Until then its maps are stored with the picture alone."""
 
 
 class Drafts:
@@ -59,13 +61,16 @@ class Drafts:
         return step.draft
 
     def _run(self, spec: Spec, stage: str, step: _Step) -> _Step:
-        draft, picture = step.draft, step.draft.image
+        draft, picture, maps = step.draft, step.draft.image, step.draft.maps
         run_stage(stage, draft, spec.options, self._resources.get(spec, draft.page.number))
-        return step if draft.image is picture else _Step(draft, stage, draft.image.shape)
+        if draft.image is not picture:
+            return _Step(draft, stage, draft.image.shape)
+        return step if draft.maps is maps else replace(step, remapped=True)
 
     def _store(self, claim: Claim, step: _Step) -> None:
         if step.pictured_by != claim.stage:
-            step = replace(step, draft=replace(step.draft, image=step.draft.image[:0]))
+            maps = step.draft.maps if step.remapped else None
+            step = replace(step, draft=replace(step.draft, image=step.draft.image[:0], maps=maps))
         # A draft also shows the sweeper that its stage finished, which a last attempt must be able to prove.
         elif sum(self._misses) <= MOST_MISSES and claim.attempts < self._services.settings.max_attempts:
             return
@@ -82,7 +87,8 @@ class Drafts:
     def _after(self, spec: Spec, page: int, stage: str) -> _Step:
         step = self._fetch(spec, page, stage)
         if step and step.pictured_by != stage:
-            step.draft.image = self._after(spec, page, step.pictured_by).draft.image
+            pictured = self._after(spec, page, step.pictured_by).draft
+            step.draft.image, step.draft.maps = pictured.image, step.draft.maps or pictured.maps
         # A picture that was made again by another version may not fit the rest.
         if step and step.draft.image.shape == step.shape:
             step.draft.seal()
