@@ -47,7 +47,7 @@ def unchanged(image: Pixels) -> View:
 
 
 def page(image: Pixels) -> View:
-    """Cuts out the paper, evens the lighting, brings the writing to a standard size and fades all else."""
+    """Cuts out the paper, evens the lighting, brings the writing to a standard size and marks what is clutter."""
     view = sheet(image)
     writing = faded(view)
     if (boxes := _boxes(view.grey)) is None:

@@ -6,11 +6,11 @@ from pathlib import Path
 from typing import NamedTuple, Protocol
 
 import numpy as np
-from numpy.typing import NDArray
 
 from olai import packing
 from olai.errors import InvalidModelError
-from olai.recognition.language import COMPOUND, MISSPELLING, spell
+from olai.imaging.runs import Integers
+from olai.recognition.language import COMPOUND, MISSPELLING, SURPRISE_LIMIT, spell
 from olai.recognition.line.ngram_table import Keys, NGramTable, StoredNGrams
 from olai.recognition.line.picture import Floats
 from olai.recognition.model import SHIPPED
@@ -18,11 +18,7 @@ from olai.scripts import Script
 from olai.scripts.latin import LATIN
 from olai.scripts.script import DIGITS
 
-Indices = NDArray[np.intp]
-
 NGRAM_WEIGHT = 0.6
-SURPRISE_LIMIT = -10.0
-"""No glyph is less likely than this, so that clear ink wins over the corpus, and a name stays as written."""
 ENGLISH_WORD = -4.0
 """The log score of starting an English word among another script's."""
 CHANGE_OF_SCRIPT = -7.0
@@ -35,9 +31,9 @@ _LETTERS = _NO_LETTER, _OWN, _CAPITAL, _CAPITALS, _SMALL = range(5)
 class States(NamedTuple):
     """All that matters of some unfinished words, each array with a value for each. A word starts as all zeros."""
 
-    last: Indices
+    last: Integers
     """One more than the index of its last label."""
-    letters: Indices
+    letters: Integers
     keys: Keys
     backoffs: Floats
 
@@ -45,12 +41,12 @@ class States(NamedTuple):
     def at_start(cls, count: int) -> "States":
         return cls(*(np.zeros(count, kind) for kind in (np.intp, np.intp, np.uint64, np.float32)))  # type: ignore[arg-type]
 
-    def take(self, chosen: Indices) -> "States":
+    def take(self, chosen: Integers) -> "States":
         return States(self.last[chosen], self.letters[chosen], self.keys[chosen], self.backoffs[chosen])
 
 
 class Language(Protocol):
-    def step(self, states: States, labels: Indices) -> tuple[States, Floats]:
+    def step(self, states: States, labels: Integers) -> tuple[States, Floats]:
         """The next states, and log scores."""
 
     def end(self, states: States) -> Floats:
@@ -60,7 +56,7 @@ class Language(Protocol):
 class Anything:
     """No sequence is likelier than another, as with digits."""
 
-    def step(self, states: States, labels: Indices) -> tuple[States, Floats]:
+    def step(self, states: States, labels: Integers) -> tuple[States, Floats]:
         return states._replace(last=labels + 1), self.end(states)
 
     def end(self, states: States) -> Floats:
@@ -88,7 +84,7 @@ class Bilingual:
         edges = self._table.step(nothing.keys, nothing.backoffs, self._texts[:, 0].repeat(len(labels), axis=0))
         self._first = [part.reshape(len(models), -1) for part in self._table.step(*edges[:2], texts)]
 
-    def step(self, states: States, labels: Indices) -> tuple[States, Floats]:
+    def step(self, states: States, labels: Integers) -> tuple[States, Floats]:
         labels = labels + 1
         letters = self._letters[states.letters, labels]
         models = self._model[letters]

@@ -7,7 +7,8 @@ import cv2
 import numpy as np
 from numpy.typing import NDArray
 
-from olai.geometry import Mask, Pixels
+from olai.geometry import Pixels
+from olai.imaging.filters import quantile
 from olai.segmentation.strips import Strip
 
 Floats = NDArray[np.float32]
@@ -54,15 +55,11 @@ class LinePicture:
         return np.asarray(boxes * self.scale + np.tile(corners, 2), np.float32)
 
 
-def levelled(darkness: Pixels, ink: Pixels | Mask) -> Pixels:
+def levelled(darkness: Pixels, ink: Pixels) -> Pixels:
     """With the paper at 0, and the ink, of which `ink` holds the pixels' darkness, at its usual level."""
-    paper = float(_quantile(darkness[::2, ::4], 0.4))
-    gain = INK_LEVEL / max(_quantile(ink, INK_QUANTILE) - paper, FAINTEST)
+    paper = float(quantile(darkness[::2, ::4], 0.4))
+    gain = INK_LEVEL / max(quantile(ink, INK_QUANTILE) - paper, FAINTEST)
     return np.asarray(cv2.addWeighted(darkness, gain, darkness, 0, -gain * paper), np.uint8)
-
-
-def _quantile(values: Pixels | Mask, share: float) -> int:
-    return int(np.bincount(values.ravel()).cumsum().searchsorted(share * values.size))
 
 
 def _resampled(grey: Pixels, left: float, scale: float, centre: Floats) -> Pixels:

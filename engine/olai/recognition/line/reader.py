@@ -34,21 +34,21 @@ def recognize(strips: list[Strip], request: Request) -> Reading:
     lines = [SeenLine.of(strip, request.grey, model) for strip in strips]
     votes = [Votes.of(line.spikes, model.header.kinds) for line in lines]
     named, foreign = request.script in ALL_SCRIPTS, has_unknown_script(votes)
-    script = request.script if named else script_of_page(votes)
+    voted = script_of_page(votes)
+    script = request.script if named else voted
     if not named and tuned and (script in tuned or foreign):
         return lattice.recognize(strips, request)
-    if script_of_page(votes) != LATIN.code != script and _are_lone_letters(strips):
+    if LATIN.code not in (voted, script) and _are_lone_letters(strips):
         return lattice.recognize(strips, request)
 
-    groups: dict[str, dict[int, SeenLine]] = defaultdict(dict)
-    for number, (line, vote) in enumerate(zip(lines, votes, strict=True)):
-        own = script if named else vote.plain or script
-        better = line_model_for(own, request.models)
-        groups[own][number] = line if better is model else SeenLine.of(line.strip, request.grey, better)
+    groups: dict[str, list[int]] = defaultdict(list)
+    for number, vote in enumerate(votes):
+        groups[script if named else vote.plain or script].append(number)
     read: dict[int, list[ReadWord]] = {}
-    for own, group in groups.items():
-        decoder = decoder_of(line_model_for(own, request.models), own, request.charset)
-        read.update(zip(group, _words([*group.values()], decoder), strict=True))
+    for own, numbers in groups.items():
+        better = line_model_for(own, request.models)
+        seen = [lines[n] if better is model else SeenLine.of(lines[n].strip, request.grey, better) for n in numbers]
+        read.update(zip(numbers, _words(seen, decoder_of(better, own, request.charset)), strict=True))
     return Reading(script, [read[number] for number in range(len(lines))], ("unknown_script",) * foreign)
 
 

@@ -11,7 +11,8 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from olai.recognition.line.language import Indices, Language, States
+from olai.imaging.runs import Integers
+from olai.recognition.line.language import Language, States
 from olai.recognition.line.picture import Floats
 from olai.recognition.search import LONE_GLYPH, SURE
 
@@ -30,8 +31,8 @@ NEGLIGIBLE = 1e-3
 class Candidates:
     """Labels for spikes, in the order of the spikes. Each spike has at least one."""
 
-    spikes: Indices
-    labels: Indices
+    spikes: Integers
+    labels: Integers
     scores: Floats
     """The ink's evidence, as a log."""
 
@@ -50,14 +51,14 @@ class Spelling(NamedTuple):
 class _Words(NamedTuple):
     """Each array has a value for each word."""
 
-    starts: Indices
-    stops: Indices
+    starts: Integers
+    stops: Integers
     scores: Floats
     """Logs, with all ways from the phrase's first spike to the word's."""
-    traces: Indices
+    traces: Integers
     """The row of the word's last label in the history."""
 
-    def take(self, chosen: Indices) -> "_Words":
+    def take(self, chosen: Integers) -> "_Words":
         return _Words(self.starts[chosen], self.stops[chosen], self.scores[chosen], self.traces[chosen])
 
 
@@ -110,7 +111,7 @@ class _History:
         self._parents: list[int] = []
         self._labels: list[int] = []
 
-    def add(self, parents: Indices, labels: Indices) -> Indices:
+    def add(self, parents: Integers, labels: Integers) -> Integers:
         self._parents += parents.tolist()
         self._labels += labels.tolist()
         return np.arange(len(self._labels) - len(labels), len(self._labels))
@@ -123,7 +124,7 @@ class _History:
         return labels[::-1]
 
 
-def _advanced(states: States, labels: Indices, language: Language) -> tuple[States, Floats]:
+def _advanced(states: States, labels: Integers, language: Language) -> tuple[States, Floats]:
     rows, scores = (labels != NOTHING).nonzero()[0], np.zeros(len(labels), np.float32)
     onward, scores[rows] = language.step(states.take(rows), labels[rows])
     states.last[rows], states.letters[rows], states.keys[rows], states.backoffs[rows] = onward
@@ -134,26 +135,26 @@ def _joined(*tables: Sequence[NDArray[Any]]) -> list[NDArray[Any]]:
     return [np.concatenate(column) for column in zip(*tables, strict=True)]
 
 
-def _pairs(starts: Indices, stops: Indices) -> tuple[Indices, Indices]:
+def _pairs(starts: Integers, stops: Integers) -> tuple[Integers, Integers]:
     """Each range's index with each of its members."""
     counts = stops - starts
     ranges = np.arange(len(counts)).repeat(counts)
     return ranges, np.arange(len(ranges)) + (stops - counts.cumsum())[ranges]
 
 
-def _groups(values: Indices) -> tuple[Indices, Indices]:
+def _groups(values: Integers) -> tuple[Integers, Integers]:
     """Of sorted values: the first row of each distinct one, and the index among those of each row's."""
     new = np.ones(len(values), bool)
     new[1:] = values[1:] != values[:-1]
     return new.nonzero()[0], new.cumsum() - 1
 
 
-def _near_best(words: _Words, depth: float) -> Indices:
+def _near_best(words: _Words, depth: float) -> Integers:
     first, phrases = _groups(words.stops)
     return (words.scores > np.maximum.reduceat(words.scores, first)[phrases] - depth).nonzero()[0]
 
 
-def _best(words: _Words) -> Indices:
+def _best(words: _Words) -> Integers:
     near = _near_best(words, BEAM_DEPTH)
     stops = words.stops[near]
     order = near[np.lexsort((-words.scores[near], stops))]
