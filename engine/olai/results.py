@@ -84,6 +84,13 @@ class Line(Node):
     words: list[Word]
 
 
+class Unread(Node):
+    """Writing that is in no word. A person can type it."""
+
+    box: Box
+    reason: Literal["unread_ink", "unknown_script"]
+
+
 class Cell(Node):
     row: int
     column: int
@@ -229,6 +236,9 @@ class Page(Node):
     stages: list[StageRecord] = []
     models: list[UsedModel] = []
     lines: list[Line] = []
+    unread: list[Unread] = []
+    pictures: list[Box] = []
+    """Photographs and halftones, which give no text."""
     barcodes: list[Barcode] = []
     grid: Grid | None = None
     form: Form | None = None

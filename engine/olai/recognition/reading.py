@@ -34,6 +34,8 @@ class ReadWord:
     text: str = ""
     confidence: float = 0.0
     alternatives: list[Guess] = field(default_factory=list)
+    foreign: bool = False
+    """In a script that the model does not read, so its text means nothing."""
 
 
 @dataclass(frozen=True)
