@@ -1,7 +1,7 @@
 """Deleting objects, so that no failure goes unseen."""
 
 import logging
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 
 from olai_shared.counters import Counters
@@ -17,9 +17,9 @@ class Eraser:
     def __init__(self, store: ObjectStore, counters: Counters) -> None:
         self._store, self._counters = store, counters
 
-    def erase(self, prefix: str) -> None:
+    def erase(self, prefix: str, large: Iterable[str] = ()) -> None:
         with self._reporting(prefix):
-            self._store.erase(prefix)
+            self._store.erase(prefix, large)
 
     def remove(self, keys: list[str]) -> None:
         with self._reporting(", ".join(keys)):

@@ -82,7 +82,7 @@ class JobFiles:
         self._eraser.erase(self._work)
 
     def erase(self) -> None:
-        self._eraser.erase(self._root)
+        self._eraser.erase(self._root, large=[self._scan])
 
     def _result(self, number: int, kind: str) -> str:
         return f"{self._root}pages/{number:05}.v1.{kind}"
@@ -116,7 +116,7 @@ class AssetFiles:
         return Definition.model_validate_json(self.get("definition"))
 
     def erase(self) -> None:
-        self._eraser.erase(self._root)
+        self._eraser.erase(self._root, large=[self._key(part) for part in ("blank", "lexicon")])
 
     def _key(self, part: str) -> str:
         return f"{self._root}v1.{part}"

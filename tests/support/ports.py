@@ -12,13 +12,12 @@ _claims = ExitStack()
 atexit.register(_claims.close)
 
 
-def free_port(also_plus=0):
-    """One that no test process has had or will get. With `also_plus`, the same holds of the port so much higher."""
+def free_port():
+    """One that no test process has had or will get."""
     while True:
         port = random.SystemRandom().choice(PORTS)
         with suppress(OSError):
-            for number in {port, port + also_plus}:
-                # The UDP port of the same number is the claim, which other processes can see.
-                _claims.enter_context(socket.socket(type=socket.SOCK_DGRAM)).bind(("127.0.0.1", number))
-                socket.create_server(("127.0.0.1", number)).close()
+            # The UDP port of the same number is the claim, which other processes can see.
+            _claims.enter_context(socket.socket(type=socket.SOCK_DGRAM)).bind(("127.0.0.1", port))
+            socket.create_server(("127.0.0.1", port)).close()
             return port

@@ -1,6 +1,5 @@
-"""Real Redis, PostgreSQL, PgBouncer, S3 and nginx servers, on loopback ports and in temporary folders."""
+"""Real Redis, PostgreSQL, PgBouncer, MinIO and nginx servers, on loopback ports and in temporary folders."""
 
-import io
 import os
 import secrets
 import shutil
@@ -8,13 +7,11 @@ import signal
 import socket
 import subprocess
 import tempfile
-from functools import partial
 from importlib.util import find_spec
 from pathlib import Path
 
 import psycopg
 import redis
-import urllib3
 
 from olai_shared.errors import UnavailableError
 from olai_shared.objects import open_store
@@ -184,48 +181,18 @@ http {{
 
 
 class S3(Server):
-    """SeaweedFS, standing in for MinIO."""
+    """MinIO."""
 
     def _launch(self):
-        binary = _installed("weed", "conda-forge's seaweedfs")
-        s3, master, volume, filer = (free_port(also_plus=10_000) for _ in range(4))  # for gRPC
-        self.access = {
-            "s3_url": f"http://{self.address}:{s3}",
-            "s3_access_key": "olai",
-            "s3_secret_key": secrets.token_hex(),
-        }
-        flags = {
-            "dir": self.folder,
-            "ip": self.address,
-            "ip.bind": self.address,
-            "master.telemetry": "false",
-            "master.electionTimeout": "500ms",  # or a restart takes twenty seconds
-            "master.heartbeatInterval": "50ms",
-            "master.port": master,
-            "master.volumeSizeLimitMB": 256,
-            "volume.port": volume,
-            "volume.max": 1000,
-            "filer.port": filer,
-            "s3": "true",
-            "s3.port": s3,
-        }
-        # Newer versions open more ports, each with a fixed number unless it is turned off.
-        usage = subprocess.run([binary, "server", "-h"], capture_output=True, text=True).stderr
-        flags |= {name: 0 for name in ("s3.port.iceberg", "s3.port.lance") if name in usage}
-        keys = environment(AWS_ACCESS_KEY_ID="olai", AWS_SECRET_ACCESS_KEY=self.access["s3_secret_key"])
-        command = [binary, "server", *(f"-{name}={value}" for name, value in flags.items())]
-        return Process(command, self.folder / "log", keys, cwd=self.folder)
+        binary, port, secret = _installed("minio", "conda-forge's minio-server"), free_port(), secrets.token_hex()
+        self.access = {"s3_url": f"http://{self.address}:{port}", "s3_access_key": "olai", "s3_secret_key": secret}
+        env = environment(MINIO_ROOT_USER="olai", MINIO_ROOT_PASSWORD=secret, MINIO_UPDATE="off", MINIO_BROWSER="off")
+        command = [binary, "server", "--address", f"{self.address}:{port}", "--certs-dir", "certs", "data"]
+        return Process(command, self.folder / "log", env, cwd=self.folder)
 
     def _await(self):
-        def works(bucket):
-            store = open_store(Settings(**self.access, s3_bucket=bucket))
-            store.prepare()
-            store.put("probe", io.BytesIO(b"probe"))
-            return store.get("probe")
-
-        # A server that has just started may stall on its second bucket.
-        for bucket in "probe", "second-probe":
-            eventually(partial(works, bucket), ignoring=[UnavailableError, urllib3.exceptions.HTTPError])
+        store = open_store(Settings(**self.access, s3_bucket="probe"))
+        eventually(lambda: not store.prepare(), ignoring=[UnavailableError])
 
     def new_bucket(self):
         return self.access | {"s3_bucket": f"olai-{secrets.token_hex(4)}"}

@@ -1,5 +1,6 @@
 """The object store: a folder, or any S3 service."""
 
+from collections.abc import Iterable
 from contextlib import AbstractContextManager
 from pathlib import Path
 from typing import IO, Protocol
@@ -30,8 +31,11 @@ class ObjectStore(Protocol):
     def remove(self, keys: list[str]) -> None:
         """Keys that name nothing are ignored."""
 
-    def erase(self, prefix: str) -> None:
-        """Remove all under `prefix`, which ends in a slash, with old versions. Raises `DeleteRefusedError`."""
+    def erase(self, prefix: str, large: Iterable[str] = ()) -> None:
+        """Remove all under `prefix`, which ends in a slash, with old versions. Raises `DeleteRefusedError`.
+
+        `large` are keys that may have an unfinished multipart upload, which MinIO finds only by its whole key.
+        """
 
 
 def open_store(settings: Settings) -> ObjectStore:

@@ -4,7 +4,7 @@ import errno
 import os
 import shutil
 import tempfile
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from typing import IO
@@ -66,7 +66,7 @@ class FolderStore:
             for key in keys:
                 (self._root / key).unlink(missing_ok=True)
 
-    def erase(self, prefix: str) -> None:
+    def erase(self, prefix: str, large: Iterable[str] = ()) -> None:
         with _deleting():
             while self.exists(prefix):
                 try:

@@ -62,11 +62,12 @@ class S3Store:
     def remove(self, keys: list[str]) -> None:
         self._delete(DeleteObject(name=key) for key in keys)
 
-    def erase(self, prefix: str) -> None:
+    def erase(self, prefix: str, large: Iterable[str] = ()) -> None:
         """What is visible goes first, so that it goes even if the permissions for the rest are missing."""
         self._delete(self._listed(prefix, versions=False))
         with _deleting():
-            self._client.abort_uploads(self._bucket, prefix)
+            for start in (prefix, *large):
+                self._client.abort_uploads(self._bucket, start)
         self._delete(self._listed(prefix, versions=True))
 
     def _listed(self, prefix: str, *, versions: bool) -> Iterator[DeleteObject]:
