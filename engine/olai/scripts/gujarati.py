@@ -2,7 +2,7 @@
 
 import re
 
-from olai.scripts.script import ZWJ, ZWNJ, Script, any_of
+from olai.scripts.script import ZWJ, ZWNJ, Script, Vocabulary, any_of
 
 REPH = "ર્"
 CONSONANTS = tuple("કખગઘઙચછજઝઞટઠડઢણતથદધનપફબભમયરલળવશષસહ")
@@ -72,4 +72,12 @@ GUJARATI = Script(
     plain="પ",
     carriers=dict.fromkeys("ોૌૉ", "ા") | dict.fromkeys("એઐઍ", "અ"),
     native_digits=tuple("૦૧૨૩૪૫૬૭૮૯"),
+    vocabulary=Vocabulary(
+        months={6: "જુન", 7: "જુલાઇ", 8: "ઓગસ્ટ ઓગષ્ટ", 10: "ઓક્ટોબર"},
+        currency="રૂ રુ રૂા રૂપિયા",
+        multiples={"લાખ": 100_000, "કરોડ": 10_000_000},
+        phone="ફોન મોબાઇલ મોબાઈલ મો",
+        postcode="પિન પીન પિનકોડ પીનકોડ",
+        number="નંબર નં ક્રમાંક",
+    ),
 )

@@ -2,7 +2,7 @@
 
 import string
 
-from olai.scripts.script import Script
+from olai.scripts.script import Script, Vocabulary
 
 LATIN = Script(
     code="en",
@@ -13,4 +13,12 @@ LATIN = Script(
     follows={},
     leads={},
     plain="x",
+    vocabulary=Vocabulary(
+        months={9: "sept"},
+        currency="rs inr lkr usd eur gbp rupee rupees",
+        multiples={"lakh": 100_000, "lakhs": 100_000, "million": 1_000_000, "crore": 10_000_000, "crores": 10_000_000},
+        phone="ph phone tel telephone mob mobile cell fax whatsapp",
+        postcode="pin pincode postcode zip postal",
+        number="no nr num number code id ref",
+    ),
 )

@@ -2,7 +2,7 @@
 
 import re
 
-from olai.scripts.script import ZWJ, ZWNJ, Script, any_of
+from olai.scripts.script import ZWJ, ZWNJ, Script, Vocabulary, any_of
 
 CONSONANTS = tuple("കഖഗഘങചഛജഝഞടഠഡഢണതഥദധനപഫബഭമയരലവശഷസഹളഴറ")
 CONJUNCTS = tuple(
@@ -55,4 +55,12 @@ MALAYALAM = Script(
     joins={("െ", "െ"): "ൈ"},
     ligatures=_OLD_STYLE,
     fusions={(base, "്"): base + "്" for base in CONSONANTS + CONJUNCTS},
+    vocabulary=Vocabulary(
+        months={5: "മെയ്", 7: "ജൂലായ്", 8: "ആഗസ്റ്റ് ആഗസ്ത്", 9: "സെപ്തംബർ"},
+        currency="രൂ രൂപ",
+        multiples={"ലക്ഷം": 100_000, "കോടി": 10_000_000},
+        phone="ഫോൺ മൊബൈൽ",
+        postcode="പിൻ പിൻകോഡ്",
+        number="നമ്പർ നം",
+    ),
 )

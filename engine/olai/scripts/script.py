@@ -17,6 +17,21 @@ SYMBOLS = (*DIGITS, *PUNCTUATION, *"@%&+#=*₹")
 ZWJ, ZWNJ = "\u200d", "\u200c"
 
 
+@dataclass(frozen=True)
+class Vocabulary:
+    """The words of a language that say what a number is. Each string holds several, in lower case."""
+
+    months: Mapping[int, str] = field(default_factory=dict)
+    """By number: the spellings that Babel lacks."""
+    currency: str = ""
+    multiples: Mapping[str, int] = field(default_factory=dict)
+    """Such as a lakh."""
+    phone: str = ""
+    postcode: str = ""
+    number: str = ""
+    """As in "Bill No"."""
+
+
 @dataclass(frozen=True, eq=False)
 class Script:
     """Patterns are matched against whole labels; the edge of a word is the empty label."""
@@ -44,6 +59,7 @@ class Script:
     carriers: Mapping[str, str] = field(default_factory=dict)
     """Characters that are drawn as another with a mark added, which Unicode does not say."""
     native_digits: tuple[str, ...] = ()
+    vocabulary: Vocabulary = field(default_factory=Vocabulary)
 
     @cached_property
     def glyphs(self) -> tuple[str, ...]:

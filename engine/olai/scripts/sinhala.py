@@ -2,7 +2,7 @@
 
 import re
 
-from olai.scripts.script import ZWJ, ZWNJ, Script, any_of
+from olai.scripts.script import ZWJ, ZWNJ, Script, Vocabulary, any_of
 
 RAKARANSAYA, YANSAYA, REPAYA = f"්{ZWJ}ර", f"්{ZWJ}ය", f"ර්{ZWJ}"
 CONSONANTS = (*"කඛගඝඞඟචඡජඣඤඥටඨඩඪණඬතථදධනඳපඵබභමඹයරලවශෂසහළෆ", f"ක්{ZWJ}ෂ")
@@ -62,4 +62,25 @@ SINHALA = Script(
     plain="ග",
     carriers={"ඒ": "එ", "ඕ": "ඔ"},
     joins={("ර", "ැ"): "රු", ("ර", "ෑ"): "රූ"},
+    vocabulary=Vocabulary(
+        months={
+            1: "ජනවාරි ජන",
+            2: "පෙබරවාරි පෙබ",
+            3: "මාර්තු",
+            4: "අප්\u200dරේල්",
+            5: "මැයි",
+            6: "ජූනි ජුනි",
+            7: "ජූලි ජුලි",
+            8: "අගෝස්තු අගෝ",
+            9: "සැප්තැම්බර් සැප්",
+            10: "ඔක්තෝබර් ඔක්",
+            11: "නොවැම්බර් නොවැ",
+            12: "දෙසැම්බර් දෙසැ",
+        },
+        currency="රු රුපියල්",
+        multiples={"ලක්ෂ": 100_000, "මිලියන": 1_000_000, "කෝටි": 10_000_000},
+        phone="දුරකථන දුරකතන ජංගම",
+        postcode="තැපැල්",
+        number="අංකය අංක",
+    ),
 )

@@ -2,7 +2,7 @@
 
 import re
 
-from olai.scripts.script import Script, any_of
+from olai.scripts.script import Script, Vocabulary, any_of
 
 CONSONANTS = (*"கஙசஞடணதநபமயரலவழளறனஜஷஸஹ", "க்ஷ")
 _BASE = any_of(CONSONANTS)
@@ -32,4 +32,12 @@ TAMIL = Script(
     leads={"[ெேை]": _BASE},
     plain="ப",
     joins={("ஒ", "ள"): "ஔ"},
+    vocabulary=Vocabulary(
+        months={1: "சனவரி", 2: "பெப்ரவரி", 8: "ஓகஸ்ட் ஆகஸ்டு", 9: "செப்டெம்பர்", 10: "ஒக்டோபர்", 12: "திசம்பர்"},
+        currency="ரூ ரூபாய் ரூபா",
+        multiples={"லட்சம்": 100_000, "இலட்சம்": 100_000, "கோடி": 10_000_000},
+        phone="தொலைபேசி கைபேசி அலைபேசி போன் செல்",
+        postcode="பின் பின்கோடு குறியீடு",
+        number="எண் இலக்கம் இல",
+    ),
 )
