@@ -9,9 +9,11 @@ import { caller, loadCaller, may } from "./caller.js";
 import { key } from "./key.js";
 import { loadSetup, setup } from "./setup.js";
 import { signInView } from "./sign-in.js";
+import { confirmed } from "./ui/confirm.js";
 import { fill, h } from "./ui/dom.js";
 import { dismissComplaint } from "./ui/notices.js";
 import { empty, failure, loading } from "./ui/states.js";
+import { hasUnfinishedWork, restart } from "./ui/unsaved.js";
 
 const PATIENCE_MS = 200;
 
@@ -25,11 +27,15 @@ export function startRouter(table) {
   routes = table;
   addEventListener("hashchange", refresh);
   key.addEventListener("change", refresh);
-  signOut.addEventListener("click", () => {
-    key.forget();
-    location.reload(); // Nothing of this tenant's stays in memory.
-  });
+  signOut.addEventListener("click", leave);
   refresh();
+}
+
+async function leave() {
+  const loss = "What you have not saved or sent in this tab will be lost.";
+  if (hasUnfinishedWork() && !(await confirmed("Sign out?", loss, "Discard and sign out"))) return;
+  key.forget();
+  restart();
 }
 
 export async function refresh() {
@@ -64,14 +70,29 @@ async function open(base, query, signal) {
   // Without a key, each time: one may have been made since.
   if (!setup.scripts || !key.value) await loadSetup();
   if (setup.needsKey && !key.value) return signInView();
-  if (introduced !== key.value) await loadCaller(signal);
-  introduced = key.value;
+  if (introduced !== key.value) await introduce(signal);
+  const { role } = sectionOf(base)?.dataset ?? {};
+  if (role && !may(role)) {
+    return empty({ title: "This is not for your key", text: `It needs the role ${role}.`, level: "h1" }, home());
+  }
   for (const [pattern, view] of routes) {
     const params = pattern.exec(base)?.slice(1);
     if (params) return view({ params: params.map((part) => part && decodeURIComponent(part)), query, signal });
   }
-  const home = h("a.button", { href: "#/batches" }, "Go to the batches");
-  return empty({ title: "There is no such page", text: "The link may be incomplete.", level: "h1" }, home);
+  return empty({ title: "There is no such page", text: "The link may be incomplete.", level: "h1" }, home());
+}
+
+const home = () => h("a.button", { href: "#/batches" }, "Go to the batches");
+
+/** Unsaved work outlasts a key that is replaced, but is never shown to somebody else. */
+async function introduce(signal) {
+  const earlier = { ...caller };
+  await loadCaller(signal);
+  if (earlier.tenant && (earlier.tenant !== caller.tenant || earlier.name !== caller.name)) {
+    restart();
+    await new Promise(() => {});
+  }
+  introduced = key.value;
 }
 
 function showCaller() {
@@ -82,8 +103,8 @@ function showCaller() {
   for (const section of sections) section.hidden = known && "role" in section.dataset && !may(section.dataset.role);
 }
 
+const sectionOf = (base) => [...sections].find(({ hash }) => `#${base === "/" ? "/batches" : base}`.startsWith(hash));
+
 function markSection(base) {
-  for (const section of sections) {
-    section.ariaCurrent = `#${base === "/" ? "/batches" : base}`.startsWith(section.hash) ? "page" : null;
-  }
+  for (const section of sections) section.ariaCurrent = section === sectionOf(base) ? "page" : null;
 }
