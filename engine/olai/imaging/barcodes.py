@@ -1,5 +1,8 @@
 """Finds and decodes a page's bar codes and QR codes."""
 
+import re
+from typing import Any
+
 import cv2
 import numpy as np
 
@@ -8,28 +11,54 @@ from olai.imaging.filters import grown, highest, lowest, opened
 from olai.imaging.lighting import to_grey
 from olai.results import Barcode
 
-STEP, WINDOW = 3, 13
-"""Every so many pixels are sampled, in windows of so many samples: the smallest code that is sure to be found."""
-LEAST_CONTRAST, DARK_SHARE = 40, 0.35
-REACH, MARGIN = 31, 0.25
-"""Dense spots within so many samples are one place, which gets this share of its size around it."""
+STEP = 3
+"""Every third pixel is sampled."""
+WINDOW = 13
+"""In samples: the smallest code that is sure to be found."""
+LEAST_CONTRAST = 40
+DARK_SHARE = 0.35
+REACH = 31
+"""Dense spots within this many samples are one place."""
+MARGIN = 0.25
+"""A place is widened by this share of its size."""
+_LOWER_CASE_WORD = re.compile(r"^(\+[A-Z]){2}|(\+[A-Z]){3}")
+"""As Full ASCII Code 39 spells it."""
 
 
 def read_barcodes(image: Pixels) -> list[Barcode]:
     """From the top down."""
-    import zxingcpp  # Only what reads a page needs it.
-
     found: list[Barcode] = []
     for place in _dense_places(image):
-        for code in zxingcpp.read_barcodes(np.ascontiguousarray(to_grey(image[place.window])), try_invert=False):
-            at = code.position
-            points = np.array(
-                [(corner.x, corner.y) for corner in (at.top_left, at.top_right, at.bottom_right, at.bottom_left)]
-            )
-            box = Box(*cv2.boundingRect((points.clip(0, np.subtract(place[2:], 1)) + place[:2]).astype(np.int32)))
-            if not any(other.text == code.text and other.box.holds(*box.corners.mean(axis=0)) for other in found):
-                found.append(Barcode(format=code.format.name, text=code.text, box=box))
+        for code in _decode(np.ascontiguousarray(to_grey(image[place.window])), place):
+            if not any(other.text == code.text and _overlap(other, code) for other in found):
+                found.append(code)
     return sorted(found, key=lambda code: (code.box.y, code.box.x))
+
+
+def _decode(grey: Pixels, place: Box) -> list[Barcode]:
+    """Nothing in a Code 39 symbol says that it is Full ASCII or a pharmacy's code, and ZXing's guess turns `LK/A123`
+    into `LK!123`. So it is read as its bars spell it, as hand scanners do, unless they spell a word in lower case."""
+    import zxingcpp  # Only what reads a page needs it.
+
+    codes = [_placed(code, place) for code in zxingcpp.read_barcodes(grey, try_invert=False)]
+    if guesses := [code for code in codes if code.format in ("Code39Ext", "Code32", "PZN")]:
+        codes = [code for code in codes if code not in guesses and code.format != "Code39"]
+        for found in zxingcpp.read_barcodes(grey, zxingcpp.BarcodeFormat.Code39Std, try_invert=False):
+            plain = _placed(found, place)
+            full_ascii = (guess for guess in guesses if _overlap(guess, plain) and _LOWER_CASE_WORD.search(plain.text))
+            codes.append(next(full_ascii, plain))
+    return codes
+
+
+def _placed(code: Any, place: Box) -> Barcode:
+    at = code.position
+    points = np.array([(corner.x, corner.y) for corner in (at.top_left, at.top_right, at.bottom_right, at.bottom_left)])
+    box = Box(*cv2.boundingRect((points.clip(0, np.subtract(place[2:], 1)) + place[:2]).astype(np.int32)))
+    return Barcode(format=code.format.name, text=code.text, box=box)
+
+
+def _overlap(one: Barcode, other: Barcode) -> bool:
+    return one.box.holds(*other.box.corners.mean(axis=0))
 
 
 def _dense_places(image: Pixels) -> list[Box]:

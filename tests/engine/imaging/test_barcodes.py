@@ -30,3 +30,21 @@ def test_the_dense_places_hold_every_code_that_the_whole_page_gives(first):
         found = [code.text for code in read_barcodes(page)]
         assert texts <= set(found)
         assert len(found) <= 1
+
+
+def sheet_of(*codes):
+    page = np.full((150 * len(codes) + 100, 1200), 255, np.uint8)
+    for row, (kind, text) in enumerate(codes):
+        code = np.asarray(zxingcpp.create_barcode(text, getattr(zxingcpp.BarcodeFormat, kind)).to_image(scale=3))[:90]
+        page[50 + 150 * row :, 50:][: len(code), : code.shape[1]] = code
+    return page
+
+
+@pytest.mark.parametrize("text", ["LK/A123", "A+B", "12$K", "5%OFF", "TN/CH/2026", "3PRM8N", "+A123BJC5"])
+def test_code_39_is_read_as_its_bars_spell_it(text):
+    assert [(code.format, code.text) for code in read_barcodes(sheet_of(("Code39Std", text)))] == [("Code39", text)]
+
+
+def test_full_ascii_code_39_keeps_its_lower_case_words_beside_other_codes():
+    codes = [("Code39Ext", "Order_12"), ("Code39Std", "LK/A123"), ("Code39Std", "PLAIN"), ("Code128", "x/A")]
+    assert [code.text for code in read_barcodes(sheet_of(*codes))] == [text for _, text in codes]
