@@ -14,6 +14,7 @@ from olai.geometry import Pixels
 from olai.intake.array import ArrayScan
 from olai.intake.formats import HEAD_BYTES, sniff
 from olai.intake.picture import PictureScan
+from olai.intake.portfolio import Portfolio
 from olai.intake.scan import PageImage, Scan, as_damage
 from olai.intake.tiff import TiffScan
 from olai.limits import Limits
@@ -21,22 +22,37 @@ from olai.limits import Limits
 __all__ = ["HEAD_BYTES", "PageImage", "Scan", "Source", "open_scan", "sniff"]
 
 Source = str | PathLike[str] | bytes | Pixels
+MAX_ATTACHMENT_DEPTH = 2
 
 
 @contextmanager
 def open_scan(source: Source, limits: Limits) -> Iterator[Scan]:
-    """Open a path, a file's bytes or an array, and count its pages without decoding any."""
+    """Open a path, a file's bytes or an array, and count its pages without decoding any.
+
+    The scans that are attached to a PDF follow its own pages.
+    """
     if isinstance(source, np.ndarray):
         yield ArrayScan(source, limits)
         return
+    with _open_nested(source, limits, MAX_ATTACHMENT_DEPTH) as scan:
+        if len(scan) > limits.pages:
+            raise TooLargeError(f"the file has more than the limit of {limits.pages:,} pages")
+        yield scan
+
+
+@contextmanager
+def _open_nested(source: object, limits: Limits, depth: int) -> Iterator[Scan]:
+    if depth < 0:
+        raise TooLargeError("the file's attachments are nested too deeply")
     with ExitStack() as stack:
         file = stack.enter_context(_open_file(source))
         kind = sniff(file.read(HEAD_BYTES))
         with as_damage(f"the {kind} file"):
             scan = _scan_of(file, kind, limits)
         stack.callback(scan.close)
-        if len(scan) > limits.pages:
-            raise TooLargeError(f"the file has more than the limit of {limits.pages:,} pages")
+        if scan.attachments():
+            scan = Portfolio(scan, lambda content: _open_nested(content, limits, depth - 1), limits)
+            stack.callback(scan.close)
         yield scan
 
 

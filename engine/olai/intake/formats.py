@@ -18,13 +18,27 @@ _SIGNATURES = {
     "HEIC": rb".{4}ftyp(hei[cxms]|hev[cxms]|mif1|msf1)",
     "PDF": rb".*?%PDF-\d",
 }
+# Each may hold a PDF near its start, and must not pass for it: its other files would be lost.
+_CONTAINERS = {
+    "a ZIP file": rb"PK\x03\x04",
+    "a winmail.dat file": rb"\x78\x9f\x3e\x22",
+    "an e-mail message": rb"([^\n]+\n)*?(?i:From|Received|MIME-Version):",
+    "an Outlook or Office file": rb"\xd0\xcf\x11\xe0",
+    "an archive": rb"Rar!\x1a\x07|7z\xbc\xaf|\x1f\x8b\x08|.{257}ustar",
+}
 
 
 def sniff(head: bytes) -> str:
     """Name the format of the file that starts with `head`, decoding nothing."""
     if not head:
         raise EmptyFileError("the file is empty")
-    for name, signature in _SIGNATURES.items():
-        if re.match(signature, head[:HEAD_BYTES], re.DOTALL):
-            return name
-    raise UnsupportedFormatError(f"the file is not in a supported format ({', '.join(_SIGNATURES)})")
+    kind = _match(_SIGNATURES, head[:HEAD_BYTES])
+    if kind in (None, "PDF") and (container := _match(_CONTAINERS, head[:HEAD_BYTES].partition(b"%PDF-")[0])):
+        raise UnsupportedFormatError(f"the file is {container}, not a scan; send the scans that are in it")
+    if kind is None:
+        raise UnsupportedFormatError(f"the file is not in a supported format ({', '.join(_SIGNATURES)})")
+    return kind
+
+
+def _match(signatures: dict[str, bytes], head: bytes) -> str | None:
+    return next((name for name, signature in signatures.items() if re.match(signature, head, re.DOTALL)), None)

@@ -3,7 +3,9 @@
 import io
 import math
 import threading
+from collections.abc import Callable
 from contextlib import closing
+from functools import partial
 from typing import BinaryIO
 
 import numpy as np
@@ -13,7 +15,8 @@ import pypdfium2.raw as raw
 from olai.errors import DamagedFileError, EncryptedPdfError
 from olai.geometry import Pixels
 from olai.intake.dither import undithered
-from olai.intake.scan import DAMAGE_WARNING, PageImage, Scan, check_size
+from olai.intake.pdf_forms import Forms, annotations
+from olai.intake.scan import ATTACHMENT_WARNING, DAMAGE_WARNING, FORM_DATA_WARNING, PageImage, Scan, check_size
 from olai.limits import Limits
 
 DRAWN_SCALE = 300 / 72
@@ -35,26 +38,47 @@ class PdfScan(Scan):
     def __init__(self, file: BinaryIO, limits: Limits) -> None:
         super().__init__(limits)
         self._file, self._pixels_read = file, 0
+        self._filled: set[int] = set()
         self._warnings = () if _is_whole(file) else (DAMAGE_WARNING,)
         with _PDFIUM:
             self._document = _open(file)
+            self._forms = Forms(self._document)
             self._pages = len(self._document)
 
     def __len__(self) -> int:
         return self._pages
 
+    def attachments(self) -> list[Callable[[], bytes]]:
+        with _PDFIUM:
+            return [partial(self._attachment, index) for index in range(self._document.count_attachments())]
+
+    def _attachment(self, index: int) -> bytes:
+        with _PDFIUM:
+            return bytes(self._document.get_attachment(index).get_data())
+
     def close(self) -> None:
         with _PDFIUM:
+            self._forms.close()
             self._document.close()
 
     def _page(self, number: int) -> pdfium.PdfPage:
-        if self._pixels_read > REOPEN_PIXELS:
-            stale, self._document, self._pixels_read = self._document, _open(self._file), 0
-            stale.close()
-        return self._document[number - 1]
+        # A page that was drawn before has PDFium's appearances, which would pass for the saved ones.
+        if self._pixels_read > REOPEN_PIXELS or number in self._filled:
+            fresh = _open(self._file)
+            self.close()
+            self._document, self._forms, self._pixels_read, self._filled = fresh, Forms(fresh), 0, set()
+        page = self._document[number - 1]
+        if any(annotations(page, raw.FPDF_ANNOT_WIDGET)):
+            self._filled.add(number)
+        return page
 
     def _decode(self, number: int) -> PageImage:
-        with _PDFIUM, closing(self._page(number)) as page:
+        with _PDFIUM, closing(self._page(number)) as page, self._forms.filling(page, number) as shown:
+            warnings = [*self._warnings]
+            if not shown or (number == 1 and self._forms.hide_xfa_data()):
+                warnings.append(FORM_DATA_WARNING)
+            if any(annotations(page, raw.FPDF_ANNOT_FILEATTACHMENT)):
+                warnings.append(ATTACHMENT_WARNING)
             pictures = list(page.get_objects([raw.FPDF_PAGEOBJ_IMAGE]))
             for picture in pictures:
                 across, down = picture.get_px_size()
@@ -63,25 +87,22 @@ class PdfScan(Scan):
             width, height = _size(page, pictures, drawn, min(LARGEST_DRAWN, self._limits.megapixels * 1e6))
             check_size(width, height, self._limits)
             self._pixels_read += width * height
-            pixels = _render(page, width, height, grey=bool(pictures) and not drawn and all(map(_is_grey, pictures)))
+            grey = bool(pictures) and not drawn and all(map(_is_grey, pictures))
+            pixels = _render(page, self._forms, width, height, grey=grey)
             if pixels.min() == pixels.max():
                 # PDFium leaves out a picture that it cannot decode without a word; asked for it alone, it objects.
                 for picture in pictures:
                     picture.get_bitmap().close()
-        return PageImage(number, undithered(pixels), self._warnings)
+        return PageImage(number, undithered(pixels), tuple(warnings))
 
 
 def _open(file: BinaryIO) -> pdfium.PdfDocument:
     try:
-        document = pdfium.PdfDocument(file)
+        return pdfium.PdfDocument(file)
     except pdfium.PdfiumError as error:
         if error.err_code in (raw.FPDF_ERR_PASSWORD, raw.FPDF_ERR_SECURITY):
             raise EncryptedPdfError("the PDF needs a password; save a copy without one") from None
         raise DamagedFileError("the PDF file is damaged or cut short, or has no page") from None
-    if document.get_formtype() == raw.FORMTYPE_ACRO_FORM:
-        document.init_forms()
-        raw.FPDF_RemoveFormFieldHighlight(document.formenv)
-    return document
 
 
 def _is_whole(file: BinaryIO) -> bool:
@@ -139,7 +160,7 @@ def _is_grey(picture: pdfium.PdfImage) -> bool:
     return bool(metadata.bits_per_pixel <= 8 and metadata.colorspace != raw.FPDF_COLORSPACE_INDEXED)
 
 
-def _render(page: pdfium.PdfPage, width: int, height: int, *, grey: bool) -> Pixels:
+def _render(page: pdfium.PdfPage, forms: Forms, width: int, height: int, *, grey: bool) -> Pixels:
     """Draw straight into an array. `page.render` rounds the size up, and one pixel more blurs the whole scan."""
     pixels = np.full((height, width) if grey else (height, width, 3), 255, np.uint8)
     kind = raw.FPDFBitmap_Gray if grey else raw.FPDFBitmap_BGR
@@ -148,7 +169,6 @@ def _render(page: pdfium.PdfPage, width: int, height: int, *, grey: bool) -> Pix
         raise MemoryError
     flags = raw.FPDF_ANNOT | (0 if grey else raw.FPDF_REVERSE_BYTE_ORDER)
     raw.FPDF_RenderPageBitmap(bitmap, page, 0, 0, width, height, 0, flags)
-    if page.formenv:
-        raw.FPDF_FFLDraw(page.formenv, bitmap, page, 0, 0, width, height, 0, flags)
+    raw.FPDF_FFLDraw(forms.handle, bitmap, page, 0, 0, width, height, 0, flags)
     raw.FPDFBitmap_Destroy(bitmap)
     return pixels

@@ -1,7 +1,7 @@
 """What every kind of scan offers, and the refusals that they share."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from typing import NamedTuple
 
@@ -11,6 +11,10 @@ from olai.limits import Limits
 
 DAMAGE_WARNING = DamagedFileError.code
 """On a page that could be decoded although its file is cut short."""
+ATTACHMENT_WARNING = "unread_attachment"
+"""On a page of a PDF that carries a file which could not be read."""
+FORM_DATA_WARNING = "unread_form_data"
+"""On a page of a fillable PDF that holds a value which could not be drawn."""
 
 
 class PageImage(NamedTuple):
@@ -35,6 +39,10 @@ class Scan(ABC):
             raise IndexError(f"no page {number} in a scan of {len(self)}")
         with as_damage(f"page {number}"):
             return self._decode(number)
+
+    def attachments(self) -> Sequence[Callable[[], bytes]]:
+        """A way to get each file that this one carries."""
+        return ()
 
     def close(self) -> None:  # noqa: B027 - most scans hold nothing but the file
         """Release what the decoder holds."""
