@@ -1,8 +1,11 @@
 """A batch as one table, fetched a page at a time."""
 
-from collections.abc import Iterator
+import logging
+from collections.abc import Iterable, Iterator
+from contextlib import suppress
 
 from olai.export.table import Source, Table
+from olai.forms import Definition
 from olai.layouts import DEFAULT_LAYOUT
 from olai.results import Failure, Page
 from olai_api import readings, templates
@@ -13,12 +16,16 @@ from olai_shared.record.job import Job
 from olai_shared.record.jobs import CANCELLED
 from olai_shared.services import Services
 
+log = logging.getLogger(__name__)
+
+DELETED = Failure(code="deleted", detail="the job was deleted while this table was made")
+
 
 def table(batch: str, template: str | None) -> Table:
     """Of the jobs that the batch has now. Its rows need no request's context."""
     stores, tenant = services(), caller().tenant
     contents = stores.batches.contents(tenant, batch)
-    definitions = [templates.definition(stores, asset) for asset in contents.templates]
+    definitions = list(_definitions(stores, contents.templates))
     names = sorted({one.name for one in definitions})
     if template and template not in names and (template := templates.form_name(template)) not in names:
         raise NotFoundError(f"the batch has no such template; it has {', '.join(names) or 'none'}")
@@ -26,20 +33,33 @@ def table(batch: str, template: str | None) -> Table:
     return Table.of(sources, contents.layouts, definitions, template)
 
 
+def _definitions(stores: Services, assets: Iterable[str]) -> Iterator[Definition]:
+    """Those that can be had. Each job of one that is missing gets a row that says so."""
+    for asset in assets:
+        with suppress(MissingObjectError):
+            yield templates.definition(stores, asset)
+
+
 def _source(stores: Services, job: Job) -> Source:
     layout = job.options.get("layout", DEFAULT_LAYOUT)
     pinned = stores.assets.pinned(job.id).templates() if job.template else []
-    definitions = {(one := templates.definition(stores, asset)).name: one for asset in pinned}
+    try:
+        definitions = {(one := templates.definition(stores, asset)).name: one for asset in pinned}
+    except MissingObjectError as error:
+        return Source(job.filename, job.id, layout, Failure(code=error.code, detail=str(error)))
     if job.ended_at and job.pages.total:
         return Source(job.filename, job.id, layout, _pages(stores, job), definitions)
     return Source(job.filename, job.id, layout, (job.error or CANCELLED) if job.ended_at else None, definitions)
 
 
 def _pages(stores: Services, job: Job) -> Iterator[Page]:
-    """A job that is deleted meanwhile does not spoil the table."""
-    try:
-        yield from readings.pages(stores, job, stores.jobs.outcomes(job))
-    except MissingObjectError:
-        if stores.work.spec(job.id):
-            raise
-        yield Page(number=1, error=Failure(code="deleted", detail="the job was deleted while this table was made"))
+    """A page whose result is gone fails alone, and so does a job that is deleted meanwhile."""
+    for number, failure in (stores.jobs.outcomes(job) or {1: DELETED}).items():
+        try:
+            yield from readings.pages(stores, job, {number: failure})
+        except MissingObjectError as error:
+            if stores.work.was_deleted(job.id):
+                yield Page(number=number, error=DELETED)
+                return
+            log.error("page %d of job %s has lost its result: %s", number, job.id, error)
+            yield Page(number=number, error=Failure(code=error.code, detail=str(error)))

@@ -16,13 +16,18 @@ import io
 from collections.abc import Iterable
 from contextlib import AbstractContextManager
 from pathlib import Path
-from typing import IO
+from typing import IO, TypeVar
+
+from pydantic import BaseModel, ValidationError
 
 from olai.crops import Crops
 from olai.forms import Definition
 from olai.results import Page
 from olai_shared.erasure import Eraser
+from olai_shared.errors import MissingObjectError
 from olai_shared.objects import ObjectStore
+
+Model = TypeVar("Model", bound=BaseModel)
 
 
 class JobFiles:
@@ -47,7 +52,7 @@ class JobFiles:
         return self._store.exists(self._result(number, "json"))
 
     def page(self, number: int) -> Page:
-        return Page.model_validate_json(self._store.get(self._result(number, "json")))
+        return _parsed(self._store, self._result(number, "json"), Page)
 
     def crops(self, number: int) -> Crops:
         return Crops.unpack(self._store.get(self._result(number, "crops")))
@@ -113,13 +118,20 @@ class AssetFiles:
         return self._store.exists(self._key(part))
 
     def definition(self) -> Definition:
-        return Definition.model_validate_json(self.get("definition"))
+        return _parsed(self._store, self._key("definition"), Definition)
 
     def erase(self) -> None:
         self._eraser.erase(self._root, large=[self._key(part) for part in ("blank", "lexicon")])
 
     def _key(self, part: str) -> str:
         return f"{self._root}v1.{part}"
+
+
+def _parsed(store: ObjectStore, key: str, model: type[Model]) -> Model:
+    try:
+        return model.model_validate_json(store.get(key))
+    except ValidationError:
+        raise MissingObjectError(f"the object store's {key} is damaged") from None
 
 
 def _put(store: ObjectStore, key: str, data: bytes, *, durable: bool = True) -> None:

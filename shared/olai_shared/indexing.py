@@ -4,8 +4,6 @@ import logging
 import time
 from collections.abc import Callable
 
-from pydantic import ValidationError
-
 from olai_shared.errors import MissingObjectError
 from olai_shared.files import JobFiles
 from olai_shared.record.review import Review
@@ -20,7 +18,7 @@ def index_old_pages(review: Review, files: Callable[[str], JobFiles], seconds: f
         for job, number in unindexed:
             try:
                 review.index(job, files(job).page(number))
-            except (MissingObjectError, ValidationError):
+            except MissingObjectError:
                 log.warning("page %d of job %s has no result to index", number, job)
                 review.give_up_indexing(job, number)
             if time.monotonic() > end:
