@@ -1,7 +1,6 @@
 """The Flask application."""
 
 import logging
-import threading
 import time
 from collections.abc import Callable
 from importlib.metadata import version
@@ -46,8 +45,7 @@ def create_app(services: Services, *, public: bool, serving: Callable[[], bool] 
         AUTO_404_RESPONSE=False,
         AUTO_VALIDATION_ERROR_RESPONSE=False,
     )
-    long_polls = threading.Semaphore(services.settings.api_threads // 2)
-    app.extensions["olai"] = Context(services, public, serving, long_polls)
+    app.extensions["olai"] = Context(services, public, serving)
     # The prefix only shapes the addresses in the sender's own answer, so it need not come from a trusted proxy.
     app.wsgi_app = ProxyFix(app.wsgi_app, x_for=0, x_proto=0, x_prefix=1)  # type: ignore[method-assign]
     app.request_class = SpoolingRequest

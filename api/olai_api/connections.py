@@ -2,17 +2,18 @@
 
 gunicorn's threaded worker gives one of a few threads to a connection as soon as it opens. Here a connection waits in
 the event loop until its headers are whole, and then gets a thread of its own. What is scarce is a slot, which a
-request holds while the application works on it, and not while it waits for the client.
+request holds while the application works on it, and not while it waits for the client or for a worker.
 """
 
 import selectors
+import socket
 import threading
 import time
 from collections.abc import Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
-from contextlib import suppress
+from contextlib import contextmanager, suppress
+from contextvars import ContextVar
 from functools import partial
-from socket import SHUT_RD, socket
 from typing import Any
 from wsgiref.types import InputStream, StartResponse, WSGIApplication, WSGIEnvironment
 
@@ -26,7 +27,12 @@ HEADER_SECONDS = 15
 HEADER_BYTES = READ_BYTES = 1 << 16
 SILENCE_SECONDS = 60
 """A client that stops sending a body, or reading one, loses its connection after this long."""
+SEND_BYTES = 1 << 16
+"""The timeout of `sendall` is for all that it is given, so it gets no more than this at once."""
 DISCARD_SECONDS = 20
+
+_held: ContextVar[threading.Semaphore | None] = ContextVar("held", default=None)
+"""The slots, while this thread has one of them."""
 
 
 class Worker(ThreadWorker):  # type: ignore[misc]
@@ -44,7 +50,7 @@ class Worker(ThreadWorker):  # type: ignore[misc]
         self.pending_conns.append(conn)
         self.poller.register(conn.sock, selectors.EVENT_READ, partial(self._on_header_bytes, conn))
 
-    def _on_header_bytes(self, conn: TConn, client: socket) -> None:
+    def _on_header_bytes(self, conn: TConn, client: socket.socket) -> None:
         if _receive_headers(conn):
             self.on_pending_socket_readable(conn, client)
 
@@ -80,30 +86,31 @@ def _receive_headers(conn: TConn) -> bool:
             more = b""
         if not more:
             with suppress(OSError):
-                conn.sock.shutdown(SHUT_RD)
+                conn.sock.shutdown(socket.SHUT_RD)
             break
         unreader.unread(unreader.take_buffered() + more)
     return True
 
 
 def with_slots(app: WSGIApplication, count: int) -> WSGIApplication:
-    """At most `count` requests are inside `app` at once, not counting those that wait for more of their body."""
+    """At most `count` requests are inside `app` at once, not counting those that wait `without_slot`."""
     slots = threading.Semaphore(count)
 
     def answer(environ: WSGIEnvironment, start_response: StartResponse) -> Iterator[bytes]:
-        environ["gunicorn.socket"].settimeout(SILENCE_SECONDS)
+        _limit_silence(environ["gunicorn.socket"])
         body = environ["wsgi.input"]
-        environ["wsgi.input"] = _Body(body, slots)
-        with slots:
+        environ["wsgi.input"] = _Body(body)
+        with _holding(slots):
             response: Any = app(environ, start_response)
         try:
             chunks = iter(response)
             while True:
-                with slots:
+                with _holding(slots):
                     chunk = next(chunks, None)
                 if chunk is None:
                     break
-                yield chunk
+                for start in range(0, len(chunk), SEND_BYTES):
+                    yield chunk[start : start + SEND_BYTES]
         finally:
             response.close()
             _discard(body)
@@ -111,18 +118,42 @@ def with_slots(app: WSGIApplication, count: int) -> WSGIApplication:
     return answer
 
 
-class _Body:
-    """A request's body, whose reader lends its slot out while it waits."""
+@contextmanager
+def without_slot() -> Iterator[None]:
+    """Lend this request's slot out while it waits."""
+    if slots := _held.get():
+        slots.release()
+    try:
+        yield
+    finally:
+        if slots:
+            slots.acquire()
 
-    def __init__(self, body: InputStream, slots: threading.Semaphore) -> None:
-        self._body, self._slots = body, slots
+
+@contextmanager
+def _holding(slots: threading.Semaphore) -> Iterator[None]:
+    with slots:
+        token = _held.set(slots)
+        try:
+            yield
+        finally:
+            _held.reset(token)
+
+
+def _limit_silence(client: socket.socket) -> None:
+    client.settimeout(SILENCE_SECONDS)
+    # Otherwise a socket is writable again only when a third of its buffer has gone, which can be over a megabyte.
+    with suppress(OSError):
+        client.setsockopt(socket.IPPROTO_TCP, socket.TCP_NOTSENT_LOWAT, SEND_BYTES)
+
+
+class _Body:
+    def __init__(self, body: InputStream) -> None:
+        self._body = body
 
     def read(self, size: int = -1) -> bytes:
-        self._slots.release()
-        try:
+        with without_slot():
             return self._body.read(size)
-        finally:
-            self._slots.acquire()
 
 
 def _discard(body: InputStream) -> None:

@@ -1,6 +1,5 @@
 """What a route can reach."""
 
-import threading
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import cast
@@ -17,7 +16,6 @@ class Context:
     """Listening beyond loopback, where nothing is ever allowed without a key."""
     serving: Callable[[], bool]
     """False once the process has been told to stop."""
-    long_polls: threading.Semaphore
 
 
 def context() -> Context:

@@ -1,17 +1,25 @@
 """Files that are made as they are sent."""
 
+import io
 import tempfile
 import time
-from contextlib import ExitStack
+from collections.abc import Iterator
+from contextlib import ExitStack, suppress
 from itertools import chain
+from typing import IO
 
 from flask import Response, request
 
 from olai.export import Export
 from olai.intake import sniff
-from olai_api.spool import BLOCK_BYTES, blocks, spooling
+from olai_api.context import services
+from olai_api.problems import DELETED_MEANWHILE
+from olai_api.spool import BLOCK_BYTES, blocks, size_of, spooling
+from olai_shared.errors import NotFoundError
+from olai_shared.services import Services
 
-HELD_BYTES, HELD_SECONDS = 1 << 20, 10
+HELD_BYTES = 1 << 20
+HELD_SECONDS = 10
 """So much is made before anything is sent, while a fault can still be answered with a problem document. A megabyte of
 a table can be 20,000 forms, and a caller does not wait so long for its first byte."""
 
@@ -27,20 +35,52 @@ def download(stem: str, export: Export, disposition: str) -> Response:
         # Whatever a format makes of a caller's text, a browser must not run it.
         "Content-Security-Policy": "default-src 'none'",
     }
-    chunks, chunked = iter(export.chunks), request.environ["SERVER_PROTOCOL"] != "HTTP/1.0"
-    due = time.monotonic() + HELD_SECONDS
+    chunks = iter(export.chunks)
+    if job := (request.view_args or {}).get("job_id"):
+        chunks = _unless_deleted(services(), job, chunks)
     with spooling(), ExitStack() as stack:
-        held = stack.enter_context(tempfile.SpooledTemporaryFile(BLOCK_BYTES))
-        for chunk in chunks:
-            held.write(chunk)
-            if chunked and (held.tell() >= HELD_BYTES or time.monotonic() > due):
-                break
+        if request.environ["SERVER_PROTOCOL"] == "HTTP/1.0":
+            held: IO[bytes] = stack.enter_context(tempfile.SpooledTemporaryFile(HELD_BYTES))
+            for chunk in chunks:
+                held.write(chunk)
+            whole = True
         else:
-            headers["Content-Length"] = str(held.tell())
-        held.seek(0)
+            start, whole = _beginning(chunks)
+            held = stack.enter_context(_parked(start))
+        if whole:
+            headers["Content-Length"] = str(size_of(held))
         response = Response(chain(blocks(held), chunks), headers=headers, content_type=export.media_type)
         response.call_on_close(stack.pop_all().close)
     return response
+
+
+def _unless_deleted(stores: Services, job: str, chunks: Iterator[bytes]) -> Iterator[bytes]:
+    """A job that is deleted meanwhile loses its rows, so its file could end well and yet lack pages or corrections."""
+    yield from chunks
+    if stores.work.was_deleted(job):
+        raise NotFoundError(DELETED_MEANWHILE)
+
+
+def _beginning(chunks: Iterator[bytes]) -> tuple[bytes, bool]:
+    """What is made before anything is sent, and whether that is all."""
+    start, due = io.BytesIO(), time.monotonic() + HELD_SECONDS
+    for chunk in chunks:
+        start.write(chunk)
+        if start.tell() >= HELD_BYTES or time.monotonic() > due:
+            return start.getvalue(), False
+    return start.getvalue(), True
+
+
+def _parked(data: bytes) -> IO[bytes]:
+    """On the disk, since very many slow clients may be reading at once; or in memory, if the disk is full."""
+    if len(data) > BLOCK_BYTES:
+        with suppress(OSError), ExitStack() as stack:
+            file = stack.enter_context(tempfile.TemporaryFile())
+            file.write(data)
+            file.seek(0)
+            stack.pop_all()
+            return file
+    return io.BytesIO(data)
 
 
 def media_type(scan: bytes) -> str:

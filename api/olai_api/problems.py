@@ -4,7 +4,7 @@ import logging
 from http import HTTPStatus
 
 from apiflask import APIFlask, HTTPError
-from flask import Response
+from flask import Response, request
 from werkzeug.exceptions import HTTPException, MethodNotAllowed, NotFound, RequestEntityTooLarge
 
 from olai import errors
@@ -16,6 +16,7 @@ log = logging.getLogger(__name__)
 
 MEDIA_TYPE = "application/problem+json"
 UNAVAILABLE_RETRY_SECONDS = 2
+DELETED_MEANWHILE = "the job was deleted while this answer was made"
 STATUSES: dict[type[errors.OlaiError], int] = {
     NotFoundError: 404,
     ConflictError: 409,
@@ -60,6 +61,8 @@ def _answer(error: Exception) -> Response:
         case UnavailableError():
             log.warning("%s: %s", error, error.__cause__)
             return _problem(503, error.code, str(error), {"Retry-After": str(UNAVAILABLE_RETRY_SECONDS)})
+        case MissingObjectError() if _job_was_deleted():
+            return _answer(NotFoundError(DELETED_MEANWHILE))
         case errors.OlaiError():
             return _problem(STATUSES.get(type(error), 422), error.code, str(error))
         case HTTPError(detail=dict(by_place)):
@@ -76,6 +79,15 @@ def _answer(error: Exception) -> Response:
         case _:
             log.error("request crashed", exc_info=error)
             return _problem(500, "internal_error", "the server met an error; its log has the cause")
+
+
+def _job_was_deleted() -> bool:
+    """A job leaves the record before its objects go, so the record tells a deletion from a loss."""
+    job = (request.view_args or {}).get("job_id")
+    try:
+        return job is not None and services().work.was_deleted(job)
+    except UnavailableError:
+        return False
 
 
 def _problem(status: int, code: str, detail: str, headers: dict[str, str] | None = None) -> Response:

@@ -87,7 +87,7 @@ class Settings(BaseSettings):
     webhook_secret: Annotated[SecretStr, Field(min_length=16)] | None = None
 
     api_threads: int = Field(default=64, ge=2)
-    """Requests that each API process works on at once. At most half of them are long polls."""
+    """Requests that each API process works on at once. One that waits is not counted."""
     log_level: Annotated[Literal["debug", "info", "warning", "error"], BeforeValidator(str.lower)] = "info"
 
     @classmethod

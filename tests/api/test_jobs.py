@@ -1,8 +1,8 @@
 import io
 import json
 import re
-from concurrent.futures import ThreadPoolExecutor, as_completed
-from contextlib import closing
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import ExitStack, closing
 from http.client import HTTPConnection
 
 import numpy as np
@@ -169,15 +169,15 @@ def test_the_list_is_paged_without_gaps_while_jobs_arrive(http, client):
     }
 
 
-def test_long_polls_leave_room_for_other_callers(service, http, held):
+def test_more_long_polls_than_threads_all_wait_and_leave_room_for_other_callers(service, http, key, held):
     job, trap = held
-    waiting = service.settings["api_threads"] // 2
-    with ThreadPoolExecutor(20) as pool:
-        polls = as_completed([pool.submit(http.get, f"/v1/jobs/{job}?wait=60") for _ in range(20)])
-        assert {next(polls).result().json()["status"] for _ in range(20 - waiting)} == {"running"}
-        assert http.get("/readyz").status_code == 200
+    with ExitStack() as stack:
+        polls = [stack.enter_context(closing(HTTPConnection("127.0.0.1", service.port))) for _ in range(40)]
+        for poll in polls:
+            poll.request("GET", f"/v1/jobs/{job}?wait=60", headers={"Authorization": f"Bearer {key}"})
+        assert http.get(f"/v1/jobs/{job}?wait=1").json()["status"] == "running"
         trap.cure()
-        assert [poll.result().json()["status"] for poll in polls] == ["succeeded"] * waiting
+        assert {json.load(poll.getresponse())["status"] for poll in polls} == {"succeeded"}
 
 
 def test_cancelling_keeps_what_is_done_and_stops_the_rest(service, http, client, held):

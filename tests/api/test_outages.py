@@ -1,6 +1,8 @@
+import json
 import signal
 import sys
-from concurrent.futures import ThreadPoolExecutor
+from contextlib import closing
+from http.client import HTTPConnection
 
 import psutil
 import pytest
@@ -99,15 +101,15 @@ def test_a_full_backlog_refuses_new_jobs_and_the_metrics_follow_it_across_proces
 
 
 def test_sigterm_answers_the_requests_under_way(deploy):
-    deployment = deploy(api_threads=2)
+    deployment = deploy()
     deployment.start_api()
     http = deployment.http()
     url = post(http, scans.document()).headers["Location"] + "?wait=60"
 
-    with ThreadPoolExecutor(2) as pool:
-        polls = [pool.submit(http.get, url) for _ in range(2)]
-        eventually(lambda: any(poll.done() for poll in polls))  # so the other one holds the only place
+    with closing(HTTPConnection("127.0.0.1", deployment.port, timeout=30)) as poll:
+        poll.request("GET", url)
+        assert deployment.http().get("/healthz").is_success  # connections are taken in order
         family = deployment.api.family()
         assert deployment.api.stop(signal.SIGTERM) == 0
-        assert [poll.result().json()["status"] for poll in polls] == ["queued", "queued"]
+        assert json.load(poll.getresponse())["status"] == "queued"
     assert not psutil.wait_procs(family, timeout=0)[1]
