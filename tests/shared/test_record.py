@@ -11,7 +11,7 @@ from alembic.migration import MigrationContext
 from sqlalchemy import event, select, update
 
 from olai.results import Failure, Page
-from olai_shared.errors import ConflictError, UnavailableError
+from olai_shared.errors import UnavailableError
 from olai_shared.record import cleanup, jobs, tables
 from olai_shared.record.jobs import Search, Submission
 from tests.support.record import accept, finished, split
@@ -84,15 +84,19 @@ def test_a_job_ends_once_with_true_counts_however_its_pages_race(services):
     assert [chain.ticket.page for chain in services.jobs.retry("acme", spec.id)] == sorted(failing)[:2]
 
 
-def test_a_cancelled_job_stays_cancelled(services):
+def test_a_cancelled_job_stays_cancelled_until_it_is_retried(services):
     spec, chains = split(services, 3)
     services.jobs.cancel("acme", spec.id)
 
     assert [services.work.finish(spec, chain.ticket, READ) for chain in chains] == [None, None]
-    with pytest.raises(ConflictError):
-        services.jobs.retry("acme", spec.id)
     assert services.jobs.get("acme", spec.id).status == "cancelled"
     assert sum(services.jobs.backlog().values()) == 0
+
+    again = services.jobs.retry("acme", spec.id)
+    while again:
+        again += services.work.finish(spec, again.pop().ticket, READ)
+    job = services.jobs.get("acme", spec.id)
+    assert (job.status, job.pages.done) == ("succeeded", 3)
 
 
 def test_an_upload_that_was_given_up_cannot_be_accepted(services):

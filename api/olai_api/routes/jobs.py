@@ -88,7 +88,7 @@ def cancel_job(job_id: str) -> Answer:
 @routes.output(Job, status_code=202)
 @routes.doc(responses=openapi.problems(409))
 def retry_job(job_id: str) -> Answer:
-    """Read a job's failed pages again."""
+    """Read a job's failed and cancelled pages again."""
     services().broker.send(services().jobs.retry(caller().tenant, job_id))
     return _answer(own_job(job_id))
 

@@ -9,6 +9,7 @@ from typing import Any, Self
 
 from sqlalchemy import Connection, Row, bindparam, func, select
 
+from olai.errors import InvalidOptionError
 from olai.pipeline.options import Options
 from olai.results import Failure, Node
 from olai_shared.messages import SPLIT, Lane, Priority
@@ -119,7 +120,7 @@ class Job(Node):
             directory=row.directory,
             batch=row.batch,
             priority=row.priority,
-            stages=list(Options.parse(row.options).plan),
+            stages=_stages(row.options),
             pages=PageCounts(total=row.page_count, done=row.pages_done, failed=row.pages_failed),
             running=running,
             to_review=to_review,
@@ -129,6 +130,13 @@ class Job(Node):
             created_at=datetime.fromtimestamp(row.created_at, UTC),
             ended_at=row.ended_at and datetime.fromtimestamp(row.ended_at, UTC),
         )
+
+
+def _stages(options: dict[str, Any]) -> list[str]:
+    try:
+        return list(Options.parse(options).plan)
+    except InvalidOptionError:  # A later release accepted the job.
+        return []
 
 
 class JobList(Node):

@@ -176,14 +176,14 @@ class Jobs:
             connection.execute(CHANGE_JOB, {"job": job, **ending(self._settings, row, Status.CANCELLED)})
 
     def retry(self, tenant: str, job: str) -> list[Chain]:
-        """Reopen a job that has ended, for its failed pages alone."""
+        """Reopen a job that has ended, for its failed and cancelled pages alone."""
         with self._database.transaction() as connection:
             row = owned(lock(connection, job), tenant)
-            if row.status not in (Status.PARTIAL, Status.FAILED):
-                raise ConflictError("nothing_to_retry", f"the job is {row.status}, not partial or failed")
+            if row.status not in (Status.PARTIAL, Status.FAILED, Status.CANCELLED):
+                raise ConflictError("nothing_to_retry", f"the job is {row.status}, not partial, failed or cancelled")
             connection.execute(
                 update(pages)
-                .where(pages.c.job_id == job, state_is(State.FAILED))
+                .where(pages.c.job_id == job, state_is(State.FAILED, State.CANCELLED))
                 .values(state=State.WAITING, attempts=0, delays=0, error=None)
             )
             return self._reopen(connection, row, pages_failed=0)
@@ -231,7 +231,8 @@ class Jobs:
                 connection.execute(delete(table).filter_by(job_id=job))
             if row.tenant:
                 audit.erase_texts(connection, job)
-                audit.log(connection, by or Actor(row.tenant, "retention"), "delete", job)
+                audit.log(connection, by or Actor(row.tenant, "retention"), "delete", job, batch=row.batch)
+                connection.execute(insert(tables.purges), {"job_id": job, "asked_at": time.time()})
             if row.batch:
                 batches.leave(connection, row.tenant, row.batch)
             return True

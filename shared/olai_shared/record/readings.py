@@ -42,7 +42,7 @@ def refresh(connection: Connection, settings: Settings, job: JobRow, page: Page,
     if (sample := connection.scalar(rewritten)) is None:
         sample = []
         connection.execute(_ADD, _first_reading(settings, job, page, job.ended_at or job.created_at, sample) | text)
-        connection.execute(update(pages).filter_by(job_id=job.id, number=page.number).values(indexed=True))
+    connection.execute(update(pages).filter_by(job_id=job.id, number=page.number).values(indexed=True))
     open_ = doubts(_with_sample(corrected, sample), settings.review_below)
     queue.replace(connection, job, page.number, _template(page), open_)
     _classify_corrections(connection, settings, job, page, sample)

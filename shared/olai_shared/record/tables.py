@@ -115,6 +115,12 @@ jobs = Table(
     Column("directory", Text),
     Column("batch", Text),
     Column("templates", JSON(none_as_null=True)),  # if there are several; `template` is the first
+    Column("refused", Boolean),  # true or null; such a job begins as failed, and has no scan and no pages
+    Column("metadata", JSON(none_as_null=True)),
+    Column("events", JSON(none_as_null=True)),  # those to call the webhook for, if not just the job's end
+    Column("reviewed_at", Double),
+    Column("reviewed_webhook_at", Double),
+    Column("reviewed_webhook_attempts", Integer),
     _sparse("jobs_by_batch", "tenant", "batch", "id", "status", where="batch IS NOT NULL"),
     Index("jobs_by_tenant", "tenant", "id", "folded_name"),
     Index("jobs_by_status", "tenant", "status", "id", "folded_name"),
@@ -122,6 +128,9 @@ jobs = Table(
     _sparse("jobs_by_end", "ended_at"),
     _sparse("jobs_to_tidy", "tidy_at"),
     _sparse("jobs_to_announce", "webhook_at"),
+    _sparse("jobs_to_announce_reviewed", "reviewed_webhook_at"),
+    _sparse("jobs_by_review", "tenant", "reviewed_at"),
+    _sparse("jobs_refused", "tenant", "batch", "refused"),
 )
 
 pages = Table(
@@ -165,9 +174,10 @@ readings = Table(
     Column("outcome", Text, nullable=False),
     Column("sheet", Integer),  # which of that template's pages it is,
     Column("sheets", Integer),  # and of how many
-    Column("broken", Boolean, nullable=False),  # it begins a document whose pages are missing or out of order
+    Column("broken", Boolean, nullable=False),  # it begins a document that lacks a page, or its order, or breaks a rule
+    Column("ruled", JSON(none_as_null=True)),  # its rules that reach other pages, and the fields that they name
     Column("read_at", Double, nullable=False),
-    Column("sample", JSON, nullable=False),  # the names of the accepted fields that were drawn for review
+    Column("sample", JSON, nullable=False),  # what was drawn for review: fields' names, or words' targets
     Column("text", Text, nullable=False),  # with corrections
     Column("terms", Text().with_variant(TSVECTOR(), "postgresql"), nullable=False),
     # It goes with its page, even when an earlier release deletes that.
@@ -213,6 +223,8 @@ audit = Table(
     Column("format", Text),
     Column("before", Text),
     Column("after", Text),
+    Column("batch", Text),
+    Index("audit_by_person", "tenant", "made_by", "id"),
     Index("audit_by_tenant", "tenant", "id"),
     Index("audit_by_action", "tenant", "action", "id"),
     Index("audit_by_job", "job_id", "tenant", "id"),
@@ -235,6 +247,8 @@ doubts = Table(
     Column("turn", Integer, nullable=False, server_default="0"),  # the order in which items are leased
     Column("leased_to", Text),  # a key's id
     Column("leased_until", Double, nullable=False, server_default="0"),
+    Column("sampled", Boolean),  # true or null; such an item is no reason for its job to need review
+    _sparse("doubts_sampled", "tenant", "batch", "sampled"),
     Index("doubts_in_turn", "tenant", *_IN_TURN),
     _sparse("doubts_by_batch", "tenant", "batch", *_IN_TURN, where="batch IS NOT NULL"),
     _sparse("doubts_by_field", "tenant", "template", "field", *_IN_TURN, where="template IS NOT NULL"),
@@ -259,6 +273,15 @@ corrections = Table(
     Column("changed", Boolean),  # whether the text differs from the first reading
     Index("corrections_by_time", "tenant", "made_at"),
     Index("corrections_by_tenant", "tenant", "job_id", "page", "script"),
+    _sparse("corrections_to_index", "job_id", "page", where="origin IS NULL"),
+)
+
+purges = Table(
+    "purges",  # deletions whose traces are still in the database's files
+    metadata,
+    Column("id", _SERIAL, primary_key=True),
+    Column("job_id", Text),
+    Column("asked_at", Double, nullable=False),
 )
 
 assets = Table(
