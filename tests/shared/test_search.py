@@ -36,6 +36,33 @@ def test_words_of_every_script_are_found_whole_however_they_are_typed(services):
     assert found(services, "கொடி", tenant="other") == []
 
 
+def test_an_open_end_finds_a_word_whose_last_consonant_has_taken_a_vowel(services):
+    for query, text in {"பொங்கல்*": "பொங்கலுக்கு", "അവൻ*": "അവനോട്", "കാർ*": "കാറിൽ", "මල්*": "මලක්"}.items():
+        for written in (text, query[:-1]):
+            finished(services, Page(number=1, text=written))
+        assert found(services, query) == [query[:-1], text]
+    assert found(services, "பொங்கல்") == ["பொங்கல்"]
+
+
+def test_a_number_is_found_however_its_digits_are_grouped(services):
+    written = ["9840123456", "+91 98401 23456", "984-012-3456", "௯௮௪௦௧ ௨௩௪௫௬"]
+    for text in (*written, "98401 and 23457", "4111 1111 1111 1111", "1,25,00,000"):
+        finished(services, Page(number=1, text=text))
+    for query in ("9840123456", "98401 23456", "98401-23456", "(984) 012-3456"):
+        assert found(services, query) == written[::-1], query
+    assert found(services, "23457 98401") == ["98401 and 23457"]
+    assert found(services, "4111111111111111") == ["4111 1111 1111 1111"]
+    assert found(services, "9840123457") == found(services, "125,000.00") == []
+    assert found(services, " ".join(["1234567890123456789"] * 9) + " a*") == []
+
+
+def test_a_hit_marks_its_matches_and_a_long_line_is_cut_around_them(services):
+    finished(services, Page(number=1, text=f"Rs 33,000 பொங்கலுக்கு\nnothing\n{'long ' * 99}98401 23456, {'on ' * 99}"))
+    (hit,) = services.search.find("acme", "பொங்கல்* 9840123456 rs 33000", 5).hits
+    assert [hit.text[start:stop] for start, stop in hit.marks] == ["Rs", "33,000", "பொங்கலுக்கு", "98401 23456"]
+    assert [len(line) for line in hit.text.splitlines()] == [21, search.EXCERPT_LENGTH]
+
+
 def test_search_follows_corrections_and_forgets_a_deleted_job(services):
     page = form("loan", name=("கமலா", 0.6), town=("மதுரை", 1))
     job = finished(services, page)

@@ -5,30 +5,29 @@ begins with a digest of its tenant, so one tenant's common word costs another no
 """
 
 import hashlib
-import re
 from collections.abc import Callable, Sequence
+from itertools import islice
 from typing import NamedTuple
 
-import re2
-from sqlalchemy import ColumnElement, Connection, and_, cast, column, func, literal, select, table
+from sqlalchemy import ColumnElement, Connection, and_, cast, column, func, literal, or_, select, table
 from sqlalchemy.dialects.postgresql import TSQUERY
 
 from olai.corrections import targets
 from olai.errors import InvalidOptionError
-from olai.intake.tables import plain_digits, respelled
 from olai.results import Node, Page
 from olai_shared.record.database import Database
 from olai_shared.record.tables import jobs, readings
+from olai_shared.record.terms import Clause, Phrase, Span, clauses, spans, words
 
-MOST_CHARACTERS, WORD_LENGTH = 50_000, 100
-"""Of a page and of a word. They keep within what a tsvector can hold."""
-EXCERPT_LINES, EXCERPT_LENGTH = 3, 300
+MOST_CHARACTERS = 50_000
+"""Of a page. This keeps within what a tsvector can hold."""
+EXCERPT_LINES = 3
+EXCERPT_LENGTH = 300
+EXCERPT_LEAD = 60
+"""Characters that a long line keeps before its first match."""
 WINDOWS = 1_000, 20_000
 """So many of the newest pages are scanned for a common word, which would cost an index a step for every page."""
 
-_WORD = re2.compile(r"[\pL\pM\pN]+")
-_IGNORED = re.compile("[\u200b-\u200d\u00ad]|(?<=[0-9]),(?=[0-9]{2})")
-"""Joiners, which people type or leave out at will, and the commas that group an amount."""
 _PAST_ALL = 2**62
 _FTS = table("readings_index", column("rowid"), column("terms"))
 
@@ -38,6 +37,8 @@ class Hit(Node):
     page: int
     text: str
     """The page's first lines or values that match, with corrections."""
+    marks: list[Span]
+    """Where `text` matches: each a start and a stop, in code points."""
     filename: str
     batch: str | None
     template: str | None
@@ -49,27 +50,12 @@ class Hits(Node):
     """Null after the last hit."""
 
 
-class Phrase(NamedTuple):
-    """What a query has between spaces. `14/03/2026` is three words, which must follow one another."""
-
-    words: list[str]
-    open_ended: bool
-
-    def is_in(self, line: str) -> bool:
-        return f" {' '.join(self.words)}{'' if self.open_ended else ' '}" in f" {' '.join(words(line))} "
-
-
 class _Search(NamedTuple):
     tenant: str
-    phrases: list[Phrase]
+    clauses: list[Clause]
     wanted: int
     before: int
     """The id that its rows are below."""
-
-
-def words(text: str) -> list[str]:
-    folded = respelled(_IGNORED.sub("", plain_digits(respelled(text))).casefold())
-    return [word[:WORD_LENGTH] for word in _WORD.findall(folded)]
 
 
 def searchable(connection: Connection, tenant: str, page: Page) -> dict[str, str]:
@@ -77,10 +63,14 @@ def searchable(connection: Connection, tenant: str, page: Page) -> dict[str, str
     parts = [*(field for field in page.fields if not isinstance(field.value, bool)), page.form, page.envelope]
     lines = [*(targets.reading(part)[0] for part in parts if part), *page.text.splitlines()]
     text = "\n".join(dict.fromkeys(filter(None, lines))).replace("\0", " ")[:MOST_CHARACTERS]
+    return {"text": text, "terms": terms_of(connection, tenant, text)}
+
+
+def terms_of(connection: Connection, tenant: str, text: str) -> str:
     terms = _terms(tenant, words(text))
     if connection.dialect.name == "postgresql":
         terms = [f"'{term}':{position}" for position, term in enumerate(terms, 1)]
-    return {"text": text, "terms": " ".join(terms)}
+    return " ".join(terms)
 
 
 class TextSearch:
@@ -89,43 +79,50 @@ class TextSearch:
 
     def find(self, tenant: str, query: str, limit: int, cursor: int | None = None) -> Hits:
         """The pages that have all of the query's words, the last to be indexed first."""
-        phrases = [Phrase(own, part.endswith("*")) for part in query.split() if (own := words(part))]
-        if not phrases:
+        if not (wanted := clauses(query)):
             raise InvalidOptionError("q: give a word or a number")
         newest = _on_sqlite if self._database.is_sqlite else _on_postgres
-        found = newest(self._database, _Search(tenant, phrases, limit + 1, _PAST_ALL if cursor is None else cursor))
+        found = newest(self._database, _Search(tenant, wanted, limit + 1, _PAST_ALL if cursor is None else cursor))
         with self._database.connection() as connection:
             shown = (readings.c[name] for name in ("tenant", "job_id", "page", "text", "batch", "template"))
-            wanted = select(*shown, jobs.c.filename).join(jobs, jobs.c.id == readings.c.job_id)
-            rows = connection.execute(wanted.where(readings.c.id.in_(found[:limit])).order_by(readings.c.id.desc()))
+            own = select(*shown, jobs.c.filename).join(jobs, jobs.c.id == readings.c.job_id)
+            rows = connection.execute(own.where(readings.c.id.in_(found[:limit])).order_by(readings.c.id.desc()))
             hits = [
-                Hit.model_validate(row._asdict() | {"job": row.job_id, "text": _excerpt(row.text, phrases)})
+                Hit.model_validate(row._asdict() | {"job": row.job_id} | _excerpt(row.text, wanted))
                 for row in rows
                 if row.tenant == tenant
             ]
         return Hits(hits=hits, next_cursor=str(found[limit - 1]) if len(found) > limit else None)
 
 
-def _terms(tenant: str, found: list[str]) -> list[str]:
+def _terms(tenant: str, found: Sequence[str]) -> list[str]:
     """They hold only letters, marks and digits, so neither database's syntax needs any escaped."""
     owner = hashlib.sha256(tenant.encode()).hexdigest()[:10]
     return [owner + word for word in found]
 
 
+def _joined(wanted: list[Clause], written: Callable[[Phrase], str], either: str, both: str) -> str:
+    return both.join(f"({either.join(map(written, clause))})" for clause in wanted)
+
+
 def _on_sqlite(database: Database, search: _Search) -> Sequence[int]:
     """FTS5 gives its matches in order, and stops early. But it gathers all those of an open end first."""
-    chains = [(" ".join(_terms(search.tenant, phrase.words)), phrase.open_ended) for phrase in search.phrases]
+
+    def chained(phrase: Phrase) -> str:
+        return " ".join(_terms(search.tenant, phrase.words))
 
     def matches(terms: ColumnElement[str]) -> ColumnElement[bool]:
-        spaced = literal(" ").concat(terms).concat(" ")
-        return and_(*(func.instr(spaced, f" {chain}{'' if open_ended else ' '}") > 0 for chain, open_ended in chains))
+        def has(phrase: Phrase) -> ColumnElement[bool]:
+            return func.instr(spaced, f" {chained(phrase)}{'' if phrase.open_ended else ' '}") > 0
 
-    query = " ".join(f'"{chain}"{"*" * open_ended}' for chain, open_ended in chains)
+        spaced = literal(" ").concat(terms).concat(" ")
+        return and_(*(or_(*map(has, clause)) for clause in search.clauses))
+
+    query = _joined(search.clauses, lambda phrase: f'"{chained(phrase)}"{"*" * phrase.open_ended}', " OR ", " AND ")
+    open_ended = any(phrase.open_ended for clause in search.clauses for phrase in clause)
     indexed = select(_FTS.c.rowid).where(_FTS.c.terms.match(query), _FTS.c.rowid < search.before)
     with database.connection() as connection:
-        if any(open_ended for _, open_ended in chains) and (
-            found := _scanned(connection, search, matches, WINDOWS[:1])
-        ):
+        if open_ended and (found := _scanned(connection, search, matches, WINDOWS[:1])):
             return found
         return connection.scalars(indexed.order_by(_FTS.c.rowid.desc()).limit(search.wanted)).all()
 
@@ -137,7 +134,7 @@ def _on_postgres(database: Database, search: _Search) -> Sequence[int]:
         return " <-> ".join(f"'{term}'" for term in _terms(search.tenant, phrase.words)) + ":*" * phrase.open_ended
 
     def matches(terms: ColumnElement[str]) -> ColumnElement[bool]:
-        return terms.bool_op("@@")(cast(" & ".join(map(chained, search.phrases)), TSQUERY))
+        return terms.bool_op("@@")(cast(_joined(search.clauses, chained, " | ", " & "), TSQUERY))
 
     indexed = select(readings.c.id).where(matches(readings.c.terms)).cte().prefix_with("MATERIALIZED")
     newest = select(indexed).where(indexed.c.id < search.before).order_by(indexed.c.id.desc()).limit(search.wanted)
@@ -166,7 +163,15 @@ def _scanned(
     return None
 
 
-def _excerpt(text: str, phrases: list[Phrase]) -> str:
+def _excerpt(text: str, wanted: list[Clause]) -> dict[str, object]:
+    """A hit's `text` and `marks`."""
     lines = text.splitlines()
-    matching = [line for line in lines if any(phrase.is_in(line) for phrase in phrases)]
-    return "\n".join(line[:EXCERPT_LENGTH] for line in (matching or lines)[:EXCERPT_LINES])
+    matching = list(islice(((line, found) for line in lines if (found := spans(line, wanted))), EXCERPT_LINES))
+    excerpt = ""
+    marks: list[Span] = []
+    for line, found in matching or [(line, []) for line in lines[:EXCERPT_LINES]]:
+        start = max(min(found[0][0] - EXCERPT_LEAD, len(line) - EXCERPT_LENGTH), 0) if found else 0
+        stop, shift = start + EXCERPT_LENGTH, len(excerpt) - start
+        marks += [(first + shift, min(last, stop) + shift) for first, last in found if first < stop]
+        excerpt += f"{line[start:stop]}\n"
+    return {"text": excerpt.removesuffix("\n"), "marks": marks}
