@@ -1,5 +1,6 @@
 """Every setting, declared once. Each is read from the environment as OLAI_ and its name in capitals."""
 
+import re
 from pathlib import Path
 from typing import Annotated, Any, Literal, Self
 from urllib.parse import quote
@@ -13,6 +14,8 @@ from pydantic import (
     PositiveInt,
     SecretStr,
     ValidationError,
+    ValidationInfo,
+    field_validator,
     model_validator,
 )
 from pydantic_settings import BaseSettings, NoDecode, SettingsConfigDict
@@ -20,6 +23,11 @@ from pydantic_settings import BaseSettings, NoDecode, SettingsConfigDict
 from olai.limits import Limits
 from olai.pipeline.resources import Resources
 from olai_shared.errors import SetupError
+
+DEFAULT_REGION = "us-east-1"
+_AWS_REGION = re.compile(
+    r"(?:^|\.)s3(?:-fips)?(?:\.dualstack)?[.-]([a-z]{2,4}(?:-[a-z]+)+-\d+)(?:\.vpce)?\.amazonaws\.com(?:\.cn)?$"
+)
 
 
 def _split(value: Any) -> Any:
@@ -49,7 +57,8 @@ class Settings(BaseSettings):
     broker_url: str | None = Field(default=None, pattern=r"^(redis|rediss|redis\+socket)://", repr=False)
     s3_url: HttpUrl | None = None
     s3_bucket: str = Field(default="olai", pattern=r"^[a-z0-9][a-z0-9.-]{1,61}[a-z0-9]$")
-    s3_region: str = "us-east-1"
+    s3_region: str = ""
+    """By default the one that `s3_url` names, or else `DEFAULT_REGION`."""
     s3_access_key: str | None = None
     s3_secret_key: SecretStr | None = None
     s3_use_role: bool = False
@@ -101,6 +110,17 @@ class Settings(BaseSettings):
                 for e in error.errors()
             )
             raise SetupError("; ".join(faults)) from None
+
+    @field_validator("s3_region")
+    @classmethod
+    def _region_of_the_host(cls, given: str, info: ValidationInfo) -> str:
+        """The client makes an AWS host from the region, so any other would send the scans to another country."""
+        url = info.data.get("s3_url")
+        if not (named := url and _AWS_REGION.search(url.host.rstrip("."))):
+            return given or DEFAULT_REGION
+        if given not in ("", named[1]):
+            raise ValueError(f"it is {given}, but OLAI_S3_URL is in {named[1]}")
+        return str(named[1])
 
     @model_validator(mode="after")
     def _complete(self) -> Self:

@@ -6,8 +6,9 @@ import time
 from concurrent.futures import ThreadPoolExecutor
 
 import pytest
+import urllib3
 
-from olai_shared.errors import MissingObjectError, UnavailableError
+from olai_shared.errors import MissingObjectError, SetupError, UnavailableError
 from olai_shared.objects import open_store, s3_client
 from olai_shared.objects.folder import FolderStore
 from olai_shared.settings import Settings
@@ -58,6 +59,51 @@ def test_removing_takes_only_what_is_named(services):
     store.remove([])
 
     assert [key for key in keys if store.exists(key)] == ["ab/4"]
+
+
+class Recorder(urllib3.PoolManager):
+    """Stands where the client's connections would be, and opens none."""
+
+    def __init__(self, statuses):
+        super().__init__()
+        self.statuses, self.requests = iter(statuses), []
+
+    def urlopen(self, method, url, body=None, headers=None, **_):
+        self.requests.append((urllib3.util.parse_url(url).host, headers["Authorization"], body))
+        return urllib3.HTTPResponse(b"", status=next(self.statuses))
+
+
+def store_at(monkeypatch, host, *statuses, **more):
+    recorder = Recorder(statuses)
+    monkeypatch.setattr(s3_client, "_pool", lambda *_: recorder)
+    return open_store(Settings.load(s3_url=f"https://{host}", s3_access_key="a", s3_secret_key="b", **more)), recorder
+
+
+@pytest.mark.parametrize(
+    ("host", "region"),
+    [
+        ("s3.ap-south-1.amazonaws.com", "ap-south-1"),
+        ("s3-eu-west-1.amazonaws.com", "eu-west-1"),
+        ("s3.dualstack.ap-southeast-2.amazonaws.com", "ap-southeast-2"),
+        ("s3.cn-north-1.amazonaws.com.cn", "cn-north-1"),
+        ("bucket.vpce-1a2b-3c4d.s3.ap-south-2.vpce.amazonaws.com", "ap-south-2"),
+    ],
+)
+def test_the_bucket_is_made_and_filled_in_the_region_that_the_host_names(monkeypatch, host, region):
+    store, recorder = store_at(monkeypatch, host, 404, 200, 200)
+    store.prepare()
+    put(store, "key")
+
+    assert [region in to and f"/{region}/s3/" in signature for to, signature, _ in recorder.requests] == [True] * 3
+    assert f"<LocationConstraint>{region}<".encode() in recorder.requests[1][2]
+    with pytest.raises(SetupError, match=f"OLAI_S3_REGION: it is us-east-1, but OLAI_S3_URL is in {region}"):
+        store_at(monkeypatch, host, s3_region="us-east-1")
+
+
+def test_a_bucket_in_another_region_is_named_as_the_cause(monkeypatch):
+    store, _ = store_at(monkeypatch, "s3.ap-south-1.amazonaws.com", 301)
+    with pytest.raises(UnavailableError, match="another region"):
+        store.prepare()
 
 
 def test_a_folder_that_has_gone_is_an_outage_and_is_not_made_again(tmp_path):

@@ -4,6 +4,7 @@ import shutil
 import tempfile
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
+from http import HTTPStatus
 from pathlib import Path
 from typing import IO
 
@@ -17,6 +18,10 @@ from olai_shared.settings import Settings
 
 _GONE = {"NoSuchKey", "NoSuchUpload"}
 """Another process was erasing the same things."""
+_CAUSES: dict[int | None, str] = {
+    HTTPStatus.MOVED_PERMANENTLY: "the bucket is in another region than the settings name",
+    HTTPStatus.INSUFFICIENT_STORAGE: "the object store is full",
+}
 
 
 class S3Store:
@@ -112,4 +117,8 @@ def _translating_errors() -> Iterator[None]:
     except (MinioException, urllib3.exceptions.HTTPError, OSError) as error:
         if isinstance(error, S3Error) and error.code == "NoSuchKey":
             raise MissingObjectError(f"the object store has no {error.object_name}") from None
-        raise UnavailableError("the object store is unavailable") from error
+        raise UnavailableError(_CAUSES.get(_status(error), "the object store is unavailable")) from error
+
+
+def _status(error: Exception) -> int | None:
+    return error.response.status if isinstance(error, S3Error) else getattr(error, "status_code", None)

@@ -14,7 +14,7 @@ import urllib3
 from minio import Minio
 from minio.credentials.credentials import Credentials
 from minio.credentials.providers import IamAwsProvider, Provider, StaticProvider
-from minio.error import InvalidResponseError
+from minio.error import ServerError
 from minio.helpers import DictType
 from minio.signer import sign_v4_s3
 
@@ -23,9 +23,12 @@ from olai_shared.settings import Settings
 
 BLOCK_BYTES = 1 << 18
 """The most of an upload that is in memory at once."""
-CONNECT_SECONDS, SILENCE_SECONDS = 3, 15
-LARGE_BYTES, LARGE_AT_ONCE, TURN_SECONDS = 4_000_000, 2, 60
+CONNECT_SECONDS = 3
+SILENCE_SECONDS = 15
+LARGE_BYTES = 4_000_000
+LARGE_AT_ONCE = 2
 """Large uploads take turns. Sent together they slow the store until all time out, and then all are sent again."""
+TURN_SECONDS = 60
 
 
 class S3Client(Minio):
@@ -82,7 +85,7 @@ class S3Client(Minio):
         timeout = urllib3.Timeout(connect=SILENCE_SECONDS, read=SILENCE_SECONDS)
         answer = self._http.urlopen("PUT", urlunsplit(url), body=file, headers=signed, redirect=False, timeout=timeout)
         if answer.status != 200:
-            raise InvalidResponseError(answer.status, answer.headers.get("Content-Type"), answer.data.decode("latin-1"))
+            raise ServerError(f"the answer was {answer.status}: {answer.data.decode('latin-1')}", answer.status)
 
     def abort_uploads(self, bucket: str, prefix: str) -> None:
         """The unfinished multipart uploads under `prefix`, as version 0.1.0 could leave them."""
