@@ -109,6 +109,84 @@ class Grid(Node):
     cells: list[Cell]
 
 
+class TickBox(Node):
+    box: Box
+    ticked: bool
+    confidence: float
+
+
+class Marks(Node):
+    """What was seen in the pixels beside the writing, and shapes the page's structure."""
+
+    upright: list[float]
+    """The homography, row by row, from the uploaded page to the straight one. Boxes here are in the straight one."""
+    rules: list[Box] = []
+    """Each is level or upright."""
+    tick_boxes: list[TickBox] = []
+    carets: list[Box] = []
+
+
+class Block(Node):
+    """A paragraph, a table or a picture."""
+
+    kind: Literal["text", "table", "picture"]
+    box: Box
+    text: str = ""
+    glyphs: list[int] = []
+    """The ids of the glyphs written in the block."""
+
+
+class TableCell(Node):
+    row: int
+    column: int
+    """Both from 0."""
+    row_span: int = 1
+    column_span: int = 1
+    text: str = ""
+    box: Box
+    """The whole cell, not its ink."""
+    confidence: float = 1.0
+    glyphs: list[int] = []
+    """The ids of the glyphs written in the cell."""
+
+
+class Table(Node):
+    box: Box
+    rows: int
+    columns: int
+    cells: list[TableCell]
+    """Row by row, empty ones too."""
+
+
+class Pair(Node):
+    """A label and its answer, or a tick box and its label."""
+
+    kind: Literal["text", "checkbox"] = "text"
+    key: str
+    """Without its colon."""
+    value: str
+    """`true` or `false` for a tick box; empty for a label that has no answer."""
+    key_box: Box
+    value_box: Box | None
+    confidence: float
+    key_glyphs: list[int] = []
+    value_glyphs: list[int] = []
+
+
+EntityKind = Literal["date", "amount", "phone", "email", "postcode", "aadhaar", "card", "pan", "nic", "ifsc", "gstin"]
+
+
+class Entity(Node):
+    kind: EntityKind
+    text: str
+    """As it was read."""
+    value: str
+    box: Box
+    confidence: float
+    glyphs: list[int] = []
+    """The ids of the glyphs that spell it, which may be part of a word, or on two lines."""
+
+
 FieldKind = Literal["text", "comb", "digits", "checkbox", "date", "amount", "choice", "signature", "barcode"]
 TICKS = {"true": True, "false": False}
 """The value of a check box or a signature, as text."""
@@ -239,6 +317,12 @@ class Page(Node):
     unread: list[Unread] = []
     pictures: list[Box] = []
     """Photographs and halftones, which give no text."""
+    marks: Marks | None = None
+    blocks: list[Block] = []
+    """In reading order. The nth of the kind `table` is the nth of `tables`."""
+    tables: list[Table] = []
+    pairs: list[Pair] = []
+    entities: list[Entity] = []
     barcodes: list[Barcode] = []
     grid: Grid | None = None
     form: Form | None = None

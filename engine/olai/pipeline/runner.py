@@ -15,6 +15,7 @@ from olai.pipeline.options import Options
 from olai.pipeline.resources import Resources
 from olai.pipeline.stages import STAGES, context_of
 from olai.results import StageRecord, UsedModel
+from olai.structure import with_structure
 
 
 def run_stage(stage: str, draft: Draft, options: Options, resources: Resources) -> None:
@@ -27,6 +28,8 @@ def run_stage(stage: str, draft: Draft, options: Options, resources: Resources) 
             measured = own.run(draft, context_of(draft, options, resources))
         else:
             measured = STAGES[stage](draft, method, options, resources)
+    if stage == next(reversed(options.plan)):
+        draft.page = with_structure(draft.page)
     models = (UsedModel(name=path.name, digest=provenance.digest(path)) for path in sorted(used, key=lambda p: p.name))
     draft.page.models += [model for model in models if model not in draft.page.models]
     draft.seal()

@@ -1,29 +1,19 @@
-"""How a number, a date or an amount may be written, and the value that it then has."""
+"""The grammar of each kind of field that holds a number, and what becomes of writing that does not fit it."""
 
 import re
 from collections.abc import Callable
-from datetime import date
 from typing import NamedTuple
 
 from olai.intake.tables import plain_digits
 from olai.layouts.form.fields import FieldDefinition
+from olai.structure.grammars import UNUSUAL, YEARS, Parsed, parse_amount, parse_date
 
-UNUSUAL, STRAINED = 0.2, 0.05
-SLIP, NONSENSE = 0.05, 0.002
-"""The odds that a writer breaks the grammar in a usual way, and in any other."""
-YEARS = 1900, 2099
-CENTURY_TURN = 50
-"""A year of two digits below this is taken to be after 2000, if the field allows that."""
+__all__ = ["GRAMMARS", "UNUSUAL", "Parsed", "odds_of_misfit", "parse"]
 
-_DATE = re.compile(r"(\d{1,4})([-/.,]+)(\d{1,2})([-/.,]+)(\d{1,4})\.?")
-_AMOUNT = re.compile(r"(?i:rs\.?|₹)?(?P<whole>\d[\d.,]{0,30}?)(?:(?P<point>[.,])(?P<part>\d\d?))?(?P<end>/[-=]?|\.)?")
-_GROUPED = re.compile(r"\d+|\d{1,3}(,\d{3})+|\d{1,2}(,\d\d)+,\d{3}")
-
-
-class Parsed(NamedTuple):
-    value: str
-    odds: float = 1.0
-    """Of its being written so, against the usual way."""
+SLIP = 0.05
+"""The odds that a writer breaks the grammar in a usual way."""
+NONSENSE = 0.002
+"""The same for any other way."""
 
 
 class Grammar(NamedTuple):
@@ -40,36 +30,13 @@ def _digits(text: str, field: FieldDefinition, boxed: bool) -> Parsed | None:
 
 
 def _date(text: str, field: FieldDefinition, boxed: bool) -> Parsed | None:
-    order = field.order or "dmy"
-    if found := _DATE.fullmatch(text):
-        parts, odds = found.group(1, 3, 5), 1 if found[2] == found[4] in ("/", "-", ".") else UNUSUAL
-        odds *= STRAINED ** (len(found[2] + found[4]) - 2)  # One of two strokes side by side is likelier a 1.
-    elif text.isdecimal() and len(text) in (6, 8):
-        first = len(text) - 4 if order == "ymd" else 2
-        # Written freely, 1/1/26 is easily taken for 111126.
-        parts, odds = (text[:first], text[first : first + 2], text[first + 2 :]), 1 if boxed else UNUSUAL
-    else:
-        return None
-    year, month, day = (parts[order.index(letter)] for letter in "ymd")
-    years, (first, last) = [int(year)], field.years or YEARS
-    if len(year) == 2:
-        years = sorted([1900 + int(year), 2000 + int(year)], reverse=int(year) < CENTURY_TURN)
-    try:
-        fitting = next(one for one in years if first <= one <= last and len(day) <= 2)
-        return Parsed(date(fitting, int(month), int(day)).isoformat(), odds)
-    except (StopIteration, ValueError):
-        return None
+    return parse_date(text, field.order or "dmy", field.years or YEARS, boxed=boxed)
 
 
 def _amount(text: str, field: FieldDefinition, boxed: bool) -> Parsed | None:
     if boxed and field.decimals and text.isdecimal():
         text = f"{text[: -field.decimals] or 0}.{text[-field.decimals :].zfill(field.decimals)}"
-    if not (found := _AMOUNT.fullmatch(text)) or not _GROUPED.fullmatch(whole := found["whole"].replace(".", ",")):
-        return None
-    part, padded = found["part"] or "", whole[0] == "0" and len(whole) > 1 and not boxed
-    strains = "." in found["whole"], found["point"] == ",", found["end"] in ("/", "."), padded
-    odds = STRAINED ** sum(strains) * (UNUSUAL if len(part) == 1 and not boxed else 1)
-    return Parsed(f"{int(whole.replace(',', ''))}.{part:0<2}", odds)
+    return parse_amount(text, boxed=boxed)
 
 
 GRAMMARS = {

@@ -1,0 +1,141 @@
+"""A page's words on the straight page, where rows are level however the scan lay, and the phrases that they make."""
+
+import math
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import pairwise
+from statistics import median
+from typing import Self
+
+import numpy as np
+
+from olai.geometry import Box, Transform, inverse, project
+from olai.results import Page, Word
+
+
+@dataclass(frozen=True, eq=False)
+class Placed:
+    word: Word
+    box: Box
+    """On the straight page."""
+    line: int
+    """Its line's place in the page's."""
+
+
+@dataclass(frozen=True, eq=False)
+class Phrase:
+    """Words that belong together, in order."""
+
+    words: list[Placed]
+
+    @classmethod
+    def joined(cls, phrases: Iterable["Phrase"]) -> Self:
+        return cls([word for phrase in phrases for word in phrase.words])
+
+    @cached_property
+    def box(self) -> Box:
+        return Box.around([placed.box for placed in self.words])
+
+    @cached_property
+    def text(self) -> str:
+        return " ".join(placed.word.standing for placed in self.words if placed.word.standing)
+
+    @cached_property
+    def height(self) -> float:
+        """Of its usual word."""
+        return usual_height(self.words)
+
+    @cached_property
+    def printed(self) -> bool:
+        return 2 * sum(placed.box.width * placed.word.printed for placed in self.words) > sum(
+            placed.box.width for placed in self.words
+        )
+
+    @property
+    def source_box(self) -> Box:
+        return Box.around([placed.word.box for placed in self.words])
+
+    @property
+    def glyphs(self) -> list[int]:
+        return [glyph.id for placed in self.words for glyph in placed.word.glyphs]
+
+    @property
+    def confidence(self) -> float:
+        return min((placed.word.confidence for placed in self.words if placed.word.standing), default=1.0)
+
+    def cut(self, apart: Iterable[bool]) -> list["Phrase"]:
+        """`apart` has a value for each gap between two words."""
+        ends = [0, *(index for index, is_cut in enumerate(apart, 1) if is_cut), len(self.words)]
+        return [self] if len(ends) == 2 else [Phrase(self.words[start:stop]) for start, stop in pairwise(ends)]
+
+
+@dataclass(frozen=True)
+class StraightPage:
+    lines: list[Phrase]
+    height: float
+    """Of its usual word. All lengths in this package are multiples of such a height."""
+    to_source: Transform
+    bounds: Box
+    """Of the uploaded page."""
+
+    @classmethod
+    def of(cls, page: Page) -> Self:
+        forward = np.reshape(page.marks.upright, (3, 3)) if page.marks else _turning_back(page.rotation + page.skew)
+        boxes = iter(straightened([word.box for line in page.lines for word in line.words], forward))
+        lines = [Phrase([Placed(word, next(boxes), n) for word in line.words]) for n, line in enumerate(page.lines)]
+        lines = [line for line in lines if line.words]
+        height = usual_height([word for line in lines for word in line.words]) if lines else 1
+        return cls(lines, height, inverse(forward), Box(0, 0, page.width, page.height))
+
+    def source_box(self, box: Box) -> Box:
+        """On the uploaded page, and inside it."""
+        moved, page = box.moved(self.to_source), self.bounds
+        x, y = min(max(moved.x, 0), page.width - 1), min(max(moved.y, 0), page.height - 1)
+        return Box(x, y, max(min(moved.right, page.width) - x, 1), max(min(moved.bottom, page.height) - y, 1))
+
+
+def usual_height(words: Sequence[Placed]) -> float:
+    """Dashes and full stops say nothing of it."""
+    return max(median([w.box.height for w in words if len(w.word.text) > 1] or [w.box.height for w in words]), 1)
+
+
+def straightened(boxes: list[Box], forward: Transform) -> list[Box]:
+    """The level boxes that, on the uploaded page, have `boxes` around them."""
+    if not boxes:
+        return []
+    corners, sides = np.hsplit(np.array(boxes, float), 2)
+    middles = project(forward, corners + sides / 2)
+    cos, sin = np.abs(forward[0, :2]) / np.hypot(*forward[0, :2])
+    if sin > cos:
+        cos, sin, sides = sin, cos, sides[:, ::-1]
+    # A turned box is w cos + h sin wide and w sin + h cos high. Near 45 degrees that no longer tells w from h.
+    sin = min(sin, 0.8 * cos)
+    sides = np.maximum(sides @ np.linalg.inv([[cos, sin], [sin, cos]]), sides.min(axis=1, keepdims=True) / 4)
+    return list(map(Box._make, np.rint(np.hstack((middles - sides / 2, sides.clip(1)))).astype(int).tolist()))
+
+
+def _turning_back(degrees: float) -> Transform:
+    cos, sin = math.cos(math.radians(degrees)), math.sin(math.radians(degrees))
+    return np.array([[cos, -sin, 0], [sin, cos, 0], [0, 0, 1]])
+
+
+def middle_x(box: Box) -> float:
+    return box.x + box.width / 2
+
+
+def middle_y(box: Box) -> float:
+    return box.y + box.height / 2
+
+
+def shared_width(one: Box, other: Box) -> int:
+    """How far two boxes overlap from left to right; less than 0 for the gap between them."""
+    return min(one.right, other.right) - max(one.x, other.x)
+
+
+def shared_height(one: Box, other: Box) -> int:
+    return min(one.bottom, other.bottom) - max(one.y, other.y)
+
+
+def centred_in(inner: Box, outer: Box) -> bool:
+    return outer.x <= middle_x(inner) < outer.right and outer.y <= middle_y(inner) < outer.bottom
