@@ -23,7 +23,7 @@ LINES_SAY = 0.25
 def assemble(draft: Draft, reading: Reading) -> None:
     page, segmentation = draft.page, draft.segmentation
     page.script = reading.script
-    page.warnings += reading.warnings
+    draft.warn(*reading.warnings)
     read = enumerate(zip(segmentation.strips, reading.lines, strict=True))
     lines = {index: _line(draft, strip, words) for index, (strip, words) in read if words}
     page.lines = list(lines.values())
@@ -36,8 +36,8 @@ def assemble(draft: Draft, reading: Reading) -> None:
             for outline in segmentation.cells
         ]
         page.grid = Grid(rows=cells[-1].row + 1, columns=cells[-1].column + 1, cells=cells)
-    if not page.lines:
-        page.warnings.append("blank_page")
+    if not (page.lines or page.unread):
+        draft.warn("blank_page")
 
 
 def _line(draft: Draft, strip: Strip, read_words: list[ReadWord]) -> Line:
@@ -68,7 +68,7 @@ def _word(word: ReadWord, glyphs: list[Glyph], printed: bool, struck: bool) -> W
     return Word(
         box=Box.around([glyph.box for glyph in glyphs]),
         text=word.text,
-        confidence=_confidence(word.confidence),
+        confidence=0.0 if word.foreign else _confidence(word.confidence),
         alternatives=_alternatives(word.alternatives),
         glyphs=glyphs,
         printed=printed,

@@ -90,6 +90,10 @@ class Draft:
         before, self.ink = np.count_nonzero(self.ink), ink
         return float(np.count_nonzero(ink) / before) if before else 1
 
+    def warn(self, *warnings: str) -> None:
+        """Add those that the page does not have yet."""
+        self.page.warnings = list(dict.fromkeys([*self.page.warnings, *warnings]))
+
     def moved(self, forward: Transform) -> None:
         """Record that `forward` took the old working frame to the new one."""
         self.to_source = self.to_source @ inverse(forward)

@@ -15,6 +15,7 @@ from olai.layouts import LAYOUTS
 from olai.layouts.assembly import assemble
 from olai.layouts.draft import Draft
 from olai.layouts.layout import Context, Measurements
+from olai.layouts.unread import without_foreign_words
 from olai.pipeline import methods
 from olai.pipeline.options import Options
 from olai.pipeline.resources import Resources
@@ -94,10 +95,8 @@ def thin(draft: Draft, method: str, options: Options, resources: Resources) -> M
 
 
 def recognize(draft: Draft, method: str, options: Options, resources: Resources) -> Measurements:
-    assemble(
-        draft,
-        context_of(draft, options, resources).recognize(draft.segmentation.strips, options.script, options.charset),
-    )
+    read = context_of(draft, options, resources).recognize
+    assemble(draft, without_foreign_words(draft, read(draft.segmentation.strips, options.script, options.charset)))
     return {"glyphs": len(draft.crops.glyphs)}
 
 
