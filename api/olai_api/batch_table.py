@@ -3,6 +3,7 @@
 import logging
 from collections.abc import Iterable, Iterator
 from contextlib import suppress
+from functools import partial
 
 from olai.export.table import Source, Table
 from olai.forms import Definition
@@ -30,7 +31,7 @@ def table(batch: str, template: str | None) -> Table:
     if template and template not in names and (template := templates.form_name(template)) not in names:
         raise NotFoundError(f"the batch has no such template; it has {', '.join(names) or 'none'}")
     sources = (_source(stores, job) for job in stores.batches.jobs(tenant, batch, contents.last_job))
-    return Table.of(sources, contents.layouts, definitions, template)
+    return Table.of(sources, contents.layouts, definitions, template, contents.metadata)
 
 
 def _definitions(stores: Services, assets: Iterable[str]) -> Iterator[Definition]:
@@ -41,15 +42,15 @@ def _definitions(stores: Services, assets: Iterable[str]) -> Iterator[Definition
 
 
 def _source(stores: Services, job: Job) -> Source:
-    layout = job.options.get("layout", DEFAULT_LAYOUT)
+    source = partial(Source, job.filename, job.id, job.options.get("layout", DEFAULT_LAYOUT), metadata=job.metadata)
     pinned = stores.assets.pinned(job.id).templates() if job.template else []
     try:
         definitions = {(one := templates.definition(stores, asset)).name: one for asset in pinned}
     except MissingObjectError as error:
-        return Source(job.filename, job.id, layout, Failure(code=error.code, detail=str(error)))
+        return source(Failure(code=error.code, detail=str(error)))
     if job.ended_at and job.pages.total:
-        return Source(job.filename, job.id, layout, _pages(stores, job), definitions)
-    return Source(job.filename, job.id, layout, (job.error or CANCELLED) if job.ended_at else None, definitions)
+        return source(_pages(stores, job), definitions)
+    return source((job.error or CANCELLED) if job.ended_at else None, definitions)
 
 
 def _pages(stores: Services, job: Job) -> Iterator[Page]:

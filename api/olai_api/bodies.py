@@ -1,12 +1,13 @@
 """The JSON bodies of requests."""
 
-from typing import TypeVar
+from typing import Annotated, TypeVar
 
 from flask import request
 from pydantic import ConfigDict, Field, ValidationError
 
 from olai.errors import InvalidOptionError, TooLargeError
 from olai.results import Node
+from olai_api.queries import JOB_ID
 
 MOST_BYTES = 1 << 14
 
@@ -18,6 +19,11 @@ class Body(Node):
 class CorrectionBody(Body):
     text: str = Field(max_length=1000)
     """What is written there. The text that was read accepts the reading; an empty one says that it is not writing."""
+
+
+class Skipping(Body):
+    skip: list[Annotated[str, Field(pattern=f"^{JOB_ID}-[0-9]{{1,9}}-[0-9]{{1,9}}$")]] = Field([], max_length=300)
+    """The ids of items that the caller does not want."""
 
 
 class Reread(Body):

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from typing import IO, Annotated, Any
 
 from flask import request
-from pydantic import Field, create_model
+from pydantic import AfterValidator, Field, JsonValue, create_model
 from werkzeug.datastructures import MultiDict
 
 from olai.errors import InvalidOptionError
@@ -20,6 +20,7 @@ from olai_api.context import services
 from olai_api.problems import too_large
 from olai_api.spool import digest_of, size_of, spooling
 from olai_shared.messages import Priority
+from olai_shared.record.job import Event
 from olai_shared.record.jobs import Submission
 from olai_shared.webhooks import allowed_url
 
@@ -29,13 +30,32 @@ FILENAME_LENGTH = 255
 MOST_REPEATS = 20
 REPEATABLE = [name for name, one in ATTACHMENTS.items() if one.many]
 KEY_PATTERN = r"^[!-~]([ -~]{0,253}[!-~])?$"
+METADATA_BYTES = 1 << 14
+METADATA_KEYS = 50
+METADATA_DEPTH = 10
+
+
+def _storable(metadata: dict[str, JsonValue]) -> dict[str, JsonValue]:
+    def depth(value: JsonValue) -> int:
+        inner = value.values() if isinstance(value, dict) else value if isinstance(value, list) else []
+        return 1 + max(map(depth, inner), default=0)
+
+    if len(json.dumps(metadata, ensure_ascii=False, allow_nan=False).encode()) > METADATA_BYTES:
+        raise ValueError(f"larger than the limit of {METADATA_BYTES:,} bytes")
+    if depth(metadata) > METADATA_DEPTH:
+        raise ValueError(f"nested more than {METADATA_DEPTH} deep")
+    return metadata
 
 
 class _Job(Options):
     priority: Priority = "normal"
     """Pages of a higher priority always go first."""
     webhook: Annotated[str, Field(max_length=2000)] | None = None
-    """A URL to call when the job ends, on a host that the operator lists."""
+    """A URL to call for the job's `events`, on a host that the operator lists."""
+    events: list[Event] | None = None
+    """By default, `job.ended` alone."""
+    metadata: Annotated[dict[str, JsonValue], Field(max_length=METADATA_KEYS), AfterValidator(_storable)] | None = None
+    """The caller's own. It comes back in the job, its webhooks and its batch's table."""
     batch: str | None = None
     """The name of a batch to add the job to: one line without a slash. The first job makes the batch."""
 
@@ -51,7 +71,7 @@ JobForm = create_model("JobForm", __base__=_Job, **_NAMES)
 
 
 def _holds_json(schema: Mapping[str, Any]) -> bool:
-    return schema.get("type") in ("object", "array") or any(map(_holds_json, schema.get("anyOf", ())))
+    return schema.get("type") == "object" or any(map(_holds_json, schema.get("anyOf", ())))
 
 
 JSON_FIELDS = [name for name, schema in _Job.model_json_schema()["properties"].items() if _holds_json(schema)]
@@ -76,21 +96,25 @@ def idempotency_key() -> str | None:
 def receive(tenant: str) -> Upload:
     """Spool the request to a temporary file, and check all that can be checked without decoding it."""
     with spooling():
-        files, form = request.files, _parse(request.form)
+        files, form = request.files, parse(request.form)
         if list(files) != ["file"] or len(files.getlist("file")) != 1:
             raise InvalidOptionError("file: send exactly one, as the multipart field `file`")
         content = files["file"].stream
         size, digest = _examine(content)
     if form.webhook is not None:
         allowed_url(services().settings, form.webhook)
-    filename = _as_text(files["file"].filename or "")
-    attached = {name: names for name in ATTACHMENTS if (names := _names(request.form, name))}
+    submission = describe(tenant, form, files["file"].filename or "", size, digest)
+    return Upload(content, submission, _attached(form))
+
+
+def describe(tenant: str, form: _Job, filename: str, size: int = 0, digest: str = "") -> Submission:
+    filename, attached = as_text(filename, FILENAME_LENGTH), _attached(form)
     first = {name: names[0] for name, names in attached.items()}
     several = {name: names for name, names in attached.items() if len(names) > 1}
     # A lone name is no list here, so that a request keeps the fingerprint that an earlier release gave it.
     fields = form.model_dump(mode="json", exclude_defaults=True) | first | several
     same = json.dumps([digest, filename, fields], sort_keys=True)
-    submission = Submission(
+    return Submission(
         tenant=tenant,
         filename=filename,
         size=size,
@@ -103,8 +127,14 @@ def receive(tenant: str) -> Upload:
         templates=several.get("template"),
         directory=first.get("directory"),
         batch=checked_name(form.batch, "batch") if form.batch else None,
+        metadata=form.metadata or None,
+        events=form.events,
     )
-    return Upload(content, submission, attached)
+
+
+def _attached(form: _Job) -> dict[str, list[str]]:
+    given = {name: getattr(form, name) for name in ATTACHMENTS}
+    return {name: names if isinstance(names, list) else [names] for name, names in given.items() if names}
 
 
 def _names(sent: MultiDict[str, str], field: str) -> list[str]:
@@ -114,8 +144,11 @@ def _names(sent: MultiDict[str, str], field: str) -> list[str]:
     return names
 
 
-def _parse(sent: MultiDict[str, str]) -> _Job:
+def parse(sent: MultiDict[str, str]) -> _Job:
     fields: dict[str, Any] = sent.to_dict() | {name: _names(sent, name) or None for name in REPEATABLE}
+    fields |= {name: names[0] for name in ATTACHMENTS.keys() - REPEATABLE if (names := _names(sent, name))}
+    if "events" in fields:  # Repeated, or with commas between, or as a JSON list.
+        fields["events"] = sorted({*re.findall(r'[^][,"\s]+', ",".join(sent.getlist("events")))}) or None
     if "file" in fields:
         raise InvalidOptionError("file: sent as text; a file's part needs a filename")
     for name in fields.keys() & JSON_FIELDS:
@@ -133,6 +166,6 @@ def _examine(content: IO[bytes]) -> tuple[int, str]:
     return size, digest_of(content).hex()
 
 
-def _as_text(filename: str) -> str:
+def as_text(given: str, length: int) -> str:
     """Without control characters, which a database or a terminal would act on. Joiners are writing, and stay."""
-    return re.sub(r"[\x00-\x1f\x7f-\x9f\ud800-\udfff]", "\ufffd", filename)[:FILENAME_LENGTH]
+    return re.sub(r"[\x00-\x1f\x7f-\x9f\ud800-\udfff]", "\ufffd", given)[:length]

@@ -9,7 +9,7 @@ from flask import request
 from pydantic import BaseModel
 
 from olai.layouts import ATTACHMENTS
-from olai_api import bodies, form
+from olai_api import bodies, form, refusals
 from olai_api.access import KEYED_PATHS
 from olai_api.problems import MEDIA_TYPE, Problem
 from olai_api.queries import JOB_ID
@@ -24,7 +24,9 @@ PATH_PARAMETERS: dict[str, dict[str, Any]] = {
     "number": {"description": "Of a page, from 1.", "minimum": 1},
     "glyph": {"description": "The `id` of a glyph on that page."},
     "stage": {"description": "One of the job's `stages`."},
-    "target": {"description": "`word:` and the id of its first glyph, `glyph:ID`, `field:NAME`, `form` or `route`."},
+    "target": {
+        "description": "`word:FIRST_GLYPH`, `glyph:ID`, `field:NAME`, `box:X,Y,W,H`, `form`, `route` or `page`."
+    },
     "name": {"description": "Any one line of text without a slash."},
 }
 Responses = dict[int, Any]
@@ -58,6 +60,9 @@ def complete(spec: Any) -> Any:
     spec["components"]["schemas"]["Problem"] = Problem.model_json_schema()
     spec["components"]["securitySchemes"] = {"key": {"type": "http", "scheme": "bearer"}}
     spec["paths"]["/v1/jobs"]["post"] |= _upload()
+    spec["paths"]["/v1/refusals"]["post"] |= _refusal()
+    skipping = _body("application/json", bodies.Skipping.model_json_schema())
+    spec["paths"]["/v1/review/next"]["post"]["requestBody"] = skipping["requestBody"] | {"required": False}
     spec["paths"]["/v1/templates/{name}"]["put"] |= _files(template="YAML or JSON.", blank="The blank form's picture.")
     files = {one.kind: f"{one.summary}." for one in ATTACHMENTS.values() if one.kind != "template"}
     for kind, description in (files | {"lexicon": "CSV, TSV or a plain list."}).items():
@@ -72,6 +77,10 @@ def complete(spec: Any) -> Any:
     spec["paths"]["/v1/template-tasks"]["post"] |= task
     keep = "With `*`, another text that is already there is kept, and the answer is 412."
     correction["parameters"].append(_header("If-None-Match", keep))
+    seen = "The target's version: its `original.at`, or `read` if it has none. If it has changed, the answer is 412."
+    correction["parameters"].append(_header("If-Match", seen))
+    undo = spec["paths"]["/v1/jobs/{job_id}/pages/{number}/corrections/{target}"]["delete"]
+    undo["parameters"].append(_header("If-Match", "The correction's `at`. Any other is kept, and the answer is 412."))
     for path, operations in spec["paths"].items():
         for operation in operations.values():
             _complete_operation(operation, keyed=path.startswith(KEYED_PATHS))
@@ -108,6 +117,13 @@ def _upload() -> dict[str, Any]:
     body["encoding"] = {name: {"contentType": "application/json"} for name in form.JSON_FIELDS}
     same = "The same request with the same key gives the same job, for as long as that job is kept."
     return {"parameters": [_header("Idempotency-Key", same, pattern=form.KEY_PATTERN)], **request}
+
+
+def _refusal() -> dict[str, Any]:
+    """It may also have any field of an upload."""
+    same = "That of the upload. A repeat records nothing more, and an upload that succeeds removes the record."
+    key = _header("Idempotency-Key", same, pattern=form.KEY_PATTERN)
+    return {"parameters": [key], **_body("multipart/form-data", refusals.Report.model_json_schema())}
 
 
 def _header(name: str, description: str, **schema: str) -> dict[str, Any]:

@@ -2,14 +2,17 @@
 
 from collections.abc import Iterator
 
-from olai.corrections import apply
+from olai.corrections import apply, targets
+from olai.layouts.form.documents import rules_of
 from olai.results import Failure, Page
+from olai_api import templates
 from olai_api.access import caller
 from olai_api.context import services
 from olai_api.problems import ProblemError
 from olai_shared.errors import NotFoundError
 from olai_shared.record.job import Job
 from olai_shared.record.jobs import CANCELLED
+from olai_shared.record.readings import with_threshold
 from olai_shared.record.tables import Status
 from olai_shared.services import Services
 
@@ -50,12 +53,28 @@ def require_page(job: Job, number: int) -> None:
 
 def pages(stores: Services, job: Job, ended: Outcomes) -> Iterator[Page]:
     """Fetched one at a time, even after the request's context is gone."""
-    files = stores.files(job.id)
     made = stores.review.corrections(job.id, next(iter(ended)) if len(ended) == 1 else None)
     return (
-        Page(number=number, error=failure) if failure else apply(files.page(number), made[number])
+        Page(number=number, error=failure) if failure else apply(as_read(stores, job.id, number), made[number])
         for number, failure in ended.items()
     )
+
+
+def as_read(stores: Services, job: str, number: int) -> Page:
+    """With all that its verdict needs, even if 0.2.0 stored it."""
+    page = with_threshold(stores.files(job).page(number), stores.settings)
+    if page.form and page.form.matched and page.form.rules is None:
+        pinned = (templates.definition(stores, asset) for asset in stores.assets.pinned(job).at(number, "template"))
+        page.form.rules = [rule for one in pinned if one.name == page.form.template for rule in rules_of(page, one)]
+    return page
+
+
+def part_as_read(job_id: str, number: int, target: str) -> tuple[Page, targets.Part]:
+    if not outcome(own_job(job_id), number):
+        page = as_read(services(), job_id, number)
+        if part := targets.find(page, target):
+            return page, part
+    raise NotFoundError("the page has no such word, glyph, field, form, route or box")
 
 
 def refusal(failure: Failure) -> ProblemError:

@@ -11,11 +11,11 @@ _READING = {
     *("assets.list_lexicons", "assets.get_lexicon", "assets.get_lexicon_file"),
 }
 ENDPOINTS: dict[Role, set[str]] = {
-    "submit": _READING | {"jobs.create_job", "jobs.cancel_job", "jobs.retry_job"},
+    "submit": _READING | {"jobs.create_job", "jobs.create_refusal", "jobs.cancel_job", "jobs.retry_job"},
     "review": {
         *_READING,
         *("review.list_review_items", "review.get_review_summary", "review.lease_next_item"),
-        *("review.put_lease", "review.delete_lease", "jobs.reread_page"),
+        *("review.put_lease", "review.delete_lease", "review.delete_leases", "jobs.reread_page"),
         *("corrections.put_correction", "corrections.delete_correction", "corrections.get_training_folder"),
     },
 }

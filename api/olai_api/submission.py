@@ -3,7 +3,7 @@
 import logging
 from contextlib import suppress
 
-from olai_api import assets, form, templates
+from olai_api import assets, form, refusals, templates
 from olai_api.access import Caller
 from olai_api.context import services
 from olai_api.problems import ProblemError
@@ -23,11 +23,23 @@ def submit(caller: Caller) -> Job:
     key = form.idempotency_key()
     if not (key and services().jobs.with_key(caller.tenant, key)):
         _admit(caller)
-    upload = form.receive(caller.tenant)
-    while not (job := _repeated(upload.submission)):
+    with refusals.recording(caller.tenant):
+        upload = form.receive(caller.tenant)
+    job = None
+    while not (job := job or _repeated(upload.submission)):
         with suppress(KeyTakenError):  # by a twin that was sent at the same moment
-            return _create(upload)
+            job = _create(upload)
+    with suppress(UnavailableError):  # The job is accepted, and its sender must hear so.
+        services().jobs.withdraw_refusal(caller, upload.submission)
     return job
+
+
+def report_refusal(caller: Caller) -> Job:
+    """If the file did arrive after all, its job."""
+    if (key := form.idempotency_key()) and (earlier := services().jobs.with_key(caller.tenant, key)):
+        return earlier[0]
+    _admit(caller)
+    return refusals.reported(caller.tenant)
 
 
 def _admit(caller: Caller) -> None:

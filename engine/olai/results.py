@@ -212,6 +212,11 @@ class FormField(Node):
     """Why it needs review, as stable snake_case codes."""
     original: Corrected = None
 
+    @property
+    def answered(self) -> bool:
+        """Whether its value is one that a person gave or accepted."""
+        return self.original is not None and self.original.target == f"field:{self.name}"
+
 
 class Form(Node):
     """How a page fits the template that it was read with."""
@@ -229,6 +234,8 @@ class Form(Node):
     """True for a scan of some other form, until a person has seen it. Its fields speak for a page that matched."""
     note: str = ""
     """What that person said the page is."""
+    rules: list[dict[str, JsonValue]] | None = None
+    """Those of the template that name this page's fields. Null in results that 0.2.0 stored."""
     original: Corrected = None
 
 
@@ -299,6 +306,17 @@ class Failure(Node):
     detail: str
 
 
+INCOMPLETE = (
+    "unreadable_scan",
+    "damaged_file",
+    "unread_attachment",
+    "unread_form_data",
+    "unread_ink",
+    "unknown_script",
+)
+"""The warnings which say that something was not read."""
+
+
 class Page(Node):
     number: int
     """Counted from 1."""
@@ -333,12 +351,46 @@ class Page(Node):
     """The findings of a layout that has no type of its own here, under the layout's name."""
     error: Failure | None = None
     """Why this page could not be read. The other pages of its document are unaffected."""
+    review_below: float = 0.8
+    """A word with less confidence needs review, unless the page is a form or an envelope."""
+    note: Annotated[str, Field(exclude_if=lambda note: not note)] = ""
+    """What a person said who was asked to see the whole page."""
+    original: Corrected = None
+
+    @computed_field  # type: ignore[prop-decorator]
+    @property
+    def reasons(self) -> list[str]:
+        """Why it needs review, as stable snake_case codes."""
+        return ["failed"] if self.error else [*dict.fromkeys(why for _, own in self.open_parts() for why in own)]
 
     @computed_field  # type: ignore[prop-decorator]
     @property
     def needs_review(self) -> bool:
-        """It failed, or is some other form, or one of its fields or its route needs review."""
-        return bool(self.error) or any(part.needs_review for part in (self.form, self.envelope, *self.fields) if part)
+        """It failed, or a person has still to see some part of it."""
+        return bool(self.error) or any(self.open_parts())
+
+    def open_parts(self) -> Iterator[tuple["Page | Form | Envelope | FormField | Word | Unread", list[str]]]:
+        """The verdict: each part that a person has still to see, and why. The queue and all tables follow from it."""
+        flagged = [field for field in self.fields if field.needs_review]
+        unanswered = [field for field in flagged if not field.answered]
+        boxed = {ink.reason for ink in self.unread}
+        whole = [] if self.original else [one for one in self.warnings if one in INCOMPLETE and one not in boxed]
+        if not unanswered:  # Values that have all been answered, and still break a rule, are seen together.
+            whole += [reason for field in flagged for reason in field.reasons]
+        if whole:
+            yield self, [*dict.fromkeys(whole)]
+        yield from ((field, field.reasons) for field in unanswered)
+        yield from ((ink, [ink.reason]) for ink in self.unread)
+        if self.form and self.form.needs_review:
+            yield self.form, ["other_form"]
+        if self.envelope and self.envelope.needs_review:
+            yield self.envelope, self.envelope.reasons
+        yield from ((word, ["low_confidence"]) for word in self.loose_words() if word.confidence < self.review_below)
+
+    def loose_words(self) -> Iterator[Word]:
+        """Those for which no field or route speaks. Punctuation that stands alone is left out: it is mostly dirt."""
+        lines = [] if self.form or self.envelope else self.lines
+        return (word for line in lines for word in line.words if any(map(str.isalnum, word.standing)))
 
     def glyphs(self) -> Iterator[Glyph]:
         return (glyph for line in self.lines for word in line.words for glyph in word.glyphs)

@@ -45,7 +45,9 @@ def test_a_correction_shows_in_every_export_and_in_both_archives(client, http, j
     for name in FORMATS:
         answer = http.get(f"/v1/jobs/{job}/result", params={"format": name})
         text = (
-            pypdfium2.PdfDocument(answer.content)[0].get_textpage().get_text_range() if name == "pdf" else answer.text
+            pypdfium2.PdfDocument(answer.content)[0].get_textpage().get_text_range()
+            if name.startswith("pdf")
+            else answer.text
         )
         assert STORED[1:-2] in text, name
     with zipfile.ZipFile(io.BytesIO(http.get(f"/v1/jobs/{job}/crops.zip").content)) as archive:

@@ -1,13 +1,18 @@
+import time
 from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 from sqlalchemy import event, func, select
 
+from olai.corrections.targets import version_at
+from olai.results import Failure
 from olai_shared.errors import NotFoundError
 from olai_shared.record import review, tables
+from olai_shared.record.audit import Actor
+from olai_shared.record.jobs import Submission
 from olai_shared.record.queue import Scope
-from olai_shared.record.review import AlreadyCorrectedError
-from tests.support.readings import page
+from olai_shared.record.review import AlreadyCorrectedError, StaleVersionError
+from tests.support.readings import SUM, form, page
 from tests.support.record import DESK, finished, split
 
 PAGE = page({"ப ட": 0.5, "ம": 0.2, "க": 0.5, "ல": 0.95}, {"வ": 0.7})
@@ -91,3 +96,80 @@ def test_deleting_a_job_takes_its_items_and_corrections(services):
     with services.database.connection() as connection:
         for table in (tables.doubts, tables.corrections):
             assert connection.scalar(select(func.count()).select_from(table)) == 0
+
+
+def test_a_write_that_saw_another_version_is_refused_and_its_own_repeat_is_not(services):
+    job, colleague = finished(services, PAGE), Actor("acme", "Kala")
+
+    def correct(by, target, text, version):
+        return version_at(services.review.correct(by, job, PAGE, target, text, True, version).at)
+
+    mine = correct(DESK, "word:0", "படம்", "read")
+    assert correct(DESK, "word:0", "படம்", "read") == mine
+    for target, text in ("word:0", "படம்"), ("word:0", "பல"), ("glyph:0", "வ"):
+        with pytest.raises(StaleVersionError, match="desk has already corrected this, and it now says"):
+            correct(colleague, target, text, "read")
+    theirs = correct(colleague, "word:0", "பல", mine)
+    with pytest.raises(StaleVersionError, match=r"Kala .* “பல”"):
+        services.review.undo(DESK, job, PAGE, "word:0", mine)
+    services.review.undo(colleague, job, PAGE, "word:0", theirs)
+    with pytest.raises(StaleVersionError, match="first reading"):
+        correct(DESK, "word:0", "படம்", theirs)
+
+
+def test_an_undone_item_goes_to_its_reviewer_while_others_ask_for_it(services):
+    one = page({"ப": 0.5})
+    job = finished(services, one)
+    with ThreadPoolExecutor(2) as pool:
+        for _ in range(10):
+            services.review.correct(DESK, job, one, "word:0", "ம", replace=True)
+            undone = pool.submit(services.review.undo, DESK, job, one, "word:0", holder="mine")
+            while not undone.done():
+                assert services.queue.lease_next(Scope("acme"), "theirs") is None
+            assert undone.result().target == "word:0"
+
+
+def test_skipped_items_are_passed_over_and_a_keys_leases_are_given_back_at_once(services):
+    finished(services, PAGE)
+    first, second = (services.queue.lease_next(Scope("acme"), holder) for holder in ("mine", "theirs"))
+    services.queue.release_all("acme", "mine")
+    assert services.queue.lease_next(Scope("acme"), "mine", [first.id]).id not in (first.id, second.id)
+    assert services.queue.lease_next(Scope("acme"), "mine").id == first.id
+
+
+def test_the_sample_draws_from_letters_and_is_no_cause_for_review(services):
+    services.supervision.set_sample(DESK, 1)
+    sure = page({"ப ட": 0.9, ".": 0.9})
+    job = services.jobs.get("acme", finished(services, sure, batch="post"))
+    assert (walk(services), job.needs_review) == ([(job.id, "word:0", "பட")], False)
+    assert not services.batches.get("acme", "post").needs_review
+
+    services.review.correct(DESK, job.id, sure, "word:0", "பல", replace=True)
+    (figures,) = services.supervision.report("acme", time.time() - 60, time.time()).fields
+    assert (walk(services), figures.sample.checked, figures.sample.wrong) == ([], 1, 1)
+
+
+def test_a_correction_that_breaks_a_rule_across_pages_is_its_jobs_concern(services):
+    sheets = form("bill", fee=("100", 1), tax=("18", 1)), form("bill", 2, total=("118", 1))
+    spec, chains = split(services, 2, template="bill")
+    for chain, sheet in zip(chains, sheets, strict=True):
+        sheet.form.page, sheet.form.pages, sheet.form.rules = sheet.number, 2, [SUM]
+        services.work.finish(spec, chain.ticket, sheet)
+
+    for total, broken in ("181", True), ("118", False):
+        services.review.correct(DESK, spec.id, sheets[1], "field:total", total, replace=True)
+        job = services.jobs.get("acme", spec.id)
+        assert (job.needs_review, job.broken_documents) == (broken, broken)
+
+
+def test_a_refusal_is_recorded_once_and_its_metadata_goes_with_it(services):
+    sent = Submission("acme", "a.doc", 0, {}, "normal", None, "key", "", batch="post", metadata={"from": "Kala"})
+    with ThreadPoolExecutor(3) as pool:
+        (job,) = {one.id for one in pool.map(services.jobs.refuse, [sent] * 3, [Failure(code="no", detail="")] * 3)}
+    assert (services.batches.get("acme", "post").refused, services.batches.contents("acme", "post").metadata) == (
+        1,
+        ["from"],
+    )
+    services.jobs.delete(job)
+    with services.database.connection() as connection:
+        assert "Kala" not in str(connection.execute(select(tables.jobs)).all())

@@ -57,3 +57,16 @@ def corrections(*pairs):
         Correction(target=target, text=text, by="desk", at=datetime.fromtimestamp(second, UTC))
         for second, (target, text) in enumerate(pairs)
     ]
+
+
+SUM = {"sum": ["fee", "tax"], "equals": "total"}
+
+
+def bill(fee="100.00", tax="18.00", total="118.00", doubted=(), reason="low_confidence"):
+    """A form with the rule `SUM`."""
+    values = {"fee": fee, "tax": tax, "total": total}
+    made = form("bill", kinds=dict.fromkeys(values, "amount"), **{name: (value, 1) for name, value in values.items()})
+    made.form.rules = [SUM]
+    for field in made.fields:
+        field.needs_review, field.reasons = field.name in doubted, [reason] * (field.name in doubted)
+    return made

@@ -6,9 +6,11 @@ import logging
 import threading
 import time
 from collections import Counter
+from datetime import UTC, datetime
 from functools import cache
 
 import httpx
+from pydantic_core import to_jsonable_python
 
 from olai.errors import InvalidOptionError
 from olai_shared import logs, webhooks
@@ -25,6 +27,8 @@ DELAYS = (1, 5, 30, 120, 600, 1800, 3600, 7200, 14_400, 28_800)
 """Seconds before each further attempt: about 16 hours in all."""
 MAX_PER_RECEIVER, MAX_IN_FLIGHT = 4, 128
 """Attempts that one process has under way."""
+ID_SUFFIXES = {"job.reviewed": "-reviewed"}
+"""Keep apart the ids of two events of one moment."""
 
 _tls = cache(httpx.create_ssl_context)  # It honours SSL_CERT_FILE.
 
@@ -71,10 +75,11 @@ def _attempt(services: Services, delivery: Delivery) -> None:
 
 async def _post(settings: Settings, delivery: Delivery) -> str | None:
     """What went wrong, if anything. Only httpx's asynchronous client can be given one deadline for everything."""
-    job = delivery.job.to_dict()
-    assert delivery.job.ended_at
-    body = json.dumps({"type": "job.ended", "timestamp": job["ended_at"], "data": job}).encode()
-    event = f"{delivery.job.id}-{round(1000 * delivery.job.ended_at.timestamp())}"
+    happened_at = datetime.fromtimestamp(delivery.happened_at, UTC)
+    body = json.dumps(
+        to_jsonable_python({"type": delivery.event, "timestamp": happened_at, "data": delivery.job})
+    ).encode()
+    event = f"{delivery.job.id}-{round(1000 * happened_at.timestamp())}{ID_SUFFIXES.get(delivery.event, '')}"
     try:
         url = webhooks.allowed_url(settings, delivery.url)
         headers = webhooks.signed_headers(settings, delivery.tenant, event, body)

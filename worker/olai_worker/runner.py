@@ -75,6 +75,7 @@ class Runner:
             draft = self._drafts.advance(spec, claim)
             if claim.stage != spec.stages(claim.ticket.page)[-1]:
                 return claim.ticket
+            draft.page.review_below = settings.review_below
             services.files(spec.id).put_result(draft.page, draft.crops)
             outcomes.end_page(services, spec, claim, draft.page)
             return None

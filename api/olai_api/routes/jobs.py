@@ -18,7 +18,7 @@ from olai_shared.record.job import Job, JobList
 from olai_shared.record.jobs import Search
 from olai_shared.record.tables import Status
 
-routes = APIBlueprint("jobs", __name__, url_prefix="/v1/jobs")
+routes = APIBlueprint("jobs", __name__, url_prefix="/v1")
 
 Answer = tuple[Job, dict[str, str]]
 
@@ -41,11 +41,13 @@ class Filter(Listing):
     """Only jobs made at this time or later."""
     until: Moment | None = None
     """Only jobs made before this time."""
+    reviewed_since: Moment | None = None
+    """Only jobs whose `reviewed_at` is this time or later."""
     cursor: JobId | None = None
     """The `next_cursor` of the answer before."""
 
 
-@routes.post("")
+@routes.post("/jobs")
 @routes.output(Job, status_code=202, description="The scan is stored, and the job will end")
 @routes.doc(responses=openapi.problems(400, 413, 415, 422, 429))
 def create_job() -> Answer:
@@ -54,7 +56,15 @@ def create_job() -> Answer:
     return job, {"Location": url_for(".get_job", job_id=job.id), **POLL_AGAIN}
 
 
-@routes.get("")
+@routes.post("/refusals")
+@routes.output(Job, status_code=201)
+@routes.doc(responses=openapi.problems(400, 413, 422, 429))
+def create_refusal() -> Job:
+    """Record a file that could not be sent, as a failed job, so that its batch has a row for it."""
+    return submission.report_refusal(caller())
+
+
+@routes.get("/jobs")
 @routes.input(Filter, location="query", arg_name="query")
 @routes.output(JobList)
 def list_jobs(query: Filter) -> JobList:
@@ -63,7 +73,7 @@ def list_jobs(query: Filter) -> JobList:
     return services().jobs.listing(caller().tenant, query.limit, query.cursor, search)
 
 
-@routes.get("/<job:job_id>")
+@routes.get("/jobs/<job:job_id>")
 @routes.input(Waiting, location="query", arg_name="query")
 @routes.output(Job)
 def get_job(job_id: str, query: Waiting) -> Answer:
@@ -75,7 +85,7 @@ def get_job(job_id: str, query: Waiting) -> Answer:
     return _answer(job)
 
 
-@routes.post("/<job:job_id>/cancel")
+@routes.post("/jobs/<job:job_id>/cancel")
 @routes.output(Job)
 @routes.doc(responses=openapi.problems(409))
 def cancel_job(job_id: str) -> Answer:
@@ -84,7 +94,7 @@ def cancel_job(job_id: str) -> Answer:
     return _answer(own_job(job_id))
 
 
-@routes.post("/<job:job_id>/retry")
+@routes.post("/jobs/<job:job_id>/retry")
 @routes.output(Job, status_code=202)
 @routes.doc(responses=openapi.problems(409))
 def retry_job(job_id: str) -> Answer:
@@ -93,7 +103,7 @@ def retry_job(job_id: str) -> Answer:
     return _answer(own_job(job_id))
 
 
-@routes.post("/<job:job_id>/pages/<int:number>/reread")
+@routes.post("/jobs/<job:job_id>/pages/<int:number>/reread")
 @routes.output(Job, status_code=202)
 @routes.doc(responses=openapi.problems(400, 409, 413, 422))
 def reread_page(job_id: str, number: int) -> Answer:
@@ -109,7 +119,7 @@ def reread_page(job_id: str, number: int) -> Answer:
     return _answer(own_job(job_id))
 
 
-@routes.delete("/<job:job_id>")
+@routes.delete("/jobs/<job:job_id>")
 @routes.output({}, status_code=204)
 def delete_job(job_id: str) -> Response:
     """Erase a job with its scan and results, whether or not it has ended."""

@@ -1,11 +1,11 @@
 """The review queue, and leases of its items."""
 
 from apiflask import APIBlueprint
-from flask import Response
+from flask import Response, request
 from pydantic import Field
 
 from olai.results import Node
-from olai_api import openapi, templates
+from olai_api import bodies, openapi, templates
 from olai_api.access import caller
 from olai_api.context import services
 from olai_api.queries import JOB_ID, Listing, Name, OfJob
@@ -65,10 +65,19 @@ def get_review_summary(query: QueueFilter) -> QueueSummary:
 @routes.post("/review/next")
 @routes.input(QueueFilter, location="query", arg_name="query")
 @routes.output(LeasedItem)
-@routes.doc(responses=openapi.empty(204, "No item is free") | openapi.problems(404))
+@routes.doc(responses=openapi.empty(204, "No item is free") | openapi.problems(400, 404, 413))
 def lease_next_item(query: QueueFilter) -> LeasedItem | Response:
     """Take the next item that nobody holds. Nobody else is given it until its lease lapses."""
-    return services().queue.lease_next(_scope(query), caller().holder) or Response(status=204)
+    skipped = bodies.receive(bodies.Skipping).skip if request.is_json and request.content_length else []
+    return services().queue.lease_next(_scope(query), caller().holder, skipped) or Response(status=204)
+
+
+@routes.delete("/review/leases")
+@routes.output({}, status_code=204)
+def delete_leases() -> Response:
+    """Give back every item that the caller's key holds."""
+    services().queue.release_all(caller().tenant, caller().holder)
+    return Response(status=204)
 
 
 @routes.put(LEASE)

@@ -34,8 +34,11 @@ def is_one_glyph(label: str) -> bool:
     return len(_shapes(label)) == 1 and unicodedata.category(label[0])[0] in "LNPS"
 
 
-def align(glyphs: Sequence[Glyph], text: str) -> list[str | None]:
-    """For each of `glyphs`, its label in `text`, or None if that cannot be told."""
+def align(glyphs: Sequence[Glyph], text: str, *, trusted: bool = True) -> list[str | None]:
+    """For each of `glyphs`, its label in `text`, or None if that cannot be told.
+
+    Unless they must be `trusted`, the labels that `text` bears out are given even beside a bad cut.
+    """
     labels = [glyph.label or (glyph.original.text if glyph.original else "") for glyph in glyphs]
     if all(labels) and spell(labels) == text:
         return list(labels)
@@ -43,7 +46,7 @@ def align(glyphs: Sequence[Glyph], text: str) -> list[str | None]:
     wholes = {**script.joins, **script.ligatures, **script.fusions} if script else {}
     halves = {whole: pair for pair, whole in wholes.items()}
     read = [shape for label in labels for shape in halves.get(label, [label])]
-    shapes = iter(_trusted(read, _shapes(text)))
+    shapes = iter(_written_at(read, _shapes(text), spread=int(trusted)))
     aligned: list[str | None] = []
     for label in labels:
         shape = wholes.get((next(shapes), next(shapes)), "") if label in halves else next(shapes)
@@ -56,15 +59,15 @@ def _shapes(text: str) -> list[str]:
     return [shape for word in text.split() for shape in (script.to_glyphs(word) if script else word)]
 
 
-def _trusted(read: list[str], written: list[str]) -> list[str]:
-    """For each shape that was read, the one that was written there, or an empty string."""
+def _written_at(read: list[str], written: list[str], spread: int) -> list[str]:
+    """For each shape that was read, the one that was written there. It is empty within `spread` of a bad cut."""
     shapes = read.copy()
     for here, there in _differences(read, written):
         if _misread(read[here], written[there]):
             shapes[here] = written[there]
         else:
             # Ink that is missing or spare here is likely in a neighbour's crop, or from it.
-            near = slice(max(here.start - 1, 0), here.stop + 1)
+            near = slice(max(here.start - spread, 0), here.stop + spread)
             shapes[near] = [""] * len(shapes[near])
     return shapes
 

@@ -8,13 +8,16 @@ from dataclasses import dataclass
 from datetime import datetime
 
 from olai.corrections import targets
+from olai.corrections.additions import add_word, cell_of
 from olai.corrections.alignment import align, spell
+from olai.corrections.rules import judge_rules
 from olai.errors import InvalidOptionError
 from olai.intake.tables import plain_digits, respelled
 from olai.layouts.form import grammars
 from olai.layouts.form.fields import NUMBERS, FieldDefinition
-from olai.results import TICKS, Envelope, Form, FormField, Glyph, Node, Original, Page, Route, Word
+from olai.results import TICKS, Envelope, Form, FormField, Glyph, Node, Original, Page, Route, Unread, Word
 from olai.scripts import script_of_text
+from olai.structure import with_structure
 
 _NOT_TEXT = re.compile("[\x00-\x1f\x7f-\x9f\ud800-\udfff\ufffd-\uffff]")
 _POSTCODE = re.compile(r"(?<![0-9])[0-9]{3} ?[0-9]{2,3}(?![0-9])")
@@ -22,7 +25,8 @@ _POSTCODE = re.compile(r"(?<![0-9])[0-9]{3} ?[0-9]{2,3}(?![0-9])")
 
 class Correction(Node):
     target: str
-    """`word:<id of its first glyph>`, `glyph:<id>`, `field:<name>`, `route`, or `form` for some other form."""
+    """`word:<id of its first glyph>`, `glyph:<id>`, `field:<name>`, `route`, `box:<x>,<y>,<width>,<height>` for
+    writing that was missed, `form` for some other form, or `page`."""
     text: str
     """What is written there. It may be what was read, which is then accepted."""
     by: str
@@ -46,12 +50,15 @@ def apply(page: Page, corrections: Iterable[Correction]) -> Page:
     `page` itself is not changed.
     """
     if not (in_order := sorted(corrections, key=lambda correction: correction.at)):
-        return page
-    page = Page.model_validate_json(page.model_dump_json())  # several times quicker than a deep copy
+        return page if page.blocks or not page.lines else with_structure(page)  # as 0.2.0 stored it
+    as_read, page = page, Page.model_validate_json(page.model_dump_json())  # several times quicker than a deep copy
     parts = targets.parts(page)
     word_of = {glyph.id: word for word in targets.words(page) for glyph in word.glyphs}
     for correction in in_order:
-        if part := parts.get(correction.target):
+        part = parts.get(correction.target) or targets.missed(page, correction.target)
+        if isinstance(part, Unread):
+            part = parts[correction.target] = add_word(page, part)
+        if part:
             _Edit(page, word_of, correction).correct(part)
     for line in page.lines:
         line.text = _joined(line.words)
@@ -62,7 +69,10 @@ def apply(page: Page, corrections: Iterable[Correction]) -> Page:
     for word in (word for line in page.lines for word in line.words if word.original and word.script):
         word.script = own.code if (own := script_of_text(word.text)) else page.script
     page.text = "\n".join(filter(None, [*(line.text for line in page.lines), *typed]))
-    return page
+    if page.text and "blank_page" in page.warnings:
+        page.warnings.remove("blank_page")
+    judge_rules(page, as_read)
+    return with_structure(page)
 
 
 @dataclass(frozen=True)
@@ -77,9 +87,13 @@ class _Edit:
         match part:
             case Glyph():
                 word = self.word_of[part.id]
+                # A typed text may have letters that no glyph shows, and then says more than its glyphs do.
+                shown = spell([glyph.label or "" for glyph in word.glyphs])
+                spelt = not word.original or word.text.replace(" ", "") == shown
                 with self._followed(word):
                     self._label(part, text)
-                    self._respell(word)
+                    if spelt:
+                        self._respell(word)
             case Word():
                 with self._followed(part):
                     self._write([part], text)
@@ -89,10 +103,13 @@ class _Edit:
             case Form():
                 self._keep(part)
                 part.needs_review, part.note = False, text
+            case Page():
+                self._keep(part)
+                part.note = text
             case Envelope():
                 self._route(part, text)
 
-    def _keep(self, part: targets.Part) -> None:
+    def _keep(self, part: Word | Glyph | FormField | Form | Envelope | Page) -> None:
         """Before each change."""
         text, confidence = (part.original.text, part.original.confidence) if part.original else targets.reading(part)
         part.original = Original(text=text, confidence=confidence, **self.correction.model_dump(exclude={"text"}))
@@ -101,16 +118,18 @@ class _Edit:
         self._keep(glyph)
         glyph.label, glyph.confidence = label, float(label is not None)
 
-    def _write(self, words: list[Word], text: str) -> None:
+    def _write(self, words: list[Word], text: str, *, as_written: bool = True) -> None:
+        """A label that the text bears out stays. It counts as checked only if its crop can be trusted too."""
         glyphs = [glyph for word in words for glyph in word.glyphs]
-        for glyph, label in zip(glyphs, align(glyphs, text), strict=True):
-            self._label(glyph, label)
+        trusted = align(glyphs, text) if as_written else [None] * len(glyphs)
+        for glyph, label, likely in zip(glyphs, trusted, align(glyphs, text, trusted=False), strict=True):
+            if label or not likely or likely != glyph.label:
+                self._label(glyph, label)
         for word, share in zip(words, _shared_out(text, words), strict=True):
             self._keep(word)
             word.text, word.confidence = share, 1.0
 
     def _respell(self, word: Word) -> None:
-        """With a glyph unlabelled, the text that the word has says more than its glyphs do."""
         labels = [glyph.label for glyph in word.glyphs if glyph.label is not None]
         if len(labels) == len(word.glyphs):
             self._keep(word)
@@ -120,15 +139,20 @@ class _Edit:
     @contextmanager
     def _followed(self, word: Word) -> Iterator[None]:
         """Around a change to `word`. A field's value may be its lexicon's, so it follows only a change of text."""
-        first, before = word.glyphs[0].id, word.text
+        first, before = word.glyphs[0].id if word.glyphs else None, word.text
         holders = [
             (field, _order(field, self._words(field.glyphs))) for field in self.page.fields if first in field.glyphs
         ]
         yield
-        for cell in self.page.grid.cells if self.page.grid else []:
-            if first in cell.glyphs:
-                words = self._words(cell.glyphs)
-                cell.text, cell.confidence = _joined(words), min(word.confidence for word in words)
+        if cell := cell_of(self.page, word):
+            ids = {*cell.glyphs}
+            words = [
+                one
+                for one in targets.words(self.page)
+                if (one.glyphs[0].id in ids if one.glyphs else cell_of(self.page, one) is cell)
+            ]
+            cell.text, cell.confidence = _joined(words), min(word.confidence for word in words)
+            cell.empty = cell.empty and not cell.text
         for field, order in holders if word.text != before else []:
             words = self._words(field.glyphs)
             self._keep(field)
@@ -143,14 +167,8 @@ class _Edit:
         if as_read == text:
             for word in words:
                 self._write([word], word.text)
-        elif field.kind in ("date", "amount"):  # The value does not say which glyphs were written.
-            for word, share in zip(words, _shared_out(text, words), strict=False):
-                for glyph in word.glyphs:
-                    self._label(glyph, None)
-                self._keep(word)
-                word.text, word.confidence = share, 1.0
-        elif words:
-            self._write(words, text)
+        elif words:  # The value of a date or an amount does not say how it was written.
+            self._write(words, text, as_written=field.kind not in ("date", "amount"))
 
     def _route(self, envelope: Envelope, text: str) -> None:
         """The address's own words stay: a place may be written otherwise than the directory has it."""

@@ -1,10 +1,18 @@
 """The parts of a page that can be corrected: their names, and what each says as text."""
 
+import re
 from collections.abc import Iterator
+from datetime import UTC, datetime
 
-from olai.results import Envelope, Form, FormField, Glyph, Page, Route, Word
+from olai.geometry import Box
+from olai.results import Envelope, Form, FormField, Glyph, Page, Route, Unread, Word
 
-Part = Word | Glyph | FormField | Form | Envelope
+Part = Word | Glyph | FormField | Form | Envelope | Unread | Page
+
+AS_READ = "read"
+"""The version of a part that no correction has reached."""
+
+_BOX = re.compile("box:" + ",".join(["(0|[1-9][0-9]{0,6})"] * 4))
 
 
 def words(page: Page) -> Iterator[Word]:
@@ -15,13 +23,41 @@ def parts(page: Page) -> dict[str, Part]:
     """By target."""
     foreign = page.form if page.form and not page.form.matched else None
     found: list[Part | None] = [*words(page), *page.glyphs(), *page.fields, foreign, page.envelope]
-    return {target(part): part for part in found if part}
+    return {target(part): part for part in (*found, *page.unread, page) if part}
+
+
+def find(page: Page, name: str) -> Part | None:
+    """The part with this target. Any box within the page is one: it holds writing that was missed."""
+    return parts(page).get(name) or missed(page, name)
+
+
+def missed(page: Page, name: str) -> Unread | None:
+    if found := _BOX.fullmatch(name):
+        box = Box(*map(int, found.groups()))
+        if box.width and box.height and box.right <= page.width and box.bottom <= page.height:
+            return Unread(box=box, reason="unread_ink")
+    return None
+
+
+def version(part: Part) -> str:
+    """It changes whenever a correction reaches the part, also through its word, its glyph or its field."""
+    original = None if isinstance(part, Unread) else part.original
+    return version_at(original.at) if original else AS_READ
+
+
+def version_at(moment: datetime) -> str:
+    """The time of a correction, as JSON gives it."""
+    return moment.astimezone(UTC).isoformat().replace("+00:00", "Z")
 
 
 def target(part: Part) -> str:
     match part:
-        case Word():
-            return f"word:{part.glyphs[0].id}"
+        case Word(glyphs=[first, *_]):
+            return f"word:{first.id}"
+        case Word() | Unread():
+            return "box:{},{},{},{}".format(*part.box)
+        case Page():
+            return "page"
         case Glyph():
             return f"glyph:{part.id}"
         case FormField():
@@ -41,8 +77,10 @@ def reading(part: Part) -> tuple[str, float]:
             return part.label or "", part.confidence
         case FormField():
             return part.value if isinstance(part.value, str) else str(part.value).lower(), part.confidence
-        case Form():
+        case Form() | Page():
             return part.note, 0.0
+        case Unread():
+            return "", 0.0
         case Envelope():
             return (route_text(part.routes[0]), part.routes[0].confidence) if part.routes else ("", 0.0)
 

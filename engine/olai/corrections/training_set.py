@@ -1,10 +1,12 @@
 """Corrected and accepted words and glyphs as a training folder."""
 
 import json
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 
+import cv2
 import numpy as np
 
+from olai.corrections import targets
 from olai.corrections.alignment import is_one_glyph, script_of
 from olai.crops import CROP_MARGIN, Crops, to_png
 from olai.datasheets.labelled import LABELS_FILE
@@ -17,15 +19,24 @@ from olai.results import Page, Word
 COLUMNS = ("file", "label", "writer", "page", "glyph", "read_as", "corrected_by")
 
 
-def training_files(pages: Iterable[tuple[str, Page, Crops]], script: str | None) -> Iterator[Entry]:
+Pictures = Callable[[str, int], bytes]
+"""The picture of a job's page, as a file."""
+
+
+def training_files(
+    pages: Iterable[tuple[str, Page, Crops]], script: str | None, pictures: Pictures | None = None
+) -> Iterator[Entry]:
     """`pages` are corrected, and each comes with its job's id, which stands for its writer.
 
-    Glyphs of any script but `script` are passed over. Digits and punctuation serve every script.
+    Glyphs of any script but `script` are passed over. Digits and punctuation serve every script. Words that people
+    added have no crops, and are cut from the `pictures`.
     """
     labels = Spool(sheet.MARK + sheet.encode_rows([COLUMNS]))
     counts = {"crops": 0, "left_out": 0}
     for job, page, crops in pages:
         yield from _words(job, page, crops, script)
+        if pictures:
+            yield from _added_words(job, page, pictures, script)
         for glyph in page.glyphs():
             own = script_of(glyph.label or "")
             if not glyph.original or (own and own.code != script):
@@ -44,11 +55,29 @@ def training_files(pages: Iterable[tuple[str, Page, Crops]], script: str | None)
 
 def _words(job: str, page: Page, crops: Crops, script: str | None) -> Iterator[Entry]:
     """A word's text is good to learn from even where its crops were cut wrongly."""
-    for word in (word for line in page.lines for word in line.words if word.original and word.text and word.glyphs):
-        if (own := script_of(word.text)) is None or own.code == script:
+    # The words of a date or an amount that was retyped hold its standard form, which is not what was written.
+    retyped = [field for field in page.fields if field.kind in ("date", "amount") and field.answered]
+    standard = {id for field in retyped if field.original and field.original.text != field.value for id in field.glyphs}
+    for word in _checked_words(page, script):
+        if word.glyphs and word.glyphs[0].id not in standard:
             name = f"words/{job}/page-{page.number:04}-{word.glyphs[0].id:04}"
             yield f"{name}.png", to_png(_pieced_together(word, crops, page.rotation + page.skew))
             yield name + GROUND_TRUTH, f"{word.text}\n".encode()
+
+
+def _added_words(job: str, page: Page, pictures: Pictures, script: str | None) -> Iterator[Entry]:
+    if words := [word for word in _checked_words(page, script) if not word.glyphs]:
+        grey = np.asarray(cv2.imdecode(np.frombuffer(pictures(job, page.number), np.uint8), cv2.IMREAD_GRAYSCALE))
+        for word in words:
+            name = f"words/{job}/page-{page.number:04}-at-{'-'.join(map(str, word.box))}"
+            yield f"{name}.png", to_png(np.rot90(grey[word.box.window], -page.rotation // 90))
+            yield name + GROUND_TRUTH, f"{word.text}\n".encode()
+
+
+def _checked_words(page: Page, script: str | None) -> Iterator[Word]:
+    for word in targets.words(page):
+        if word.original and word.text and ((own := script_of(word.text)) is None or own.code == script):
+            yield word
 
 
 def _pieced_together(word: Word, crops: Crops, angle: float) -> Pixels:

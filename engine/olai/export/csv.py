@@ -1,6 +1,7 @@
 """A table for a spreadsheet: a row for each form, envelope, cell of a grid or line of text."""
 
 import re
+from collections import Counter
 from collections.abc import Iterator
 from itertools import chain
 
@@ -8,7 +9,7 @@ from olai.export import sheet
 from olai.export.characters import fit
 from olai.export.contract import Export, Manuscript, Refusal
 from olai.export.regions import regions
-from olai.results import Failure, Page
+from olai.results import Failure, Page, Unread, Word
 
 Value = str | float | None
 Record = dict[str, Value]
@@ -19,6 +20,7 @@ ENVELOPE = ("place", "postcode", "entry", "written_postcode", "address", "needs_
 FIELD = "field:"
 """Keeps a field apart from a column of the same name."""
 
+_COUNTED = {Word: "words to review", Unread: "unread places"}
 _NUMERIC = re.compile(r"[\s(.$]*[0-9][-0-9\s.,/:%)]*([eE][-+]?[0-9]+)?")
 _SHOWN_AS_WRITTEN = re.compile(r"(?=.{1,11}$)(0|[1-9][0-9]*)(\.[0-9]*[1-9])?")
 
@@ -52,7 +54,8 @@ def _chunks(manuscript: Manuscript) -> Iterator[bytes]:
 
 def _columns(layout: str, field_names: list[str]) -> list[str]:
     own = {"form": (*(FIELD + name for name in field_names), "needs_review"), "envelope": ENVELOPE}
-    return [*FIRST, *own.get(layout, WRITING), *LAST]
+    # Programs that count columns know those of writing without the verdict, so there it comes last.
+    return [*FIRST, *own[layout], *LAST] if layout in own else [*FIRST, *WRITING, *LAST, "needs_review"]
 
 
 def _titles(columns: list[str]) -> bytes:
@@ -72,16 +75,25 @@ def outcome(page: Page) -> Record:
     if page.error:
         return failed(page.error)
     form, envelope = page.form, page.envelope
-    blank = bool({"blank_page", "empty_form", "separator_page"} & {*page.warnings})
     doubts = [f"{field.name}: {' '.join(field.reasons)}" for field in page.fields if field.needs_review]
-    remarks = [form.note] if form else [*envelope.reasons] if envelope else []
+    kinds = Counter(type(part) for part, _ in page.open_parts())
+    doubts += [f"{name}: {kinds[kind]}" for kind, name in _COUNTED.items() if kinds[kind]]
+    remarks = [*([form.note] if form else envelope.reasons if envelope else []), page.note]
     if form and form.matched and (form.pages > 1 or len(page.fields) < len(form.field_names)):
         remarks.insert(0, f"{form.template}, page {form.page} of {form.pages}")
     return {
-        "status": "blank" if blank else "other_form" if form and not form.matched else "read",
+        "status": _status(page),
         "needs_review": page.needs_review,
         "notes": "; ".join(filter(None, [*page.warnings, *doubts, *remarks])),
     }
+
+
+def _status(page: Page) -> str:
+    if "unreadable_scan" in page.warnings:
+        return "unreadable"
+    if {"blank_page", "empty_form", "separator_page"} & {*page.warnings} and not page.unread:
+        return "blank"
+    return "other_form" if page.form and not page.form.matched else "read"
 
 
 def _form(page: Page) -> Iterator[Record]:

@@ -6,13 +6,13 @@ from collections.abc import Iterator, Sequence
 from datetime import UTC, datetime
 from typing import NamedTuple
 
-from sqlalchemy import Connection, Table, delete, exists, func, select
+from sqlalchemy import ColumnElement, Connection, Table, delete, exists, func, select
 
 from olai.layouts import DEFAULT_LAYOUT
 from olai.results import Node
 from olai_shared.errors import NotFoundError
 from olai_shared.record.database import Database
-from olai_shared.record.job import Job, views
+from olai_shared.record.job import Attention, Job, views
 from olai_shared.record.tables import Outcome, Status, assets, batches, doubts, jobs, pins, readings
 from olai_shared.record.transitions import JobRow, upsert
 
@@ -27,6 +27,8 @@ class Batch(Node):
     """Of those jobs, in whichever status."""
     incomplete: int
     """Of those that ended: the partial, failed and cancelled ones."""
+    refused: int
+    """Of those: the files that were refused at upload."""
     pages: int
     """That have been read."""
     templates: dict[str, int]
@@ -34,7 +36,9 @@ class Batch(Node):
     other_forms: int
     """Of those pages, how many matched none of their job's templates."""
     broken_documents: int
-    """Forms of several pages that have a page missing or out of order."""
+    """Forms of several pages that have a page missing or out of order, or break a rule."""
+    needs_review: bool
+    """Whether any of its jobs does."""
     to_review: int
     """Open items of the review queue."""
     created_at: datetime
@@ -55,6 +59,8 @@ class Contents(NamedTuple):
     layouts: set[str]
     templates: list[str]
     """The ids of their versions."""
+    metadata: list[str]
+    """The keys."""
 
 
 def join(connection: Connection, job: JobRow) -> None:
@@ -101,8 +107,11 @@ class Batches:
         with self._database.connection() as connection:
             if not (last := connection.scalar(select(func.max(jobs.c.id)).where(*own))):
                 raise missing(name)
-            layouts = connection.scalars(select(jobs.c.options["layout"].as_string()).where(*own).distinct())
-            return Contents(last, {one or DEFAULT_LAYOUT for one in layouts}, list(connection.scalars(in_order)))
+            layout = select(jobs.c.options["layout"].as_string()).where(*own, jobs.c.refused.is_(None)).distinct()
+            layouts = {one or DEFAULT_LAYOUT for one in connection.scalars(layout)}
+            given = select(jobs.c.metadata).where(*own, jobs.c.metadata.is_not(None)).order_by(jobs.c.id)
+            keys = dict.fromkeys(key for metadata in connection.scalars(given) for key in metadata)
+            return Contents(last, layouts, list(connection.scalars(in_order)), [*keys])
 
     def jobs(self, tenant: str, name: str, last: str | None = None) -> Iterator[Job]:
         """Oldest first, up to the id `last`. No connection is held between chunks."""
@@ -122,15 +131,16 @@ def _counted(connection: Connection, tenant: str, rows: Sequence[JobRow]) -> lis
     """Counted from indexes when asked, so that no worker waits for a batch's row."""
     names = [row.name for row in rows]
 
-    def count(table: Table, *by: str) -> dict[str, Counter[tuple[str, ...]]]:
+    def count(table: Table, *by: str, only: ColumnElement[bool] | None = None) -> dict[str, Counter[tuple[str, ...]]]:
         key = [table.c[column] for column in ("batch", *by)]
         query = select(*key, func.count()).where(table.c.tenant == tenant, table.c.batch.in_(names)).group_by(*key)
         counts = {name: Counter[tuple[str, ...]]() for name in names}
-        for batch, *group, number in connection.execute(query):
+        for batch, *group, number in connection.execute(query if only is None else query.where(only)):
             counts[batch][tuple(group)] = number
         return counts
 
     statuses, pages, items = count(jobs, "status"), count(readings, "template", "outcome", "broken"), count(doubts)
+    refused, sampled = count(jobs, only=jobs.c.refused.is_not(None)), count(doubts, only=doubts.c.sampled.is_not(None))
 
     def batch(row: JobRow) -> Batch:
         by_status, by_template, by_outcome = statuses[row.name], Counter[str](), Counter[str]()
@@ -138,16 +148,25 @@ def _counted(connection: Connection, tenant: str, rows: Sequence[JobRow]) -> lis
             by_template[template] += number
             by_outcome[outcome] += number
         ended = by_status.total() - by_status[Status.QUEUED,] - by_status[Status.RUNNING,]
+        incomplete = ended - by_status[Status.SUCCEEDED,]
+        attention = Attention(
+            items=items[row.name].total(),
+            sampled=sampled[row.name].total(),
+            other_forms=by_outcome[Outcome.OTHER_FORM],
+            broken_documents=sum(number for (*_, broken), number in pages[row.name].items() if broken),
+        )
         return Batch(
             name=row.name,
             jobs=by_status.total(),
             ended=ended,
-            incomplete=ended - by_status[Status.SUCCEEDED,],
+            incomplete=incomplete,
+            refused=refused[row.name].total(),
             pages=by_outcome.total(),
             templates={name: by_template[name] for name in sorted(filter(None, by_template))},
-            other_forms=by_outcome[Outcome.OTHER_FORM],
-            broken_documents=sum(number for (*_, broken), number in pages[row.name].items() if broken),
-            to_review=items[row.name].total(),
+            other_forms=attention.other_forms,
+            broken_documents=attention.broken_documents,
+            needs_review=attention.needs_review(incomplete=incomplete > 0),
+            to_review=attention.items,
             created_at=datetime.fromtimestamp(row.created_at, UTC),
             updated_at=datetime.fromtimestamp(row.updated_at, UTC),
         )

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import UTC, datetime
 from functools import cached_property
-from typing import Any, Self
+from typing import Any, Literal, NamedTuple, Self
 
 from sqlalchemy import Connection, Row, bindparam, func, select
 
@@ -15,6 +15,9 @@ from olai.results import Failure, Node
 from olai_shared.messages import SPLIT, Lane, Priority
 from olai_shared.record.tables import Outcome, State, Status, doubts, jobs, pages, readings, state_is
 
+Event = Literal["job.ended", "job.reviewed"]
+USUAL_EVENTS: list[Event] = ["job.ended"]
+
 _RUNNING = (
     select(pages.c.job_id, pages.c.number, pages.c.stage)
     .where(pages.c.job_id.in_(bindparam("ids")), state_is(State.RUNNING))
@@ -23,11 +26,25 @@ _RUNNING = (
 _ATTENTION = select(
     jobs.c.id,
     select(func.count()).where(doubts.c.job_id == jobs.c.id).scalar_subquery(),
+    select(func.count(doubts.c.sampled)).where(doubts.c.job_id == jobs.c.id).scalar_subquery(),
     select(func.count())
     .where(readings.c.job_id == jobs.c.id, readings.c.outcome == Outcome.OTHER_FORM)
     .scalar_subquery(),
     select(func.count()).where(readings.c.job_id == jobs.c.id, readings.c.broken).scalar_subquery(),
 ).where(jobs.c.id.in_(bindparam("ids")))
+
+
+class Attention(NamedTuple):
+    """What a job or a batch still asks of a person. The queue's items are those of its pages' verdicts."""
+
+    items: int = 0
+    sampled: int = 0
+    """Of those items."""
+    other_forms: int = 0
+    broken_documents: int = 0
+
+    def needs_review(self, *, incomplete: bool) -> bool:
+        return incomplete or self.items > self.sampled or self.broken_documents > 0
 
 
 @dataclass(frozen=True)
@@ -83,32 +100,38 @@ class Job(Node):
     templates: list[str]
     directory: str | None
     batch: str | None
+    metadata: dict[str, Any]
+    """The caller's own, as it was sent."""
+    events: list[Event]
+    """Those for which its webhook is called."""
     priority: Priority
     stages: list[str]
     """Those that each page goes through, in order."""
     pages: PageCounts
     running: list[RunningPage]
     """The stage that each page under way has reached."""
+    needs_review: bool
+    """Whether any row of its table does: something was not read, or a page or a document needs review."""
     to_review: int
     """Its open items in the review queue."""
     other_forms: int
     """Pages that matched none of its templates."""
     broken_documents: int
-    """Once the job has ended: forms of several pages that have a page missing or out of order."""
+    """Once the job has ended: forms of several pages that have a page missing or out of order, or break a rule."""
+    refused: bool
+    """The file was never stored, and so the job began as `failed`."""
     error: Failure | None
     """Once the job has ended: why the file, or the first of its failed pages, could not be read."""
     created_at: datetime
     ended_at: datetime | None
+    reviewed_at: datetime | None
+    """Null until it has ended and has no open item. It moves on if a value changes after that."""
 
     @classmethod
-    def of(
-        cls,
-        row: Row[*tuple[Any, ...]],
-        running: list[RunningPage],
-        to_review: int = 0,
-        other_forms: int = 0,
-        broken: int = 0,
-    ) -> Self:
+    def of(cls, row: Row[*tuple[Any, ...]], running: list[RunningPage], attention: Attention | None = None) -> Self:
+        attention = attention or Attention()
+        incomplete = bool(row.pages_failed or (row.ended_at and row.status != Status.SUCCEEDED))
+        reviewed_at = row.ended_at and not attention.items and (row.reviewed_at or row.ended_at)
         return cls(
             id=row.id,
             status=row.status,
@@ -119,16 +142,21 @@ class Job(Node):
             templates=row.templates or ([row.template] if row.template else []),
             directory=row.directory,
             batch=row.batch,
+            metadata=row.metadata or {},
+            events=row.events or USUAL_EVENTS,
             priority=row.priority,
             stages=_stages(row.options),
             pages=PageCounts(total=row.page_count, done=row.pages_done, failed=row.pages_failed),
             running=running,
-            to_review=to_review,
-            other_forms=other_forms,
-            broken_documents=broken,
+            needs_review=attention.needs_review(incomplete=incomplete),
+            to_review=attention.items,
+            other_forms=attention.other_forms,
+            broken_documents=attention.broken_documents,
+            refused=bool(row.refused),
             error=row.error,
             created_at=datetime.fromtimestamp(row.created_at, UTC),
             ended_at=row.ended_at and datetime.fromtimestamp(row.ended_at, UTC),
+            reviewed_at=datetime.fromtimestamp(reviewed_at, UTC) if reviewed_at else None,
         )
 
 
@@ -153,5 +181,5 @@ def views(connection: Connection, rows: Sequence[Row[*tuple[Any, ...]]]) -> list
             running[job].append(RunningPage(page=number, stage=stage))
     attention = {}
     if ids := [row.id for row in rows if row.pages_done]:
-        attention = {job: counts for job, *counts in connection.execute(_ATTENTION, {"ids": ids})}
-    return [Job.of(row, running[row.id], *attention.get(row.id, ())) for row in rows]
+        attention = {job: Attention(*counts) for job, *counts in connection.execute(_ATTENTION, {"ids": ids})}
+    return [Job.of(row, running[row.id], attention.get(row.id)) for row in rows]

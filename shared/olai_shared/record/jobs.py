@@ -17,7 +17,7 @@ from olai_shared.record import audit, batches, tables
 from olai_shared.record.assets import Pins
 from olai_shared.record.audit import Actor
 from olai_shared.record.database import Database
-from olai_shared.record.job import Job, JobList, Spec, views
+from olai_shared.record.job import Event, Job, JobList, Spec, views
 from olai_shared.record.tables import (
     DELETED,
     RECEIVING,
@@ -29,13 +29,25 @@ from olai_shared.record.tables import (
     pages,
     state_is,
 )
-from olai_shared.record.transitions import CHANGE_JOB, JobRow, ending, enqueue, lock, owned, quiet_at, release, upsert
+from olai_shared.record.transitions import (
+    CHANGE_JOB,
+    JobRow,
+    ending,
+    enqueue,
+    lock,
+    owned,
+    quiet_at,
+    release,
+    settle,
+    upsert,
+)
 from olai_shared.settings import Settings
 
 CANCELLED = Failure(code="cancelled", detail="the job was cancelled before this page was read")
 SEARCHED = 2_000
 """Jobs that one request looks through for a name: so many cost less than the rest of the request."""
 
+_OF_THE_END = ("error", "ended_at", "webhook_at", "reviewed_at", "reviewed_webhook_at")
 _ACCEPT = CHANGE_JOB.where(jobs.c.status == RECEIVING).returning(jobs)
 _BY_ID = select(jobs).where(jobs.c.id == bindparam("job"))
 _BY_KEY = select(jobs).filter_by(tenant=bindparam("tenant"), idempotency_key=bindparam("key"))
@@ -57,6 +69,8 @@ class Submission:
     batch: str | None = None
     templates: list[str] | None = None
     """If there are several."""
+    metadata: dict[str, Any] | None = None
+    events: list[Event] | None = None
 
 
 @dataclass(frozen=True)
@@ -70,6 +84,7 @@ class Search:
     """A part of it, in either case."""
     since: datetime | None = None
     until: datetime | None = None
+    reviewed_since: datetime | None = None
 
     def bounds(self, tenant: str, before: str | None, last: str | None = None) -> Iterator[ColumnElement[bool]]:
         """What an index can answer: all but the file name, for the ids below `before` and down to `last`."""
@@ -80,6 +95,8 @@ class Search:
             yield jobs.c.batch == self.batch
         if self.idempotency_key:
             yield jobs.c.idempotency_key == self.idempotency_key
+        if self.reviewed_since:
+            yield jobs.c.reviewed_at >= self.reviewed_since.timestamp()
         # One bound each way: given two, SQLite may seek to the further and scan from there.
         if starts := [start for start in (last, self.since and _stamp(self.since.timestamp())) if start]:
             yield jobs.c.id >= max(starts)
@@ -97,8 +114,7 @@ class Jobs:
 
     def reserve(self, pins: Pins | None = None) -> str:
         """Make an id to store a scan under. Unless `accept` follows, the sweeper erases whatever was stored."""
-        now = round(time.time(), 6)  # as callers will see it, so that a job is found by its own time
-        job = _stamp(now) + secrets.token_hex(9)
+        job, now = _new_id()
         values = {"status": RECEIVING, "created_at": now, "updated_at": now, "tidy_at": now + RECEIVING_SECONDS}
         roles = pins.by_role() if pins else {}
         with self._database.connection() as connection:
@@ -122,6 +138,33 @@ class Jobs:
             if row.batch:
                 batches.join(connection, row)
             return Job.of(row, []), chains
+
+    def refuse(self, submission: Submission, failure: Failure) -> Job:
+        """Record a file that was not taken, as a job that begins as failed. A repeat gives the same job.
+
+        Its idempotency key stays free for an upload that succeeds.
+        """
+        (job, now), key = _new_id(), _refusal_key(submission)
+        values = {"id": job, "status": Status.FAILED, "refused": True, "error": failure.to_dict()}
+        values |= {"idempotency_key": key, "folded_name": _folded(submission.filename)}
+        try:
+            with self._database.transaction() as connection:
+                first = asdict(submission) | values | {"created_at": now, "updated_at": now}
+                row = connection.execute(insert(jobs).returning(jobs), first).one()
+                connection.execute(CHANGE_JOB, {"job": job, **ending(self._settings, row, Status.FAILED)})
+                settle(connection, row)
+                if row.batch:
+                    batches.join(connection, row)
+        except exc.IntegrityError:
+            if not (key and (earlier := self.with_key(submission.tenant, key))):
+                raise
+            return earlier[0]
+        return self.get(submission.tenant, job)
+
+    def withdraw_refusal(self, by: Actor, submission: Submission) -> None:
+        """Of an earlier attempt at a submission that has now been accepted."""
+        if (key := _refusal_key(submission)) and (earlier := self.with_key(submission.tenant, key)):
+            self.delete(earlier[0].id, by)
 
     def with_key(self, tenant: str, idempotency_key: str) -> tuple[Job, str] | None:
         """The job that took this key, and the fingerprint of its request."""
@@ -174,11 +217,14 @@ class Jobs:
                 .values(state=State.CANCELLED, token=pages.c.token + 1, error=CANCELLED.to_dict())
             )
             connection.execute(CHANGE_JOB, {"job": job, **ending(self._settings, row, Status.CANCELLED)})
+            settle(connection, row)
 
     def retry(self, tenant: str, job: str) -> list[Chain]:
         """Reopen a job that has ended, for its failed and cancelled pages alone."""
         with self._database.transaction() as connection:
             row = owned(lock(connection, job), tenant)
+            if row.refused:
+                raise ConflictError("nothing_to_retry", "the file was refused, and not stored; send it again")
             if row.status not in (Status.PARTIAL, Status.FAILED, Status.CANCELLED):
                 raise ConflictError("nothing_to_retry", f"the job is {row.status}, not partial, failed or cancelled")
             connection.execute(
@@ -211,7 +257,7 @@ class Jobs:
 
     def _reopen(self, connection: Connection, row: JobRow, **counts: int) -> list[Chain]:
         status = Status.RUNNING if row.page_count else Status.QUEUED
-        cleared = dict.fromkeys(("error", "ended_at", "tidy_at", "webhook_at"))
+        cleared = dict.fromkeys((*_OF_THE_END, "tidy_at"))
         connection.execute(CHANGE_JOB, {"job": row.id, "status": status, **counts, **cleared})
         return release(connection, self._settings, Spec.of(row), self._settings.job_window)
 
@@ -220,7 +266,7 @@ class Jobs:
 
         Without `by`, the job has expired.
         """
-        known = (*(field.name for field in fields(Submission)), "folded_name", "error", "ended_at", "webhook_at")
+        known = (*(field.name for field in fields(Submission)), "folded_name", "refused", *_OF_THE_END)
         with self._database.transaction() as connection:
             row = lock(connection, job)
             if row is None or not equal.items() <= row._asdict().items():
@@ -236,6 +282,16 @@ class Jobs:
             if row.batch:
                 batches.leave(connection, row.tenant, row.batch)
             return True
+
+
+def _new_id() -> tuple[str, float]:
+    now = round(time.time(), 6)  # as callers will see it, so that a job is found by its own time
+    return _stamp(now) + secrets.token_hex(9), now
+
+
+def _refusal_key(submission: Submission) -> str | None:
+    """No caller's key begins with a space."""
+    return submission.idempotency_key and f" {submission.batch or ''}/{submission.idempotency_key}"
 
 
 def _stamp(at: float) -> str:

@@ -2,7 +2,7 @@
 
 import time
 import zlib
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from dataclasses import asdict, dataclass
 from datetime import UTC, datetime
 from typing import Any, NamedTuple
@@ -10,6 +10,7 @@ from typing import Any, NamedTuple
 from sqlalchemy import ColumnElement, Connection, case, delete, func, insert, select, tuple_, update
 
 from olai.corrections import Doubt
+from olai.corrections.doubts import SAMPLE
 from olai.results import Node
 from olai_shared.errors import ConflictError, NotFoundError
 from olai_shared.record.database import Database
@@ -19,9 +20,8 @@ from olai_shared.settings import Settings
 
 RANKS = 10_000
 """Confidences have four decimals."""
-SAMPLE = "sample"
-"""The reason of a value that was accepted, and then drawn at random."""
-SCRAP_BELOW, SCRAP_LENGTH = 0.05, 2
+SCRAP_BELOW = 0.05
+SCRAP_LENGTH = 2
 """A word with less confidence, or no more code points, is more often a stray mark or a broken letter than a word."""
 
 _KEY = doubts.c.job_id, doubts.c.page, doubts.c.place
@@ -56,6 +56,8 @@ class Scope:
 
 
 class ReviewItem(Doubt):
+    id: str
+    """The same for as long as the page is not read again."""
     job: str
     filename: str
     page: int
@@ -100,6 +102,21 @@ def replace(connection: Connection, job: JobRow, page: int, template: str | None
     add(connection, job, page, template, {place: open_[place] for place in open_.keys() - held.keys()})
 
 
+def lease(
+    connection: Connection, settings: Settings, job: str, page: int, target: str, holder: str
+) -> LeasedItem | None:
+    """Take one item, or keep it for longer. None if the queue has no such item."""
+    if (row := _locked(connection, job, page, target)) is None:
+        return None
+    if row.leased_to != holder and row.leased_until > time.time():
+        raise ConflictError("leased", "another reviewer holds this item")
+    return _take(connection, settings, row, holder)
+
+
+def holds(connection: Connection, job: str, page: int, target: str) -> bool:
+    return _locked(connection, job, page, target) is not None
+
+
 def field_of(target: str) -> str | None:
     return target.removeprefix("field:") if target.startswith("field:") else None
 
@@ -131,31 +148,36 @@ class Queue:
             fields=[FieldCount(template=template, field=field, items=items) for template, field, items, _ in rows],
         )
 
-    def lease_next(self, scope: Scope, holder: str) -> LeasedItem | None:
-        """The first in turn that nobody holds."""
+    def lease_next(self, scope: Scope, holder: str, skipped: Collection[str] = ()) -> LeasedItem | None:
+        """The first in turn that nobody holds, and whose id is not among those `skipped`."""
         free = _ITEM.where(*scope.bounds(), doubts.c.leased_until <= time.time()).order_by(doubts.c.turn, *_KEY)
+        if keys := [(job, int(page), int(place)) for job, page, place in (item.split("-") for item in skipped)]:
+            free = free.where(tuple_(*_KEY).not_in(keys))
         with self._database.transaction() as connection:
             row = connection.execute(free.limit(1).with_for_update(skip_locked=True, of=doubts)).first()
-            return None if row is None else self._lease(connection, row, holder)
+            return None if row is None else _take(connection, self._settings, row, holder)
 
     def lease(self, job: str, page: int, target: str, holder: str) -> LeasedItem:
-        """Take one item, or keep it for longer."""
         with self._database.transaction() as connection:
-            if (row := _locked(connection, job, page, target)) is None:
+            if (item := lease(connection, self._settings, job, page, target, holder)) is None:
                 raise NotFoundError("the queue has no such item")
-            if row.leased_to != holder and row.leased_until > time.time():
-                raise ConflictError("leased", "another reviewer holds this item")
-            return self._lease(connection, row, holder)
+            return item
 
     def release(self, job: str, page: int, target: str, holder: str) -> None:
         with self._database.transaction() as connection:
             if (row := _locked(connection, job, page, target)) and row.leased_to == holder:
                 connection.execute(update(doubts).where(*_at(row)).values(leased_to=None, leased_until=0))
 
-    def _lease(self, connection: Connection, row: JobRow, holder: str) -> LeasedItem:
-        until = time.time() + self._settings.lease_seconds
-        connection.execute(update(doubts).where(*_at(row)).values(leased_to=holder, leased_until=until))
-        return LeasedItem(**_item(row), leased_until=datetime.fromtimestamp(until, UTC))
+    def release_all(self, tenant: str, holder: str) -> None:
+        held = update(doubts).filter_by(tenant=tenant, leased_to=holder)
+        with self._database.connection() as connection:
+            connection.execute(held.values(leased_to=None, leased_until=0))
+
+
+def _take(connection: Connection, settings: Settings, row: JobRow, holder: str) -> LeasedItem:
+    until = time.time() + settings.lease_seconds
+    connection.execute(update(doubts).where(*_at(row)).values(leased_to=holder, leased_until=until))
+    return LeasedItem(**_item(row), leased_until=datetime.fromtimestamp(until, UTC))
 
 
 def _row(job: JobRow, page: int, place: int, template: str | None, doubt: Doubt) -> dict[str, Any]:
@@ -172,6 +194,7 @@ def _row(job: JobRow, page: int, place: int, template: str | None, doubt: Doubt)
         "batch": job.batch,
         "template": template,
         "field": field_of(doubt.target),
+        "sampled": SAMPLE in doubt.reasons or None,
         "rank": rank,
         "turn": turn,
         "doubt": doubt.model_dump_json(),
@@ -192,4 +215,5 @@ def _at(row: JobRow) -> list[ColumnElement[bool]]:
 
 def _item(row: JobRow) -> dict[str, Any]:
     where = {name: getattr(row, name) for name in ("filename", "page", "batch", "template", "field")}
+    where["id"] = f"{row.job_id}-{row.page}-{row.place}"
     return {**dict(Doubt.model_validate_json(row.doubt)), "job": row.job_id, **where}

@@ -9,13 +9,14 @@ from sqlalchemy import ColumnElement, Connection, delete, insert, select, tuple_
 
 from olai.corrections import Correction, apply, targets
 from olai.corrections.alignment import script_of
-from olai.results import Page
+from olai.results import Page, Unread
 from olai_shared.errors import ConflictError
-from olai_shared.record import audit, readings
+from olai_shared.record import audit, queue, readings
 from olai_shared.record.audit import Actor
 from olai_shared.record.database import Database
+from olai_shared.record.queue import LeasedItem
 from olai_shared.record.tables import UNINDEXED, State, corrections, pages
-from olai_shared.record.transitions import JobRow, lock, owned
+from olai_shared.record.transitions import JobRow, lock, owned, settle
 from olai_shared.settings import Settings
 
 BATCH = 500
@@ -28,6 +29,15 @@ class AlreadyCorrectedError(Exception):
         super().__init__(f"{correction.by} has already corrected this")
 
 
+class StaleVersionError(Exception):
+    """The target is no longer as its writer saw it. The message tells what it is now."""
+
+    def __init__(self, now: targets.Part) -> None:
+        text, original = targets.reading(now)[0], None if isinstance(now, Unread) else now.original
+        change = f"{original.by} has already corrected this" if original else "this is back at its first reading"
+        super().__init__(f"{change}, and it now says {f'“{text}”' if text else 'nothing'}")
+
+
 class Review:
     def __init__(self, database: Database, settings: Settings) -> None:
         self._database, self._settings = database, settings
@@ -37,15 +47,29 @@ class Review:
         with self._database.connection() as connection:
             return _corrections(connection, job, page)
 
-    def correct(self, by: Actor, job: str, page: Page, target: str, text: str, replace: bool) -> Correction:
-        """`page` is as it was read. Unless told to `replace` it, another text raises `AlreadyCorrectedError`."""
+    def correct(
+        self, by: Actor, job: str, page: Page, target: str, text: str, replace: bool, version: str | None = None
+    ) -> Correction:
+        """`page` is as it was read. Unless told to `replace` it, another text raises `AlreadyCorrectedError`.
+
+        With a `version`, a target that has another raises `StaleVersionError`, unless the request is a repeat.
+        """
         with self._database.transaction() as connection:
             row = _lock_page(connection, by.tenant, job, page)
             before = _corrections(connection, job, page.number)[page.number]
-            if not replace and (earlier := next((one for one in before if one.target == target), None)):
+            earlier, was = (
+                next((one for one in before if one.target == target), None),
+                _part(apply(page, before), target),
+            )
+            if earlier and not replace:
                 if earlier.text != text:
                     raise AlreadyCorrectedError(earlier)
-                return earlier
+                if not queue.holds(connection, job, page.number, target):
+                    return earlier
+            if version not in (None, now := targets.version(was)):
+                if earlier and (earlier.text, earlier.by, targets.version_at(earlier.at)) == (text, by.name, now):
+                    return earlier
+                raise StaleVersionError(was)
             # The later of two corrections wins, whatever the clocks of their hosts say.
             at = max([time.time(), *(one.at.timestamp() + _TICK for one in before)])
             key, script = {"job_id": job, "page": page.number, "target": target}, script_of(text)
@@ -54,20 +78,36 @@ class Review:
             made = connection.execute(insert(corrections).values(**key, **values, made_at=at).returning(corrections))
             correction = _correction(made.one())
             after = [*(one for one in before if one.target != target), correction]
-            readings.refresh(connection, self._settings, row, page, after)
-            change = {"before": _text_at(page, before, target), "after": text}
+            change = {"before": targets.reading(was)[0], "after": text}
+            self._refresh(connection, row, page, after, changed=change["before"] != text)
             audit.log(connection, by, "correct", job, page=page.number, target=target, **change)
             return correction
 
-    def undo(self, by: Actor, job: str, page: Page, target: str) -> None:
+    def undo(
+        self, by: Actor, job: str, page: Page, target: str, version: str | None = None, holder: str | None = None
+    ) -> LeasedItem | None:
+        """With a `version`, any other correction than that one raises `StaleVersionError`.
+
+        The item that comes back to the queue, if one does, is leased to `holder` before anyone else can take it.
+        """
         with self._database.transaction() as connection:
             row = _lock_page(connection, by.tenant, job, page)
             before = _corrections(connection, job, page.number)[page.number]
-            if connection.execute(delete(corrections).filter_by(job_id=job, page=page.number, target=target)).rowcount:
-                after = [one for one in before if one.target != target]
-                readings.refresh(connection, self._settings, row, page, after)
-                change = {"before": _text_at(page, before, target), "after": _text_at(page, after, target)}
-                audit.log(connection, by, "undo", job, page=page.number, target=target, **change)
+            if earlier := next((one for one in before if one.target == target), None):
+                was = _part(apply(page, before), target)
+                if version not in (None, targets.version_at(earlier.at)):
+                    raise StaleVersionError(was)
+                connection.execute(delete(corrections).filter_by(job_id=job, page=page.number, target=target))
+                after = [one for one in before if one is not earlier]
+                old, new = (targets.reading(part)[0] for part in (was, _part(apply(page, after), target)))
+                self._refresh(connection, row, page, after, changed=old != new)
+                audit.log(connection, by, "undo", job, page=page.number, target=target, before=old, after=new)
+            return queue.lease(connection, self._settings, job, page.number, target, holder) if holder else None
+
+    def _refresh(self, connection: Connection, job: JobRow, page: Page, made: list[Correction], changed: bool) -> None:
+        readings.refresh(connection, self._settings, job, page, made)
+        if job.ended_at:
+            settle(connection, job, changed=changed)
 
     def scripts(self, tenant: str, job: str | None) -> list[str]:
         """Those that corrections have been made in."""
@@ -99,7 +139,7 @@ class Review:
             row = lock(connection, job)
             if row and connection.execute(_UNINDEXED.filter_by(job_id=job, number=page.number)).first():
                 made = _corrections(connection, job, page.number)[page.number]
-                readings.refresh(connection, self._settings, row, page, made)
+                self._refresh(connection, row, page, made, changed=False)
 
     def give_up_indexing(self, job: str, number: int) -> None:
         with self._database.connection() as connection:
@@ -113,8 +153,10 @@ def _lock_page(connection: Connection, tenant: str, job: str, page: Page) -> Job
     return row
 
 
-def _text_at(page: Page, made: list[Correction], target: str) -> str:
-    return targets.reading(targets.parts(apply(page, made))[target])[0]
+def _part(page: Page, target: str) -> targets.Part:
+    part = targets.find(page, target)
+    assert part
+    return part
 
 
 def _of(tenant: str, job: str | None) -> list[ColumnElement[bool]]:

@@ -3,13 +3,13 @@
 import time
 from typing import Any
 
-from sqlalchemy import Connection, Row, Table, bindparam, case, select, update
+from sqlalchemy import Connection, Row, Table, bindparam, case, exists, select, update
 from sqlalchemy.dialects import postgresql, sqlite
 
 from olai_shared.errors import NotFoundError
 from olai_shared.messages import Chain, Ticket
-from olai_shared.record.job import Spec
-from olai_shared.record.tables import State, Status, jobs, pages, state_is
+from olai_shared.record.job import USUAL_EVENTS, Event, Spec
+from olai_shared.record.tables import State, Status, doubts, jobs, pages, state_is
 from olai_shared.settings import Settings
 
 JobRow = Row[*tuple[Any, ...]]
@@ -78,9 +78,23 @@ def ending(settings: Settings, job: JobRow, status: Status) -> dict[str, Any]:
         "status": status,
         "ended_at": now,
         "tidy_at": quiet_at(settings),
-        "webhook_at": now if job.webhook else None,
+        "webhook_at": _due(job, "job.ended", now),
         "webhook_attempts": 0,
     }
+
+
+def settle(connection: Connection, job: JobRow, *, changed: bool = False) -> None:
+    """For a job that has ended: note whether anything is left to review. A value that has `changed` is news again."""
+    if connection.scalar(select(exists().where(doubts.c.job_id == job.id))):
+        connection.execute(CHANGE_JOB, {"job": job.id, "reviewed_at": None, "reviewed_webhook_at": None})
+    elif changed or job.reviewed_at is None:
+        now = round(time.time(), 6)
+        webhook = {"reviewed_webhook_at": _due(job, "job.reviewed", now), "reviewed_webhook_attempts": 0}
+        connection.execute(CHANGE_JOB, {"job": job.id, "reviewed_at": now, **webhook})
+
+
+def _due(job: JobRow, event: Event, now: float) -> float | None:
+    return now if job.webhook and event in (job.events or USUAL_EVENTS) else None
 
 
 def stalled_at(settings: Settings) -> float:

@@ -22,6 +22,7 @@ from olai_shared.record.transitions import (
     holding,
     lock,
     release,
+    settle,
     stalled_at,
 )
 from olai_shared.settings import Settings
@@ -121,8 +122,11 @@ class Work:
             job = lock(connection, spec.id)
             if job is None or not connection.execute(ADVANCE, ended).rowcount:
                 return None
+            queued = False
             if isinstance(result, Page):
-                readings.add(connection, self._settings, job, result.model_copy(update={"number": ticket.page}))
+                queued = readings.add(
+                    connection, self._settings, job, result.model_copy(update={"number": ticket.page})
+                )
             done, failed = job.pages_done + (not failure), job.pages_failed + bool(failure and ticket.page)
             values: dict[str, Any] = {"job": spec.id, "pages_done": done, "pages_failed": failed}
             last = done + failed == (job.page_count or 0)
@@ -133,6 +137,8 @@ class Work:
                 if job.template:
                     readings.mark_broken_documents(connection, job.id)
             connection.execute(CHANGE_JOB, values)
+            if last and not queued:
+                settle(connection, job)
             return [] if last else release(connection, self._settings, spec, 1)
 
 

@@ -158,3 +158,23 @@ def test_the_training_folder_has_the_sound_labels_of_one_script_and_counts_the_r
     assert words[0].label == "கொடி"
     summary = json.loads(zipfile.ZipFile(io.BytesIO(data)).read("summary.json"))
     assert summary == {"script": "ta", "crops": 5, "left_out": 5}
+
+
+def test_a_correction_that_adds_a_glyph_keeps_the_labels_that_were_right_and_trains_on_the_sound_ones():
+    word = ("word:0", "வணக்கம்பல")
+    read = page({"வ ண க் ம் ப ல": 0.4})
+    corrected = apply(read, corrections(word))
+    assert labels(corrected) == "வ ண க் ம் ப ல"
+    assert [glyph.label for glyph in corrected.glyphs() if not glyph.original] == ["க்", "ம்"]
+    assert apply(read, corrections(word, ("glyph:3", "ம்"))).text == word[1]
+
+
+def test_an_amount_is_not_trained_on_under_its_standard_form():
+    read = page({"3 3 , 0 0 6": 0.4}, form=FORM.form, fields=[field("sum", "amount", "33006.00", [*range(6)])])
+    crops = Crops([np.full((9, 9), 0, np.uint8)] * 6)
+
+    def texts(value):
+        files = training_files([("job", apply(read, corrections(("field:sum", value))), crops)], "ta")
+        return [content for name, content in files if name.endswith(".gt.txt")]
+
+    assert (texts("33006.00"), texts("33000.00")) == ([b"33,006\n"], [])

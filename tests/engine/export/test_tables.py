@@ -54,7 +54,8 @@ def test_a_refused_file_has_a_row_under_the_columns_of_the_others(layout, page):
     titles, row = FORMATS["csv"].refusal(Refusal("=a.png", Failure(code="empty_file", detail="no"), layout, ["name"]))
     assert manuscripts.export("csv", page).startswith(titles)
     assert row.startswith(b"'=a.png,,failed,")
-    assert row.endswith(b",empty_file: no\r\n")
+    (cells,) = csv.DictReader(io.StringIO((titles + row).decode("utf-8-sig")))
+    assert (cells["notes"], cells["needs_review"]) == ("empty_file: no", "TRUE")
 
 
 def test_an_envelope_has_its_best_route_beside_what_was_written():

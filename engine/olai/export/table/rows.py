@@ -1,11 +1,13 @@
 """The table's columns and rows, whatever its format."""
 
+import json
 from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
 from datetime import date
 from decimal import Decimal
 from re import fullmatch
+from typing import Any
 
 from olai.errors import InvalidTemplateError
 from olai.export import csv
@@ -20,6 +22,8 @@ FIRST, LAST = ("file", "page", "status"), ("needs_review", "confidence", "notes"
 OWN = {"form": ("template",), "envelope": ("place", "postcode", "entry", "written_postcode", "address")}
 """The columns of each layout. Any other has its `text`."""
 _RESERVED = {*FIRST, *LAST, "template"}
+METADATA = "metadata."
+"""Begins the title of a column of the sender's own."""
 
 
 @dataclass(frozen=True)
@@ -33,6 +37,7 @@ class Source:
     """Corrected and in order; or why the file could not be opened; or None while it is being read."""
     definitions: Mapping[str, Definition] = field(default_factory=dict)
     """Of its templates, by name."""
+    metadata: Mapping[str, Any] = field(default_factory=dict)
 
 
 @dataclass(frozen=True)
@@ -48,21 +53,26 @@ class Table:
         layouts: Collection[str],
         definitions: Iterable[Definition],
         template: str | None = None,
+        metadata: Iterable[str] = (),
     ) -> "Table":
-        """`layouts` and `definitions` are all that the sources have. Forms share the columns of fields of one name.
+        """`layouts`, `definitions` and the keys of `metadata` are all that the sources have.
 
-        With no `template` to keep to, every source has a row, whatever became of it.
+        Forms share the columns of fields of one name. With no `template` to keep to, every source has a row,
+        whatever became of it.
         """
         own = [title for layout in (["form"] if template else sorted(layouts)) for title in OWN.get(layout, ["text"])]
         names = [one.name for form in definitions if template in (None, form.name) for one in form.expanded]
-        taken = _RESERVED | {*own}
+        given = [METADATA + key for key in metadata]
+        taken = _RESERVED | {*own, *given}
         titles = {name: csv.FIELD + name if name in taken or name.startswith(csv.FIELD) else name for name in names}
         rows = (row for source in sources for row in _rows(source, titles, template))
-        return cls([*FIRST, *dict.fromkeys(own), *titles.values(), *LAST], rows)
+        return cls([*FIRST, *dict.fromkeys(own), *titles.values(), *LAST, *given], rows)
 
 
 def _rows(source: Source, titles: Mapping[str, str], template: str | None) -> Iterator[Row]:
     whose: Row = {"file": source.name, "job": source.job}
+    for key, value in source.metadata.items():
+        whose[METADATA + key] = json.dumps(value, ensure_ascii=False) if isinstance(value, list | dict) else value
     if template and template not in source.definitions:
         return
     if source.pages is None:
@@ -98,7 +108,8 @@ def _document(document: FormDocument, outcomes: list[csv.Record], titles: Mappin
     if unknown := [one.name for one in document.fields if one.name not in titles]:
         raise InvalidTemplateError(f"the field {unknown[0]!r} came after the table was begun; ask for it again")
     statuses = [outcome["status"] for outcome in outcomes]
-    reasons = [reason for reason in document.reasons if reason not in statuses]
+    notes = "; ".join(str(one["notes"]) for one in outcomes if one["notes"])
+    reasons = [reason for reason in document.reasons if reason not in statuses and reason not in notes]
     after = [f"after separator {document.separator}"] if document.separator else []
     return {
         "page": min(document.pages),
@@ -108,7 +119,7 @@ def _document(document: FormDocument, outcomes: list[csv.Record], titles: Mappin
         **{titles[one.name]: _typed(one) for one in document.fields},
         "needs_review": document.needs_review,
         "confidence": min((one.confidence for one in document.fields), default=None),
-        "notes": "; ".join([*reasons, *(str(one["notes"]) for one in outcomes if one["notes"]), *after]),
+        "notes": "; ".join(filter(None, [*reasons, notes, *after])),
     }
 
 

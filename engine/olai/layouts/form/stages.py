@@ -13,6 +13,7 @@ from olai.layouts.draft import Draft
 from olai.layouts.form.alignment import surveyed
 from olai.layouts.form.answers import answers
 from olai.layouts.form.blank import LINE, Blank
+from olai.layouts.form.documents import rules_of
 from olai.layouts.form.dropout import drop_out
 from olai.layouts.form.fields import NUMBERS
 from olai.layouts.form.filling import fill
@@ -129,6 +130,8 @@ def recognize(draft: Draft, context: Context) -> Measurements:
 
     boxes, ids = [source_box(draft, place.box.corners) for place in places], (glyph.id for glyph in page.glyphs())
     page.fields = answers(list(zip(fields, places, readings, boxes, strict=True)), template, page.barcodes)
+    assert page.form
+    page.form.rules = rules_of(page, template.definition)
     for answer, lines in zip(page.fields, inked, strict=True):
         answer.glyphs = [next(ids) for words in lines for word in words for _ in word.glyphs]
     page.warnings = [warning for warning in page.warnings if warning != "blank_page"]

@@ -9,6 +9,7 @@ const NAMES = {
   alto: "ALTO XML",
   hocr: "hOCR",
   pdf: "Searchable PDF",
+  pdfa: "PDF/A, for archives",
   text: "Plain text",
 };
 
