@@ -211,4 +211,14 @@ def test_the_openapi_document_has_plain_names_and_every_option_of_the_engine(htt
     assert set(re.findall(r"#/components/schemas/([\w.]+)", json.dumps(spec))) <= spec["components"]["schemas"].keys()
     assert [name for name in spec["components"]["schemas"] if "." in name] == []
     fields = creating["requestBody"]["content"]["multipart/form-data"]["schema"]["properties"]
-    assert set(fields) == {"file", "batch", "priority", "webhook", "template", "directory", *Options.model_fields}
+    assert set(fields) == {
+        "file",
+        "batch",
+        "priority",
+        "webhook",
+        "events",
+        "metadata",
+        "template",
+        "directory",
+        *Options.model_fields,
+    }
