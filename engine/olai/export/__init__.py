@@ -16,6 +16,7 @@ FORMATS = {
     "alto": Format(alto.export),
     "hocr": Format(hocr.export),
     "pdf": Format(pdf.export),
+    "pdfa": Format(pdf.export_archival),
 }
 
 

@@ -1,6 +1,7 @@
 import io
 import shutil
 import subprocess
+import sys
 
 import cv2
 import numpy as np
@@ -120,3 +121,30 @@ def test_a_fax_stays_one_bit_deep_but_pencil_beside_black_ink_is_kept():
     assert Image.open(io.BytesIO(pictures.encode(fax))).mode == "1"
     cv2.line(fax, (10, 10), (400, 10), 200, 3)
     assert Image.open(io.BytesIO(pictures.encode(fax))).getpixel((200, 10)) == pytest.approx(200, abs=10)
+
+
+def test_the_archive_copy_has_the_same_text_and_needs_no_font_library(searchable, monkeypatch):
+    monkeypatch.setitem(sys.modules, "fontTools.fontBuilder", None)
+    texts = [
+        [page.get_textpage().get_text_range() for page in pdfium.PdfDocument(file)]
+        for file in (export("pdfa", *PAGES), searchable)
+    ]
+    assert texts[0] == texts[1]
+
+
+@pytest.mark.skipif(not shutil.which("verapdf"), reason="needs veraPDF, from conda-forge")
+def test_verapdf_passes_the_archive_copy_of_every_kind_of_page_and_fails_the_plain_pdf(tmp_path):
+    photo = np.random.default_rng(0).integers(0, 255, (120, 321, 3), np.uint8)
+    drawn = np.where(scans.page() < 128, np.uint8(150), np.uint8(255))
+    kinds = [photo, photo[..., 0], drawn, np.dstack([drawn, drawn, drawn | 255]), np.zeros((2, 3000), np.uint8)]
+    encoded = iter(map(pictures.encode, kinds))
+    files = {
+        "text": export("pdfa", *PAGES[::3], FAILED, BLANK, written([f"{HOSTILE} ் a\x07b"]), name=HOSTILE + "\0கடிதம்"),
+        "pictures": export("pdfa", FAILED, *[BLANK] * (len(kinds) - 1), picture=lambda _: next(encoded), name=""),
+        "plain": export("pdf", BLANK),
+    }
+    for name, content in files.items():
+        (tmp_path / f"{name}.pdf").write_bytes(content)
+    command = ["verapdf", "--flavour", "2b", "--format", "text", "--verbose", *(f"{name}.pdf" for name in files)]
+    report = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True).stdout
+    assert [line[:4] for line in report.splitlines() if ".pdf" in line] == ["PASS", "PASS", "FAIL"], report

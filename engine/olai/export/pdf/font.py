@@ -4,15 +4,17 @@ Its codes are handed out as text asks for them, and a table maps them back to Un
 reordered, so text comes out as it went in.
 """
 
-import io
 import re
 import unicodedata
-from functools import cache
+from pathlib import Path
 
 from olai.export.pdf.objects import Writer
 
 NAME = "OlaiInvisible"
-EM, ADVANCE = 1000, 500
+PROGRAM = Path(__file__).with_name("invisible.ttf")
+"""Made by tools/make_pdf_font.py."""
+EM = 1000
+ADVANCE = 500
 MOST_CODES = 0xFFFF
 CMAP_SECTION = 100
 """The most entries that one may have."""
@@ -38,7 +40,7 @@ class Font:
 
     def write(self) -> None:
         """Once all text has been spelled."""
-        writer, program = self._writer, _program()
+        writer, program = self._writer, PROGRAM.read_bytes()
         # Poppler takes a descent of 0 for none given, and makes one up.
         descriptor = writer.add(
             f"/Type /FontDescriptor /FontName /{NAME} /Flags 4 /FontBBox [0 0 {ADVANCE} {EM}] /ItalicAngle 0 "
@@ -82,28 +84,3 @@ def _advance(unit: str) -> int:
 def _kinds(text: str) -> str:
     """`m` for each mark above or below, `j` for each joiner, and `l` for all else."""
     return "".join({"Mn": "m", "Cf": "j"}.get(unicodedata.category(character), "l") for character in text)
-
-
-@cache
-def _program() -> bytes:
-    """A TrueType font, undated. PDFium skips text that has no extent, so each glyph is a line that encloses nothing."""
-    from fontTools.fontBuilder import FontBuilder  # Slow to load, and no other format needs it.
-    from fontTools.pens.ttGlyphPen import TTGlyphPen
-
-    widths, pen, glyphs = {".notdef": ADVANCE, "letter": ADVANCE, "mark": ADVANCE // 50}, TTGlyphPen(None), {}
-    for name, width in widths.items():
-        pen.moveTo((0, 0))
-        pen.lineTo((width, EM))
-        pen.closePath()
-        glyphs[name] = pen.glyph()
-    builder = FontBuilder(EM)
-    builder.updateHead(created=0, modified=0)
-    builder.setupGlyphOrder(list(glyphs))
-    builder.setupCharacterMap({})
-    builder.setupGlyf(glyphs)
-    builder.setupHorizontalMetrics({name: (width, 0) for name, width in widths.items()})
-    builder.setupHorizontalHeader(ascent=EM, descent=-1)
-    builder.setupNameTable({"familyName": NAME, "styleName": "Regular", "psName": NAME})
-    builder.setupPost()
-    builder.save(file := io.BytesIO())
-    return file.getvalue()

@@ -1,5 +1,6 @@
 """The syntax of a PDF, written from front to back. PDFium would hold the whole document in memory."""
 
+import hashlib
 import zlib
 
 from olai.export.characters import fit
@@ -13,6 +14,7 @@ class Writer:
     def __init__(self) -> None:
         self._pending = bytearray(HEADER)
         self._sent = 0
+        self._digest = hashlib.sha256()
         self._offsets: dict[str, int] = {}
 
     def reserve(self) -> str:
@@ -37,11 +39,14 @@ class Writer:
         start, size = self._sent + len(self._pending), len(self._offsets) + 1
         table = "".join(f"{offset:010} 00000 n \n" for offset in self._offsets.values())
         self._pending += f"xref\n0 {size}\n0000000000 65535 f \n{table}".encode()
-        self._pending += f"trailer\n<</Size {size} /Root {root} /Info {info}>>\nstartxref\n{start}\n%%EOF\n".encode()
+        identity = f"<{self._digest.hexdigest()[:32]}>"
+        entries = f"/Size {size} /Root {root} /Info {info} /ID [{identity} {identity}]"
+        self._pending += f"trailer\n<<{entries}>>\nstartxref\n{start}\n%%EOF\n".encode()
 
     def drain(self) -> bytes:
         data = bytes(self._pending)
         self._sent += len(data)
+        self._digest.update(data)
         self._pending.clear()
         return data
 
