@@ -43,7 +43,8 @@ def _decode(grey: Pixels, place: Box) -> list[Barcode]:
     codes = [_placed(code, place) for code in zxingcpp.read_barcodes(grey, try_invert=False)]
     if guesses := [code for code in codes if code.format in ("Code39Ext", "Code32", "PZN")]:
         codes = [code for code in codes if code not in guesses and code.format != "Code39"]
-        for found in zxingcpp.read_barcodes(grey, zxingcpp.BarcodeFormat.Code39Std, try_invert=False):
+        standard = zxingcpp.BarcodeFormats(zxingcpp.BarcodeFormat.Code39Std)
+        for found in zxingcpp.read_barcodes(grey, standard, try_invert=False):
             plain = _placed(found, place)
             full_ascii = (guess for guess in guesses if _overlap(guess, plain) and _LOWER_CASE_WORD.search(plain.text))
             codes.append(next(full_ascii, plain))
@@ -58,7 +59,7 @@ def _placed(code: Any, place: Box) -> Barcode:
 
 
 def _overlap(one: Barcode, other: Barcode) -> bool:
-    return one.box.holds(*other.box.corners.mean(axis=0))
+    return bool(one.box.holds(*other.box.corners.mean(axis=0)))
 
 
 def _dense_places(image: Pixels) -> list[Box]:

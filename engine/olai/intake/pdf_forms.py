@@ -122,7 +122,7 @@ def _string(getter: Callable[..., int], *arguments: object) -> str:
 
 
 def _set(widget: Annotation, key: bytes, value: str) -> None:
-    encoded = f"{value}\0".encode("utf-16-le")
+    encoded = ctypes.create_string_buffer(f"{value}\0".encode("utf-16-le"))
     raw.FPDFAnnot_SetStringValue(widget, key, ctypes.cast(encoded, raw.FPDF_WIDESTRING))
 
 
