@@ -5,8 +5,9 @@ from collections.abc import Callable
 from olai.errors import InvalidOptionError
 from olai.export import alto, csv, hocr, json, page, pdf, text
 from olai.export.contract import Export, Format, Manuscript, Refusal
+from olai.export.masking import Masked
 
-__all__ = ["FORMATS", "Export", "Manuscript", "Refusal", "exporter"]
+__all__ = ["FORMATS", "Export", "Manuscript", "Masked", "Refusal", "exporter"]
 
 FORMATS = {
     "json": Format(json.export, joins=True),
