@@ -77,13 +77,20 @@ class Client:
         **options: Any,
     ) -> Job:
         """Send a file or its bytes. `options` are those of `olai.read`, with stored names for `template` and
-        `directory`, and `batch`, `priority` and `webhook`. `template` may be a list."""
-        fields = {name: _as_field(value) for name, value in _given(options).items()}
-        headers = {"Idempotency-Key": idempotency_key or uuid.uuid4().hex}
+        `directory`, and `batch`, `priority`, `webhook`, `events` and `metadata`. `template` may be a list."""
         name = filename or ("scan" if isinstance(scan, bytes) else Path(scan).name)
         with _opened(scan) as content:
-            files = {"file": (name.encode(errors="replace").decode(), content)}
-            return self._json("POST", "/v1/jobs", data=fields, files=files, headers=headers)
+            return self._post("/v1/jobs", options, idempotency_key, files={"file": (_as_text(name), content)})
+
+    def refuse(
+        self, filename: str, code: str, detail: str, *, idempotency_key: str | None = None, **options: Any
+    ) -> Job:
+        """Record a file that could not be sent, as a failed job, so that its batch counts it and has a row for it.
+
+        `options` are those of `submit`. A later `submit` with the same key takes the refusal's place.
+        """
+        cause = {"filename": _as_text(filename), "code": code, "detail": _as_text(detail)}
+        return self._post("/v1/refusals", options | cause, idempotency_key)
 
     def job(self, job_id: str, wait: float = 0) -> Job:
         """The job now, or as soon as it ends within `wait` seconds."""
@@ -108,7 +115,7 @@ class Client:
         return job
 
     def jobs(self, **filters: str | int | datetime | None) -> Iterator[Job]:
-        """Newest first, by `status`, `batch`, `filename`, `since`, `until` or `idempotency_key`."""
+        """Newest first, by `status`, `batch`, `filename`, `since`, `until`, `reviewed_since` or `idempotency_key`."""
         return self._listed("/v1/jobs", "jobs", filters)
 
     def cancel(self, job_id: str) -> Job:
@@ -165,14 +172,18 @@ class Client:
         """As soon as that page has ended. The first is 1."""
         return Page.from_dict(self._json("GET", _path("jobs", job_id, "pages", number)))
 
-    def download_result(self, job_id: str, file: IO[bytes], format: str = "json") -> str:
-        """Replace the content of `file`, which must be seekable. Returns the format's file suffix."""
-        answer = self._call("GET", _path("jobs", job_id, "result"), file, params={"format": format})
+    def download_result(self, job_id: str, file: IO[bytes], format: str = "json", *, mask: str | None = None) -> str:
+        """Replace the content of `file`, which must be seekable. Returns the format's file suffix.
+
+        `mask` names the kinds of entity and the fields to black out, with commas between.
+        """
+        params = _given({"format": format, "mask": mask})
+        answer = self._call("GET", _path("jobs", job_id, "result"), file, params=params)
         return "".join(Path(answer.headers["Content-Disposition"].rstrip('"')).suffixes)
 
-    def download_crops(self, job_id: str, file: IO[bytes]) -> None:
+    def download_crops(self, job_id: str, file: IO[bytes], *, mask: str | None = None) -> None:
         """Replace the content of `file`, which must be seekable, with crops.zip."""
-        self._call("GET", _path("jobs", job_id) + "/crops.zip", file)
+        self._call("GET", _path("jobs", job_id) + "/crops.zip", file, params=_given({"mask": mask}))
 
     def picture(self, job_id: str, number: int, stage: str | None = None) -> bytes:
         """A PNG or JPEG of the page, or of what `stage` did to it."""
@@ -201,17 +212,20 @@ class Client:
         """Give an item back unanswered."""
         self._call("DELETE", _path("jobs", job_id, "pages", number, "leases", target))
 
-    def correct(self, job_id: str, number: int, target: str, text: str, *, check: bool = False) -> dict[str, Any]:
+    def correct(
+        self, job_id: str, number: int, target: str, text: str, *, check: bool = False, version: str | None = None
+    ) -> dict[str, Any]:
         """Say what is written at a review item's `target`. The text that was read accepts the reading.
 
-        With `check`, a text that does not fit its field is refused as `doubtful_correction`.
+        With `check`, a text that does not fit its field is refused as `doubtful_correction`. With the `version` that
+        was seen, another person's change since then is not overwritten: the call is refused as `stale_version`.
         """
-        path = _path("jobs", job_id, "pages", number, "corrections", target)
-        return self._json("PUT", path, json={"text": text}, params={"check": True} if check else {})
+        path, params = _path("jobs", job_id, "pages", number, "corrections", target), {"check": True} if check else {}
+        return self._json("PUT", path, json={"text": text}, params=params, headers=_if_match(version))
 
-    def undo(self, job_id: str, number: int, target: str) -> None:
+    def undo(self, job_id: str, number: int, target: str, *, version: str | None = None) -> None:
         """Take a correction back."""
-        self._call("DELETE", _path("jobs", job_id, "pages", number, "corrections", target))
+        self._call("DELETE", _path("jobs", job_id, "pages", number, "corrections", target), headers=_if_match(version))
 
     def download_corrections(self, file: IO[bytes], **filters: str | None) -> None:
         """Replace the content of `file`, which must be seekable, with corrections.zip, by `job` or `script`."""
@@ -224,6 +238,10 @@ class Client:
     def audit(self, **filters: str | int | None) -> Iterator[dict[str, Any]]:
         """Who corrected, deleted and exported what, newest first; by `job` or `action`."""
         return self._listed("/v1/audit", "events", filters)
+
+    def me(self) -> dict[str, Any]:
+        """The key's `tenant`, `name` and `role`."""
+        return self._json("GET", "/v1/me")
 
     def supervision(self, since: datetime | None = None) -> dict[str, Any]:
         """Pages an hour, the backlog, and the errors that reviewers found."""
@@ -267,6 +285,11 @@ class Client:
 
     def delete_lexicon(self, name: str) -> None:
         self._call("DELETE", _path("lexicons", name), if_repeated=404)
+
+    def _post(self, path: str, form: dict[str, Any], idempotency_key: str | None, **request: Any) -> Job:
+        fields = {name: _as_field(value) for name, value in _given(form).items()}
+        headers = {"Idempotency-Key": idempotency_key or uuid.uuid4().hex}
+        return self._json("POST", path, data=fields, headers=headers, **request)
 
     def _listed(self, path: str, items: str, filters: dict[str, Any]) -> Iterator[dict[str, Any]]:
         while True:
@@ -320,6 +343,15 @@ class Client:
 
 def _given(values: dict[str, Any]) -> dict[str, Any]:
     return {name: value for name, value in values.items() if value is not None}
+
+
+def _if_match(version: str | None) -> dict[str, str]:
+    return {} if version is None else {"If-Match": f'"{version}"'}
+
+
+def _as_text(text: str) -> str:
+    """A file's name may hold bytes that are not UTF-8."""
+    return text.encode(errors="replace").decode()
 
 
 def _as_field(value: Any) -> str | list[str]:

@@ -19,6 +19,10 @@ Recipe = Annotated[str | None, typer.Option(metavar="NAME", help="A named choice
 Method = Annotated[list[str] | None, typer.Option(metavar="STAGE=NAME", help="One stage's method. May be repeated.")]
 Rows = Annotated[int | None, typer.Option(help="Rows of the grid, when known.")]
 Columns = Annotated[int | None, typer.Option(help="Columns of the grid, when known.")]
+Mask = Annotated[
+    str | None,
+    typer.Option(metavar="NAMES", help="Black out these kinds of entity and these fields, as in aadhaar,phone,name."),
+]
 FORMATS_HELP = "{formats}. The default is text."
 
 Url = Annotated[str, typer.Option(envvar="OLAI_URL", help="The service.")]

@@ -1,38 +1,125 @@
 """The folder that --out fills for each scan: the same from `olai read` and from `olai submit`."""
 
+import hashlib
+import os
 import shutil
-from collections.abc import Iterable
+import uuid
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager, suppress
 from pathlib import Path
+from typing import IO
 
 from PIL import Image
 
 from olai import overlay
-from olai.intake import Source, open_scan
-from olai.limits import Limits
+from olai.geometry import Pixels
 from olai.results import Page
 
 ALWAYS_WRITTEN = ("text", "json")
+UNFINISHED = ".part"
+MAX_NAME_BYTES = 200
+"""Leaves room for a suffix within the 255 that file systems allow."""
+BLOCK_BYTES = 1 << 20
+_OURS = ("crops", "skeletons", "labels.csv", "overlay-*.png", "result.*")
 
 
-def clear(folder: Path) -> None:
-    """Make the folder, and remove what an earlier run wrote in it, which might have had more pages or glyphs."""
-    folder.mkdir(parents=True, exist_ok=True)
-    for old in (*folder.glob("crops/page-*"), *folder.glob("skeletons/page-*")):
-        shutil.rmtree(old)
-    for old in (*folder.glob("result.*"), *folder.glob("overlay-*.png"), *folder.glob("labels.csv")):
-        old.unlink()
+@contextmanager
+def delivering(folder: Path) -> Iterator[Path]:
+    """A hidden folder to fill, which then becomes `folder` in one step.
+
+    If `folder` exists, what an earlier run wrote there is replaced file by file, and the user's own files stay.
+    """
+    # The holder's name is the same at each try, so the next one clears up after a kill.
+    holder = _hidden_twin(folder)
+    shutil.rmtree(holder, ignore_errors=True)
+    draft = holder / uuid.uuid4().hex
+    draft.mkdir(parents=True)
+    (witness := draft / UNFINISHED).touch()
+    try:
+        yield draft
+        witness.unlink()  # This fails if another process, delivering the same folder, has cleared up meanwhile.
+        for path in [*draft.rglob("*")]:
+            _sync(path)
+        for path in [*draft.glob(f"*{UNFINISHED}")]:
+            path.replace(path.with_suffix(""))
+        _sync(draft)
+        if folder.exists():
+            _replace_contents(draft, folder)
+            _sync(folder)
+        else:
+            draft.rename(folder)
+        _sync(folder.parent)
+    finally:
+        shutil.rmtree(draft, ignore_errors=True)
+        with suppress(OSError):
+            holder.rmdir()
 
 
-def write(folder: Path, name: str, chunks: Iterable[bytes]) -> None:
-    path = folder / name
+def write(draft: Path, name: str, chunks: Iterable[bytes]) -> None:
+    """A result gets its name only at the end, so that even a search of hidden folders finds none half written."""
+    path = draft / (name if "/" in name else name + UNFINISHED)
     path.parent.mkdir(parents=True, exist_ok=True)
     with path.open("wb") as file:
         file.writelines(chunks)
 
 
-def write_overlays(folder: Path, source: Source, pages: Iterable[Page], limits: Limits) -> None:
-    with open_scan(source, limits) as scan:
-        for page in pages:
-            if not page.error:
-                picture = overlay.draw(scan.page(page.number).image, page)
-                Image.fromarray(picture).save(folder / f"overlay-{page.number:04}.png", compress_level=1)
+def write_overlays(draft: Path, pages: Iterable[Page], picture: Callable[[int], Pixels]) -> None:
+    for page in pages:
+        if not page.error:
+            drawn = Image.fromarray(overlay.draw(picture(page.number), page))
+            drawn.save(draft / f"overlay-{page.number:04}.png{UNFINISHED}", "PNG", compress_level=1)
+
+
+def write_whole(path: Path, chunks: Iterable[bytes]) -> None:
+    """The file is as it was, or has all the chunks, even after a power cut."""
+    draft = _hidden_twin(path)
+    with draft.open("wb") as file:
+        file.writelines(chunks)
+    _sync(draft)
+    draft.replace(path)
+    _sync(path.parent)
+
+
+def blocks(file: IO[bytes]) -> Iterator[bytes]:
+    file.seek(0)
+    while block := file.read(BLOCK_BYTES):
+        yield block
+
+
+def shortened(name: str, most_bytes: int = MAX_NAME_BYTES) -> str:
+    encoded = os.fsencode(name)
+    return name if len(encoded) <= most_bytes else encoded[:most_bytes].decode(errors="ignore")
+
+
+def _hidden_twin(path: Path) -> Path:
+    return path.with_name(f".olai-{hashlib.sha256(os.fsencode(path.name)).hexdigest()[:16]}{UNFINISHED}")
+
+
+def _replace_contents(draft: Path, folder: Path) -> None:
+    """Crops go before the results that name them."""
+    for pattern in _OURS:
+        fresh = {path.name for path in draft.glob(pattern)}
+        for old in [*folder.glob(pattern)]:
+            if old.is_dir():  # It may also hold the results of scans that lay in a folder of this name.
+                for page in [*old.glob("page-*")]:
+                    shutil.rmtree(page)
+            elif old.name not in fresh:
+                old.unlink()
+        for name in fresh:
+            if (folder / name).is_dir():
+                for page in [*(draft / name).iterdir()]:
+                    page.replace(folder / name / page.name)
+            else:
+                (draft / name).replace(folder / name)
+
+
+def _sync(path: Path) -> None:
+    try:
+        descriptor = os.open(path, os.O_RDONLY if path.is_dir() else os.O_RDWR)
+        try:
+            os.fsync(descriptor)
+        finally:
+            os.close(descriptor)
+    except OSError:
+        if not path.is_dir():  # Some network shares cannot sync a folder.
+            raise

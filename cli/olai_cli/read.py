@@ -23,6 +23,7 @@ def read(
     out: Annotated[
         Path | None, typer.Option(help="Also write results, crops, labels.csv and overlays here, in a folder a scan.")
     ] = None,
+    mask: flags.Mask = None,
     explain: Annotated[Path | None, typer.Option(help="Write a picture of every stage here.")] = None,
     model: Annotated[
         list[Path] | None,
@@ -48,6 +49,8 @@ def read(
         from olai.layouts import ATTACHMENTS, with_layout
         from olai_cli.reading import Reader
 
+    if explain and mask is not None:
+        raise typer.BadParameter("its pictures cannot be masked", param_hint="--explain")
     chosen = flags.reading_options(
         method, script=script, layout=layout, charset=charset, recipe=recipe, rows=rows, columns=columns
     )
@@ -63,5 +66,5 @@ def read(
         prototypes=prototypes,
         attachments={name: ATTACHMENTS[name].open(path) for name, path in context.obj.items()},
     )
-    if not Reader(options, resources, format, out, explain).read_all(inputs.require(files, out)):
+    if not Reader(options, resources, format, out, explain, mask).read_all(inputs.require(files, out)):
         raise typer.Exit(1)

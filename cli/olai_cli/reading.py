@@ -2,7 +2,7 @@
 
 import tempfile
 from collections.abc import Iterable, Iterator
-from contextlib import suppress
+from contextlib import closing, suppress
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -10,8 +10,8 @@ from olai import OlaiError, Options, Page, Resources, read_pages
 from olai.crops import Crops
 from olai.errors import InvalidModelError, InvalidOptionError
 from olai.explain import Explainer
-from olai.export import Manuscript, Refusal, exporter, pictures
-from olai.export.archive import chunks_of
+from olai.export import Manuscript, Masked, Refusal, exporter, pictures
+from olai.export.archive import SPOOL_BYTES, chunks_of
 from olai.export.glyphs import glyph_files
 from olai.intake import Source, open_scan
 from olai.layouts import LAYOUTS
@@ -26,19 +26,26 @@ class _Spool:
     """A file's pages, on disk: each export goes through them, and there may be thousands."""
 
     def __init__(self) -> None:
-        self.file = tempfile.SpooledTemporaryFile(1 << 22)  # noqa: SIM115
-        self.failures = 0
+        self._pages = tempfile.SpooledTemporaryFile(SPOOL_BYTES)  # noqa: SIM115
+        self._crops = tempfile.SpooledTemporaryFile(SPOOL_BYTES)  # noqa: SIM115
+        self._crop_sizes: list[int] = []
 
-    def keeping(self, pages: Iterable[tuple[Page, Crops]]) -> Iterator[tuple[Page, Crops]]:
-        """Hands each on, once it has kept it."""
-        for page, crops in pages:
-            self.file.write(page.model_dump_json().encode() + b"\n")
-            self.failures += page.error is not None
-            yield page, crops
+    def close(self) -> None:
+        self._pages.close()
+        self._crops.close()
+
+    def add(self, page: Page, crops: Crops | None) -> None:
+        self._pages.write(page.model_dump_json().encode() + b"\n")
+        if crops is not None:
+            self._crop_sizes.append(self._crops.write(crops.pack()))
 
     def __iter__(self) -> Iterator[Page]:
-        self.file.seek(0)
-        yield from map(Page.model_validate_json, self.file)
+        self._pages.seek(0)
+        return map(Page.model_validate_json, self._pages)
+
+    def crops(self) -> Iterator[Crops]:
+        self._crops.seek(0)
+        return (Crops.unpack(self._crops.read(size)) for size in self._crop_sizes)
 
 
 @dataclass(frozen=True)
@@ -48,6 +55,7 @@ class Reader:
     format: str
     out: Path | None
     explain: Path | None
+    mask: str | None = None
 
     def read_all(self, scans: list[Input]) -> bool:
         """True if every page of every scan was read."""
@@ -75,41 +83,40 @@ class Reader:
 
     def _read(self, scan: Input, explain: Path | None, printer: Printer, title: str) -> bool:
         source: Source = scan.path.read_bytes() if _is_pipe(scan.path) else scan.path
-        spool = _Spool()
-        with spool.file, open_scan(source, self.resources.limits) as opened:
+        with closing(_Spool()) as spool, open_scan(source, self.resources.limits) as opened:
             manuscript = Manuscript(
                 printable(scan.path.name), len(opened), spool, lambda page: pictures.encode(opened.page(page).image)
             )
-            export = exporter(self.format)(manuscript)
-            printer.expect(export)
+            printer.expect(exporter(self.format)(manuscript))
             pages = read_pages(source, self.options, self.resources, Explainer(explain) if explain else None)
             with tracking(pages, title, len(opened)) as tracked:
-                self._write_crops(scan, spool.keeping(tracked))
+                for page, crops in tracked:
+                    spool.add(page, crops if self.out else None)
+            complete = True
             for page in spool:
                 if page.error:
+                    complete = False
                     report(f"{scan.path}, page {page.number}", page.error.detail, page.error.code)
                 for warning in page.warnings:
                     report(f"{scan.path}, page {page.number}", f"warning: {warning}")
+            masked = None if self.mask is None else Masked(spool, self.mask)
+            manuscript = masked.manuscript(manuscript) if masked else manuscript
             if self.out:
-                self._write_results(self.out / scan.folder, source, manuscript)
-            printer.print(export.chunks)
-        return not spool.failures
+                with output.delivering(self.out / scan.folder) as draft:
+                    self._write(draft, manuscript, spool.crops(), masked)
+                    if not masked:
+                        output.write_overlays(draft, spool, lambda number: opened.page(number).image)
+            printer.print(exporter(self.format)(manuscript).chunks)
+        return complete
 
-    def _write_crops(self, scan: Input, pages: Iterator[tuple[Page, Crops]]) -> None:
-        if self.out is None:
-            for _ in pages:
-                pass
-            return
-        for index, (name, data) in enumerate(glyph_files(pages)):
-            if index == 0:  # only now, so that a refused file leaves no folder
-                output.clear(self.out / scan.folder)
-            output.write(self.out / scan.folder, name, chunks_of(data))
-
-    def _write_results(self, folder: Path, source: Source, manuscript: Manuscript) -> None:
+    def _write(self, draft: Path, manuscript: Manuscript, crops: Iterable[Crops], masked: Masked | None) -> None:
+        pages = zip(manuscript.pages, crops, strict=True)
+        shown = ((page, masked.crops(page.number, own) if masked else own) for page, own in pages)
+        for name, data in glyph_files(shown):
+            output.write(draft, name, chunks_of(data))
         for name in {*output.ALWAYS_WRITTEN, self.format}:
             export = exporter(name)(manuscript)
-            output.write(folder, f"result{export.suffix}", export.chunks)
-        output.write_overlays(folder, source, manuscript.pages, self.resources.limits)
+            output.write(draft, f"result{export.suffix}", export.chunks)
 
 
 def _is_pipe(path: Path) -> bool:

@@ -1,35 +1,48 @@
-"""Sending files, so that a second run adds no second job."""
+"""Sending files, so that a second run adds no second job, and a file that makes no job is still counted."""
 
 import hashlib
 import json
 import math
-import time
+import uuid
 from collections.abc import Iterator, Sequence
-from contextlib import AbstractContextManager, contextmanager, nullcontext
-from dataclasses import dataclass, replace
-from typing import Any, NoReturn
+from contextlib import contextmanager
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
 
 from olai.errors import OlaiError, UnreadableFileError
+from olai.results import Failure
 from olai_api.client import ApiError, Client, Job
 from olai_cli.collecting import Collector
-from olai_cli.inputs import MOST_UNPACKED_MB, DropFolder, Input
-from olai_cli.terminal import complain, printable, tracking
+from olai_cli.inputs import MOST_UNPACKED_MB, Input
+from olai_cli.terminal import complain, printable, report, tracking
 from olai_cli.unpacking import unpack
 
-LOOK_SECONDS = 0.5
-MOST_POLLED = 20
-"""Of the jobs that a watcher waits for, the oldest so many are asked about at each look."""
 
-
-def connect(url: str, key: str | None) -> Client:
-    """A wrong URL or key fails at once. After that, outages and a full service are waited out, however long."""
-    with Client(url, key, patience=0) as probe:
+def connect(url: str, key: str | None, *, wait: bool = False) -> Client:
+    """A wrong key fails at once, and so does a wrong URL, unless we `wait` for the service to start. After that,
+    outages and a full service are waited out, however long."""
+    with Client(url, key, patience=math.inf if wait else 0) as probe:
         try:
             next(probe.jobs(limit=1), None)
         except ApiError as error:
             if error.status != 503:
                 raise
     return Client(url, key, patience=math.inf)
+
+
+@dataclass(frozen=True)
+class Parcel:
+    """What becomes one job, or one refusal."""
+
+    scan: Input
+    digest: str
+    """Of its content or, if that cannot be had, of the file that holds it."""
+    failure: Failure | None = None
+
+    @classmethod
+    def unsent(cls, scan: Input, error: Exception) -> "Parcel":
+        return cls(scan, "", failure_of(error))
 
 
 @dataclass
@@ -48,98 +61,117 @@ class Sender:
     def send_all(self, scans: list[Input]) -> bool:
         sent = []
         with tracking(scans, "Sending") as tracked:
-            for scan in (scan for given in tracked for scan in self._unpacked(given, nullcontext())):
-                with self._passing_over(scan):
-                    sent.append((scan, self._send(scan)))
+            for given in tracked:
+                with self._refusing(given):
+                    for parcel in self.parcels(given):
+                        with self._refusing(parcel.scan):
+                            job, failure = self.send(parcel)
+                            sent += [(parcel.scan, job)] if job and not failure else []
         for number, (scan, job) in enumerate(sent, 1):
-            with self._passing_over(scan):
-                if self.collector is None:
-                    _announce(scan, job)
-                else:
-                    ended = self.collector.wait(job, f"{scan.name} ({number} of {len(sent)})")
-                    self.complete &= self.collector.collect(scan, ended)
+            if self.collector is None:
+                announce(scan, job)
+                continue
+            try:
+                ready = self.collector.wait(job, f"{scan.name} ({number} of {len(sent)})")
+                self.complete &= self.collector.collect(scan, ready)
+            except (OlaiError, OSError) as error:
+                raise_if_general(error)
+                self._report(scan, failure_of(error))
         return self.complete
 
-    def watch(self, folder: DropFolder) -> NoReturn:
-        pending: list[tuple[Input, Job]] = []
-        while True:
-            arrivals = (
-                (one, scan) for one in folder.arrivals() for scan in self._unpacked(one, _offering_again(folder, one))
-            )
-            for given, scan in arrivals:
-                with self._passing_over(scan), _offering_again(folder, given):
-                    job = self._send(scan)
-                    if self.collector is None:
-                        _announce(scan, job)
-                    else:
-                        # Scanners use the same names over and over.
-                        own = scan.folder.with_name(f"{scan.folder.name}-{job['id'][-8:]}")
-                        pending.append((replace(scan, folder=own), job))
-            pending[:MOST_POLLED] = [waiting for waiting in pending[:MOST_POLLED] if not self._settled(*waiting)]
-            time.sleep(LOOK_SECONDS)
+    def parcels(self, given: Input) -> list[Parcel]:
+        unpacked = unpack(given, self.most_unpacked_mb)
+        whole = _digest(given.path) if any(fault for _, fault in unpacked) else ""
+        return [
+            Parcel(scan, whole, failure_of(fault)) if fault else Parcel(scan, _digest(scan.content))
+            for scan, fault in unpacked
+        ]
 
-    def _unpacked(self, given: Input, opening: AbstractContextManager[None]) -> Iterator[Input]:
-        """The scans that can be had from it. The others are reported."""
-        members = []
-        with self._passing_over(given), opening:
-            members = unpack(given, self.most_unpacked_mb)
-        for scan, fault in members:
-            if fault:
-                self._report(scan, fault)
-            else:
-                yield scan
+    def earlier(self, parcel: Parcel) -> Job | None:
+        """The job that was made of it before. Releases up to 0.2.0 sent no metadata, and left it out of the key."""
+        if self.again or parcel.failure:
+            return None
+        keys = dict.fromkeys(self._key(parcel, options) for options in (self._options(parcel), self.options))
+        return next((job for key in keys for job in self.client.jobs(idempotency_key=key)), None)
 
-    def _settled(self, scan: Input, job: Job) -> bool:
-        """Collect the job if it has ended. False if it is still worth asking about."""
-        assert self.collector
-        with self._passing_over(scan):
-            if not (job := self.client.job(job["id"]))["ended_at"]:
-                return False
-            self.collector.collect(scan, job)
-        return True
+    def send(self, parcel: Parcel) -> tuple[Job | None, Failure | None]:
+        """Its job; or why it is refused, with the job that records the refusal if there is one.
 
-    def _send(self, scan: Input) -> Job:
-        if self.again:
-            return self.client.submit(scan.content, filename=scan.name, **self.options)
-        with scan.content.open("rb") as file:
-            content = hashlib.file_digest(file, "sha256").hexdigest()
-        same = json.dumps([content, scan.name, self.options, *self.versions], sort_keys=True)
-        key = hashlib.sha256(same.encode()).hexdigest()
-        earlier = next(self.client.jobs(idempotency_key=key), None)
-        return earlier or self.client.submit(scan.content, filename=scan.name, idempotency_key=key, **self.options)
+        A fault that may pass is raised: the file cannot be read just now, or the server is at fault.
+        """
+        if job := self.earlier(parcel):
+            return job, None
+        scan, failure, options = parcel.scan, parcel.failure, self._options(parcel)
+        key = uuid.uuid4().hex if self.again else self._key(parcel, options)
+        if failure is None:
+            try:
+                return self.client.submit(scan.content, filename=scan.name, idempotency_key=key, **options), None
+            except ApiError as error:
+                raise_if_general(error)
+                if may_pass(error):
+                    raise
+                failure = failure_of(error)
+        self._report(scan, failure)
+        if not options.keys() & {"batch", "webhook"}:
+            return None, failure
+        try:
+            return self.client.refuse(scan.name, failure.code, failure.detail, idempotency_key=key, **options), failure
+        except ApiError as error:
+            if error.status != 404:
+                raise
+            report(scan, "this server is too old to record the refusal")
+            return None, failure
+
+    def _options(self, parcel: Parcel) -> dict[str, Any]:
+        metadata = {**parcel.scan.metadata, **self.options.get("metadata", {})}
+        return self.options | ({"metadata": metadata} if metadata else {})
+
+    def _key(self, parcel: Parcel, options: dict[str, Any]) -> str:
+        same = json.dumps([parcel.digest, parcel.scan.name, options, *self.versions], sort_keys=True)
+        return hashlib.sha256(same.encode()).hexdigest()
 
     @contextmanager
-    def _passing_over(self, scan: Input) -> Iterator[None]:
-        """Report a fault of this one file, and go on. A fault that every file would meet ends the command."""
+    def _refusing(self, scan: Input) -> Iterator[None]:
+        """A single run does not wait for a fault to pass: it counts the file as refused, and goes on."""
         try:
             yield
         except (OlaiError, OSError) as error:
-            if isinstance(error, BrokenPipeError) or (isinstance(error, ApiError) and _general(error)):
-                raise
-            self._report(scan, error)
+            raise_if_general(error)
+            try:
+                self.send(Parcel.unsent(scan, error))
+            except ApiError as unrecorded:
+                raise_if_general(unrecorded)
+                complain(unrecorded, scan)
 
-    def _report(self, scan: Input, error: Exception) -> None:
-        complain(error, scan)
+    def _report(self, scan: Input, failure: Failure) -> None:
+        report(scan, failure.detail, failure.code)
         self.complete = False
         if self.collector:
-            self.collector.refuse(scan, getattr(error, "code", UnreadableFileError.code), str(error))
+            self.collector.refuse(scan, failure.code, failure.detail)
 
 
-@contextmanager
-def _offering_again(folder: DropFolder, scan: Input) -> Iterator[None]:
-    """Only a refusal is final: the scanner may still have the file locked, or the server may be at fault."""
-    try:
-        yield
-    except (ApiError, OSError) as error:
-        if isinstance(error, BrokenPipeError) or (isinstance(error, ApiError) and (error.status or 0) < 500):
-            raise
-        complain(error, scan.path)
-        folder.offer_again(scan)
+def raise_if_general(error: Exception) -> None:
+    """A fault that every file would meet ends the command."""
+    if isinstance(error, BrokenPipeError) or (
+        isinstance(error, ApiError)
+        and (error.status in (401, 403) or error.code in ("invalid_option", "invalid_lexicon"))
+    ):
+        raise error
 
 
-def _general(error: ApiError) -> bool:
-    return error.status in (401, 403) or error.code in ("invalid_option", "invalid_lexicon")
+def may_pass(error: Exception) -> bool:
+    return isinstance(error, OSError) or (isinstance(error, ApiError) and (error.status or 500) >= 500)
 
 
-def _announce(scan: Input, job: Job) -> None:
+def failure_of(error: Exception) -> Failure:
+    detail = error.strerror if isinstance(error, OSError) and error.strerror else str(error)
+    return Failure(code=getattr(error, "code", UnreadableFileError.code), detail=printable(detail))
+
+
+def announce(scan: Input, job: Job) -> None:
     print(job["id"], printable(str(scan)), sep="\t", flush=True)
+
+
+def _digest(path: Path) -> str:
+    with path.open("rb") as file:
+        return hashlib.file_digest(file, "sha256").hexdigest()

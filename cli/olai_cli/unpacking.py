@@ -1,49 +1,49 @@
 """The scans inside ZIP files and e-mail messages."""
 
-import email
-import email.policy
 import io
-import lzma
-import mimetypes
 import shutil
 import tempfile
 import weakref
 import zipfile
-import zlib
-from collections.abc import Callable, Iterator
-from contextlib import suppress
-from dataclasses import dataclass, field
-from email.message import Message
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager, suppress
+from dataclasses import dataclass, field, replace
 from functools import partial
 from pathlib import Path, PurePosixPath
 from typing import IO
 
 from olai.errors import DamagedFileError, EmptyFileError, OlaiError, TooLargeError
+from olai_cli import tnef
 from olai_cli.inputs import Input, folder_for, is_litter
+from olai_cli.mail import Attachment, Mail
+from olai_cli.terminal import report
 
-MOST_FILES, MOST_DEPTH = 20_000, 3
-"""Of one file that is given. A ZIP file that is attached to a forwarded message is three deep."""
+MOST_FILES = 20_000
+MOST_DEPTH = 3
+"""A ZIP file that is attached to a forwarded message is three deep."""
 STEP_LENGTH = 70
 """Of a name in a member's path, so that its output folder can be made in any script."""
+BLOCK_BYTES = 1 << 20
 _UTF8_FLAG = 1 << 11
-_SIGNATURES = ("pkcs7-signature", "pgp-signature")
-# A password or an unknown compression is a RuntimeError, and a broken bzip2 stream an OSError.
-_FAULTS = (zipfile.BadZipFile, zlib.error, lzma.LZMAError, EOFError, RuntimeError, ValueError, OSError)
 
-Members = Iterator[tuple[str, Callable[[], IO[bytes]]]]
+Opener = Callable[[], IO[bytes]]
+Members = Iterator[tuple[str, Opener]]
 """Each has a name, and a way to open it."""
+Unpacked = tuple[Input, OlaiError | None]
+"""A file, with its fault if it cannot be had."""
 
 
-def unpack(scan: Input, most_mb: float) -> list[tuple[Input, OlaiError | None]]:
-    """The scan itself or, of a ZIP file or a message, the files in it: each with its fault, if it cannot be had.
+def unpack(scan: Input, most_mb: float) -> list[Unpacked]:
+    """The scan itself or, of a ZIP file or a message, the files in it. There is always at least one.
 
-    Past a limit it raises `TooLargeError`, so that no part is sent for the whole.
+    Past a limit there is only the fault of the whole, so that no part passes for it. An `OSError` is no fault of the
+    content: the file could not be opened, or the disk is full.
     """
-    if scan.path.suffix.lower() not in _CONTAINERS:
-        return [(scan, None)]
-    scan.path.open("rb").close()  # A file that cannot be opened is not damaged.
-    unpacked = list(_Unpacker(most_mb).walk(scan, depth=1))
-    return unpacked or [(scan, EmptyFileError("there is no file in it"))]
+    unpacker = _Unpacker(most_mb)
+    try:
+        return list(unpacker.walk(scan, depth=1))
+    except TooLargeError as error:
+        return [(unpacker.outermost or scan, error)]
 
 
 class _Scratch:
@@ -57,53 +57,83 @@ class _Scratch:
 @dataclass
 class _Unpacker:
     most_mb: float
-    scratch: _Scratch = field(default_factory=_Scratch)
-    files: int = 0
+    scratch: _Scratch | None = None
+    outermost: Input | None = None
+    """The file that was given, with its metadata."""
+    taken: set[Path] = field(default_factory=set)
+    """The members' output folders."""
     size: int = 0
     """Of what has been written, since a ZIP file may lie about its sizes."""
 
-    def walk(self, container: Input, depth: int) -> Iterator[tuple[Input, OlaiError | None]]:
+    def walk(self, file: Input, depth: int) -> Iterator[Unpacked]:
+        file, members = self._opened(file)
+        self.outermost = self.outermost or file
+        if members is None:
+            yield file, None
+            return
         if depth > MOST_DEPTH:
             raise TooLargeError(f"it has archives or messages more than {MOST_DEPTH} deep")
-        taken: set[Path] = set()
+        before = len(self.taken)
         try:
-            for name, opener in _CONTAINERS[Path(container.name).suffix.lower()](container.content):
-                steps = [step for step in name.replace("\\", "/").split("/") if step.strip(".")] or ["unnamed"]
-                if not any(map(is_litter, steps)):
-                    yield from self._member(self._place(container, steps, taken), opener, depth)
-        except _FAULTS as error:
-            yield container, DamagedFileError(f"it cannot be unpacked: {error}")
+            for name, opener in _guarded(members):
+                member = self._place(file, name)
+                try:
+                    self._copy(opener, member.content)
+                except DamagedFileError as error:
+                    yield member, error
+                else:
+                    yield from self.walk(member, depth + 1)
+        except DamagedFileError as error:
+            yield file, error
+        else:
+            if len(self.taken) == before:
+                yield file, EmptyFileError("there is no scan in it")
 
-    def _place(self, container: Input, steps: list[str], taken: set[Path]) -> Input:
+    def _place(self, container: Input, name: str) -> Input:
         """A member's own name is never a path to unpack to."""
-        self.files += 1
-        if self.files > MOST_FILES:
+        if (number := len(self.taken) + 1) > MOST_FILES:
             raise TooLargeError(f"it holds more than {MOST_FILES:,} files")
+        steps = _steps(name)
         plain = ("".join(filter(str.isprintable, step))[-STEP_LENGTH:].lstrip(".") or "unnamed" for step in steps)
         folder = container.folder / folder_for(Path(*plain))
-        if folder in taken:  # Attachments often share a name.
-            folder = folder.with_name(f"{folder.name}-{self.files}")
-        taken.add(folder)
+        while folder in self.taken:  # Attachments often share a name.
+            folder = folder.with_name(f"{folder.name}-{number}")
+        self.taken.add(folder)
+        self.scratch = self.scratch or _Scratch()
         member = str(PurePosixPath(container.member, *steps))
-        return Input(container.path, folder, member, self.scratch.path / str(self.files), self.scratch)
+        copy = self.scratch.path / str(number)
+        return replace(container, folder=folder, member=member, unpacked=copy, owner=self.scratch)
 
-    def _member(
-        self, member: Input, opener: Callable[[], IO[bytes]], depth: int
-    ) -> Iterator[tuple[Input, OlaiError | None]]:
-        try:
-            with opener() as source, member.content.open("wb") as copy:
-                while block := source.read(1 << 20):
-                    self.size += copy.write(block)
-                    if self.size > self.most_mb * 1e6:
-                        raise TooLargeError(f"it unpacks to more than {self.most_mb:g} MB; see --max-unpacked-mb")
-        except _FAULTS as error:
-            cause = "it has a password" if "password" in str(error) else error
-            yield member, DamagedFileError(f"it cannot be unpacked: {cause}")
-            return
-        if Path(member.name).suffix.lower() in _CONTAINERS:
-            yield from self.walk(member, depth + 1)
-        else:
-            yield member, None
+    def _copy(self, opener: Opener, path: Path) -> None:
+        with path.open("wb") as copy:
+            for block in _blocks(opener):
+                self.size += copy.write(block)
+                self._check(self.size)
+
+    def _opened(self, file: Input) -> tuple[Input, Members | None]:
+        """The file with its metadata, and its members if it is a container. A forward keeps its outer message's."""
+        with file.content.open("rb") as stream:
+            head, suffix = stream.read(len(tnef.SIGNATURE)), Path(file.name).suffix.lower()
+            if head != tnef.SIGNATURE and suffix != ".eml":
+                return file, _zip_members(file.content) if suffix == ".zip" else None
+            self._check(file.content.stat().st_size)
+            data = head + stream.read()
+        if head == tnef.SIGNATURE:
+            return file, _attached(file, tnef.attachments(data))
+        mail = Mail(data)
+        return replace(file, metadata=file.metadata or mail.metadata), _attached(file, mail.attachments())
+
+    def _check(self, size: int) -> None:
+        if size > self.most_mb * 1e6:
+            raise TooLargeError(f"it unpacks to more than {self.most_mb:g} MB; see --max-unpacked-mb")
+
+
+def _attached(message: Input, attachments: Iterable[Attachment]) -> Members:
+    for attachment in attachments:
+        if attachment.logo:
+            report(message, f"passed over {attachment.name}, a small picture within the text")
+        elif not tnef.is_bare(attachment.content):
+            yield attachment.name, partial(io.BytesIO, attachment.content)
 
 
 def _zip_members(path: Path) -> Members:
@@ -113,28 +143,32 @@ def _zip_members(path: Path) -> Members:
             if not entry.flag_bits & _UTF8_FLAG:  # macOS writes UTF-8 without saying so
                 with suppress(UnicodeError):
                     name = name.encode("cp437").decode()
-            if not name.endswith(("/", "\\")):
+            if not name.endswith(("/", "\\")) and not any(map(is_litter, _steps(name))):
                 yield name, partial(archive.open, entry)
 
 
-def _mail_members(path: Path) -> Members:
-    with path.open("rb") as file:
-        return _attachments(email.message_from_binary_file(file, policy=email.policy.default))
+def _steps(name: str) -> list[str]:
+    return [step for step in name.replace("\\", "/").split("/") if step.strip(".")] or ["unnamed"]
 
 
-def _attachments(part: Message) -> Members:
-    """Pictures that show within the text count too, since that is how phones send them."""
-    kind, name, payload = part.get_content_type(), part.get_filename(), part.get_payload()
-    parts = [one for one in payload if isinstance(one, Message)] if isinstance(payload, list) else []
-    if kind == "message/rfc822" and parts:
-        yield f"{(name or 'forwarded').removesuffix('.eml')}.eml", lambda: io.BytesIO(parts[0].as_bytes())
-    elif part.is_multipart():
-        for inner in parts:
-            yield from _attachments(inner)
-    elif (name or not kind.startswith("text/")) and not kind.endswith(_SIGNATURES):
-        content = part.get_payload(decode=True)
-        assert isinstance(content, bytes)
-        yield name or f"attachment{mimetypes.guess_extension(kind) or ''}", partial(io.BytesIO, content)
+def _guarded(members: Members) -> Members:
+    with _as_damage():
+        yield from members
 
 
-_CONTAINERS: dict[str, Callable[[Path], Members]] = {".zip": _zip_members, ".eml": _mail_members}
+def _blocks(opener: Opener) -> Iterator[bytes]:
+    with _as_damage(), opener() as source:
+        while block := source.read(BLOCK_BYTES):
+            yield block
+
+
+@contextmanager
+def _as_damage() -> Iterator[None]:
+    """Parsers raise nearly every built-in exception on bad bytes, and no one file may stop a watcher."""
+    try:
+        yield
+    except OlaiError:
+        raise
+    except Exception as error:
+        cause = "it has a password" if "password" in str(error) else error
+        raise DamagedFileError(f"it cannot be unpacked: {cause}") from None

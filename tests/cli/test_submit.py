@@ -117,11 +117,12 @@ def test_a_zip_file_of_two_forms_makes_a_batch_whose_table_can_be_fetched_again(
 
     first = olai(*command, "--table", tmp_path / "day.jsonl", env=env)
     assert (first.returncode, "post.zip/notes.txt" in first.stderr) == (1, True)
-    row = json.loads((tmp_path / "day.jsonl").read_text())
+    row, refused = map(json.loads, (tmp_path / "day.jsonl").read_text().splitlines())
+    assert (refused["file"], refused["status"], refused["needs_review"]) == ("post.zip/notes.txt", "failed", True)
     assert (row["file"], row["template"], row["needs_review"]) == ("post.zip/in/slip.png", "slip", True)
 
     client.correct(row["job"], 1, "field:due", "2026-03-14")
     assert olai(*command, env=env).stdout == first.stdout
-    assert olai("batch", env=env).stdout.splitlines()[1:] == ["day\t1\t1\t0\t0"]
+    assert olai("batch", env=env).stdout.splitlines()[1:] == ["day\t2\t2\t1\t0"]
     assert olai("batch", "day", "--table", tmp_path / "day.csv", env=env).returncode == 0
     assert ",2026-03-14,FALSE," in (tmp_path / "day.csv").read_text("utf-8")
