@@ -5,6 +5,7 @@ import random
 from contextlib import suppress
 from dataclasses import replace
 
+from olai.errors import InvalidOptionError
 from olai.results import Failure, Page
 from olai_shared.errors import UnavailableError
 from olai_shared.record.job import Spec
@@ -48,6 +49,11 @@ def retry_or_fail(services: Services, spec: Spec, claim: Claim, failure: Failure
 def retry_after_outage(services: Services, claim: Claim) -> None:
     """A store is down, which is no fault of the page: the attempt is given back."""
     _postpone(services, replace(claim, attempts=claim.attempts - 1), UnavailableError.code)
+
+
+def log_later_release(error: InvalidOptionError) -> None:
+    """The API checked the job's options, so one that is unknown here is a later release's."""
+    log.warning("the page waits for a worker of a later release: %s", error)
 
 
 def _postpone(services: Services, claim: Claim, reason: str) -> None:

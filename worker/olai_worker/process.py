@@ -6,6 +6,7 @@ from olai.errors import InvalidOptionError
 from olai_shared import logs
 from olai_shared.messages import QUEUES
 from olai_shared.services import Services
+from olai_worker.models import require_models
 from olai_worker.presence import process_name
 
 
@@ -18,6 +19,7 @@ def run_worker(queues: Sequence[str], concurrency: int) -> int:
     logs.configure(settings.log_level)
     with Services(settings) as services:
         services.require_schema()
+    require_models(settings.resources)
     worker = app.Worker(
         hostname=process_name(),
         queues=list(queues or QUEUES),

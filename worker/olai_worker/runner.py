@@ -4,7 +4,7 @@ import logging
 import time
 from functools import lru_cache
 
-from olai.errors import OlaiError
+from olai.errors import InvalidModelError, InvalidOptionError, OlaiError
 from olai.results import Failure
 from olai_shared import logs
 from olai_shared.errors import MissingObjectError, UnavailableError
@@ -15,6 +15,7 @@ from olai_shared.services import Services
 from olai_worker import outcomes
 from olai_worker.drafts import Drafts
 from olai_worker.heartbeat import heartbeat
+from olai_worker.models import load_models
 from olai_worker.resources import ResourceCache
 from olai_worker.scans import OpenScans
 
@@ -45,7 +46,11 @@ class Runner:
     def _claim_and_attempt(self, stage: str, ticket: Ticket) -> Ticket | None:
         services, start = self.services, time.perf_counter()
         self._drafts.expect(ticket)
-        spec = self._spec(ticket.job)
+        try:
+            spec = self._spec(ticket.job)
+        except InvalidOptionError as error:
+            outcomes.log_later_release(error)
+            return None
         claim = services.work.claim(ticket, stage, _following(spec, ticket.page, stage)) if spec else None
         if spec is None or claim is None:
             outcomes.erase_if_deleted(services, ticket.job)
@@ -86,6 +91,9 @@ class Runner:
             case UnavailableError():
                 outcomes.retry_after_outage(services, claim)
                 raise error
+            case InvalidModelError() if not self._models_load():
+                outcomes.retry_after_outage(services, claim)
+                raise UnavailableError("a model of this worker no longer loads, so its pages wait") from error
             case MissingObjectError():
                 outcomes.retry_or_fail(services, spec, claim, Failure(code=error.code, detail=str(error)))
             case OlaiError():
@@ -97,6 +105,13 @@ class Runner:
                 log.error("stage crashed", exc_info=error)
                 failure = Failure(code="internal_error", detail=f"{claim.stage} raised {type(error).__name__}")
                 outcomes.retry_or_fail(services, spec, claim, failure)
+
+    def _models_load(self) -> bool:
+        try:
+            load_models(self.services.settings.resources)
+        except InvalidModelError:
+            return False
+        return True
 
 
 def _following(spec: Spec, page: int, stage: str) -> Lane | None:

@@ -7,8 +7,10 @@ it; so one look at each queue tells the lost pages from those that merely wait, 
 import logging
 import time
 
+from olai.errors import InvalidOptionError
 from olai.results import Failure
 from olai_shared import logs
+from olai_shared.errors import UnavailableError
 from olai_shared.messages import SPLIT
 from olai_shared.record.job import Spec
 from olai_shared.record.work import Claim
@@ -28,8 +30,22 @@ def sweep(services: Services) -> None:
     time.sleep(HANDOVER_SHARE * services.settings.stall_seconds)
     for claim in services.work.overdue(oldest, now, BATCH):
         with logs.about(job=claim.ticket.job, page=claim.ticket.page, stage=claim.stage):
-            if spec := services.work.spec(claim.ticket.job):
-                _resume(services, spec, claim)
+            try:
+                if spec := services.work.spec(claim.ticket.job):
+                    _resume(services, spec, claim)
+            except UnavailableError:
+                raise
+            except Exception as error:
+                _pass_over(services, claim, error)
+
+
+def _pass_over(services: Services, claim: Claim, error: Exception) -> None:
+    """The page goes to the back of the line, or it would hold up the others at every sweep."""
+    if isinstance(error, InvalidOptionError):
+        outcomes.log_later_release(error)
+    else:
+        log.error("the page could not be resumed", exc_info=error)
+    services.work.postpone(claim, services.settings.stall_seconds)
 
 
 def _resume(services: Services, spec: Spec, claim: Claim) -> None:
