@@ -4,6 +4,9 @@ metadata:
   name: olai-api
 spec:
   replicas: 2
+  # The old pods serve until the migration has run and the workers are replaced, however long that takes.
+  strategy: { rollingUpdate: { maxSurge: 1, maxUnavailable: 0 } }
+  progressDeadlineSeconds: 3600
   selector:
     matchLabels: { app: olai-api }
   template:
@@ -12,6 +15,18 @@ spec:
       annotations: { prometheus.io/scrape: "true", prometheus.io/port: "8470" }
     spec:
       terminationGracePeriodSeconds: 35
+      initContainers:
+        - name: await-upgrade
+          image: olai
+          args: [await-upgrade]
+          envFrom: [{ configMapRef: { name: olai } }, { secretRef: { name: olai } }]
+          env: [{ name: OLAI_DATABASE_CONNECTIONS, value: "1" }]
+          securityContext:
+            runAsNonRoot: true
+            allowPrivilegeEscalation: false
+            readOnlyRootFilesystem: true
+            capabilities: { drop: [ALL] }
+            seccompProfile: { type: RuntimeDefault }
       containers:
         - name: api
           image: olai

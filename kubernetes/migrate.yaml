@@ -1,4 +1,5 @@
-# It removes itself, so that the next `kubectl apply` runs it again. The other pods restart until it has run.
+# It removes itself, so that the next `kubectl apply` runs it again. New workers restart until it has run, and new
+# API pods wait for those.
 apiVersion: batch/v1
 kind: Job
 metadata:

@@ -13,5 +13,7 @@ spec:
       metadata:
         serverAddress: http://prometheus.monitoring:9090
         # Every API pod reports the whole service. Pages that wait for their job's window could use no more workers.
-        query: sum(max by (state) (olai_backlog_pages{state=~"queued|running"}))
+        query: sum(max by (state) (olai_backlog_pages{namespace="olai",state=~"queued|running"}))
         threshold: "8"
+        # The metric is absent while the API or the database is down. That is no empty queue, so keep the workers.
+        ignoreNullValues: "false"

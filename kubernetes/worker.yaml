@@ -6,6 +6,8 @@ metadata:
 spec:
   # A rollout adds no pod, and so no connection to the database.
   strategy: { rollingUpdate: { maxSurge: 0, maxUnavailable: 25% } }
+  # A new worker exits if it lacks the schema or a model. The rollout goes on only once one has stayed up.
+  minReadySeconds: 30
   selector:
     matchLabels: { app: olai-worker }
   template:

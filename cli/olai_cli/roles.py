@@ -66,5 +66,19 @@ def migrate() -> None:
     say("The database and the object store are ready.")
 
 
+def await_upgrade() -> None:
+    """Wait until a cluster is ready for this release's API.
+
+    That is when the database is migrated, and no worker of another release is alive.
+    """
+    from olai_shared import logs
+    from olai_shared.settings import Settings
+    from olai_worker import presence
+
+    settings = Settings.load()
+    logs.configure(settings.log_level)
+    presence.await_upgrade(settings)
+
+
 def _cores() -> int:
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1

@@ -4,6 +4,8 @@ import time
 from bisect import bisect_left
 from collections import defaultdict
 from contextlib import suppress
+from functools import cache
+from importlib.metadata import version
 
 from olai_shared.broker import PREFIX, Broker
 from olai_shared.errors import UnavailableError
@@ -12,7 +14,8 @@ BOUNDS = (0.005, 0.01, 0.025, 0.05, 0.1, 0.25, 0.5, 1, 2.5, 5, 10, 30, 60, 120, 
 """The upper ends of the buckets for a stage's seconds."""
 PRESENCE_SECONDS = 20
 """A worker process counts as alive for this long after it was last seen."""
-_COUNTS, _WORKERS = f"{PREFIX}counts", f"{PREFIX}workers"
+_COUNTS = f"{PREFIX}counts"
+_WORKERS = f"{PREFIX}workers"
 
 
 class Counters:
@@ -51,14 +54,27 @@ class Counters:
     def report_alive(self, worker: str) -> None:
         now = time.time()
         with suppress(UnavailableError), self._broker.commands() as commands:
-            commands.zadd(_WORKERS, {worker: now}).zremrangebyscore(_WORKERS, 0, now - PRESENCE_SECONDS).execute()
+            for key in (_own_release(), _WORKERS):
+                commands.zadd(key, {worker: now}).zremrangebyscore(key, 0, now - PRESENCE_SECONDS)
+            commands.execute()
 
     def workers(self) -> list[str]:
+        return self._alive(_WORKERS)
+
+    def workers_of_other_releases(self) -> list[str]:
+        return sorted(set(self.workers()) - set(self._alive(_own_release())))
+
+    def _alive(self, key: str) -> list[str]:
         with self._broker.commands() as commands:
-            return list(commands.zrangebyscore(_WORKERS, time.time() - PRESENCE_SECONDS, "+inf").execute()[0])
+            return list(commands.zrangebyscore(key, time.time() - PRESENCE_SECONDS, "+inf").execute()[0])
 
     def _add(self, amounts: dict[tuple[str, ...], float]) -> None:
         with suppress(UnavailableError), self._broker.commands() as commands:
             for field, amount in amounts.items():
                 commands.hincrbyfloat(_COUNTS, " ".join(field), amount)
             commands.execute()
+
+
+@cache
+def _own_release() -> str:
+    return f"{_WORKERS}:{version('olai')}"

@@ -51,7 +51,7 @@ class Keys:
             raise InvalidOptionError(f"role: {role!r} is not one of {', '.join(get_args(Role))}")
         key_id = secrets.token_hex(6)
         key = f"olai_{key_id}_{secrets.token_hex(24)}"
-        made = insert(keys).values(id=key_id, digest=_digest(key), created_at=time.time())
+        made = insert(keys).values(id=key_id, digest=_digest(key, role), created_at=time.time())
         with self._database.connection() as connection:
             connection.execute(made.values(tenant=tenant, rate_limit=rate_limit, name=name, role=role))
         return key
@@ -76,9 +76,13 @@ class Keys:
             return None
         with self._database.connection() as connection:
             row = connection.execute(_VALID, {"id": parts[1]}).mappings().first()
-        return Key(**row) if row and hmac.compare_digest(row["digest"], _digest(key)) else None
+        # Version 0.2.0 made every key's digest as an admin's.
+        if row and any(hmac.compare_digest(row["digest"], _digest(key, role)) for role in (row["role"], "admin")):
+            return Key(**row)
+        return None
 
 
-def _digest(key: str) -> str:
+def _digest(key: str, role: str) -> str:
+    """A limited role is part of the digest, so that an API too old to know of roles refuses the key."""
     # The secret is 192 random bits, so a slow hash would add nothing.
-    return hashlib.sha256(key.encode()).hexdigest()
+    return hashlib.sha256((key if role == "admin" else f"{role} {key}").encode()).hexdigest()
