@@ -12,6 +12,7 @@ def listen(settings: Settings, host: str, port: int) -> socket.socket:
     """Take the port, or refuse in one line. Only loopback may be taken until a key exists."""
     with Services(settings) as services:
         services.require_schema()
+        services.database.keep_reserve()
         if not is_loopback(host) and not services.keys.exist():
             raise SetupError(f"listening on {host} needs an API key: make one with `olai keys create TENANT`")
     try:

@@ -38,6 +38,8 @@ class ServiceMetrics(Collector):
                 yield _gauge("backlog_pages", "Unfinished pages.", "state", self._services.jobs.backlog())
                 meaning = "Deleted jobs whose objects are not yet known to be gone."
                 yield GaugeMetricFamily("olai_pending_erasures", meaning, self._services.cleanup.pending())
+                meaning = "How long the traces of a deleted job have waited to be purged from the database."
+                yield GaugeMetricFamily("olai_purge_wait_seconds", meaning, self._services.purges.longest_wait())
         with suppress(UnavailableError):
             yield from self._queues()
             yield from self._counts()

@@ -6,10 +6,10 @@ from contextlib import suppress
 from olai.errors import OlaiError
 from olai.results import Failure
 from olai_api.context import Context, context
-from olai_api.problems import UNAVAILABLE_RETRY_SECONDS, ProblemError
+from olai_api.problems import DELETED_MEANWHILE, UNAVAILABLE_RETRY_SECONDS, ProblemError
 from olai_api.readings import Outcomes, refusal
 from olai_api.waiting import LONGEST_WAIT_SECONDS, polls
-from olai_shared.errors import MissingObjectError, UnavailableError
+from olai_shared.errors import MissingObjectError, NotFoundError, UnavailableError
 from olai_shared.messages import DRAW
 from olai_shared.on_demand import Drawing
 from olai_shared.services import Services
@@ -23,6 +23,8 @@ def fetch(services: Services, job: str, page: int, stage: str | None, tries: Ite
     for _ in tries:
         with suppress(MissingObjectError):
             return services.files(job).picture(page, stage)
+        if services.work.was_deleted(job):
+            raise ProblemError(404, NotFoundError.code, DELETED_MEANWHILE)
         if failure := services.on_demand.ask(Drawing(job, page, stages=stage is not None)):
             return failure
     return None
@@ -51,6 +53,7 @@ def _patience(within: Context, job: str, number: int, count: int) -> Iterable[fl
     services = within.services
     for poll, waited in enumerate(polls(within, LONGEST_WAIT_SECONDS)):
         if poll == 1:
+            services.objects.check()  # a store that is full could not take the picture
             for later in range(number + 1, min(number + PAGES_AHEAD, count) + 1):
                 services.on_demand.ask(Drawing(job, later, stages=False))
         if waited > services.settings.stall_seconds and not services.counters.workers():

@@ -27,7 +27,7 @@ def spooling() -> Iterator[None]:
     try:
         yield
     except OSError as error:
-        raise UnavailableError(f"a temporary file could not be written: {error.strerror}") from error
+        raise UnavailableError(f"the API could not write a temporary file: {error.strerror}") from error
 
 
 def blocks(file: IO[bytes]) -> Iterator[bytes]:

@@ -14,6 +14,7 @@ from pathlib import Path
 
 import httpx
 
+from olai.errors import OlaiError
 from olai_api.listening import listen
 from olai_cli.supervision import Child
 from olai_shared import logs
@@ -49,9 +50,10 @@ def embedded_stack(settings: Settings, host: str, port: int, workers: int | None
     for number in (signal.SIGINT, signal.SIGTERM):
         signal.signal(number, signal.default_int_handler)
     with ExitStack() as cleanup:
-        cleanup.enter_context(_sole_use(settings.data_dir))
+        cleanup.enter_context(sole_use(settings.data_dir))
         with Services(settings) as services:
             services.migrate()
+        cleanup.callback(_close_database, settings)
         with listen(settings, host, port) as probe:
             port = probe.getsockname()[1]
         stack = Stack(_url(host, port))
@@ -78,14 +80,21 @@ def embedded_stack(settings: Settings, host: str, port: int, workers: int | None
 
 
 @contextmanager
-def _sole_use(folder: Path) -> Iterator[None]:
+def sole_use(folder: Path) -> Iterator[None]:
     folder.mkdir(mode=0o700, parents=True, exist_ok=True)
     with (folder / "serve.lock").open("w") as lock:
         try:
             fcntl.flock(lock, fcntl.LOCK_EX | fcntl.LOCK_NB)
         except BlockingIOError:
-            raise SetupError(f"another `olai serve` is using {folder}") from None
+            raise SetupError(f"another `olai serve` or `olai restore` is using {folder}: stop it first") from None
         yield
+
+
+def _close_database(settings: Settings) -> None:
+    """The last connection to close empties SQLite's log into its file, which can then be copied or replaced alone."""
+    if not settings.database_url:
+        with suppress(OlaiError), Services(settings) as services:
+            services.database.check()
 
 
 @contextmanager

@@ -6,7 +6,21 @@ from typing import Annotated
 
 import typer
 
-from olai_cli import batches, demo, harvest, keys, methods, prototypes, read, roles, serve, sheet, submit, train
+from olai_cli import (
+    backups,
+    batches,
+    demo,
+    harvest,
+    keys,
+    methods,
+    prototypes,
+    read,
+    roles,
+    serve,
+    sheet,
+    submit,
+    train,
+)
 from olai_cli.choices import Attaching, ListingChoices
 from olai_cli.terminal import complain
 
@@ -26,6 +40,9 @@ app.command()(prototypes.prototypes)
 app.command()(roles.api)
 app.command()(roles.worker)
 app.command()(roles.migrate)
+app.command()(roles.await_upgrade)
+app.command()(backups.backup)
+app.command()(backups.restore)
 app.add_typer(keys.app, name="keys")
 
 

@@ -122,6 +122,11 @@ class Broker:
         with self.commands() as commands:
             return bool(commands.set(f"{PREFIX}turn:{task}", 1, nx=True, px=round(1000 * seconds)).execute()[0])
 
+    def hold_turn(self, task: str, seconds: float) -> None:
+        """Nobody gets the next turn before `seconds` from now."""
+        with self.commands() as commands:
+            commands.set(f"{PREFIX}turn:{task}", 1, px=round(1000 * seconds)).execute()
+
 
 @contextmanager
 def _sending() -> Iterator[None]:

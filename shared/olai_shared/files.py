@@ -29,13 +29,21 @@ from olai_shared.objects import ObjectStore
 
 Model = TypeVar("Model", bound=BaseModel)
 
+PREFIXES = ("jobs/", "assets/")
+"""Of all keys."""
+
+
+def owner_of(key: str) -> str:
+    """The `root` of the job or the version that has this key."""
+    return "/".join(key.split("/")[: 3 if key.startswith("jobs/") else 2]) + "/"
+
 
 class JobFiles:
     def __init__(self, store: ObjectStore, eraser: Eraser, job: str) -> None:
         self._store, self._eraser = store, eraser
-        self._root = f"jobs/{job[-2:]}/{job}/"
-        self._scan = f"{self._root}scan"
-        self._work = f"{self._root}work/"
+        self.root = f"jobs/{job[-2:]}/{job}/"
+        self._scan = f"{self.root}scan"
+        self._work = f"{self.root}work/"
 
     def put_scan(self, data: IO[bytes]) -> None:
         self._store.put(self._scan, data)
@@ -83,17 +91,21 @@ class JobFiles:
     def remove_drafts(self, number: int, stages: Iterable[str]) -> None:
         self._eraser.remove([self._draft(number, stage) for stage in stages])
 
+    def lasting(self, read: Iterable[int]) -> list[str]:
+        """The keys of what cannot be made again, given the pages that were `read`."""
+        return [self._scan, *(self._result(number, kind) for number in read for kind in ("crops", "json"))]
+
     def erase_drafts(self) -> None:
         self._eraser.erase(self._work)
 
     def erase(self) -> None:
-        self._eraser.erase(self._root, large=[self._scan])
+        self._eraser.erase(self.root, large=[self._scan])
 
     def _result(self, number: int, kind: str) -> str:
-        return f"{self._root}pages/{number:05}.v1.{kind}"
+        return f"{self.root}pages/{number:05}.v1.{kind}"
 
     def _picture(self, number: int, stage: str | None) -> str:
-        return f"{self._root}pictures/{number:05}.{stage or 'page'}"
+        return f"{self.root}pictures/{number:05}.{stage or 'page'}"
 
     def _draft(self, number: int, stage: str) -> str:
         return f"{self._work}{number:05}.v2.{stage}"
@@ -103,7 +115,7 @@ class AssetFiles:
     """Of one version of a template or a lexicon."""
 
     def __init__(self, store: ObjectStore, eraser: Eraser, asset: str) -> None:
-        self._store, self._eraser, self._root = store, eraser, f"assets/{asset}/"
+        self._store, self._eraser, self.root = store, eraser, f"assets/{asset}/"
 
     def put(self, part: str, data: IO[bytes]) -> None:
         self._store.put(self._key(part), data)
@@ -121,10 +133,10 @@ class AssetFiles:
         return _parsed(self._store, self._key("definition"), Definition)
 
     def erase(self) -> None:
-        self._eraser.erase(self._root, large=[self._key(part) for part in ("blank", "lexicon")])
+        self._eraser.erase(self.root, large=[self._key(part) for part in ("blank", "lexicon")])
 
     def _key(self, part: str) -> str:
-        return f"{self._root}v1.{part}"
+        return f"{self.root}v1.{part}"
 
 
 def _parsed(store: ObjectStore, key: str, model: type[Model]) -> Model:

@@ -21,6 +21,7 @@ from olai_shared.record.database import Database
 from olai_shared.record.jobs import Jobs
 from olai_shared.record.keys import Keys
 from olai_shared.record.outbox import Outbox
+from olai_shared.record.purging import Purges
 from olai_shared.record.queue import Queue
 from olai_shared.record.review import Review
 from olai_shared.record.search import TextSearch
@@ -43,6 +44,7 @@ class Services:
         self.work = Work(self.database, settings)
         self.outbox = Outbox(self.database)
         self.cleanup = Cleanup(self.database)
+        self.purges = Purges(self.database)
         self.keys = Keys(self.database)
         self.assets = Assets(self.database, settings)
         self.review = Review(self.database, settings)
@@ -75,15 +77,19 @@ class Services:
 
     def index_old_pages(self) -> None:
         """For a few seconds. That is enough for a small record, and the workers take turns at a large one."""
+        self.search.notice_old_corrections()
         index_old_pages(self.review, self.files, INDEXING_SECONDS)
 
     def migrate_database(self) -> None:
+        self.make_data_folder()
+        self.database.migrate()
+
+    def make_data_folder(self) -> None:
         if not (self.settings.database_url and self.settings.s3_url):
             try:
                 self.settings.data_dir.mkdir(mode=0o700, parents=True, exist_ok=True)
             except OSError as error:
                 raise SetupError(f"cannot make {self.settings.data_dir}: {error.strerror}") from None
-        self.database.migrate()
 
     def require_schema(self) -> None:
         """Refuse to start on a database that needs migrating. One that is merely down can be waited for."""

@@ -123,7 +123,7 @@ def test_a_write_that_fails_halfway_leaves_the_old_object_and_nothing_else(tmp_p
 
     store = FolderStore(tmp_path)
     put(store, "a/b", b"old")
-    with pytest.raises(UnavailableError, match="No space left"):
+    with pytest.raises(UnavailableError, match="is full"):
         store.put("a/b", Filling(b"new"))
 
     assert [path.read_bytes() for path in (tmp_path / "a").iterdir()] == [b"old"]

@@ -9,13 +9,11 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from alembic import command
-from alembic.config import Config
 from sqlalchemy import MetaData, insert, inspect, text
 
 from olai.lexicons import Lexicon
 from olai_shared.errors import SetupError
-from olai_shared.record import database
+from olai_shared.record import schema
 from olai_shared.record.queue import Scope
 from olai_shared.services import Services
 from olai_shared.settings import Settings
@@ -41,13 +39,11 @@ def old(tmp_path, stores):
     """Stores as the first release left them, not yet migrated."""
     with Services(Settings(data_dir=tmp_path, **stores)) as services:
         with services.database.transaction() as connection:
-            config = Config(attributes={"connection": connection})
-            config.set_main_option("script_location", str(database.MIGRATIONS))
-            command.upgrade(config, "0001")
-            (schema := MetaData()).reflect(connection)
+            schema.upgrade(connection, "0001")
+            (reflected := MetaData()).reflect(connection)
             for table, rows in STORED["rows"].items():
                 for row in rows:
-                    connection.execute(insert(schema.tables[table]), row)
+                    connection.execute(insert(reflected.tables[table]), row)
         services.objects.prepare()
         for key, data in OBJECTS.items():
             services.objects.put(key, io.BytesIO(data))
@@ -113,9 +109,9 @@ def test_a_later_migration_is_demanded_and_happens_whole_or_not_at_all(old, tmp_
         with old.database.connection() as connection:
             return "later" in [column["name"] for column in inspect(connection).get_columns("jobs")]
 
-    folder = shutil.copytree(database.MIGRATIONS, tmp_path / "migrations")
+    folder = shutil.copytree(schema.MIGRATIONS, tmp_path / "migrations")
     head, later = max(folder.glob("versions/*.py")).name[:4], folder / "versions" / "9999_later.py"
-    monkeypatch.setattr(database, "MIGRATIONS", folder)
+    monkeypatch.setattr(schema, "MIGRATIONS", folder)
     later.write_text(LATER.format(head=head, more="raise KeyError"))
     with pytest.raises(KeyError):
         old.migrate()

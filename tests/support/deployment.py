@@ -10,6 +10,7 @@ from pathlib import Path
 import httpx
 
 from olai_api.client import Client
+from olai_shared.disk import Reserve
 from olai_shared.services import Services
 from olai_shared.settings import Settings
 from tests.support.faulty import Trap
@@ -36,6 +37,7 @@ class Deployment:
 
     def __exit__(self, *_):
         self._cleanup.close()
+        Reserve(self.services.settings.data_dir).release()  # pytest keeps the folders of several runs
 
     def env(self, **changes):
         settings = self.settings | changes

@@ -62,7 +62,7 @@ class Server:
         return {"cwd": self.folder, "user": "nobody"}
 
 
-def _installed(name, package):
+def installed(name, package):
     """On PATH, or where Debian puts it."""
     debian = ["/usr/sbin", *sorted(Path("/usr/lib/postgresql").glob("*/bin"), reverse=True)]
     if not (binary := shutil.which(name, path=os.pathsep.join([*os.get_exec_path(), *map(str, debian)]))):
@@ -88,7 +88,7 @@ class Redis(Server):
 
 class Postgres(Server):
     def _launch(self):
-        initdb, options = _installed("initdb", "Debian's postgresql"), self._unprivileged()
+        initdb, options = installed("initdb", "Debian's postgresql"), self._unprivileged()
         self.port, self.password, data = free_port(), secrets.token_hex(8), self.folder / "data"
         (self.folder / "password").write_text(self.password)
         (self.folder / "password").chmod(0o644)
@@ -128,7 +128,7 @@ class PgBouncer(Postgres):
         self._postgres, self.password = postgres, postgres.password
 
     def _launch(self):
-        binary, self.port = _installed("pgbouncer", "Debian's pgbouncer"), free_port()
+        binary, self.port = installed("pgbouncer", "Debian's pgbouncer"), free_port()
         (self.folder / "users").write_text(f'"olai" "{self.password}"')
         (self.folder / "ini").write_text(f"""
 [databases]
@@ -156,7 +156,7 @@ class Nginx(Server):
         self._upstream, self._more = upstream, more
 
     def _launch(self):
-        binary, self.port = _installed("nginx", "Debian's nginx-light"), free_port()
+        binary, self.port = installed("nginx", "Debian's nginx-light"), free_port()
         self.url = f"http://{self.address}:{self.port}/olai"
         folders = (f"{use}_temp_path {use};" for use in ("client_body", "proxy", "fastcgi", "uwsgi", "scgi"))
         (self.folder / "conf").write_text(f"""
@@ -184,7 +184,7 @@ class S3(Server):
     """MinIO."""
 
     def _launch(self):
-        binary, port, secret = _installed("minio", "conda-forge's minio-server"), free_port(), secrets.token_hex()
+        binary, port, secret = installed("minio", "conda-forge's minio-server"), free_port(), secrets.token_hex()
         self.access = {"s3_url": f"http://{self.address}:{port}", "s3_access_key": "olai", "s3_secret_key": secret}
         env = environment(MINIO_ROOT_USER="olai", MINIO_ROOT_PASSWORD=secret, MINIO_UPDATE="off", MINIO_BROWSER="off")
         command = [binary, "server", "--address", f"{self.address}:{port}", "--certs-dir", "certs", "data"]

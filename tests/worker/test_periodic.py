@@ -50,7 +50,7 @@ def test_expired_jobs_abandoned_uploads_and_stray_drafts_go_and_the_rest_stays(d
         services.files(job).put_scan(io.BytesIO(b"scan"))
     services.files(new).put_draft(1, "stray", b"left by a killed worker")
     with services.database.connection() as connection:
-        connection.execute(update(jobs).filter_by(id=old).values(ended_at=jobs.c.ended_at - 86_400))
+        connection.execute(update(jobs).filter_by(id=old).values(ended_at=jobs.c.ended_at - 86_500))
         connection.execute(update(jobs).where(jobs.c.id.in_([abandoned, new])).values(tidy_at=0))
     deployment.start_worker()
     spared = []

@@ -8,6 +8,9 @@ from olai_shared.record.transitions import quiet_at
 from olai_shared.services import Services
 
 DAY_SECONDS = 86_400
+EXPIRY_STEP_SECONDS = 3600
+EXPIRY_STEP_SHARE = 0.001
+"""Jobs expire together, at steps of this share of their retention but at most an hour, so one purge serves many."""
 REFUSED_SECONDS = 3600
 """Before a delete that the store refused is tried again. Meanwhile the others go on."""
 
@@ -15,7 +18,9 @@ REFUSED_SECONDS = 3600
 def clean_up(services: Services) -> None:
     """Goes on until nothing is left. Other processes join in as their turns come, so cleanup keeps up with any load."""
     if days := services.settings.retention_days:
-        while expired := services.cleanup.ended_before(time.time() - days * DAY_SECONDS):
+        kept = days * DAY_SECONDS
+        step = min(EXPIRY_STEP_SECONDS, kept * EXPIRY_STEP_SHARE)
+        while expired := services.cleanup.ended_before((time.time() - kept) // step * step):
             for job, ended_at in expired.items():
                 services.jobs.delete(job, ended_at=ended_at)
     while due := services.cleanup.take_due(until := quiet_at(services.settings)):

@@ -7,6 +7,7 @@ from collections.abc import Callable
 
 from olai_shared.errors import UnavailableError
 from olai_shared.services import INDEXING_SECONDS
+from olai_worker import purging
 from olai_worker.cleanup import clean_up
 from olai_worker.delivery import Dispatcher
 from olai_worker.presence import process_name
@@ -36,6 +37,8 @@ def start_periodic_tasks(runner: Runner) -> None:
     in_turn("cleanup", lambda: clean_up(services), between_sweeps)
     in_turn("webhooks", Dispatcher(services).dispatch, WEBHOOK_SECONDS)
     in_turn("indexing", services.index_old_pages, INDEXING_SECONDS)
+    in_turn(purging.TURN, lambda: purging.purge(services), purging.TURN_SECONDS)
+    in_turn("reserve", services.database.keep_reserve, HOUSEKEEPING_SECONDS)
     _repeat(lambda: services.counters.report_alive(process_name()), HOUSEKEEPING_SECONDS)
     _repeat(runner.scans.close_idle, HOUSEKEEPING_SECONDS)
 

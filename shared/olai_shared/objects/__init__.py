@@ -1,6 +1,6 @@
 """The object store: a folder, or any S3 service."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from contextlib import AbstractContextManager
 from pathlib import Path
 from typing import IO, Protocol
@@ -27,6 +27,9 @@ class ObjectStore(Protocol):
         """The object on the local disk, without holding it in memory. Raises `MissingObjectError`."""
 
     def exists(self, key: str) -> bool: ...
+
+    def keys(self, prefix: str) -> Iterator[str]:
+        """Of all objects under `prefix`, which ends in a slash."""
 
     def remove(self, keys: list[str]) -> None:
         """Keys that name nothing are ignored."""

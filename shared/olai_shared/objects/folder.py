@@ -9,7 +9,10 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import IO
 
+from olai_shared import disk
 from olai_shared.errors import DeleteRefusedError, MissingObjectError, UnavailableError
+
+UNFINISHED = ".part"
 
 
 class FolderStore:
@@ -24,13 +27,17 @@ class FolderStore:
 
     def check(self) -> None:
         with _translating_errors(), tempfile.TemporaryFile(dir=self._root, buffering=0) as probe:
+            disk.require_room(self._root)
             probe.write(b"probe")
 
     def put(self, key: str, data: IO[bytes], *, durable: bool = True) -> None:
         target = self._root / key
         with _translating_errors():
+            start = data.tell()
+            disk.require_room(self._root, data.seek(0, os.SEEK_END) - start)
+            data.seek(start)
             changed = self._make(target.parent)
-            descriptor, name = tempfile.mkstemp(dir=target.parent, suffix=".part")
+            descriptor, name = tempfile.mkstemp(dir=target.parent, suffix=UNFINISHED)
             try:
                 with os.fdopen(descriptor, "wb") as file:
                     shutil.copyfileobj(data, file, 1 << 20)
@@ -60,6 +67,17 @@ class FolderStore:
                 return True
             self._root.stat()
             return False
+
+    def keys(self, prefix: str) -> Iterator[str]:
+        def unless_erased(error: OSError) -> None:
+            if error.errno != errno.ENOENT:
+                raise error
+
+        with _translating_errors():
+            self._root.stat()
+            for folder, _, names in os.walk(self._root / prefix, onerror=unless_erased):
+                inside = Path(folder).relative_to(self._root)
+                yield from (f"{inside}/{name}" for name in names if not name.endswith(UNFINISHED))
 
     def remove(self, keys: list[str]) -> None:
         with _deleting():
@@ -107,4 +125,6 @@ def _translating_errors() -> Iterator[None]:
     try:
         yield
     except OSError as error:
+        if error.errno in (errno.ENOSPC, errno.EDQUOT):
+            raise UnavailableError(disk.FULL) from error
         raise UnavailableError(f"the object store is unavailable: {error.strerror}") from error

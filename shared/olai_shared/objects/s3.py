@@ -64,6 +64,10 @@ class S3Store:
         except MissingObjectError:
             return False
 
+    def keys(self, prefix: str) -> Iterator[str]:
+        with _translating_errors():
+            yield from (entry.name for entry in self._listed(prefix, versions=False))
+
     def remove(self, keys: list[str]) -> None:
         self._delete(DeleteObject(name=key) for key in keys)
 

@@ -9,14 +9,14 @@ from collections.abc import Callable, Sequence
 from itertools import islice
 from typing import NamedTuple
 
-from sqlalchemy import ColumnElement, Connection, and_, cast, column, func, literal, or_, select, table
+from sqlalchemy import ColumnElement, Connection, and_, cast, column, func, literal, or_, select, table, tuple_, update
 from sqlalchemy.dialects.postgresql import TSQUERY
 
 from olai.corrections import targets
 from olai.errors import InvalidOptionError
 from olai.results import Node, Page
 from olai_shared.record.database import Database
-from olai_shared.record.tables import jobs, readings
+from olai_shared.record.tables import corrections, jobs, pages, readings
 from olai_shared.record.terms import Clause, Phrase, Span, clauses, spans, words
 
 MOST_CHARACTERS = 50_000
@@ -94,6 +94,14 @@ class TextSearch:
             ]
         return Hits(hits=hits, next_cursor=str(found[limit - 1]) if len(found) > limit else None)
 
+    def notice_old_corrections(self) -> None:
+        """Have the pages indexed again that an API of version 0.1.0 has corrected, since it knows no index."""
+        unseen = select(corrections.c.job_id, corrections.c.page).where(corrections.c.origin.is_(None))
+        stale = tuple_(pages.c.job_id, pages.c.number).in_(unseen), pages.c.indexed
+        with self._database.connection() as connection:
+            if connection.execute(unseen.limit(1)).first():
+                connection.execute(update(pages).where(*stale).values(indexed=None))
+
 
 def _terms(tenant: str, found: Sequence[str]) -> list[str]:
     """They hold only letters, marks and digits, so neither database's syntax needs any escaped."""
@@ -154,8 +162,8 @@ def _scanned(
         readings.c.tenant == search.tenant, readings.c.id < search.before
     )
     for window in windows:
-        pages = own.order_by(readings.c.id.desc()).limit(window).subquery()
-        ids = select(pages.c.id).where(matches(pages.c.terms)).order_by(pages.c.id.desc())
+        newest = own.order_by(readings.c.id.desc()).limit(window).subquery()
+        ids = select(newest.c.id).where(matches(newest.c.terms)).order_by(newest.c.id.desc())
         if len(found := connection.scalars(ids.limit(search.wanted)).all()) == search.wanted:
             return found
         if len(found) / window * windows[-1] < search.wanted:

@@ -1,0 +1,63 @@
+"""Purges the traces of deleted jobs, soon after their deletion but never for more than a share of the time."""
+
+import logging
+import threading
+import time
+from collections.abc import Iterator
+from contextlib import closing, contextmanager, suppress
+
+from olai_shared.errors import DeleteRefusedError, UnavailableError
+from olai_shared.record.database import Database
+from olai_shared.record.purging import Purges, Request
+from olai_shared.services import Services
+from olai_worker.cleanup import REFUSED_SECONDS
+from olai_worker.outcomes import erase_if_deleted
+
+log = logging.getLogger(__name__)
+
+TURN = "purge"
+TURN_SECONDS = 5
+SQLITE_REST = 4
+POSTGRES_REST = 20
+"""The pause after a purge, as a multiple of the time that it took."""
+
+
+def purge(services: Services) -> None:
+    if not (requests := services.purges.requests()):
+        return
+    # A connection of its own, since this may take minutes and the process may have only one.
+    with _holding_turn(services), closing(Database(services.settings)) as database:
+        for job in filter(None, (request.job for request in requests)):
+            with suppress(UnavailableError):  # Cleanup erases each again, until it succeeds.
+                erase_if_deleted(services, job)
+        rest = _purge_record(database, requests)
+    services.broker.hold_turn(TURN, max(rest, TURN_SECONDS))
+
+
+def _purge_record(database: Database, requests: list[Request]) -> float:
+    """Returns the seconds until the next may begin."""
+    start = time.monotonic()
+    try:
+        if Purges(database).purge(requests):
+            log.info("purged the traces of %d deletions", len(requests))
+    except DeleteRefusedError as error:
+        log.warning("could not purge the traces of deleted jobs: %s", error)
+        return REFUSED_SECONDS
+    return (time.monotonic() - start) * (SQLITE_REST if database.is_sqlite else POSTGRES_REST)
+
+
+@contextmanager
+def _holding_turn(services: Services) -> Iterator[None]:
+    """If this process dies, another has the turn a moment later."""
+    finished = threading.Event()
+
+    def renew() -> None:
+        while not finished.wait(TURN_SECONDS / 2):
+            with suppress(UnavailableError):
+                services.broker.hold_turn(TURN, 2 * TURN_SECONDS)
+
+    threading.Thread(target=renew, daemon=True).start()
+    try:
+        yield
+    finally:
+        finished.set()
