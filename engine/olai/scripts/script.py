@@ -30,6 +30,8 @@ class Vocabulary:
     postcode: str = ""
     number: str = ""
     """As in "Bill No"."""
+    labels: str = ""
+    """What else most forms and bills ask for, and may print with no colon."""
 
 
 @dataclass(frozen=True, eq=False)
