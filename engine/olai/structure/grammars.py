@@ -7,6 +7,9 @@ import re
 from datetime import date
 from typing import NamedTuple
 
+from rapidfuzz import process
+from rapidfuzz.distance import Levenshtein
+
 from olai.structure.vocabulary import CURRENCY_WORDS, LETTER, folded, months, one_of
 
 UNUSUAL = 0.2
@@ -65,6 +68,16 @@ def parse_date(text: str, order: str = "dmy", years: tuple[int, int] = YEARS, *,
         return Parsed(date(fitting, int(month), int(day)).isoformat(), odds)
     except (StopIteration, ValueError):
         return None
+
+
+def names_month(text: str) -> bool:
+    """Whether it holds a month's name, or a long one with a letter misread."""
+    return any(
+        process.extractOne(
+            folded(letters), list(months()), scorer=Levenshtein.distance, score_cutoff=int(len(letters) > 4)
+        )
+        for letters in re.findall(f"{LETTER}+", text)
+    )
 
 
 def _with_month_name(text: str) -> tuple[str, str, str] | None:

@@ -16,6 +16,7 @@ from olai.recognition.recognizer import Recognizer
 from olai.recognition.spellings import guesses
 from olai.scripts import SCRIPTS
 from olai.segmentation.strips import Strip
+from olai.structure.grammars import names_month
 
 EITHER_DIGITS = "either-digits"
 
@@ -70,7 +71,7 @@ def transcribe(entries: list[Entry], recognize: Recognizer, depth: Pixels) -> li
         if entry.boxed:
             readings[index] = numbers.boxed(entry.place, entry.strips)
         elif entry.strips and entry.field.kind in NUMBERS and entry.script != "none":
-            readings[index] = numbers.free(entry.strips)
+            readings[index] = _with_month_name(entry, recognize) or numbers.free(entry.strips)
         elif entry.strips:
             groups[entry.script, charset, entry.one_character, entry.combed].append(index)
     for (script, charset, one_character, combed), members in groups.items():
@@ -85,6 +86,14 @@ def transcribe(entries: list[Entry], recognize: Recognizer, depth: Pixels) -> li
             ]
             readings[index] = Reading(together.script, lines, together.warnings)
     return readings
+
+
+def _with_month_name(entry: Entry, recognize: Recognizer) -> Reading | None:
+    """A date read as text, if it names its month. Figures alone are read better as numbers."""
+    if entry.field.kind != "date" or entry.field.charset:
+        return None
+    reading = recognize(entry.strips, entry.script, "any")
+    return reading if any(names_month(word.text) for words in reading.lines for word in words) else None
 
 
 def _charsets(entries: list[Entry], recognize: Recognizer) -> list[str]:

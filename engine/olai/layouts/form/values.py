@@ -55,7 +55,8 @@ def _likely_spellings(words: list[ReadWord], script: str, definition: FieldDefin
     glyphs = math.prod(glyph.confidence for word in words for glyph in word.glyphs)
     # A word's own confidence also knows of doubtful spaces and cuts.
     scale = min(math.prod(word.confidence for word in words) / max(glyphs, 1e-300), 1)
-    to_text = "".join if definition.kind in NUMBERS else ALL_SCRIPTS[script].to_text
+    lettered = any(letter.isalpha() for word in words for letter in word.text)  # A date may name its month.
+    to_text = "".join if definition.kind in NUMBERS and not lettered else ALL_SCRIPTS[script].to_text
     every = spellings(words, to_text, stray=0 if boxed else STRAY)  # A cell's own opinion says whether it is empty.
     for text, probability in takewhile(lambda guess: guess[1] >= NEGLIGIBLE * glyphs, every):
         yield text, scale * probability
