@@ -2,6 +2,8 @@ import numpy as np
 import pytest
 from PIL import Image
 
+pytest.importorskip("torch", reason="needs the train extra")
+
 from olai.imaging import contrast, page_network
 from olai.imaging.page_maps import LIKELY, decode_height
 from olai.training.pages import clutter, real
