@@ -1,10 +1,11 @@
 """What a recogniser is asked, and how a layout asks the chosen one."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Literal, Protocol
 
-from olai.geometry import Pixels
+from olai.geometry import Patch, Pixels
 from olai.recognition.reading import Reading
 from olai.segmentation.strips import Strip
 
@@ -24,6 +25,8 @@ class Request:
     prototypes: Path | None = None
     grey: Pixels | None = None
     """The page on which the strips lie. Without it, only their own ink is seen."""
+    is_printed: Callable[[Patch], bool] = lambda _: False
+    """Whether some of that page's ink is typeset."""
 
 
 class Recognizer(Protocol):
