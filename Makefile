@@ -53,7 +53,7 @@ clean:
 	rm -rf "$(VENV)" .hypothesis .*_cache
 
 $(BIN)/pip:
-	@"$(PYTHON)" -c 'import sys; sys.exit(sys.version_info < (3, 11) and "Olai needs Python 3.11 or later: try make PYTHON=python3.11")'
+	@"$(PYTHON)" -c 'import sys; sys.exit(not (3, 11) <= sys.version_info < (3, 15) and "Olai needs Python 3.11 to 3.14: try make PYTHON=python3.11")'
 	"$(PYTHON)" -m venv "$(VENV)"
 
 $(VENV)/.installed: pyproject.toml | $(BIN)/pip
