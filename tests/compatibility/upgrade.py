@@ -11,6 +11,7 @@ from contextlib import ExitStack
 from io import BytesIO
 from pathlib import Path
 
+from olai_shared.record import schema
 from tests.forms import FOLDER
 from tests.lettering import SAMPLES
 from tests.shared.test_upgrade import within
@@ -36,10 +37,11 @@ def start(deployment, env):
     return started
 
 
-def everything(http, jobs):
+def everything(http, jobs, teams):
     """What a caller can fetch. The queue's items and the crops are compared whole."""
     paths = ["templates/card", "lexicons/towns.txt", *(f"review?limit=500&job={job}" for job in jobs)]
     paths += [f"jobs/{job}{rest}" for job in jobs for rest in ("", "/result", "/pages/1/corrections")]
+    paths += ["batches/bag", f"search?q={TYPED}", "audit?action=correct"] if teams else []
     found = {path: http.get(f"/v1/{path}").json() for path in paths}
     for job in jobs:
         if (crops := http.get(f"/v1/jobs/{job}/crops.zip")).is_success:
@@ -55,7 +57,9 @@ def upgrade(deployment, release):
     api, worker = start(deployment, old)
     key = olai("keys", "create", "acme", "--name", "Desk 3", env=old)
     client, http = deployment.client(key), deployment.http(key)
-    assert http.get("/v1/me").status_code == 404, "that is not an earlier release"
+    with deployment.services.database.connection() as connection:
+        assert schema.revision(connection) < schema.head(), "that is not an earlier release"
+    teams = http.get("/v1/me").is_success  # since 0.2.0
 
     client.put_lexicon("towns.txt", FOLDER / "towns.txt")
     client.put_lexicon("offices", SAMPLES / "mail" / "directory.csv")
@@ -68,16 +72,18 @@ def upgrade(deployment, release):
         (scans.document(), {"template": "card"}),
         (scans.document()[:99], {}),
     ]
+    sent = [(scan, options | ({"batch": "bag"} if teams else {})) for scan, options in sent]
     form, letter, *_ = jobs = [client.wait(client.submit(scan, **options)["id"])["id"] for scan, options in sent]
     client.correct(form, 1, "field:town", TYPED)
     worker.kill()
     unfinished = client.submit(FOLDER / "filled.png", template="card")["id"]
-    before, queued = everything(http, jobs), sum(len(list(client.review(job=job))) for job in jobs)
+    before, queued = everything(http, jobs, teams), sum(len(list(client.review(job=job))) for job in jobs)
     api.kill()
 
     start(deployment, deployment.env())
-    after = everything(http, jobs)
-    assert [path for path in before if not within(before[path], after[path])] == []
+    after = everything(http, jobs, teams)
+    changed = {path: (before[path], after[path]) for path in before if not within(before[path], after[path])}
+    assert not changed, changed
     assert client.wait(unfinished, timeout=300)["status"] == "succeeded"
     assert client.submit(sent[0][0], **sent[0][1])["id"] == form
     assert http.get("/v1/me").json() == {"tenant": "acme", "name": "Desk 3", "role": "admin"}
@@ -93,10 +99,10 @@ def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("release", type=lambda path: Path(path).resolve())
     release = parser.parse_args().release
-    for kind in ("a data folder", "PostgreSQL and S3"):
+    for kind in ("a data folder", "PostgreSQL and MinIO"):
         with ExitStack() as held:
             settings = {"broker_url": held.enter_context(Redis()).url}
-            if "S3" in kind:
+            if "MinIO" in kind:
                 settings |= held.enter_context(Postgres()).new_database() | held.enter_context(S3()).new_bucket()
             deployment = Deployment(held.enter_context(tempfile.TemporaryDirectory()), **settings)
             held.push(deployment)  # not entered, which would migrate
