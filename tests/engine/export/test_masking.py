@@ -89,6 +89,10 @@ def test_a_number_that_nearly_passes_is_masked_only_if_it_is_doubtful(number):
     assert ["2341" in text for text in texts] == [False, True]
 
 
+def test_a_doubtful_reference_of_another_shape_stays():
+    assert "0081735" in exported("text", masked("aadhaar", written(["Policy HL/2024/0081735"], "en")))
+
+
 def test_first_readings_and_struck_words_are_masked_too():
     page = sure(written(LETTER, "en"))
     changed = corrected(page, f"word:{page.lines[1].words[3].glyphs[0].id}", "none")

@@ -18,6 +18,8 @@ KINDS: tuple[str, ...] = get_args(EntityKind)
 NUMBER_LENGTHS = {"aadhaar": 12, "nic": 12, "card": 16}
 DOUBTFUL = 0.9
 """A number that is read with less confidence may have a digit too many or too few, or a letter for a digit."""
+MAX_MISREAD = 2
+"""With more letters and signs, it is some other reference."""
 MIN_REPEAT_LENGTH = 4
 """A shorter value, such as an age, is not sought elsewhere."""
 MIN_INNER_LENGTH = 6
@@ -83,9 +85,10 @@ class Choice:
         for line in page.lines:
             for is_number, group in groupby(enumerate(line.words, first), lambda pair: _is_mostly_digits(pair[1].text)):
                 places, words = zip(*group, strict=True)
-                text = compact("".join(word.text for word in words))
+                text = "".join(word.text for word in words).replace("-", "").strip(".,;:()")
                 doubtful = is_number and min(word.confidence for word in words) < DOUBTFUL
-                if doubtful and any(abs(len(text) - length) <= 1 for length in lengths):
+                misread = sum(not letter.isdecimal() for letter in text)
+                if doubtful and misread <= MAX_MISREAD and any(abs(len(text) - length) <= 1 for length in lengths):
                     yield [*places], [text]
             first += len(line.words)
 
