@@ -8,6 +8,7 @@ which needs no lock and works on a network share.
 import hashlib
 import json
 import os
+import tempfile
 import time
 from collections.abc import Iterator
 from contextlib import suppress
@@ -51,7 +52,6 @@ class Ledger:
     def __init__(self, root: Path, service: str) -> None:
         self.root = root
         self._home = _home(root) / digest_of(service)
-        self._home.mkdir(parents=True, exist_ok=True)
         self.entries = {entry.key: entry for entry in sorted(self._load(), key=lambda entry: entry.job)}
 
     def scan(self, entry: Entry) -> Input:
@@ -60,6 +60,7 @@ class Ledger:
     def save(self, entry: Entry) -> None:
         entry.saved_at = time.time()
         self.entries[entry.key] = entry
+        self._home.mkdir(parents=True, exist_ok=True)
         output.write_whole(self._home / f"{entry.key}.json", [json.dumps(asdict(entry)).encode()])
 
     def forget(self, entry: Entry) -> None:
@@ -86,9 +87,11 @@ def digest_of(*parts: object) -> str:
 
 def _home(root: Path) -> Path:
     """A folder that is read-only has its ledger in the user's state folder."""
-    with suppress(OSError):
-        (root / FOLDER_NAME).mkdir(exist_ok=True)
-        if os.access(root / FOLDER_NAME, os.W_OK):
-            return root / FOLDER_NAME
-    state = Path(os.environ.get("XDG_STATE_HOME") or Path.home() / ".local" / "state")
-    return state / "olai" / digest_of(root.resolve())
+    state = Path(os.environ.get("XDG_STATE_HOME") or os.path.expanduser("~/.local/state"))  # noqa: PTH111 - never raises
+    for home in root / FOLDER_NAME, state / "olai" / digest_of(root.resolve()):
+        with suppress(OSError):
+            home.mkdir(parents=True, exist_ok=True)
+            if os.access(home, os.W_OK):
+                return home
+    report(root, "no ledger can be kept, so a restart will send erased files again; set XDG_STATE_HOME to a folder")
+    return Path(tempfile.mkdtemp(prefix="olai-"))

@@ -30,8 +30,10 @@ def delivering(folder: Path) -> Iterator[Path]:
     If `folder` exists, what an earlier run wrote there is replaced file by file, and the user's own files stay.
     """
     # The holder's name is the same at each try, so the next one clears up after a kill.
-    holder = _hidden_twin(folder)
-    shutil.rmtree(holder, ignore_errors=True)
+    holder = folder.with_name(f".olai-{hashlib.sha256(os.fsencode(folder.name)).hexdigest()[:16]}{UNFINISHED}")
+    for stale in [*holder.glob("*")]:
+        with suppress(OSError):
+            shutil.rmtree(stale.rename(stale.with_suffix(".stale")))
     draft = holder / uuid.uuid4().hex
     draft.mkdir(parents=True)
     (witness := draft / UNFINISHED).touch()
@@ -72,11 +74,14 @@ def write_overlays(draft: Path, pages: Iterable[Page], picture: Callable[[int], 
 
 def write_whole(path: Path, chunks: Iterable[bytes]) -> None:
     """The file is as it was, or has all the chunks, even after a power cut."""
-    draft = _hidden_twin(path)
-    with draft.open("wb") as file:
-        file.writelines(chunks)
-    _sync(draft)
-    draft.replace(path)
+    draft = path.with_name(f".olai-{uuid.uuid4().hex}{UNFINISHED}")
+    try:
+        with draft.open("wb") as file:
+            file.writelines(chunks)
+        _sync(draft)
+        draft.replace(path)
+    finally:
+        draft.unlink(missing_ok=True)
     _sync(path.parent)
 
 
@@ -89,10 +94,6 @@ def blocks(file: IO[bytes]) -> Iterator[bytes]:
 def shortened(name: str, most_bytes: int = MAX_NAME_BYTES) -> str:
     encoded = os.fsencode(name)
     return name if len(encoded) <= most_bytes else encoded[:most_bytes].decode(errors="ignore")
-
-
-def _hidden_twin(path: Path) -> Path:
-    return path.with_name(f".olai-{hashlib.sha256(os.fsencode(path.name)).hexdigest()[:16]}{UNFINISHED}")
 
 
 def _replace_contents(draft: Path, folder: Path) -> None:

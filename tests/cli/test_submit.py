@@ -105,6 +105,8 @@ def test_a_file_is_taken_only_once_it_has_stopped_growing(tray, monkeypatch):
     assert [look(second) for second in (17, 21, 22, 60)] == [[], [], [scan], []]
     folder.offer_again(*find([tray], None))
     assert [look(second) for second in (61, 66)] == [[], [scan]]
+    scan.write_bytes(b"")
+    assert [look(second) for second in (70, 600, 700)] == [[], [], [scan]]
 
 
 def test_a_zip_file_of_two_forms_makes_a_batch_whose_table_can_be_fetched_again(env, client, tray, tmp_path):

@@ -1,6 +1,7 @@
 """A watcher, as a process that is killed and started again, beside a real service."""
 
 import csv
+import hashlib
 import io
 import json
 import os
@@ -13,6 +14,8 @@ import pytest
 
 from olai_cli import output
 from olai_cli.filing import file_away
+from olai_cli.inputs import version_of
+from olai_cli.ledger import FOLDER_NAME, Entry, Ledger
 from tests.cli.test_unpacking import attached, multipart
 from tests.support import scans
 from tests.support.folders import contents
@@ -212,3 +215,26 @@ def test_filing_replaces_no_other_file(tmp_path):
         "done/scan.pdf": b"1",
         "done/scan-2.pdf": b"2",
     }
+
+
+def test_an_attachment_that_was_sent_without_metadata_keeps_its_job(service, key, client, tray):
+    (tray / "a.eml").write_bytes(multipart(attached(b"a.png", scans.document()), headers=SENDER))
+    same = json.dumps([hashlib.sha256(scans.document()).hexdigest(), "a.eml/a.png", {"script": "none"}])
+    old_key = hashlib.sha256(same.encode()).hexdigest()
+    job = client.submit(scans.document(), filename="a.eml/a.png", script="none", idempotency_key=old_key)
+    run = olai("submit", tray, "--script", "none", env=environment(OLAI_URL=service.url, OLAI_API_KEY=key))
+    assert run.stdout.split()[0] == job["id"]
+
+
+def test_a_ledger_is_kept_elsewhere_if_need_be_and_forgets_only_old_files_that_have_gone(tray, tmp_path, monkeypatch):
+    monkeypatch.setenv("XDG_STATE_HOME", str(tmp_path / "state"))
+    (tray / FOLDER_NAME).write_text("in the way")
+    (tray / "here").write_text("a scan")
+    ledger = Ledger(tray, "service")
+    for name, target in ("here", None), ("gone", None), ("undelivered", "out"):
+        ledger.save(Entry(name, name, [*version_of(tray / "here")], "", name, name, target))
+    ledger.prune()
+    assert list(Ledger(tray, "service").entries) == ["gone", "here", "undelivered"]
+    monkeypatch.setattr("olai_cli.ledger.KEPT_SECONDS", -1)
+    ledger.prune()
+    assert (list(Ledger(tray, "service").entries), Ledger(tray, "another").entries) == (["here", "undelivered"], {})
