@@ -13,6 +13,10 @@ LIGHT_ON_DARK = 0.42
 """Plain edges alone put the mean pixel at 0.5 of the local range."""
 CHANNEL_GAIN = 1.6
 """One colour channel replaces luminance if it shows the ink so many times as clearly."""
+BLACK_PAGE = 80
+"""The greatest median grey of a scan that failed."""
+NOISY_PAGE = 20
+"""The least mean step from one pixel to the next in such a scan."""
 
 
 def to_grey(image: Pixels) -> Pixels:
@@ -48,6 +52,13 @@ def is_light_on_dark(grey: Pixels) -> bool:
     )
     span = high - low
     return bool(np.sum((level - low) * span) < LIGHT_ON_DARK * np.sum(span * span))
+
+
+def is_black_or_noise(image: Pixels) -> bool:
+    """Whether a page that shows no writing may yet have had some."""
+    rows = to_grey(np.ascontiguousarray(image[:: 1 + len(image) // 100]))
+    steps = np.abs(np.diff(rows.astype(np.int16)))
+    return quantile(rows, 0.5) < BLACK_PAGE or bool(steps.sum() > NOISY_PAGE * steps.size)
 
 
 def evenly_lit(grey: Pixels, width: float, height: float | None = None, *, margin: float | None = None) -> Pixels:
