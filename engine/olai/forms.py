@@ -1,6 +1,6 @@
 """Templates and what is done with them, for programs that read forms. The layout itself is in `olai.layouts.form`."""
 
-from olai.layouts.form.averaging import blank_from
+from olai.layouts.form.averaging import blank_from, blank_pages, clear_fields
 from olai.layouts.form.checking import Checked, check
 from olai.layouts.form.definition import Definition
 from olai.layouts.form.documents import documents
@@ -8,4 +8,15 @@ from olai.layouts.form.fields import FieldDefinition
 from olai.layouts.form.proposals import propose
 from olai.layouts.form.template import Template
 
-__all__ = ["Checked", "Definition", "FieldDefinition", "Template", "blank_from", "check", "documents", "propose"]
+__all__ = [
+    "Checked",
+    "Definition",
+    "FieldDefinition",
+    "Template",
+    "blank_from",
+    "blank_pages",
+    "check",
+    "clear_fields",
+    "documents",
+    "propose",
+]

@@ -11,7 +11,9 @@ MOST_TITLE_ROWS = 10
 HEAD_ROWS, SAMPLE_ROWS = 3_000, 200
 """What an entry looks like is judged on a sample, from a third of the way into the head of the file."""
 _HEADING = re.compile(
-    r"(?:^|[\W_])(?:names?|places?|entry|entries|values?|words?|labels?|(?:post|pin|zip)? ?codes?)(?:$|[\W_])"
+    r"(?:^|[\W_])(?:names?|places|entries|values|words|labels|(?:post|pin|zip)? ?codes?)(?:$|[\W_])"
+    # These also end many a name, such as Connaught Place.
+    r"|^\W*(?:place|entry|value|word|label)(?:$|[\W_])|_(?:place|entry|value|word|label)$"
     r"|^(?:பெயர்|ஊர்|இடம்|மாவட்டம்|പേര്|സ്ഥലം|ജില്ല|නම|ස්ථානය|නගරය|දිස්ත්‍රික්කය|નામ|ગામ|સ્થળ|જિલ્લો)$",
     re.IGNORECASE,
 )
@@ -19,18 +21,21 @@ _TOTAL = re.compile(r"(?:grand |sub)?totals?[\W\d]*|(?:மொத்தம்|ആ
 """Of a whole row. In these scripts the word may be an entry, unless a number follows."""
 
 
-def without_total(rows: Iterator[Row]) -> Iterator[Row]:
+def without_total(rows: Iterator[Row], skipped: list[Row]) -> Iterator[Row]:
+    """The total joins `skipped`."""
     last = next(rows, None)
     for row in rows:
         assert last
         yield last
         last = row
-    if last and not _TOTAL.fullmatch(" ".join(last.cells).strip()):
+    if last and _TOTAL.fullmatch(" ".join(last.cells).strip()):
+        skipped.append(last)
+    elif last:
         yield last
 
 
-def split_heading(rest: Iterator[Row]) -> tuple[list[str], Iterator[Row]]:
-    """The column headings, which are none in a bare list, and the rows of entries."""
+def split_heading(rest: Iterator[Row], skipped: list[Row]) -> tuple[list[str], Iterator[Row]]:
+    """The column headings, which are none in a bare list, and the rows of entries. Those above join `skipped`."""
     if not (rows := list(islice(rest, HEAD_ROWS))):
         return [], rest
     sample = rows[len(rows) // 3 :][:SAMPLE_ROWS]
@@ -42,20 +47,32 @@ def split_heading(rest: Iterator[Row]) -> tuple[list[str], Iterator[Row]]:
     # In a table, a title that fills few cells may stand above the headings or below them.
     fullest = max(reversed(titles), key=_filled, default=None)
     if fullest and _filled(fullest) > width / 2:
+        skipped += rows[: rows.index(fullest) + 1]
         below = chain(rows[rows.index(fullest) + 1 :], rest)
         return fullest.cells, (row for row in below if row.cells != fullest.cells)
+    skipped += [row for row in titles if not _is_entry(row, kinds)]
     return [], chain((row for row in titles if _is_entry(row, kinds)), rows[len(titles) :], rest)
 
 
 def _titles(rows: list[Row], kinds: list[str], width: int) -> Iterator[Row]:
     """Below plain headings a full row is an entry, though it be the only one in its script."""
     headed = False
-    for row in rows:
+    for row, below in zip_longest(rows, rows[1:]):
         if _filled(row) > width / 2:
-            if _is_entry(row, kinds) or (headed and not _names_a_column(row)):
+            if _is_entry(row, kinds) or _begins_another_script(row, below, kinds):
+                return
+            if headed and not _names_a_column(row):
                 return
             headed = _names_a_column(row)
         yield row
+
+
+def _begins_another_script(row: Row, below: Row | None, kinds: list[str]) -> bool:
+    """A list may change its script. A heading stands alone, and one over an English list is in English."""
+    own = [*map(_kind, row.cells)]
+    if _names_a_column(row) or [kind == "number" for kind in own] != [kind == "number" for kind in kinds]:
+        return False
+    return own == ["indic"] or bool(below and own == [*map(_kind, below.cells)] and not _names_a_column(below))
 
 
 def _names_a_column(row: Row) -> bool:

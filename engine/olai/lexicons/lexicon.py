@@ -10,7 +10,7 @@ from typing import Any, Self, TypeVar
 import numpy as np
 
 from olai.errors import InvalidLexiconError, InvalidTableError
-from olai.intake.tables import Row, is_garbled, iter_rows
+from olai.intake.tables import Row, decode, is_garbled, iter_rows
 from olai.lexicons.compact import Strings, count_distinct
 from olai.lexicons.heading import split_heading, without_total
 from olai.lexicons.names import Names, key_of
@@ -36,21 +36,24 @@ class Lexicon:
     """By column, each with a cell for every row."""
     _lines: Sequence[int] = field(repr=False)
     """By row: where it starts in the file."""
+    skipped: Sequence[Row] = ()
+    """The rows that were taken for titles, headings or a total. See `restored`."""
     _indexes: dict[Hashable, Any] = field(default_factory=dict, init=False, repr=False)
 
     @classmethod
     def parse(cls, data: bytes, name: str) -> Self:
         """Find the encoding, the delimiter and the headings from the data. Errors begin with `name`."""
+        skipped: list[Row] = []
         try:
             # Dashes and the like only rule a table off.
             written = (row for row in iter_rows(data, name) if any(map(str.isalnum, "".join(row.cells))))
-            headings, rows = split_heading(without_total(written))
+            headings, rows = split_heading(without_total(written, skipped), skipped)
             cells, lines = _by_column(rows, headings, name)
         except InvalidTableError as error:
             raise InvalidLexiconError(str(error)) from None
         if not lines:
             raise InvalidLexiconError(f"{name} has no entries")
-        lexicon = cls(name, _titles(headings, len(cells)), cells, lines)
+        lexicon = cls(name, _titles(headings, len(cells)), cells, lines, sorted(skipped))
         lexicon._check_cells()
         return lexicon
 
@@ -113,6 +116,29 @@ class Lexicon:
                     raise self.fault(row, column, f"{cell!r} was garbled by a code page; save the file as CSV UTF-8")
                 if "\n" in cell and (cell.count("\n") > MOST_LINES or cell == last):
                     raise self.fault(row, column, "a quotation mark is not closed")
+
+
+def restored(data: bytes, name: str, line: int) -> bytes:
+    """A lexicon's file in which the skipped row that starts on `line` is an entry.
+
+    Rows are skipped only at either end, so it is moved below the first entry. The file then reads alike everywhere.
+    """
+    before = Lexicon.parse(data, name)
+    if line not in (row.line for row in before.skipped):
+        raise InvalidLexiconError(f"{name}, line {line}: that row is not skipped")
+    text = [f"{own}\n" for own in decode(data, name).removesuffix("\n").split("\n")]
+
+    def end_of(start: int) -> int:
+        return next((row.line for row in iter_rows(data, name) if row.line > start), len(text) + 1) - 1
+
+    moved, place = slice(line - 1, end_of(line)), end_of(before._lines[0])
+    row = text[moved]
+    text[moved] = [""] * len(row)
+    text[place:place] = row
+    mended = "".join(text).encode("utf-8-sig")
+    if len(Lexicon.parse(mended, name)) <= len(before):
+        raise InvalidLexiconError(f"{name}, line {line}: the row cannot be told from a heading; edit the file")
+    return mended
 
 
 def _by_column(rows: Iterator[Row], headings: list[str], name: str) -> tuple[list[Strings], Sequence[int]]:

@@ -4,6 +4,7 @@ import pytest
 
 from olai import OlaiError
 from olai.lexicons import Lexicon
+from olai.lexicons.lexicon import restored
 
 TABLE = "place,postcode\nகொழும்பு,00800\nകണ്ണൂർ,67000\nකෝට්ටේ,10100\n"
 ROWS = [["கொழும்பு", "00800"], ["കണ്ണൂർ", "67000"], ["කෝට්ටේ", "10100"]]
@@ -44,6 +45,25 @@ def test_a_plain_list_loses_its_title_and_no_entry(title):
 
 def test_an_entry_is_taken_for_neither_a_heading_nor_a_total():
     assert cells("name\nColombo\nமதுரை\nசேலம்\nமொத்தம்") == [["Colombo"], ["மதுரை"], ["சேலம்"], ["மொத்தம்"]]
+
+
+@pytest.mark.parametrize("first", [["Connaught Place"], ["மதுரை"], ["மதுரை", "சேலம்"]])
+def test_a_list_may_begin_with_an_unusual_entry(first):
+    towns = [*first, "Agra", "Pune", "Surat", "Kochi", "Patna"]
+    assert cells("\n".join(towns)) == cells("\n".join(["Place", *towns])) == [[town] for town in towns]
+
+
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-16"])
+def test_a_skipped_row_is_listed_and_can_be_restored(encoding):
+    data = "Code Road\r\n\r\nName Lane\r\nAgra, East\r\nPune\r\nSurat\r\nTotal".encode(encoding)
+    assert [row.line for row in Lexicon.parse(data, "list").skipped] == [1, 3, 7]
+
+    for line, left in (7, 2), (3, 1), (1, 0):
+        data = restored(data, "list", line)
+        assert len(Lexicon.parse(data, "list").skipped) == left
+    assert sorted(cells(data)) == [["Agra, East"], ["Code Road"], ["Name Lane"], ["Pune"], ["Surat"], ["Total"]]
+    with pytest.raises(OlaiError, match="line 2: that row is not skipped"):
+        restored(data, "list", 2)
 
 
 @pytest.mark.parametrize("missing", ["", "n/a"])

@@ -1,54 +1,200 @@
-"""Makes a blank from filled copies of one page."""
+"""Makes a blank from filled copies.
 
-from collections.abc import Sequence
+Whatever is on the blank is taken out of every scan, so writing that stays on it is lost without a trace. People write
+in the same places, and often the same digits. The ink that all copies share therefore holds ghosts of their writing.
+A ghost is told from print by its surroundings: in most copies it is part of a larger stroke, and print is not.
+"""
+
+from collections.abc import Iterable, Iterator, Sequence
+from typing import NamedTuple
 
 import cv2
 import numpy as np
 
 from olai.errors import InvalidTemplateError
-from olai.geometry import Mask, Pixels, warp
-from olai.imaging.filters import highest, lowest
+from olai.geometry import Box, Mask, Pixels, warp
+from olai.imaging.angles import rule_angle
+from olai.imaging.components import Components
+from olai.imaging.filters import grown, highest, lowest, opened
 from olai.imaging.lighting import to_grey
+from olai.imaging.runs import Runs
 from olai.layouts.form.alignment import SEARCHES, align
-from olai.layouts.form.blank import Blank
+from olai.layouts.form.blank import LINE, Blank, levelled
+from olai.layouts.form.dropout import PEN, drop_out
+from olai.layouts.form.fields import FieldDefinition
 
 FEWEST_COPIES = 3
+MOST_STRAYS = 3
+"""The search for more pages ends after so many in a row that have too few copies."""
 ALIKE = 0.5
 """A copy shows at least this share of the reference's print, in which the reference's own writing still counts."""
 ONE_SPOILT_IN = 8
 """Of so many copies, one may lack a piece of print."""
+LEAST_TURN_DEGREES = 0.15
+INK_DEPTH = 24
+PRINT_DEPTH = 60
+RULE_IN_LINES = 1.0
+BAR_IN_LINES = 0.15
+"""Thicker print is no rule."""
+SIDE_IN_LINES = 0.27
+"""The shortest straight run that may be part of a rule or a frame."""
+FRAME_FILL = 0.7
+"""The share of its box that a frame encloses, if it lies a little crooked."""
+SLACK_IN_LINES = 0.08
+"""The width of the window in which a copy's print may lie, or be fatter."""
+REACH_IN_LINES = 0.22
+"""The width of the window in which a copy's own ink counts as touching a shared mark."""
+GHOST_SHARE = 0.15
+"""A mark is a ghost if, in the median copy, so much of it is touched."""
+
+# A field's side is the shorter one of its box.
+RIM_IN_SIDES = 0.12
+LINE_IN_SIDES = 0.8
+FRAME_IN_SIDES = 0.55
+DOT_IN_SIDES = 0.1
+LOWER_PART = 0.65
+
+
+class BlankPage(NamedTuple):
+    picture: Pixels
+    copies: list[int]
+    """The indices of the pages that it was made from."""
+
+
+class _Copy(NamedTuple):
+    depth: Pixels
+    """In the reference's frame."""
+    seen: Mask
+    """What of the frame the copy shows."""
 
 
 def blank_from(copies: Sequence[Pixels]) -> Pixels:
-    """The print that all the copies share, lying as it does on the first. Pages of anything else are left out.
+    """The print that the copies of one page share, lying as it does on the first. Other pages are left out."""
+    return next(blank_pages(copies, level=False)).picture
 
-    A median would keep a ghost wherever most people write alike. So a pixel is kept only beside one that is dark in
-    every copy, as the middle of a printed stroke is.
+
+def blank_pages(copies: Sequence[Pixels], *, level: bool = True) -> Iterator[BlankPage]:
+    """A blank of each page that has enough copies, in the order in which they first come.
+
+    With `level`, a crooked page is turned straight, so that boxes can be drawn on it.
     """
-    greys = [to_grey(copy) for copy in copies]
-    for reference in greys[:FEWEST_COPIES] if len(greys) >= FEWEST_COPIES else []:
+    left = {index: to_grey(copy) for index, copy in enumerate(copies)}
+    strays, found = 0, False
+    while len(left) >= FEWEST_COPIES and strays < MOST_STRAYS:
+        first = min(left)
+        reference = _straightened(left[first]) if level else left[first]
         try:
             blank = Blank.study(reference, [])
         except InvalidTemplateError:  # An empty back.
+            del left[first]
             continue
-        aligned = [one for grey in greys if (one := _aligned(grey, blank))]
-        if len(aligned) >= max(FEWEST_COPIES, len(greys) / 3):
-            return np.asarray(
-                cv2.resize(~_shared(aligned), reference.shape[::-1], interpolation=cv2.INTER_CUBIC), np.uint8
-            )
-    raise InvalidTemplateError(f"blank: give at least {FEWEST_COPIES} filled copies of the same page")
+        aligned = {index: copy for index, grey in left.items() if (copy := _aligned(grey, blank))}
+        if len(aligned) < FEWEST_COPIES:
+            del left[first]
+            strays += 1
+            continue
+        left = {index: grey for index, grey in left.items() if index not in aligned and index != first}
+        strays, found = 0, True
+        depth = _without_ghosts(_shared([*aligned.values()]), [*aligned.values()])
+        picture = cv2.resize(~depth, reference.shape[::-1], interpolation=cv2.INTER_CUBIC)
+        yield BlankPage(np.asarray(picture, np.uint8), [*aligned])
+    if not found:
+        raise InvalidTemplateError(f"blank: give at least {FEWEST_COPIES} filled copies of the same page")
 
 
-def _aligned(grey: Pixels, blank: Blank) -> tuple[Pixels, Mask] | None:
-    """A copy's depth in the reference's frame, and what of the frame it shows."""
+def clear_fields(page: Pixels, fields: Iterable[FieldDefinition]) -> list[str]:
+    """Erase, in place, what a page of a blank has inside these fields, but for ruling. Names those that had any.
+
+    Writing that is the very same on every copy leaves no ghost. Only a person can tell it from a printed hint.
+    """
+    cleared = []
+    for field in fields:
+        boxes = [option.box for option in field.options] or [field.box]
+        if sum(_clear(page, box) for box in boxes):
+            cleared.append(field.name)
+    return cleared
+
+
+def _clear(page: Pixels, box: Box) -> bool:
+    side = min(box.width, box.height)
+    margin = round(RIM_IN_SIDES * side)
+    x, y = max(box.x - margin, 0), max(box.y - margin, 0)
+    around = page[y : box.bottom + margin, x : box.right + margin]
+    if not around.size:
+        return False
+    inside = np.zeros(around.shape, bool)
+    inside[box._replace(x=box.x - x, y=box.y - y).widened(-margin, -margin).window] = True
+    ruling = _ruling(~around, LINE_IN_SIDES * side, FRAME_IN_SIDES * side)
+    marks = Components.of((~around > PRINT_DEPTH) & ~ruling)
+    if not marks.count:
+        return False
+    _, top, _, bottom = marks.edges
+    dotted_line = (bottom - top < DOT_IN_SIDES * side) & (top > LOWER_PART * len(around))
+    written = marks.only((marks.mean(inside[marks.ys, marks.xs]) > 0.5) & ~dotted_line).ink
+    if written.sum() < (DOT_IN_SIDES * side) ** 2:
+        return False
+    around[grown(written, 5) & ~ruling] = 255
+    return True
+
+
+def _straightened(grey: Pixels) -> Pixels:
+    ink = ~levelled(grey) > PRINT_DEPTH
+    if not ink.any() or abs(angle := rule_angle(Runs.of(ink), height=1)) < LEAST_TURN_DEGREES:
+        return grey
+    height, width = grey.shape
+    turn = np.vstack([cv2.getRotationMatrix2D((width / 2, height / 2), -angle, 1), (0, 0, 1)])
+    return warp(grey, turn, (width, height), fill=int(np.median(grey)))
+
+
+def _aligned(grey: Pixels, blank: Blank) -> _Copy | None:
     for search in SEARCHES:
         if (found := align(grey, blank, search)) and found.similarity.score >= ALIKE:
             seen = warp(np.full(grey.shape, 255, np.uint8), found.view.forward, blank.depth.shape[1::-1], fill=0)
-            return found.displacement.flattened(~found.view.grey), lowest(seen, 5) > 254
+            return _Copy(found.displacement.flattened(~found.view.grey), lowest(seen, 5) > 254)
     return None
 
 
-def _shared(aligned: list[tuple[Pixels, Mask]]) -> Pixels:
-    median = np.sort([depth * seen for depth, seen in aligned], axis=0)[len(aligned) // 2]
-    palest = np.sort([np.where(seen, depth, np.uint8(255)) for depth, seen in aligned], axis=0)
-    return np.asarray(np.minimum(median, highest(palest[len(aligned) // ONE_SPOILT_IN], 3)), np.uint8)
+def _shared(copies: list[_Copy]) -> Pixels:
+    """The median, but only beside a pixel that is dark in every copy, as the middle of a printed stroke is.
+
+    Long rules are spared that test: nobody writes one, and a thin one fails it wherever one scan is pale.
+    """
+    median = np.sort([depth * seen for depth, seen in copies], axis=0)[len(copies) // 2]
+    palest = np.sort([np.where(seen, depth, np.uint8(255)) for depth, seen in copies], axis=0)
+    shared = np.minimum(median, highest(palest[len(copies) // ONE_SPOILT_IN], 3))
+    bars = grown(opened(median, BAR_IN_LINES * LINE) > PRINT_DEPTH, BAR_IN_LINES * LINE)
+    rules = _runs((median > PRINT_DEPTH) & ~bars, RULE_IN_LINES * LINE)
+    return np.asarray(np.where(grown(rules, 3), median, shared), np.uint8)
+
+
+def _without_ghosts(shared: Pixels, copies: list[_Copy]) -> Pixels:
+    ink = shared > INK_DEPTH
+    marks = Components.of(ink & ~_ruling(shared, LINE, SIDE_IN_LINES * LINE))
+    if not marks.count:
+        return shared
+    near = highest(shared, SLACK_IN_LINES * LINE) > PRINT_DEPTH
+    touched = [grown((~drop_out(~depth, shared)[0] > PEN) & ~near, REACH_IN_LINES * LINE) for depth, _ in copies]
+    shares = [marks.mean(own[marks.ys, marks.xs]) for own in touched]
+    ghosts = marks.only(np.median(shares, axis=0) > GHOST_SHARE).ink
+    written = np.sum(touched, axis=0, dtype=np.uint8) > len(copies) / 2
+    return shared * ~(ghosts | (grown(ghosts, 5) | written) & ~grown(ink & ~ghosts, 3))
+
+
+def _ruling(depth: Pixels, line: float, least_frame: float) -> Mask:
+    """Long rules with their dividers, and the frames of check boxes. Writing touches those on every copy."""
+    ink = depth > PRINT_DEPTH
+    straight = Components.of(_runs(ink, SIDE_IN_LINES * line))
+    if not straight.count:
+        return straight.ink
+    left, top, right, bottom = straight.edges
+    chosen = np.maximum(right - left, bottom - top) > RULE_IN_LINES * line
+    squarish = np.flatnonzero(~chosen & (np.minimum(right - left, bottom - top) > least_frame))
+    for number, patch in zip(squarish, straight.patches(squarish), strict=True):
+        (outline,), _ = cv2.findContours(patch.mask.astype(np.uint8), cv2.RETR_EXTERNAL, cv2.CHAIN_APPROX_SIMPLE)
+        area = cv2.contourArea(outline)
+        chosen[number] = area > max(FRAME_FILL * patch.mask.size, patch.mask.sum())
+    return grown(straight.only(chosen).ink, 3)
+
+
+def _runs(ink: Mask, length: float) -> Mask:
+    return (opened(ink.view(np.uint8), length, 1) | opened(ink.view(np.uint8), 1, length)).view(bool)

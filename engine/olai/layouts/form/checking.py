@@ -29,10 +29,7 @@ def check(field: FieldDefinition, text: str, lexicon: Lexicon | None = None, rul
         return Checked(text, ["required"] * field.required)
     if field.kind == "choice":
         return _chosen(field, text)
-    # A date is typed as it is shown, or as the form has it.
-    parsed = grammars.parse(text, field) or (
-        "-" in text[4:5] and grammars.parse(text, field.model_copy(update={"order": "ymd"}))
-    )
+    parsed = grammars.parse(text, field)
     if not parsed or parsed.odds < grammars.UNUSUAL:
         return Checked(text, [grammars.GRAMMARS[field.kind].reason])
     value, cells = parsed.value, len(field.cells) if isinstance(field.cells, tuple) else field.cells

@@ -52,12 +52,20 @@ class Template:
     @cached_property
     def blanks(self) -> list[Blank]:
         """One a page. Raises `InvalidTemplateError` if the picture cannot be read, or does not suit the fields."""
-        fields = self.definition.expanded
-        pages = enumerate(decoded(self.blank_file), 1)
-        blanks = [Blank.study(grey, [field for field in fields if field.page == number]) for number, grey in pages]
-        if (last := max(fields, key=lambda field: field.page)).page > len(blanks):
-            raise InvalidTemplateError(f"field {last.name!r}: the blank has no page {last.page}")
-        return blanks
+        return studied(self.definition, self.blank_file)
+
+
+def studied(definition: Definition, blank: bytes) -> list[Blank]:
+    """Each page of a blank's file, with the fields that are on it."""
+    blanks = []
+    for number, grey in enumerate(decoded(blank), 1):
+        try:
+            blanks.append(Blank.study(grey, [field for field in definition.expanded if field.page == number]))
+        except InvalidTemplateError as error:
+            raise InvalidTemplateError(f"page {number}: {error}" if number > 1 else str(error)) from None
+    if (last := max(definition.expanded, key=lambda field: field.page)).page > len(blanks):
+        raise InvalidTemplateError(f"field {last.name!r}: the blank has no page {last.page}")
+    return blanks
 
 
 def field_names(templates: Sequence[Template]) -> list[str]:

@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 
 from olai.errors import InvalidTemplateError
-from olai.forms import blank_from, propose
+from olai.forms import FieldDefinition, blank_from, blank_pages, clear_fields, propose
 from olai.geometry import Box
 from tests import designs
 from tests.designs import as_file, cross, write
@@ -50,6 +50,44 @@ def test_a_blank_from_copies_has_the_print_and_no_ghost_of_what_most_people_writ
 
     assert min(made[Box(*box).widened(-7, -7).window].min() for box in (NAME, AGREED)) > 200
     assert np.mean(made[BLANK < 30] < 128) > 0.98
+
+
+def filled_alike(blank, number):
+    """Everyone writes much the same digits in the same cells, and ticks the box."""
+    page = blank.copy()
+    for digit, cell in zip("98402026", designs.cells(PHONE, 8), strict=True):
+        at = (cell.x + 14 + 2 * (number % 3), cell.bottom - 16 + 2 * (number % 2))
+        cv2.putText(page, digit, at, cv2.FONT_HERSHEY_SIMPLEX, 1.1 + 0.08 * number, 40, 4, cv2.LINE_AA)
+    return cross(page, AGREED, (3 * number - 5, 0))
+
+
+def test_the_strokes_that_all_copies_share_are_no_part_of_the_blank():
+    copies = [filled_alike(BLANK, number) for number in range(4)]
+    insides = [cell.widened(-7, -7).window for cell in designs.cells(PHONE, 8)]
+    assert all(np.max(copies, axis=0)[inside].min() < 100 for inside in insides[:3])
+    made = blank_from(copies)
+
+    assert min(made[inside].min() for inside in insides) > 200
+    assert np.mean(made[BLANK < 30] < 128) > 0.98
+
+
+def test_each_page_with_enough_copies_gets_a_straight_blank():
+    back = designs.blank("Remarks and terms", [{"name": "remarks", "box": [220, 300, 700, 300]}])
+    stack = [page for number in range(3) for page in (filled_alike(BLANK, number), back)]
+    stack[1] = cv2.warpAffine(back, cv2.getRotationMatrix2D((500, 380), 2, 1), back.shape[::-1], borderValue=255)
+    made = list(blank_pages([*stack[:2], np.full_like(BLANK, 250), *stack[2:]]))
+
+    assert [page.copies for page in made] == [[0, 3, 5], [1, 4, 6]]
+    assert np.mean(made[1].picture[back < 30] < 128) > 0.98
+
+
+def test_what_is_inside_fields_is_erased_and_their_ruling_is_kept():
+    fields = [cell for field in FIELDS for cell in FieldDefinition(**field).expand()]
+    assert clear_fields(BLANK.copy(), fields) == []
+    page = write(write(BLANK.copy(), "Madurai", NAME), "20111026", PHONE, 8)
+
+    assert clear_fields(page, fields) == ["name", "phone"]
+    assert np.abs(page.astype(int) - BLANK).max() < 60
 
 
 def test_too_few_copies_are_refused():
