@@ -11,7 +11,7 @@ from olai_api import bodies, openapi
 from olai_api.access import caller
 from olai_api.context import services
 from olai_api.queries import Listing, Moment, OfJob, Query
-from olai_shared.record.audit import Action, EventList
+from olai_shared.record.audit import Action, EventFilters, EventList
 from olai_shared.record.keys import Role
 from olai_shared.record.search import Hits
 from olai_shared.record.supervision import HOUR, Report
@@ -45,6 +45,8 @@ class SearchQuery(Numbered):
 class AuditFilter(OfJob, Numbered):
     action: Action | None = None
     """Only events of this kind."""
+    by: str | None = Field(default=None, min_length=1, max_length=200, pattern=r"^[^\x00]*$")
+    """Only this person's, by the name of their key."""
 
 
 class Period(Query):
@@ -72,7 +74,14 @@ def search(query: SearchQuery) -> Hits:
 @routes.output(EventList)
 def list_events(query: AuditFilter) -> EventList:
     """List who corrected, deleted and exported what, newest first."""
-    return services().audit.events(caller().tenant, query.limit, query.before, query.job, query.action)
+    return services().audit.events(caller().tenant, query.limit, query.before, query.job, query.action, query.by)
+
+
+@routes.get("/audit/filters")
+@routes.output(EventFilters)
+def get_event_filters() -> EventFilters:
+    """List the people and the actions that the audit trail can be narrowed to."""
+    return services().audit.filters(caller().tenant)
 
 
 @routes.get("/supervision")

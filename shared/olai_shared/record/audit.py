@@ -3,17 +3,18 @@
 import time
 from dataclasses import dataclass
 from datetime import UTC, datetime
-from typing import Literal, Self
+from typing import Literal, Self, get_args
 
-from sqlalchemy import Connection, insert, select, update
+from sqlalchemy import Connection, bindparam, func, insert, select, update
 
 from olai.results import Node
 from olai_shared.record.database import Database
-from olai_shared.record.tables import audit
+from olai_shared.record.tables import audit, jobs
 from olai_shared.record.transitions import JobRow
 
 Action = Literal["correct", "undo", "reread", "export", "delete", "delete_template", "delete_lexicon", "set_sample"]
-_ADD = insert(audit)
+_BATCH_OF_JOB = select(jobs.c.batch).where(jobs.c.id == bindparam("job")).scalar_subquery()
+_ADD = insert(audit).values(job_id=bindparam("job"), batch=func.coalesce(bindparam("in_batch"), _BATCH_OF_JOB))
 
 
 @dataclass(frozen=True)
@@ -32,6 +33,9 @@ class Event(Node):
     """The key's id."""
     action: Action
     job: str | None
+    filename: str | None
+    """Of the job. It is erased with the job, since it often names a person."""
+    batch: str | None
     page: int | None
     target: str | None
     """Of a correction, or the name of a batch, a template or a lexicon."""
@@ -44,7 +48,7 @@ class Event(Node):
     @classmethod
     def of(cls, row: JobRow) -> Self:
         renamed = {"at": datetime.fromtimestamp(row.at, UTC), "by": row.made_by, "key": row.key_id, "job": row.job_id}
-        return cls.model_validate(row._asdict() | renamed)
+        return cls.model_validate(row._asdict() | renamed | {"batch": row.batch or row.batch_of_job})
 
 
 class EventList(Node):
@@ -53,10 +57,17 @@ class EventList(Node):
     """Null after the last event."""
 
 
+class EventFilters(Node):
+    people: list[str]
+    """Every `by` in the trail."""
+    actions: list[Action]
+
+
 def log(connection: Connection, by: Actor, action: Action, job: str | None = None, **about: str | int | None) -> None:
     """`about` are further fields of `Event`."""
+    batch = about.pop("batch", None)
     who = {"tenant": by.tenant, "made_by": by.name, "key_id": by.key_id}
-    connection.execute(_ADD, {**who, "at": time.time(), "action": action, "job_id": job, **about})
+    connection.execute(_ADD, {**who, "at": time.time(), "action": action, "job": job, "in_batch": batch, **about})
 
 
 def erase_texts(connection: Connection, job: str) -> None:
@@ -69,17 +80,37 @@ class Audit:
 
     def export(self, by: Actor, format: str, job: str | None = None, batch: str | None = None) -> None:
         with self._database.connection() as connection:
-            log(connection, by, "export", job, target=batch, format=format)
+            log(connection, by, "export", job, target=batch, batch=batch, format=format)
 
     def events(
-        self, tenant: str, limit: int, cursor: int | None = None, job: str | None = None, action: Action | None = None
+        self,
+        tenant: str,
+        limit: int,
+        cursor: int | None = None,
+        job: str | None = None,
+        action: Action | None = None,
+        by: str | None = None,
     ) -> EventList:
         """Newest first."""
-        given = {name: value for name, value in {"job_id": job, "action": action}.items() if value}
-        query = select(audit).filter_by(tenant=tenant, **given).order_by(audit.c.id.desc())
+        given = {name: value for name, value in {"job_id": job, "action": action, "made_by": by}.items() if value}
+        query = (
+            select(audit, jobs.c.filename, jobs.c.batch.label("batch_of_job"))
+            .where(audit.c.tenant == tenant, *(audit.c[name] == value for name, value in given.items()))
+            .outerjoin_from(audit, jobs, jobs.c.id == audit.c.job_id)
+            .order_by(audit.c.id.desc())
+        )
         if cursor is not None:
             query = query.where(audit.c.id < cursor)
         with self._database.connection() as connection:
             rows = connection.execute(query.limit(limit + 1)).all()
         following = str(rows[limit - 1].id) if len(rows) > limit else None
         return EventList(events=[Event.of(row) for row in rows[:limit]], next_cursor=following)
+
+    def filters(self, tenant: str) -> EventFilters:
+        """One step in the index for each person, where DISTINCT would take one for each event."""
+        after = select(func.min(audit.c.made_by)).where(audit.c.tenant == tenant, audit.c.made_by > bindparam("last"))
+        people = [""]
+        with self._database.connection() as connection:
+            while person := connection.scalar(after, {"last": people[-1]}):
+                people.append(person)
+        return EventFilters(people=people[1:], actions=list(get_args(Action)))

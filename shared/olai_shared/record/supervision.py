@@ -113,8 +113,8 @@ def _templates(connection: Connection, tenant: str, since: float) -> list[Templa
 
 def _fields(connection: Connection, tenant: str, since: float) -> list[FieldFigures]:
     key = corrections.c.template, corrections.c.field, corrections.c.origin
-    # Saying what some other form is corrects no reading.
-    made = corrections.c.tenant == tenant, corrections.c.made_at >= since, corrections.c.target != "form"
+    # Saying what some other form or an unreadable page is corrects no reading.
+    made = corrections.c.tenant == tenant, corrections.c.made_at >= since, corrections.c.target.not_in(("form", "page"))
     query = select(*key, func.count(), func.count().filter(corrections.c.changed)).where(*made).group_by(*key)
     checks: dict[tuple[str, str], dict[str, Checks]] = defaultdict(dict)
     for template, field, origin, checked, wrong in connection.execute(query.where(corrections.c.origin.in_(Origin))):
