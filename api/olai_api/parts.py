@@ -13,7 +13,7 @@ from olai_shared.errors import UnavailableError
 
 T = TypeVar("T")
 
-MOST_MB = {"template": 1, "blank": 50, "file": 50, "scan": 50}
+MOST_MB = {"template": 1, "pages": 1, "blank": 50, "file": 50, "scan": 50}
 """Of each part."""
 SMALL_BYTES = 1 << 16
 """Parsing takes many times a file's size in memory, so a process parses one larger file at a time."""

@@ -3,9 +3,9 @@
 A task is kept as a version that is never published, so its files are erased after an hour like any such.
 """
 
-from typing import Any, Literal
+from typing import Annotated, Any, Literal
 
-from pydantic import Field
+from pydantic import ConfigDict, Field, NonNegativeInt
 
 from olai.results import Node, Page
 
@@ -13,16 +13,32 @@ KIND, RESULT = "template-task", "result"
 MOST_SCANS = 20
 """Of the files of one task, and of their pages."""
 
-Tool = Literal["pictures", "fields", "blank", "trial"]
+Tool = Literal["pictures", "fields", "blank", "trial", "compose", "clear", "check"]
+
+
+class PageEdit(Node):
+    """One page of a blank that is to be composed."""
+
+    model_config = ConfigDict(extra="forbid")
+
+    scan: NonNegativeInt
+    page: NonNegativeInt
+    """Both count from 0: the file among those that were sent, and the page within it."""
+    erase: list[tuple[NonNegativeInt, NonNegativeInt, NonNegativeInt, NonNegativeInt]] = Field(default_factory=list)
+    """Boxes that become bare paper."""
+
+
+PageEdits = Annotated[list[PageEdit], Field(min_length=1, max_length=MOST_SCANS)]
 
 
 class Order(Node):
-    """Its files are `scan-0` and so on; for a trial, also a template's `definition` and `blank`."""
+    """Its files are `scan-0` and so on; for some tools also a template's `definition`, and for a trial its `blank`."""
 
     tool: Tool
     scans: int
     lexicons: dict[str, str] = Field(default_factory=dict)
     """The ids of their versions, by name."""
+    pages: list[PageEdit] = Field(default_factory=list)
 
 
 class ToolResult(Node):
@@ -36,3 +52,7 @@ class ToolResult(Node):
     """Those that are proposed, as a template's file has them."""
     pages: list[Page] = Field(default_factory=list)
     """What a trial read."""
+    left_out: int = 0
+    """Of the filled pages that a blank was made from: how many had too few copies, or were empty."""
+    cleared: list[str] = Field(default_factory=list)
+    """The fields that had ink inside them."""

@@ -12,6 +12,7 @@ from olai import errors
 from tests.support import scans
 from tests.support.deployment import post, refusal
 from tests.support.processes import ROOT, environment
+from tests.support.templates import SLIP
 
 CHECKS = (
     "not_a_server_error",
@@ -43,7 +44,7 @@ def test_the_api_keeps_to_its_openapi_document(service, key, client, http, tmp_p
     # Schemathesis learns names from answers, so it deletes this batch, with its jobs.
     client.submit(scans.document(), script="none", batch="card")
     client.put_lexicon("card", b"Madurai")
-    client.put_template("card", b"fields: [{name: town, box: [5, 5, 90, 40], lexicon: card}]", scans.document())
+    client.put_template("card", b"fields: [{name: town, box: [5, 5, 90, 40], lexicon: card}]", scans.encode(SLIP))
     known = {"job_id": [job], "stage": client.job(job)["stages"], "target": ["word:0", "glyph:0"], "name": ["card"]}
     (tmp_path / "openapi.json").write_text(json.dumps(narrowed(http.get("/openapi.json").json(), **known)))
     command = [

@@ -1,5 +1,6 @@
 import base64
 import io
+import json
 
 import cv2
 import numpy as np
@@ -12,8 +13,9 @@ from tests.support.processes import eventually
 from tests.support.templates import DUE, SLIP
 
 
-def run(http, tool, *files):
-    accepted = http.post("/v1/template-tasks", params={"tool": tool}, files=[("scan", file) for file in files])
+def run(http, tool, *files, **others):
+    parts = [*(("scan", file) for file in files), *((name, json.dumps(one).encode()) for name, one in others.items())]
+    accepted = http.post("/v1/template-tasks", params={"tool": tool}, files=parts)
     if accepted.status_code != 202:
         return accepted
     eventually(lambda: http.get(accepted.headers["Location"]).status_code != 202)
@@ -33,6 +35,20 @@ def test_a_blank_is_made_from_filled_copies_and_its_fields_are_proposed(service,
     proposed = run(http, "fields", blank)
     assert pytest.approx(due, abs=12) in [field["box"] for field in proposed.json()["fields"]]
     assert refusal(service.http(service.new_key()).get(proposed.url)) == (404, "not_found")
+
+
+def test_a_blank_is_composed_of_pages_in_any_order_with_boxes_erased_to_the_papers_shade(http):
+    grey = SLIP // 2 + 90
+    files = scans.encode(SLIP[:200], grey, format="TIFF"), scans.encode(SLIP[:300])
+    pages = [{"scan": 1, "page": 0}, {"scan": 0, "page": 1, "erase": [[0, 20, 9000, 60], [9000, 0, 5, 5]]}]
+    blank = Image.open(io.BytesIO(base64.b64decode(run(http, "compose", *files, pages=pages).json()["blank"])))
+    assert (blank.n_frames, blank.height) == (2, 300)
+    blank.seek(1)
+    grey[20:80] = grey.max()
+    assert np.array_equal(blank, grey)
+
+    for wrong in [], [{"scan": 1, "page": 1}], [{"scan": 0, "page": 0, "erase": [[-1, 0, 5, 5]]}]:
+        assert refusal(run(http, "compose", *files, pages=wrong)) == (422, "invalid_option")
 
 
 def test_a_task_that_cannot_be_done_says_why(http):

@@ -1,6 +1,8 @@
 import json
+from concurrent.futures import ThreadPoolExecutor
 from urllib.parse import quote
 
+import numpy as np
 import pytest
 
 import olai
@@ -9,9 +11,11 @@ from olai_api.client import ApiError
 from tests.lettering import SAMPLES
 from tests.support import scans
 from tests.support.deployment import post, refusal
+from tests.support.templates import SLIP
 
 FORM = SAMPLES / "form"
 BLANK = scans.document()
+FORM_BLANK = scans.encode(SLIP)
 
 
 def template(**field):
@@ -25,9 +29,11 @@ def test_a_queued_job_keeps_the_template_and_lexicon_that_it_was_sent_with(deplo
     client.put_lexicon("towns.txt", FORM / "towns.txt")
     client.put_template("card", FORM / "template.yaml", FORM / "blank.png")
     job = client.submit(FORM / "filled.png", template="card")["id"]
-    client.put_template("card", template(), BLANK)
+    client.put_template("card", template(), FORM_BLANK)
     client.delete_lexicon("towns.txt")
     other = client.submit(FORM / "filled.png", template="card")["id"]
+    assert client.put_template("card", template(), BLANK[:60])["checked"] is False  # there is no worker to ask
+    broken = client.submit(BLANK, template="card")["id"]
     client.delete_template("card")
     deployment.start_worker()
 
@@ -36,6 +42,7 @@ def test_a_queued_job_keeps_the_template_and_lexicon_that_it_was_sent_with(deplo
     assert scans.untimed(client.result(job)) == scans.untimed(expected)
     client.wait(other, timeout=90)
     assert client.page(other, 1).form.field_names == ["town"]
+    assert client.wait(broken, timeout=90)["error"]["code"] == "invalid_template"
     assert client.picture(job, 1, "recognize")
     client.correct(job, 1, "field:age", "099")
     assert "099" in deployment.http().get(f"/v1/jobs/{job}/result?format=csv").text
@@ -44,15 +51,15 @@ def test_a_queued_job_keeps_the_template_and_lexicon_that_it_was_sent_with(deplo
 def test_names_are_text_and_belong_to_their_tenant(service, client, http):
     name, stranger = "ஊர்க\u0bcaள் 100%; '..'?#", service.http(service.new_key())
     lexicon = client.put_lexicon(name.replace("\u0bca", "\u0bc6\u0bbe"), "மதுரை\r\nசேலம்\r\n".encode("utf-16"))
-    stored = client.put_template(name, template(lexicon=name), BLANK)
+    stored = client.put_template(name, template(lexicon=name), FORM_BLANK)
 
-    assert (lexicon["name"], lexicon["entries"], client.lexicons()) == (name, 2, [lexicon])
+    assert (lexicon["name"], lexicon["entries"], client.lexicons()) == (name, 2, [lexicon | {"used_by": [name]}])
     assert (stored["definition"]["name"], stored["lexicons"]) == (name, [name])
-    assert client.put_template(name, template(lexicon=name), BLANK) == client.template(name) == stored
-    assert client.put_template(name, template(), BLANK)["version"] != stored["version"]
+    assert client.put_template(name, template(lexicon=name), FORM_BLANK) == client.template(name) == stored
+    assert client.put_template(name, template(), FORM_BLANK)["version"] != stored["version"]
     assert [one["name"] for one in client.templates()] == [name]
     blank = http.get(f"/v1/templates/{quote(name)}/blank")
-    assert (blank.content, blank.headers["Content-Type"]) == (BLANK, "image/png")
+    assert (blank.content, blank.headers["Content-Type"]) == (FORM_BLANK, "image/png")
     assert http.get(f"/v1/lexicons/{quote(name)}/file").content.decode("utf-16") == "மதுரை\r\nசேலம்\r\n"
 
     for kind, file in ("templates", "blank"), ("lexicons", "file"):
@@ -70,6 +77,10 @@ def test_names_are_text_and_belong_to_their_tenant(service, client, http):
         ({"template": template(kind="tick"), "blank": BLANK}, "invalid_template", "line 11"),
         ({"template": template(lexicon="towns"), "blank": BLANK}, "invalid_template", "field 'town'"),
         ({"template": template(), "blank": b"not a picture"}, "invalid_template", "blank"),
+        ({"template": template(), "blank": BLANK[:60]}, "invalid_template", "blank"),
+        ({"template": template(box=[600, 5, 90, 40]), "blank": FORM_BLANK}, "invalid_template", "outside the blank"),
+        ({"template": template(page=2), "blank": FORM_BLANK}, "invalid_template", "no page 2"),
+        ({"template": template(), "blank": scans.encode(np.full_like(SLIP, 255))}, "invalid_template", "too little"),
         ({"template": template()}, "invalid_option", "`blank`"),
         ({"template": b" " * 1_000_001, "blank": BLANK}, "too_large", "template"),
         ({"file": b"a\nb\n\xff\n"}, "invalid_lexicon", "line 3"),
@@ -99,9 +110,7 @@ def test_an_envelope_is_routed_by_a_stored_directory_and_its_route_can_be_correc
 
 def test_a_job_that_its_template_cannot_serve_is_told_why(client, http):
     client.put_lexicon("towns", "மதுரை".encode())
-    client.put_template("card", template(lexicon="towns"), BLANK[:60])
-    job = client.wait(client.submit(BLANK, template="card")["id"], timeout=60)
-    assert (job["status"], job["error"]["code"]) == ("failed", "invalid_template")
+    client.put_template("card", template(lexicon="towns"), FORM_BLANK)
 
     for fields in (
         {"layout": "form"},
@@ -112,3 +121,54 @@ def test_a_job_that_its_template_cannot_serve_is_told_why(client, http):
     client.delete_lexicon("towns")
     with pytest.raises(ApiError, match="no stored lexicon named 'towns'"):
         client.submit(BLANK, template="card")
+
+
+def test_of_several_who_saw_one_version_only_one_may_replace_it(deploy, stores):
+    deployment = deploy(**stores)
+    deployment.start_api()
+
+    def put(content, **headers):
+        return deployment.http().put("/v1/lexicons/towns", files={"file": content}, headers=headers)
+
+    seen = {"If-None-Match": "*"}
+    for status in 201, 200:
+        with ThreadPoolExecutor(4) as pool:
+            puts = [pool.submit(put, f"Agra {status} {desk}".encode(), **seen) for desk in range(4)]
+        won, *lost = sorted((one.result() for one in puts), key=lambda answer: answer.status_code)
+        assert (won.status_code, [*map(refusal, lost)]) == (status, [(412, "stale_version")] * 3)
+        assert deployment.client().lexicon("towns") == won.json()
+        earlier, seen = seen, {"If-Match": won.headers["ETag"]}
+
+    http = deployment.http()
+    assert put(http.get("/v1/lexicons/towns/file").content, **earlier).status_code == 200  # its answer was lost
+    assert refusal(http.delete("/v1/lexicons/towns", headers=earlier)) == (412, "stale_version")
+    assert http.delete("/v1/lexicons/towns", headers=seen).status_code == 204
+    assert refusal(put(b"Pune", **seen)) == (412, "stale_version")
+
+
+def test_renaming_moves_a_template_to_a_free_name(client, http):
+    def rename(new, version):
+        files, headers = {"template": template(), "blank": FORM_BLANK}, {"If-Match": f'"{version}"'}
+        return http.put(f"/v1/templates/{new}", params={"renames": "old"}, files=files, headers=headers)
+
+    old = client.put_template("old", template(), FORM_BLANK)
+    client.put_template("taken", template(required=True), FORM_BLANK)
+    assert old["checked"]
+    assert refusal(rename("new", "0" * 16)) == (412, "stale_version")
+    assert refusal(rename("taken", old["version"])) == (409, "name_taken")
+    assert client.template("old") == old
+
+    assert [rename("new", old["version"]).status_code for _ in range(2)] == [200, 200]
+    assert [one["name"] for one in client.templates()] == ["new", "taken"]
+
+
+def test_a_row_that_was_skipped_is_shown_and_restored(client, http):
+    stored = client.put_lexicon("streets", b"Code Road\nAgra\nPune\n")
+    assert (stored["entries"], stored["skipped"]) == (2, [{"line": 1, "text": "Code Road"}])
+    assert refusal(http.post("/v1/lexicons/streets/restore?line=2")) == (422, "invalid_lexicon")
+    stale = http.post("/v1/lexicons/streets/restore?line=1", headers={"If-Match": '"0"'})
+    assert refusal(stale) == (412, "stale_version")
+
+    mended = http.post("/v1/lexicons/streets/restore?line=1").json()
+    assert (mended["entries"], mended["skipped"]) == (3, [])
+    assert Lexicon.parse(http.get("/v1/lexicons/streets/file").content, "streets").lists("Code Road")

@@ -1,4 +1,4 @@
-"""Shows a blank, proposes its fields, makes one from filled copies, and tries a template that is not yet stored."""
+"""Shows, makes and edits a blank, proposes its fields, and checks or tries a template that is not yet stored."""
 
 import base64
 import io
@@ -6,19 +6,22 @@ import logging
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
 
+import numpy as np
 from PIL import Image
 
 import olai
-from olai.errors import TooLargeError
+from olai.errors import InvalidOptionError, TooLargeError
 from olai.export import pictures
-from olai.forms import blank_from, propose
-from olai.geometry import Pixels
+from olai.forms import blank_pages, clear_fields, propose
+from olai.geometry import Box, Pixels
+from olai.imaging.lighting import to_grey
 from olai.intake import open_scan
+from olai.layouts.form.template import studied
 from olai_shared import logs
 from olai_shared.errors import UnavailableError
 from olai_shared.messages import DRAW
 from olai_shared.on_demand import TemplateTask
-from olai_shared.template_tasks import KIND, MOST_SCANS, RESULT, Order, ToolResult
+from olai_shared.template_tasks import KIND, MOST_SCANS, RESULT, Order, PageEdit, ToolResult
 from olai_worker.on_demand import attempt
 from olai_worker.runner import Runner
 
@@ -26,6 +29,9 @@ log = logging.getLogger(__name__)
 
 MOST_MEGAPIXELS = 100
 """Of all the pages of a task, which are in memory together."""
+PAPER_QUANTILE = 0.75
+PAPER_MARGIN = 20
+"""In pixels. An erased box takes the colour of the paper in it and so far around it."""
 
 
 def run(runner: Runner, task: TemplateTask) -> None:
@@ -45,7 +51,11 @@ def run(runner: Runner, task: TemplateTask) -> None:
 def _result(runner: Runner, task: TemplateTask, order: Order) -> ToolResult:
     files, resources = runner.services.asset_files(task.id), runner.services.settings.resources
     limits = replace(resources.limits, pages=min(resources.limits.pages, MOST_SCANS))
-    pages = list(_pages((files.get(f"scan-{index}") for index in range(order.scans)), limits))
+    if order.tool == "check":
+        studied(files.definition(), files.get("scan-0"))
+        return ToolResult()
+    decoded = dict(_pages((files.get(f"scan-{index}") for index in range(order.scans)), limits))
+    pages = list(decoded.values())
     match order.tool:
         case "pictures":
             return ToolResult(blank=_as_one_file(pages) if order.scans > 1 else None, pictures=_shown(pages))
@@ -53,8 +63,21 @@ def _result(runner: Runner, task: TemplateTask, order: Order) -> ToolResult:
             proposed = propose(files.get("scan-0"))
             return ToolResult(fields=[field.model_dump(mode="json", exclude_unset=True) for field in proposed])
         case "blank":
-            blank = [blank_from(pages)]
-            return ToolResult(blank=_as_one_file(blank), pictures=_shown(blank))
+            made = list(blank_pages(pages))
+            blank, used = [page.picture for page in made], sum(len(page.copies) for page in made)
+            return ToolResult(blank=_as_one_file(blank), pictures=_shown(blank), left_out=len(pages) - used)
+        case "compose":
+            return ToolResult(blank=_as_one_file([_edited(decoded, edit) for edit in order.pages]))
+        case "clear":
+            blank, fields = [to_grey(page).copy() for page in pages], files.definition().expanded
+            cleared = [
+                name
+                for number, page in enumerate(blank, 1)
+                for name in clear_fields(page, (field for field in fields if field.page == number))
+            ]
+            if not cleared:
+                return ToolResult()
+            return ToolResult(blank=_as_one_file(blank), pictures=_shown(blank), cleared=cleared)
         case "trial":
             tried = replace(
                 resources, attachments={"template": runner.resources.load_template(task.id, order.lexicons)}
@@ -63,16 +86,28 @@ def _result(runner: Runner, task: TemplateTask, order: Order) -> ToolResult:
             return ToolResult(pictures=_shown(pages), pages=[page for page, _ in read])
 
 
-def _pages(scans: Iterable[bytes], limits: olai.Limits) -> Iterator[Pixels]:
+def _edited(pages: dict[tuple[int, int], Pixels], edit: PageEdit) -> Pixels:
+    if (edit.scan, edit.page) not in pages:
+        raise InvalidOptionError(f"pages: scan {edit.scan} has no page {edit.page}; both count from 0")
+    page = pages[edit.scan, edit.page].copy()
+    for box in map(Box._make, edit.erase):
+        top, left = max(box.y - PAPER_MARGIN, 0), max(box.x - PAPER_MARGIN, 0)
+        if (around := page[top : box.bottom + PAPER_MARGIN, left : box.right + PAPER_MARGIN]).size:
+            page[box.window] = np.quantile(around, PAPER_QUANTILE, axis=(0, 1))
+    return page
+
+
+def _pages(scans: Iterable[bytes], limits: olai.Limits) -> Iterator[tuple[tuple[int, int], Pixels]]:
+    """Each with the index of its file, and its own in that file."""
     count, area = 0, 0
-    for data in scans:
+    for index, data in enumerate(scans):
         with open_scan(data, limits) as scan:
             for number in range(1, len(scan) + 1):
                 image = scan.page(number).image
                 count, area = count + 1, area + image.shape[0] * image.shape[1]
                 if count > MOST_SCANS or area > MOST_MEGAPIXELS * 1e6:
                     raise TooLargeError(f"give at most {MOST_SCANS} pages, of {MOST_MEGAPIXELS} megapixels in all")
-                yield image
+                yield (index, number - 1), image
 
 
 def _shown(pages: list[Pixels]) -> list[str]:

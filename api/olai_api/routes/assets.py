@@ -8,6 +8,7 @@ from typing import Any, Self
 
 from apiflask import APIBlueprint
 from flask import Response
+from pydantic import Field
 
 from olai.errors import InvalidLexiconError
 from olai.export import Export
@@ -15,23 +16,28 @@ from olai.forms import Definition
 from olai.layouts import ATTACHMENTS
 from olai.layouts.layout import Attachment
 from olai.lexicons import Lexicon
+from olai.lexicons.lexicon import restored
 from olai.results import Node
-from olai_api import assets, openapi, parts, templates
+from olai_api import assets, openapi, parts, template_tasks, templates
 from olai_api.access import caller
 from olai_api.context import services
 from olai_api.downloads import download, media_type
+from olai_api.queries import Name, Query
 from olai_api.spool import blocks
 from olai_shared.record.assets import Asset
 
 routes = APIBlueprint("assets", __name__, tag="Templates and lexicons", url_prefix="/v1")
 
-REFUSALS = openapi.problems(400, 413, 422)
+REFUSALS = openapi.problems(400, 412, 413, 422)
+SKIPPED_LENGTH = 200
+
+Headers = dict[str, str]
 
 
 class Stored(Node):
     name: str
     version: str
-    """Changes whenever the content does."""
+    """Changes whenever the content does. A write with `If-Match: "VERSION"` is refused if it has."""
     created_at: datetime
 
     @classmethod
@@ -44,6 +50,8 @@ class TemplateSummary(Stored):
     field_count: int
     lexicons: list[str]
     """The names of the stored lexicons that its fields use."""
+    checked: bool = False
+    """Whether a worker found that the fields suit the blank. With none at hand, a template is stored unchecked."""
 
 
 class StoredTemplate(TemplateSummary):
@@ -51,11 +59,30 @@ class StoredTemplate(TemplateSummary):
     """The template's file, as JSON."""
 
 
+class SkippedRow(Node):
+    line: int
+    text: str
+
+
 class StoredLexicon(Stored):
     entries: int
     columns: list[str]
     directory_fault: str | None
     """Why it cannot serve as a directory, such as a malformed postcode. Fields can still use it."""
+    skipped: list[SkippedRow] = Field(default_factory=list)
+    """The rows that were taken for titles, headings or a total."""
+    used_by: list[str]
+    """The stored templates that name it. Without it, they accept no job."""
+
+
+class Renaming(Query):
+    renames: Name | None = None
+    """The stored template that this one replaces, under a name that must be free. `If-Match` is of that one."""
+
+
+class Restoring(Query):
+    line: int = Field(ge=1)
+    """Of one of the lexicon's `skipped` rows."""
 
 
 class TemplateList(Node):
@@ -75,28 +102,32 @@ def list_templates() -> TemplateList:
 
 
 @routes.put("/templates/<name>")
+@routes.input(Renaming, location="query", arg_name="query")
 @routes.output(StoredTemplate, description="It replaced another")
-@routes.doc(responses=openapi.also(201, StoredTemplate, "It is new") | REFUSALS)
-def put_template(name: str) -> tuple[StoredTemplate, int]:
+@routes.doc(responses=openapi.also(201, StoredTemplate, "It is new") | REFUSALS | openapi.problems(409))
+def put_template(name: str, query: Renaming) -> tuple[StoredTemplate, int, Headers]:
     """Store a template with the picture of its blank form. Jobs that were sent before keep the one that they had."""
     name = assets.checked_name(name)
     source, blank = parts.receive("template", "blank")
-    definition = parts.parsed(source, lambda data: Definition.parse(data, name))
-    templates.usable(definition, blank)
-    content = {"name": name} | definition.model_dump(exclude_unset=True, exclude={"blank"})
-    definition = Definition.model_validate(content)
-    details = {"field_count": len(definition.fields), "lexicons": definition.lexicons}
-    saved = definition.model_dump_json(exclude_unset=True).encode()
-    asset, status = assets.store("template", name, {"definition": io.BytesIO(saved), "blank": blank}, details)
-    return _template(asset, definition), status
+    given = parts.parsed(source, lambda data: Definition.parse(data, name))
+    templates.usable(given, blank)
+    definition = Definition.model_validate({"name": name} | given.model_dump(exclude_unset=True, exclude={"blank"}))
+
+    def details() -> dict[str, Any]:
+        checked = template_tasks.check(definition, blank)
+        return {"field_count": len(definition.fields), "lexicons": definition.lexicons, "checked": checked}
+
+    files = {"definition": io.BytesIO(definition.model_dump_json(exclude_unset=True).encode()), "blank": blank}
+    asset, status = assets.store("template", name, files, details, renames=query.renames)
+    return _template(asset, definition), status, _tag(asset)
 
 
 @routes.get("/templates/<name>")
 @routes.output(StoredTemplate)
-def get_template(name: str) -> StoredTemplate:
+def get_template(name: str) -> tuple[StoredTemplate, Headers]:
     """Get a template."""
     asset = assets.get("template", name)
-    return _template(asset, services().asset_files(asset.id).definition())
+    return _template(asset, services().asset_files(asset.id).definition()), _tag(asset)
 
 
 @routes.get("/templates/<name>/blank")
@@ -110,6 +141,7 @@ def get_blank(name: str) -> Response:
 
 @routes.delete("/templates/<name>")
 @routes.output({}, status_code=204)
+@routes.doc(responses=openapi.problems(412))
 def delete_template(name: str) -> Response:
     """Delete a template. Jobs that were sent with it keep it."""
     assets.remove("template", name)
@@ -121,26 +153,47 @@ def delete_template(name: str) -> Response:
 def list_lexicons() -> LexiconList:
     """List the caller's lexicons."""
     stored = services().assets.current(caller().tenant, "lexicon")
-    return LexiconList(lexicons=[StoredLexicon.of(asset) for asset in stored.values()])
+    return LexiconList(lexicons=_lexicons(*stored.values()))
 
 
 @routes.put("/lexicons/<name>")
 @routes.output(StoredLexicon, description="It replaced another")
 @routes.doc(responses=openapi.also(201, StoredLexicon, "It is new") | REFUSALS)
-def put_lexicon(name: str) -> tuple[StoredLexicon, int]:
+def put_lexicon(name: str) -> tuple[StoredLexicon, int, Headers]:
     """Store a lexicon or a directory. Jobs that were sent before keep the one that they had."""
     name = assets.checked_name(name)
     (file,) = parts.receive("file")
     details = parts.parsed(file, lambda data: _details(Lexicon.parse(data, name)))
-    asset, status = assets.store("lexicon", name, {"lexicon": file}, details)
-    return StoredLexicon.of(asset), status
+    asset, status = assets.store("lexicon", name, {"lexicon": file}, lambda: details)
+    return _lexicons(asset)[0], status, _tag(asset)
+
+
+@routes.post("/lexicons/<name>/restore")
+@routes.input(Restoring, location="query", arg_name="query")
+@routes.output(StoredLexicon)
+@routes.doc(responses=openapi.problems(412))
+def restore_row(name: str, query: Restoring) -> tuple[StoredLexicon, Headers]:
+    """Make an entry of a row that was skipped. It is moved in among the entries, and the file is kept as UTF-8."""
+    earlier = assets.get("lexicon", name)
+    assets.require_version("lexicon", name, earlier.version)
+
+    def unchanged(version: str | None) -> None:
+        if version != earlier.version:
+            raise assets.stale("lexicon", name, "was changed")
+
+    sent = io.BytesIO(services().asset_files(earlier.id).get("lexicon"))
+    file = io.BytesIO(parts.parsed(sent, lambda data: restored(data, earlier.name, query.line)))
+    details = parts.parsed(file, lambda data: _details(Lexicon.parse(data, earlier.name)))
+    asset, _ = assets.store("lexicon", earlier.name, {"lexicon": file}, lambda: details, require=unchanged)
+    return _lexicons(asset)[0], _tag(asset)
 
 
 @routes.get("/lexicons/<name>")
 @routes.output(StoredLexicon)
-def get_lexicon(name: str) -> StoredLexicon:
+def get_lexicon(name: str) -> tuple[StoredLexicon, Headers]:
     """Describe a lexicon."""
-    return StoredLexicon.of(assets.get("lexicon", name))
+    asset = assets.get("lexicon", name)
+    return _lexicons(asset)[0], _tag(asset)
 
 
 @routes.get("/lexicons/<name>/file")
@@ -153,8 +206,9 @@ def get_lexicon_file(name: str) -> Response:
 
 @routes.delete("/lexicons/<name>")
 @routes.output({}, status_code=204)
+@routes.doc(responses=openapi.problems(412))
 def delete_lexicon(name: str) -> Response:
-    """Delete a lexicon. Jobs that were sent with it keep it."""
+    """Delete a lexicon. Jobs that were sent with it keep it, but the templates in its `used_by` accept no more."""
     assets.remove("lexicon", name)
     return Response(status=204)
 
@@ -171,7 +225,7 @@ def _add_routes(attachment: Attachment[Any]) -> None:
         parse = attachment.parse
         assert parse
         parts.parsed(file, lambda data: attachment.check(parse(data, name)))
-        asset, status = assets.store(kind, name, {kind: file}, {})
+        asset, status = assets.store(kind, name, {kind: file}, dict)
         return Stored.of(asset), status
 
     @routes.get(path, endpoint=f"get_{kind}")
@@ -199,7 +253,20 @@ def _stored_blocks(asset: Asset, part: str) -> Iterator[bytes]:
 
 
 def _details(lexicon: Lexicon) -> dict[str, Any]:
-    return {"entries": len(lexicon), "columns": lexicon.columns, **dict(_faults(lexicon))}
+    skipped = [
+        {"line": line, "text": ", ".join(filter(None, cells))[:SKIPPED_LENGTH]} for line, cells in lexicon.skipped
+    ]
+    return {"entries": len(lexicon), "columns": lexicon.columns, "skipped": skipped, **dict(_faults(lexicon))}
+
+
+def _lexicons(*stored: Asset) -> list[StoredLexicon]:
+    forms = services().assets.current(caller().tenant, "template").values()
+    named = {form.name: set(map(assets.valid_name, form.details["lexicons"])) for form in forms}
+    return [StoredLexicon.of(one, used_by=[name for name in named if one.name in named[name]]) for one in stored]
+
+
+def _tag(asset: Asset) -> Headers:
+    return {"ETag": f'"{asset.version}"'}
 
 
 def _faults(lexicon: Lexicon) -> Iterator[tuple[str, str | None]]:

@@ -6,14 +6,14 @@ once it has neither.
 
 import secrets
 import time
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from contextlib import suppress
 from dataclasses import dataclass, field
 from typing import Any, Self
 
 from sqlalchemy import ColumnElement, Update, delete, exc, exists, insert, select, update
 
-from olai_shared.errors import NotFoundError, UnavailableError
+from olai_shared.errors import ConflictError, NotFoundError, UnavailableError
 from olai_shared.record import audit
 from olai_shared.record.audit import Actor
 from olai_shared.record.database import Database
@@ -24,6 +24,13 @@ from olai_shared.settings import Settings
 Kind = str
 """`template`, `lexicon`, or that of another of the layouts' attachments."""
 BATCH = 200
+
+Precondition = Callable[[str | None], None]
+"""Raises unless a write may replace this version, which is None where there is none."""
+
+
+def _unconditional(version: str | None) -> None:
+    pass
 
 
 @dataclass(frozen=True)
@@ -96,21 +103,35 @@ class Assets:
             row = connection.execute(query).first()
         return Asset.of(row) if row and tenant in (None, row.tenant) else None
 
-    def publish(self, tenant: str, kind: Kind, name: str, asset: str) -> Asset:
-        """Point `name` at a reserved version, whose files have been stored."""
+    def publish(
+        self,
+        tenant: str,
+        kind: Kind,
+        name: str,
+        asset: str,
+        require: Precondition = _unconditional,
+        renames: str | None = None,
+    ) -> Asset:
+        """Point `name` at a reserved version, whose files have been stored.
+
+        It takes the place of the version that has this name or, if `renames` is given, that name.
+        """
         reserved = update(assets).where(assets.c.id == asset, assets.c.tidy_at > time.time()).returning(assets)
         while True:
-            # Another version may take the name between the two statements.
+            # Another version may take the name between the statements.
             with suppress(exc.IntegrityError), self._database.transaction() as connection:
-                connection.execute(self._retiring(tenant, kind, name))
+                require(connection.scalar(self._retiring(tenant, kind, renames or name)))
+                if renames and connection.scalar(select(assets.c.id).filter_by(tenant=tenant, kind=kind, name=name)):
+                    raise ConflictError("name_taken", f"another {kind} is named {name!r}")
                 if not (row := connection.execute(reserved.values(name=name, tidy_at=None)).first()):
                     raise UnavailableError("the object store took too long")
                 return Asset.of(row)
 
-    def retire(self, by: Actor, kind: Kind, name: str) -> None:
+    def retire(self, by: Actor, kind: Kind, name: str, require: Precondition = _unconditional) -> None:
         with self._database.transaction() as connection:
-            if not connection.execute(self._retiring(by.tenant, kind, name)).rowcount:
+            if (version := connection.scalar(self._retiring(by.tenant, kind, name))) is None:
                 raise missing(kind, name)
+            require(version)
             audit.log(connection, by, "delete_template" if kind == "template" else "delete_lexicon", target=name)
 
     def current(self, tenant: str, kind: Kind, names: Iterable[str] | None = None) -> dict[str, Asset]:
@@ -141,7 +162,7 @@ class Assets:
     def _retiring(self, tenant: str, kind: Kind, name: str) -> Update:
         """The delay lets a request that has just looked the name up pin its version."""
         named = update(assets).filter_by(tenant=tenant, kind=kind, name=name)
-        return named.values(name=None, tidy_at=quiet_at(self._settings))
+        return named.values(name=None, tidy_at=quiet_at(self._settings)).returning(assets.c.version)
 
 
 def missing(kind: Kind, name: str) -> NotFoundError:
