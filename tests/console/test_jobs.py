@@ -108,8 +108,10 @@ def test_a_job_shows_its_progress_and_is_cancelled_retried_and_deleted(console, 
     finally:
         stuck.cure()
 
-    console.button("Retry crashing.png").click()
-    expect(console.row("crashing.png")).to_contain_text("Succeeded")
+    for name in "crashing.png", "stuck.png":
+        console.button(f"Retry {name}").click()
+        expect(console.button(f"Retry {name}")).to_have_count(0)
+        expect(console.row(name)).to_contain_text("1 page")
     for name, verdict in (("crashing.png", "Keep it"), ("stuck.png", "Delete")):
         console.button(f"Delete {name}").click()
         console.button(verdict).click()

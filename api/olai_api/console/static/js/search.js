@@ -2,6 +2,7 @@
 
 import { link, pagePath } from "./address.js";
 import { get } from "./api.js";
+import { refresh } from "./router.js";
 import { heading, verbatim } from "./ui/controls.js";
 import { h } from "./ui/dom.js";
 import { paging } from "./ui/paging.js";
@@ -21,7 +22,10 @@ export async function searchView({ query: { q, after }, signal }) {
   });
   const onsubmit = (event) => {
     event.preventDefault();
-    location.hash = link("/search", { q: input.value.trim() });
+    const wanted = input.value.trim();
+    // The same address fires no event, though there may be new pages to find.
+    if (wanted === q && !after) refresh();
+    else location.hash = link("/search", { q: wanted });
   };
   const form = h("form.seek", { role: "search", onsubmit }, input, h("button.button.primary", "Find"));
   const lead = "In the text and the fields of every page, with corrections.";
@@ -38,10 +42,19 @@ async function results(q, after, signal) {
   return [h("div.card", hits.length ? h("ul.hits", hits.map(hit)) : none()), pages.element];
 }
 
-const hit = ({ job, page, text, filename, batch, template }) =>
-  h(
+function hit({ job, page, text, marks, filename, batch, template }) {
+  const letters = [...text];
+  const edges = [0, ...marks.flat(), letters.length];
+  // Every second piece is a match.
+  const pieces = edges.slice(1).map((stop, place) => letters.slice(edges[place], stop).join(""));
+  const find = [...new Set(pieces.filter((_, place) => place % 2))].join(" ");
+  return h(
     "li",
-    h("a", { href: link(pagePath(job, page)) }, h("bdi", filename || job), ` · page ${page}`),
+    h("a", { href: link(pagePath(job, page), { find }) }, h("bdi", filename || job), ` · page ${page}`),
     h("small", [batch, template].filter(Boolean).join(" · ")),
-    h("p.writing", text),
+    h(
+      "p.writing",
+      pieces.map((piece, place) => (place % 2 ? h("mark", piece) : piece)),
+    ),
   );
+}

@@ -4,12 +4,13 @@ import { link } from "../address.js";
 import { get } from "../api.js";
 import { intake } from "../jobs/intake.js";
 import { uploads } from "../jobs/uploads.js";
+import { answer } from "../ui/confirm.js";
 import { field, heading, iconButton, table, verbatim } from "../ui/controls.js";
 import { h } from "../ui/dom.js";
 import { arrange, live, redraw } from "../ui/live.js";
 import { paging } from "../ui/paging.js";
 import { empty } from "../ui/states.js";
-import { moment } from "../words.js";
+import { count, moment } from "../words.js";
 import { batchPath, progress, reviewLink, saveTable, status } from "./parts.js";
 
 const PAGE_SIZE = 15;
@@ -29,9 +30,31 @@ export async function batchesView({ query: { after, ...wanted }, signal }) {
     hint: "PNG, JPEG, TIFF, PDF, HEIC and more. The batch takes the folder's name, or today's date.",
     wanted,
     extra: field("Batch name", name),
-    batch: (folder) => name.value.trim() || [...(folder ?? today())].slice(0, NAME_LENGTH).join(""),
+    batch: (folder, begun) => name.value.trim() || begun || (folder ? batchFor(folder) : today()),
   };
   return h("div.column", heading("Batches"), await Promise.all([intake(start, signal), batchList(after, signal)]));
+}
+
+const shortened = (name, room = 0) => [...name].slice(0, NAME_LENGTH - room).join("");
+
+const isTaken = async (batch) => (await get("/jobs", { query: { batch, limit: 1 } })).jobs.length > 0;
+
+/** The folder's name, unless other files have it already. The user then chooses. */
+async function batchFor(folder) {
+  if (!(await isTaken(shortened(folder)))) return shortened(folder);
+  const taken = await get(batchPath(shortened(folder)));
+  let free;
+  for (let number = 2; !free; number++) {
+    const name = `${shortened(folder, ` (${number})`.length)} (${number})`;
+    if (!(await isTaken(name))) free = name;
+  }
+  const choices = new Map([
+    ["Add to it", taken.name],
+    [`Start “${free}”`, free],
+  ]);
+  const why = `It was begun at ${moment(taken.created_at)} and has ${count(taken.jobs, "file")}, from another folder.`;
+  const buttons = [...choices].map(([text, name]) => [text, name === free ? "primary" : "plain"]);
+  return choices.get(await answer(`There is a batch named “${taken.name}”`, why, "Send nothing", buttons));
 }
 
 /** Sweden writes dates year first. */

@@ -6,6 +6,7 @@ import { may } from "../caller.js";
 import { intake } from "../jobs/intake.js";
 import { jobList } from "../jobs/list.js";
 import { uploads } from "../jobs/uploads.js";
+import { refresh } from "../router.js";
 import { confirmed } from "../ui/confirm.js";
 import { figures, iconButton } from "../ui/controls.js";
 import { h } from "../ui/dom.js";
@@ -21,7 +22,11 @@ export async function batchView({ params: [name], query: { status: only, filenam
   const [facts, tools, counts] = [h("div.row.muted"), h("div.row"), h("div")];
 
   async function load() {
-    const batch = await get(batchPath(name), { signal });
+    const batch = await get(batchPath(name), { signal }).catch((error) => {
+      // A colleague has deleted it. Opened afresh, the view says so.
+      if (error.status === 404 && facts.isConnected) refresh();
+      throw error;
+    });
     const { jobs, ended, pages, to_review, incomplete, other_forms, broken_documents, templates } = batch;
     const kinds = Object.entries(templates).map(([template, its]) => `${template}: ${count(its, "page")}`);
     redraw(facts, batch, () => [status(batch), kinds.map((kind) => h("bdi", kind))]);
@@ -31,8 +36,12 @@ export async function batchView({ params: [name], query: { status: only, filenam
         ["Files read", `${number(ended - incomplete)} of ${number(jobs)}`, count(pages, "page")],
         ["To review", number(to_review)],
         ["Other forms", number(other_forms)],
-        ["Broken documents", number(broken_documents), broken_documents > 0 && "A page is missing or out of order"],
-        ["Not read", number(incomplete), incomplete > 0 && "Failed, partial or cancelled"],
+        [
+          "Broken documents",
+          number(broken_documents),
+          broken_documents > 0 && "A page is missing or out of order, or a rule fails",
+        ],
+        ["Not read", number(incomplete), incomplete > 0 && "Refused, failed, partial or cancelled"],
       ]),
     );
     return ended < jobs;
@@ -69,6 +78,7 @@ function deletion(name) {
   const erase = async () => {
     const loss = "All its scans, results and corrections are erased for good.";
     if (!(await confirmed(`Delete “${name}”?`, loss, "Delete"))) return;
+    uploads.stop(name);
     await call("DELETE", batchPath(name));
     notify(`Deleted “${name}”.`);
     location.replace(link("/batches"));

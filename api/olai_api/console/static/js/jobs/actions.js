@@ -8,7 +8,7 @@ import { iconButton } from "../ui/controls.js";
 import { notify } from "../ui/notices.js";
 
 /** `changed` is called with the job as it then is, or with null once it is deleted. */
-export function actions({ id, filename, status, ended_at }, changed) {
+export function actions({ id, filename, status, ended_at, refused }, changed) {
   const post = (verb) => async () => changed(await call("POST", path`/jobs/${id}/${verb}`));
   const erase = async () => {
     const loss = "The scan, its results and its corrections are erased for good.";
@@ -19,7 +19,10 @@ export function actions({ id, filename, status, ended_at }, changed) {
   };
   return [
     may("submit") && !ended_at && iconButton("stop", `Cancel ${filename}`, post("cancel")),
-    may("submit") && ["partial", "failed"].includes(status) && iconButton("retry", `Retry ${filename}`, post("retry")),
+    may("submit") &&
+      !refused &&
+      ["partial", "failed", "cancelled"].includes(status) &&
+      iconButton("retry", `Retry ${filename}`, post("retry")),
     may("admin") && iconButton("trash", `Delete ${filename}`, erase),
   ];
 }

@@ -1,6 +1,7 @@
 // How the next files are to be read. The choices last as long as the tab.
 
 import { link } from "../address.js";
+import { may } from "../caller.js";
 import { listed, namesOf } from "../library.js";
 import { setup } from "../setup.js";
 import { field, select } from "../ui/controls.js";
@@ -10,6 +11,16 @@ import { label } from "../words.js";
 const SLOT = "olai.options";
 const DEFAULTS = { script: "auto", layout: "text", charset: "any", recipe: "default", priority: "normal" };
 const ONLY_FOR = { templates: "form", directory: "envelope", rows: "grid", columns: "grid" };
+
+/** The form fields that a job was sent with. */
+export function optionsOf({ options, templates, directory, priority }) {
+  const plain = Object.entries(options).map(([name, value]) => [
+    name,
+    value instanceof Object ? JSON.stringify(value) : value,
+  ]);
+  const given = [...plain, ["template", templates], ["directory", directory], ["priority", priority]];
+  return Object.fromEntries(given.filter(([, value]) => value !== null));
+}
 
 /** `values()` gives the form fields of a job, leaving out the defaults. `extra` is a control of the view's own. */
 export async function optionsForm(wanted, extra, signal) {
@@ -40,7 +51,13 @@ export async function optionsForm(wanted, extra, signal) {
         "fieldset.row",
         { name: "templates" },
         h("legend", "Templates: each page is read with the one that it matches"),
-        templates.length ? templates.map(tick) : h("a", { href: link("/templates") }, "None has been drawn yet"),
+        templates.length
+          ? templates.map(tick)
+          : h(
+              may("admin") ? "a" : "span.muted",
+              { href: may("admin") ? link("/templates") : null },
+              "None has been drawn yet",
+            ),
       ),
     ),
     field("Directory", menu("directory", [["", "None"], ...directories.map((name) => [name, name])])),

@@ -18,16 +18,18 @@ const ICONS = {
 export const badge = (kind, text) => h(`span.status.${kind}`, icon(ICONS[kind] ?? "clock"), text);
 
 /** Only a job that needs nothing more from anyone is green. */
-export const status = (job) => (job.status === "succeeded" && attention(job)) || badge(job.status, label(job.status));
+export const status = (job) =>
+  (job.status === "succeeded" && attention(job)) || badge(job.status, job.refused ? "Refused" : label(job.status));
 
 /** Badges for what a job or a batch that was read still needs from a person, if anything. */
-export function attention({ other_forms, broken_documents, to_review, incomplete }) {
+export function attention({ other_forms, broken_documents, to_review, incomplete, needs_review }) {
   const needs = [
     to_review && badge("partial", `${number(to_review)} to review`),
     other_forms && badge("partial", count(other_forms, "other form")),
     broken_documents && badge("partial", count(broken_documents, "broken document")),
     incomplete && badge("failed", `${number(incomplete)} not read`),
   ].filter(Boolean);
+  if (needs_review && !needs.length) needs.push(badge("partial", "Needs review"));
   return needs.length > 0 && h("span.needs", needs);
 }
 

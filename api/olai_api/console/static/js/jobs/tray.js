@@ -28,7 +28,7 @@ export function tray(signal) {
       uploads.in("refused", "failed"),
     ];
     summary.textContent = `${arrived.length.toLocaleString("en")} of ${count(uploads.all.length, "file")} sent`;
-    fill(remark, remarks(uploads.held[0], known.length));
+    fill(remark, remarks(uploads.held[0], known));
     assign(progress, { max: uploads.all.length, value: arrived.length + troubled.length, hidden: !uploads.busy });
     fill(faults, troubled.map(fault)).hidden = !troubled.length;
     again.hidden = !uploads.in("failed").length;
@@ -52,13 +52,10 @@ export function tray(signal) {
 
 function remarks(held, known) {
   if (held) return `${held.reason} Sending goes on as soon as there is room.`;
-  return known > 0 && `${count(known, "was", "were")} sent before, and no second job was made.`;
+  const batches = [...new Set(known.flatMap(({ job }) => job?.batch ?? []))].map((name) => `“${name}”`);
+  const where = batches.length ? ` to ${batches.join(", ")}` : "";
+  return known.length > 0 && `${count(known.length, "was", "were")} sent before${where}, and no second job was made.`;
 }
 
-const fault = ({ file, state, reason }) =>
-  h(
-    "li",
-    icon("alert"),
-    h("bdi", file.name),
-    h("span", h("b", state === "refused" ? "Refused. " : "Not sent. "), reason),
-  );
+const fault = ({ name, state, reason }) =>
+  h("li", icon("alert"), h("bdi", name), h("span", h("b", state === "refused" ? "Refused. " : "Not sent. "), reason));

@@ -1,15 +1,18 @@
 // Sends files, a few at a time. It outlives the views, so the user may go elsewhere meanwhile.
 
-import { call } from "../api.js";
+import { call, get } from "../api.js";
+import { key } from "../key.js";
 import { setup } from "../setup.js";
 import { pause } from "../timing.js";
+import { pathOf } from "../ui/files.js";
 import { guardTab } from "../ui/unsaved.js";
 import { bytes } from "../words.js";
+import { sha256 } from "./digest.js";
 
 const AT_ONCE = 3;
 
 /**
- * An upload is `waiting`, `sending`, then `sent`; or `known`, if it had a job already; or `refused` for good; or
+ * An upload is `waiting`, `sending`, then `sent`; or `known`, if it had a `job` already; or `refused` for good; or
  * `failed`, for a cause that may pass. Fires "change".
  */
 class Uploads extends EventTarget {
@@ -29,14 +32,13 @@ class Uploads extends EventTarget {
     return this.all.filter((upload) => states.includes(upload.state));
   }
 
-  add(files, options) {
+  /** `options` are the form fields of the jobs. Those that were `chosen` are for a file that is to be read again. */
+  add(files, folder, options, chosen = options) {
     if (!this.busy) this.all = this.in("failed", "refused");
-    const added = files.map((file) => ({ file, options, key: steadyKey(file, options), tried: false }));
-    const keys = new Set(added.map(({ key }) => key));
-    this.all = [
-      ...this.all.filter(({ key, state }) => !(keys.has(key) && ["failed", "refused"].includes(state))),
-      ...added,
-    ];
+    const added = files.map((file) => ({ file, name: nameOf(file, folder, options), options, chosen, tried: false }));
+    const paths = new Set(files.map(pathOf));
+    const superseded = ({ file, state }) => ["failed", "refused"].includes(state) && paths.has(pathOf(file));
+    this.all = [...this.all.filter((upload) => !superseded(upload)), ...added];
     this.send(added);
   }
 
@@ -47,7 +49,7 @@ class Uploads extends EventTarget {
   }
 
   sendAsNew(some) {
-    for (const upload of some) Object.assign(upload, { key: freshKey(), tried: false });
+    for (const upload of some) Object.assign(upload, { key: freshKey(), options: upload.chosen, tried: false });
     this.send(some);
   }
 
@@ -56,8 +58,11 @@ class Uploads extends EventTarget {
     this.#changed();
   }
 
-  stop() {
-    for (const upload of [...this.in("waiting"), ...this.held])
+  /** All that wait, or those for one `batch`. */
+  stop(batch) {
+    for (const upload of [...this.in("waiting"), ...this.held].filter(
+      ({ options }) => !batch || options.batch === batch,
+    ))
       Object.assign(upload, { state: "failed", reason: "Stopped." });
     this.#changed();
   }
@@ -68,30 +73,36 @@ class Uploads extends EventTarget {
     for (let upload = next(); upload; upload = next()) {
       upload.state = "sending";
       this.#changed();
-      Object.assign(upload, await this.#post(upload));
+      const outcome = await this.#post(upload);
+      Object.assign(upload, outcome.state === "refused" ? await recorded(upload, outcome) : outcome);
     }
     this.#senders--;
     this.#changed();
   }
 
   async #post(upload) {
-    const { file, options, key, tried } = upload;
+    const { file, name, options, tried } = upload;
     if (file.size > setup.maxUploadBytes) {
       return {
         state: "refused",
+        code: "too_large",
         reason: `It is ${bytes(file.size)}, and the limit is ${bytes(setup.maxUploadBytes)}.`,
       };
     }
     try {
-      const job = await call("POST", "/jobs", { form: { ...options, file }, headers: { "Idempotency-Key": key } });
-      return { state: tried || job.status === "queued" ? "sent" : "known" };
+      upload.key ??= await keyOf(file);
+      const job = await jobWith(upload.key);
+      if (job) return { state: tried ? "sent" : "known", job };
+      const form = { ...options, file: new File([file], name) };
+      await call("POST", "/jobs", { form, headers: { "Idempotency-Key": upload.key } });
+      return { state: "sent" };
     } catch (error) {
-      // Another file with the same name, size and date.
-      if (error.code === "idempotency_key_reused") return { state: "waiting", key: freshKey() };
+      // A colleague has just sent the same file, with other options.
+      if (error.code === "idempotency_key_reused") return { state: "known" };
       if (!error.status && !(await readable(file)))
-        return { state: "refused", reason: "It has changed or gone since it was chosen." };
+        return { state: "refused", code: "unreadable_file", reason: "It has changed or gone since it was chosen." };
       if (error.status !== 429)
-        return { state: error.passing ? "failed" : "refused", reason: error.message, tried: true };
+        return { state: error.passing ? "failed" : "refused", code: error.code, reason: error.message, tried: true };
       upload.reason = error.message;
       this.#changed();
       await pause(error.retryAfter);
@@ -104,6 +115,18 @@ class Uploads extends EventTarget {
   }
 }
 
+/** Gives a refused file a row in its batch, so that the batch's table misses none. */
+async function recorded({ file, name, options, key }, refusal) {
+  if (!options.batch) return refusal;
+  const form = { ...options, filename: name, code: refusal.code, detail: refusal.reason };
+  const steady = key ?? `console-${await sha256(new Blob([pathOf(file), "\0", file.size]))}`;
+  return call("POST", "/refusals", { form, headers: { "Idempotency-Key": steady } }).then(
+    () => refusal,
+    (error) =>
+      error.passing ? { state: "failed", reason: `${refusal.reason} Its batch could not be told.` } : refusal,
+  );
+}
+
 /** A browser reports a file that it cannot read as a failure of the network. */
 const readable = (file) =>
   file
@@ -111,18 +134,31 @@ const readable = (file) =>
     .arrayBuffer()
     .catch(() => false);
 
-/** The same for the same file and options, so that dropping a folder again after a closed tab doubles nothing. */
-function steadyKey({ name, size, lastModified }, options) {
-  // FNV-1a, since a page served over plain HTTP has no crypto.subtle. The service compares the content.
-  let hash = 0xcbf29ce484222325n;
-  for (const byte of new TextEncoder().encode(JSON.stringify([name, size, lastModified, options]))) {
-    hash = BigInt.asUintN(64, (hash ^ BigInt(byte)) * 0x100000001b3n);
-  }
-  return `console-${hash.toString(16)}`;
+/** Its path, less the folder that the batch is named after. */
+function nameOf(file, folder, { batch = folder }) {
+  return folder && batch.startsWith(folder) ? pathOf(file).slice(folder.length + 1) : pathOf(file);
 }
+
+const keys = new WeakMap();
+
+/** A file is known by its path and its content, so dropping it again doubles nothing, whatever else has changed. */
+async function keyOf(file) {
+  if (!keys.has(file)) keys.set(file, `console-${await sha256(new Blob([pathOf(file).normalize(), "\0", file]))}`);
+  return keys.get(file);
+}
+
+async function jobWith(idempotency_key) {
+  const { jobs } = await get("/jobs", { query: { idempotency_key } });
+  return jobs.find((job) => !job.refused);
+}
+
+/** The job that a file was given when it was dropped before, if it has one. */
+export const earlierJob = async (file) => jobWith(await keyOf(file));
 
 const freshKey = () => `console-${crypto.getRandomValues(new Uint32Array(4)).join("-")}`;
 
 export const uploads = new Uploads();
 
+// What waits must not go out under the next key.
+key.addEventListener("change", () => uploads.stop());
 guardTab(() => uploads.busy || uploads.in("failed").length > 0);

@@ -1,14 +1,19 @@
 // Stored lexicons: the lists that fields and addresses are matched against.
 
-import { path } from "../address.js";
+import { link, path } from "../address.js";
 import { call } from "../api.js";
-import { listed, mayTake, remove, saveLexicon } from "../library.js";
-import { heading, iconButton, table } from "../ui/controls.js";
+import { listed, onlyOver, remove, saveLexicon, storeLexicon } from "../library.js";
+import { button, heading, iconButton, table } from "../ui/controls.js";
 import { fill, h } from "../ui/dom.js";
 import { dropZone } from "../ui/files.js";
 import { notify } from "../ui/notices.js";
 import { banner, empty } from "../ui/states.js";
 import { count, moment } from "../words.js";
+
+const user = (name) => h("div", h("a", { href: link(path`/templates/edit/${name}`) }, h("bdi", name)));
+
+const tally = ({ entries, skipped }) =>
+  count(entries, "entry", "entries") + (skipped.length ? `; ${count(skipped.length, "row")} skipped` : "");
 
 export async function lexiconsView({ signal }) {
   const [list, refusals] = [h("div.card.library"), h("div.refusals", { role: "alert" })];
@@ -22,7 +27,7 @@ export async function lexiconsView({ signal }) {
     fill(
       list,
       lexicons.length
-        ? table("Lexicons", ["Name", "Entries", "Stored", ""], h("tbody", lexicons.map(row)))
+        ? table("Lexicons", ["Name", "Used by", "Entries", "Stored", ""], h("tbody", lexicons.map(row)))
         : empty(none),
     );
   }
@@ -30,16 +35,27 @@ export async function lexiconsView({ signal }) {
   async function store(files) {
     fill(refusals);
     for (const file of files) {
-      if (!(await mayTake("lexicons", file.name))) continue;
-      await call("PUT", path`/lexicons/${file.name}`, { form: { file } }).then(
-        ({ name, entries }) => notify(`Stored “${name}”, with ${count(entries, "entry", "entries")}.`),
+      await storeLexicon(file).then(
+        (lexicon) => lexicon && notify(`Stored “${lexicon.name}”, with ${tally(lexicon)}.`),
         (error) => refusals.append(banner(h("b", file.name), " was not stored. ", error.message)),
       );
     }
     await load();
   }
 
-  const row = ({ name, entries, columns, directory_fault, created_at }) =>
+  async function restore({ name, version }, { line, text }) {
+    await call("POST", path`/lexicons/${name}/restore`, { query: { line }, headers: onlyOver(version) }).finally(load);
+    notify(`“${text}” is now an entry.`);
+  }
+
+  const skippedRow = (lexicon, skipped) =>
+    h(
+      "li",
+      h("small", "Skipped line ", skipped.line, ": ", h("bdi", skipped.text)),
+      button("Restore", () => restore(lexicon, skipped), { kind: "quiet", "aria-label": `Restore ${skipped.text}` }),
+    );
+
+  const row = ({ name, version, entries, columns, skipped, used_by, directory_fault, created_at }) =>
     h(
       "tr",
       h(
@@ -48,13 +64,18 @@ export async function lexiconsView({ signal }) {
         h("bdi", name),
         h("small", columns.length > 1 && columns.join(" · ")),
         directory_fault && h("small.reasons", `Not for routing mail: ${directory_fault}`),
+        h(
+          "ul.skipped",
+          skipped.map((one) => skippedRow({ name, version }, one)),
+        ),
       ),
+      h("td", used_by.length ? used_by.map(user) : h("span.muted", "No template")),
       h("td", entries.toLocaleString("en")),
       h("td.minor", moment(created_at)),
       h(
         "td.actions",
         iconButton("download", `Download ${name}`, () => saveLexicon(name)),
-        iconButton("trash", `Delete ${name}`, async () => (await remove("lexicons", name)) && load()),
+        iconButton("trash", `Delete ${name}`, () => remove("lexicons", name).finally(load)),
       ),
     );
 

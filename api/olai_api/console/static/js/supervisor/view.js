@@ -14,14 +14,18 @@ const Z = 1.96;
 
 const sum = (rows, value) => rows.reduce((total, row) => total + value(row), 0);
 
-export async function supervisorView({ query: { hours = "24", after }, signal }) {
+export async function supervisorView({ query: { hours = "24", after, by, action }, signal }) {
   const since = new Date(new Date().setMinutes(0, 0, 0) - (hours - 1) * HOUR_MS).toISOString();
   const [report, events] = await Promise.all([
     get("/supervision", { query: { since }, signal }),
-    trail({ hours, after }, signal),
+    trail({ hours, after, by, action }, signal),
   ]);
   const tab = ([span, name]) =>
-    h("a", { id: `last-${span}`, href: link("/supervisor", { hours: span }), "aria-current": span === hours }, name);
+    h(
+      "a",
+      { id: `last-${span}`, href: link("/supervisor", { hours: span, by, action }), "aria-current": span === hours },
+      name,
+    );
   const periods = h("nav.tabs", { "aria-label": "Period" }, Object.entries(PERIODS).map(tab));
   return h(
     "div.column.supervisor",

@@ -16,19 +16,19 @@ const GRIPS = { nw: [-1, -1], n: [0, -1], ne: [1, -1], e: [1, 0], se: [1, 1], s:
 
 /** Fires "drawn" when a new field has been drawn. */
 export class Canvas extends EventTarget {
-  /** Otherwise a drag moves the page. */
-  drawing = true;
+  /** What a drag does: `draw`, `erase` or `pan`. */
+  mode = "draw";
   #sketch = svg("rect.sketch");
   /** The field that was just drawn. It has no grips until it is clicked, since the next may start at its corner. */
   #ungripped = null;
-  #page;
+  #scene = null;
+  #signal;
 
-  /** `scenes()` promises one for each page of the blank. */
-  constructor(draft, scenes, signal) {
+  constructor(draft, signal) {
     super();
     this.draft = draft;
     this.viewer = new Viewer("The blank form. Arrow keys move the selected field, and with Shift resize it.", signal);
-    this.scenes = scenes;
+    this.#signal = signal;
     this.viewer.addEventListener("view", () => this.#draw());
     draft.addEventListener("change", () => this.#draw(), { signal });
     assign(this.viewer.layer, { "aria-hidden": true });
@@ -41,7 +41,8 @@ export class Canvas extends EventTarget {
 
   #draw() {
     const { page, shown, selected, drawingOptions } = this.draft;
-    if (page !== this.#page) this.#turnTo(page);
+    const sheet = this.draft.sheets?.[page - 1];
+    if (sheet?.scene !== this.#scene) this.#turnTo(sheet?.scene);
     const pixel = 1 / this.viewer.scale;
     const lettering = Math.min(LABEL * pixel, (this.viewer.size?.[0] ?? 0) / LABELS_ACROSS);
     const shape = (field, place) =>
@@ -63,25 +64,29 @@ export class Canvas extends EventTarget {
       return svg("rect.grip", { ...rectangle(square), "data-grip": name, cursor: `${name}-resize` });
     };
     const gripped = selected && selected !== this.#ungripped && !drawingOptions;
-    fill(this.viewer.layer, shown.map(shape), gripped && Object.entries(GRIPS).map(grip));
+    const erased = sheet?.erase.map((box) => svg("rect.erased", rectangle(box)));
+    fill(this.viewer.layer, erased, shown.map(shape), gripped && Object.entries(GRIPS).map(grip));
   }
 
-  #turnTo(page) {
-    this.#page = page;
-    this.viewer.show(
-      async () => (await this.scenes())[page - 1] ?? Promise.reject(new Error("The blank has no such page.")),
-    );
+  /** Without a `scene` the sheets are still to be loaded, which then draws again. */
+  #turnTo(scene) {
+    this.#scene = scene;
+    this.viewer.show(async () => {
+      await this.draft.loadSheets(this.#signal);
+      return this.draft.sheets[this.draft.page - 1]?.scene ?? Promise.reject(new Error("The blank has no such page."));
+    });
   }
 
   #grab(down) {
-    if (!this.drawing || down.button || !down.isPrimary || !this.viewer.size) return;
+    if (this.mode === "pan" || down.button || !down.isPrimary || !this.viewer.size) return;
     down.preventDefault();
     const { draft, viewer } = this;
     const start = viewer.locate(down);
     const grip = GRIPS[down.target.dataset.grip];
     const under = grip ? draft.selected : draft.shown[down.target.closest("[data-place]")?.dataset.place];
     // Fields often share an edge, so a drag from a field's rim draws its neighbour.
-    const held = !draft.drawingOptions && under && (grip || within(under.box, start, GRIP / viewer.scale));
+    const erasing = this.mode === "erase";
+    const held = !erasing && !draft.drawingOptions && under && (grip || within(under.box, start, GRIP / viewer.scale));
     const box = held ? under.box : [...start, 0, 0];
     const gesture = new AbortController();
     let now;
@@ -97,6 +102,7 @@ export class Canvas extends EventTarget {
     const end = () => {
       gesture.abort();
       if (held) return;
+      if (erasing) return now && draft.erase(now);
       if (now && draft.drawingOptions) return draft.addOption(now);
       if (!now) return this.#choose(under);
       draft.add(now);

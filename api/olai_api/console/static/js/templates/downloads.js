@@ -3,17 +3,20 @@
 import { saveLexicon } from "../library.js";
 import { save } from "../ui/files.js";
 import { downloadMenu } from "../ui/menu.js";
+import { lexiconsOf } from "./draft.js";
 
 export function downloads(draft) {
   // Without the characters that a browser would change in a file's name, so that the template finds its blank.
   const base = () => (draft.definition.name ?? "form").replaceAll(/[^\p{L}\p{M}\p{N}_-]/gu, "-");
-  const blank = () => `${base()}-blank${/\.\w+$/.exec(draft.blank.name)?.[0] ?? ""}`;
-  const json = () => `${JSON.stringify({ ...draft.definition, blank: blank() }, null, 2)}\n`;
-  const lexicons = () =>
-    new Set(draft.definition.fields.flatMap((field) => field.columns ?? field).flatMap(({ lexicon }) => lexicon ?? []));
+  const blank = async () => {
+    const file = await draft.blank();
+    return new File([file], `${base()}-blank${/\.\w+$/.exec(file.name)?.[0] ?? ""}`);
+  };
+  const json = async () => `${JSON.stringify({ ...draft.definition, blank: (await blank()).name }, null, 2)}\n`;
+  const lexicons = () => lexiconsOf(draft.definition);
   return downloadMenu("Download", [
-    ["Template (JSON)", () => save(new Blob([json()], { type: "application/json" }), `${base()}.json`)],
-    ["Blank form", () => save(draft.blank, blank())],
+    ["Template (JSON)", async () => save(new Blob([await json()], { type: "application/json" }), `${base()}.json`)],
+    ["Blank form", async () => save(await blank())],
     [
       "Its lexicons",
       () => {

@@ -2,15 +2,21 @@
 
 import { link, path } from "../address.js";
 import { call, get, getFile } from "../api.js";
+import { onlyOver } from "../library.js";
 import { guardTab } from "../ui/unsaved.js";
-import { around, carried, middle, within } from "./boxes.js";
+import { around, carried, confined, middle, within } from "./boxes.js";
 import { conform } from "./kinds.js";
+import { following } from "./rules.js";
+import { composed, sheetsOf } from "./tasks.js";
 
 /** By the name that each is stored under; a new one's is empty. */
 export const unsaved = new Map();
 guardTab(() => unsaved.size > 0);
 
 export const editLink = (name) => link(name ? path`/templates/edit/${name}` : "/templates/new");
+
+export const lexiconsOf = ({ fields }) =>
+  new Set(fields.flatMap((field) => field.columns ?? field).flatMap(({ lexicon }) => lexicon ?? []));
 
 const pageOf = ({ page = 1 }) => page;
 
@@ -21,24 +27,52 @@ export class Draft extends EventTarget {
   page = 1;
   /** Whether a drag adds an option to the selected choice, not a field. */
   drawingOptions = false;
+  /** The pages of the blank, as `sheetsOf` gives them, once they are loaded. A change replaces the list. */
+  sheets = null;
+  /** Whether the blank was made from filled copies, and may still have writing on it. */
+  fromCopies = false;
+  /** Whether it comes from a file, and is to be saved as soon as it shows. */
+  imported = false;
   #past = [];
+  /** The blank's `file`, and the `sheets` that it shows. */
+  #blank;
 
-  /** Keys of `definition` that the console has no control for are kept as they are. */
-  constructor(storedAs, definition, blank) {
+  /**
+   * Keys of `definition` that the console has no control for are kept as they are. `stored` is the template that it
+   * was read from, if any, whose name may differ from the one that results call it by.
+   */
+  constructor(definition, blank, stored = null) {
     super();
-    this.storedAs = storedAs;
-    this.definition = definition;
-    this.blank = blank;
+    this.definition = { ...definition, fields: definition.fields.map(boxed) };
+    this.stored = stored;
+    this.name = stored?.name ?? definition.name;
+    this.#blank = { file: blank, sheets: null };
   }
 
   static async open(name, signal) {
     if (unsaved.has(name)) return unsaved.get(name);
     const address = path`/templates/${name}`;
-    const [{ definition }, blank] = await Promise.all([
-      get(address, { signal }),
-      getFile(`${address}/blank`, { signal }),
-    ]);
-    return new Draft(name, { ...definition, name, fields: definition.fields.map(boxed) }, blank);
+    // In this order the blank is never older than the version, so saving cannot undo a colleague's change to it.
+    const stored = await get(address, { signal });
+    return new Draft(structuredClone(stored.definition), await getFile(`${address}/blank`, { signal }), stored);
+  }
+
+  get storedAs() {
+    return this.stored?.name ?? "";
+  }
+
+  async loadSheets(signal) {
+    if (this.sheets) return;
+    const sheets = await sheetsOf(this.#blank.file, signal);
+    this.sheets ??= this.#blank.sheets = sheets;
+    this.select(this.selected);
+  }
+
+  /** As one file. */
+  async blank(signal) {
+    const { sheets } = this;
+    if (sheets !== this.#blank.sheets) this.#blank = { file: await composed(sheets, signal), sheets };
+    return this.#blank.file;
   }
 
   get dirty() {
@@ -63,19 +97,53 @@ export class Draft extends EventTarget {
 
   /** Marks the point that `undo` returns to. */
   checkpoint() {
-    this.#past.push(structuredClone(this.definition.fields));
+    const { fields, rules } = this.definition;
+    this.#past.push({ ...structuredClone({ fields, rules }), sheets: this.sheets });
   }
 
   undo() {
     if (!this.canUndo) return;
     const place = this.definition.fields.indexOf(this.selected);
-    this.definition.fields = this.#past.pop();
+    const { sheets, ...described } = this.#past.pop();
+    update(this.definition, described);
+    this.sheets = sheets ?? this.sheets;
+    this.page = Math.min(this.page, this.sheets?.length ?? this.page);
     this.#touch(this.definition.fields[place]);
   }
 
   turnTo(page) {
     this.page = page;
     this.select(null);
+  }
+
+  /** Makes bare paper of a box on the page that shows. */
+  erase(box) {
+    const sheet = this.sheets[this.page - 1];
+    this.checkpoint();
+    this.sheets = this.sheets.with(this.page - 1, { ...sheet, erase: [...sheet.erase, box] });
+    this.#touch(null);
+  }
+
+  /**
+   * Gives the blank these sheets. `origins` has for each the number of the page whose fields it takes, if any. Fields
+   * are scaled to their new sheet, and go with a page that goes.
+   */
+  arrange(sheets, origins, page = this.page) {
+    this.checkpoint();
+    const moved = (field) => {
+      const place = origins.indexOf(pageOf(field));
+      const earlier = this.sheets[pageOf(field) - 1];
+      if (!earlier) return field; // The blank lacks its page so far.
+      if (place < 0) return [];
+      const [from, to] = [earlier, sheets[place]].map(({ scene }) => [0, 0, ...scene.size]);
+      if (String(from) !== String(to)) relocate(field, confined(carried(field.box, from, to), to.slice(2)));
+      update(field, { page: place > 0 && place + 1 });
+      return field;
+    };
+    this.definition.fields = this.definition.fields.flatMap(moved);
+    this.sheets = sheets;
+    this.page = Math.min(page, sheets.length);
+    this.#touch(null);
   }
 
   add(box) {
@@ -119,14 +187,11 @@ export class Draft extends EventTarget {
   /** Changes the selected field. */
   edit(changes) {
     const field = this.selected;
-    if (changes.box) {
-      const along = (box) => carried(box, field.box, changes.box);
-      if (Array.isArray(field.cells)) field.cells = field.cells.map(along);
-      if (field.options) field.options = field.options.map((option) => ({ ...option, box: along(option.box) }));
-    }
+    if (changes.box) relocate(field, changes.box);
     update(field, changes);
     if (changes.kind) conform(field);
     if (changes.options?.length) field.box = around(changes.options.map(({ box }) => box));
+    if ("name" in changes || changes.columns) this.#renameInRules(field);
     this.#touch(field);
   }
 
@@ -135,14 +200,29 @@ export class Draft extends EventTarget {
     this.#touch(this.selected);
   }
 
-  async save() {
-    const { name } = this.definition;
+  rename(name) {
+    this.name = name;
+    this.describe({ name });
+  }
+
+  /** Over the version that it was read from, unless `headers` allow another. A new name moves it, unless `asCopy`. */
+  async save({ headers = onlyOver(this.stored?.version), asCopy = false } = {}) {
+    const { name, sheets } = this;
     const sent = JSON.stringify(this.definition);
-    await call("PUT", path`/templates/${name}`, { form: { template: new Blob([sent]), blank: this.blank } });
-    unsaved.delete(this.storedAs);
-    this.storedAs = name;
-    if (JSON.stringify(this.definition) !== sent) unsaved.set(name, this);
+    const form = { template: new Blob([sent]), blank: await this.blank() };
+    const query = { renames: !asCopy && this.storedAs };
+    const stored = await call("PUT", path`/templates/${name}`, { form, headers, query });
+    if (this.dirty) unsaved.delete(this.storedAs);
+    this.stored = stored;
+    if (JSON.stringify(this.definition) !== sent || (sheets && sheets !== this.sheets)) unsaved.set(stored.name, this);
     this.select(this.selected);
+  }
+
+  /** From the checkpoint, since a name that is half typed may be empty, or another field's. */
+  #renameInRules(field) {
+    const { fields = [], rules } = this.#past.at(-1) ?? {};
+    const before = fields[this.definition.fields.indexOf(field)];
+    if (before && rules) this.definition.rules = rules.map((rule) => following(rule, before, field));
   }
 
   #append(field, page) {
@@ -156,6 +236,14 @@ export class Draft extends EventTarget {
     unsaved.set(this.storedAs, this);
     this.select(selected);
   }
+}
+
+/** With its cells and options. */
+function relocate(field, to) {
+  const along = (box) => carried(box, field.box, to);
+  if (Array.isArray(field.cells)) field.cells = field.cells.map(along);
+  if (field.options) field.options = field.options.map((option) => ({ ...option, box: along(option.box) }));
+  field.box = to;
 }
 
 /** A choice's file may give only its options' boxes. */

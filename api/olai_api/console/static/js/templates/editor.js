@@ -1,22 +1,23 @@
 // Draws a template's fields on its blank form.
 
 import { link } from "../address.js";
-import { mayTake, namesOf } from "../library.js";
+import { namesOf } from "../library.js";
 import { button, field, select, verbatim } from "../ui/controls.js";
 import { fill, h } from "../ui/dom.js";
 import { chosenFile } from "../ui/files.js";
-import { redraw } from "../ui/live.js";
-import { notify } from "../ui/notices.js";
-import { banner, empty } from "../ui/states.js";
-import { count, sentence } from "../words.js";
+import { complain, notify } from "../ui/notices.js";
+import { empty } from "../ui/states.js";
+import { count, label } from "../words.js";
 import { confined, moved } from "./boxes.js";
 import { Canvas } from "./canvas.js";
 import { downloads } from "./downloads.js";
-import { Draft, editLink, unsaved } from "./draft.js";
+import { Draft, unsaved } from "./draft.js";
 import { fieldForm, scriptChoices } from "./field-form.js";
 import { fieldList } from "./field-list.js";
+import { pageTools } from "./pages.js";
 import { rulesForm } from "./rules.js";
-import { proposals, scenesOf, trial } from "./tasks.js";
+import { saving } from "./saving.js";
+import { proposals, trial } from "./tasks.js";
 import { showTrial } from "./trial.js";
 
 /** From one line of a form to the next, in heights of a field. */
@@ -31,19 +32,13 @@ export async function editorView({ params: [name = ""], signal }) {
     );
   }
   const [draft, lexicons] = await Promise.all([Draft.open(name, signal), namesOf("lexicons", signal)]);
-  const pager = h("div.tabs", { role: "group", "aria-label": "Pages of the blank" });
-  const scenes = async () => {
-    const found = await scenesOf(draft.blank, signal);
-    pageCount = found.length;
-    draw();
-    return found;
-  };
-  let pageCount = 1;
-  const canvas = new Canvas(draft, scenes, signal);
+  const canvas = new Canvas(draft, signal);
+  const pages = pageTools(draft, signal);
+  const saver = saving(draft, signal);
   const form = fieldForm(draft, canvas.viewer, lexicons);
   const list = fieldList(draft, canvas.viewer);
   const rules = rulesForm(draft);
-  const [title, state, trouble] = [h("bdi"), h("p.muted"), h("div.refusals", { role: "alert" })];
+  const [title, state] = [h("bdi"), h("p.muted")];
   const undo = button("Undo", () => draft.undo(), { kind: "quiet" });
   const copy = button("Duplicate", duplicate, { kind: "quiet" });
   const named = h("input", {
@@ -52,26 +47,14 @@ export async function editorView({ params: [name = ""], signal }) {
     required: true,
     pattern: "[^\\/]*",
     title: "A name has no slash.",
-    value: draft.definition.name,
-    oninput: () => draft.describe({ name: named.value.trim() }),
+    value: draft.name,
+    oninput: () => draft.rename(named.value.trim()),
   });
   const script = select(scriptChoices("As the job"), draft.definition.script, {
     oninput: () => draft.describe({ script: script.value }),
   });
 
-  async function save() {
-    fill(trouble);
-    if (!named.reportValidity()) return;
-    if (draft.definition.name !== draft.storedAs && !(await mayTake("templates", draft.definition.name))) return;
-    try {
-      await draft.save();
-    } catch (error) {
-      // The line is one of a file that the user never saw.
-      return fill(trouble, banner("Not saved. ", sentence(error.message.replace(/^.*?, line 1: /, ""))));
-    }
-    if (!signal.aborted) history.replaceState(null, "", editLink(draft.storedAs));
-    notify(`Saved “${draft.storedAs}”.`);
-  }
+  const save = () => named.reportValidity() && saver.save();
 
   function add() {
     const { size } = canvas.viewer;
@@ -92,7 +75,7 @@ export async function editorView({ params: [name = ""], signal }) {
   }
 
   async function propose() {
-    const added = draft.adopt(await proposals(draft.blank, signal));
+    const added = draft.adopt(await proposals(await draft.blank(signal), signal));
     notify(
       added ? `Added ${count(added, "field")}. Name them, and delete what is no field.` : "No more fields were found.",
     );
@@ -100,14 +83,12 @@ export async function editorView({ params: [name = ""], signal }) {
 
   async function trySample() {
     const sample = await chosenFile();
-    if (sample) await showTrial(sample.name, await trial(draft, sample, signal));
+    if (sample) await showTrial(sample.name, await trial(draft.definition, await draft.blank(signal), sample, signal));
   }
 
   function draw() {
-    const tab = (_, place) =>
-      h("button", { type: "button", onclick: () => draft.turnTo(place + 1) }, `Page ${place + 1}`);
-    redraw(pager, pageCount, () => pageCount > 1 && Array.from({ length: pageCount }, tab));
-    for (const [place, one] of [...pager.children].entries()) one.ariaPressed = place + 1 === draft.page;
+    pages.show();
+    if (named !== document.activeElement) named.value = draft.name;
     copy.disabled = !draft.selected;
     rules.show();
     fill(title, draft.storedAs || "New template");
@@ -120,10 +101,13 @@ export async function editorView({ params: [name = ""], signal }) {
   canvas.addEventListener("drawn", form.rename);
   draft.addEventListener("change", draw, { signal });
   draw();
+  if (draft.imported) saver.save().catch(complain);
+  draft.imported = false;
   const tools = h(
     "div.bar",
     modes(canvas),
-    pager,
+    pages.pager,
+    pages.menu,
     h(
       "div.row",
       undo,
@@ -140,7 +124,7 @@ export async function editorView({ params: [name = ""], signal }) {
       h("div", h("h1", title), state),
       h("div.row", button("Try a sample", trySample), downloads(draft), button("Save", save, { kind: "primary" })),
     ),
-    trouble,
+    saver.element,
     h(
       "div.split.editor",
       h("section.card", { "aria-label": "Blank form" }, tools, canvas.viewer.element),
@@ -150,13 +134,14 @@ export async function editorView({ params: [name = ""], signal }) {
 }
 
 function modes(canvas) {
-  const choose = (drawing) => {
-    canvas.drawing = drawing;
-    canvas.viewer.element.classList.toggle("drawing", drawing);
-    [draw.ariaPressed, move.ariaPressed] = [drawing, !drawing];
+  const choose = (mode) => {
+    canvas.mode = mode;
+    canvas.viewer.element.dataset.mode = mode;
+    for (const one of tabs) one.ariaPressed = one.value === mode;
   };
-  const draw = h("button", { type: "button", onclick: () => choose(true) }, "Draw");
-  const move = h("button", { type: "button", onclick: () => choose(false) }, "Pan");
-  choose(true);
-  return h("div.tabs", { role: "group", "aria-label": "What a drag does" }, draw, move);
+  const tabs = ["draw", "erase", "pan"].map((value) =>
+    h("button", { type: "button", value, onclick: () => choose(value) }, label(value)),
+  );
+  choose("draw");
+  return h("div.tabs", { role: "group", "aria-label": "What a drag does" }, tabs);
 }

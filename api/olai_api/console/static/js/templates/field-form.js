@@ -5,7 +5,7 @@ import { button, field, select, verbatim } from "../ui/controls.js";
 import { h } from "../ui/dom.js";
 import { confined } from "./boxes.js";
 import { KINDS, takes } from "./kinds.js";
-import { rowsEditor } from "./rows.js";
+import { rowsEditor, undoable } from "./rows.js";
 
 const KIND_CHOICES = Object.entries(KINDS);
 const COLUMN_KINDS = KIND_CHOICES.filter(([kind]) => !["table", "choice"].includes(kind));
@@ -62,13 +62,10 @@ export function fieldForm(draft, viewer, lexicons) {
     viewer.surface.focus();
     draft.remove();
   };
-  // One step of undo for each control that is changed, however many keys that takes.
-  let changing;
   const element = h(
     "form.field-form",
     {
       "aria-label": "Selected field",
-      onfocusin: () => (changing = false),
       onsubmit: (event) => event.preventDefault(),
     },
     field("Field name", controls.name),
@@ -93,11 +90,7 @@ export function fieldForm(draft, viewer, lexicons) {
       button("Delete field", remove, { icon: "trash", kind: "quiet" }),
     ),
   );
-  const beforeChange = () => {
-    if (!changing) draft.checkpoint();
-    changing = true;
-  };
-  element.addEventListener("input", beforeChange, { capture: true });
+  undoable(element, draft);
 
   function show(evenIfTyping = false) {
     const { selected } = draft;

@@ -38,3 +38,14 @@ export function rowsEditor({ noun, controls, fresh }, write) {
   }
   return { element, show };
 }
+
+/** One step of undo for each control in `element` that is changed, however many keys that takes. */
+export function undoable(element, draft) {
+  let changing = false;
+  const beforeChange = () => {
+    if (!changing) draft.checkpoint();
+    changing = true;
+  };
+  element.addEventListener("focusin", () => (changing = false));
+  element.addEventListener("input", beforeChange, { capture: true });
+}

@@ -2,7 +2,7 @@
 
 import { select, verbatim } from "../ui/controls.js";
 import { h } from "../ui/dom.js";
-import { rowsEditor } from "./rows.js";
+import { rowsEditor, undoable } from "./rows.js";
 
 const KINDS = {
   sum: { name: "Sum: parts, then total", of: (names) => ({ sum: names.slice(0, -1), equals: names.at(-1) ?? "" }) },
@@ -10,6 +10,25 @@ const KINDS = {
   luhn: { name: "Luhn check digit", of: ([field = ""]) => ({ check_digit: "luhn", field }) },
   verhoeff: { name: "Verhoeff check digit", of: ([field = ""]) => ({ check_digit: "verhoeff", field }) },
 };
+
+const NAMING_KEYS = ["sum", "equals", "order", "field"];
+
+/** The rule once a field, or a column of a table, has changed its name from `before` to `after`. */
+export function following(rule, before, after) {
+  const columns = before.columns?.length === after.columns?.length ? (before.columns ?? []) : [];
+  const renamed = (name) => {
+    if (name === before.name) return after.name ?? "";
+    // As in items.price and items[2].price.
+    const cell =
+      before.columns && name.startsWith(before.name) && /^(\[\d+])?\.(.*)$/s.exec(name.slice(before.name.length));
+    if (!cell) return name;
+    const column = after.columns?.[columns.findIndex((one) => one.name === cell[2])]?.name ?? cell[2];
+    return `${after.name}${cell[1] ?? ""}.${column}`;
+  };
+  const follow = ([key, value]) => [key, Array.isArray(value) ? value.map(renamed) : renamed(value)];
+  const naming = Object.entries(rule).filter(([key, value]) => value && NAMING_KEYS.includes(key));
+  return { ...rule, ...Object.fromEntries(naming.map(follow)) };
+}
 
 function controls(rule, change) {
   const apply = () => {
@@ -31,5 +50,6 @@ export function rulesForm(draft) {
   const write = (rules) => draft.describe({ rules: rules.length > 0 && rules });
   const rows = rowsEditor({ noun: "rule", controls, fresh: () => KINDS.sum.of([]) }, write);
   const element = h("details.rules", h("summary", "Rules across fields"), rows.element);
+  undoable(element, draft);
   return { element, show: () => rows.show(draft.definition.rules) };
 }

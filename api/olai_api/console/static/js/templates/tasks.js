@@ -18,31 +18,52 @@ const sceneOf = async (file) => ({ file, size: await sizeOf(file) });
 
 const scenesIn = ({ pictures }) => Promise.all(pictures.map((picture) => sceneOf(decoded(picture))));
 
-/** For each page of a blank, the `file` and `size` for a viewer. */
-export async function scenesOf(blank, signal) {
-  if (!scenes.has(blank)) {
-    const byWorker = async () => scenesIn(await run("pictures", { scan: blank }, signal));
-    scenes.set(blank, await sceneOf(blank).then((scene) => [scene], byWorker));
+/**
+ * A sheet for each page of a file: the `file`, the `page` within it from 0, its `scene` for a viewer, and the boxes to
+ * `erase`.
+ */
+export async function sheetsOf(file, signal) {
+  if (!scenes.has(file)) {
+    const byWorker = async () => scenesIn(await run("pictures", { scan: file }, signal));
+    scenes.set(file, await sceneOf(file).then((scene) => [scene], byWorker));
   }
-  return scenes.get(blank);
+  return scenes.get(file).map((scene, page) => ({ file, page, scene, erase: [] }));
 }
 
-async function made(tool, files, name, signal) {
-  const result = await run(tool, { scan: files }, signal);
-  const blank = decoded(result.blank, name);
-  scenes.set(blank, await scenesIn(result));
-  return blank;
+async function made(tool, form, signal) {
+  const result = await run(tool, form, signal);
+  if (!result.blank) return result;
+  const blank = decoded(result.blank, atob(result.blank.slice(0, 8)).includes("PNG") ? "blank.png" : "blank.tif");
+  if (result.pictures.length) scenes.set(blank, await scenesIn(result));
+  return { ...result, blank };
 }
 
-/** One file, with a page for each of these. */
-export const joined = (pages, signal) => (pages.length > 1 ? made("pictures", pages, "blank.tif", signal) : pages[0]);
+const asPart = (value) => new Blob([JSON.stringify(value)]);
 
-export const blankFrom = (copies, signal) => made("blank", copies, "blank.png", signal);
+/** One file, with the pages of all these. */
+export const joined = async (files, signal) =>
+  files.length > 1 ? (await made("pictures", { scan: files }, signal)).blank : files[0];
+
+/** One file that shows these sheets. */
+export async function composed(sheets, signal) {
+  const files = [...new Set(sheets.map(({ file }) => file))];
+  const untouched = sheets.every(({ page, erase }, place) => page === place && !erase.length);
+  if (files.length === 1 && untouched && sheets.length === scenes.get(files[0]).length) return files[0];
+  const pages = sheets.map(({ file, page, erase }) => ({ scan: files.indexOf(file), page, erase }));
+  return (await made("compose", { scan: files, pages: asPart(pages) }, signal)).blank;
+}
+
+/** The `blank`, and how many pages were `left_out`. */
+export const blankFrom = (copies, signal) => made("blank", { scan: copies }, signal);
+
+/** The names of the fields that have ink inside as `cleared` and, if there are any, the `blank` without it. */
+export const cleared = (definition, blank, signal) =>
+  made("clear", { scan: blank, template: asPart(definition) }, signal);
 
 export const proposals = async (blank, signal) => (await run("fields", { scan: blank }, signal)).fields;
 
 /** For each page of the sample, its result as `page`, and its `scene`. */
-export async function trial({ definition, blank }, scan, signal) {
-  const result = await run("trial", { scan, blank, template: new Blob([JSON.stringify(definition)]) }, signal);
+export async function trial(definition, blank, scan, signal) {
+  const result = await run("trial", { scan, blank, template: asPart(definition) }, signal);
   return (await scenesIn(result)).map((scene, place) => ({ scene, page: result.pages[place] }));
 }

@@ -1,16 +1,17 @@
 // Stored templates, and the start of a new one.
 
-import { link, path } from "../address.js";
+import { link } from "../address.js";
 import { call } from "../api.js";
-import { listed, mayTake, remove } from "../library.js";
+import { listed, remove, storeLexicon } from "../library.js";
 import { refresh } from "../router.js";
 import { confirmed } from "../ui/confirm.js";
 import { button, heading, iconButton, table } from "../ui/controls.js";
 import { h } from "../ui/dom.js";
 import { dropZone } from "../ui/files.js";
+import { notify } from "../ui/notices.js";
 import { banner, empty } from "../ui/states.js";
-import { moment, stem } from "../words.js";
-import { Draft, editLink, unsaved } from "./draft.js";
+import { count, moment, stem } from "../words.js";
+import { Draft, editLink, lexiconsOf, unsaved } from "./draft.js";
 import { blankFrom, joined } from "./tasks.js";
 
 export async function templatesView({ signal }) {
@@ -18,15 +19,15 @@ export async function templatesView({ signal }) {
   const zones = [
     {
       title: "Drop a blank form here",
-      hint: "One file, or a file for each page. To import a template, drop its YAML or JSON with it.",
+      hint: "One file, or a file for each page. To import a template, drop its YAML or JSON and its lexicons with it.",
       verb: "Choose a blank",
       take: (files) => fromBlank(files, signal),
     },
     {
       title: "No blank? Drop filled copies here",
-      hint: "Three or more of one page, filled by different people. Olai makes the blank from them.",
+      hint: "Three or more of each page, filled by different people. Olai makes the blank from them.",
       verb: "Choose copies",
-      take: async (files) => begin("form", await blankFrom(files, signal)),
+      take: (files) => fromCopies(files, signal),
     },
   ].map(({ take, ...look }) => dropZone({ ...look, multiple: true }, take));
   const none = {
@@ -44,22 +45,43 @@ export async function templatesView({ signal }) {
   );
 }
 
+const inOrder = (files) =>
+  files.toSorted((one, other) => one.name.localeCompare(other.name, undefined, { numeric: true }));
+
 async function fromBlank(files, signal) {
-  const [template, ...more] = files.filter(({ name }) => /\.(ya?ml|json)$/i.test(name));
-  const pages = files.filter((file) => file !== template);
-  if (!pages.length || more.length) throw new Error("Give a blank form, and at most one template with it.");
-  pages.sort((one, other) => one.name.localeCompare(other.name, undefined, { numeric: true }));
-  const [name, blank] = [stem((template ?? pages[0]).name), await joined(pages, signal)];
-  if (!template) return begin(name, blank);
-  if (!(await mayTake("templates", name))) return;
-  await call("PUT", path`/templates/${name}`, { form: { template, blank } });
-  unsaved.delete(name);
-  location.hash = editLink(name);
+  const [yaml, json] = [/\.ya?ml$/i, /\.json$/i].map((ending) => files.filter(({ name }) => ending.test(name)));
+  const [template, ...more] = yaml.length ? yaml : json;
+  const others = inOrder(files.filter((file) => !yaml.includes(file) && !json.includes(file)));
+  if (!others.length || more.length) throw new Error("Give a blank form, and at most one template with it.");
+  if (template) return imported(template, others, signal);
+  return begin(new Draft({ name: stem(others[0].name), fields: [] }, await joined(others, signal)));
 }
 
-async function begin(name, blank) {
+async function imported(template, files, signal) {
+  const { definition } = await call("POST", "/template-definitions", { form: { template }, signal });
+  const { blank = [], ...described } = definition;
+  const dropped = (name) => files.find((file) => file.name.normalize() === name.split(/[/\\]/).at(-1).normalize());
+  const lexicons = [...lexiconsOf(definition)].filter(dropped);
+  const names = [blank].flat();
+  const missing = names.find((name) => !dropped(name));
+  if (missing && names.length > 1) throw new Error(`Drop “${missing}” too: the template names it as a page.`);
+  const pages =
+    names.length && !missing ? names.map(dropped) : files.filter((file) => !lexicons.map(dropped).includes(file));
+  if (!pages.length) throw new Error("Drop the blank form too.");
+  const draft = new Draft({ name: stem(template.name), ...described }, await joined(pages, signal));
+  for (const name of lexicons) await storeLexicon(dropped(name), name);
+  return begin(Object.assign(draft, { imported: true }));
+}
+
+async function fromCopies(files, signal) {
+  const { blank, left_out } = await blankFrom(inOrder(files), signal);
+  await begin(Object.assign(new Draft({ name: "form", fields: [] }, blank), { fromCopies: true }));
+  if (left_out) notify(`Left out ${count(left_out, "page")}: empty, or with fewer than three copies.`);
+}
+
+async function begin(draft) {
   if (unsaved.has("") && !(await confirmed("Discard the new template?", "It has not been saved.", "Discard"))) return;
-  unsaved.set("", new Draft("", { name, fields: [] }, blank));
+  unsaved.set("", draft);
   location.hash = editLink();
 }
 
@@ -89,6 +111,6 @@ const row = ({ name, field_count, lexicons, created_at }) =>
         { href: link("/batches", { layout: "form", template: name }), "aria-label": `Read scans with ${name}` },
         "Read scans",
       ),
-      iconButton("trash", `Delete ${name}`, async () => (await remove("templates", name)) && refresh()),
+      iconButton("trash", `Delete ${name}`, () => remove("templates", name).then(refresh)),
     ),
   );

@@ -3,7 +3,11 @@
 import { button } from "./controls.js";
 import { h, newId } from "./dom.js";
 
-export async function confirmed(question, consequence, verb) {
+export const confirmed = async (question, consequence, verb) =>
+  (await answer(question, consequence, "Keep it", [[verb, "danger"]])) === verb;
+
+/** Each of `choices` is a button's text and its kind. Gives the text, or an empty one if the user declines. */
+export function answer(question, consequence, decline, choices) {
   const [title, text] = [h("h2", { id: newId() }, question), h("p", { id: newId() }, consequence)];
   const dialog = h(
     "dialog.card",
@@ -12,11 +16,11 @@ export async function confirmed(question, consequence, verb) {
     text,
     h(
       "div.row",
-      button("Keep it", () => dialog.close()),
-      button(verb, () => dialog.close("yes"), { kind: "danger" }),
+      button(decline, () => dialog.close()),
+      choices.map(([choice, kind]) => button(choice, () => dialog.close(choice), { kind })),
     ),
   );
-  return (await modal(dialog)) === "yes";
+  return modal(dialog);
 }
 
 /** Shows it until it is closed, and gives its `returnValue`. */

@@ -8,6 +8,11 @@ import { complain } from "./notices.js";
 const DOWNLOAD_MS = 60_000;
 const CLUTTER = /^(\.|thumbs\.db$|desktop\.ini$)/i;
 
+const paths = new WeakMap();
+
+/** Its name, after those of the folders that it was dropped in. */
+export const pathOf = (file) => paths.get(file) ?? file.name;
+
 export function save(content, name = content.name) {
   const href = URL.createObjectURL(content);
   h("a", { href, download: name }).click();
@@ -65,7 +70,11 @@ async function dropped({ items }) {
 }
 
 async function filesUnder(entry) {
-  if (entry.isFile) return [await new Promise((...settle) => entry.file(...settle))];
+  if (entry.isFile) {
+    const file = await new Promise((...settle) => entry.file(...settle));
+    paths.set(file, entry.fullPath.slice(1));
+    return [file];
+  }
   const reader = entry.createReader();
   const entries = [];
   // A folder is listed in batches, until an empty one.
