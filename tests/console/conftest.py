@@ -2,6 +2,7 @@
 
 import os
 import shutil
+from contextlib import contextmanager
 
 import pytest
 from playwright.sync_api import expect, sync_playwright
@@ -28,14 +29,30 @@ def browser():
         yield launched
 
 
+@contextmanager
+def window(browser, url):
+    """It is one test's own, so no request or error of one test can reach another."""
+    with browser.new_context(viewport={"width": 1000, "height": 700}, reduced_motion="reduce") as context:
+        context.set_default_timeout(PATIENCE_MS)
+        context.add_init_script(REPORT_BREACHES)
+        yield (console := Console(context.new_page(), url))
+    assert console.unexpected == []
+
+
 @pytest.fixture
 def stranger(browser, service):
-    """A window that has no key. It is this test's own, so no request or error of one test can reach another."""
-    with browser.new_page(viewport={"width": 1000, "height": 700}, reduced_motion="reduce") as page:
-        page.set_default_timeout(PATIENCE_MS)
-        page.add_init_script(REPORT_BREACHES)
-        yield (console := Console(page, service.url))
-    assert console.unexpected == []
+    """A window that has no key."""
+    with window(browser, service.url) as console:
+        yield console
+
+
+@pytest.fixture
+def colleague(browser, service, http):
+    """Kala, a reviewer of the same tenant as `console`, at another computer."""
+    key = service.new_key(http.get("/v1/me").json()["tenant"], name="Kala", role="review")
+    with window(browser, service.url) as console:
+        console.page.add_init_script(f"sessionStorage.setItem('olai.key', '{key}')")
+        yield console
 
 
 @pytest.fixture

@@ -1,6 +1,7 @@
 """Working the console as a user does."""
 
 import re
+from contextlib import contextmanager
 
 import yaml
 
@@ -10,6 +11,8 @@ SAMPLES = ROOT / "samples"
 FORM = SAMPLES / "form"
 MARKUP = "<img src=x onerror=alert(1)>"
 """As a name, it must show as it is."""
+GLANCE_MS = 350
+"""Longer than the gap within a double press."""
 
 
 class Console:
@@ -82,6 +85,21 @@ class Console:
     def press(self, *keys):
         for key in keys:
             self.page.keyboard.press(key)
+
+    def confirm(self):
+        """Presses Enter as one does who has looked first."""
+        self.page.wait_for_timeout(GLANCE_MS)
+        self.press("Enter")
+
+    @contextmanager
+    def delaying(self, pattern):
+        """A slow network: such requests get through only at the end. Gives them as they are made."""
+        held, slow = [], True
+        self.page.route(pattern, lambda route: held.append(route) if slow else route.fallback())
+        yield held
+        slow = False
+        for route in held:
+            route.fallback()
 
 
 def read(client, scan, **options):

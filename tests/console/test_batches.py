@@ -86,7 +86,7 @@ def test_a_reviewer_rereads_a_wrong_form_confirms_an_odd_value_and_cannot_delete
     stranger.press("Enter")
     expect(page.get_by_role("alert")).to_contain_text("Press Enter again")
     assert client.page(job, 1).fields[0].value == ""
-    stranger.press("Enter")
+    stranger.confirm()
     expect(page.locator(".status")).to_have_text("Succeeded")
     assert client.page(job, 1).fields[0].value == "12ab"
 

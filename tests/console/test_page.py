@@ -65,6 +65,7 @@ def test_a_correction_shows_in_every_download_and_can_be_undone(console, client)
     word.click()
     console.field("What is written").fill(MARKUP)
     console.press("Enter")
+    console.confirm()  # that it is in another script
     expect(word).to_have_text(MARKUP)
     expect(word).to_have_attribute("title", "Checked")
 

@@ -7,11 +7,10 @@ from urllib.parse import quote
 import pytest
 from playwright.sync_api import expect
 
-from olai.crops import Crops
 from olai.results import Alternative
 from tests.console.driving import SAMPLES
-from tests.support import readings, scans
-from tests.support.record import finished
+from tests.support import readings
+from tests.support.record import stored
 
 
 @pytest.fixture
@@ -19,16 +18,14 @@ def items(service, client, http):
     """In the order in which they are leased. The page is made by hand, so that no model decides what is in doubt."""
     page = readings.page({f"ப ட {last}": number / 10 for number, last in enumerate("கசதமயர", 1)})
     page.lines[0].words[4].alternatives = [Alternative(label="பலம்", confidence=0.2)]
-    job = finished(service.services, page, tenant=http.get("/v1/me").json()["tenant"])
-    files = service.services.files(job)
-    files.put_scan(io.BytesIO(scans.encode(scans.page(size=(page.width, page.height)))))
-    files.put_result(page, Crops([scans.page(size=(30, 40)) for _ in page.glyphs()]))
+    stored(service.services, page, tenant=http.get("/v1/me").json()["tenant"])
     return list(client.review())
 
 
 @pytest.fixture
 def answer(console, items):
     console.open("/review")
+    console.picture()
     expect(field := console.field("What is written")).to_be_focused()
     return field
 
@@ -50,7 +47,6 @@ def saved(http, items):
 def test_items_are_accepted_typed_picked_skipped_and_undone(console, http, items, answer):
     page = console.page
     picked, other = 4, "பலம்"
-    console.picture()
     expect(page.locator("rect.box")).to_be_in_viewport(ratio=1)
 
     def go_on(key, place):
@@ -107,7 +103,7 @@ def test_keys_belong_to_the_input_method_while_it_composes(console, http, items,
 
 def test_a_colleagues_correction_is_kept_and_a_failed_one_returns_as_typed(console, http, items, answer):
     page = console.page
-    console.expects(412, "ERR_INTERNET_DISCONNECTED")
+    console.expects(412, 404, "ERR_INTERNET_DISCONNECTED")
     http.put(f"{where(items[0])}/{items[0]['target']}", json={"text": "முதல்"}).raise_for_status()
     page.keyboard.insert_text("பிறகு")
     console.press("Enter")

@@ -1,15 +1,18 @@
-"""The review queue, and leases of its items."""
+"""The review queue, leases of its items, and help with typing the answers."""
 
 from apiflask import APIBlueprint
 from flask import Response, request
 from pydantic import Field
 
+from olai.corrections import targets
+from olai.corrections.keyboards import KEYBOARDS
+from olai.corrections.phonetics import spellings
 from olai.results import Node
 from olai_api import bodies, openapi, templates
 from olai_api.access import caller
 from olai_api.context import services
-from olai_api.queries import JOB_ID, Listing, Name, OfJob
-from olai_api.readings import own_job, require_page
+from olai_api.queries import JOB_ID, JobId, Listing, Name, OfJob, Query
+from olai_api.readings import own_job, part_as_read, require_page
 from olai_shared.record.queue import LeasedItem, Position, QueueSummary, ReviewItem, Scope
 
 routes = APIBlueprint("review", __name__, url_prefix="/v1")
@@ -30,6 +33,29 @@ class QueueFilter(OfJob):
 class QueueListing(QueueFilter, Listing):
     cursor: str | None = Field(default=None, pattern=f"^{_NUMBER}-{JOB_ID}-{_NUMBER}-{_NUMBER}$")
     """The `next_cursor` of the answer before."""
+
+
+class OfScript(Query):
+    script: str = Field(pattern=f"^({'|'.join(KEYBOARDS)})$", json_schema_extra={"enum": [*KEYBOARDS]})
+
+
+class Typing(OfScript):
+    text: str = Field(max_length=200)
+    """With words typed by their sounds, in Latin letters."""
+    job: JobId | None = None
+    """With `page` and `target`: where the text is written, so that the ink has a say."""
+    page: int = Field(default=1, ge=1, lt=10**9)
+    target: str = "page"
+
+
+class Letters(Node):
+    rows: list[list[str]]
+    """Vowels, consonants and signs."""
+
+
+class Spellings(Node):
+    spellings: list[str]
+    """Likeliest first."""
 
 
 class ReviewQueue(Node):
@@ -96,6 +122,24 @@ def delete_lease(job_id: str, number: int, target: str) -> Response:
     require_page(own_job(job_id), number)
     services().queue.release(job_id, number, target, caller().holder)
     return Response(status=204)
+
+
+@routes.get("/review/letters")
+@routes.input(OfScript, location="query", arg_name="query")
+@routes.output(Letters)
+def list_letters(query: OfScript) -> Letters:
+    """List a script's letters, for a keyboard on the screen."""
+    return Letters(rows=KEYBOARDS[query.script].rows)
+
+
+@routes.get("/review/spellings")
+@routes.input(Typing, location="query", arg_name="query")
+@routes.output(Spellings)
+@routes.doc(responses=openapi.problems(404, 409))
+def list_spellings(query: Typing) -> Spellings:
+    """Spell in an Indic script what was typed in Latin letters."""
+    ink = targets.ink(*part_as_read(query.job, query.page, query.target)) if query.job else []
+    return Spellings(spellings=spellings(query.text, query.script, ink))
 
 
 def _scope(query: QueueFilter) -> Scope:

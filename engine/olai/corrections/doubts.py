@@ -7,7 +7,7 @@ from typing import Literal
 
 from olai.corrections import targets
 from olai.geometry import Box
-from olai.results import TICKS, Alternative, Envelope, Form, FormField, Node, Page, Unread, Word
+from olai.results import TICKS, Alternative, Envelope, FieldKind, Form, FormField, Node, Page, Unread, Word
 
 Kind = Literal["word", "field", "form", "route", "unread", "page"]
 
@@ -43,6 +43,7 @@ class Doubt(Node):
     """Of the page."""
     reasons: list[str]
     """Why it needs review. A word that is merely doubtful has none."""
+    field_kind: FieldKind | None = None
     version: str = targets.AS_READ
     """Of the target, for `If-Match`."""
 
@@ -94,6 +95,7 @@ def _doubt(page: Page, part: targets.Part, reasons: list[str]) -> Doubt:
         box=getattr(part, "box", None) or Box(0, 0, page.width, page.height),
         script=page.script,
         reasons=reasons,
+        field_kind=part.kind if isinstance(part, FormField) else None,
         version=targets.version(part),
     )
 

@@ -2,7 +2,9 @@
 
 import re
 from collections.abc import Iterator
-from datetime import UTC, datetime
+from datetime import datetime
+
+from pydantic_core import to_jsonable_python
 
 from olai.geometry import Box
 from olai.results import Envelope, Form, FormField, Glyph, Page, Route, Unread, Word
@@ -39,6 +41,18 @@ def missed(page: Page, name: str) -> Unread | None:
     return None
 
 
+def ink(page: Page, part: Part) -> list[Glyph]:
+    """The glyphs that were read where the part is written."""
+    match part:
+        case Glyph():
+            return [part]
+        case Word():
+            return part.glyphs
+        case FormField():
+            return [glyph for glyph in page.glyphs() if glyph.id in part.glyphs]
+    return []
+
+
 def version(part: Part) -> str:
     """It changes whenever a correction reaches the part, also through its word, its glyph or its field."""
     original = None if isinstance(part, Unread) else part.original
@@ -47,7 +61,7 @@ def version(part: Part) -> str:
 
 def version_at(moment: datetime) -> str:
     """The time of a correction, as JSON gives it."""
-    return moment.astimezone(UTC).isoformat().replace("+00:00", "Z")
+    return str(to_jsonable_python(moment))
 
 
 def target(part: Part) -> str:

@@ -1,5 +1,6 @@
 """The review queue: each page's open doubts, and the leases that keep two reviewers from taking the same one."""
 
+import json
 import time
 import zlib
 from collections.abc import Collection, Iterator
@@ -197,8 +198,13 @@ def _row(job: JobRow, page: int, place: int, template: str | None, doubt: Doubt)
         "sampled": SAMPLE in doubt.reasons or None,
         "rank": rank,
         "turn": turn,
-        "doubt": doubt.model_dump_json(),
+        "doubt": json.dumps(doubt.to_dict() | _kind_as_stored(doubt), ensure_ascii=False),
     }
+
+
+def _kind_as_stored(doubt: Doubt) -> dict[str, str]:
+    """During an upgrade, an API of 0.2.0 reads the queue too. It knows fewer kinds."""
+    return {"kind": "word", "true_kind": doubt.kind} if doubt.kind in ("unread", "page") else {}
 
 
 def _locked(connection: Connection, job: str, page: int, target: str) -> JobRow | None:
@@ -216,4 +222,5 @@ def _at(row: JobRow) -> list[ColumnElement[bool]]:
 def _item(row: JobRow) -> dict[str, Any]:
     where = {name: getattr(row, name) for name in ("filename", "page", "batch", "template", "field")}
     where["id"] = f"{row.job_id}-{row.page}-{row.place}"
-    return {**dict(Doubt.model_validate_json(row.doubt)), "job": row.job_id, **where}
+    doubt = json.loads(row.doubt)
+    return {**doubt, "kind": doubt.get("true_kind", doubt["kind"]), "job": row.job_id, **where}

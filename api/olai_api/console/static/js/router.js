@@ -34,8 +34,7 @@ export function startRouter(table) {
 async function leave() {
   const loss = "What you have not saved or sent in this tab will be lost.";
   if (hasUnfinishedWork() && !(await confirmed("Sign out?", loss, "Discard and sign out"))) return;
-  key.forget();
-  restart();
+  key.signOut();
 }
 
 export async function refresh() {

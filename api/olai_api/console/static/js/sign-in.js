@@ -1,8 +1,16 @@
-// Asks for a key, in place of whichever view was wanted.
+// Asks for a key, in place of whichever view was wanted. Signing out leaves no lease, and nothing in any tab.
 
+import { may } from "./caller.js";
+import { releaseAll } from "./corrections.js";
 import { key } from "./key.js";
 import { field } from "./ui/controls.js";
 import { h } from "./ui/dom.js";
+import { restart } from "./ui/unsaved.js";
+
+key.addEventListener("end", () => {
+  if (key.value && may("review")) releaseAll();
+  restart();
+});
 
 export function signInView() {
   const secret = h("input", {

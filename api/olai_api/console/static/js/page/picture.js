@@ -2,11 +2,13 @@
 
 import { pagePath, path, remember } from "../address.js";
 import { getFile } from "../api.js";
+import { may } from "../caller.js";
 import { band, legend } from "../confidence.js";
 import { button, select } from "../ui/controls.js";
 import { assign, fill, h, svg } from "../ui/dom.js";
 import { rectangle, roomy, Viewer } from "../ui/viewer.js";
 import { label } from "../words.js";
+import { marquee } from "./marquee.js";
 
 const BOXES = [
   ["parts", "Boxes"],
@@ -22,12 +24,14 @@ export class Picture {
   #selected = null;
   #ring = svg("rect.ring");
 
-  constructor(job, page, { stage = "", boxes = "parts" }, signal) {
+  /** `drawn` is called with each box that the user draws. */
+  constructor(job, page, { stage = "", boxes = "parts" }, drawn, signal) {
     this.page = page;
     this.signal = signal;
     this.address = pagePath(job, page.number);
     this.viewer = new Viewer("The page. Arrow keys pan; plus, minus and zero zoom.", signal);
     assign(this.viewer.layer, { "aria-hidden": true });
+    this.marquee = marquee(this.viewer, drawn);
     const onchange = () => {
       remember({ boxes: this.mode.value });
       this.draw(this.#parts);
@@ -54,9 +58,10 @@ export class Picture {
     const box = (shape, part, target) => svg(`rect.box.${band(part)}`, { ...rectangle(shape), "data-target": target });
     const draw = {
       parts: (part) => box(roomy(part.box), part, part.target),
-      glyphs: (part) => part.glyphs.map((glyph) => box(glyph.box, glyph, part.target)),
+      glyphs: (part) => part.glyphs.map((glyph) => box(glyph.box, glyph, `glyph:${glyph.id}`)),
     }[this.mode.value];
-    fill(this.viewer.layer, this.#ring, draw && [...parts.values()].map(draw));
+    const shown = [...parts.values()].filter(({ holder }) => !holder);
+    fill(this.viewer.layer, this.#ring, draw && shown.map(draw), this.marquee.outline);
   }
 
   point(part) {
@@ -79,7 +84,7 @@ export class Picture {
     this.stage = stage;
     for (const tab of this.tabs) tab.ariaPressed = tab.value === (stage?.name ?? "");
     assign(this.viewer.layer, { display: stage ? "none" : null });
-    fill(this.#foot, stage ? facts(stage) : [legend(), this.mode]);
+    fill(this.#foot, stage ? facts(stage) : [legend(), this.mode, may("review") && this.marquee.button]);
     const file = () => getFile(this.address + (stage ? path`/stages/${name}` : "/picture"), { signal });
     const pose = !stage && { size: [page.width, page.height], rotation: page.rotation };
     await this.viewer.show(async () => ({ file: await file(), ...pose }));

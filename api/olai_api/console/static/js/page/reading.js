@@ -2,13 +2,14 @@
 
 import { pagePath, remember } from "../address.js";
 import { get } from "../api.js";
+import { drafts } from "../drafts.js";
 import { setup } from "../setup.js";
 import { button } from "../ui/controls.js";
 import { assign, fill, h } from "../ui/dom.js";
-import { notify } from "../ui/notices.js";
+import { complain, notify } from "../ui/notices.js";
 import { ARROWS } from "../ui/viewer.js";
 import { inspector } from "./inspector.js";
-import { partsOf } from "./parts.js";
+import { boxTarget, partsOf } from "./parts.js";
 import { Picture } from "./picture.js";
 import { transcript } from "./transcript.js";
 
@@ -26,7 +27,7 @@ export class Reading {
     this.corrected = corrected;
     this.job = job;
     this.signal = signal;
-    this.picture = new Picture(job, page, query, signal);
+    this.picture = new Picture(job, page, query, (box) => this.#edit(boxTarget(box)), signal);
     signal.addEventListener("abort", () => this.#inspection.abort());
     const copy = () => navigator.clipboard.writeText(this.page.text).then(() => notify("Copied."));
     const title = h("h2", page.form ? "Fields" : page.envelope ? "Address" : "Text");
@@ -44,22 +45,27 @@ export class Reading {
     );
     assign(this.#text, { onclick: (event) => this.#click(event), onkeydown: (event) => this.#step(event) });
     this.picture.viewer.addEventListener("pick", ({ detail }) => this.select(targetOf(detail)));
+    this.panel.addEventListener("edit", () => this.#markDrafts());
     this.#draw(page, query.part);
+    if (query.find) this.#markHits(query.find.toLowerCase().split(" "));
   }
 
   select(target) {
+    const abandoned = target !== this.selected && this.parts.get(this.selected)?.drawn;
+    if (abandoned || (target && !this.parts.has(target))) this.#lay(target);
     const part = this.parts.get(target);
     this.selected = part?.target;
     remember({ part: this.selected });
     this.picture.point(part);
     this.#inspect(part);
     const handles = this.#handles;
-    const chosen = handles.find((handle) => targetOf(handle) === target);
+    const chosen = handles.find((handle) => targetOf(handle) === (part?.holder ?? target));
     // The text is one stop for Tab, and the arrow keys move within it.
     this.stop = chosen ?? (handles.includes(this.stop) ? this.stop : handles[0]);
     for (const handle of handles) {
       assign(handle, { "aria-pressed": handle === chosen, tabindex: handle === this.stop ? 0 : -1 });
     }
+    this.#markDrafts();
     requestAnimationFrame(() => chosen?.scrollIntoView({ block: "nearest" })); // A deep link selects before it shows.
   }
 
@@ -69,29 +75,70 @@ export class Reading {
 
   #draw(page, target) {
     this.page = page;
-    this.parts = partsOf(page);
-    this.picture.draw(this.parts);
-    fill(this.#text, transcript(page, this.parts));
+    this.#lay(target);
     this.select(target);
   }
 
+  #lay(target) {
+    const wanted = new Set([target, ...drafts.on(this.job, this.page.number).map((draft) => draft.target)]);
+    this.parts = partsOf(this.job, this.page, [...wanted].filter(Boolean));
+    this.picture.draw(this.parts);
+    fill(this.#text, transcript(this.page, this.parts));
+  }
+
+  #edit(target) {
+    this.select(target);
+    (this.#inspector?.answer.input ?? this.stop)?.focus();
+  }
+
+  #markDrafts() {
+    const typed = drafts.on(this.job, this.page.number).map(({ target }) => this.parts.get(target)?.holder ?? target);
+    for (const handle of this.#handles) handle.classList.toggle("drafted", typed.includes(targetOf(handle)));
+  }
+
+  /** Marks the parts that hold one of a search's `words`, and selects the first. */
+  #markHits(words) {
+    const found = (part) => words.some((word) => word && part.text.toLowerCase().includes(word));
+    const hits = [...this.parts.values()].filter(found).map(({ target }) => target);
+    for (const handle of this.#handles) handle.classList.toggle("hit", hits.includes(targetOf(handle)));
+    if (!this.selected) this.select(hits[0]);
+  }
+
   #inspect(part) {
+    const shown = this.#inspector?.part;
+    if (part && part.target === shown?.target && part.version === shown.version) return; // It may be being typed in.
     this.#inspection.abort();
     this.#inspection = new AbortController();
     this.#inspector?.element.remove();
-    const { job, page, signal } = this;
-    const changed = async () => {
-      this.#draw(await get(pagePath(job, page.number), { signal }), this.selected);
-      this.stop.focus();
-      await this.corrected();
+    const actions = {
+      changed: () => this.#reload(part),
+      outdated: (refusal) => this.#showConflict(part, refusal),
+      select: (target) => this.#edit(target),
+      signal: this.#inspection.signal,
     };
-    const close = () => {
-      this.select();
-      this.stop.focus();
-    };
-    this.#inspector =
-      part && inspector(part, { job, page: page.number }, { changed, close, signal: this.#inspection.signal });
+    this.#inspector = part && inspector(part, actions);
     if (part) this.panel.append(this.#inspector.element);
+  }
+
+  /** After a change to `part`. The user may have gone on to another meanwhile. */
+  async #reload(part) {
+    const page = await get(pagePath(this.job, this.page.number), { signal: this.signal });
+    const focused = this.selected === part.target || this.#text.contains(document.activeElement);
+    this.#draw(page, this.selected);
+    if (focused) this.stop?.focus();
+    await this.corrected();
+  }
+
+  /** Shows what a colleague has made of `part`. What was typed stays, and saving it again replaces theirs. */
+  async #showConflict(part, refusal) {
+    complain(new Error(`That was not saved. ${refusal.message}`));
+    await this.#reload(part);
+    if (this.selected !== part.target) return;
+    const { answer, part: now } = this.#inspector;
+    drafts.drop(now);
+    drafts.keep(now, answer.text);
+    answer.warn(refusal.message, answer.text !== now.text ? " Save again to replace it." : "");
+    answer.input.focus();
   }
 
   #light(target) {
@@ -103,7 +150,7 @@ export class Reading {
 
   #click(event) {
     const target = targetOf(event.target);
-    if (target && target === this.selected) this.#inspector.focus();
+    if (target && target === this.selected) this.#inspector.answer.input.focus();
     else if (target) this.select(target);
   }
 
@@ -117,6 +164,6 @@ export class Reading {
     const next = (down && neighbour) || this.#handles[this.#handles.indexOf(event.target) + across + down];
     if (!next) return;
     this.select(targetOf(next));
-    next.focus();
+    this.stop.focus();
   }
 }

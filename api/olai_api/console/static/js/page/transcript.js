@@ -8,20 +8,37 @@ import { label, percent } from "../words.js";
 import { routeText, wordTarget } from "./parts.js";
 
 export function transcript(page, parts) {
-  const warnings = page.warnings.map((code) => banner(label(code)));
-  if (page.form?.matched === false) return unmatched(page);
-  if (page.form)
-    return [
-      warnings,
-      h(
-        "ul.records",
-        [...parts.values()].map((field) => record(field, page)),
-      ),
-    ];
-  if (page.envelope) return [warnings, envelope(page, parts.get("route")), lines(page)];
-  if (!parts.size) return empty({ title: "No writing was found", text: "The pictures of the stages may show why." });
-  return [warnings, page.grid ? grid(page) : lines(page)];
+  const unread = [...parts.values()].filter(({ kind }) => kind === "unread");
+  return [verdict(page), content(page, parts), records(unread, page)];
 }
+
+/** The page's own, as its job and its tables have it. */
+function verdict({ needs_review, reasons, warnings, form, original, note }) {
+  const others = form?.matched === false ? [] : warnings.filter((code) => !reasons.includes(code));
+  return [
+    needs_review && banner(`Needs review: ${reasons.map(label).join(" · ")}`),
+    others.map((code) => banner(label(code))),
+    original && h("p.seen.muted", `Seen by ${original.by}${note ? `: ${note}` : "."}`),
+  ];
+}
+
+function content(page, parts) {
+  const own = [...parts.values()].filter(({ kind, holder }) => kind !== "unread" && !holder);
+  if (page.form?.matched === false && !own.length) return unmatched(page);
+  if (page.form) return records(own, page);
+  if (page.envelope) return [envelope(page, parts.get("route")), lines(page)];
+  if (!parts.size) return empty({ title: "No writing was found", text: "The pictures of the stages may show why." });
+  if (!page.grid) return lines(page);
+  const added = own.filter(({ glyphs }) => !glyphs.length);
+  return [grid(page), records(added, page)];
+}
+
+const records = (parts, page) =>
+  parts.length > 0 &&
+  h(
+    "ul.records",
+    parts.map((part) => record(part, page)),
+  );
 
 function unmatched({ form: { note, original }, warnings }) {
   if (warnings.includes("blank_page")) return empty({ title: "This page is blank", text: "There is nothing to read." });
@@ -40,7 +57,7 @@ const handle = (tag, target, attributes, ...content) =>
 
 function wordHandle(word, page) {
   const name = band(word);
-  const text = word.text || (word.original ? h("s", word.original.text) : "▯".repeat(word.glyphs.length));
+  const text = word.text || (word.original ? h("s", word.original.text || "▯") : "▯".repeat(word.glyphs.length));
   const description = name === "checked" ? "Checked" : `${percent(word.confidence)}, ${name}`;
   const title = [description, word.printed && "printed", word.struck && "struck out"].filter(Boolean).join(", ");
   const attributes = { lang: language(word.script ?? page.script), title };
@@ -59,7 +76,7 @@ const lines = (page) =>
   );
 
 function grid(page) {
-  const words = new Map(page.lines.flatMap((line) => line.words).map((word) => [word.glyphs[0].id, word]));
+  const words = new Map(page.lines.flatMap((line) => line.words).map((word) => [word.glyphs[0]?.id, word]));
   const rows = Array.from({ length: page.grid.rows }, () => h("tr"));
   for (const { row, glyphs } of page.grid.cells) {
     rows[row].append(

@@ -8,7 +8,7 @@ import { rectangle, roomy, Viewer } from "../ui/viewer.js";
 
 const PAGES_AHEAD = 4;
 /** How much shows around an item, in multiples of its shorter side. */
-const SURROUND = { word: 0.9, field: 0.9, form: 0, route: 0.25 };
+const SURROUND = { word: 0.9, field: 0.9, unread: 0.9, form: 0, page: 0, route: 0.25 };
 
 export class Context {
   #pages = new Map();
@@ -23,12 +23,16 @@ export class Context {
     this.#pages = new Map(wanted.map((address) => [address, this.#page(address)]));
   }
 
+  /** Resolves once the writing can be seen, or has failed to come. */
   show(item) {
     const address = pagePath(item.job, item.page);
     const box = roomy(item.box);
     this.viewer.spotlight(box);
     fill(this.viewer.layer, svg(`rect.box.${band({ ...item, needs_review: true })}`, rectangle(box)));
-    this.viewer.show(async () => ({ ...(await this.#page(address)), around: roomy(item.box, SURROUND[item.kind]) }));
+    return this.viewer.show(async () => ({
+      ...(await this.#page(address)),
+      around: roomy(item.box, SURROUND[item.kind]),
+    }));
   }
 
   #page(address) {

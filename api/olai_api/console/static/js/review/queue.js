@@ -1,18 +1,25 @@
-// One reviewer's share of the queue: a few leased items at a time. Answers are saved in order.
+// One reviewer's share of the queue: a few leased items at a time.
+//
+// The reviewer never waits for the network, but for a value that is checked. An item gains `answer`, the text that it
+// was last given, and `saved`, the text that the service is known to have. Its requests go one after another.
 
 import { call, get } from "../api.js";
-import { correct, lease, release, withdraw } from "../corrections.js";
+import { AS_READ, correct, lease, release, withdraw } from "../corrections.js";
+import { drafts } from "../drafts.js";
 import { setup } from "../setup.js";
 import { complain } from "../ui/notices.js";
 import { guardTab } from "../ui/unsaved.js";
 
 /** Enough to have the next pictures ready, and few enough to leave work for colleagues. */
 const HELD = 3;
+/** As many as the service takes. */
+const MOST_SKIPPED = 300;
 
-const same = (one, other) => ["job", "page", "target"].every((key) => one[key] === other[key]);
+const isAnswered = ({ answer }) => answer !== undefined;
 
-let unsaved = 0;
-guardTab(() => unsaved > 0);
+/** Requests under way, of this view and of those before it. */
+const pending = new Set();
+guardTab(() => pending.size > 0);
 
 /** The last view's leases being given back, which the next view waits for so that it can have them. */
 let leaving = Promise.resolve();
@@ -21,13 +28,14 @@ let leaving = Promise.resolve();
 export class Queue extends EventTarget {
   /** The first is the one in hand. */
   ahead = [];
-  /** What was done, oldest first: an `item`, and its `text` unless it was skipped. */
-  steps = [];
+  /** The items that were answered or skipped, oldest first. */
+  behind = [];
   /** False once the service has had nothing free to give. */
   more = true;
   #counted = { total: 0, done: 0 };
   #fetching = null;
-  #saving = Promise.resolve();
+  /** While an answer is being checked: a promise of whether the reviewer moved on. */
+  #checking = null;
   #renewed = Date.now();
 
   /** `filter` is as the API takes it. */
@@ -35,33 +43,34 @@ export class Queue extends EventTarget {
     super();
     this.filter = filter;
     this.signal = signal;
-    const giveBack = () => Promise.all(this.#held.map(release));
+    const giveBack = () => Promise.all(this.ahead.map(release));
     addEventListener("pagehide", giveBack, { signal });
     signal.addEventListener("abort", () => {
-      leaving = Promise.allSettled([leaving, this.#saving, this.#fetching]).then(giveBack);
+      leaving = Promise.allSettled([leaving, this.settled(), this.#fetching]).then(giveBack);
     });
     this.before = leaving;
   }
 
   get skipped() {
-    return this.steps.filter(({ text }) => text === undefined);
+    return this.behind.filter((item) => !isAnswered(item));
   }
 
   get done() {
-    return this.steps.length - this.skipped.length;
+    return [...this.behind, ...this.ahead].filter(isAnswered).length;
+  }
+
+  get saving() {
+    return pending.size > 0;
   }
 
   /** How many items are open, with those that colleagues hold. */
   get length() {
-    return Math.max(this.#counted.total - (this.done - this.#counted.done), this.#held.length);
-  }
-
-  get #held() {
-    return [...this.ahead, ...this.skipped.map(({ item }) => item)];
+    const own = this.ahead.filter((item) => !isAnswered(item));
+    return Math.max(this.#counted.total - (this.done - this.#counted.done), own.length);
   }
 
   async count() {
-    await this.#saving;
+    await this.settled();
     const { done } = this;
     const { total } = await get("/review/summary", { query: this.filter, signal: this.signal });
     if (done === this.done) this.#counted = { total, done };
@@ -78,14 +87,9 @@ export class Queue extends EventTarget {
   renew() {
     if (Date.now() - this.#renewed < (1000 * setup.leaseSeconds) / 3) return;
     this.#renewed = Date.now();
-    for (const item of this.#held) {
-      lease(item).catch(({ passing }) => {
-        // The one in hand may be half typed. If a colleague has answered it, saving will say so.
-        if (passing || item === this.ahead[0]) return;
-        this.ahead = this.ahead.filter((other) => other !== item);
-        this.steps = this.steps.filter((step) => step.item !== item || step.text !== undefined);
-        this.top().catch(complain);
-      });
+    for (const item of this.ahead) {
+      // The one in hand may be half typed. If a colleague has answered it, saving will say so.
+      lease(item).catch(({ passing }) => passing || this.ahead.indexOf(item) < 1 || this.#drop(item));
     }
   }
 
@@ -95,76 +99,133 @@ export class Queue extends EventTarget {
    */
   async answer(text, check) {
     const [item] = this.ahead;
-    const saved = this.#save(() => correct(item, text, { unlessCorrected: true, check }));
-    if (check) await saved.catch((error) => error.code === "doubtful_correction" && Promise.reject(error));
-    const step = this.#advance(item, text);
-    saved.catch((error) => this.#putBack(step, error));
+    const saved = this.#send(item, async () => {
+      const { at } = await correct(item, text, { check });
+      Object.assign(item, { version: at, saved: text });
+    });
+    if (check) {
+      const misfit = saved.catch((error) => error.code === "doubtful_correction" && error);
+      this.#checking = misfit.then((error) => !error);
+      const error = await misfit;
+      this.#checking = null;
+      if (error) throw error;
+    }
+    item.answer = text;
+    drafts.drop(item);
+    this.#advance(item);
+    saved.catch((error) => this.#putBack(item, text, error));
   }
 
-  /** `draft` is there again when the item is. It stays leased, or it would be the next to come. */
-  skip(draft) {
-    this.ahead[0].draft = draft;
-    this.#advance(this.ahead[0]);
+  /** It goes back for colleagues to take, and is not given to this view again. */
+  skip() {
+    if (this.#checking) return;
+    const [item] = this.ahead;
+    this.#advance(item);
+    this.#send(item, () => release(item));
   }
 
-  undo() {
-    const step = this.steps.pop();
-    if (!step) return;
-    this.ahead.unshift({ ...step.item, draft: step.text ?? step.item.draft });
+  /** Of the last answer or skip, which may be the one that is still being checked. */
+  async undo() {
+    if (this.#checking && !(await this.#checking)) return;
+    const item = this.behind.pop();
+    if (!item) return;
+    const retake = isAnswered(item) ? () => withdraw(item, { lease: true }) : () => lease(item);
+    if (isAnswered(item)) drafts.keep(item, item.answer);
+    item.answer = undefined;
+    this.ahead.unshift(item);
+    try {
+      await this.#send(item, async () => {
+        Object.assign(item, { version: (await retake())?.version ?? AS_READ, saved: undefined });
+      });
+    } catch (error) {
+      this.#notUndone(item, error);
+    }
+  }
+
+  async revisit() {
+    await this.settled();
+    this.behind = this.behind.filter(isAnswered);
+    this.more = true;
     this.#changed();
-    const retake = () => withdraw(step.item).then(() => lease(step.item));
-    if (step.text !== undefined) this.#save(() => step.lost || retake()).catch(complain);
-  }
-
-  revisit() {
-    const { skipped } = this;
-    this.steps = this.steps.filter((step) => !skipped.includes(step));
-    this.ahead.push(...skipped.map(({ item }) => item));
-    this.#changed();
+    await this.top();
   }
 
   /** Resolves when every answer so far has been saved, or has failed. */
   settled() {
-    return this.#saving;
+    return Promise.all(pending);
   }
 
   async #fetch() {
     await this.before;
     while (this.ahead.length < HELD && !this.signal.aborted) {
+      const skip = this.skipped.slice(-MOST_SKIPPED).map(({ id }) => id);
       // It is never aborted, or a lease could be taken that nobody knows of.
-      const item = await call("POST", "/review/next", { query: this.filter });
-      if (item && !this.#held.some((held) => same(held, item))) this.ahead.push(item);
+      const item = await call("POST", "/review/next", { query: this.filter, json: { skip } });
+      const known = (items) => items.some(({ id }) => id === item.id);
+      if (item && known(this.skipped.slice(-MOST_SKIPPED))) await release(item);
+      else if (item && !known(this.ahead)) this.ahead.push(item);
       this.more = Boolean(item);
       this.#changed();
       if (!item) return;
     }
   }
 
-  #advance(item, text) {
-    const step = { item, text };
-    this.ahead = this.ahead.filter((other) => other !== item);
-    this.steps = [...this.steps.filter((earlier) => earlier.item !== item), step];
+  #advance(item) {
+    this.#drop(item);
+    this.behind.push(item);
     this.#changed();
+  }
+
+  #drop(item) {
+    this.ahead = this.ahead.filter((other) => other !== item);
+    this.behind = this.behind.filter((other) => other !== item);
     // A save that fails says so itself, and the view tries again when it has nothing left.
-    this.top().catch(() => {});
-    return step;
+    queueMicrotask(() => this.top().catch(() => {}));
   }
 
-  #save(action) {
-    unsaved++;
-    const saved = this.#saving.then(action).finally(() => unsaved--);
-    this.#saving = saved.catch(() => {});
-    return saved;
+  #send(item, request) {
+    const sent = Promise.resolve(item.sending).then(request);
+    const ended = sent
+      .catch(() => {})
+      .then(() => {
+        pending.delete(ended);
+        this.#changed();
+      });
+    item.sending = ended;
+    pending.add(ended);
+    this.#changed();
+    return sent;
   }
 
-  /** It returns with what was typed, after the item in hand, unless its job has gone or a colleague was quicker. */
-  #putBack(step, error) {
-    step.lost = true;
-    if (!this.steps.includes(step)) return;
-    this.steps.splice(this.steps.indexOf(step), 1);
-    const open = ![404, 409, 412].includes(error.status);
-    if (open) this.ahead.splice(1, 0, { ...step.item, draft: step.text });
-    complain(new Error(`“${step.text}” was not saved. ${error.message}${open ? " It is back in the queue." : ""}`));
+  /** It returns with what was typed, after the item in hand, unless it is no longer this reviewer's to answer. */
+  async #putBack(item, text, error) {
+    if (!this.behind.includes(item) || item.answer !== text) return; // It has been undone since.
+    item.answer = item.saved;
+    const open =
+      error.passing ||
+      (await lease(item).then(
+        (now) => Object.assign(item, now),
+        () => false,
+      ));
+    this.#drop(item);
+    if (open) {
+      drafts.keep(item, text);
+      this.ahead.splice(1, 0, item);
+    }
+    const what = text ? `“${text}”` : "An answer";
+    complain(new Error(`${what} was not saved. ${error.message}${open ? " It is back in the queue." : ""}`));
+    this.#changed();
+  }
+
+  /** After a fault that may pass, the item stays, and a new answer replaces the old one. */
+  #notUndone(item, error) {
+    if (error.passing) item.answer ??= item.saved;
+    else if (!isAnswered(item)) {
+      drafts.drop(item);
+      this.#drop(item);
+    }
+    const kept = error.passing && item.saved !== undefined ? ` “${item.saved}” is still saved.` : "";
+    complain(new Error(`That was not undone. ${error.message}${kept}`));
     this.#changed();
   }
 
