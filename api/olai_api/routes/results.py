@@ -1,11 +1,12 @@
 """What was read: results, pages and crops."""
 
 from apiflask import APIBlueprint
-from flask import Response
-from pydantic import Field
+from flask import Response, request
+from pydantic import ConfigDict, Field
 
 from olai.crops import Crops, to_png
-from olai.export import FORMATS, Export, Manuscript, exporter
+from olai.errors import InvalidOptionError
+from olai.export import FORMATS, Export, Manuscript, Masked, exporter
 from olai.export.archive import zipped
 from olai.export.glyphs import glyph_files
 from olai.geometry import Pixels
@@ -21,9 +22,25 @@ from olai_shared.errors import NotFoundError
 routes = APIBlueprint("results", __name__, url_prefix="/v1/jobs/<job:job_id>")
 
 
-class Format(Query):
+class Masking(Query):
+    mask: str | None = None
+    """Kinds of entity and names of fields to black out, with commas between."""
+
+
+class CropsChoice(Masking):
+    model_config = ConfigDict(extra="ignore")  # as earlier releases did
+
+
+class Format(Masking):
     format: str = Field(default="json", json_schema_extra={"enum": [*FORMATS]})
     """Only `json` has the schema that is shown here."""
+
+
+@routes.before_request
+def _refuse_mask() -> None:
+    """What cannot be masked must not be answered as if it had been."""
+    if "mask" in request.args and request.endpoint not in ("results.get_result", "results.get_crops"):
+        raise InvalidOptionError("mask: only a job's result and its crops.zip can be masked")
 
 
 @routes.get("/result")
@@ -36,17 +53,23 @@ def get_result(job_id: str, query: Format) -> Response:
     ended = readings.outcomes(job)
     pages = readings.pages(services(), job, ended)
     manuscript = Manuscript(job.filename, len(ended), pages, pictures.for_export(job.id, ended))
+    if query.mask is not None:
+        manuscript = Masked(pages, query.mask).manuscript(manuscript)
     services().audit.export(caller(), query.format, job.id)
     return download(job.id, export(manuscript), "inline")
 
 
 @routes.get("/crops.zip")
+@routes.input(CropsChoice, location="query", arg_name="query")
 @routes.doc(responses=openapi.binary("application/zip") | openapi.problems(409, 422))
-def get_crops(job_id: str) -> Response:
+def get_crops(job_id: str, query: CropsChoice) -> Response:
     """Get every crop of a job that has ended, with labels.csv."""
     job, files = own_job(job_id), services().files(job_id)
     pages = readings.pages(services(), job, readings.outcomes(job))
-    read = ((page, files.crops(page.number)) for page in pages if not page.error)
+    masked = None if query.mask is None else Masked(pages, query.mask)
+    read = ((page, files.crops(page.number)) for page in masked or pages if not page.error)
+    if masked:
+        read = ((page, masked.crops(page.number, crops)) for page, crops in read)
     services().audit.export(caller(), "crops.zip", job.id)
     return download(job.id, Export("application/zip", ".crops.zip", zipped(glyph_files(read))), "attachment")
 
