@@ -20,7 +20,7 @@ ENVELOPE = ("place", "postcode", "entry", "written_postcode", "address", "needs_
 FIELD = "field:"
 """Keeps a field apart from a column of the same name."""
 
-_COUNTED = {Word: "words to review", Unread: "unread places"}
+_COUNTED: dict[type, str] = {Word: "words to review", Unread: "unread places"}
 _NUMERIC = re.compile(r"[\s(.$]*[0-9][-0-9\s.,/:%)]*([eE][-+]?[0-9]+)?")
 _SHOWN_AS_WRITTEN = re.compile(r"(?=.{1,11}$)(0|[1-9][0-9]*)(\.[0-9]*[1-9])?")
 
@@ -76,7 +76,7 @@ def outcome(page: Page) -> Record:
         return failed(page.error)
     form, envelope = page.form, page.envelope
     doubts = [f"{field.name}: {' '.join(field.reasons)}" for field in page.fields if field.needs_review]
-    kinds = Counter(type(part) for part, _ in page.open_parts())
+    kinds = Counter[type](type(part) for part, _ in page.open_parts())
     doubts += [f"{name}: {kinds[kind]}" for kind, name in _COUNTED.items() if kinds[kind]]
     remarks = [*([form.note] if form else envelope.reasons if envelope else []), page.note]
     if form and form.matched and (form.pages > 1 or len(page.fields) < len(form.field_names)):

@@ -39,7 +39,7 @@ def test_a_word_takes_its_place_in_the_text_however_the_page_lay(missed, rotatio
 def test_it_shows_in_every_export_of_any_page(page):
     corrected = apply(page, corrections(("box:205,230,50,40", "மானிடர்")))
     assert "blank_page" not in corrected.warnings
-    for format in FORMATS.keys() - (["csv"] if page.form else []):
+    for format in FORMATS.keys() - {"tables-csv", "tables-xlsx"} - ({"csv"} if page.form else set()):
         data = manuscripts.export(format, corrected)
         text = pypdfium2.PdfDocument(data)[0].get_textpage().get_text_range() if "pdf" in format else data.decode()
         assert "மானிடர்" in text, format

@@ -10,6 +10,8 @@ const NAMES = {
   hocr: "hOCR",
   pdf: "Searchable PDF",
   pdfa: "PDF/A, for archives",
+  "tables-csv": "Tables as CSV",
+  "tables-xlsx": "Tables as Excel workbook",
   text: "Plain text",
 };
 
