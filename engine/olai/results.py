@@ -392,6 +392,11 @@ class Page(Node):
         lines = [] if self.form or self.envelope else self.lines
         return (word for line in lines for word in line.words if any(map(str.isalnum, word.standing)))
 
+    @property
+    def has_own_structure(self) -> bool:
+        """It was read as a form, a grid or an envelope, and not as free text."""
+        return bool(self.fields or self.grid or self.envelope)
+
     def glyphs(self) -> Iterator[Glyph]:
         return (glyph for line in self.lines for word in line.words for glyph in word.glyphs)
 

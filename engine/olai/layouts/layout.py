@@ -93,6 +93,8 @@ class Layout:
     """If only some of the recipes' methods for `segment` suit it: those."""
     content: Callable[[Draft], Mask] = lambda draft: draft.ink
     """What must stay in the picture when it is straightened."""
+    finish: Callable[[Draft], None] = lambda draft: None
+    """Runs at the end of the last stage, before the page's structure is found."""
 
     @property
     def fixed(self) -> dict[str, str | None]:

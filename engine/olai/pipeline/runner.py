@@ -29,6 +29,7 @@ def run_stage(stage: str, draft: Draft, options: Options, resources: Resources) 
         else:
             measured = STAGES[stage](draft, method, options, resources)
     if stage == next(reversed(options.plan)):
+        LAYOUTS[options.layout].finish(draft)
         draft.page = with_structure(draft.page)
     models = (UsedModel(name=path.name, digest=provenance.digest(path)) for path in sorted(used, key=lambda p: p.name))
     draft.page.models += [model for model in models if model not in draft.page.models]

@@ -141,7 +141,7 @@ def _entity(kind: Kind, text: _Text, start: int, stop: int, lenient: bool) -> En
         kind=kind.name,
         text=" ".join(text.written[start:stop].split()),
         value=value,
-        box=Box.around([part.box for word, own in parts for part in own or [word]]),
+        box=Box.around([glyph.box for glyph in glyphs] + [word.box for word, own in parts if not own]),
         confidence=round(confidence, 4),
         glyphs=[glyph.id for glyph in glyphs],
     )

@@ -11,7 +11,7 @@ from typing import Self
 import numpy as np
 
 from olai.geometry import Box, Transform, inverse, project
-from olai.results import Page, Word
+from olai.results import Marks, Page, Word
 
 
 @dataclass(frozen=True, eq=False)
@@ -21,6 +21,9 @@ class Placed:
     """On the straight page."""
     line: int
     """Its line's place in the page's."""
+
+    def in_line(self, line: int) -> "Placed":
+        return Placed(self.word, self.box, line)
 
 
 @dataclass(frozen=True, eq=False)
@@ -52,6 +55,11 @@ class Phrase:
             placed.box.width for placed in self.words
         )
 
+    @cached_property
+    def is_figure(self) -> bool:
+        """A number, a sum or a date, or the dash that stands for one."""
+        return sum(map(str.isdigit, self.text)) >= sum(map(str.isalpha, self.text))
+
     @property
     def source_box(self) -> Box:
         return Box.around([placed.word.box for placed in self.words])
@@ -75,22 +83,29 @@ class StraightPage:
     lines: list[Phrase]
     height: float
     """Of its usual word. All lengths in this package are multiples of such a height."""
-    to_source: Transform
+    forward: Transform
+    """From the uploaded page."""
     bounds: Box
     """Of the uploaded page."""
+    marks: Marks
 
     @classmethod
     def of(cls, page: Page) -> Self:
-        forward = np.reshape(page.marks.upright, (3, 3)) if page.marks else _turning_back(page.rotation + page.skew)
+        marks = page.marks or Marks(upright=_turning_back(page.rotation + page.skew))
+        forward = np.reshape(marks.upright, (3, 3))
         boxes = iter(straightened([word.box for line in page.lines for word in line.words], forward))
         lines = [Phrase([Placed(word, next(boxes), n) for word in line.words]) for n, line in enumerate(page.lines)]
         lines = [line for line in lines if line.words]
         height = usual_height([word for line in lines for word in line.words]) if lines else 1
-        return cls(lines, height, inverse(forward), Box(0, 0, page.width, page.height))
+        return cls(lines, height, forward, Box(0, 0, page.width, page.height), marks)
+
+    @cached_property
+    def _backward(self) -> Transform:
+        return inverse(self.forward)
 
     def source_box(self, box: Box) -> Box:
         """On the uploaded page, and inside it."""
-        moved, page = box.moved(self.to_source), self.bounds
+        moved, page = box.moved(self._backward), self.bounds
         x, y = min(max(moved.x, 0), page.width - 1), min(max(moved.y, 0), page.height - 1)
         return Box(x, y, max(min(moved.right, page.width) - x, 1), max(min(moved.bottom, page.height) - y, 1))
 
@@ -106,7 +121,9 @@ def straightened(boxes: list[Box], forward: Transform) -> list[Box]:
         return []
     corners, sides = np.hsplit(np.array(boxes, float), 2)
     middles = project(forward, corners + sides / 2)
-    cos, sin = np.abs(forward[0, :2]) / np.hypot(*forward[0, :2])
+    steps = project(forward, corners + sides / 2 + (1, 0)) - middles
+    sides = sides * np.hypot(*steps.T)[:, None]
+    cos, sin = np.abs(steps[0]) / np.hypot(*steps[0])
     if sin > cos:
         cos, sin, sides = sin, cos, sides[:, ::-1]
     # A turned box is w cos + h sin wide and w sin + h cos high. Near 45 degrees that no longer tells w from h.
@@ -115,9 +132,9 @@ def straightened(boxes: list[Box], forward: Transform) -> list[Box]:
     return list(map(Box._make, np.rint(np.hstack((middles - sides / 2, sides.clip(1)))).astype(int).tolist()))
 
 
-def _turning_back(degrees: float) -> Transform:
+def _turning_back(degrees: float) -> list[float]:
     cos, sin = math.cos(math.radians(degrees)), math.sin(math.radians(degrees))
-    return np.array([[cos, -sin, 0], [sin, cos, 0], [0, 0, 1]])
+    return [cos, -sin, 0, sin, cos, 0, 0, 0, 1]
 
 
 def middle_x(box: Box) -> float:
@@ -139,3 +156,8 @@ def shared_height(one: Box, other: Box) -> int:
 
 def centred_in(inner: Box, outer: Box) -> bool:
     return outer.x <= middle_x(inner) < outer.right and outer.y <= middle_y(inner) < outer.bottom
+
+
+def flipped(box: Box) -> Box:
+    """With x and y exchanged, so that what is written for rows serves for columns."""
+    return Box(box.y, box.x, box.height, box.width)

@@ -16,6 +16,9 @@ MULTIPLES = {word: factor for own in _VOCABULARIES for word, factor in own.multi
 PHONE_LABELS = {word for own in _VOCABULARIES for word in own.phone.split()}
 POSTCODE_LABELS = {word for own in _VOCABULARIES for word in own.postcode.split()}
 NUMBER_LABELS = {word for own in _VOCABULARIES for word in own.number.split()}
+LABELS = {word for own in _VOCABULARIES for word in own.labels.split()} | PHONE_LABELS | NUMBER_LABELS | {"#"}
+LONGEST_LABEL = 5
+"""In words."""
 
 
 def folded(word: str) -> str:
@@ -45,3 +48,20 @@ def months() -> dict[str, int]:
         for name in spellings.split()
     ]
     return {folded(name): number for name, number in names}
+
+
+def is_label(text: str) -> bool:
+    """Whether a few words with no digit start or end as the labels of forms do."""
+    words = _label_words(text)
+    return ends_label(text) or (len(words) > 1 and words[0] in LABELS)
+
+
+def ends_label(text: str) -> bool:
+    """ "No" alone is an answer, or starts an address."""
+    words = _label_words(text)
+    return bool(words) and words[-1] in LABELS and words != ["no"]
+
+
+def _label_words(text: str) -> list[str]:
+    words = [folded(word) for word in re.findall(f"{LETTER}+|#", text)]
+    return words if len(words) <= LONGEST_LABEL and not text[:1].islower() and not any(map(str.isdigit, text)) else []

@@ -1,0 +1,123 @@
+"""What white space says: where a line breaks into phrases, which phrases share a row, and the gutters between them."""
+
+import re
+from bisect import bisect
+from itertools import pairwise
+from statistics import median
+
+import numpy as np
+
+from olai.geometry import Box
+from olai.structure.phrases import Phrase, Placed, StraightPage, middle_x, middle_y, shared_width
+from olai.structure.ruling import Ruling
+
+Row = list[Phrase]
+"""From left to right."""
+
+PRINTED_GAP_IN_GLYPHS = 1.7
+"""A wider gap ends a printed phrase. In glyph widths, so that it holds for typewriters too."""
+WRITTEN_GAP_IN_HEIGHTS = (1.5, 3.5)
+WRITTEN_GAP_IN_SPACES = 2.5
+"""A handwritten phrase ends at a gap of so many of the writer's usual spaces, within those bounds."""
+ROW_IN_HEIGHTS = 0.85
+"""The middles of a row's phrases are no further apart."""
+GUTTER_MAJORITY = 1.5
+"""A gutter parts so many times as many rows as run across it."""
+CURRENCY_SIGNS = set("₹$£€")
+_WITH_SEPARATORS = re.compile(r"\W?\d+(?:[.,]\d+)+%?")
+
+
+def phrases_of(page: StraightPage, ruling: Ruling) -> list[list[Phrase]]:
+    """Each line, cut at its wide gaps and at walls."""
+    written = (line.words for line in page.lines if not line.printed)
+    spaces = [other.box.x - one.box.right for words in written for one, other in pairwise(words)]
+    least, most = (share * page.height for share in WRITTEN_GAP_IN_HEIGHTS)
+    written_gap = min(max(WRITTEN_GAP_IN_SPACES * median(spaces or [0]), least), most)
+
+    def cut(line: Phrase) -> list[Phrase]:
+        widest = PRINTED_GAP_IN_GLYPHS * _glyph_width(line.words) if line.printed else written_gap
+        widest = max(widest, 0.8 * min(line.height, 2 * page.height))
+        return line.cut(
+            (other.box.x - one.box.right > widest and one.word.text not in CURRENCY_SIGNS)
+            or _are_two_figures(one, other)
+            or ruling.parts_across(one.box, other.box)
+            for one, other in pairwise(line.words)
+        )
+
+    return [cut(line) for line in page.lines]
+
+
+def _are_two_figures(one: Placed, other: Placed) -> bool:
+    """A typewriter may leave just one space between them. A number with separators has no spaces."""
+    return bool(_WITH_SEPARATORS.fullmatch(one.word.text) and _WITH_SEPARATORS.match(other.word.text))
+
+
+def _glyph_width(words: list[Placed]) -> float:
+    return sum(word.box.width for word in words) / sum(
+        len(word.word.glyphs) or len(word.word.text) or 1 for word in words
+    )
+
+
+def rows_of(phrases: list[Phrase], height: float) -> list[Row]:
+    """From the top."""
+    rows: list[Row] = []
+    for phrase in sorted(phrases, key=lambda phrase: middle_y(phrase.box)):
+        if (
+            not rows
+            or middle_y(phrase.box) - middle_y(rows[-1][0].box) > ROW_IN_HEIGHTS * height
+            or any(shared_width(phrase.box, other.box) > height / 2 for other in rows[-1])
+        ):
+            rows.append([])
+        rows[-1].append(phrase)
+    return [sorted(row, key=lambda phrase: phrase.box.x) for row in rows]
+
+
+def box_of(phrases: list[Phrase]) -> Box:
+    return Box.around([phrase.box for phrase in phrases])
+
+
+def gutters(rows: list[Row], height: float, fewest: int = 2) -> list[int]:
+    """The middles of the strips that part at least `fewest` rows, and that few run across, from the left."""
+    if not any(len(row) > 1 for row in rows):
+        return []
+    bounds = box_of([phrase for row in rows for phrase in row])
+    crossing, parted = np.zeros((2, bounds.width + 1), int)
+    for row in rows:
+        if len(row) > 1:
+            parted[row[0].box.right - bounds.x : row[-1].box.x - bounds.x] += 1
+            for box in (phrase.box for phrase in row):
+                crossing[box.x - bounds.x : box.right - bounds.x] += 1
+            for box in (phrase.box for phrase in row[1:-1]):
+                parted[box.x - bounds.x : box.right - bounds.x] -= 1
+    starts = np.flatnonzero(np.diff(crossing, prepend=-1))
+    levels = crossing[starts]
+    valleys = 1 + np.flatnonzero((levels[1:-1] < levels[:-2]) & (levels[1:-1] < levels[2:]))
+    found = {
+        bounds.x + int(x): (crossing[x] + 1) / min(starts[valley + 1] - starts[valley], height)
+        for valley in valleys
+        if parted[x := (starts[valley] + starts[valley + 1]) // 2] >= max(fewest, GUTTER_MAJORITY * crossing[x])
+    }
+    return _needed(found, rows)
+
+
+def _needed(found: dict[int, float], rows: list[Row]) -> list[int]:
+    """Less each gutter, worst first, that has no row with something in both the columns beside it."""
+    kept = sorted(found)
+    for x in sorted(found, key=found.__getitem__, reverse=True):
+        place = kept.index(x)
+        left, right = kept[place - 1] if place else -np.inf, kept[place + 1] if x != kept[-1] else np.inf
+        if not any(
+            left < one.box.x and one.box.right <= x <= other.box.x and other.box.right < right
+            for row in rows
+            for one, other in pairwise(row)
+        ):
+            kept.remove(x)
+    return kept
+
+
+def columns_of(rows: list[Row], xs: list[int]) -> list[list[Phrase]]:
+    """The phrases on each side of the gutters `xs`, from the top."""
+    columns: list[list[Phrase]] = [[] for _ in range(len(xs) + 1)]
+    for phrase in (phrase for row in rows for phrase in row):
+        columns[bisect(xs, middle_x(phrase.box))].append(phrase)
+    return columns

@@ -1,0 +1,168 @@
+"""Cuts phrases where a label may end and its answer begin, and finds each piece's neighbours."""
+
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass
+from itertools import accumulate, pairwise
+
+from olai.geometry import Box
+from olai.structure.alignment import phrases_of
+from olai.structure.neighbours import Index
+from olai.structure.phrases import Phrase, Placed, StraightPage, centred_in, middle_x, middle_y, shared_width
+from olai.structure.ruling import Ruling
+from olai.structure.vocabulary import LETTER, ends_label
+
+LONGEST_KEY = 10
+"""In words."""
+WIDE_IN_HEIGHTS = 0.9
+"""Wider than a space."""
+BLANK_IN_HEIGHTS = 1.5
+"""A line to write on is so much longer than the writing. One that underlines is not."""
+UNDER_IN_HEIGHTS = 0.7
+"""How far below the writing it may be."""
+ROW_IN_HEIGHTS = 0.8
+"""How far the middle of an answer may be above or below its label's."""
+
+_COLON = re.compile(r"\s*:[-–]?$")
+_COLON_IN_WORD = re.compile(rf"(?:.*(?:{LETTER}|[.#)]))?:-?(?=[^/\-])")
+
+
+@dataclass(frozen=True, eq=False)
+class Segment(Phrase):
+    colon: bool = False
+    """It is a label that ends in one."""
+    on_blank: bool = False
+    """It is written on a line that was left for it."""
+
+    @property
+    def label(self) -> str:
+        return _COLON.sub("", self.text)
+
+
+class Segments:
+    def __init__(self, page: StraightPage, ruling: Ruling) -> None:
+        self._height, self._ruling = page.height, ruling
+        self._boxes = Index((tick.box for tick in page.marks.tick_boxes), Box._make, page.height)
+        self.all = [one for line in phrases_of(page, ruling) for one in self._of_line(line)]
+        self._index = Index(self.all, lambda segment: segment.box, page.height)
+
+    def beside(self, box: Box, reach: float, *, left: bool = False) -> Segment | None:
+        """The nearest in the same row on the right, or on the left, within `reach` heights."""
+        length, slack = round(reach * self._height), ROW_IN_HEIGHTS * self._height
+        zone = Box(box.x - length if left else box.right, round(middle_y(box)), length, 0).widened(0, slack / 2)
+        near = [
+            one
+            for one in self._index.touching(zone)
+            if (middle_x(one.box) < box.x if left else middle_x(one.box) > box.right)
+            and abs(middle_y(one.box) - middle_y(box)) < max(slack, one.box.height / 2)
+        ]
+        return min(near, key=lambda one: -shared_width(one.box, box), default=None)
+
+    def under(self, box: Box, reach: float, *, above: bool = False) -> Segment | None:
+        """The first in the next row down, or up, that shares some of its width."""
+        length = round(reach * self._height)
+        zone = Box(box.x, box.y - length if above else box.bottom, box.width, length)
+        near = [
+            one
+            for one in self._index.touching(zone)
+            if (middle_y(one.box) < box.y if above else middle_y(one.box) > box.bottom)
+        ]
+        steps = {one: abs(middle_y(one.box) - middle_y(box)) for one in near}
+        row = (one for one in near if steps[one] < min(steps.values()) + ROW_IN_HEIGHTS * self._height)
+        return min(row, key=lambda one: one.box.x, default=None)
+
+    def _of_line(self, line: list[Phrase]) -> Iterator[Segment]:
+        """A colon belongs to the label before it, however far it stands from that."""
+        pieces: list[list[Placed]] = []
+        for phrase in line:
+            words = [part for word in phrase.words if self._is_writing(word) for part in _cut_after_colon(word)]
+            if pieces and words and words[0].word.text.startswith(":"):
+                pieces[-1].append(words.pop(0))
+            if words:
+                pieces += (piece.words for piece in self._pieces(Phrase(words)))
+        for words in pieces:
+            phrase = Phrase(words)
+            colon = bool(_COLON.search(phrase.text) and re.search(LETTER, phrase.text)) and len(words) <= LONGEST_KEY
+            yield Segment(words, colon, self._on_blank(phrase.box))
+
+    def _is_writing(self, word: Placed) -> bool:
+        """A tick box may have been read as a letter."""
+        return bool(word.word.standing) and not any(centred_in(word.box, box) for box in self._boxes.touching(word.box))
+
+    def _pieces(self, phrase: Phrase) -> Iterator[Phrase]:
+        for run in phrase.cut(self._changes(phrase)):
+            parts = run.cut(bool(_COLON.search(word.word.text)) for word in run.words[:-1])
+            for number, part in enumerate(parts):
+                if len(parts) == 1 and not _COLON.search(part.text):
+                    start = _numbered(part)
+                else:
+                    start = _next_label(part) if number and _COLON.search(part.text) else 0
+                yield from part.cut(index == start for index in range(1, len(part.words)))
+
+    def _changes(self, phrase: Phrase) -> Iterator[bool]:
+        """At each gap, whether a tick box stands there, or a blank line or handwriting starts or ends.
+
+        Both are easily mistaken within a run of words, so the gap must be wide, or end capitals or a known label.
+        """
+        styles = [(word.word.printed, bool(self._rules_under(word.box))) for word in phrase.words]
+        for index, (one, other) in enumerate(pairwise(phrase.words)):
+            yield self._boxed_between(one, other) or (
+                styles[index] != styles[index + 1]
+                and (
+                    other.box.x - one.box.right > WIDE_IN_HEIGHTS * self._height
+                    or (
+                        one.word.text.isupper() != other.word.text.isupper()
+                        and Phrase(phrase.words[: index + 1]).text.isupper()
+                        and index > 0
+                    )
+                    or ends_label(Phrase(phrase.words[: index + 1]).text)
+                )
+            )
+
+    def _boxed_between(self, one: Placed, other: Placed) -> bool:
+        between = Box(one.box.right, round(middle_y(one.box)), max(other.box.x - one.box.right, 0), 0)
+        return bool(self._boxes.touching(between))
+
+    def _rules_under(self, box: Box) -> list[Box]:
+        below = Box(round(middle_x(box)), box.bottom, 0, round(UNDER_IN_HEIGHTS * self._height))
+        return [
+            rule
+            for rule in self._ruling.level.touching(below.widened(0, box.height / 4))
+            if middle_y(rule) > middle_y(box)
+        ]
+
+    def _on_blank(self, box: Box) -> bool:
+        return any(rule.width > box.width + BLANK_IN_HEIGHTS * self._height for rule in self._rules_under(box))
+
+
+def _cut_after_colon(placed: Placed) -> Iterator[Placed]:
+    """As in `Date:1/2/26`, but not in a time or a link."""
+    word, found = placed.word, _COLON_IN_WORD.match(placed.word.text)
+    ends = list(accumulate(len(glyph.label or "") for glyph in word.glyphs))
+    if not found or found.end() not in ends[:-1]:
+        yield placed
+        return
+    count, box = ends.index(found.end()) + 1, placed.box
+    x = box.x + box.width * count // len(ends)
+    halves = [
+        (word.text[: found.end()], word.glyphs[:count], box._replace(width=x - box.x)),
+        (word.text[found.end() :], word.glyphs[count:], box._replace(x=x, width=box.right - x)),
+    ]
+    for text, glyphs, own in halves:
+        changes = {"text": text, "glyphs": glyphs, "box": Box.around([glyph.box for glyph in glyphs])}
+        yield Placed(word.model_copy(update=changes), own, placed.line)
+
+
+def _next_label(phrase: Phrase) -> int:
+    """Where a label starts in the answer that runs into it: after the last figure, or else at the widest gap."""
+    words = phrase.words[:-1] if phrase.words[-1].word.text.startswith(":") else phrase.words
+    figures = [index for index, word in enumerate(words[:-1], 1) if any(map(str.isdigit, word.word.text))]
+    gaps = {index: other.box.x - one.box.right for index, (one, other) in enumerate(pairwise(words), 1)}
+    return figures[-1] if figures else max(reversed(gaps), key=gaps.__getitem__, default=0)
+
+
+def _numbered(phrase: Phrase) -> int:
+    """Where the number starts in a phrase such as `Bill No 12`; 0 in any other."""
+    start = next((index for index, word in enumerate(phrase.words) if any(map(str.isdigit, word.word.text))), 0)
+    named = start and ends_label(Phrase(phrase.words[:start]).text) and Phrase(phrase.words[start:]).is_figure
+    return start if named else 0

@@ -1,0 +1,163 @@
+"""Makes a table of the phrases in a lattice.
+
+Ruled and unruled tables differ only in how much of their lattice is drawn. White space supplies the borders that the
+rules leave out, and cells span the borders that neither of them shows.
+"""
+
+from bisect import bisect
+from collections import defaultdict
+from collections.abc import Iterator
+from dataclasses import dataclass
+from itertools import groupby, pairwise, product, starmap
+from statistics import median
+from typing import NamedTuple
+
+from olai.geometry import Box
+from olai.structure.alignment import Row, box_of, columns_of, gutters, rows_of
+from olai.structure.phrases import Phrase, Placed, middle_x, middle_y
+from olai.structure.ruling import Lattice, Ruling
+from olai.structure.wrapping import joined_rows
+
+SLACK_IN_HEIGHTS = 0.4
+"""Writing may reach so far over a border and still be in one cell."""
+SPACE_IN_HEIGHTS = 0.45
+"""A phrase that runs across a gutter is cut if it has so wide a gap there."""
+FEWEST_RECORDS = 3
+"""So many lines of figures between two rules are rows of their own."""
+UNRULED_SHARE = 0.6
+"""The same holds of any lines, if they are this share of the table's. A gutter between walls parts as many."""
+
+
+class Span(NamedTuple):
+    rows: range
+    columns: range
+
+
+@dataclass(frozen=True)
+class Tabulated:
+    lattice: Lattice
+    cells: dict[Span, list[Phrase]]
+    """Row by row, each with its lines."""
+
+    def box(self, span: Span) -> Box:
+        xs, ys = self.lattice
+        x, y = xs[span.columns.start], ys[span.rows.start]
+        return Box(x, y, xs[span.columns.stop] - x, ys[span.rows.stop] - y)
+
+
+def tabulate(phrases: list[Phrase], ruled: Lattice, ruling: Ruling, height: float) -> Tabulated:
+    """`ruled` has the outer borders, and any others that are already known."""
+    xs = sorted([*ruled.xs, *_unruled_columns(phrases, ruled.xs, height)])
+    phrases = list(_cut_at(phrases, xs, height))
+    lattice = Lattice(xs, sorted({*ruled.ys, *_unruled_rows(phrases, Lattice(xs, ruled.ys), height)}))
+    spans = _spans(phrases, lattice, ruled, ruling, height)
+    span_at = {place: span for span in spans for place in product(*span)}
+    inside: dict[Span, list[Phrase]] = {span: [] for span in spans}
+    for phrase in phrases:
+        inside[span_at[_place(phrase, lattice)]].append(phrase)
+    return Tabulated(lattice, {span: list(map(Phrase.joined, rows_of(own, height))) for span, own in inside.items()})
+
+
+def _slot(borders: list[int], at: float) -> int:
+    return bisect(borders, at, 1, len(borders) - 1) - 1
+
+
+def _place(phrase: Phrase, lattice: Lattice) -> tuple[int, int]:
+    return _slot(lattice.ys, middle_y(phrase.box)), _slot(lattice.xs, middle_x(phrase.box))
+
+
+def _slots(borders: list[int], start: int, stop: int, height: float) -> range:
+    slack = min(SLACK_IN_HEIGHTS * height, (stop - start) / 2)
+    return range(_slot(borders, start + slack), _slot(borders, stop - slack) + 1)
+
+
+def _unruled_columns(phrases: list[Phrase], xs: list[int], height: float) -> Iterator[int]:
+    for (left, right), column in zip(pairwise(xs), columns_of([phrases], xs[1:-1]), strict=True):
+        rows = rows_of(column, height)
+        fewest = max(round(UNRULED_SHARE * len(rows)), FEWEST_RECORDS) if len(xs) > 2 else 2
+        yield from (x for x in gutters(rows, height, fewest) if left < x < right)
+
+
+def _cut_at(phrases: list[Phrase], xs: list[int], height: float) -> Iterator[Phrase]:
+    """A phrase that runs across a border is two, if it has a wide space there and the second part is in its place."""
+    edges = [median([phrase.box.x for phrase in column] or [0]) for column in columns_of([phrases], xs[1:-1])]
+
+    def apart(one: Placed, other: Placed) -> bool:
+        column = _slot(xs, middle_x(other.box))
+        if column == _slot(xs, middle_x(one.box)) or other.box.x - one.box.right < SPACE_IN_HEIGHTS * height:
+            return False
+        return abs(other.box.x - edges[column]) < SLACK_IN_HEIGHTS * height or Phrase([one, other]).is_figure
+
+    return (part for phrase in phrases for part in phrase.cut(starmap(apart, pairwise(phrase.words))))
+
+
+def _unruled_rows(phrases: list[Phrase], lattice: Lattice, height: float) -> Iterator[int]:
+    """None if the rules part every row, for then all that lies between two of them is one."""
+    between = defaultdict[int, list[Phrase]](list)
+    for phrase in phrases:
+        between[_place(phrase, lattice)[0]].append(phrase)
+    bands = [rows_of(between[band], height) for band in sorted(between)]
+    records = [[number for number, line in enumerate(lines) if _is_record(line)] for lines in bands]
+    longest = max(map(len, bands)) / sum(map(len, bands))
+    if max(map(len, records)) < FEWEST_RECORDS and longest <= UNRULED_SHARE:
+        return
+    in_body = not any(records)
+    for lines, own in zip(bands, records, strict=True):
+        headings = 0 if in_body else min(own, default=len(lines))
+        in_body |= bool(own)
+        spread = [
+            {_slots(lattice.xs, one.box.x, one.box.right, height): one for one in _one_a_column(line, lattice.xs)}
+            for line in lines
+        ]
+        for upper, lower in pairwise(joined_rows(spread, headings, height)):
+            yield (box_of(upper).bottom + box_of(lower).y) // 2
+
+
+def _one_a_column(line: Row, xs: list[int]) -> Row:
+    return [Phrase.joined(own) for _, own in groupby(line, lambda phrase: _slot(xs, middle_x(phrase.box)))]
+
+
+def _is_record(line: Row) -> bool:
+    return any(phrase.is_figure for phrase in line[1:])
+
+
+def _spans(phrases: list[Phrase], lattice: Lattice, ruled: Lattice, ruling: Ruling, height: float) -> list[Span]:
+    """The cells. One spans a border that its writing crosses, or a rule that stops short of it."""
+    xs, ys = lattice
+    written, across, down = set[tuple[int, int]](), set[tuple[int, int]](), set[tuple[int, int]]()
+    for phrase in phrases:
+        row, _ = _place(phrase, lattice)
+        columns = _slots(xs, phrase.box.x, phrase.box.right, height)
+        written.update(product([row], columns))
+        across.update(product([row], columns[:-1]))
+        down.update(product(_slots(ys, phrase.box.y, phrase.box.bottom, height)[:-1], columns))
+    walled, ruled_xs, ruled_ys = len(ruled.xs) > 2, set(ruled.xs), set(ruled.ys)
+
+    def joins_right(row: int, column: int) -> bool:
+        side = Box(xs[column + 1], ys[row], 0, ys[row + 1] - ys[row])
+        return not ruling.is_drawn(side) and ((row, column) in across or side.x in ruled_xs)
+
+    def joins_below(row: int, column: int) -> bool:
+        side = Box(xs[column], ys[row + 1], xs[column + 1] - xs[column], 0)
+        return not ruling.is_drawn(side) and ((row, column) in down or (walled and side.y in ruled_ys))
+
+    spans, taken = [], set[tuple[int, int]]()
+    for top, left in product(range(len(ys) - 1), range(len(xs) - 1)):
+        if (top, left) in taken:
+            continue
+        right, bottom, filled = left + 1, top + 1, (top, left) in written
+        while right < len(xs) - 1 and (top, right) not in taken and joins_right(top, right - 1):
+            if filled and (top, right) in written and (top, right - 1) not in across:
+                break
+            filled, right = filled or (top, right) in written, right + 1
+        columns = range(left, right)
+        while bottom < len(ys) - 1 and all(joins_below(bottom - 1, column) for column in columns):
+            if not all(joins_right(bottom, column) for column in columns[:-1]):
+                break
+            bottom += 1
+        if sum(any((row, column) in written for column in columns) for row in range(top, bottom)) >= FEWEST_RECORDS:
+            spans += [Span(range(row, row + 1), columns) for row in range(top, bottom)]  # A list, beside ruled rows.
+        else:
+            spans.append(Span(range(top, bottom), columns))
+        taken.update(product(range(top, bottom), columns))
+    return sorted(spans, key=lambda span: (span.rows.start, span.columns.start))

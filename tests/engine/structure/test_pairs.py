@@ -1,0 +1,49 @@
+import pytest
+
+from olai.structure import arranged, with_structure
+from tests.engine.structure.pages import BILL, drawn, place
+
+
+def pairs(page):
+    return [(pair.key, pair.value) for pair in with_structure(arranged(page)[0]).pairs]
+
+
+@pytest.mark.parametrize(
+    ("text", "expected"),
+    [
+        ("Name: Kala Devi", [("Name", "Kala Devi")]),
+        ("பெயர்     :  கலா", [("பெயர்", "கலா")]),
+        ("Bill No: 482 Due Date: 1/2/26", [("Bill No", "482"), ("Due Date", "1/2/26")]),
+        ("Time:10:30", [("Time", "10:30")]),
+        ("Ward:          Bed: 4", [("Ward", ""), ("Bed", "4")]),
+        ("Remarks:\nSeen and agreed", [("Remarks", "Seen and agreed")]),
+        ("Home: 4 Mill Lane\n      Erode\nAge:  40", [("Home", "4 Mill Lane Erode"), ("Age", "40")]),
+        ("Policy: A/12\nI write about my claim.", [("Policy", "A/12")]),
+        ("Receipt No 5521", [("Receipt No", "5521")]),
+        ("Father's name     Raman", [("Father's name", "Raman")]),
+        ("Village  ___Melur______", [("Village", "Melur")]),
+        ("Name          Place\nKala          Salem", [("Name", "Kala"), ("Place", "Salem")]),
+        (
+            "+-------+------+\n| Crop  | Rice |\n+-------+------+\n| Owner | Devi |\n+-------+------+",
+            [("Crop", "Rice"), ("Owner", "Devi")],
+        ),
+        ("☑ Owner    ☐ Tenant", [("Owner", "true"), ("Tenant", "false")]),
+        ("Married:  Yes ☐  No ☑", [("Married", ""), ("Yes", "false"), ("No", "true")]),
+        ("We met at 10:30, see http://example.org", []),
+        (BILL, []),
+    ],
+)
+def test_a_label_finds_its_answer(text, expected):
+    assert pairs(drawn(text)) == expected
+
+
+def test_handwriting_answers_the_print_beside_it_or_above_it_in_its_box():
+    page = drawn("Crop    Rice\n\n+-------------+\n| Harvested   |\n|   last week |\n+-------------+")
+    for word in (word for line in page.lines for word in line.words):
+        word.printed = word.text in ("Crop", "Harvested")
+    assert pairs(page) == [("Crop", "Rice"), ("Harvested", "last week")]
+
+
+def test_a_pair_within_one_word_has_the_glyphs_and_boxes_of_its_parts():
+    (pair,) = with_structure(drawn("Age:41")).pairs
+    assert (pair.key_glyphs, pair.value_glyphs, pair.value_box.x) == ([0, 1, 2, 3], [4, 5], place(4, 0).x)
