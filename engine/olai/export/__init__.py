@@ -3,7 +3,7 @@
 from collections.abc import Callable
 
 from olai.errors import InvalidOptionError
-from olai.export import alto, csv, hocr, json, page, pdf, text
+from olai.export import alto, csv, hocr, json, page, page_tables, pdf, text
 from olai.export.contract import Export, Format, Manuscript, Refusal
 from olai.export.masking import Masked
 
@@ -18,6 +18,8 @@ FORMATS = {
     "hocr": Format(hocr.export),
     "pdf": Format(pdf.export),
     "pdfa": Format(pdf.export_archival),
+    "tables-csv": Format(page_tables.export_csv),
+    "tables-xlsx": Format(page_tables.export_workbook),
 }
 
 

@@ -7,9 +7,9 @@ from olai.export import markup
 from olai.export.archive import zipped
 from olai.export.contract import Export, Manuscript
 from olai.export.markup import element
-from olai.export.regions import Region, angle, facts, numbered_regions
+from olai.export.regions import EntityFinder, Region, angle, by_table, entity_finder, facts
 from olai.geometry import Box
-from olai.results import Alternative, Glyph, Line, Page, Word
+from olai.results import Alternative, Entity, Glyph, Line, Page, Table, TableCell, Word
 
 NAMESPACE = "http://schema.primaresearch.org/PAGE/gts/pagecontent/2019-07-15"
 UNDATED = "1970-01-01T00:00:00Z"
@@ -38,13 +38,12 @@ def _file(name: str, page: Page) -> bytes:
 
 
 def _page(name: str, page: Page) -> Element:
-    regions = dict(numbered_regions(page))
+    runs, entity_of = list(by_table(page)), entity_finder(page)
     return element(
         "Page",
-        *_reading_order(list(regions)),
+        *_reading_order([id for _, regions in runs for id in regions]),
         *_user_defined({"page": str(page.number), "script": page.script, **facts(page)}),
-        *_table(page, regions),
-        *(_region(id, region) for id, region in regions.items() if not region.cell),
+        *(part for table, regions in runs for part in _run(page, table, regions, entity_of)),
         imageFilename=name,
         imageWidth=page.width,
         imageHeight=page.height,
@@ -58,31 +57,41 @@ def _reading_order(ids: list[str]) -> Iterator[Element]:
         yield element("ReadingOrder", element("OrderedGroup", *references, id="order"))
 
 
-def _table(page: Page, regions: dict[str, Region]) -> Iterator[Element]:
+def _run(page: Page, table: Table | None, regions: dict[str, Region], entity_of: EntityFinder) -> Iterator[Element]:
+    made = {id: _region(id, region, entity_of) for id, region in regions.items()}
+    if table:
+        shape = {"rows": table.rows, "columns": table.columns}
+        yield element("TableRegion", _coords(table.box), *made.values(), id=f"{next(iter(made))}_table", **shape)
+        return
     if grid := page.grid:
         outline = _coords(Box.around([cell.box for cell in grid.cells]))
-        cells = (_region(id, region) for id, region in regions.items() if region.cell)
+        cells = [made.pop(id) for id, region in regions.items() if region.cell]
         yield element("TableRegion", outline, *cells, id="grid", rows=grid.rows, columns=grid.columns)
+    yield from made.values()
 
 
-def _region(id: str, region: Region) -> Element:
-    if cell := region.cell:
-        about = [element("Roles", element("TableCellRole", rowIndex=cell.row, columnIndex=cell.column))]
+def _region(id: str, region: Region, entity_of: EntityFinder) -> Element:
+    if region.picture:
+        return element("ImageRegion", _coords(region.box), id=id)
+    if cell := region.cell or region.table_cell:
+        spans = {"rowSpan": cell.row_span, "colSpan": cell.column_span} if isinstance(cell, TableCell) else {}
+        about = [element("Roles", element("TableCellRole", rowIndex=cell.row, columnIndex=cell.column, **spans))]
     else:
         about = list(_user_defined(region.facts))
-    lines = (_line(f"{id}_l{number}", line) for number, line in enumerate(region.lines, 1))
+    lines = (_line(f"{id}_l{number}", line, entity_of) for number, line in enumerate(region.lines, 1))
     text = "\n".join(line.text for line in region.lines if line.text)
     return element("TextRegion", _coords(region.box), *about, *lines, *_readings(text), id=id)
 
 
-def _line(id: str, line: Line) -> Element:
-    words = (_word(f"{id}_w{number}", word) for number, word in enumerate(line.words, 1))
+def _line(id: str, line: Line, entity_of: EntityFinder) -> Element:
+    words = (_word(f"{id}_w{number}", word, entity_of(word)) for number, word in enumerate(line.words, 1))
     return element("TextLine", _coords(line.box), *words, *_readings(line.text), id=id)
 
 
-def _word(id: str, word: Word) -> Element:
+def _word(id: str, word: Word, entity: Entity | None) -> Element:
     readings = _readings(word.text, word.confidence, word.alternatives)
-    return element("Word", _coords(word.box), *map(_glyph, word.glyphs), *readings, id=id)
+    about = _user_defined({"entity": entity.kind, "value": entity.value} if entity else {})
+    return element("Word", _coords(word.box), *map(_glyph, word.glyphs), *readings, *about, id=id)
 
 
 def _glyph(glyph: Glyph) -> Element:

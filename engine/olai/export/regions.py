@@ -1,25 +1,36 @@
 """A page as the layout formats see it: regions of lines, and facts about the whole."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
+from itertools import groupby
 
 from olai.geometry import Box
-from olai.results import Cell, FormField, Line, Page, Word
+from olai.results import Cell, Entity, FormField, Line, Page, Table, TableCell, Word
+from olai.structure.members import shared_out
+
+EntityFinder = Callable[[Word], Entity | None]
 
 
 @dataclass(frozen=True)
 class Region:
-    """A field of a form, a cell of a grid, or the rest of the writing."""
+    """A field of a form, a cell, a block of text or a picture."""
 
     box: Box
     lines: list[Line]
     field: FormField | None = None
     cell: Cell | None = None
+    """Of a grid."""
+    table_cell: TableCell | None = None
+    table: Table | None = None
+    """The one that has that cell."""
+    picture: bool = False
 
     @property
     def facts(self) -> dict[str, str]:
         if self.field:
             return _as_text(field=self.field.name, value=self.field.value, needs_review=self.field.needs_review)
+        if cell := self.table_cell:
+            return _as_text(row=cell.row, column=cell.column, row_span=cell.row_span, column_span=cell.column_span)
         return _as_text(row=self.cell.row, column=self.cell.column) if self.cell else {}
 
 
@@ -58,8 +69,32 @@ def angle(page: Page) -> float:
 
 
 def numbered_regions(page: Page) -> Iterator[tuple[str, Region]]:
-    """With ids that are unique in a document, and the same in every format."""
-    return ((f"p{page.number}_r{number}", region) for number, region in enumerate(regions(page), 1))
+    """Free text block by block, and cell by cell. Ids are unique in a document, and the same in every format."""
+    found = _blocks(page) if page.blocks and not page.has_own_structure else regions(page)
+    return ((f"p{page.number}_r{number}", region) for number, region in enumerate(found, 1))
+
+
+def by_table(page: Page) -> Iterator[tuple[Table | None, dict[str, Region]]]:
+    """The numbered regions in runs: the cells of one table, or those between two tables."""
+    for table, run in groupby(numbered_regions(page), lambda numbered: numbered[1].table):
+        yield table, dict(run)
+
+
+def entity_finder(page: Page) -> EntityFinder:
+    """A function from a word to the entity that it is part of."""
+    entity_of = {glyph: entity for entity in page.entities for glyph in entity.glyphs}
+    return lambda word: next((entity_of[glyph.id] for glyph in word.glyphs if glyph.id in entity_of), None)
+
+
+def _blocks(page: Page) -> Iterator[Region]:
+    tables = iter(page.tables)
+    for block, lines in zip(page.blocks, shared_out(list(map(_standing, page.lines)), page.blocks), strict=True):
+        if block.kind == "table":
+            table = next(tables)
+            for cell, own in zip(table.cells, shared_out(lines, table.cells), strict=True):
+                yield Region(cell.box, own, table_cell=cell, table=table)
+        else:
+            yield Region(block.box, lines, picture=block.kind == "picture")
 
 
 def _standing(line: Line) -> Line:

@@ -18,7 +18,9 @@ from olai.export import FORMATS, Manuscript, exporter, sheet
 from olai.export.archive import zipped
 from olai.export.glyphs import glyph_files
 from olai.results import Failure
+from olai.structure import with_structure
 from tests import manuscripts
+from tests.engine.structure.pages import BILL, typed
 
 SINHALA = ["ෑ", "ො", "ක්\u200dර"]
 
@@ -55,7 +57,7 @@ def test_no_format_keeps_a_page_or_waits_for_the_last(name, monkeypatch):
 
     def pages():
         for number in range(1, 7):
-            alive[number] = page = manuscripts.written(manuscripts.TEXTS["ta"]).model_copy(update={"number": number})
+            alive[number] = page = with_structure(typed(BILL)).model_copy(update={"number": number})
             assert len(alive) <= 3
             sent_before.append(len(chunks))
             yield page

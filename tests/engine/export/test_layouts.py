@@ -7,7 +7,10 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from lxml import etree, html
 
+from olai.geometry import Box
+from olai.structure import with_structure
 from tests import manuscripts
+from tests.engine.structure.pages import BILL, typed
 from tests.manuscripts import BLANK, FAILED, HOSTILE, TEXTS, export, form, other_form, written
 
 ODD_NAME = f"{HOSTILE}\x01\udc80%41.png"
@@ -26,6 +29,10 @@ def corrected():
     page.lines[0].text = page.fields[0].value = first.text
     page.fields[2].value = "மதுரை"
     return page
+
+
+def bill():
+    return with_structure(typed(f"Dated 1/2/2026\n{BILL}").model_copy(update={"pictures": [Box(300, 5, 90, 40)]}))
 
 
 EVERY_KIND = [
@@ -57,7 +64,7 @@ def test_every_kind_of_page_is_valid(reference_data, format, file):
     for imported in definition.iter("{*}import"):
         imported.set("schemaLocation", "xlink.xsd")
     schema = etree.XMLSchema(definition)
-    for tree in trees(format, *EVERY_KIND, name=ODD_NAME):
+    for tree in trees(format, *EVERY_KIND, bill(), name=ODD_NAME):
         schema.assertValid(tree)
 
 
@@ -118,3 +125,17 @@ def test_hocr_is_html_too_and_a_file_name_adds_no_property():
     assert (unquote(image), others) == (f'image "{name}"', ["bbox 0 0 900 900", "ppageno 0"])
     (word,), box = filled.find_class("ocrx_word"), page.lines[0].box
     assert (word.text, word.get("title")) == ("கை", f"bbox {box.x} {box.y} {box.right} {box.bottom}; x_wconf 75")
+
+
+@pytest.mark.parametrize(
+    ("format", "cells", "picture", "dated"),
+    [
+        ("page", "//*[local-name()='TableRegion']/*[@id]", "//*[local-name()='ImageRegion']", "//*[*/*/@value='date']"),
+        ("alto", "//*[@TYPE='table']/*", "//*[local-name()='Illustration']", "//*[@TAGREFS='date']"),
+        ("hocr", "//*[@class='ocr_table']/*", "//*[@class='ocr_photo']", "//*[@data-entity='date']"),
+    ],
+)
+def test_tables_pictures_and_entities_have_the_formats_own_elements(format, cells, picture, dated):
+    (tree,) = trees(format, bill())
+    assert [len(tree.xpath(path)) for path in (cells, picture, dated)] == [16, 1, 1]
+    assert tree.xpath(WORDS[format])[10:19] == ["2", "Dressing", "of", "the", "wound", "and", "its", "cleaning", "1"]

@@ -1,16 +1,17 @@
-"""A table as an Excel workbook of one sheet.
+"""Tables as an Excel workbook.
 
 The libraries that write these give their first byte only after the last row, and a large batch would outlast a
 proxy's patience. With its strings inline, a sheet needs nothing that comes after it.
 """
 
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from datetime import date
 from decimal import Decimal
 from enum import IntEnum
 from itertools import chain, islice
-from xml.sax.saxutils import escape
+from typing import NamedTuple
+from xml.sax.saxutils import escape, quoteattr
 
 from olai.errors import TooLargeError
 from olai.export.archive import zipped
@@ -30,6 +31,10 @@ _MAIN = f'xmlns="{_SCHEMAS}/spreadsheetml/2006/main"'
 _RELATION = f"{_SCHEMAS}/officeDocument/2006/relationships"
 _TYPE = "application/vnd.openxmlformats-officedocument.spreadsheetml"
 _HEAD = '<?xml version="1.0" encoding="UTF-8" standalone="yes"?>\n'
+_TYPES = (
+    f'<Types xmlns="{_SCHEMAS}/package/2006/content-types">'
+    '<Default Extension="rels" ContentType="application/vnd.openxmlformats-package.relationships+xml"/>'
+)
 _LIKE_AN_ESCAPE = re.compile("_(?=x[0-9A-Fa-f]{4}_)")
 
 
@@ -39,22 +44,16 @@ class Style(IntEnum):
     GENERAL, TITLE, TEXT, DATE, AMOUNT, BOOLEAN = range(6)
 
 
-def _relationships(**targets: str) -> str:
-    links = (f'<Relationship Id="{kind}" Type="{_RELATION}/{kind}" Target="{to}"/>' for kind, to in targets.items())
-    return f'<Relationships xmlns="{_SCHEMAS}/package/2006/relationships">{"".join(links)}</Relationships>'
+class Sheet(NamedTuple):
+    name: str
+    rows: Iterable[Sequence[Value]]
+    """All of one length. The first holds the titles."""
+    merged: Sequence[tuple[int, int, int, int]] = ()
+    """The row and column, from 0, and the height and width of each cell that spans others."""
 
 
-_PARTS = {
-    "[Content_Types].xml": f'<Types xmlns="{_SCHEMAS}/package/2006/content-types">'
-    '<Default Extension="rels" ContentType="application/vnd.openxmlformats-package.relationships+xml"/>'
-    f'<Override PartName="/xl/workbook.xml" ContentType="{_TYPE}.sheet.main+xml"/>'
-    f'<Override PartName="/xl/styles.xml" ContentType="{_TYPE}.styles+xml"/>'
-    f'<Override PartName="/xl/worksheets/sheet1.xml" ContentType="{_TYPE}.worksheet+xml"/></Types>',
-    "_rels/.rels": _relationships(officeDocument="xl/workbook.xml"),
-    "xl/_rels/workbook.xml.rels": _relationships(worksheet="worksheets/sheet1.xml", styles="styles.xml"),
-    "xl/workbook.xml": f'<workbook {_MAIN} xmlns:r="{_RELATION}"><bookViews><workbookView/></bookViews>'
-    '<sheets><sheet name="Documents" sheetId="1" r:id="worksheet"/></sheets></workbook>',
-    "xl/styles.xml": f"<styleSheet {_MAIN}>"
+_STYLES = (
+    f"<styleSheet {_MAIN}>"
     '<numFmts count="2"><numFmt numFmtId="164" formatCode="yyyy\\-mm\\-dd"/>'
     # Under the general format, LibreOffice may show a boolean as 1 or 0.
     """<numFmt numFmtId="165" formatCode='"TRUE";"TRUE";"FALSE"'/></numFmts>"""
@@ -65,37 +64,74 @@ _PARTS = {
     '<borders count="1"><border/></borders><cellStyleXfs count="1"><xf/></cellStyleXfs>'
     '<cellXfs count="6"><xf xfId="0"/><xf xfId="0" fontId="1" applyFont="1"/>'
     + "".join(f'<xf xfId="0" numFmtId="{code}" applyNumberFormat="1"/>' for code in (49, 164, 4, 165))
-    + '</cellXfs><cellStyles count="1"><cellStyle name="Normal" xfId="0" builtinId="0"/></cellStyles></styleSheet>',
-}
+    + '</cellXfs><cellStyles count="1"><cellStyle name="Normal" xfId="0" builtinId="0"/></cellStyles></styleSheet>'
+)
 
 
 def export(table: Table) -> Export:
-    """Dates and amounts are typed. Text is never a number or a formula, whatever it looks like."""
+    """A sheet with a row for each document."""
     if len(table.titles) > MOST_COLUMNS:
         raise TooLargeError(f"a workbook holds {MOST_COLUMNS:,} columns; ask for one template at a time")
-    parts = [(name, (_HEAD + content).encode()) for name, content in _PARTS.items()]
-    sheet = "xl/worksheets/sheet1.xml", (text.encode() for text in _sheet(table))
-    return Export(f"{_TYPE}.sheet", ".xlsx", zipped([*parts, sheet]), binary=True)
-
-
-def _sheet(table: Table) -> Iterator[str]:
     rows = ([row.get(title) for title in table.titles] for row in table.rows)
-    first, letters = list(islice(rows, MEASURED_ROWS)), [_letters(index) for index in range(len(table.titles))]
-    widths = (max(map(_width, column)) + 3 for column in zip(table.titles, *first, strict=True))
+    return workbook([Sheet("Documents", chain([list[Value](table.titles)], rows))], ".xlsx")
+
+
+def workbook(sheets: Iterable[Sheet], suffix: str) -> Export:
+    """Of one sheet or more. Dates and amounts are typed. Text is never a number or a formula, however it looks."""
+    entries = ((name, map(str.encode, chain([_HEAD], texts))) for name, texts in _parts(sheets))
+    return Export(f"{_TYPE}.sheet", suffix, zipped(entries), binary=True)
+
+
+def _parts(sheets: Iterable[Sheet]) -> Iterator[tuple[str, Iterable[str]]]:
+    """Those that list the sheets come last, when all are known."""
+    names: dict[str, str] = {}
+    for number, sheet in enumerate(sheets, 1):
+        names[path := f"worksheets/sheet{number}.xml"] = sheet.name
+        yield f"xl/{path}", _sheet(sheet)
+    listed = (f'<sheet name={quoteattr(name)} sheetId="{n}" r:id="r{n}"/>' for n, name in enumerate(names.values(), 1))
+    kinds = dict.fromkeys(names, "worksheet") | {"styles.xml": "styles"}
+    types = (
+        f'<Override PartName="/xl/{path}" ContentType="{_TYPE}.{kind}+xml"/>'
+        for path, kind in (kinds | {"workbook.xml": "sheet.main"}).items()
+    )
+    opening = f'<workbook {_MAIN} xmlns:r="{_RELATION}"><bookViews><workbookView/></bookViews><sheets>'
+    yield "xl/workbook.xml", [opening, *listed, "</sheets></workbook>"]
+    yield "xl/styles.xml", [_STYLES]
+    yield "xl/_rels/workbook.xml.rels", _relationships(kinds)
+    yield "_rels/.rels", _relationships({"xl/workbook.xml": "officeDocument"})
+    yield "[Content_Types].xml", [_TYPES, *types, "</Types>"]
+
+
+def _relationships(kinds: dict[str, str]) -> Iterator[str]:
+    yield f'<Relationships xmlns="{_SCHEMAS}/package/2006/relationships">'
+    for number, (target, kind) in enumerate(kinds.items(), 1):
+        yield f'<Relationship Id="r{number}" Type="{_RELATION}/{kind}" Target="{target}"/>'
+    yield "</Relationships>"
+
+
+def _sheet(sheet: Sheet) -> Iterator[str]:
+    rows = iter(sheet.rows)
+    first = list(islice(rows, MEASURED_ROWS + 1))
+    letters = [_letters(index) for index in range(len(first[0]))]
+    widths = (max(map(_width, column)) + 3 for column in zip(*first, strict=True))
     columns = (
         f'<col min="{place}" max="{place}" width="{min(max(width, NARROWEST), WIDEST)}" customWidth="1"/>'
         for place, width in enumerate(widths, 1)
     )
     yield (
-        f'{_HEAD}<worksheet {_MAIN}><sheetViews><sheetView workbookViewId="0">'
+        f'<worksheet {_MAIN}><sheetViews><sheetView workbookViewId="0">'
         '<pane ySplit="1" topLeftCell="A2" activePane="bottomLeft" state="frozen"/></sheetView></sheetViews>'
-        f"<cols>{''.join(columns)}</cols><sheetData>{_row(1, letters, table.titles)}"
+        f"<cols>{''.join(columns)}</cols><sheetData>"
     )
-    for number, values in enumerate(chain(first, rows), 2):
+    for number, values in enumerate(chain(first, rows), 1):
         if number > MOST_ROWS:
             raise TooLargeError(f"a workbook holds {MOST_ROWS:,} rows; ask for CSV")
         yield _row(number, letters, values)
-    yield "</sheetData></worksheet>"
+    merged = "".join(
+        f'<mergeCell ref="{letters[column]}{row + 1}:{letters[column + width - 1]}{row + height}"/>'
+        for row, column, height, width in sheet.merged
+    )
+    yield f"</sheetData>{merged and f'<mergeCells>{merged}</mergeCells>'}</worksheet>"
 
 
 def _width(value: Value) -> int:
