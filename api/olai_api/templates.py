@@ -3,9 +3,11 @@
 from functools import lru_cache
 from typing import IO
 
+from olai.corrections import apply
 from olai.errors import InvalidOptionError, InvalidTemplateError, OlaiError
 from olai.forms import Definition, check
 from olai.intake import HEAD_BYTES, sniff
+from olai.layouts.form.records import Master, has_headings, lacking_headings
 from olai.lexicons import Lexicon
 from olai.results import FormField, Page
 from olai_api import assets
@@ -48,6 +50,13 @@ def usable(given: Definition, blank: IO[bytes]) -> dict[str, Asset]:
     for field in given.expanded:
         if field.lexicon and field.lexicon not in stored:
             raise InvalidTemplateError(f"field {field.name!r}: lexicon: {missing('lexicon', field.lexicon)}")
+    for rule in given.rules:
+        if rule.lookup and rule.lookup not in stored:
+            raise InvalidTemplateError(f"lookup: {missing('lexicon', rule.lookup)}")
+        if rule.lookup:
+            details = stored[rule.lookup].details
+            if not any(has_headings(rule, details.get(row, [])) for row in ("columns", "first_entry")):
+                raise lacking_headings(rule, details["columns"])
     return stored
 
 
@@ -60,10 +69,27 @@ def checked_value(job: str, page: Page, field: FormField, text: str) -> str:
     wanted = next(one for one in form.expanded if one.name == field.name)
     lexicon = _lexicon(services(), pins.lexicons[wanted.lexicon]) if wanted.lexicon else None
     checked = check(wanted, text, lexicon, rules=form.rules)
+    if not checked.reasons and not _fits_records(job, form, pins, page, field.name, checked.value):
+        checked.reasons.append("rule_failed")
     if checked.reasons:
         why = ", ".join(reason.replace("_", " ") for reason in checked.reasons)
         raise ProblemError(422, "doubtful_correction", f"that does not fit the field: {why}")
     return checked.value
+
+
+def _fits_records(job: str, form: Definition, pins: Pins, page: Page, name: str, value: str) -> bool:
+    """Whether each master has a record with this value and the page's others, leaving out those that are in doubt."""
+    if not (rules := [rule for rule in form.rules if rule.lookup and name in rule.names]):
+        return True
+    fields = apply(page, services().review.corrections(job, page.number)[page.number]).fields
+    trusted = {field.name: str(field.value) for field in fields if not {*field.reasons} - {"rule_failed"}}
+    values = trusted | {name: value}
+    for rule in rules:
+        if rule.lookup and rule.key and values.get(rule.key):
+            lexicon = _lexicon(services(), pins.lexicons[rule.lookup])
+            if lexicon and not Master(rule, lexicon, form.expanded).has(values):
+                return False
+    return True
 
 
 @lru_cache(maxsize=4)

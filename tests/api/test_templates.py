@@ -8,6 +8,7 @@ import pytest
 import olai
 from olai.lexicons import Lexicon
 from olai_api.client import ApiError
+from tests import designs
 from tests.lettering import SAMPLES
 from tests.support import scans
 from tests.support.deployment import post, refusal
@@ -172,3 +173,23 @@ def test_a_row_that_was_skipped_is_shown_and_restored(client, http):
     mended = http.post("/v1/lexicons/streets/restore?line=1").json()
     assert (mended["entries"], mended["skipped"]) == (3, [])
     assert Lexicon.parse(http.get("/v1/lexicons/streets/file").content, "streets").lists("Code Road")
+
+
+def test_a_form_and_its_corrections_are_held_to_a_stored_master(client, http):
+    fields = [{"name": "policy", "kind": "digits", "box": [220, 150, 480, 60], "cells": 4}]
+    fields.append({"name": "holder", "box": [220, 240, 600, 60], "script": "en"})
+    form = json.dumps({"fields": fields, "rules": [{"lookup": "master", "key": "policy", "match": ["holder"]}]})
+    blank = designs.blank("Claim", fields)
+    client.put_lexicon("master", b"number,holder\n4237,Kala\n")
+    with pytest.raises(ApiError, match="needs the headings policy, holder"):
+        client.put_template("claim", form.encode(), scans.encode(blank))
+    client.put_lexicon("master", b"policy,holder\n4237,Kala\n4231,Anand\n5000,Perera\n")
+    assert client.put_template("claim", form.encode(), scans.encode(blank))["lexicons"] == ["master"]
+
+    filled = designs.write(designs.write(blank, "4237", fields[0]["box"], 4), "Anand", fields[1]["box"])
+    job = client.wait(client.submit(scans.encode(filled), template="claim")["id"], timeout=90)["id"]
+    assert {item["field"] for item in client.review()} == {"policy", "holder"}
+    url = f"/v1/jobs/{job}/pages/1/corrections/field:policy?check=true"
+    assert refusal(http.put(url, json={"text": "5000"})) == (422, "doubtful_correction")
+    assert http.put(url, json={"text": "4231"}).status_code == 200
+    assert [item["field"] for item in client.review()] == ["holder"]

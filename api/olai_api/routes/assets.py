@@ -256,7 +256,9 @@ def _details(lexicon: Lexicon) -> dict[str, Any]:
     skipped = [
         {"line": line, "text": ", ".join(filter(None, cells))[:SKIPPED_LENGTH]} for line, cells in lexicon.skipped
     ]
-    return {"entries": len(lexicon), "columns": lexicon.columns, "skipped": skipped, **dict(_faults(lexicon))}
+    first = [cell[:SKIPPED_LENGTH] for cell in lexicon.entry(0).values()]  # It may hold the headings of a lookup.
+    described = {"entries": len(lexicon), "columns": lexicon.columns, "first_entry": first, "skipped": skipped}
+    return described | dict(_faults(lexicon))
 
 
 def _lexicons(*stored: Asset) -> list[StoredLexicon]:

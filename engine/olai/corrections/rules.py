@@ -16,8 +16,11 @@ def judge_rules(page: Page, as_read: Page) -> None:
     fields = {field.name: field for field in page.fields}
     rules = map(Rule.model_validate, (page.form and page.form.rules) or [])
     local = [rule for rule in rules if fields.keys() >= {*rule.names}]
-    failing = [rule for rule in local if not rule.holds([_value(fields[name]) for name in rule.names])]
+    failing = [
+        rule for rule in local if not rule.lookup and not rule.holds([_value(fields[name]) for name in rule.names])
+    ]
     mended = {name for rule in local for name in rule.names} - {name for rule in failing for name in rule.names}
+    mended -= {name for rule in local if rule.lookup for name in rule.names}  # Only their files can tell.
     for field in (fields[name] for name in mended if REASONS & {*fields[name].reasons}):
         field.reasons = [reason for reason in field.reasons if reason not in REASONS]
         field.needs_review = bool(field.reasons)

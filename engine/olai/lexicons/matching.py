@@ -1,13 +1,16 @@
 """Which entry of a lexicon some words mean."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
+from olai.intake.tables import respelled
 from olai.lexicons.alignment import slots, weigh
 from olai.lexicons.lexicon import Lexicon
-from olai.recognition.reading import ReadWord
-from olai.scripts import ALL_SCRIPTS, Script
+from olai.recognition.reading import ReadGlyph, ReadWord
+from olai.results import Word
+from olai.scripts import ALL_SCRIPTS, Script, script_of_text
 
 UNLISTED = 0.2
 """How often, before the ink is seen, what is written is taken to be missing from the lexicon."""
@@ -30,15 +33,40 @@ class Match:
     """The first row that holds it, by column."""
 
 
-def match(words: list[ReadWord], lexicon: Lexicon, script: Script | str) -> list[Match]:
-    """The entries that all the words together may be, likeliest first.
+def match(
+    words: str | Sequence[str | Word | ReadWord], lexicon: Lexicon, script: Script | str | None = None
+) -> list[Match]:
+    """The entries that a text, or some words of a result together, may be, likeliest first.
 
-    What their confidences leave of 1 is the probability that the writing is none of them.
+    What their confidences leave of 1 is the probability that the writing is none of them. The `script` is by default
+    that of the words.
     """
-    if isinstance(script, str):
+    given = respelled(words).split() if isinstance(words, str) else words
+    if script in (None, "auto"):
+        script = script_of_text(" ".join(word if isinstance(word, str) else word.text for word in given)) or "en"
+    if not isinstance(script, Script):
         if script not in ALL_SCRIPTS:
             return []
         script = ALL_SCRIPTS[script]
+    return _match([_as_read(word, script) for word in given], lexicon, script)
+
+
+def _as_read(word: str | Word | ReadWord, script: Script) -> ReadWord:
+    """Typed and corrected text is certain. A word of a result keeps the doubts of its glyphs."""
+    if isinstance(word, ReadWord):
+        return word
+    if isinstance(word, str) or word.original or word.struck or not word.glyphs:
+        text = respelled(word if isinstance(word, str) else word.standing)
+        labels = (label for part in text.split() for label in script.to_glyphs(part))
+        return ReadWord([ReadGlyph(0, 0, label, 1) for label in labels], text, 1)
+    glyphs = [
+        ReadGlyph(0, 0, glyph.label, glyph.confidence, [(one.label, one.confidence) for one in glyph.alternatives])
+        for glyph in word.glyphs
+    ]
+    return ReadWord(glyphs, word.text, word.confidence, [(one.label, one.confidence) for one in word.alternatives])
+
+
+def _match(words: list[ReadWord], lexicon: Lexicon, script: Script) -> list[Match]:
     names, read = lexicon.names(script), slots(words, script)
     if not names or not read:
         return []

@@ -5,6 +5,7 @@ import pytest
 from olai.lexicons import Lexicon, match
 from olai.scripts import SCRIPTS
 from tests.engine.readings import read_as
+from tests.forms import ANSWERS, FOLDER, read_form
 
 
 def lexicon(*entries):
@@ -59,3 +60,14 @@ def test_among_thousands_any_entry_is_found_and_probabilities_sum_to_at_most_one
         found = match(read_as(name[:2] + "ஃ" + name[2:], confidence=0.8), many, "ta")
         assert found[0].text == name
         assert sum(one.confidence for one in found) <= 1 + 1e-9
+
+
+def test_a_string_or_the_words_of_a_result_are_matched_in_their_own_script():
+    page, fields = read_form(FOLDER / "filled.png")
+    words = [word for line in page.lines for word in line.words if word.glyphs[0].id in fields["town"].glyphs]
+    assert match(words, Lexicon.load(FOLDER / "towns.txt"))[0].text == ANSWERS["town"]
+
+    for given in "புதுநகர்", ["புது", "நகர்"]:
+        assert match(given, TOWNS)[0].text == match(given, TOWNS, "ta")[0].text == "புது நகர்"
+    assert match("new delhi", lexicon("Agra", "New Delhi"))[0].confidence > 0.9
+    assert match("", TOWNS) == match([], TOWNS) == match("Agra", TOWNS) == []

@@ -42,7 +42,9 @@ def answers(found: list[Found], template: Template, barcodes: list[Barcode]) -> 
                 read[field.name] = _decoded(field, place, box, barcodes, lexicon)
             case _:
                 read[field.name] = _written(field, place, reading, lexicon)
-    read = constrained(read, template.definition.expanded_rules)
+    read = constrained(read, [rule for rule in template.definition.expanded_rules if not rule.lookup])
+    for master in template.masters:
+        read |= master.weigh(read)
     return [_answer(field, place, read[field.name], box, template) for field, place, _, box in found]
 
 

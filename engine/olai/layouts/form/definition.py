@@ -9,7 +9,7 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import BeforeValidator, Field, ValidationError
 from pydantic_core import ErrorDetails
 
-from olai.layouts.form.fields import MOST_PAGES, NUMBERS, Column, FieldDefinition, Option
+from olai.layouts.form.fields import MOST_PAGES, NUMBERS, WRITTEN, Column, FieldDefinition, Option
 from olai.layouts.form.parts import FileName, Name, Part, ScriptCode, Share
 from olai.layouts.form.rules import Rule
 from olai.scripts import SCRIPTS
@@ -68,8 +68,9 @@ class Definition(Part):
 
     @property
     def lexicons(self) -> list[str]:
-        """The lexicons that the fields name, each once."""
-        return list(dict.fromkeys(field.lexicon for field in self.expanded if field.lexicon))
+        """The lexicons that the fields and the rules name, each once."""
+        named = [*(field.lexicon for field in self.expanded), *(rule.lookup for rule in self.rules)]
+        return list(dict.fromkeys(filter(None, named)))
 
     def _faults(self) -> Iterator[tuple[tuple[str | int, ...], str]]:
         """Those that no one field shows. Only the first is asked for."""
@@ -82,15 +83,22 @@ class Definition(Part):
             if field.charset == "native-digits" and not _has_native_digits(field.script or self.script):
                 yield ("fields", index, "charset"), f"field {field.name!r}: native-digits needs script gu"
             kinds[field.name] = field.kind
+        pages = {field.name: field.page for field in self.expanded}
         for index, rule in enumerate(self.expanded_rules):
             suited = NUMBERS if rule.order else ("digits", "amount") if rule.sum else ("digits",)
+            if rule.lookup:
+                suited = (*WRITTEN, "barcode", "choice")
             for name, count in Counter(rule.names).items():
                 if kinds.get(name) not in suited or count > 1:
                     yield (
                         ("rules", index),
                         f"rule {index + 1}: {name!r} must be a field of {' or '.join(suited)}, named once",
                     )
-            if len({kinds[name] == "date" for name in rule.names}) > 1:
+            if rule.lookup and len({pages[name] for name in rule.names}) > 1:
+                yield ("rules", index), f"rule {index + 1}: the fields of a lookup must be on one page"
+            if rule.lookup and kinds[rule.names[0]] in ("date", "amount"):
+                yield ("rules", index), f"rule {index + 1}: a date or an amount cannot be the key"
+            if not rule.lookup and len({kinds[name] == "date" for name in rule.names}) > 1:
                 yield ("rules", index), f"rule {index + 1}: a date cannot be compared with a number"
 
 

@@ -1,4 +1,4 @@
-"""What must hold between fields: a sum, an order or a check digit."""
+"""What must hold between fields: a sum, an order, a check digit, or being one record of a file."""
 
 from collections.abc import Sequence
 from decimal import Decimal
@@ -7,9 +7,10 @@ from typing import Annotated, Literal, Self
 
 from pydantic import BeforeValidator, Field, model_validator
 
-from olai.layouts.form.parts import Part, to_word
+from olai.layouts.form.parts import FileName, Part, to_word
 
 Names = Annotated[tuple[str, ...], Field(max_length=1000)]
+_KINDS = {"sum", "equals"}, {"order"}, {"check_digit", "field"}, {"lookup", "key"}, {"lookup", "key", "match"}
 _VERHOEFF_STEP = (1, 5, 7, 6, 2, 8, 3, 0, 9, 4)
 
 
@@ -22,17 +23,21 @@ class Rule(Part):
     check_digit: Annotated[Literal["luhn", "verhoeff"], BeforeValidator(to_word)] | None = None
     """The last digit of `field` checks the others."""
     field: str | None = None
+    lookup: FileName | None = None
+    """A table, named as a lexicon is, in which one row has the value of `key` and those of `match`."""
+    key: str | None = None
+    match: Names = ()
 
     @model_validator(mode="after")
     def _is_of_one_kind(self) -> Self:
         given = {key for key, value in self if value}
-        if given not in ({"sum", "equals"}, {"order"}, {"check_digit", "field"}):
-            raise ValueError("give sum and equals; or order; or check_digit and field")
+        if given not in _KINDS:
+            raise ValueError("give sum and equals; or order; or check_digit and field; or lookup, key and match")
         return self
 
     @property
     def names(self) -> tuple[str, ...]:
-        return (*self.sum, *self.order, *filter(None, (self.equals, self.field)))
+        return (*self.sum, *self.order, *filter(None, (self.equals, self.field, self.key)), *self.match)
 
     @property
     def chance(self) -> float:
@@ -41,6 +46,7 @@ class Rule(Part):
 
     def holds(self, values: Sequence[str]) -> bool:
         """`values` are those of `names`, each well formed or empty. Empty is 0 in a sum, and passed over elsewhere."""
+        assert not self.lookup, "only its file can tell; see `Master`"
         try:
             numbers = [Decimal(value.replace("-", "") or 0) for value in values]  # So 2026-03-14 is 20260314.
             if self.sum:

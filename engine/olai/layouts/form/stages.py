@@ -7,7 +7,7 @@ import numpy as np
 
 from olai.imaging.filters import grown
 from olai.imaging.frames import View
-from olai.imaging.lighting import to_grey
+from olai.imaging.lighting import is_black_or_noise, to_grey
 from olai.layouts.assembly import assemble, source_box
 from olai.layouts.draft import Draft
 from olai.layouts.form.alignment import surveyed
@@ -54,7 +54,8 @@ def enhance(draft: Draft, context: Context) -> Measurements:
     draft.image, draft.state = view.grey, Placement([], np.zeros(view.grey.shape, bool))
     draft.moved(view.forward)
     # A blank page needs no review: a duplex scanner gives one for every form.
-    page.warnings.append(_stray(view, page.barcodes))
+    stray = _stray(view, page.barcodes)
+    page.warnings.append("unreadable_scan" if stray == "blank_page" and is_black_or_noise(grey) else stray)
     page.form.needs_review = "other_form" in page.warnings
     return {"likeness": score}
 

@@ -13,6 +13,7 @@ from PIL import Image
 from olai.errors import InvalidOptionError, InvalidTemplateError
 from olai.layouts.form.blank import Blank, decoded
 from olai.layouts.form.definition import Definition
+from olai.layouts.form.records import Master
 from olai.lexicons import Lexicon
 
 
@@ -25,6 +26,12 @@ class Template:
         for field in definition.expanded:
             if field.lexicon and field.lexicon not in self.lexicons:
                 raise InvalidTemplateError(f"field {field.name!r}: there is no lexicon {field.lexicon!r}")
+        self.masters: list[Master] = []
+        for rule in definition.rules:
+            if rule.lookup:
+                if rule.lookup not in self.lexicons:
+                    raise InvalidTemplateError(f"lookup: there is no lexicon {rule.lookup!r}")
+                self.masters.append(Master(rule, self.lexicons[rule.lookup], definition.expanded))
 
     @classmethod
     def load(cls, path: str | PathLike[str]) -> Self:

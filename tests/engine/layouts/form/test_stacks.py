@@ -86,3 +86,8 @@ def test_a_soft_photograph_of_another_printing_is_that_form():
 
 def test_a_field_whose_labels_have_moved_is_not_trusted():
     assert "obscured" in read_form(*reprinted(slice(280, 420)))[1]["seats"].reasons
+
+
+def test_a_black_page_in_a_stack_is_no_blank_back():
+    page, _ = read_form(np.zeros((1400, 1000), np.uint8))
+    assert (page.warnings, page.needs_review) == (["unreadable_scan"], True)

@@ -15,8 +15,10 @@ guardTab(() => unsaved.size > 0);
 
 export const editLink = (name) => link(name ? path`/templates/edit/${name}` : "/templates/new");
 
-export const lexiconsOf = ({ fields }) =>
-  new Set(fields.flatMap((field) => field.columns ?? field).flatMap(({ lexicon }) => lexicon ?? []));
+export function lexiconsOf({ fields, rules = [] }) {
+  const parts = [...fields.flatMap((field) => field.columns ?? field), ...rules];
+  return new Set(parts.flatMap(({ lexicon, lookup }) => lexicon ?? lookup ?? []));
+}
 
 const pageOf = ({ page = 1 }) => page;
 

@@ -37,7 +37,7 @@ export async function editorView({ params: [name = ""], signal }) {
   const saver = saving(draft, signal);
   const form = fieldForm(draft, canvas.viewer, lexicons);
   const list = fieldList(draft, canvas.viewer);
-  const rules = rulesForm(draft);
+  const rules = rulesForm(draft, lexicons);
   const [title, state] = [h("bdi"), h("p.muted")];
   const undo = button("Undo", () => draft.undo(), { kind: "quiet" });
   const copy = button("Duplicate", duplicate, { kind: "quiet" });

@@ -11,7 +11,7 @@ const KINDS = {
   verhoeff: { name: "Verhoeff check digit", of: ([field = ""]) => ({ check_digit: "verhoeff", field }) },
 };
 
-const NAMING_KEYS = ["sum", "equals", "order", "field"];
+const NAMING_KEYS = ["sum", "equals", "order", "field", "key", "match"];
 
 /** The rule once a field, or a column of a table, has changed its name from `before` to `after`. */
 export function following(rule, before, after) {
@@ -30,25 +30,41 @@ export function following(rule, before, after) {
   return { ...rule, ...Object.fromEntries(naming.map(follow)) };
 }
 
-function controls(rule, change) {
+const lookup = (file) => ({
+  name: `In ${file}: key, then others`,
+  of: ([key = "", ...match]) => ({ lookup: file, key, match }),
+});
+
+function controls(rule, change, lexicons) {
+  const files = new Set([...lexicons, rule.lookup ?? []].flat());
+  const offered = { ...KINDS, ...Object.fromEntries([...files].map((file) => [`lookup:${file}`, lookup(file)])) };
   const apply = () => {
     const names = fields.value.split(",").map((name) => name.trim());
-    change(() => KINDS[kind.value].of(names.filter(Boolean)));
+    change(() => offered[kind.value].of(names.filter(Boolean)));
   };
-  const kinds = Object.entries(KINDS).map(([value, { name }]) => [value, name]);
-  const kind = select(kinds, rule.check_digit ?? (rule.sum ? "sum" : "order"), {
-    "aria-label": "Rule",
-    oninput: apply,
-  });
-  const value = [rule.sum, rule.equals, rule.order, rule.field].flat().filter(Boolean).join(", ");
+  const kinds = Object.entries(offered).map(([value, { name }]) => [value, name]);
+  const kind = select(
+    kinds,
+    rule.lookup ? `lookup:${rule.lookup}` : (rule.check_digit ?? (rule.sum ? "sum" : "order")),
+    {
+      "aria-label": "Rule",
+      oninput: apply,
+    },
+  );
+  const value = NAMING_KEYS.flatMap((key) => rule[key])
+    .filter(Boolean)
+    .join(", ");
   const fields = h("input", { ...verbatim, value, "aria-label": "Its fields", placeholder: "a, b, c", oninput: apply });
   return [kind, fields];
 }
 
 /** `show()` brings it up to date with the draft. */
-export function rulesForm(draft) {
+export function rulesForm(draft, lexicons) {
   const write = (rules) => draft.describe({ rules: rules.length > 0 && rules });
-  const rows = rowsEditor({ noun: "rule", controls, fresh: () => KINDS.sum.of([]) }, write);
+  const rows = rowsEditor(
+    { noun: "rule", controls: (rule, change) => controls(rule, change, lexicons), fresh: () => KINDS.sum.of([]) },
+    write,
+  );
   const element = h("details.rules", h("summary", "Rules across fields"), rows.element);
   undoable(element, draft);
   return { element, show: () => rows.show(draft.definition.rules) };
