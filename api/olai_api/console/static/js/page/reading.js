@@ -149,13 +149,13 @@ export class Reading {
   }
 
   #click(event) {
-    const target = targetOf(event.target);
+    const target = targetOf(event.target) ?? event.target.closest("[data-shows]")?.dataset.shows;
     if (target && target === this.selected) this.#inspector.answer.input.focus();
     else if (target) this.select(target);
   }
 
   #step(event) {
-    if (!(event.key in ARROWS) || event.altKey) return;
+    if (!(event.key in ARROWS) || event.altKey || !targetOf(event.target)) return;
     event.preventDefault();
     const [across, down] = ARROWS[event.key];
     const line = event.target.closest("li, tr");

@@ -1,4 +1,4 @@
-// What was read, as text: a form's fields, an envelope's routes, a grid's cells, or lines of words.
+// What was read, as text: a form's fields, an envelope's routes, or blocks of words.
 
 import { language, TICKS } from "../answer.js";
 import { band, certainty } from "../confidence.js";
@@ -6,6 +6,7 @@ import { h } from "../ui/dom.js";
 import { banner, empty } from "../ui/states.js";
 import { label, percent } from "../words.js";
 import { routeText, wordTarget } from "./parts.js";
+import { blocks, findings, lines } from "./structure.js";
 
 export function transcript(page, parts) {
   const unread = [...parts.values()].filter(({ kind }) => kind === "unread");
@@ -26,11 +27,11 @@ function content(page, parts) {
   const own = [...parts.values()].filter(({ kind, holder }) => kind !== "unread" && !holder);
   if (page.form?.matched === false && !own.length) return unmatched(page);
   if (page.form) return records(own, page);
-  if (page.envelope) return [envelope(page, parts.get("route")), lines(page)];
+  const draw = (word) => wordHandle(word, page);
+  const wordsByLine = page.lines.map((line) => line.words);
+  if (page.envelope) return [envelope(page, parts.get("route")), lines(wordsByLine, draw)];
   if (!parts.size) return empty({ title: "No writing was found", text: "The pictures of the stages may show why." });
-  if (!page.grid) return lines(page);
-  const added = own.filter(({ glyphs }) => !glyphs.length);
-  return [grid(page), records(added, page)];
+  return [blocks(page, draw), findings(page)];
 }
 
 const records = (parts, page) =>
@@ -62,31 +63,6 @@ function wordHandle(word, page) {
   const title = [description, word.printed && "printed", word.struck && "struck out"].filter(Boolean).join(", ");
   const attributes = { lang: language(word.script ?? page.script), title };
   return [handle(`word.${name}`, wordTarget(word), attributes, word.struck ? h("s", text) : text), " "];
-}
-
-const lines = (page) =>
-  h(
-    "ol.lines.writing",
-    page.lines.map((line) =>
-      h(
-        "li",
-        line.words.map((word) => wordHandle(word, page)),
-      ),
-    ),
-  );
-
-function grid(page) {
-  const words = new Map(page.lines.flatMap((line) => line.words).map((word) => [word.glyphs[0]?.id, word]));
-  const rows = Array.from({ length: page.grid.rows }, () => h("tr"));
-  for (const { row, glyphs } of page.grid.cells) {
-    rows[row].append(
-      h(
-        "td",
-        glyphs.filter((id) => words.has(id)).map((id) => wordHandle(words.get(id), page)),
-      ),
-    );
-  }
-  return h("table.cells.writing", { "aria-label": "Cells" }, h("tbody", rows));
 }
 
 function record(part, page) {
