@@ -72,9 +72,21 @@ def complete(spec: Any) -> Any:
     spec["paths"]["/v1/supervision/sample"]["put"] |= _body("application/json", bodies.Sample.model_json_schema())
     reread = spec["paths"]["/v1/jobs/{job_id}/pages/{number}/reread"]["post"]
     reread |= _body("application/json", bodies.Reread.model_json_schema())
-    task = _files(scan="It may be repeated for `pictures` and `blank`.", template="For a trial.", blank="For a trial.")
+    task = _files(
+        scan="It may be repeated for `pictures`, `blank` and `compose`.",
+        template="For `trial`, `clear` and `check`.",
+        blank="For `trial`.",
+        pages="For `compose`: a JSON list, each item with `scan` and `page` from 0, and perhaps boxes to `erase`.",
+    )
     task["requestBody"]["content"]["multipart/form-data"]["schema"]["required"] = ["scan"]
     spec["paths"]["/v1/template-tasks"]["post"] |= task
+    spec["paths"]["/v1/template-definitions"]["post"] |= _files(template="YAML or JSON.")
+    for path in "/v1/templates/{name}", "/v1/lexicons/{name}", "/v1/lexicons/{name}/restore":
+        for method in spec["paths"][path].keys() - {"get"}:
+            spec["paths"][path][method]["parameters"] += [
+                _header("If-Match", "The `version` that the caller saw. If it has changed, the answer is 412."),
+                _header("If-None-Match", "With `*`, one that is already there is kept, and the answer is 412."),
+            ]
     keep = "With `*`, another text that is already there is kept, and the answer is 412."
     correction["parameters"].append(_header("If-None-Match", keep))
     seen = "The target's version: its `original.at`, or `read` if it has none. If it has changed, the answer is 412."
