@@ -20,6 +20,7 @@ LATIN = Script(
         phone="ph phone tel telephone mob mobile cell fax whatsapp",
         postcode="pin pincode postcode zip postal",
         number="no nr num number code id ref",
-        labels="name address date age sex gender occupation place email subject total subtotal amount balance signature",
+        labels="name address date age sex gender occupation place email subject "
+        "total subtotal amount balance signature",
     ),
 )
