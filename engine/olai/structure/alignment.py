@@ -23,6 +23,8 @@ ROW_IN_HEIGHTS = 0.85
 """The middles of a row's phrases are no further apart."""
 GUTTER_MAJORITY = 1.5
 """A gutter parts so many times as many rows as run across it."""
+LEADER = "...."
+"""Dots that lead the eye across a gap."""
 CURRENCY_SIGNS = set("₹$£€")
 _WITH_SEPARATORS = re.compile(r"\W?\d+(?:[.,]\d+)+%?")
 
@@ -40,6 +42,7 @@ def phrases_of(page: StraightPage, ruling: Ruling) -> list[list[Phrase]]:
         return line.cut(
             (other.box.x - one.box.right > widest and one.word.text not in CURRENCY_SIGNS)
             or _are_two_figures(one, other)
+            or (one.word.text.endswith(LEADER) and not other.word.text.startswith("."))
             or ruling.parts_across(one.box, other.box)
             for one, other in pairwise(line.words)
         )

@@ -4,14 +4,18 @@ Rules that meet make a table. Elsewhere, a band of rows with gutters in common i
 labels and answers, by what its columns hold.
 """
 
+import re
+from bisect import bisect
 from collections import Counter
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
-from itertools import pairwise
+from functools import cached_property
+from itertools import groupby, pairwise
 from statistics import median
 
 from olai.geometry import Box
 from olai.structure.alignment import Row, box_of, columns_of, gutters, rows_of
+from olai.structure.bands import bands
 from olai.structure.neighbours import Index
 from olai.structure.phrases import Phrase, StraightPage, centred_in, middle_x, middle_y, shared_width
 from olai.structure.ruling import Lattice, Ruling
@@ -21,22 +25,25 @@ from olai.structure.vocabulary import is_label
 Section = Tabulated | list[Phrase]
 """A table, or the lines of a column."""
 
+MOST = 0.6
+MANY = 0.4
+"""The shares of a column's phrases, or of a table's rows or cells, that these words stand for below."""
 FEWEST_FILLED = 4
 """Cells of a ruled table."""
-SEVERAL_SHARE = 0.4
-"""Of its rows that have any writing: those with more than one cell filled."""
 SPILLING_SHARE = 0.2
 """Of its filled cells: those whose writing may run out of them."""
-REGULAR_SHARE = 0.6
-"""A table has this many cells for each place in its lattice. The boxes of a form line up less."""
+STUB_SHARE = 0.8
+"""Of its rows: those that have a name beside them, if the names are its first column."""
+FULL_WIDTH = 0.9
+"""The share of a band's width that a table's own rules cover."""
 RISE_IN_HEIGHTS = 4
 """A line that is this far above the one before it starts the next column of running text."""
-BLANK_IN_HEIGHTS = (1.3, 4)
-"""A band ends at a blank of the first height if its columns change there, and at one of the second in any case."""
-MOST_LONE_LINES = 4
-"""In a band, one after another."""
 PROSE_WORDS = 6
+"""In a line of running text."""
 WRITTEN_GUTTER_IN_HEIGHTS = 3
+"""The narrowest gutter between blocks of handwriting."""
+WIDE_GUTTER_IN_HEIGHTS = 5
+"""One so wide needs only two rows beside it, not three."""
 RAGGED_IN_HEIGHTS = 1.5
 """How far a column's lines may usually be from its edge."""
 ANSWERS_START = 0.4
@@ -53,49 +60,44 @@ class Finder:
         height = self.page.height
         index, taken = Index((one for line in lines for one in line), lambda one: one.box, height), set[Phrase]()
         for lattice in sorted(self.ruling.lattices(), key=lambda one: one.box.width * one.box.height):
-            near = [
-                phrase for phrase in index.touching(lattice.box.widened(lattice.box.width, 0)) if phrase not in taken
-            ]
-            if found := self._ruled(lattice, near):
-                taken.update(found[1])
-                yield [found[0]]
+            near = [one for one in index.touching(lattice.box.widened(lattice.box.width, 0)) if one not in taken]
+            lattice = self._with_stub(self._without_captions(lattice, near), near)
+            inside = [phrase for phrase in near if centred_in(phrase.box, lattice.box)]
+            if len(lattice.xs) < 3 or not inside:
+                continue
+            if self._is_table(table := tabulate(inside, lattice, self.ruling, height)):
+                taken.update(inside)
+                yield [table]
         flows: list[list[Phrase]] = [[]]
         for before, line in pairwise([*lines[:1], *lines]):
             if line[0].box.bottom < before[0].box.y - RISE_IN_HEIGHTS * height:
                 flows.append([])
             flows[-1] += [phrase for phrase in line if phrase not in taken]
         if len(flows) > 1:  # The long cells of a table may have been taken for columns of text.
-            for band in self._bands(rows_of([phrase for flow in flows for phrase in flow], height)):
+            for band in self._bands([phrase for flow in flows for phrase in flow]):
                 if len(sections := self._unruled(band)) == 1:
                     taken.update(phrase for row in band for phrase in row)
                     yield sections
         for flow in flows:
-            for band in self._bands(rows_of([phrase for phrase in flow if phrase not in taken], height)):
-                if sections := self._unruled(band):
-                    yield sections
+            yield from filter(None, map(self._unruled, self._bands([one for one in flow if one not in taken])))
 
-    def _ruled(self, lattice: Lattice, near: list[Phrase]) -> tuple[Tabulated, list[Phrase]] | None:
-        lattice = self._with_stub(self._without_captions(lattice, near), near)
-        if len(lattice.xs) < 3 or len(lattice.ys) < 2:
-            return None
-        inside = [phrase for phrase in near if centred_in(phrase.box, lattice.box)]
-        if len(inside) < FEWEST_FILLED:
-            return None
-        table = tabulate(inside, lattice, self.ruling, self.page.height)
-        return (table, inside) if self._is_table(table) else None
+    def _bands(self, phrases: list[Phrase]) -> Iterator[list[Row]]:
+        return bands(rows_of(phrases, self.page.height), self.ruling, self.page.height)
+
+    def _has_gutter(self, phrases: list[Phrase]) -> bool:
+        return bool(gutters(rows_of(phrases, self.page.height), self.page.height))
 
     def _is_table(self, table: Tabulated) -> bool:
         """Lined paper with a margin makes a lattice too, and so do the boxes of a form."""
         filled = {span: box_of(lines) for span, lines in table.cells.items() if lines}
-        in_row = Counter(span.rows.start for span in filled).values()
-        slack = self.page.height / 2
+        in_row, slack = Counter(span.rows.start for span in filled).values(), self.page.height / 2
         spilling = sum(shared_width(box, table.box(span)) < box.width - slack for span, box in filled.items())
-        places = (len(table.lattice.ys) - 1) * (len(table.lattice.xs) - 1)
+        rows, columns = len(table.lattice.ys) - 1, len(table.lattice.xs) - 1
         return (
-            len(table.lattice.ys) > 2
+            rows > 1
             and len(filled) >= FEWEST_FILLED
-            and sum(count > 1 for count in in_row) >= SEVERAL_SHARE * len(in_row)
-            and len(table.cells) >= REGULAR_SHARE * places
+            and sum(count > 1 for count in in_row) >= MANY * len(in_row)
+            and len(table.cells) >= MOST * rows * columns
             and spilling <= SPILLING_SHARE * len(filled)
         )
 
@@ -105,14 +107,13 @@ class Finder:
         def is_caption(top: int, bottom: int) -> bool:
             if any(self.ruling.is_drawn(Box(x, top, 0, bottom - top)) for x in lattice.xs[1:-1]):
                 return False
-            band = lattice.box._replace(y=top, height=bottom - top)
-            rows = rows_of([phrase for phrase in near if centred_in(phrase.box, band)], self.page.height)
-            return len(rows) != 1 and not gutters(rows, self.page.height)
+            inside = [one for one in near if centred_in(one.box, lattice.box._replace(y=top, height=bottom - top))]
+            return len(rows_of(inside, self.page.height)) != 1 and not self._has_gutter(inside)
 
         ys = list(lattice.ys)
-        while len(ys) > 1 and is_caption(*ys[:2]):
+        while len(ys) > 2 and is_caption(*ys[:2]):
             del ys[0]
-        while len(ys) > 1 and is_caption(*ys[-2:]):
+        while len(ys) > 2 and is_caption(*ys[-2:]):
             del ys[-1]
         return Lattice(lattice.xs, ys)
 
@@ -120,170 +121,112 @@ class Finder:
         """The rows' names may stand to the left of the rules."""
         box, rows = lattice.box, len(lattice.ys) - 1
         names = [one for one in near if one.box.right < box.x and box.y < middle_y(one.box) < box.bottom]
-        if (
-            rows < 3
-            or not 0.8 * rows <= len(names) <= rows
-            or _is_prose(names)
-            or gutters(rows_of(names, self.page.height), self.page.height)
-        ):
+        if rows < 3 or not STUB_SHARE * rows <= len(names) <= rows or _is_prose(names) or self._has_gutter(names):
             return lattice
         return Lattice([box_of(names).x - 1, *lattice.xs], lattice.ys)
 
-    def _bands(self, rows: list[Row]) -> Iterator[list[Row]]:
-        band: list[Row] = []
-        lone: list[Row] = []
-        for before, row in pairwise([*rows[:1], *rows]):
-            blank = (box_of(row).y - box_of(before).bottom) / self.page.height
-            if band and not self._goes_on(band[-1], row, blank, len(lone)):
-                yield self._completed(band, lone)
-                band, lone = [], []
-            if len(row) > 1:
-                band, lone = [*(band or self._heads(lone, row)), *(lone if band else ()), row], []
-            else:
-                lone.append(row)
-        if band:
-            yield self._completed(band, lone)
-
-    def _goes_on(self, last: Row, row: Row, blank: float, lone: int) -> bool:
-        """Whether `row` belongs to the band whose last row of several phrases is `last`."""
-        if blank > BLANK_IN_HEIGHTS[1]:
-            return False
-        bridged = _bridged(last, row), _bridged(row, last)
-        if len(row) == 1:  # An item's name may run under its figures, but not under the last.
-            return lone < MOST_LONE_LINES * 2 and not _bridged(last if blank > BLANK_IN_HEIGHTS[0] else last[-2:], row)
-        shared = any(
-            min(b.box.x, d.box.x) > max(a.box.right, c.box.right) for a, b in pairwise(last) for c, d in pairwise(row)
-        )
-        return shared and not all(bridged) and not (any(bridged) and blank > BLANK_IN_HEIGHTS[0])
-
-    def _heads(self, lone: list[Row], first: Row) -> list[Row]:
-        """The lines just above a band that belong to one of its later columns."""
-        heads: list[Row] = []
-        for row in reversed(lone[-MOST_LONE_LINES:]):
-            blank = box_of(heads[0] if heads else first).y - row[0].box.bottom
-            if blank > BLANK_IN_HEIGHTS[0] * self.page.height or row[0].box.x < first[0].box.right:
-                break
-            heads.insert(0, row)
-        return heads
-
-    def _completed(self, band: list[Row], lone: list[Row]) -> list[Row]:
-        """With the lines by which one column runs on below the others."""
-        pitch = median([box_of(b).y - box_of(a).y for a, b in pairwise(band)] or [0])
-        last = band[-1]
-        for row in lone:
-            if _bridged(last, row):
-                break
-            upper, lower = box_of(band[-1]), row[0].box
-            if lower.y - upper.y > 1.3 * pitch or any(
-                r.width > box_of(band[0]).width * 0.8 for r in self.ruling.between(upper, lower)
-            ):
-                break
-            band = [*band, row]
-        return band
-
     def _unruled(self, band: list[Row]) -> list[Section]:
-        xs, height = gutters(band, self.page.height), self.page.height
-        if not xs:
+        """None for what is read across, as it was found."""
+        height = self.page.height
+        xs, phrases = gutters(band, height), [phrase for row in band for phrase in row]
+        columns, box = columns_of(band, xs), box_of(phrases)
+        if not xs or not all(column and _is_aligned(column, height) for column in columns):
             return []
-        columns, phrases = columns_of(band, xs), [phrase for row in band for phrase in row]
-        full = sum(len(row) > 1 for row in band)
-        if not all(columns) or not all(_is_aligned(column, height) for column in columns):
+        if any(_share(column, _touches_colon) >= MANY for column in columns):
             return []
-        for x, prose in ((xs[0], columns[0]), (xs[-1], columns[-1])):
-            sides = columns_of(band, [x])
-            if _is_prose(prose) and min(map(len, sides)) > len(prose) / 2 and not _share(sides[0], _ends_label) > 0.3:
-                return [section for side in sides for section in self._side(side)]
-        if any(_share(column, _ends_label) >= 0.4 or _share(column, _starts_answer) >= 0.4 for column in columns):
-            return []
-        box = box_of(phrases)
         rules = [rule for rule in self.ruling.level.touching(box.widened(0, height)) if shared_width(rule, box) > 0]
-        ruled = sum(shared_width(rule, box) > 0.9 * box.width for rule in rules) > 1
-        figures = any(_share(column, lambda one: one.is_figure) >= 0.6 for column in columns[1:])
-        printed = _share(phrases, lambda one: one.printed) > 0.5
-        if len(columns) == 2 and _share(columns[0], _is_bullet) > 0.6:
-            return []
-        if len(columns) > 2:
-            dense = len(phrases) >= 0.5 * len(columns) * full
-            is_table = dense and full >= (2 if figures and printed else 3 if figures or printed else 4)
-        else:
-            is_table = full >= 3 and (figures or (ruled and printed))
-        if is_table:
-            margin = round(height / 2)
-            outer = Box.around([box.widened(margin, margin / 2)])
-            return [
-                tabulate(
-                    phrases, Lattice([outer.x, outer.right], self._ruled_rows(band, rules, outer)), self.ruling, height
-                )
-            ]
-        if len(columns) == 2 and self._are_blocks(columns[0], columns[1], full):
-            return [list(map(Phrase.joined, rows_of(column, height))) for column in columns]
+        ruled = _is_printed(phrases) and sum(shared_width(rule, box) > FULL_WIDTH * box.width for rule in rules)
+        for x, outer in ((xs[0], columns[0]), (xs[-1], columns[-1])):
+            sides = columns_of(band, [x])
+            if ruled < 3 and _is_prose(outer) and min(map(len, sides)) > len(outer) / 2:
+                return [section for side in sides for section in self._side(side)]
+        rows = sum(len(row) > 1 for row in band)
+        if _are_tabular(columns, rows, ruled > 1):
+            return [tabulate(phrases, self._lattice(band, box, rules), self.ruling, height)]
+        if len(columns) == 2 and self._are_blocks(columns[0], columns[1], rows):
+            return [_lines(column) for column in columns]
         return []
 
     def _side(self, phrases: list[Phrase]) -> Iterator[Section]:
         """One side of a gutter, which may hold tables of its own."""
-        rows = rows_of(phrases, self.page.height)
-        done = 0
-        for band in () if _is_prose(phrases) else self._bands(rows):
+        rows, done = rows_of(phrases, self.page.height), 0
+        for band in () if _is_prose(phrases) else self._bands(phrases):
             if sections := self._unruled(band):
                 start = rows.index(band[0], done)
-                yield list(map(Phrase.joined, rows[done:start]))
+                yield _lines([phrase for row in rows[done:start] for phrase in row])
                 yield from sections
                 done = start + len(band)
-        yield list(map(Phrase.joined, rows[done:]))
+        yield _lines([phrase for row in rows[done:] for phrase in row])
 
-    def _ruled_rows(self, band: list[Row], rules: list[Box], outer: Box) -> list[int]:
+    def _lattice(self, band: list[Row], box: Box, rules: list[Box]) -> Lattice:
         """The outer borders, and one rule for each two lines that have some between them."""
-        levels, middles = self.ruling.levels(rules), [middle_y(box_of(row)) for row in band]
-        inner = (next((y for y in levels if upper < y < lower), None) for upper, lower in pairwise(middles))
-        return [outer.y, *(y for y in inner if y is not None), outer.bottom]
+        outer = box.widened(self.page.height / 2, self.page.height / 4)
+        levels = self.ruling.levels(rules)
+        below = {bisect(levels, middle_y(box_of(row))) for row in band}
+        inner = [levels[index] for index in sorted(below)[:-1]]
+        return Lattice([outer.x, outer.right], [outer.y, *inner, outer.bottom])
 
     def _are_blocks(self, left: list[Phrase], right: list[Phrase], rows: int) -> bool:
         """Whether two columns of short lines are read one after the other, as addresses are, or across."""
-        height, start = self.page.height, median(one.box.x for one in right)
-        text = box_of(self.page.lines)
-        printed = [_share(side, lambda one: one.printed) > 0.5 for side in (left, right)]
-        gutter = box_of(right).x - box_of(left).right
-        if gutter < (1 if all(printed) else WRITTEN_GUTTER_IN_HEIGHTS) * height or rows < (
-            2 if gutter > 5 * height else 3
+        gutter, printed = (box_of(right).x - box_of(left).right) / self.page.height, _is_printed(left + right)
+        if gutter < (1 if printed else WRITTEN_GUTTER_IN_HEIGHTS) or rows < (
+            2 if gutter > WIDE_GUTTER_IN_HEIGHTS else 3
         ):
             return False
-        paired = all(_share(side, lambda one: ":" in one.text) > 0.5 for side in (left, right))
-        answers = printed == [True, False] or _share(left, lambda one: is_label(one.text)) >= 0.3
-        return paired or not (answers or start < text.x + ANSWERS_START * text.width)
+        if all(_share(side, lambda one: ":" in one.text) >= MOST for side in (left, right)):
+            return True
+        filled_in = _is_printed(left) and not _is_printed(right)
+        close = median(one.box.x for one in right) < self._text.x + ANSWERS_START * self._text.width
+        labels = _share(left, lambda one: is_label(one.text)) >= MANY or _share(left, _is_bullet) >= MOST
+        return not (filled_in or close or labels)
+
+    @cached_property
+    def _text(self) -> Box:
+        return box_of(self.page.lines)
+
+
+def _lines(phrases: list[Phrase]) -> list[Phrase]:
+    """Joined again into the lines that they were cut from, which may slope or curve."""
+    ordered = sorted(phrases, key=lambda phrase: (phrase.words[0].line, phrase.box.x))
+    return [Phrase.joined(own) for _, own in groupby(ordered, lambda phrase: phrase.words[0].line)]
+
+
+def _are_tabular(columns: list[list[Phrase]], rows: int, ruled: bool) -> bool:
+    """Figures and print each make chance less likely, and so need a row fewer."""
+    phrases = [phrase for column in columns for phrase in column]
+    figures = any(_share(column, lambda one: one.is_figure) >= MOST for column in columns[1:])
+    if len(columns) == 2:
+        return rows >= 3 and (figures or ruled) and _share(columns[0], _is_bullet) < MOST
+    return 2 * len(phrases) >= len(columns) * rows and rows >= 4 - figures - _is_printed(phrases)
 
 
 def _share(phrases: list[Phrase], test: Callable[[Phrase], bool]) -> float:
     return sum(map(test, phrases)) / len(phrases)
 
 
-def _bridged(row: Row, other: Row) -> int:
-    """How many gaps of `row` a phrase of `other` runs across."""
-    return sum(any(p.box.x < one.box.right and two.box.x < p.box.right for p in other) for one, two in pairwise(row))
-
-
 def _is_aligned(column: list[Phrase], height: float) -> bool:
     """On the left, the right or the middle."""
-    for edge in (lambda box: box.x, lambda box: box.right, middle_x):
-        places = [edge(phrase.box) for phrase in column]
+    for places in zip(*((one.box.x, one.box.right, middle_x(one.box)) for one in column), strict=True):
         usual = median(places)
         if median(abs(place - usual) for place in places) < RAGGED_IN_HEIGHTS * height:
             return True
     return False
 
 
+def _is_printed(phrases: list[Phrase]) -> bool:
+    return _share(phrases, lambda one: one.printed) >= MOST
+
+
 def _is_prose(lines: list[Phrase]) -> bool:
     running = _share(lines, lambda line: len(line.words) >= PROSE_WORDS and not line.text[:1].isupper())
-    return len(lines) > 3 and running > 0.4
+    return len(lines) > 3 and running > MANY
 
 
-def _ends_label(phrase: Phrase) -> bool:
-    return phrase.text.endswith(":")
-
-
-def _starts_answer(phrase: Phrase) -> bool:
-    return phrase.text.startswith(":")
+def _touches_colon(phrase: Phrase) -> bool:
+    """As a form's label or its answer does."""
+    return phrase.text.endswith(":") or phrase.text.startswith(":")
 
 
 def _is_bullet(phrase: Phrase) -> bool:
-    """Or an item's number."""
-    return len(phrase.text) <= 1 or (len(phrase.text) <= 4 and phrase.text[-1] in ".)")
+    """Or the number of an item in a list."""
+    return bool(re.fullmatch(r"\D?|\(?\w{1,3}[.)]", phrase.text))

@@ -23,7 +23,7 @@ SLACK_IN_HEIGHTS = 0.4
 SPACE_IN_HEIGHTS = 0.45
 """A phrase that runs across a gutter is cut if it has so wide a gap there."""
 FEWEST_RECORDS = 3
-"""So many lines of figures between two rules are rows of their own."""
+"""So many lines that fill most columns, some with figures, between two rules are rows of their own."""
 UNRULED_SHARE = 0.6
 """The same holds of any lines, if they are this share of the table's. A gutter between walls parts as many."""
 
@@ -99,7 +99,8 @@ def _unruled_rows(phrases: list[Phrase], lattice: Lattice, height: float) -> Ite
     bands = [rows_of(between[band], height) for band in sorted(between)]
     records = [[number for number, line in enumerate(lines) if _is_record(line)] for lines in bands]
     longest = max(map(len, bands)) / sum(map(len, bands))
-    if max(map(len, records)) < FEWEST_RECORDS and longest <= UNRULED_SHARE:
+    full = max(sum(_is_record(line) and 2 * len(line) >= len(lattice.xs) for line in lines) for lines in bands)
+    if full < FEWEST_RECORDS and longest <= UNRULED_SHARE:
         return
     in_body = not any(records)
     for lines, own in zip(bands, records, strict=True):

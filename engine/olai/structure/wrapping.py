@@ -66,7 +66,8 @@ class _Judge:
         if upper.is_figure:
             return lower.text.startswith("(") and columns.start > 0 and all(one.start for one in line)
         alone = len(line) == 1 or len(above) == 1
-        if alone and middle_y(lower.box) - middle_y(upper.box) < self.tight_pitch and _reads_on(upper, lower):
+        tight = middle_y(lower.box) - middle_y(upper.box) < self.tight_pitch
+        if tight and (len(line) == 1 or (alone and _reads_on(upper, lower))):
             return True
         if self._is_full(upper, lower, columns):  # A new row mostly starts in the first column.
             return columns.start > 0 or (alone and _reads_on(upper, lower))
