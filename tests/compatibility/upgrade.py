@@ -14,7 +14,7 @@ from pathlib import Path
 from olai_shared.record import schema
 from tests.forms import FOLDER
 from tests.lettering import SAMPLES
-from tests.shared.test_upgrade import within
+from tests.shared.test_upgrade import changes
 from tests.support import scans
 from tests.support.deployment import Deployment
 from tests.support.processes import OLAI
@@ -51,6 +51,11 @@ def everything(http, jobs, teams):
     return found
 
 
+def lost(before, after):
+    """Earlier releases never asked for the review of a letter, however doubtful, which was wrong."""
+    return [one for one in changes(before, after) if (one[0][-1], *one[1:]) != ("needs_review", False, True)]
+
+
 def upgrade(deployment, release):
     packages = ":".join(str(release / name) for name in ("engine", "shared", "worker", "api", "cli"))
     old = deployment.env() | {"PYTHONPATH": packages}
@@ -74,6 +79,7 @@ def upgrade(deployment, release):
     ]
     sent = [(scan, options | ({"batch": "bag"} if teams else {})) for scan, options in sent]
     form, letter, *_ = jobs = [client.wait(client.submit(scan, **options)["id"])["id"] for scan, options in sent]
+    uncorrected = everything(http, [form], teams=False)
     client.correct(form, 1, "field:town", TYPED)
     worker.kill()
     unfinished = client.submit(FOLDER / "filled.png", template="card")["id"]
@@ -82,7 +88,9 @@ def upgrade(deployment, release):
 
     start(deployment, deployment.env())
     after = everything(http, jobs, teams)
-    changed = {path: (before[path], after[path]) for path in before if not within(before[path], after[path])}
+    # A correction is matched to the glyphs as it is served. What is stored of them is compared below, without it.
+    relabelled = f"jobs/{form}/result"
+    changed = [one for one in lost(before, after) if not (one[0][0] == relabelled and "glyphs" in one[0])]
     assert not changed, changed
     assert client.wait(unfinished, timeout=300)["status"] == "succeeded"
     assert client.submit(sent[0][0], **sent[0][1])["id"] == form
@@ -92,6 +100,8 @@ def upgrade(deployment, release):
     assert sum(item["job"] in jobs for item in iter(client.next_item, None)) == queued > 0
     (town,) = client.supervision()["fields"]
     assert (town["field"], town["unprompted"]["wrong"] + town["flagged"]["wrong"]) == ("town", 1)
+    client.undo(form, 1, "field:town")
+    assert not (changed := lost(uncorrected, everything(http, [form], teams=False))), changed
     return f"{len(jobs)} jobs, {len(before)} answers and {queued} queued items kept; an unfinished job finished"
 
 

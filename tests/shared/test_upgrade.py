@@ -85,11 +85,13 @@ def finish(services, job):
     return services.jobs.get("acme", job).status
 
 
-def within(then, now):
-    """Whether `now` has only gained keys."""
-    if isinstance(then, dict):
-        return all(key in now and within(value, now[key]) for key, value in then.items())
-    return len(then) == len(now) and all(map(within, then, now)) if isinstance(then, list) else then == now
+def changes(then, now, where=()):
+    """What differs, apart from the keys that `now` has gained."""
+    if isinstance(then, dict) and isinstance(now, dict):
+        return [one for key, value in then.items() for one in changes(value, now.get(key, KeyError), (*where, key))]
+    if isinstance(then, list) and isinstance(now, list) and len(then) == len(now):
+        return changes(dict(enumerate(then)), dict(enumerate(now)), where)
+    return [] if then == now else [(where, then, now)]
 
 
 def test_what_the_first_release_stored_still_opens_and_its_jobs_go_on(old):
@@ -99,7 +101,7 @@ def test_what_the_first_release_stored_still_opens_and_its_jobs_go_on(old):
     job, files = old.jobs.with_key("acme", "ended")[0], old.files(ENDED)
     assert (job.status, job.filename, job.error.code) == ("partial", "கடிதம்.png", "damaged_file")
     (result,) = (json.loads(data) for key, data in OBJECTS.items() if key.endswith(".json"))
-    assert within(result, files.page(1).to_dict())
+    assert changes(result, files.page(1).to_dict()) == []
     assert np.array_equal(files.crops(1).glyphs, [[[0, 128, 255]]] * 2)
     assert np.array_equal(files.crops(1).skeletons, [[[255, 0, 255]]] * 2)
     assert [(one.target, one.text) for one in old.review.corrections(ENDED)[1]] == [("field:town", "மதுரை")]
@@ -135,7 +137,7 @@ def test_what_the_second_release_stored_gives_the_same_answers_and_its_jobs_go_o
             f"/v1/{path}", method=method, headers={"Authorization": f"Bearer {SECOND['keys'][role]}"}, **more
         )
 
-    assert [path for path, then in SECOND["answers"].items() if not within(then, call("GET", path).json)] == []
+    assert changes(SECOND["answers"], {path: call("GET", path).json for path in SECOND["answers"]}) == []
     assert [hit["job"] for hit in call("GET", "search?q=பொங்கல்*").json["hits"]] == [NAMED["கடிதம்.tif"]]
     rows = [json.loads(line) for line in call("GET", "batches/திங்கள்/result?format=jsonl").text.splitlines()]
     assert [row["file"] for row in rows] == ["slip.png", "கடிதம்.tif", "கடிதம்.tif", "cut.png"]

@@ -69,7 +69,8 @@ def clauses(query: str) -> list[Clause]:
 def spans(line: str, wanted: list[Clause]) -> list[Span]:
     """Where the line has any of the phrases, in order and without overlaps."""
     masked = _IGNORED.sub("a", plain_digits(line))  # as long as the line, and unbroken where a word is
-    placed = [(word, *run.span()) for run in _WORD.finditer(masked) for word in words(line[slice(*run.span())])]
+    runs: list[Span] = [run.span() for run in _WORD.finditer(masked)]
+    placed = [(word, start, stop) for start, stop in runs for word in words(line[start:stop])]
     own = [word for word, _, _ in placed]
     found = sorted(
         (placed[first][1], placed[first + len(phrase.words) - 1][2])
