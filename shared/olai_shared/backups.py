@@ -32,6 +32,7 @@ R = TypeVar("R")
 
 OBJECTS = "objects"
 SUMS = "SHA256SUMS"
+STAGING = "olai-restoring-"
 THREADS = 8
 QUEUED_AT_ONCE = 1000
 MAX_PASSES = 5
@@ -71,8 +72,10 @@ def restore(services: Services, folder: Path) -> Summary:
     _check_sums(folder)
     services.make_data_folder()
     copies.require_unused(database)
+    for abandoned in database.file.parent.glob(f"{STAGING}*") if database.file else ():  # by a restore that was killed
+        shutil.rmtree(abandoned)
     with (
-        tempfile.TemporaryDirectory(prefix="restoring-", dir=database.file and database.file.parent) as scratch,
+        tempfile.TemporaryDirectory(prefix=STAGING, dir=database.file and database.file.parent) as scratch,
         closing(Database(services.settings, Path(scratch, SQLITE_FILE))) as staged,
     ):
         for suffix in ("", LOG_SUFFIX):  # A copy of a data folder may have a log.
@@ -119,6 +122,7 @@ class _Backup:
             sums.write(f"{_digest(unfinished)}  {SQLITE_FILE}\n")
             for key in _keys(self._folder):
                 sums.write(f"{_digest(self._folder / OBJECTS / key)}  {OBJECTS}/{key}\n")
+        unfinished.chmod(0o600)
         os.sync()
         unfinished.rename(self._folder / SQLITE_FILE)
         os.sync()

@@ -70,7 +70,7 @@ class Recorder(urllib3.PoolManager):
 
     def urlopen(self, method, url, body=None, headers=None, **_):
         self.requests.append((urllib3.util.parse_url(url).host, headers["Authorization"], body))
-        return urllib3.HTTPResponse(b"", status=next(self.statuses))
+        return urllib3.HTTPResponse(io.BytesIO(), status=next(self.statuses))
 
 
 def store_at(monkeypatch, host, *statuses, **more):
@@ -100,10 +100,12 @@ def test_the_bucket_is_made_and_filled_in_the_region_that_the_host_names(monkeyp
         store_at(monkeypatch, host, s3_region="us-east-1")
 
 
-def test_a_bucket_in_another_region_is_named_as_the_cause(monkeypatch):
-    store, _ = store_at(monkeypatch, "s3.ap-south-1.amazonaws.com", 301)
+def test_a_bucket_that_is_in_another_region_or_full_is_named_as_the_cause(monkeypatch):
+    store, _ = store_at(monkeypatch, "s3.ap-south-1.amazonaws.com", 301, 507)
     with pytest.raises(UnavailableError, match="another region"):
         store.prepare()
+    with pytest.raises(UnavailableError, match="is full"):
+        put(store, "key")
 
 
 def test_a_folder_that_has_gone_is_an_outage_and_is_not_made_again(tmp_path):
