@@ -66,13 +66,13 @@ class _Judge:
         if upper.is_figure:
             return lower.text.startswith("(") and columns.start > 0 and all(one.start for one in line)
         alone = len(line) == 1 or len(above) == 1
-        tight = middle_y(lower.box) - middle_y(upper.box) < self.tight_pitch
-        if tight and (len(line) == 1 or (alone and _reads_on(upper, lower))):
+        pitch, following = middle_y(lower.box) - middle_y(upper.box), below.get(columns)
+        hangs = len(line) == 1 and following and pitch < TIGHTER * (middle_y(following.box) - middle_y(lower.box))
+        if pitch < self.tight_pitch and (hangs or (alone and _reads_on(upper, lower))):
             return True
         if self._is_full(upper, lower, columns):  # A new row mostly starts in the first column.
             return columns.start > 0 or (alone and _reads_on(upper, lower))
         # A line on its own describes the item above, unless it starts one whose figures are further down.
-        following = below.get(columns)
         leads = following and self._is_full(lower, following, columns) and _reads_on(lower, following)
         return len(line) == 1 and columns.start > 0 and not leads
 
