@@ -31,8 +31,8 @@ _COLON_IN_WORD = re.compile(rf"(?:.*(?:{LETTER}|[.#)]))?:-?(?=[^/\-])")
 class Segment(Phrase):
     colon: bool = False
     """It is a label that ends in one."""
-    on_blank: bool = False
-    """It is written on a line that was left for it."""
+    blank: Box | None = None
+    """The line that was left for it to be written on."""
 
     @property
     def label(self) -> str:
@@ -83,7 +83,7 @@ class Segments:
         for words in pieces:
             phrase = Phrase(words)
             colon = bool(_COLON.search(phrase.text) and re.search(LETTER, phrase.text)) and len(words) <= LONGEST_KEY
-            yield Segment(words, colon, self._on_blank(phrase.box))
+            yield Segment(words, colon, self._blank(phrase.box))
 
     def _is_writing(self, word: Placed) -> bool:
         """A tick box may have been read as a letter."""
@@ -93,11 +93,11 @@ class Segments:
         for run in phrase.cut(self._changes(phrase)):
             parts = run.cut(bool(_COLON.search(word.word.text)) for word in run.words[:-1])
             for number, part in enumerate(parts):
-                if len(parts) == 1 and not _COLON.search(part.text):
-                    start = _numbered(part)
+                if _COLON.search(part.text):
+                    start = _next_label(part) if number else 0
+                    yield from part.cut(index == start for index in range(1, len(part.words)))
                 else:
-                    start = _next_label(part) if number and _COLON.search(part.text) else 0
-                yield from part.cut(index == start for index in range(1, len(part.words)))
+                    yield from [part] if number else _numbered(part)
 
     def _changes(self, phrase: Phrase) -> Iterator[bool]:
         """At each gap, whether a tick box stands there, or a blank line or handwriting starts or ends.
@@ -105,19 +105,13 @@ class Segments:
         Both are easily mistaken within a run of words, so the gap must be wide, or end capitals or a known label.
         """
         styles = [(word.word.printed, bool(self._rules_under(word.box))) for word in phrase.words]
-        for index, (one, other) in enumerate(pairwise(phrase.words)):
-            yield self._boxed_between(one, other) or (
-                styles[index] != styles[index + 1]
-                and (
-                    other.box.x - one.box.right > WIDE_IN_HEIGHTS * self._height
-                    or (
-                        one.word.text.isupper() != other.word.text.isupper()
-                        and Phrase(phrase.words[: index + 1]).text.isupper()
-                        and index > 0
-                    )
-                    or ends_label(Phrase(phrase.words[: index + 1]).text)
-                )
-            )
+        for index, (one, other) in enumerate(pairwise(phrase.words), 1):
+            if styles[index - 1] == styles[index]:
+                yield self._boxed_between(one, other)
+                continue
+            before, wide = Phrase(phrase.words[:index]).text, WIDE_IN_HEIGHTS * self._height
+            ends = not (before.isupper() and other.word.text.isupper()) and (before.isupper() or ends_label(before))
+            yield ends or other.box.x - one.box.right > wide or self._boxed_between(one, other)
 
     def _boxed_between(self, one: Placed, other: Placed) -> bool:
         between = Box(one.box.right, round(middle_y(one.box)), max(other.box.x - one.box.right, 0), 0)
@@ -131,8 +125,9 @@ class Segments:
             if middle_y(rule) > middle_y(box)
         ]
 
-    def _on_blank(self, box: Box) -> bool:
-        return any(rule.width > box.width + BLANK_IN_HEIGHTS * self._height for rule in self._rules_under(box))
+    def _blank(self, box: Box) -> Box | None:
+        least = box.width + BLANK_IN_HEIGHTS * self._height
+        return next((rule for rule in self._rules_under(box) if rule.width > least), None)
 
 
 def _cut_after_colon(placed: Placed) -> Iterator[Placed]:
@@ -161,8 +156,9 @@ def _next_label(phrase: Phrase) -> int:
     return figures[-1] if figures else max(reversed(gaps), key=gaps.__getitem__, default=0)
 
 
-def _numbered(phrase: Phrase) -> int:
-    """Where the number starts in a phrase such as `Bill No 12`; 0 in any other."""
-    start = next((index for index, word in enumerate(phrase.words) if any(map(str.isdigit, word.word.text))), 0)
-    named = start and ends_label(Phrase(phrase.words[:start]).text) and Phrase(phrase.words[start:]).is_figure
-    return start if named else 0
+def _numbered(phrase: Phrase) -> list[Phrase]:
+    """Cut into names and numbers, if it is made of those, as `Bill No 12 Date 1/2/26` is."""
+    has_digit = [any(map(str.isdigit, word.word.text)) for word in phrase.words]
+    parts = phrase.cut(one != other for one, other in pairwise(has_digit))
+    named = len(parts) % 2 == 0 and all(ends_label(part.text) for part in parts[::2])
+    return parts if named else [phrase]
