@@ -90,7 +90,8 @@ def _skimmed() -> tuple[Fields, str]:
     if (request.content_length or 0) <= (request.max_content_length or 0):  # Its body has been read from already.
         return fields, filename
     decoder = multipart.MultipartDecoder(request.mimetype_params.get("boundary", "").encode(), 4 * BLOCK_BYTES)
-    name, value, kept, give_up = None, b"", 0, time.monotonic() + SKIM_SECONDS
+    name: str | None = None
+    value, kept, give_up = b"", 0, time.monotonic() + SKIM_SECONDS
     with suppress(ValueError, OSError, RequestEntityTooLarge):
         while time.monotonic() < give_up and kept < form.FORM_BYTES:
             match decoder.next_event():
@@ -100,8 +101,8 @@ def _skimmed() -> tuple[Fields, str]:
                     name = None
                     if "batch" in fields:
                         break
-                case multipart.Field(name=name):
-                    value, kept = b"", kept + len(name or "") + 1
+                case multipart.Field() as field:
+                    name, value, kept = field.name, b"", kept + len(field.name or "") + 1
                 case multipart.Data(data=data, more_data=more) if name:
                     value, kept = value + data, kept + len(data)
                     if not more:

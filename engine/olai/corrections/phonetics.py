@@ -117,8 +117,8 @@ def _likelihoods(script: str, texts: list[str], *, whole: bool) -> list[float]:
         rows = np.flatnonzero([len(own) > place for own in labels])
         following, more = language.step(states.take(rows), np.array([labels[row][place] for row in rows]))
         scores[rows] += more
-        for part, changed in zip(states, following, strict=True):
-            part[rows] = changed
+        for name in States._fields:
+            getattr(states, name)[rows] = getattr(following, name)
     return list(map(float, scores + language.end(states) if whole and texts else scores))
 
 

@@ -16,9 +16,7 @@ def judge_rules(page: Page, as_read: Page) -> None:
     fields = {field.name: field for field in page.fields}
     rules = map(Rule.model_validate, (page.form and page.form.rules) or [])
     local = [rule for rule in rules if fields.keys() >= {*rule.names}]
-    failing = [
-        rule for rule in local if not rule.lookup and not rule.holds([_value(fields[name]) for name in rule.names])
-    ]
+    failing = [rule for rule in local if _fails(rule, fields, as_read)]
     mended = {name for rule in local for name in rule.names} - {name for rule in failing for name in rule.names}
     mended -= {name for rule in local if rule.lookup for name in rule.names}  # Only their files can tell.
     for field in (fields[name] for name in mended if REASONS & {*fields[name].reasons}):
@@ -30,6 +28,14 @@ def judge_rules(page: Page, as_read: Page) -> None:
             # While one value is doubted for a cause of its own, the others are not worth a person's time.
             for field in [field for field in own if {*field.reasons} - REASONS] or own:
                 field.needs_review, field.reasons = True, [*dict.fromkeys([*field.reasons, reason])]
+
+
+def _fails(rule: Rule, fields: dict[str, FormField], as_read: Page) -> bool:
+    """A lookup's file is not at hand. So it is taken to fail when a record that had passed it is changed."""
+    if not rule.lookup:
+        return not rule.holds([_value(fields[name]) for name in rule.names])
+    first = [field for field in as_read.fields if field.name in rule.names]
+    return not any(field.needs_review for field in first) and any(one.value != fields[one.name].value for one in first)
 
 
 def _confirmed(own: list[FormField], reason: str, page: Page, as_read: Page) -> bool:

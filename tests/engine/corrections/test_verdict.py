@@ -8,13 +8,16 @@ import random
 import openpyxl
 import pytest
 
+import olai
 from olai.corrections import apply, doubts, targets
 from olai.export.table import WRITERS, Source, Table
-from olai.forms import Definition, documents
+from olai.forms import Definition, Template, documents
 from olai.geometry import Box
 from olai.results import Page, Unread
 from tests import manuscripts
+from tests.support import scans
 from tests.support.readings import SUM, bill, corrections, form, other_form, page
+from tests.support.templates import DUE, SLIP
 
 BILL = Definition(name="bill", fields=[{"name": name, "box": [0, 0, 9, 9]} for name in ("fee", "tax", "total")])
 INK = Unread(box=Box(50, 60, 20, 10), reason="unread_ink")
@@ -111,6 +114,13 @@ def test_a_rule_waits_for_a_value_that_is_still_in_doubt():
     assert queued(half) == {"field:total": ["low_confidence", "rule_failed"]}
 
 
+def test_changing_a_record_that_passed_its_lookup_flags_it():
+    read = form("bill", policy=("4711", 1), name=("கலா", 1))
+    read.form.rules = [{"lookup": "customers.csv", "key": "policy", "match": ["name"]}]
+    assert queued(answered(read, ("field:policy", "4711"))) == {}
+    assert queued(answered(read, ("field:policy", "4712"))) == {"field:name": ["rule_failed"]}
+
+
 def test_a_rule_across_pages_needs_no_template_at_hand():
     first, second = form("bill", fee=("100", 1), tax=("18", 1)), form("bill", 2, total=("118", 1))
     for number, sheet in enumerate((first, second), 1):
@@ -131,3 +141,11 @@ def test_whatever_is_typed_a_broken_sum_is_clean_only_once_confirmed_and_the_que
             assert len(steps) <= 4
         fee, tax, total = (float(targets.reading(field)[0]) for field in now.fields)
         assert (fee + tax == total) != (steps[-1][0] == "page"), steps
+
+
+def test_a_reading_carries_its_rules_so_that_the_library_can_judge_a_correction():
+    boxes = {"fee": DUE, "total": [170, 240, 400, 60]}
+    fields = [{"name": name, "kind": "amount", "box": box} for name, box in boxes.items()]
+    slip = Definition(name="bill", fields=fields, rules=[{"sum": ["fee"], "equals": "total"}])
+    (read,) = olai.read(SLIP, template=Template(slip, scans.encode(SLIP), {})).pages
+    assert (read.needs_review, answered(read, ("field:total", "540.00")).needs_review) == (False, True)
