@@ -63,7 +63,9 @@ def complete(spec: Any) -> Any:
     spec["paths"]["/v1/refusals"]["post"] |= _refusal()
     skipping = _body("application/json", bodies.Skipping.model_json_schema())
     spec["paths"]["/v1/review/next"]["post"]["requestBody"] = skipping["requestBody"] | {"required": False}
-    spec["paths"]["/v1/templates/{name}"]["put"] |= _files(template="YAML or JSON.", blank="The blank form's picture.")
+    spec["paths"]["/v1/templates/{name}"]["put"] |= _files(
+        required=["template"], template="YAML or JSON.", blank="The blank form's picture. A letter's template has none."
+    )
     files = {one.kind: f"{one.summary}." for one in ATTACHMENTS.values() if one.kind != "template"}
     for kind, description in (files | {"lexicon": "CSV, TSV or a plain list."}).items():
         spec["paths"][f"/v1/{kind}s/{{name}}"]["put"] |= _files(file=description)
@@ -73,12 +75,12 @@ def complete(spec: Any) -> Any:
     reread = spec["paths"]["/v1/jobs/{job_id}/pages/{number}/reread"]["post"]
     reread |= _body("application/json", bodies.Reread.model_json_schema())
     task = _files(
+        required=["scan"],
         scan="It may be repeated for `pictures`, `blank` and `compose`.",
         template="For `trial`, `clear` and `check`.",
         blank="For `trial`.",
         pages="For `compose`: a JSON list, each item with `scan` and `page` from 0, and perhaps boxes to `erase`.",
     )
-    task["requestBody"]["content"]["multipart/form-data"]["schema"]["required"] = ["scan"]
     spec["paths"]["/v1/template-tasks"]["post"] |= task
     spec["paths"]["/v1/template-definitions"]["post"] |= _files(template="YAML or JSON.")
     for path in "/v1/templates/{name}", "/v1/lexicons/{name}", "/v1/lexicons/{name}/restore":
@@ -142,9 +144,10 @@ def _header(name: str, description: str, **schema: str) -> dict[str, Any]:
     return {"name": name, "in": "header", "description": description, "schema": {"type": "string", **schema}}
 
 
-def _files(**descriptions: str) -> dict[str, Any]:
+def _files(required: list[str] | None = None, **descriptions: str) -> dict[str, Any]:
+    """By default, all are required."""
     files = {name: {"type": "string", "format": "binary", "description": text} for name, text in descriptions.items()}
-    schema = {"type": "object", "properties": files, "required": [*files], "additionalProperties": False}
+    schema = {"type": "object", "properties": files, "required": required or [*files], "additionalProperties": False}
     return _body("multipart/form-data", schema)
 
 
