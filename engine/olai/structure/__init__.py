@@ -23,7 +23,7 @@ def with_structure(page: Page) -> Page:
     """
     straight = StraightPage.of(page)
     page = with_texts(page if page.blocks else with_blocks(page, straight))
-    pairs = [] if page.has_own_structure else find_pairs(straight, page.tables)
+    pairs = [] if page.has_own_structure else find_pairs(straight, page.blocks, page.tables)
     return page.model_copy(update={"pairs": pairs, "entities": find_entities(straight)})
 
 

@@ -23,7 +23,7 @@ ROW_IN_HEIGHTS = 0.85
 """The middles of a row's phrases are no further apart."""
 GUTTER_MAJORITY = 1.5
 """A gutter parts so many times as many rows as run across it."""
-LEADER = "...."
+LEADER = "..."
 """Dots that lead the eye across a gap."""
 CURRENCY_SIGNS = set("₹$£€")
 _WITH_SEPARATORS = re.compile(r"\W?\d+(?:[.,]\d+)+%?")

@@ -19,9 +19,10 @@ from typing import NamedTuple
 from olai.geometry import Box
 from olai.intake.tables import plain_digits
 from olai.results import Entity, EntityKind, Glyph, Word
-from olai.structure.grammars import CURRENCY, ORDINAL, parse_amount, parse_date
+from olai.structure.grammars import CURRENCY, ORDINAL, names_month, parse_amount, parse_date
 from olai.structure.phrases import Placed, StraightPage
 from olai.structure.vocabulary import (
+    INDIC_LETTER,
     LETTER,
     MULTIPLES,
     NUMBER_LABELS,
@@ -219,6 +220,7 @@ def _nic(text: str, before: str) -> str | None:
 
 def _date(text: str, before: str) -> str | None:
     """Day first, unless only the month can be."""
+    text = re.sub(f"{INDIC_LETTER}+", lambda word: word[0] * names_month(word[0]), text)
     text = "".join(re.sub(r"(?<=\d)\s+(?=\d)", ",", text).split())
     parsed = parse_date(text) or parse_date(text, "mdy")
     return parsed.value if parsed else None
@@ -275,7 +277,9 @@ _NO_GROUP_AFTER = r"(?! \d{3,4}\b(?![-/.]\d))"
 _CARD = rf"(?:[2-68]\d{{3}}{_FOUR}{{3}}|3\d{{3}}[- ]?\d{{6}}[- ]?\d{{4,5}})"
 
 _DAY = rf"\d\d?(?: ?{ORDINAL})?"
-_MONTH = rf"{LETTER}{{2,15}}"
+_PARTICLE = rf"{INDIC_LETTER}{{1,5}}"
+"""Such as an ordinal's ending, or the word for a year or a month."""
+_MONTH = rf"(?:{_PARTICLE} ){{0,2}}{LETTER}{{2,15}}(?: {_PARTICLE})?"
 _BREAK = r" ?[-/.,'’]{0,2}[ \n]?"
 _YEAR = r"(?:\d{4}|\d\d(?!,? \d{4}\b|[:.]\d))(?!\d)"
 _NUMERIC_DATE = r"(?<![\d/])(?<!\d[-.,])\d{1,4} ?([-/.]) ?\d\d? ?\1 ?(?:\d{4}|\d\d?)(?!\1\d)(?:(?!\d)|(?=\d\d:))"

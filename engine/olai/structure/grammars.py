@@ -19,6 +19,8 @@ STRAINED = 0.05
 YEARS = 1900, 2099
 CENTURY_TURN = 50
 """A year of two digits below this is taken to be after 2000, if the field allows that."""
+SHORTEST_MISREAD_MONTH = 6
+"""In characters. Shorter names are one letter from other words."""
 
 CURRENCY = rf"(?:[₹₨$£€¥௹૱]|{one_of(CURRENCY_WORDS)}\.?)"
 ORDINAL = r"(?i:st|nd|rd|th)"
@@ -71,18 +73,19 @@ def parse_date(text: str, order: str = "dmy", years: tuple[int, int] = YEARS, *,
 
 
 def names_month(text: str) -> bool:
-    """Whether it holds a month's name, or a long one with a letter misread."""
-    return any(
-        process.extractOne(
-            folded(letters), list(months()), scorer=Levenshtein.distance, score_cutoff=int(len(letters) > 4)
-        )
-        for letters in re.findall(f"{LETTER}+", text)
-    )
+    return any(map(_month, re.findall(f"{LETTER}+", text)))
+
+
+def _month(name: str) -> int | None:
+    """A long name may have one letter misread."""
+    slips = int(len(name) >= SHORTEST_MISREAD_MONTH)
+    found = process.extractOne(folded(name), list(months()), scorer=Levenshtein.distance, score_cutoff=slips)
+    return months()[found[0]] if found else None
 
 
 def _with_month_name(text: str) -> tuple[str, str, str] | None:
     for pattern in _NAMED_DATES:
-        if (found := pattern.fullmatch(text)) and (month := months().get(folded(found["month"]))):
+        if (found := pattern.fullmatch(text)) and (month := _month(found["month"])):
             return found["year"], str(month), found["day"]
     return None
 

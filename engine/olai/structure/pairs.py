@@ -8,7 +8,7 @@ from collections import defaultdict
 from collections.abc import Iterator
 
 from olai.geometry import Box
-from olai.results import Pair, Table, TableCell, TickBox
+from olai.results import Block, Pair, Table, TableCell, TickBox
 from olai.structure.phrases import Phrase, StraightPage, middle_y
 from olai.structure.ruling import Ruling
 from olai.structure.segments import LONGEST_KEY, Segment, Segments
@@ -35,18 +35,19 @@ LEGIBLE = 0.3
 """Words that were read with less confidence are not guessed to be a label."""
 
 
-def find_pairs(page: StraightPage, tables: list[Table]) -> list[Pair]:
+def find_pairs(page: StraightPage, blocks: list[Block], tables: list[Table]) -> list[Pair]:
     """In the order of their labels."""
-    return _Pairing(page, tables).pairs()
+    return _Pairing(page, blocks, tables).pairs()
 
 
 class _Pairing:
-    def __init__(self, page: StraightPage, tables: list[Table]) -> None:
+    def __init__(self, page: StraightPage, blocks: list[Block], tables: list[Table]) -> None:
         self._page = page
         self._ruling = Ruling(page)
         self._segments = Segments(page, self._ruling)
         self._indent = round(INDENT_IN_HEIGHTS * page.height)
         self._tables = tables
+        self._block_of = {glyph: number for number, block in enumerate(blocks) for glyph in block.glyphs}
         self._used = set[Segment]()
         self._answers = dict[Segment, list[Segment]]()
         cells = {glyph: (n, cell) for n, table in enumerate(tables) for cell in table.cells for glyph in cell.glyphs}
@@ -151,14 +152,31 @@ class _Pairing:
         if not key.printed or self._in_list(key) or key.confidence < LEGIBLE:
             return None
         written_in = not answer.printed and answer.box.x - key.box.right > self._indent
-        return answer if written_in or self._fills_blank(key, answer) or self._is_sum(key, answer) else None
+        filled_in = written_in or key.leads or self._fills_blank(key, answer)
+        return answer if filled_in or self._is_listed(key, answer) else None
 
-    def _is_sum(self, key: Segment, answer: Segment) -> bool:
-        """A few words and then a number, with nothing else in their row."""
-        if len(key.words) > RUNNING_WORDS or not answer.is_figure or sum(map(str.isdigit, answer.text)) < 2:
+    def _is_listed(self, key: Segment, answer: Segment) -> bool:
+        """Whether the two have their row to themselves, and it ends in a number or lines up with another such row."""
+        if not self._fill_row(key, answer):
             return False
+        if answer.is_figure:
+            return sum(map(str.isdigit, answer.text)) > 1
+        for name in filter(None, (self._segments.under(key.box, UNDER_IN_HEIGHTS, above=up) for up in (False, True))):
+            entry = self._segments.beside(name.box, BESIDE_IN_HEIGHTS)
+            alike = entry and self._aligned(key, name) and self._aligned(answer, entry)
+            if entry and alike and self._fill_row(name, entry) and not is_label(entry.text):
+                return True
+        return False
+
+    def _fill_row(self, key: Segment, answer: Segment) -> bool:
+        """Addresses side by side do not, since they are two blocks."""
+        blocks = {self._block_of.get(glyph) for glyph in (*key.glyphs[:1], *answer.glyphs[:1])}
         before = self._segments.beside(key.box, BESIDE_IN_HEIGHTS, left=True)
-        return not before and not self._segments.beside(answer.box, BESIDE_IN_HEIGHTS)
+        alone = not before and not self._segments.beside(answer.box, BESIDE_IN_HEIGHTS)
+        return alone and len(blocks) == 1 and len(key.words) <= RUNNING_WORDS and _may_name(key)
+
+    def _aligned(self, one: Segment, other: Segment) -> bool:
+        return abs(one.box.x - other.box.x) < self._indent
 
     def _plain_under(self, key: Segment) -> Segment | None:
         if key.colon or not (key.printed and _may_name(key)) or not (answer := self._under(key)):
@@ -204,8 +222,7 @@ class _Pairing:
         if (before and before.box.right > key.box.x) or (self._ruling.between(line.box, below.box) and not on_blanks):
             return []
         runs_on = len(line.words) >= RUNNING_WORDS and (below.text[:1].islower() or on_blanks)
-        aligned = abs(below.box.x - start.box.x) < self._indent
-        return [below] if aligned or (runs_on and below.box.x > key.box.x - self._indent) else []
+        return [below] if self._aligned(below, start) or (runs_on and below.box.x > key.box.x - self._indent) else []
 
     def _label_lines(self, key: Segment) -> list[Segment]:
         """With those above it, if it wraps: in capitals throughout, or going on in lower case."""
@@ -213,7 +230,7 @@ class _Pairing:
         while above := self._segments.under(lines[0].box, LEADING_IN_HEIGHTS, above=True):
             first = lines[0]
             reads_on = first.text[:1].islower() or (first.text.isupper() and above.text.isupper())
-            aligned = abs(above.box.x - first.box.x) < self._indent and not self._ruling.between(above.box, first.box)
+            aligned = self._aligned(above, first) and not self._ruling.between(above.box, first.box)
             if not (reads_on and aligned and self._is_free(above) and _may_name(above)) or is_label(above.text):
                 break
             self._used.add(above)

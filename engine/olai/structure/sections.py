@@ -197,7 +197,8 @@ def _are_tabular(columns: list[list[Phrase]], rows: int, ruled: bool) -> bool:
     figures = any(_share(column, lambda one: one.is_figure) >= MOST for column in columns[1:])
     if len(columns) == 2:
         return rows >= 3 and (figures or ruled) and _share(columns[0], _is_bullet) < MOST
-    return 2 * len(phrases) >= len(columns) * rows and rows >= 4 - figures - _is_printed(phrases)
+    dense = 2 * len(phrases) >= len(columns) * rows and (figures or min(map(len, columns)) >= MOST * rows)
+    return dense and rows >= 4 - figures - _is_printed(phrases)
 
 
 def _share(phrases: list[Phrase], test: Callable[[Phrase], bool]) -> float:

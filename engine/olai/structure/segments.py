@@ -24,6 +24,7 @@ ROW_IN_HEIGHTS = 0.8
 """How far the middle of an answer may be above or below its label's."""
 
 _COLON = re.compile(r"\s*:[-–]?$")
+_LEADER = re.compile(r" ?[._]{3,}$")
 _COLON_IN_WORD = re.compile(rf"(?:.*(?:{LETTER}|[.#)]))?:-?(?=[^/\-])")
 
 
@@ -36,7 +37,12 @@ class Segment(Phrase):
 
     @property
     def label(self) -> str:
-        return _COLON.sub("", self.text)
+        return _COLON.sub("", _LEADER.sub("", self.text))
+
+    @property
+    def leads(self) -> bool:
+        """It ends in a row of dots."""
+        return bool(_LEADER.search(self.text))
 
 
 class Segments:
@@ -86,8 +92,10 @@ class Segments:
             yield Segment(words, colon, self._blank(phrase.box))
 
     def _is_writing(self, word: Placed) -> bool:
-        """A tick box may have been read as a letter."""
-        return bool(word.word.standing) and not any(centred_in(word.box, box) for box in self._boxes.touching(word.box))
+        """A blank line may have been read as dots, and a tick box as a letter."""
+        return bool(word.word.standing.strip("._")) and not any(
+            centred_in(word.box, box) for box in self._boxes.touching(word.box)
+        )
 
     def _pieces(self, phrase: Phrase) -> Iterator[Phrase]:
         for run in phrase.cut(self._changes(phrase)):

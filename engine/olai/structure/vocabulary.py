@@ -7,8 +7,9 @@ from functools import cache
 from olai.scripts import ALL_SCRIPTS
 from olai.scripts.script import ZWJ, ZWNJ
 
-LETTER = r"(?:[^\W\d_]|[\u0900-\u0965\u0a80-\u0ae5\u0b80-\u0be5\u0d00-\u0d65\u0d7a-\u0de5\u0df2\u0df3\u200c\u200d])"
-r"""A pattern for a letter or a sign. `\w` lacks the Indic vowel signs."""
+INDIC_LETTER = r"[\u0900-\u0965\u0a80-\u0ae5\u0b80-\u0be5\u0d00-\u0d65\u0d7a-\u0de5\u0df2\u0df3\u200c\u200d]"
+r"""A pattern for a letter or a sign. `\w` lacks the vowel signs."""
+LETTER = rf"(?:(?!{INDIC_LETTER})[^\W\d_]|{INDIC_LETTER})"
 
 _VOCABULARIES = [script.vocabulary for script in ALL_SCRIPTS.values()]
 CURRENCY_WORDS = {word for own in _VOCABULARIES for word in own.currency.split()}

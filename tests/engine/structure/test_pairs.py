@@ -19,6 +19,12 @@ def pairs(page):
         ("Remarks:\nSeen and agreed", [("Remarks", "Seen and agreed")]),
         ("Home: 4 Mill Lane\n      Erode\nAge:  40", [("Home", "4 Mill Lane Erode"), ("Age", "40")]),
         ("Policy: A/12\nI write about my claim.", [("Policy", "A/12")]),
+        (
+            "Crop     Red rice\nSoil     Clay\n\nAll of this is true as far as I know.",
+            [("Crop", "Red rice"), ("Soil", "Clay")],
+        ),
+        ("Employer..... City Mills", [("Employer", "City Mills")]),
+        ("The Secretary             The Manager\nSea Street                Fort Road", []),
         ("Receipt No 5521", [("Receipt No", "5521")]),
         ("Father's name     Raman", [("Father's name", "Raman")]),
         ("Village  ___Melur______", [("Village", "Melur")]),
