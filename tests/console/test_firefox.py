@@ -1,4 +1,4 @@
-"""The main work of reviewers once more, in Firefox and on PostgreSQL. Playwright cannot drive Debian's Firefox."""
+"""The main work once more, in Firefox and on PostgreSQL. Playwright cannot drive Debian's Firefox."""
 
 import os
 import shutil
@@ -17,6 +17,7 @@ from tests.support.deployment import Deployment
 from tests.support.processes import eventually
 from tests.support.record import stored
 from tests.support.servers import Redis
+from tests.support.templates import SLIP, store_slip
 
 PREFERENCES = {
     "network.dns.disabled": True,  # Nothing but the service can be reached.
@@ -91,8 +92,8 @@ class Office:
         self.job = stored(cluster.services, page, tenant=tenant)
         cluster.services.files(self.job).put_picture(1, None, scans.encode(scans.page(size=(100, 100))))
 
-    def tab(self, name, address):
-        key = self.cluster.new_key(self.tenant, name=name, role="review")
+    def tab(self, name, address, role="review"):
+        key = self.cluster.new_key(self.tenant, name=name, role=role)
         return Tab(self.firefox, f"{self.cluster.url}/#{address}", key)
 
     def reads(self, start):
@@ -156,3 +157,22 @@ def test_two_people_save_one_word_and_one_draws_another(office):
     ).click_and_hold().move_by_offset(80, 30).release().perform()
     mala.type("புதிது", Keys.ENTER)
     eventually(lambda: office.client.page(office.job, 1).text.endswith("\nபுதிது"))
+
+
+def test_two_admins_edit_one_template_and_send_one_file(office, tmp_path):
+    store_slip(office.client)
+    (scan := tmp_path / "slip.png").write_bytes(scans.encode(SLIP))
+    tabs = {name: office.tab(name, "/templates/edit/slip", "admin") for name in ("Mala", "Kala")}
+    for (name, tab), outcome in zip(tabs.items(), (".notice", ".refusals .banner"), strict=True):
+        tab.find(".record").click()
+        tab.find(".field-form input").send_keys(name)
+        tab.find(".heading .primary").click()
+        tab.find(outcome)
+    tab.shows(".refusals", "Somebody else saved this template")
+    assert office.client.template("slip")["definition"]["fields"][0]["name"] == "dueMala"
+
+    for tab, outcome in zip(tabs.values(), ("1 of 1 file sent", "1 was sent before"), strict=True):
+        tab.find("nav a[href='#/jobs']").click()
+        tab.find(".drop-zone input").send_keys(str(scan))
+        tab.shows(".tray", outcome)
+    assert len(list(office.client.jobs(filename="slip.png"))) == 1
