@@ -5,6 +5,7 @@ from olai.layouts.form.checking import Checked, check
 from olai.layouts.form.definition import Definition
 from olai.layouts.form.documents import documents
 from olai.layouts.form.fields import FieldDefinition
+from olai.layouts.form.letters import propose_letter
 from olai.layouts.form.proposals import propose
 from olai.layouts.form.template import Template
 
@@ -19,4 +20,5 @@ __all__ = [
     "clear_fields",
     "documents",
     "propose",
+    "propose_letter",
 ]

@@ -204,7 +204,7 @@ class FormField(Node):
     options: Annotated[list[str], Field(exclude_if=lambda options: not options)] = []
     """The values that a choice offers."""
     box: Box
-    """The field as the template draws it, not its ink."""
+    """The field as the template draws it, not its ink. In a letter, the ink; or, with none, its label or the page."""
     glyphs: list[int] = []
     """The ids of the glyphs written in the field."""
     needs_review: bool
@@ -352,7 +352,7 @@ class Page(Node):
     error: Failure | None = None
     """Why this page could not be read. The other pages of its document are unaffected."""
     review_below: float = 0.8
-    """A word with less confidence needs review, unless the page is a form or an envelope."""
+    """A word with less confidence needs review, unless the page has fields or is an envelope."""
     note: Annotated[str, Field(exclude_if=lambda note: not note)] = ""
     """What a person said who was asked to see the whole page."""
     original: Corrected = None
@@ -380,7 +380,7 @@ class Page(Node):
         if whole:
             yield self, [*dict.fromkeys(whole)]
         yield from ((field, field.reasons) for field in unanswered)
-        yield from ((ink, [ink.reason]) for ink in self.unread)
+        yield from ((ink, [str(ink.reason)]) for ink in self.unread)
         if self.form and self.form.needs_review:
             yield self.form, ["other_form"]
         if self.envelope and self.envelope.needs_review:
@@ -389,13 +389,13 @@ class Page(Node):
 
     def loose_words(self) -> Iterator[Word]:
         """Those for which no field or route speaks. Punctuation that stands alone is left out: it is mostly dirt."""
-        lines = [] if self.form or self.envelope else self.lines
+        lines = [] if self.fields or self.envelope else self.lines
         return (word for line in lines for word in line.words if any(map(str.isalnum, word.standing)))
 
     @property
     def has_own_structure(self) -> bool:
-        """It was read as a form, a grid or an envelope, and not as free text."""
-        return bool(self.fields or self.grid or self.envelope)
+        """It was read as a form, a grid or an envelope, and not as free text. A letter has fields, and marks too."""
+        return bool((self.fields and not self.marks) or self.grid or self.envelope)
 
     def glyphs(self) -> Iterator[Glyph]:
         return (glyph for line in self.lines for word in line.words for glyph in word.glyphs)

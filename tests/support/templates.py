@@ -31,3 +31,23 @@ def store_card(client):
 def store_slip(client):
     fields = [{"name": "due", "kind": "date", "box": DUE, "required": True}]
     client.put_template("slip", json.dumps({"script": "ta", "fields": fields}).encode(), scans.encode(SLIP))
+
+
+CLAIM = {
+    "name": "claim",
+    "words": ["claim"],
+    "fields": [
+        {"name": "policy", "near": ["Policy No"], "pattern": r"[A-Z]{2}\d{5}"},
+        {"name": "amount", "kind": "amount", "near": ["pay"]},
+        {"name": "dated", "kind": "date", "required": True},
+    ],
+}
+"""A kind of letter."""
+
+
+def letter(*lines):
+    """By default a claim, which has no date."""
+    page = np.full((420, 900), 255, np.uint8)
+    for row, line in enumerate(lines or ("Policy No: HL48213", "Please pay Rs. 4,250 for my claim."), 1):
+        cv2.putText(page, line, (40, 70 * row), cv2.FONT_HERSHEY_SIMPLEX, 1.2, 0, 1, cv2.LINE_AA)
+    return page

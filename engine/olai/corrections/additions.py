@@ -35,7 +35,7 @@ def cell_of(page: Page, word: Word) -> Cell | None:
 
 def _line_beside(page: Page, word: Word) -> Line | None:
     """None on a form, whose lines are its fields'."""
-    lines = [] if page.form else page.lines
+    lines = [] if page.fields and page.has_own_structure else page.lines
     cell, here = cell_of(page, word), _upright(page, word.box)
     gaps = []
     for index, line in enumerate(lines):

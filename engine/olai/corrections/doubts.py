@@ -76,7 +76,7 @@ def _place(page: Page, part: targets.Part) -> int:
         case FormField():
             return [field.name for field in page.fields].index(part.name)
         case Word(glyphs=[first, *_]):
-            return first.id
+            return first.id + bool(page.form)  # The first place is then the form's own.
         case Word() | Unread():
             return PAGE_PLACE + 1 + zlib.crc32(targets.target(part).encode()) % PAGE_PLACE
         case Page():

@@ -8,7 +8,7 @@ from typing import Any, Generic, TypeVar
 
 from olai.errors import UnreadableFileError
 from olai.geometry import Mask
-from olai.layouts.draft import Draft
+from olai.layouts.draft import Draft, State
 from olai.recognition.recognizer import Recognizer
 
 T = TypeVar("T")
@@ -80,6 +80,13 @@ class Stage:
     """Its name in results, whatever the recipe. With none, the caller still chooses, as among recognisers."""
 
 
+@dataclass
+class AsText(State):
+    """Left by a layout's first stage, with the picture unchanged, to have the page read as running text."""
+
+    script: str
+
+
 @dataclass(frozen=True)
 class Layout:
     summary: str
@@ -95,6 +102,8 @@ class Layout:
     """What must stay in the picture when it is straightened."""
     finish: Callable[[Draft], None] = lambda draft: None
     """Runs at the end of the last stage, before the page's structure is found."""
+    resume: Callable[[Draft, Context], None] = lambda draft, context: None
+    """Runs on a page that it left `AsText`, once that has its structure."""
 
     @property
     def fixed(self) -> dict[str, str | None]:

@@ -48,10 +48,10 @@ def match(
         if script not in ALL_SCRIPTS:
             return []
         script = ALL_SCRIPTS[script]
-    return _match([_as_read(word, script) for word in given], lexicon, script)
+    return _match([as_read(word, script) for word in given], lexicon, script)
 
 
-def _as_read(word: str | Word | ReadWord, script: Script) -> ReadWord:
+def as_read(word: str | Word | ReadWord, script: Script) -> ReadWord:
     """Typed and corrected text is certain. A word of a result keeps the doubts of its glyphs."""
     if isinstance(word, ReadWord):
         return word

@@ -9,8 +9,10 @@ import time
 
 from olai import provenance
 from olai.imaging.barcodes import read_barcodes
-from olai.layouts import LAYOUTS
+from olai.layouts import DEFAULT_LAYOUT, LAYOUTS
 from olai.layouts.draft import Draft
+from olai.layouts.layout import AsText
+from olai.pipeline.methods import METHODS
 from olai.pipeline.options import Options
 from olai.pipeline.resources import Resources
 from olai.pipeline.stages import STAGES, context_of
@@ -20,12 +22,32 @@ from olai.structure import with_structure
 
 def run_stage(stage: str, draft: Draft, options: Options, resources: Resources) -> None:
     """Advance `draft` by one stage, and record its method, models, measurements and time."""
+    if not isinstance(draft.state, AsText):
+        _run(stage, draft, options, resources)
+    if isinstance(draft.state, AsText):
+        _run_as_text(stage, draft, options, resources, draft.state.script)
+
+
+def _run_as_text(stage: str, draft: Draft, options: Options, resources: Resources, script: str) -> None:
+    """The text layout's stages up to this one. It may have some that the job's own layout leaves out."""
+    text = options.model_copy(update={"layout": DEFAULT_LAYOUT, "script": script})
+    order, done = list(METHODS), {record.name for record in draft.page.stages}
+    for own in text.plan:
+        if own not in done and order.index(own) <= order.index(stage):
+            _run(own, draft, text, resources)
+    if stage == next(reversed(options.plan)):
+        LAYOUTS[options.layout].resume(draft, context_of(draft, options, resources))
+
+
+def _run(stage: str, draft: Draft, options: Options, resources: Resources) -> None:
     method, start = options.plan[stage], time.perf_counter()
     if not draft.page.stages:  # The picture is still the uploaded one.
         draft.page.barcodes = read_barcodes(draft.image)
     with provenance.recording() as used:
         if own := LAYOUTS[options.layout].stages.get(stage):
             measured = own.run(draft, context_of(draft, options, resources))
+            if isinstance(draft.state, AsText):
+                return
         else:
             measured = STAGES[stage](draft, method, options, resources)
     if stage == next(reversed(options.plan)):

@@ -120,7 +120,7 @@ def _template(page: Page) -> str | None:
 
 def _drawn(page: Page, sample: list[str]) -> set[str]:
     """As targets."""
-    return {f"field:{name}" for name in sample} if page.form else {*sample}
+    return {f"field:{name}" for name in sample} if page.fields else {*sample}
 
 
 def _classify_corrections(connection: Connection, job: JobRow, page: Page, drawn: set[str]) -> None:

@@ -17,6 +17,7 @@ LAYOUT = Layout(
         "segment": Stage(stages.segment, "fields"),
         "recognize": Stage(stages.recognize),
     },
+    resume=stages.resume,
     attachment=Attachment(
         "template",
         "The form whose fields to read, in YAML or JSON",

@@ -42,10 +42,16 @@ def answers(found: list[Found], template: Template, barcodes: list[Barcode]) -> 
                 read[field.name] = _decoded(field, place, box, barcodes, lexicon)
             case _:
                 read[field.name] = _written(field, place, reading, lexicon)
+    read = ruled(read, template)
+    return [answer(field, read[field.name], box, template, place.reasons) for field, place, _, box in found]
+
+
+def ruled(read: dict[str, Value], template: Template) -> dict[str, Value]:
+    """A page's values, weighed by the template's rules."""
     read = constrained(read, [rule for rule in template.definition.expanded_rules if not rule.lookup])
     for master in template.masters:
         read |= master.weigh(read)
-    return [_answer(field, place, read[field.name], box, template) for field, place, _, box in found]
+    return read
 
 
 def _written(field: FieldDefinition, place: Place, reading: Reading, lexicon: Lexicon | None) -> Value:
@@ -65,16 +71,16 @@ def _decoded(field: FieldDefinition, place: Place, box: Box, codes: list[Barcode
     return Value(texts[0], 1 / len(texts), [(text, 1 / len(texts)) for text in texts[1:]], reasons)
 
 
-def _answer(field: FieldDefinition, place: Place, value: Value, box: Box, template: Template) -> FormField:
+def answer(field: FieldDefinition, value: Value, box: Box, template: Template, doubts: list[str]) -> FormField:
+    """`doubts` are about where it was found, whatever it says."""
     least = template.definition.review_below if field.review_below is None else field.review_below
-    confidence, reasons = round(value.confidence, 4), [*dict.fromkeys([*place.reasons, *value.reasons])]
+    confidence, reasons = round(value.confidence, 4), [*dict.fromkeys([*doubts, *value.reasons])]
     reasons += ["required"] * (field.required and not value.value) + ["low_confidence"] * (confidence < least)
-    assert field.kind != "table"
     return FormField(
         name=field.name,
-        kind=field.kind,
+        kind=field.result_kind,
         value=value.value,
-        confidence=min(confidence, DOUBTED) if place.reasons else confidence,
+        confidence=min(confidence, DOUBTED) if doubts else confidence,
         alternatives=[Alternative(label=text, confidence=round(p, 4)) for text, p in best_of(value.alternatives)],
         options=[option.value for option in field.options],
         box=box,

@@ -9,7 +9,18 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import BeforeValidator, Field, ValidationError
 from pydantic_core import ErrorDetails
 
-from olai.layouts.form.fields import MOST_PAGES, NUMBERS, WRITTEN, Column, FieldDefinition, Option
+from olai.layouts.form.fields import (
+    ENTITIES,
+    IN_LETTERS,
+    MOST_PAGES,
+    NOWHERE,
+    NUMBERS,
+    WRITTEN,
+    Column,
+    FieldDefinition,
+    Option,
+    Phrases,
+)
 from olai.layouts.form.parts import FileName, Name, Part, ScriptCode, Share
 from olai.layouts.form.rules import Rule
 from olai.scripts import SCRIPTS
@@ -26,6 +37,8 @@ class Definition(Part):
     name: Name = "form"
     blank: FileName | Annotated[tuple[FileName, ...], Field(min_length=1, max_length=MOST_PAGES)] | None = None
     """The picture of the blank form, beside the template: one file, or one for each page."""
+    words: Phrases = ()
+    """With these and no blank it is a kind of letter, and a page is of this kind if it has one of them."""
     script: ScriptCode | None = None
     """Of the fields that name none."""
     review_below: Share = 0.9
@@ -74,6 +87,11 @@ class Definition(Part):
 
     def _faults(self) -> Iterator[tuple[tuple[str | int, ...], str]]:
         """Those that no one field shows. Only the first is asked for."""
+        if self.words and self.blank:
+            yield ("words",), "words: they are for a letter, which has no blank"
+        for index, field in enumerate(self.fields):
+            if fault := _fault_in_letter(field) if self.words else _fault_in_form(field):
+                yield ("fields", index), f"field {field.name!r}: {fault}"
         if sum((field.rows or 1) * (len(field.columns) or 1) for field in self.fields) > MOST_FIELDS:
             yield ("fields",), f"fields: at most {MOST_FIELDS:,} are allowed, counting each cell of a table"
         kinds: dict[str, str] = {}
@@ -85,9 +103,7 @@ class Definition(Part):
             kinds[field.name] = field.kind
         pages = {field.name: field.page for field in self.expanded}
         for index, rule in enumerate(self.expanded_rules):
-            suited = NUMBERS if rule.order else ("digits", "amount") if rule.sum else ("digits",)
-            if rule.lookup:
-                suited = (*WRITTEN, "barcode", "choice")
+            suited = _kinds_in(rule)
             for name, count in Counter(rule.names).items():
                 if kinds.get(name) not in suited or count > 1:
                     yield (
@@ -100,6 +116,29 @@ class Definition(Part):
                 yield ("rules", index), f"rule {index + 1}: a date or an amount cannot be the key"
             if not rule.lookup and len({kinds[name] == "date" for name in rule.names}) > 1:
                 yield ("rules", index), f"rule {index + 1}: a date cannot be compared with a number"
+
+
+def _kinds_in(rule: Rule) -> tuple[str, ...]:
+    if rule.lookup:
+        return (*WRITTEN, *ENTITIES, "barcode", "choice")
+    return NUMBERS if rule.order else ("digits", "amount") if rule.sum else ("digits",)
+
+
+def _fault_in_form(field: FieldDefinition) -> str | None:
+    if field.near or {field.kind, *(column.kind for column in field.columns)} & {*ENTITIES}:
+        key = "near" if field.near else "kind"
+        return f"{key}: that is for a letter, whose template has words and no blank"
+    return "box: missing" if field.box == NOWHERE else None
+
+
+def _fault_in_letter(field: FieldDefinition) -> str | None:
+    if field.kind not in IN_LETTERS:
+        return f"kind: in a letter it is one of {', '.join(IN_LETTERS)}"
+    if field.box != NOWHERE or field.cells or field.page > 1:
+        return "a letter's field has no box, cells or page"
+    if field.kind in ("text", "digits", "checkbox") and not (field.near or field.pattern or field.lexicon):
+        return "give the labels that it is near, a pattern or a lexicon"
+    return None
 
 
 def _has_native_digits(script: str | None) -> bool:

@@ -3,25 +3,31 @@
 from collections.abc import Iterator
 from contextlib import suppress
 from itertools import accumulate, pairwise
-from typing import Annotated, Any, Literal, Self
+from typing import Annotated, Any, Literal, Self, get_args
 
 from pydantic import AfterValidator, BeforeValidator, Field, ValidationInfo, field_validator, model_validator
 
 from olai.geometry import Box
 from olai.layouts.form import patterns
 from olai.layouts.form.parts import LEAST_SIDE, Area, FileName, Name, Part, ScriptCode, Share, to_box, to_word
-from olai.results import FieldKind
+from olai.results import EntityKind, FieldKind
 
 MOST_CELLS, MOST_OPTIONS, MOST_ROWS, MOST_PAGES = 100, 100, 200, 20
 NUMBERS = ("digits", "date", "amount")
 WRITTEN = ("text", "comb", *NUMBERS)
 MARKED = ("checkbox", "choice")
+ENTITIES = tuple(kind for kind in get_args(EntityKind) if kind not in NUMBERS)
+"""Kinds that only a letter's fields have. Their values are text."""
+IN_LETTERS = ("text", "checkbox", *NUMBERS, *ENTITIES)
+MOST_LABELS = 50
+NOWHERE = Box(0, 0, 0, 0)
+"""The box of a letter's field."""
 BETWEEN_CHOICES = "; "
 KINDS_WITH = {
     "cells": ("comb", *NUMBERS),
     "charset": WRITTEN,
-    "pattern": (*WRITTEN, "barcode"),
-    "lexicon": (*WRITTEN, "barcode"),
+    "pattern": (*WRITTEN, *ENTITIES, "barcode"),
+    "lexicon": (*WRITTEN, *ENTITIES, "barcode"),
     "order": ("date",),
     "years": ("date",),
     "decimals": ("amount",),
@@ -32,6 +38,11 @@ KINDS_WITH = {
 }
 """The keys that only some kinds have."""
 
+Phrases = Annotated[
+    tuple[Name, ...],
+    BeforeValidator(lambda given: [given] if isinstance(given, str) else given),
+    Field(max_length=MOST_LABELS),
+]
 Year = Annotated[int, Field(ge=1000, le=9999)]
 
 
@@ -44,7 +55,7 @@ class _Content(Part):
     """What is written in a field or in a table's column, wherever it lies."""
 
     name: Name
-    kind: Annotated[Literal[FieldKind, "table"], BeforeValidator(to_word)] = "text"
+    kind: Annotated[Literal[FieldKind, EntityKind, "table"], BeforeValidator(to_word)] = "text"
     script: ScriptCode | None = None
     cells: Annotated[int, Field(ge=1, le=MOST_CELLS)] | tuple[Area, ...] | None = None
     """Of a comb or of boxed digits: how many equal cells fill the box, or the box of each."""
@@ -102,7 +113,9 @@ class FieldDefinition(_Content):
     options: Annotated[tuple[Option, ...], Field(max_length=MOST_OPTIONS)] = ()
     multiple: bool = False
     """More than one option may be marked."""
-    box: Area
+    near: Phrases = ()
+    """In a letter, the labels that the value may stand beside."""
+    box: Area = NOWHERE
     """[x, y, width, height], in pixels of the blank. A choice's is by default the one around its options."""
     page: Annotated[int, Field(ge=1, le=MOST_PAGES)] = 1
     rows: Annotated[int, Field(ge=1, le=MOST_ROWS)] | None = None
@@ -119,6 +132,8 @@ class FieldDefinition(_Content):
 
     @model_validator(mode="after")
     def _is_whole(self) -> Self:
+        if self.box == NOWHERE:  # The template says whether it may have none.
+            return self
         if isinstance(self.cells, int) and self.box.width < LEAST_SIDE * self.cells:
             raise ValueError(f"{self.cells} cells do not fit in a box {self.box.width} pixels wide")
         values = [option.value for option in self.options]
@@ -134,6 +149,10 @@ class FieldDefinition(_Content):
             if min(across, self.box.height / self.rows) < LEAST_SIDE + 1:
                 raise ValueError("its rows and columns do not fit in its box")
         return self
+
+    @property
+    def result_kind(self) -> FieldKind:
+        return next((kind for kind in get_args(FieldKind) if kind == self.kind), "text")
 
     @property
     def boxes(self) -> list[Box]:

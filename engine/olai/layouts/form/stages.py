@@ -10,27 +10,26 @@ from olai.imaging.frames import View
 from olai.imaging.lighting import is_black_or_noise, to_grey
 from olai.layouts.assembly import assemble, source_box
 from olai.layouts.draft import Draft
-from olai.layouts.form.alignment import surveyed
 from olai.layouts.form.answers import answers
-from olai.layouts.form.blank import LINE, Blank
+from olai.layouts.form.blank import FRAME_PIXELS, LINE, SURVEY, Blank, levelled
 from olai.layouts.form.documents import rules_of
 from olai.layouts.form.dropout import drop_out
 from olai.layouts.form.fields import NUMBERS
 from olai.layouts.form.filling import fill
 from olai.layouts.form.identification import Candidate, identify
+from olai.layouts.form.letters import read_letter
 from olai.layouts.form.placement import Place, Placement
 from olai.layouts.form.residue import without_residue
 from olai.layouts.form.similarity import inside
 from olai.layouts.form.template import Template, field_names
 from olai.layouts.form.transcribing import Entry, transcribe
-from olai.layouts.layout import Context, Measurements
+from olai.layouts.layout import AsText, Context, Measurements
 from olai.recognition.reading import Reading, ReadWord
 from olai.results import Barcode, Form
 from olai.scripts import ALL_SCRIPTS, SCRIPTS
 from olai.segmentation.strips import Segmentation
 
-INK_DEPTH, BARE = 60, 0.003
-"""A page with a smaller share of its middle so deep is blank."""
+INK_DEPTH = 60
 UNREAD = 0.3
 """With a greater share of its ink in no glyph, a field says more than was read."""
 SPARSE = 0.006
@@ -50,14 +49,32 @@ def enhance(draft: Draft, context: Context) -> Measurements:
         page.warnings += (doubts := ["form_differs"] * similarity.differs + ["ambiguous_form"] * identity.ambiguous)
         _take(draft, best, template.blanks[best.page], doubts)
         return {"likeness": similarity.score, "foreign": similarity.foreign}
-    view = surveyed(grey, template.blanks[0])
-    draft.image, draft.state = view.grey, Placement([], np.zeros(view.grey.shape, bool))
-    draft.moved(view.forward)
-    # A blank page needs no review: a duplex scanner gives one for every form.
-    stray = _stray(view, page.barcodes)
-    page.warnings.append("unreadable_scan" if stray == "blank_page" and is_black_or_noise(grey) else stray)
-    page.form.needs_review = "other_form" in page.warnings
-    return {"likeness": score}
+    view = View(grey).resized(SURVEY * np.sqrt(FRAME_PIXELS[0] / grey.size))
+    view = View(levelled(view.grey, SURVEY), view.forward)
+    if (unreadable := is_black_or_noise(grey)) or _is_separator(view, page.barcodes):
+        draft.image, draft.state = view.grey, Placement([], np.zeros(view.grey.shape, bool))
+        draft.moved(view.forward)
+        draft.warn("unreadable_scan" if unreadable else "separator_page")
+        return {"likeness": score}
+    scripts = {letter.definition.script or context.script for letter in _letters(templates)}
+    draft.state = AsText(scripts.pop() if len(scripts) == 1 else context.script)
+    return {}
+
+
+def _letters(templates: tuple[Template, ...]) -> list[Template]:
+    return [template for template in templates if template.definition.words]
+
+
+def resume(draft: Draft, context: Context) -> None:
+    """A page that no blank claimed has been read as text, and may be one of the kinds of letter.
+
+    A blank page needs no review: a duplex scanner gives one for every form.
+    """
+    page = draft.page
+    assert page.form
+    if (page.lines or page.unread) and not read_letter(page, _letters(context.attachment)):
+        page.warnings.append("other_form")
+        page.form.needs_review = True
 
 
 def _take(draft: Draft, found: Candidate, blank: Blank, doubts: list[str]) -> None:
@@ -76,15 +93,11 @@ def _take(draft: Draft, found: Candidate, blank: Blank, doubts: list[str]) -> No
         placement.places.append(place)
 
 
-def _stray(view: View, barcodes: list[Barcode]) -> str:
-    """What a page that matches no template is."""
-    ink, (height, width) = ~view.grey > INK_DEPTH, view.grey.shape
-    if not barcodes:
-        return "blank_page" if ink[height // 5 : -height // 5, width // 5 : -width // 5].mean() < BARE else "other_form"
-    codes = np.zeros(ink.shape, bool)
+def _is_separator(view: View, barcodes: list[Barcode]) -> bool:
+    codes = np.zeros(view.grey.shape, bool)
     for code in barcodes:
         codes[code.box.moved(view.forward).window] = True
-    return "separator_page" if np.mean(ink & ~grown(codes, LINE / 2)) < SPARSE else "other_form"
+    return bool(barcodes and np.mean((~view.grey > INK_DEPTH) & ~grown(codes, LINE / 2)) < SPARSE)
 
 
 def denoise(draft: Draft, context: Context) -> Measurements:

@@ -20,8 +20,10 @@ from olai.lexicons import Lexicon
 class Template:
     """Keep one for as long as forms are read with it: the blank is decoded and studied once, when first needed."""
 
-    def __init__(self, definition: Definition, blank: bytes, lexicons: Mapping[str, Lexicon] | None = None) -> None:
-        """`blank` is one file, with all the form's pages."""
+    def __init__(
+        self, definition: Definition, blank: bytes = b"", lexicons: Mapping[str, Lexicon] | None = None
+    ) -> None:
+        """`blank` is one file, with all the form's pages. A kind of letter has none."""
         self.definition, self.lexicons, self.blank_file = definition, dict(lexicons or {}), blank
         for field in definition.expanded:
             if field.lexicon and field.lexicon not in self.lexicons:
@@ -40,14 +42,16 @@ class Template:
         definition = Definition.parse(_content(path, "the template"), path.name)
         if "name" not in definition.model_fields_set:
             definition = definition.model_copy(update={"name": path.stem})
-        if definition.blank is None:
-            raise InvalidTemplateError(f"{path.name}: blank: missing; name the picture of the blank form")
+        if definition.blank is None and not definition.words:
+            raise InvalidTemplateError(
+                f"{path.name}: blank: missing; name the picture of the blank form, or give the words of a letter"
+            )
 
         def beside(name: str, role: str) -> bytes:
             return _content(path.parent / name.replace("\\", "/"), f"{path.name}: {role}")
 
         lexicons = {name: Lexicon.parse(beside(name, "lexicon"), name) for name in definition.lexicons}
-        names = [definition.blank] if isinstance(definition.blank, str) else definition.blank
+        names = [definition.blank] if isinstance(definition.blank, str) else definition.blank or ()
         pictures = [beside(name, "blank") for name in names]
         try:
             template = cls(definition, _joined(pictures), lexicons)
@@ -59,7 +63,7 @@ class Template:
     @cached_property
     def blanks(self) -> list[Blank]:
         """One a page. Raises `InvalidTemplateError` if the picture cannot be read, or does not suit the fields."""
-        return studied(self.definition, self.blank_file)
+        return [] if self.definition.words else studied(self.definition, self.blank_file)
 
 
 def studied(definition: Definition, blank: bytes) -> list[Blank]:
@@ -87,8 +91,8 @@ def check_distinct(templates: Sequence[Template]) -> None:
 
 
 def _joined(pictures: list[bytes]) -> bytes:
-    if len(pictures) == 1:
-        return pictures[0]
+    if len(pictures) <= 1:
+        return b"".join(pictures)
     first, *others = (Image.fromarray(grey) for picture in pictures for grey in decoded(picture))
     first.save(file := io.BytesIO(), "TIFF", save_all=True, append_images=others, compression="tiff_adobe_deflate")
     return file.getvalue()

@@ -122,14 +122,14 @@ def reworded(page, *boxes):
         (lambda: SAMPLES / "ta.png", "other_form"),
         (lambda: np.ascontiguousarray(picture("filled")[:, ::-1]), "other_form"),
         (lambda: np.full((300, 400), 245, np.uint8), "blank_page"),
-        (lambda: np.zeros((1, 1), np.uint8), "blank_page"),
+        (lambda: np.full((1, 1), 255, np.uint8), "blank_page"),
     ],
     ids=["same boxes", "same letterhead", "letter", "mirrored", "paper", "pixel"],
 )
-def test_another_page_is_flagged_and_not_read(scan, warning):
+def test_another_page_is_flagged_and_has_no_fields(scan, warning):
     page, _ = read_form(scan())
-    assert (page.form.matched, page.warnings, page.fields, page.lines) == (False, [warning], [], [])
-    assert page.form.needs_review == (warning == "other_form")
+    assert (page.form.matched, page.warnings[-1], page.fields) == (False, warning, [])
+    assert page.form.needs_review == bool(page.lines) == (warning == "other_form")
 
 
 def test_a_form_with_part_of_its_title_changed_is_never_accepted():

@@ -31,7 +31,9 @@ def pages():
         "|": with_code(PAPER.copy(), "BOX-7", 400, 300),
         "?": designs.blank("Gas connection", [SEATS | {"name": "meter", "box": [400, 500, 500, 60]}]),
     }
-    return dict(zip(scans, olai.read(as_file(*scans.values()), template=[BOOKING, LEAVE]).pages, strict=True))
+    read = olai.read(as_file(*scans.values()), template=[BOOKING, LEAVE]).pages
+    read[-1].review_below = 0  # Its doubtful words are not what is tested here.
+    return dict(zip(scans, read, strict=True))
 
 
 def test_each_page_is_read_with_the_template_and_page_that_it_is(pages):
