@@ -236,7 +236,7 @@ class Client:
         return self._listed("/v1/search", "hits", {"q": query})
 
     def audit(self, **filters: str | int | None) -> Iterator[dict[str, Any]]:
-        """Who corrected, deleted and exported what, newest first; by `job` or `action`."""
+        """Who corrected, deleted and exported what, newest first; by `job`, `action` or `by`."""
         return self._listed("/v1/audit", "events", filters)
 
     def me(self) -> dict[str, Any]:
@@ -251,8 +251,11 @@ class Client:
         """Have this share of the fields that need no review queued anyway."""
         self._call("PUT", "/v1/supervision/sample", json={"share": share})
 
-    def put_template(self, name: str, template: Content, blank: Content) -> dict[str, Any]:
-        """The lexicons that its fields name must be stored first."""
+    def put_template(self, name: str, template: Content, blank: Content | None = None) -> dict[str, Any]:
+        """The lexicons that its fields name must be stored first. A kind of letter has no blank."""
+        if blank is None:
+            with _opened(template) as definition:
+                return self._json("PUT", _path("templates", name), files={"template": ("template", definition)})
         with _opened(template) as definition, _opened(blank) as picture:
             files = {"template": ("template", definition), "blank": ("blank", picture)}
             return self._json("PUT", _path("templates", name), files=files)

@@ -34,6 +34,11 @@ def receive(*names: str) -> list[IO[bytes]]:
     return [file for _, file in sorted(sent, key=lambda part: names.index(part[0]))]
 
 
+def has(name: str) -> bool:
+    with spooling():
+        return name in request.files or name in request.form
+
+
 def parsed(file: IO[bytes], parse: Callable[[bytes], T]) -> T:
     if size_of(file) <= SMALL_BYTES:
         return parse(file.read())

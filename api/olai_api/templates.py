@@ -39,11 +39,16 @@ def require_distinct(pins: Pins) -> None:
             raise InvalidOptionError(f"template: two of them are named {twice[0]!r} in their files")
 
 
-def usable(given: Definition, blank: IO[bytes]) -> dict[str, Asset]:
+def usable(given: Definition, blank: IO[bytes] | None) -> dict[str, Asset]:
     """Check all that can be told without decoding the blank. Returns the lexicons that it uses, by name."""
+    if given.words and blank:
+        raise InvalidTemplateError("words: they are for a letter, which has no blank")
+    if not given.words and not blank:
+        raise InvalidOptionError("send one `blank` too; only a letter's template, which has `words`, needs none")
     try:
-        sniff(blank.read(HEAD_BYTES))
-        blank.seek(0)
+        if blank:
+            sniff(blank.read(HEAD_BYTES))
+            blank.seek(0)
     except OlaiError as error:
         raise InvalidTemplateError(f"blank: {error}") from None
     stored = assets.find("lexicon", given.lexicons)

@@ -41,8 +41,11 @@ def _store_template(client: Client, path: Path, template: Template) -> str:
         for part in field, *field.get("columns", ()):
             if "lexicon" in part:
                 part["lexicon"] = names[part["lexicon"]]
+    for rule in content.get("rules", ()):
+        if "lookup" in rule:
+            rule["lookup"] = names[rule["lookup"]]
     source, blank = json.dumps(content, ensure_ascii=False).encode(), template.blank_file
-    return str(client.put_template(_name(path, source + blank), source, blank)["name"])
+    return str(client.put_template(_name(path, source + blank), source, blank or None)["name"])
 
 
 def _store(client: Client, kind: str, path: Path) -> str:

@@ -13,7 +13,7 @@ KIND, RESULT = "template-task", "result"
 MOST_SCANS = 20
 """Of the files of one task, and of their pages."""
 
-Tool = Literal["pictures", "fields", "blank", "trial", "compose", "clear", "check"]
+Tool = Literal["pictures", "fields", "blank", "trial", "compose", "clear", "check", "letter"]
 
 
 class PageEdit(Node):
@@ -51,7 +51,7 @@ class ToolResult(Node):
     fields: list[dict[str, Any]] = Field(default_factory=list)
     """Those that are proposed, as a template's file has them."""
     pages: list[Page] = Field(default_factory=list)
-    """What a trial read."""
+    """What was read of a sample."""
     left_out: int = 0
     """Of the filled pages that a blank was made from: how many had too few copies, or were empty."""
     cleared: list[str] = Field(default_factory=list)

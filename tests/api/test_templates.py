@@ -1,3 +1,5 @@
+import csv
+import io
 import json
 from concurrent.futures import ThreadPoolExecutor
 from urllib.parse import quote
@@ -8,15 +10,23 @@ import pytest
 import olai
 from olai.lexicons import Lexicon
 from olai_api.client import ApiError
+from olai_cli.storing import stored as stored_from_file
 from tests import designs
 from tests.lettering import SAMPLES
 from tests.support import scans
 from tests.support.deployment import post, refusal
-from tests.support.templates import SLIP
+from tests.support.processes import eventually
+from tests.support.templates import CLAIM, SLIP, letter
 
 FORM = SAMPLES / "form"
 BLANK = scans.document()
 FORM_BLANK = scans.encode(SLIP)
+
+
+@pytest.fixture
+def _worker(service):
+    """Until one has started, templates are stored unchecked."""
+    eventually(service.services.counters.workers)
 
 
 def template(**field):
@@ -87,6 +97,7 @@ def test_names_are_text_and_belong_to_their_tenant(service, client, http):
         ({"file": b"a\nb\n\xff\n"}, "invalid_lexicon", "line 3"),
     ],
 )
+@pytest.mark.usefixtures("_worker")
 def test_a_bad_file_is_refused_with_its_place_and_nothing_is_stored(http, parts, code, named):
     kind = "lexicons" if "file" in parts else "templates"
     answer = http.put(f"/v1/{kind}/bad", files=parts)
@@ -147,6 +158,7 @@ def test_of_several_who_saw_one_version_only_one_may_replace_it(deploy, stores):
     assert refusal(put(b"Pune", **seen)) == (412, "stale_version")
 
 
+@pytest.mark.usefixtures("_worker")
 def test_renaming_moves_a_template_to_a_free_name(client, http):
     def rename(new, version):
         files, headers = {"template": template(), "blank": FORM_BLANK}, {"If-Match": f'"{version}"'}
@@ -193,3 +205,29 @@ def test_a_form_and_its_corrections_are_held_to_a_stored_master(client, http):
     assert refusal(http.put(url, json={"text": "5000"})) == (422, "doubtful_correction")
     assert http.put(url, json={"text": "4231"}).status_code == 200
     assert [item["field"] for item in client.review()] == ["holder"]
+
+
+def test_a_letter_is_reviewed_corrected_and_exported_like_a_form(client, http, tmp_path):
+    (tmp_path / "master.csv").write_text("policy,amount\nHL48213,4250\n")
+    rules = [{"lookup": "master.csv", "key": "policy", "match": ["amount"]}]
+    (path := tmp_path / "claim.json").write_text(json.dumps(CLAIM | {"rules": rules}))
+    name, _ = stored_from_file(client, "template", str(path))
+    assert refusal(http.get(f"/v1/templates/{name}/blank")) == (404, "not_found")
+
+    job = client.wait(client.submit(scan := scans.encode(letter()), template=name, batch="post")["id"], timeout=90)[
+        "id"
+    ]
+    served, (local,) = client.page(job, 1), olai.read(scan, template=path).pages
+    assert (served.fields, served.lines) == (local.fields, local.lines)
+    assert [item["field"] for item in client.review()] == ["dated"]
+    assert client.picture(job, 1, "segment")
+    assert http.put(f"/v1/jobs/{job}/pages/1/corrections/field:dated?check=true", json={"text": "1/2/26"}).is_success
+
+    (row,) = csv.DictReader(io.StringIO(http.get("/v1/batches/post/result?format=csv").content.decode("utf-8-sig")))
+    assert [row[key] for key in ("policy", "amount", "dated", "needs_review")] == [
+        "HL48213",
+        "4250.00",
+        "2026-02-01",
+        "FALSE",
+    ]
+    assert client.page(job, 1).pairs[0].key == "Policy No"

@@ -42,7 +42,7 @@ class ResourceCache:
         files = self._services.asset_files(asset)
         definition = files.definition()
         loaded = {name: self._lexicon(lexicons[name], name) for name in definition.lexicons}
-        return Template(definition, files.get("blank"), loaded)
+        return Template(definition, b"" if definition.words else files.get("blank"), loaded)
 
     def _load_templates(self, assets: tuple[str, ...], lexicons: Versions) -> tuple[Template, ...]:
         return tuple(self._template(asset, lexicons) for asset in assets)

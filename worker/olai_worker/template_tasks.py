@@ -12,7 +12,7 @@ from PIL import Image
 import olai
 from olai.errors import InvalidOptionError, TooLargeError
 from olai.export import pictures
-from olai.forms import blank_pages, clear_fields, propose
+from olai.forms import blank_pages, clear_fields, propose, propose_letter
 from olai.geometry import Box, Pixels
 from olai.imaging.lighting import to_grey
 from olai.intake import open_scan
@@ -62,6 +62,12 @@ def _result(runner: Runner, task: TemplateTask, order: Order) -> ToolResult:
         case "fields":
             proposed = propose(files.get("scan-0"))
             return ToolResult(fields=[field.model_dump(mode="json", exclude_unset=True) for field in proposed])
+        case "letter":
+            page, _ = next(iter(olai.read_pages(files.get("scan-0"), olai.Options(), resources)))
+            proposed = propose_letter(page)
+            return ToolResult(
+                fields=[field.model_dump(mode="json", exclude_unset=True) for field in proposed], pages=[page]
+            )
         case "blank":
             made = list(blank_pages(pages))
             blank, used = [page.picture for page in made], sum(len(page.copies) for page in made)

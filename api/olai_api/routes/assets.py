@@ -4,7 +4,7 @@ import io
 from collections.abc import Iterator
 from datetime import UTC, datetime
 from itertools import chain
-from typing import Any, Self
+from typing import IO, Any, Self
 
 from apiflask import APIBlueprint
 from flask import Response
@@ -24,6 +24,7 @@ from olai_api.context import services
 from olai_api.downloads import download, media_type
 from olai_api.queries import Name, Query
 from olai_api.spool import blocks
+from olai_shared.errors import NotFoundError
 from olai_shared.record.assets import Asset
 
 routes = APIBlueprint("assets", __name__, tag="Templates and lexicons", url_prefix="/v1")
@@ -106,18 +107,20 @@ def list_templates() -> TemplateList:
 @routes.output(StoredTemplate, description="It replaced another")
 @routes.doc(responses=openapi.also(201, StoredTemplate, "It is new") | REFUSALS | openapi.problems(409))
 def put_template(name: str, query: Renaming) -> tuple[StoredTemplate, int, Headers]:
-    """Store a template with the picture of its blank form. Jobs that were sent before keep the one that they had."""
+    """Store a template with the picture of its blank, if any. Jobs that were sent before keep the one that they had."""
     name = assets.checked_name(name)
-    source, blank = parts.receive("template", "blank")
+    source, *rest = parts.receive("template", *["blank"] * parts.has("blank"))
+    blank = rest[0] if rest else None
     given = parts.parsed(source, lambda data: Definition.parse(data, name))
     templates.usable(given, blank)
     definition = Definition.model_validate({"name": name} | given.model_dump(exclude_unset=True, exclude={"blank"}))
 
     def details() -> dict[str, Any]:
-        checked = template_tasks.check(definition, blank)
+        checked = blank is None or template_tasks.check(definition, blank)
         return {"field_count": len(definition.fields), "lexicons": definition.lexicons, "checked": checked}
 
-    files = {"definition": io.BytesIO(definition.model_dump_json(exclude_unset=True).encode()), "blank": blank}
+    files: dict[str, IO[bytes]] = {"definition": io.BytesIO(definition.model_dump_json(exclude_unset=True).encode())}
+    files |= {"blank": blank} if blank else {}
     asset, status = assets.store("template", name, files, details, renames=query.renames)
     return _template(asset, definition), status, _tag(asset)
 
@@ -134,7 +137,9 @@ def get_template(name: str) -> tuple[StoredTemplate, Headers]:
 @routes.doc(responses=openapi.binary("*/*"))
 def get_blank(name: str) -> Response:
     """Get a template's blank form, as it was sent."""
-    blank = _stored_blocks(assets.get("template", name), "blank")
+    if templates.definition(services(), (asset := assets.get("template", name)).id).words:
+        raise NotFoundError("a letter's template has no blank")
+    blank = _stored_blocks(asset, "blank")
     kind = media_type(head := next(blank))
     return download("blank", Export(kind, f".{kind.partition('/')[2]}", chain([head], blank)), "inline")
 

@@ -29,7 +29,8 @@ class Choice(Query):
     tool: Tool
     """`pictures` shows a blank, and joins several files into one; `fields` proposes a blank's fields; `blank` makes
     one from filled copies; `compose` makes one from the `pages` of files; `clear` erases what one has inside the fields
-    of a `template`; `check` fails unless the two suit each other; `trial` reads a sample."""
+    of a `template`; `check` fails unless the two suit each other; `trial` reads a sample; `letter` proposes the
+    fields of a sample letter."""
 
 
 class Accepted(Node):
@@ -61,7 +62,7 @@ def create_template_task(query: Choice) -> tuple[Accepted, dict[str, str]]:
     most = MOST_SCANS if query.tool in SEVERAL_SCANS else 1
     if not 1 <= count <= most:
         raise InvalidOptionError(f"scan: send {'one file' if most == 1 else f'1 to {most} files'}")
-    others = OTHER_PARTS.get(query.tool, [])
+    others = [name for name in OTHER_PARTS.get(query.tool, []) if name != "blank" or parts.has(name)]
     names = [*(f"scan-{index}" for index in range(count)), *others]
     files = dict(zip(names, parts.receive(*["scan"] * count, *others), strict=True))
     for name in names[:count]:
@@ -70,8 +71,8 @@ def create_template_task(query: Choice) -> tuple[Accepted, dict[str, str]]:
     if "pages" in files:
         order.pages = parts.parsed(files.pop("pages"), _page_edits)
     definition = parts.parsed(files.pop("template"), Definition.parse) if "template" in files else None
-    if definition and "blank" in files:
-        order.lexicons = {name: asset.id for name, asset in templates.usable(definition, files["blank"]).items()}
+    if definition and query.tool == "trial":
+        order.lexicons = {name: asset.id for name, asset in templates.usable(definition, files.get("blank")).items()}
     task = template_tasks.create(order, files, definition)
     return Accepted(id=task), {"Location": url_for(".get_template_task", task_id=task), **POLL_AGAIN}
 
