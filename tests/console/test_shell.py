@@ -104,7 +104,7 @@ def test_it_works_under_a_proxy_s_path_prefix(console, client, service, nginx):
 
 def test_an_error_goes_with_its_view(console):
     page = console.open("/templates")
-    console.choose({"a.yaml": b""})
+    console.choose({"a.yaml": b"", "b.yaml": b""})
     expect(page.locator(".notice")).to_contain_text("Give a blank form")
     console.link("Search").click()
     expect(page.locator(".notice")).to_have_count(0)

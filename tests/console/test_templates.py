@@ -13,7 +13,7 @@ from olai.forms import Template
 from tests.console.driving import FORM, MARKUP
 from tests.support import scans
 from tests.support.processes import eventually
-from tests.support.templates import DUE, SLIP, store_card, store_slip
+from tests.support.templates import DUE, SLIP, letter, store_card, store_slip
 
 with Image.open(FORM / "blank.png") as blank:
     WIDTH = blank.width
@@ -246,7 +246,8 @@ def test_an_import_keeps_its_name_and_page_order_and_renaming_reaches_the_rules(
     assert stored(http, "Deposit")["rules"] == [{"sum": ["lines.cost", "su"], "equals": "total"}]
 
 
-def test_a_template_that_cannot_read_is_refused_until_its_blank_is_mended(console, http):
+def test_a_template_that_cannot_read_is_refused_until_its_blank_is_mended(console, service, http):
+    eventually(service.services.counters.workers)
     page = console.open("/templates")
     console.expects(422)
     template = {"fields": [{"name": "due", "box": DUE}, {"name": "note", "box": [50, 300, 200, 60], "page": 2}]}
@@ -335,3 +336,40 @@ def test_an_unsaved_template_is_not_shown_to_whoever_signs_in_next(stranger, ser
     stranger.press("Enter")
     expect(page.get_by_text("No templates yet")).to_be_visible()
     expect(page.get_by_text("secret")).to_have_count(0)
+
+
+def test_a_letters_template_is_made_from_a_sample_tried_and_reopened(console, http):
+    page = console.open("/templates")
+    with page.expect_file_chooser() as chooser:
+        console.button("Choose a letter").click()
+    chooser.value.set_files({"name": "claim.png", "mimeType": "", "buffer": scans.encode(letter())})
+    expect(console.field("Labels").first).to_have_value("Policy No")
+    console.field("Words").fill("my claim, கோரிக்கை")
+    console.field("Field name").first.fill("policy")
+    console.field("Pattern").first.fill(r"[A-Z]{2}\d{5}")
+    console.button("Try this letter").click()
+    expect(page.get_by_role("dialog").locator(".record")).to_contain_text(["HL48213", "4250.00"])
+    console.button("Close").click()
+    save(console)
+
+    policy = {"name": "policy", "kind": "text", "near": ["Policy No"], "pattern": r"[A-Z]{2}\d{5}"}
+    fields = [policy, {"name": "amount", "kind": "amount"}]
+    assert stored(http, "claim") == {"name": "claim", "words": ["my claim", "கோரிக்கை"], "fields": fields}
+    page.reload()
+    expect(console.field("Words")).to_have_value("my claim, கோரிக்கை")
+
+
+def test_what_is_changed_while_a_slow_save_is_under_way_stays_unsaved(console, client, http):
+    store_slip(client)
+    page = console.open("/templates/edit/slip")
+    page.locator(".record").click()
+    console.field("Field name").fill("first")
+    with console.delaying("**/v1/templates/slip?*") as held:
+        console.button("Save").dblclick()
+        console.field("Field name").fill("second")
+        eventually(lambda: page.title() and held)
+    expect(page.locator(".notice")).to_contain_text("Saved")
+    expect(page.get_by_text("Unsaved changes")).to_be_visible()
+    assert (len(held), stored(http, "slip")["fields"][0]["name"]) == (1, "first")
+    save(console)
+    assert stored(http, "slip")["fields"][0]["name"] == "second"

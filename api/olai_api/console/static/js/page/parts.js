@@ -28,7 +28,7 @@ export function partsOf(job, page, wanted) {
       glyphs: field.glyphs.map((id) => glyphs.get(id)),
     })),
     ...words
-      .filter((word) => !page.form || !word.glyphs.length)
+      .filter((word) => !page.fields.length || !word.glyphs.length)
       .map((word) => ({ ...word, target: wordTarget(word), name: "Word" })),
     ...page.unread.map(({ box, reason }) => ({ ...missed(box), reasons: [reason] })),
   ];

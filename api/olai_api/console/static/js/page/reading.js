@@ -30,7 +30,7 @@ export class Reading {
     this.picture = new Picture(job, page, query, (box) => this.#edit(boxTarget(box)), signal);
     signal.addEventListener("abort", () => this.#inspection.abort());
     const copy = () => navigator.clipboard.writeText(this.page.text).then(() => notify("Copied."));
-    const title = h("h2", page.form ? "Fields" : page.envelope ? "Address" : "Text");
+    const title = h("h2", page.fields.length ? "Fields" : page.envelope ? "Address" : "Text");
     const bar = h(
       "div.bar",
       h("div.row.grow", title, h("small", page.form?.matched ? formName(page.form) : setup.scripts[page.script])),

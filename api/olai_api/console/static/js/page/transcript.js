@@ -25,9 +25,11 @@ function verdict({ needs_review, reasons, warnings, form, original, note }) {
 
 function content(page, parts) {
   const own = [...parts.values()].filter(({ kind, holder }) => kind !== "unread" && !holder);
-  if (page.form?.matched === false && !own.length) return unmatched(page);
-  if (page.form) return records(own, page);
+  // Only a page that was read as text has marks.
+  const letter = page.marks && page.text && h("p.writing.letter-text", { lang: language(page.script) }, page.text);
+  if (page.form?.matched) return [records(own, page), letter];
   const draw = (word) => wordHandle(word, page);
+  if (page.form) return [unmatched(page), own.length > 0 && [blocks(page, draw), findings(page)]];
   const wordsByLine = page.lines.map((line) => line.words);
   if (page.envelope) return [envelope(page, parts.get("route")), lines(wordsByLine, draw)];
   if (!parts.size) return empty({ title: "No writing was found", text: "The pictures of the stages may show why." });
@@ -46,10 +48,7 @@ function unmatched({ form: { note, original }, warnings }) {
   if (warnings.includes("separator_page"))
     return empty({ title: "This is a separator sheet", text: "It parts two documents." });
   const seen = original ? ` Seen by ${original.by}${note ? `: ${note}` : "."}` : "";
-  return empty({
-    title: "This is some other form",
-    text: `It matches none of the job's templates, so nothing was read.${seen}`,
-  });
+  return h("p.seen.muted", `This page matches none of the job's templates, so it has no fields.${seen}`);
 }
 
 /** Stands for a part of the page, which it selects. */

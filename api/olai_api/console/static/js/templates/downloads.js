@@ -12,11 +12,12 @@ export function downloads(draft) {
     const file = await draft.blank();
     return new File([file], `${base()}-blank${/\.\w+$/.exec(file.name)?.[0] ?? ""}`);
   };
-  const json = async () => `${JSON.stringify({ ...draft.definition, blank: (await blank()).name }, null, 2)}\n`;
+  const json = async () =>
+    `${JSON.stringify({ ...draft.definition, blank: draft.isLetter ? undefined : (await blank()).name }, null, 2)}\n`;
   const lexicons = () => lexiconsOf(draft.definition);
   return downloadMenu("Download", [
     ["Template (JSON)", async () => save(new Blob([await json()], { type: "application/json" }), `${base()}.json`)],
-    ["Blank form", async () => save(await blank())],
+    ...(draft.isLetter ? [] : [["Blank form", async () => save(await blank())]]),
     [
       "Its lexicons",
       () => {

@@ -35,6 +35,8 @@ export class Draft extends EventTarget {
   fromCopies = false;
   /** Whether it comes from a file, and is to be saved as soon as it shows. */
   imported = false;
+  /** Of a letter: the file that it was begun from, and the `text` that was read there. */
+  sample = null;
   #past = [];
   /** The blank's `file`, and the `sheets` that it shows. */
   #blank;
@@ -45,7 +47,7 @@ export class Draft extends EventTarget {
    */
   constructor(definition, blank, stored = null) {
     super();
-    this.definition = { ...definition, fields: definition.fields.map(boxed) };
+    this.definition = { ...definition, fields: definition.fields.map(blank ? boxed : (field) => field) };
     this.stored = stored;
     this.name = stored?.name ?? definition.name;
     this.#blank = { file: blank, sheets: null };
@@ -56,7 +58,13 @@ export class Draft extends EventTarget {
     const address = path`/templates/${name}`;
     // In this order the blank is never older than the version, so saving cannot undo a colleague's change to it.
     const stored = await get(address, { signal });
-    return new Draft(structuredClone(stored.definition), await getFile(`${address}/blank`, { signal }), stored);
+    const blank = stored.definition.words?.length ? null : await getFile(`${address}/blank`, { signal });
+    return new Draft(structuredClone(stored.definition), blank, stored);
+  }
+
+  /** A kind of letter has no blank. */
+  get isLetter() {
+    return !this.#blank.file;
   }
 
   get storedAs() {
@@ -202,6 +210,16 @@ export class Draft extends EventTarget {
     this.#touch(this.selected);
   }
 
+  /** Gives a letter these fields. If only one has changed, its rules follow its name. */
+  list(fields) {
+    const changed =
+      fields.length === this.definition.fields.length &&
+      fields.find((field, place) => field !== this.definition.fields[place]);
+    this.definition.fields = fields;
+    if (changed) this.#renameInRules(changed);
+    this.#touch(null);
+  }
+
   rename(name) {
     this.name = name;
     this.describe({ name });
@@ -211,7 +229,7 @@ export class Draft extends EventTarget {
   async save({ headers = onlyOver(this.stored?.version), asCopy = false } = {}) {
     const { name, sheets } = this;
     const sent = JSON.stringify(this.definition);
-    const form = { template: new Blob([sent]), blank: await this.blank() };
+    const form = { template: new Blob([sent]), blank: (await this.blank()) ?? [] };
     const query = { renames: !asCopy && this.storedAs };
     const stored = await call("PUT", path`/templates/${name}`, { form, headers, query });
     if (this.dirty) unsaved.delete(this.storedAs);

@@ -1,4 +1,4 @@
-// Draws a template's fields on its blank form.
+// Edits a template: a form's fields are drawn on its blank, and a letter's are listed.
 
 import { link } from "../address.js";
 import { namesOf } from "../library.js";
@@ -14,6 +14,7 @@ import { downloads } from "./downloads.js";
 import { Draft, unsaved } from "./draft.js";
 import { fieldForm, scriptChoices } from "./field-form.js";
 import { fieldList } from "./field-list.js";
+import { letterForm } from "./letter.js";
 import { pageTools } from "./pages.js";
 import { rulesForm } from "./rules.js";
 import { saving } from "./saving.js";
@@ -32,15 +33,8 @@ export async function editorView({ params: [name = ""], signal }) {
     );
   }
   const [draft, lexicons] = await Promise.all([Draft.open(name, signal), namesOf("lexicons", signal)]);
-  const canvas = new Canvas(draft, signal);
-  const pages = pageTools(draft, signal);
   const saver = saving(draft, signal);
-  const form = fieldForm(draft, canvas.viewer, lexicons);
-  const list = fieldList(draft, canvas.viewer);
-  const rules = rulesForm(draft, lexicons);
   const [title, state] = [h("bdi"), h("p.muted")];
-  const undo = button("Undo", () => draft.undo(), { kind: "quiet" });
-  const copy = button("Duplicate", duplicate, { kind: "quiet" });
   const named = h("input", {
     ...verbatim,
     maxlength: 100,
@@ -50,11 +44,46 @@ export async function editorView({ params: [name = ""], signal }) {
     value: draft.name,
     oninput: () => draft.rename(named.value.trim()),
   });
+  const body = (draft.isLetter ? letterForm : blankForm)(draft, named, lexicons, signal);
+  const valid = () => named.reportValidity() && body.valid();
+
+  async function tryOn(sample) {
+    if (sample) await showTrial(sample.name, await trial(draft.definition, await draft.blank(signal), sample, signal));
+  }
+
+  function draw() {
+    if (named !== document.activeElement) named.value = draft.name;
+    fill(title, draft.storedAs || "New template");
+    fill(state, count(draft.definition.fields.length, "field"), draft.dirty ? " · Unsaved changes" : " · Saved");
+    body.show();
+  }
+
+  draft.addEventListener("change", draw, { signal });
+  draw();
+  if (draft.imported) saver.save().catch(complain);
+  draft.imported = false;
+  const actions = [
+    draft.sample && button("Try this letter", () => body.valid() && tryOn(draft.sample.file)),
+    button("Try a sample", async () => body.valid() && tryOn(await chosenFile())),
+    downloads(draft),
+    button("Save", () => valid() && saver.save(), { kind: "primary" }),
+  ];
+  const top = h("header.heading", h("div", h("h1", title), state), h("div.row", actions));
+  return h(draft.isLetter ? "div.column" : "div.desk", top, saver.element, body.element);
+}
+
+/** As `letterForm`, for a template whose fields are drawn on a blank. */
+function blankForm(draft, named, lexicons, signal) {
+  const canvas = new Canvas(draft, signal);
+  const pages = pageTools(draft, signal);
+  const form = fieldForm(draft, canvas.viewer, lexicons);
+  const list = fieldList(draft, canvas.viewer);
+  const rules = rulesForm(draft, lexicons);
+  const undo = button("Undo", () => draft.undo(), { kind: "quiet" });
+  const copy = button("Duplicate", duplicate, { kind: "quiet" });
   const script = select(scriptChoices("As the job"), draft.definition.script, {
     oninput: () => draft.describe({ script: script.value }),
   });
-
-  const save = () => named.reportValidity() && saver.save();
 
   function add() {
     const { size } = canvas.viewer;
@@ -81,28 +110,16 @@ export async function editorView({ params: [name = ""], signal }) {
     );
   }
 
-  async function trySample() {
-    const sample = await chosenFile();
-    if (sample) await showTrial(sample.name, await trial(draft.definition, await draft.blank(signal), sample, signal));
-  }
-
-  function draw() {
+  function show() {
     pages.show();
-    if (named !== document.activeElement) named.value = draft.name;
     copy.disabled = !draft.selected;
     rules.show();
-    fill(title, draft.storedAs || "New template");
-    fill(state, count(draft.definition.fields.length, "field"), draft.dirty ? " · Unsaved changes" : " · Saved");
     undo.disabled = !draft.canUndo;
     form.show();
     list.show();
   }
 
   canvas.addEventListener("drawn", form.rename);
-  draft.addEventListener("change", draw, { signal });
-  draw();
-  if (draft.imported) saver.save().catch(complain);
-  draft.imported = false;
   const tools = h(
     "div.bar",
     modes(canvas),
@@ -117,20 +134,12 @@ export async function editorView({ params: [name = ""], signal }) {
     ),
   );
   const about = h("div.bar.about", field("Template name", named), field("Script", script));
-  return h(
-    "div.desk",
-    h(
-      "header.heading",
-      h("div", h("h1", title), state),
-      h("div.row", button("Try a sample", trySample), downloads(draft), button("Save", save, { kind: "primary" })),
-    ),
-    saver.element,
-    h(
-      "div.split.editor",
-      h("section.card", { "aria-label": "Blank form" }, tools, canvas.viewer.element),
-      h("section.card", { "aria-label": "Template" }, about, list.element, form.element, rules.element),
-    ),
+  const element = h(
+    "div.split.editor",
+    h("section.card", { "aria-label": "Blank form" }, tools, canvas.viewer.element),
+    h("section.card", { "aria-label": "Template" }, about, list.element, form.element, rules.element),
   );
+  return { element, show, valid: () => true };
 }
 
 function modes(canvas) {

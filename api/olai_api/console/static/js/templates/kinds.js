@@ -15,6 +15,19 @@ export const KINDS = {
   barcode: "Bar code",
 };
 
+export const LETTER_KINDS = {
+  ...Object.fromEntries(["text", "digits", "date", "amount", "checkbox"].map((kind) => [kind, KINDS[kind]])),
+  phone: "Phone number",
+  email: "E-mail address",
+  postcode: "Postcode",
+  aadhaar: "Aadhaar number",
+  card: "Card number",
+  pan: "PAN",
+  nic: "NIC number",
+  ifsc: "IFSC",
+  gstin: "GSTIN",
+};
+
 export const takes = ({ kind = "text" }, key) => setup.kindsWith[key]?.includes(kind) ?? true;
 
 /** Makes a field fit the kind that it has just been given. */

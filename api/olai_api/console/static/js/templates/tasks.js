@@ -62,8 +62,14 @@ export const cleared = (definition, blank, signal) =>
 
 export const proposals = async (blank, signal) => (await run("fields", { scan: blank }, signal)).fields;
 
+/** The likely `fields` of a sample letter, and its `text`. */
+export async function letterFrom(scan, signal) {
+  const { fields, pages } = await run("letter", { scan }, signal);
+  return { fields, text: pages[0].text };
+}
+
 /** For each page of the sample, its result as `page`, and its `scene`. */
 export async function trial(definition, blank, scan, signal) {
-  const result = await run("trial", { scan, blank, template: asPart(definition) }, signal);
+  const result = await run("trial", { scan, blank: blank ?? [], template: asPart(definition) }, signal);
   return (await scenesIn(result)).map((scene, place) => ({ scene, page: result.pages[place] }));
 }

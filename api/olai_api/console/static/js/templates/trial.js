@@ -18,7 +18,7 @@ export async function showTrial(name, read) {
 
   function turnTo(place) {
     const { page, scene } = read[place];
-    const parts = partsOf(page);
+    const parts = partsOf(null, page, []);
     const failed = page.error && empty({ title: "This page was not read", text: sentence(page.error.detail) });
     viewer.show(async () => ({ ...scene, rotation: page.rotation }));
     fill(

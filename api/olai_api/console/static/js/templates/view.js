@@ -12,7 +12,7 @@ import { notify } from "../ui/notices.js";
 import { banner, empty } from "../ui/states.js";
 import { count, moment, stem } from "../words.js";
 import { Draft, editLink, lexiconsOf, unsaved } from "./draft.js";
-import { blankFrom, joined } from "./tasks.js";
+import { blankFrom, joined, letterFrom } from "./tasks.js";
 
 export async function templatesView({ signal }) {
   const templates = await listed("templates", signal);
@@ -28,6 +28,12 @@ export async function templatesView({ signal }) {
       hint: "Three or more of each page, filled by different people. Olai makes the blank from them.",
       verb: "Choose copies",
       take: (files) => fromCopies(files, signal),
+    },
+    {
+      title: "A kind of letter? Drop a sample here",
+      hint: "A letter has no blank. Its fields are found by their labels, wherever they stand.",
+      verb: "Choose a letter",
+      take: ([file]) => fromLetter(file, signal),
     },
   ].map(({ take, ...look }) => dropZone({ ...look, multiple: true }, take));
   const none = {
@@ -52,7 +58,8 @@ async function fromBlank(files, signal) {
   const [yaml, json] = [/\.ya?ml$/i, /\.json$/i].map((ending) => files.filter(({ name }) => ending.test(name)));
   const [template, ...more] = yaml.length ? yaml : json;
   const others = inOrder(files.filter((file) => !yaml.includes(file) && !json.includes(file)));
-  if (!others.length || more.length) throw new Error("Give a blank form, and at most one template with it.");
+  if (!(template || others.length) || more.length)
+    throw new Error("Give a blank form, and at most one template with it.");
   if (template) return imported(template, others, signal);
   return begin(new Draft({ name: stem(others[0].name), fields: [] }, await joined(others, signal)));
 }
@@ -67,10 +74,16 @@ async function imported(template, files, signal) {
   if (missing && names.length > 1) throw new Error(`Drop “${missing}” too: the template names it as a page.`);
   const pages =
     names.length && !missing ? names.map(dropped) : files.filter((file) => !lexicons.map(dropped).includes(file));
-  if (!pages.length) throw new Error("Drop the blank form too.");
-  const draft = new Draft({ name: stem(template.name), ...described }, await joined(pages, signal));
+  const isLetter = definition.words?.length > 0;
+  if (!pages.length && !isLetter) throw new Error("Give a blank form with it.");
+  const draft = new Draft({ name: stem(template.name), ...described }, isLetter ? null : await joined(pages, signal));
   for (const name of lexicons) await storeLexicon(dropped(name), name);
   return begin(Object.assign(draft, { imported: true }));
+}
+
+async function fromLetter(file, signal) {
+  const { fields, text } = await letterFrom(file, signal);
+  return begin(Object.assign(new Draft({ name: stem(file.name), fields }, null), { sample: { file, text } }));
 }
 
 async function fromCopies(files, signal) {
