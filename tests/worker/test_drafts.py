@@ -54,20 +54,22 @@ def read(services, runners, after=lambda files, stage: None):
     return files.page(1).lines, files.crops(1).pack()
 
 
-def test_a_process_whose_tasks_come_back_stores_no_picture_and_another_can_still_take_over(services, reading, runs):
+def test_a_process_whose_tasks_come_back_stores_no_draft_and_another_can_still_take_over(services, reading, runs):
     busy = Runner(services)
     for handover in (1, 3, len(PLAN) - 1):
         read(services, [busy] * len(PLAN))
         runs.clear()
         assert read(services, [busy] * handover + [Runner(services)] * (len(PLAN) - handover)) == reading
-        assert runs - Counter(PLAN) == Counter({"enhance", "deskew"} & set(PLAN[:handover]))
+        assert runs - Counter(PLAN) == Counter(PLAN[:handover])
 
 
 def test_processes_that_hand_every_link_on_store_their_pictures_and_run_no_stage_twice(services, runs):
     pair = [Runner(services), Runner(services)]
     for _ in range(3):
         read(services, pair * (len(PLAN) // 2))
-    assert runs == dict.fromkeys(PLAN, 3)
+    read(services, [Runner(services)] * len(PLAN))
+    assert runs == dict.fromkeys(PLAN, 4)
+    assert not [key for key in services.objects.keys("jobs/") if "/work/" in key]
 
 
 def test_a_draft_that_was_cut_short_is_made_again(services, reading, runs):

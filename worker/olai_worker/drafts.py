@@ -1,14 +1,15 @@
 """Drafts on their way from one task to the next.
 
-A stage stores its draft, so that any process can go on from it. One that is gone, cut short or of another version is
-made again from the draft before it, since stages are deterministic.
+A busy process nearly always takes its own next task, with the draft still in memory. While that lasts it stores no
+draft, which saves about a tenth of a page's time. Otherwise each stage stores its draft for whichever process is next.
+Stages are deterministic, so a draft that is missing, cut short or of another version is made again.
 
-Nearly all of a draft's bytes are its picture, so only the stage that changed the picture stores it. And a busy process
-nearly always takes its own next task, with the draft still in memory; while that lasts, such a stage stores nothing.
+Nearly all of a draft's bytes are its picture, so only the stage that changed the picture stores it.
 """
 
 import logging
 from collections import deque
+from contextlib import suppress
 from dataclasses import dataclass, replace
 
 from olai import packing
@@ -24,8 +25,9 @@ from olai_worker.scans import OpenScans
 
 log = logging.getLogger(__name__)
 
-RECENT_TASKS, MOST_MISSES = 20, 2
-"""Making pictures again costs several times as much as storing them, so it has to be rare."""
+RECENT_TASKS = 20
+MAX_HANDOVERS = 1
+"""Of the recent tasks, for drafts to go unstored. Making a draft again costs over ten times as much as storing it."""
 
 
 @dataclass(frozen=True)
@@ -43,20 +45,27 @@ class Drafts:
     def __init__(self, services: Services, scans: OpenScans, resources: ResourceCache) -> None:
         self._services, self._scans, self._resources = services, scans, resources
         self._kept: dict[Ticket, _Step] = {}
-        self._misses = deque([True] * RECENT_TASKS, RECENT_TASKS)
+        self._handovers = deque([True] * RECENT_TASKS, RECENT_TASKS)
+        """For each recent task, whether another process took the next one."""
+        self.any_stored = False
+        """Whether the page in hand may have drafts in the store."""
 
     def expect(self, ticket: Ticket) -> None:
         """Let go of any other page's draft, so that two are never in memory together."""
         if self._kept:
-            self._misses.append(ticket not in self._kept)
+            self._handovers.append(ticket not in self._kept)
         self._kept = {held: step for held, step in self._kept.items() if held == ticket}
 
     def advance(self, spec: Spec, claim: Claim) -> Draft:
         """Run the claimed stage and, unless it is the last, leave its draft for the next."""
         page, stage = claim.ticket.page, claim.stage
+        if not self._kept:
+            self.any_stored = stage != spec.stages(page)[0]
         step = self._run(spec, stage, self._kept.popitem()[1] if self._kept else self._before(spec, page, stage))
         if stage != spec.stages(page)[-1]:
-            self._store(claim, step)
+            # A draft also shows the sweeper that its stage finished, which a last attempt must be able to prove.
+            if sum(self._handovers) > MAX_HANDOVERS or claim.attempts >= self._services.settings.max_attempts:
+                self._store(claim, step)
             self._kept = {claim.ticket: step}
         return step.draft
 
@@ -71,9 +80,7 @@ class Drafts:
         if step.pictured_by != claim.stage:
             maps = step.draft.maps if step.remapped else None
             step = replace(step, draft=replace(step.draft, image=step.draft.image[:0], maps=maps))
-        # A draft also shows the sweeper that its stage finished, which a last attempt must be able to prove.
-        elif sum(self._misses) <= MOST_MISSES and claim.attempts < self._services.settings.max_attempts:
-            return
+        self.any_stored = True
         self._services.files(claim.ticket.job).put_draft(claim.ticket.page, claim.stage, packing.pack(step))
 
     def _before(self, spec: Spec, page: int, stage: str) -> _Step:
@@ -97,7 +104,6 @@ class Drafts:
         return self._run(spec, stage, self._before(spec, page, stage))
 
     def _fetch(self, spec: Spec, page: int, stage: str) -> _Step | None:
-        try:
+        with suppress(MissingObjectError, ValueError):
             return packing.unpack(_Step, self._services.files(spec.id).draft(page, stage))
-        except (MissingObjectError, ValueError):
-            return None
+        return None

@@ -15,7 +15,7 @@ from olai_shared.services import Services
 log = logging.getLogger(__name__)
 
 
-def end_page(services: Services, spec: Spec, claim: Claim, result: Page | Failure) -> None:
+def end_page(services: Services, spec: Spec, claim: Claim, result: Page | Failure, *, has_drafts: bool = True) -> None:
     ticket = claim.ticket
     chains = services.work.finish(spec, ticket, result)
     if chains is None:
@@ -27,9 +27,9 @@ def end_page(services: Services, spec: Spec, claim: Claim, result: Page | Failur
         services.counters.count("failures", claim.stage, result.code)
     else:
         services.counters.count("pages_done")
-    # What cannot be removed now goes when the job is cleaned up.
-    with suppress(UnavailableError):
-        services.files(ticket.job).remove_drafts(ticket.page, spec.stages(ticket.page)[:-1])
+    if has_drafts:
+        with suppress(UnavailableError):  # What cannot be removed now goes when the job is cleaned up.
+            services.files(ticket.job).remove_drafts(ticket.page, spec.stages(ticket.page)[:-1])
 
 
 def erase_if_deleted(services: Services, job: str) -> None:

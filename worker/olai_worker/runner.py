@@ -82,7 +82,7 @@ class Runner:
                 return claim.ticket
             draft.page.review_below = settings.review_below
             services.files(spec.id).put_result(draft.page, draft.crops)
-            outcomes.end_page(services, spec, claim, draft.page)
+            outcomes.end_page(services, spec, claim, draft.page, has_drafts=self._drafts.any_stored)
             return None
 
     def _recover(self, spec: Spec, claim: Claim, error: Exception) -> None:
