@@ -1,6 +1,7 @@
 """Connections to SQLite or PostgreSQL, and what their faults mean."""
 
 import logging
+import select
 import sqlite3
 import time
 from collections.abc import Iterator
@@ -192,12 +193,21 @@ def _sqlite(url: URL) -> Engine:
 def _postgres(url: URL, connections: int) -> Engine:
     url = url.set(drivername="postgresql+psycopg", query={**POSTGRES_DEFAULTS, **url.query})
     idle = min(connections, IDLE_CONNECTIONS)
-    return create_engine(
+    engine = create_engine(
         url,
-        pool_pre_ping=True,
         pool_size=idle,
         max_overflow=connections - idle,
         # Behind a pooler the next statement may run in another session, which has prepared nothing.
         connect_args={"prepare_threshold": None},
         **_ENGINE,
     )
+
+    @event.listens_for(engine, "checkout")
+    def replace_if_closed(connection: Any, _record: Any, _proxy: Any) -> None:
+        """An idle connection has something to read only if the server has closed it. A ping would cost a round trip."""
+        readable = select.poll()
+        readable.register(connection.fileno(), select.POLLIN)
+        if readable.poll(0):
+            raise exc.DisconnectionError
+
+    return engine
