@@ -1,16 +1,18 @@
 """Files that were not taken. Each leaves a failed job, so that its batch does not pass for complete."""
 
+import io
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import replace
 from typing import Annotated
+from wsgiref.types import InputStream
 
 from flask import request
 from pydantic import Field, ValidationError
 from werkzeug.datastructures import MultiDict
 from werkzeug.exceptions import RequestEntityTooLarge
-from werkzeug.sansio import multipart
+from werkzeug.formparser import MultiPartParser
 
 from olai.errors import InvalidOptionError, OlaiError
 from olai.results import Failure, Node
@@ -42,10 +44,11 @@ class Report(Node):
 @contextmanager
 def recording(tenant: str) -> Iterator[None]:
     """Around the receiving of an upload. A fault of the file's own is recorded, if the upload names a batch."""
+    body = request.environ["wsgi.input"] = _Ends(request.environ["wsgi.input"])
     try:
         yield
     except RequestEntityTooLarge:
-        _record_upload(tenant, *_skimmed(), too_large())
+        _record_upload(tenant, *body.skim(), too_large())
         raise
     except (InvalidOptionError, UnavailableError):
         raise
@@ -84,29 +87,35 @@ def _only(fields: Fields, names: set[str]) -> Fields:
     return MultiDict([(name, value) for name, value in fields.items(multi=True) if name in names])
 
 
-def _skimmed() -> tuple[Fields, str]:
-    """The fields and the file's name, from a request whose length is over the limit. The file is not kept."""
-    fields, filename = Fields(), ""
-    if (request.content_length or 0) <= (request.max_content_length or 0):  # Its body has been read from already.
-        return fields, filename
-    decoder = multipart.MultipartDecoder(request.mimetype_params.get("boundary", "").encode(), 4 * BLOCK_BYTES)
-    name: str | None = None
-    value, kept, give_up = b"", 0, time.monotonic() + SKIM_SECONDS
-    with suppress(ValueError, OSError, RequestEntityTooLarge):
-        while time.monotonic() < give_up and kept < form.FORM_BYTES:
-            match decoder.next_event():
-                case multipart.NeedData():
-                    decoder.receive_data(request.environ["wsgi.input"].read(BLOCK_BYTES) or None)
-                case multipart.File(filename=filename):
-                    name = None
-                    if "batch" in fields:
-                        break
-                case multipart.Field() as field:
-                    name, value, kept = field.name, b"", kept + len(field.name or "") + 1
-                case multipart.Data(data=data, more_data=more) if name:
-                    value, kept = value + data, kept + len(data)
-                    if not more:
-                        fields.add(name, value.decode(errors="replace"))
-                case multipart.Epilogue():
-                    break
-    return fields, filename
+class _Ends:
+    """Passes a request's body on, and keeps its two ends. With the middle of its file cut out, a form still parses."""
+
+    def __init__(self, body: InputStream) -> None:
+        self._body = body
+        self._head = self._tail = b""
+
+    def read(self, size: int = -1) -> bytes:
+        block = self._body.read(size)
+        room = form.FORM_BYTES - len(self._head)
+        self._head += block[:room]
+        self._tail = (self._tail + block[room:])[-form.FORM_BYTES :]
+        return block
+
+    def skim(self) -> tuple[Fields, str]:
+        """The fields and the file's name, from a request that is too large."""
+        give_up = time.monotonic() + SKIM_SECONDS
+        with suppress(OSError):
+            while len(self._head) < form.FORM_BYTES and time.monotonic() < give_up and self.read(BLOCK_BYTES):
+                pass
+            if "batch" not in self._parsed()[0]:  # It may follow the file.
+                while time.monotonic() < give_up and self.read(BLOCK_BYTES):
+                    pass
+        return self._parsed()
+
+    def _parsed(self) -> tuple[Fields, str]:
+        boundary = request.mimetype_params.get("boundary", "").encode()
+        kept = io.BytesIO(b"%b%b\r\n--%b--\r\n" % (self._head, self._tail, boundary))
+        with suppress(ValueError):
+            fields, files = MultiPartParser().parse(kept, boundary, None)
+            return fields, next((file.filename or "" for file in files.values()), "")
+        return Fields(), ""

@@ -95,9 +95,14 @@ def test_a_refused_upload_is_counted_once_and_has_a_row_until_it_is_sent_whole(h
     assert ([row["job"] for row in rows(http)], client.batch("post")["refused"]) == ([job], 0)
 
 
-def test_a_large_file_that_comes_before_its_fields_is_counted_too(http):
-    parts = [("file", ("big.tif", bytes(3_000_000))), ("batch", (None, "post"))]
-    assert refusal(http.post("/v1/jobs", files=parts)) == (413, "too_large")
+@pytest.mark.parametrize("file_first", [True, False])
+@pytest.mark.parametrize("length_stated", [True, False])
+def test_a_large_file_is_counted_however_it_is_sent(http, file_first, length_stated):
+    parts = [("batch", (None, "post")), ("file", ("big.tif", bytes(3_000_000)))]
+    form = http.build_request("POST", "/v1/jobs", files=parts[::-1] if file_first else parts)
+    body = form.read() if length_stated else iter([form.read()])
+    answer = http.post("/v1/jobs", content=body, headers={"Content-Type": form.headers["Content-Type"]})
+    assert refusal(answer) == (413, "too_large")
     assert [row["file"] for row in rows(http)] == ["big.tif"]
 
 
