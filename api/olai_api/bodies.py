@@ -11,6 +11,9 @@ from olai_api.queries import JOB_ID
 
 MOST_BYTES = 1 << 14
 
+ItemId = Annotated[str, Field(pattern=f"^{JOB_ID}-[0-9]{{1,9}}-[0-9]{{1,9}}$")]
+ItemIds = Annotated[list[ItemId], Field(max_length=300)]
+
 
 class Body(Node):
     model_config = ConfigDict(extra="forbid", strict=True)
@@ -22,8 +25,13 @@ class CorrectionBody(Body):
 
 
 class Skipping(Body):
-    skip: list[Annotated[str, Field(pattern=f"^{JOB_ID}-[0-9]{{1,9}}-[0-9]{{1,9}}$")]] = Field([], max_length=300)
+    skip: ItemIds = Field([])
     """The ids of items that the caller does not want."""
+
+
+class Leases(Body):
+    items: ItemIds
+    """Their ids."""
 
 
 class Reread(Body):

@@ -71,6 +71,7 @@ def complete(spec: Any) -> Any:
         spec["paths"][f"/v1/{kind}s/{{name}}"]["put"] |= _files(file=description)
     correction = spec["paths"]["/v1/jobs/{job_id}/pages/{number}/corrections/{target}"]["put"]
     correction |= _body("application/json", bodies.CorrectionBody.model_json_schema())
+    spec["paths"]["/v1/review/leases"]["put"] |= _body("application/json", bodies.Leases.model_json_schema())
     spec["paths"]["/v1/supervision/sample"]["put"] |= _body("application/json", bodies.Sample.model_json_schema())
     reread = spec["paths"]["/v1/jobs/{job_id}/pages/{number}/reread"]["post"]
     reread |= _body("application/json", bodies.Reread.model_json_schema())

@@ -15,7 +15,7 @@ ENDPOINTS: dict[Role, set[str]] = {
     "review": {
         *_READING,
         *("review.list_review_items", "review.get_review_summary", "review.lease_next_item"),
-        *("review.list_letters", "review.list_spellings"),
+        *("review.list_letters", "review.list_spellings", "review.renew_leases"),
         *("review.put_lease", "review.delete_lease", "review.delete_leases", "jobs.reread_page"),
         *("corrections.put_correction", "corrections.delete_correction", "corrections.get_training_folder"),
     },

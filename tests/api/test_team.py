@@ -44,6 +44,7 @@ def test_each_role_may_change_only_what_is_its_own(service, tenant, http):
     assert set(allowed("submit")) == {"create_job", "create_refusal", "cancel_job", "retry_job"}
     assert set(allowed("review")) == {
         *("list_review_items", "get_review_summary", "lease_next_item", "put_lease", "delete_lease", "delete_leases"),
+        "renew_leases",
         *("put_correction", "delete_correction", "reread_page", "list_letters", "list_spellings"),
     }
     assert set().union(*ENDPOINTS.values()) <= create_app(service.services, public=False).view_functions.keys()

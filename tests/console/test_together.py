@@ -1,8 +1,12 @@
 """Two people at once, on a slow network, and with tabs that close: nobody's work is lost."""
 
+import time
+from types import SimpleNamespace
+
 import pytest
 from playwright.sync_api import expect
 
+from olai_shared.record import queue
 from tests.console.driving import Console
 from tests.support import readings
 from tests.support.processes import eventually
@@ -128,6 +132,20 @@ def test_a_tab_that_closes_on_a_slow_network_saves_its_answers_and_frees_its_ite
     console.page.close()
     eventually(lambda: sorted(saved(http, job)) == ["இரண்டு", "ஒன்று"])
     eventually(lambda: colleague.put(f"/v1/jobs/{job}/pages/1/leases/word:6").is_success)
+
+
+def test_an_item_that_is_leased_as_its_tab_closes_is_soon_free_and_one_that_arrived_is_kept(
+    console, service, tenant, job, monkeypatch
+):
+    reviewing(console)
+    with console.delaying("**/review/next*") as held:
+        console.press("PageDown")
+        until(console, lambda: held)
+        lost = held.pop().fetch().json()  # The service answers, and the tab never hears.
+    later = time.time() + 60
+    monkeypatch.setattr(queue, "time", SimpleNamespace(time=lambda: later))
+    until(console, lambda: service.services.queue.summary(queue.Scope(tenant)).leased == 2)
+    assert service.services.queue.lease(job, 1, lost["target"], "colleague")
 
 
 def test_nothing_is_accepted_unseen_and_skipping_holds_nothing(console, client, http, job):

@@ -50,6 +50,17 @@ def test_a_lease_is_kept_until_it_is_released_or_lapses(services, monkeypatch):
     assert [item.field for item in drain(services, holder="third")] == ["amount"]
 
 
+def test_renewing_takes_back_nothing_that_was_released_or_has_passed_to_another(services):
+    job = finished(services, page({"ப ட ம்": 0.1, "க ட ல்": 0.2, "வ ண டி": 0.3}))
+    kept, released = (services.queue.lease_next(ALL, "one") for _ in range(2))
+    lapsed = services.queue.lease_next(ALL, "one", max_seconds=0)
+    assert services.queue.lease_next(ALL, "other").id == lapsed.id
+    services.queue.release(job, 1, released.target, "one")
+    ids = [kept.id, released.id, lapsed.id]
+    assert services.queue.renew("acme", "one", ids) == [kept.id]
+    assert services.queue.renew("acme", "one", []) == services.queue.renew("other", "one", ids) == []
+
+
 def test_scraps_are_leased_last(services):
     finished(services, page({"ம": 0.3, "ப ட ம்": 0.7, "க ட ல்": 0.01, "வ ண டி": 0.2}))
     assert [item.text for item in drain(services)] == ["வணடி", "படம்", "ம", "கடல்"]

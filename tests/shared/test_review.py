@@ -156,10 +156,29 @@ def test_a_correction_that_breaks_a_rule_across_pages_is_its_jobs_concern(servic
         sheet.form.page, sheet.form.pages, sheet.form.rules = sheet.number, 2, [SUM]
         services.work.finish(spec, chain.ticket, sheet)
 
-    for total, broken in ("181", True), ("118", False):
-        services.review.correct(DESK, spec.id, sheets[1], "field:total", total, replace=True)
-        job = services.jobs.get("acme", spec.id)
-        assert (job.needs_review, job.broken_documents) == (broken, broken)
+    def after(sheet, name, text):
+        services.review.correct(DESK, spec.id, sheet, f"field:{name}", text, replace=True)
+        job, items = services.jobs.get("acme", spec.id), services.queue.items(Scope("acme"), 9).values()
+        assert job.needs_review == job.broken_documents
+        assert all(item.reasons == ["rule_failed"] for item in items)
+        assert (job.reviewed_at is None) == bool(items)
+        return job.needs_review, [(item.page, item.field, item.text) for item in items]
+
+    assert after(sheets[1], "total", "181") == (True, [(1, "fee", "100"), (1, "tax", "18")])
+    services.queue.lease(spec.id, 1, "field:tax", "desk")
+    assert after(sheets[0], "fee", "100") == (True, [(1, "tax", "18")])
+    assert services.queue.lease_next(Scope("acme"), "other") is None
+    assert after(sheets[1], "total", "118") == (False, [])
+
+
+def test_a_form_that_is_read_with_a_broken_rule_across_pages_comes_to_review(services):
+    sheets = form("bill", fee=("100", 1), tax=("18", 0.5)), form("bill", 2, total=("181", 1), note=("paid", 1))
+    spec, chains = split(services, 2, template="bill")
+    for chain, sheet in zip(chains, sheets, strict=True):
+        sheet.form.page, sheet.form.pages, sheet.form.rules = sheet.number, 2, [SUM]
+        services.work.finish(spec, chain.ticket, sheet)
+    assert [target for _, target, _ in walk(services)] == ["field:tax", "field:fee", "field:total"]
+    assert services.jobs.get("acme", spec.id).reviewed_at is None
 
 
 def test_a_refusal_is_recorded_once_and_its_metadata_goes_with_it(services):

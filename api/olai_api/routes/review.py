@@ -1,5 +1,7 @@
 """The review queue, leases of its items, and help with typing the answers."""
 
+import math
+
 from apiflask import APIBlueprint
 from flask import Response, request
 from pydantic import Field
@@ -33,6 +35,11 @@ class QueueFilter(OfJob):
 class QueueListing(QueueFilter, Listing):
     cursor: str | None = Field(default=None, pattern=f"^{_NUMBER}-{JOB_ID}-{_NUMBER}-{_NUMBER}$")
     """The `next_cursor` of the answer before."""
+
+
+class Taking(QueueFilter):
+    seconds: float | None = Field(default=None, gt=0, allow_inf_nan=False)
+    """A shorter lease than the usual, for a caller that will renew it if the answer arrives."""
 
 
 class OfScript(Query):
@@ -89,13 +96,23 @@ def get_review_summary(query: QueueFilter) -> QueueSummary:
 
 
 @routes.post("/review/next")
-@routes.input(QueueFilter, location="query", arg_name="query")
+@routes.input(Taking, location="query", arg_name="query")
 @routes.output(LeasedItem)
 @routes.doc(responses=openapi.empty(204, "No item is free") | openapi.problems(400, 404, 413))
-def lease_next_item(query: QueueFilter) -> LeasedItem | Response:
+def lease_next_item(query: Taking) -> LeasedItem | Response:
     """Take the next item that nobody holds. Nobody else is given it until its lease lapses."""
     skipped = bodies.receive(bodies.Skipping).skip if request.is_json and request.content_length else []
-    return services().queue.lease_next(_scope(query), caller().holder, skipped) or Response(status=204)
+    item = services().queue.lease_next(_scope(query), caller().holder, skipped, query.seconds or math.inf)
+    return item or Response(status=204)
+
+
+@routes.put("/review/leases")
+@routes.output(bodies.Leases, description="Those that were renewed")
+@routes.doc(responses=openapi.problems(400, 413, 422))
+def renew_leases() -> bodies.Leases:
+    """Keep items for longer, if the caller's key still holds them."""
+    items = bodies.receive(bodies.Leases).items
+    return bodies.Leases(items=services().queue.renew(caller().tenant, caller().holder, items))
 
 
 @routes.delete("/review/leases")

@@ -61,7 +61,7 @@ def doubts(page: Page, threshold: float | None = None, sample: Collection[str] =
     writing = [one for one in found if isinstance(one[0], Word | Unread)]
     others = [one for one in found if not isinstance(one[0], Word | Unread)]
     worst = heapq.nsmallest(MOST_WORDS, writing, key=lambda one: targets.reading(one[0])[1])
-    return {_place(page, part): _doubt(page, part, reasons) for part, reasons in (*others, *worst)}
+    return {_place(page, part): doubt_of(page, part, reasons) for part, reasons in (*others, *worst)}
 
 
 def unchecked(page: Page) -> list[FormField | Envelope | Word]:
@@ -84,7 +84,7 @@ def _place(page: Page, part: targets.Part) -> int:
     return 0
 
 
-def _doubt(page: Page, part: targets.Part, reasons: list[str]) -> Doubt:
+def doubt_of(page: Page, part: targets.Part, reasons: list[str]) -> Doubt:
     text, confidence = targets.reading(part)
     return Doubt(
         target=targets.target(part),

@@ -1,6 +1,7 @@
 """The review queue: each page's open doubts, and the leases that keep two reviewers from taking the same one."""
 
 import json
+import math
 import time
 import zlib
 from collections.abc import Collection, Iterator
@@ -11,7 +12,7 @@ from typing import Any, NamedTuple
 from sqlalchemy import ColumnElement, Connection, case, delete, func, insert, select, tuple_, update
 
 from olai.corrections import Doubt
-from olai.corrections.doubts import SAMPLE
+from olai.corrections.doubts import PAGE_PLACE, SAMPLE
 from olai.results import Node
 from olai_shared.errors import ConflictError, NotFoundError
 from olai_shared.record.database import Database
@@ -24,6 +25,10 @@ RANKS = 10_000
 SCRAP_BELOW = 0.05
 SCRAP_LENGTH = 2
 """A word with less confidence, or no more code points, is more often a stray mark or a broken letter than a word."""
+PAGE_PLACES = range(3 * PAGE_PLACE)
+"""Of the items that a page's own verdict gives."""
+DOCUMENT_PLACES = range(3 * PAGE_PLACE, 4 * PAGE_PLACE)
+"""Of the fields that break a rule across pages."""
 
 _KEY = doubts.c.job_id, doubts.c.page, doubts.c.place
 _ITEM = select(doubts, jobs.c.filename).join(jobs)
@@ -92,15 +97,22 @@ def add(connection: Connection, job: JobRow, page: int, template: str | None, op
         connection.execute(_ADD, [_row(job, page, place, template, doubt) for place, doubt in open_.items()])
 
 
-def replace(connection: Connection, job: JobRow, page: int, template: str | None, open_: dict[int, Doubt]) -> None:
-    """An item that stays keeps its lease, even if it has changed."""
-    here = doubts.c.job_id == job.id, doubts.c.page == page
+def replace(
+    connection: Connection, job: JobRow, page: int, template: str | None, open_: dict[int, Doubt], places: range
+) -> None:
+    """Of the page's items in these `places`. One that stays keeps its lease, even if it has changed."""
+    here = doubts.c.job_id == job.id, doubts.c.page == page, _within(places)
     held = {row.place: row._asdict() for row in connection.execute(select(doubts).where(*here))}
     connection.execute(delete(doubts).where(*here, doubts.c.place.in_(held.keys() - open_.keys())))
     for place in held.keys() & open_.keys():
         if not (row := _row(job, page, place, template, open_[place])).items() <= held[place].items():
             connection.execute(update(doubts).where(*here, doubts.c.place == place).values(row))
     add(connection, job, page, template, {place: open_[place] for place in open_.keys() - held.keys()})
+
+
+def pages_with(connection: Connection, job: str, places: range) -> set[int]:
+    """Those of the job that have an item in these `places`."""
+    return {*connection.scalars(select(doubts.c.page).where(doubts.c.job_id == job, _within(places)))}
 
 
 def lease(
@@ -111,7 +123,7 @@ def lease(
         return None
     if row.leased_to != holder and row.leased_until > time.time():
         raise ConflictError("leased", "another reviewer holds this item")
-    return _take(connection, settings, row, holder)
+    return _take(connection, row, holder, settings.lease_seconds)
 
 
 def holds(connection: Connection, job: str, page: int, target: str) -> bool:
@@ -149,20 +161,30 @@ class Queue:
             fields=[FieldCount(template=template, field=field, items=items) for template, field, items, _ in rows],
         )
 
-    def lease_next(self, scope: Scope, holder: str, skipped: Collection[str] = ()) -> LeasedItem | None:
+    def lease_next(
+        self, scope: Scope, holder: str, skipped: Collection[str] = (), max_seconds: float = math.inf
+    ) -> LeasedItem | None:
         """The first in turn that nobody holds, and whose id is not among those `skipped`."""
         free = _ITEM.where(*scope.bounds(), doubts.c.leased_until <= time.time()).order_by(doubts.c.turn, *_KEY)
-        if keys := [(job, int(page), int(place)) for job, page, place in (item.split("-") for item in skipped)]:
-            free = free.where(tuple_(*_KEY).not_in(keys))
+        if skipped:
+            free = free.where(~_among(skipped))
+        seconds = min(max_seconds, self._settings.lease_seconds)
         with self._database.transaction() as connection:
             row = connection.execute(free.limit(1).with_for_update(skip_locked=True, of=doubts)).first()
-            return None if row is None else _take(connection, self._settings, row, holder)
+            return None if row is None else _take(connection, row, holder, seconds)
 
     def lease(self, job: str, page: int, target: str, holder: str) -> LeasedItem:
         with self._database.transaction() as connection:
             if (item := lease(connection, self._settings, job, page, target, holder)) is None:
                 raise NotFoundError("the queue has no such item")
             return item
+
+    def renew(self, tenant: str, holder: str, items: Collection[str]) -> list[str]:
+        """The ids of those that are still the holder's. One that was given back is not taken again."""
+        held = update(doubts).filter_by(tenant=tenant, leased_to=holder).where(_among(items)).returning(*_KEY)
+        with self._database.connection() as connection:
+            rows = connection.execute(held.values(leased_until=time.time() + self._settings.lease_seconds))
+            return [_id(row) for row in rows]
 
     def release(self, job: str, page: int, target: str, holder: str) -> None:
         with self._database.transaction() as connection:
@@ -175,8 +197,8 @@ class Queue:
             connection.execute(held.values(leased_to=None, leased_until=0))
 
 
-def _take(connection: Connection, settings: Settings, row: JobRow, holder: str) -> LeasedItem:
-    until = time.time() + settings.lease_seconds
+def _take(connection: Connection, row: JobRow, holder: str, seconds: float) -> LeasedItem:
+    until = time.time() + seconds
     connection.execute(update(doubts).where(*_at(row)).values(leased_to=holder, leased_until=until))
     return LeasedItem(**_item(row), leased_until=datetime.fromtimestamp(until, UTC))
 
@@ -219,8 +241,19 @@ def _at(row: JobRow) -> list[ColumnElement[bool]]:
     return [column == row._mapping[column] for column in _KEY]
 
 
+def _within(places: range) -> ColumnElement[bool]:
+    return doubts.c.place.between(places[0], places[-1])
+
+
+def _id(row: JobRow) -> str:
+    return f"{row.job_id}-{row.page}-{row.place}"
+
+
+def _among(ids: Collection[str]) -> ColumnElement[bool]:
+    return tuple_(*_KEY).in_([(job, int(page), int(place)) for job, page, place in (one.split("-") for one in ids)])
+
+
 def _item(row: JobRow) -> dict[str, Any]:
     where = {name: getattr(row, name) for name in ("filename", "page", "batch", "template", "field")}
-    where["id"] = f"{row.job_id}-{row.page}-{row.place}"
     doubt = json.loads(row.doubt)
-    return {**doubt, "kind": doubt.get("true_kind", doubt["kind"]), "job": row.job_id, **where}
+    return {**doubt, "kind": doubt.get("true_kind", doubt["kind"]), "id": _id(row), "job": row.job_id, **where}

@@ -10,12 +10,12 @@ from typing import Any
 
 from sqlalchemy import Connection, bindparam, insert, select, update
 
-from olai.corrections import Correction, apply, doubts, targets
-from olai.corrections.doubts import unchecked
+from olai.corrections import Correction, Doubt, apply, doubts, targets
+from olai.corrections.doubts import doubt_of, unchecked
 from olai.forms import documents
 from olai.geometry import Box
 from olai.layouts.form.rules import Rule
-from olai.results import Barcode, Form, Page
+from olai.results import Barcode, Form, FormDocument, Page
 from olai_shared.record import queue
 from olai_shared.record.search import searchable
 from olai_shared.record.tables import Origin, Outcome, corrections, pages, readings, tenants
@@ -56,21 +56,46 @@ def refresh(connection: Connection, settings: Settings, job: JobRow, page: Page,
         connection.execute(_ADD, _first_reading(job, page, job.ended_at or job.created_at, sample) | derived)
     connection.execute(update(pages).filter_by(job_id=job.id, number=page.number).values(indexed=True))
     drawn = _drawn(page, sample)
-    queue.replace(connection, job, page.number, _template(page), doubts(corrected, sample=drawn))
+    queue.replace(connection, job, page.number, _template(page), doubts(corrected, sample=drawn), queue.PAGE_PLACES)
     _classify_corrections(connection, job, page, drawn)
     if derived["ruled"] and job.ended_at:
-        mark_broken_documents(connection, job.id)
+        mark_broken_documents(connection, job)
 
 
-def mark_broken_documents(connection: Connection, job: str) -> None:
+def mark_broken_documents(connection: Connection, job: JobRow) -> None:
     """For a job whose last page has ended. Its rows tell enough to group its pages, so no result is fetched."""
-    own = readings.c.job_id == job
+    own = readings.c.job_id == job.id
     grouped = readings.c.sheet.is_not(None) | (readings.c.outcome == Outcome.SEPARATOR)
-    columns = (readings.c[name] for name in ("page", "template", "sheet", "sheets", "broken", "ruled"))
+    columns = (readings.c[name] for name in ("page", "template", "sheet", "sheets", "broken", "ruled", "sample"))
     rows = connection.execute(select(*columns).where(own, grouped).order_by(readings.c.page)).all()
-    firsts = {min(document.pages) for document in documents(map(_outline, rows)) if document.reasons}
+    broken = [document for document in documents(map(_outline, rows)) if document.reasons]
+    firsts = {min(document.pages) for document in broken}
     if changed := firsts ^ {row.page for row in rows if row.broken}:
         connection.execute(update(readings).where(own, readings.c.page.in_(changed)).values(broken=~readings.c.broken))
+    _queue_broken_rules(connection, job, {row.page: row for row in rows if row.ruled}, broken)
+
+
+def _queue_broken_rules(
+    connection: Connection, job: JobRow, ruled: dict[int, JobRow], broken: list[FormDocument]
+) -> None:
+    """A rule across pages that fails puts its fields before a person, unless they have been or will be anyway."""
+    suspects: dict[int, set[str]] = {}
+    for document in broken:
+        values = {field.name: str(field.value) for field in document.fields}
+        rules = (
+            Rule.model_validate(rule) for page in document.pages if page in ruled for rule in ruled[page].ruled["rules"]
+        )
+        whole = (rule for rule in rules if values.keys() >= {*rule.names})
+        names = {name for rule in whole if not rule.holds([values[one] for one in rule.names]) for name in rule.names}
+        suspects |= dict.fromkeys(document.pages, names)
+    for page in suspects.keys() & ruled.keys() | queue.pages_with(connection, job.id, queue.DOCUMENT_PLACES):
+        row, names = ruled[page], suspects.get(page, set())
+        items = {
+            queue.DOCUMENT_PLACES[place]: Doubt.model_validate(item)
+            for name, (place, item) in row.ruled["unchecked"].items()
+            if name in names and name not in row.sample
+        }
+        queue.replace(connection, job, page, row.template, items, queue.DOCUMENT_PLACES)
 
 
 def _derived(connection: Connection, job: JobRow, page: Page) -> dict[str, Any]:
@@ -79,7 +104,14 @@ def _derived(connection: Connection, job: JobRow, page: Page) -> dict[str, Any]:
     rules = [rule for rule in (page.form and page.form.rules) or [] if {*_names(rule)} - here.keys()]
     named = {name for rule in rules for name in _names(rule)}
     fields = [field.model_dump(mode="json", include=_RULED) for name, field in here.items() if name in named]
-    return {**searchable(connection, job.tenant, page), "ruled": {"rules": rules, "fields": fields} if rules else None}
+    accepted = {targets.target(value) for value in unchecked(page)} if rules else set()
+    items = {
+        field.name: (place, doubt_of(page, field, ["rule_failed"]).to_dict())
+        for place, field in enumerate(page.fields)
+        if field.name in named and targets.target(field) in accepted
+    }
+    ruled = {"rules": rules, "fields": fields, "unchecked": items} if rules else None
+    return {**searchable(connection, job.tenant, page), "ruled": ruled}
 
 
 def _names(rule: dict[str, Any]) -> tuple[str, ...]:

@@ -175,7 +175,9 @@ readings = Table(
     Column("sheet", Integer),  # which of that template's pages it is,
     Column("sheets", Integer),  # and of how many
     Column("broken", Boolean, nullable=False),  # it begins a document that lacks a page, or its order, or breaks a rule
-    Column("ruled", JSON(none_as_null=True)),  # its rules that reach other pages, and the fields that they name
+    Column(
+        "ruled", JSON(none_as_null=True)
+    ),  # its rules that reach other pages, the fields that they name, and their items
     Column("read_at", Double, nullable=False),
     Column("sample", JSON, nullable=False),  # what was drawn for review: fields' names, or words' targets
     Column("text", Text, nullable=False),  # with corrections

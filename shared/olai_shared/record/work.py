@@ -135,7 +135,7 @@ class Work:
                 values |= ending(self._settings, job, status)
                 values["error"] = None if status == Status.SUCCEEDED else _first_error(connection, job)
                 if job.template:
-                    readings.mark_broken_documents(connection, job.id)
+                    readings.mark_broken_documents(connection, job)
             connection.execute(CHANGE_JOB, values)
             if last and not queued:
                 settle(connection, job)

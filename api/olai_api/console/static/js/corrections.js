@@ -25,6 +25,10 @@ export const withdraw = (part, { lease } = {}) => change("DELETE", part, { query
 
 export const lease = (part) => call("PUT", where("leases", part));
 
+/** Gives the ids of those that the key still holds. */
+export const renew = async (items) =>
+  (await call("PUT", "/review/leases", { json: { items: items.map(({ id }) => id) } })).items;
+
 /** Here and below, a lease that cannot be given back lapses. */
 export const release = (part) => key.signedOut || giveBack(where("leases", part));
 

@@ -4,7 +4,7 @@
 // was last given, and `saved`, the text that the service is known to have. Its requests go one after another.
 
 import { call, get } from "../api.js";
-import { AS_READ, correct, lease, release, withdraw } from "../corrections.js";
+import { AS_READ, correct, lease, release, renew, withdraw } from "../corrections.js";
 import { drafts } from "../drafts.js";
 import { setup } from "../setup.js";
 import { complain } from "../ui/notices.js";
@@ -12,6 +12,8 @@ import { guardTab } from "../ui/unsaved.js";
 
 /** Enough to have the next pictures ready, and few enough to leave work for colleagues. */
 const HELD = 3;
+/** A new lease is short until its item has arrived, since a tab that closes meanwhile cannot give it back. */
+const FIRST_LEASE_SECONDS = 10;
 /** As many as the service takes. */
 const MOST_SKIPPED = 300;
 
@@ -85,12 +87,7 @@ export class Queue extends EventTarget {
 
   /** To be called while the reviewer is at work, so that one who has walked away holds nothing for long. */
   renew() {
-    if (Date.now() - this.#renewed < (1000 * setup.leaseSeconds) / 3) return;
-    this.#renewed = Date.now();
-    for (const item of this.ahead) {
-      // The one in hand may be half typed. If a colleague has answered it, saving will say so.
-      lease(item).catch(({ passing }) => passing || this.ahead.indexOf(item) < 1 || this.#drop(item));
-    }
+    if (Date.now() - this.#renewed > (1000 * setup.leaseSeconds) / 3) this.#renew();
   }
 
   /**
@@ -159,14 +156,32 @@ export class Queue extends EventTarget {
     await this.before;
     while (this.ahead.length < HELD && !this.signal.aborted) {
       const skip = this.skipped.slice(-MOST_SKIPPED).map(({ id }) => id);
+      const query = { ...this.filter, seconds: FIRST_LEASE_SECONDS };
       // It is never aborted, or a lease could be taken that nobody knows of.
-      const item = await call("POST", "/review/next", { query: this.filter, json: { skip } });
-      const known = (items) => items.some(({ id }) => id === item.id);
-      if (item && known(this.skipped.slice(-MOST_SKIPPED))) await release(item);
-      else if (item && !known(this.ahead)) this.ahead.push(item);
+      const item = await call("POST", "/review/next", { query, json: { skip } });
+      if (item && this.skipped.slice(-MOST_SKIPPED).some(({ id }) => id === item.id)) await release(item);
+      else if (item) this.#hold(item);
       this.more = Boolean(item);
       this.#changed();
       if (!item) return;
+    }
+  }
+
+  #hold(item) {
+    if (!this.ahead.some(({ id }) => id === item.id)) this.ahead.push(item);
+    this.#renew([item]);
+  }
+
+  async #renew(items = [...this.ahead]) {
+    if (items.length === this.ahead.length) this.#renewed = Date.now();
+    const settled = !this.saving;
+    try {
+      const held = await renew(items);
+      // The one in hand may be half typed. If a colleague has answered it, saving will say so.
+      const lost = items.filter((item) => !held.includes(item.id) && this.ahead.indexOf(item) > 0);
+      if (settled && !this.saving) for (const item of lost) this.#drop(item);
+    } catch {
+      this.#renewed = 0; // so that the next key tries again
     }
   }
 
