@@ -9,11 +9,12 @@ import numpy as np
 from olai.geometry import Box, Mask, Patch, Pixels
 from olai.imaging.components import Components, Integers, patches
 from olai.imaging.filters import grown
-from olai.layouts.form import assignment, cells, marks
+from olai.layouts.form import cells, marks
 from olai.layouts.form.blank import LINE
 from olai.layouts.form.combs import side_by_side
 from olai.layouts.form.fields import MARKED, NUMBERS, WRITTEN, FieldDefinition
 from olai.layouts.form.placement import Place, Placement
+from olai.segmentation import assignment
 from olai.segmentation.lines import find_lines
 from olai.segmentation.pieces import cut_line
 from olai.segmentation.strips import Strip
@@ -36,7 +37,7 @@ def fill(placement: Placement, fields: list[FieldDefinition], ink: Mask, grey: P
     places, components = list(zip(placement.places, fields, strict=True)), Components.of(ink)
     slots = [(box, field.kind not in MARKED) for place, field in places for box in place.cells or [place.box]]
     for_writing = np.array([written for _, written in slots])
-    owned = assignment.assign(components, [box for box, _ in slots], for_writing)
+    owned = assignment.assign(components, [box.corners for box, _ in slots], LINE, for_writing)
     found = dict(zip(np.unique(owned[owned >= 0]).tolist(), patches(components.xs, components.ys, owned), strict=True))
     inks, page = map(found.get, range(len(slots))), _Inks.of(components, owned, for_writing, ~grey, placement.printed)
     _judge_marks([place for place, field in places if field.kind in MARKED], page)
@@ -135,7 +136,7 @@ class _Inks:
 
         loose, (_, top, _, bottom) = owned == assignment.UNASSIGNED, components.edges
         letters, tall = (
-            assignment.is_letter(components)[components.numbers],
+            assignment.is_letter(components, LINE)[components.numbers],
             (bottom - top > SLASH_IN_LINES * LINE)[components.numbers],
         )
         return cls(depth, components.ink, printed, mask(~loose & for_writing[owned]), mask(loose & letters), mask(tall))

@@ -5,9 +5,9 @@ from olai.imaging.components import Components
 from olai.imaging.filters import grown
 from olai.imaging.page_maps import LIKELY
 from olai.imaging.page_network import look
-from olai.layouts.form.assignment import is_letter
 from olai.layouts.form.blank import LINE
 from olai.layouts.form.placement import Placement
+from olai.segmentation.assignment import is_letter
 
 REMNANT = 0.9
 """A component with this share of its ink on the track of print may be what is left of it."""
@@ -30,7 +30,7 @@ def without_residue(ink: Mask, grey: Pixels, placement: Placement) -> Mask:
     on, along = (components.mean(track[components.ys, components.xs]) > REMNANT for track in tracks)
     girth, length = components.extents
     sliver = along & (girth < SLIVER_IN_LINES * LINE) & (length > 2 * girth)
-    return components.only(~(on & ~is_letter(components) | sliver | (length < SPECK_IN_LINES * LINE))).ink
+    return components.only(~(on & ~is_letter(components, LINE) | sliver | (length < SPECK_IN_LINES * LINE))).ink
 
 
 def _note_streaks(streaks: Mask, writing: Mask, placement: Placement) -> None:

@@ -5,12 +5,12 @@ from itertools import product
 import numpy as np
 
 from olai.geometry import Mask, Pixels
-from olai.imaging.components import Components, Integers, TextSize, patches
+from olai.imaging.components import Components, Floats, Integers, TextSize, patches
 from olai.imaging.denoise import clutter
 from olai.imaging.filters import grown
 from olai.imaging.page_network import look
 from olai.segmentation import lines
-from olai.segmentation.grid import cells
+from olai.segmentation.assignment import UNASSIGNED, assign
 from olai.segmentation.grid.comb import find_comb
 from olai.segmentation.grid.erasing import without_rules
 from olai.segmentation.grid.pencil import with_pencil
@@ -20,6 +20,7 @@ from olai.segmentation.grid.tracing import Divider, Ruling
 from olai.segmentation.pieces import cut_line
 from olai.segmentation.strips import CellOutline, Segmentation, Strip
 
+LINE_IN_HEIGHTS = 2.0
 LEAST_WRITING = 0.7
 """In stroke widths times text heights: less ink than this is dirt."""
 
@@ -36,9 +37,9 @@ def segment(ink: Mask, grey: Pixels, rows: int | None, columns: int | None) -> S
     if not found_rows or not found_columns:
         return _lines(ink, grey)
 
-    corners = [cells.corners(row, column) for row, column in product(found_rows, found_columns)]
+    corners = [_corners(row, column) for row, column in product(found_rows, found_columns)]
     components = without_rules(with_pencil(sheet, corners), _dividers(found_rows), _dividers(found_columns))
-    owners = cells.assign(components, found_rows, found_columns, sheet.text_size)
+    owners = assign(components, corners, LINE_IN_HEIGHTS * sheet.text_size.height)
     written = np.bincount(owners[owners >= 0], minlength=len(corners)) >= _least(sheet.text_size)
     inside = patches(components.xs, components.ys, np.where(written[owners], owners, -1))
     outside = _outside(components, owners, sheet)
@@ -52,6 +53,23 @@ def segment(ink: Mask, grey: Pixels, rows: int | None, columns: int | None) -> S
     return Segmentation([*above, *map(cut_line, inside), *below], outlines)
 
 
+def _corners(row: Row, column: Row) -> Floats:
+    """Where the cell's four dividers cross, clockwise from the top left."""
+    crossings = []
+    for level, upright in (
+        (row.top, column.top),
+        (row.top, column.bottom),
+        (row.bottom, column.bottom),
+        (row.bottom, column.top),
+    ):
+        x = y = upright.level
+        for _ in range(3):
+            y = level.ys[min(max(int(x), 0), len(level.ys) - 1)]
+            x = upright.ys[min(max(int(y), 0), len(upright.ys) - 1)]
+        crossings.append((x + 0.5, y + 0.5))
+    return np.array(crossings)
+
+
 def _dividers(rows: list[Row]) -> list[Divider]:
     return list(dict.fromkeys(divider for row in rows for divider in (row.top, row.bottom)))
 
@@ -62,7 +80,7 @@ def _least(text_size: TextSize) -> float:
 
 def _outside(components: Components, owners: Integers, sheet: Sheet) -> list[Strip]:
     """Headings and notes are lines in no cell."""
-    outside = components.mean(owners == cells.OUTSIDE) == 1
+    outside = components.mean(owners == UNASSIGNED) == 1
     if components.total(sheet.letters[components.ys, components.xs])[outside].sum() < 3 * _least(sheet.text_size):
         return []
     return _lines(components.only(outside).ink, sheet.grey).strips
