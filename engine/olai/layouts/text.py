@@ -1,15 +1,16 @@
 """Running text, for which the pipeline's default methods were chosen."""
 
 from olai.geometry import Mask
+from olai.imaging.boxes import DARK_LEVEL
 from olai.layouts.draft import Draft
 from olai.layouts.layout import Layout
 from olai.structure import arranged
-from olai.structure.marks import DARK, find_marks
+from olai.structure.marks import find_marks
 
 
 def _content(draft: Draft) -> Mask:
     """A table's rules reach beyond its writing."""
-    return draft.ink | (draft.image < DARK)
+    return draft.ink | (draft.image < DARK_LEVEL)
 
 
 def arrange(draft: Draft) -> None:

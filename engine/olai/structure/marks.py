@@ -7,7 +7,8 @@ import cv2
 import numpy as np
 
 from olai.geometry import Box, Mask, Pixels, Transform, inverse
-from olai.imaging.filters import closed, highest, opened, transposed
+from olai.imaging.boxes import DARK_LEVEL, find_frames, find_rules, straight_runs
+from olai.imaging.filters import opened, transposed
 from olai.results import Marks, Page, TickBox
 from olai.structure.insertions import interlinear
 from olai.structure.neighbours import Index
@@ -15,19 +16,10 @@ from olai.structure.phrases import StraightPage, centred_in, flipped
 
 WORKING_HEIGHT = 10
 """In pixels: the least height of the usual word, once the page is reduced by a whole factor."""
-FAINTEST = 20
-"""Grey levels by which a rule is darker than the paper on both its sides."""
-DARK = 170
-THICKEST_IN_HEIGHTS = 0.5
 RULE_IN_HEIGHTS = 2.0
 """The shortest level rule."""
 WALL_IN_HEIGHTS = 1.2
 """The shortest upright one."""
-STEEPEST = 0.07
-"""The slope of a rule."""
-CLEAR_SHARE = 0.6
-"""So much of a short rule lies outside all words. The strokes of letters run straight too."""
-DOT_GAP_IN_HEIGHTS = 0.5
 TICK_BOX_IN_HEIGHTS = (0.7, 3.0)
 """The least and greatest height of a tick box."""
 TICK_BOX_ASPECTS = (0.75, 1.5)
@@ -58,10 +50,10 @@ def find_marks(page: Page, grey: Pixels, to_source: Transform) -> Marks:
         cv2.rectangle(
             unwritten, (box.x // step - 1, box.y // step - 1), (box.right // step, box.bottom // step), (0,), -1
         )
-    upright = _level_rules(transposed(small), transposed(unwritten), height, WALL_IN_HEIGHTS)
-    rules = [*_level_rules(small, unwritten, height, RULE_IN_HEIGHTS), *map(flipped, upright)]
+    upright = find_rules(transposed(small), transposed(unwritten).view(bool), height, WALL_IN_HEIGHTS)
+    rules = [*find_rules(small, unwritten.view(bool), height, RULE_IN_HEIGHTS), *map(flipped, upright)]
     marks.rules = [_enlarged(rule, step) for rule in rules]
-    frames = (_enlarged(frame, step).widened(step, step) for frame in _frames(small < DARK, height))
+    frames = (_enlarged(frame, step).widened(step, step) for frame in _frames(small < DARK_LEVEL, height))
     spelled = Index((word.box for word in words if len(word.word.text) > 1), Box._make, straight.height)
     frames = (frame for frame in frames if not any(centred_in(frame, word) for word in spelled.touching(frame)))
     marks.tick_boxes = [_tick_box(grey, inside) for frame in frames if (inside := _inside(grey, frame))]
@@ -80,29 +72,10 @@ def _enlarged(box: Box, step: int) -> Box:
     return Box._make(step * side for side in box)
 
 
-def _level_rules(grey: Pixels, unwritten: Pixels, height: float, shortest: float) -> Iterator[Box]:
-    """Thin dark lines that run far: whole, dotted, or crossed by writing."""
-    thickest, gap = max(THICKEST_IN_HEIGHTS * height, 5), DOT_GAP_IN_HEIGHTS * height
-    ridges = (closed(grey, 1, thickest) - grey > FAINTEST).view(np.uint8)
-    bare = highest(ridges & unwritten, 1, 3)  # The slack lets a rule slope or waver.
-    runs = opened(closed(bare, gap, 1) | ridges | (grey < DARK).view(np.uint8), shortest * height, 1)
-    runs = closed(runs & ~opened(runs, 1, thickest + 4), gap, 1)
-    for outline in cv2.findContours(runs, cv2.RETR_LIST, cv2.CHAIN_APPROX_SIMPLE)[0]:
-        box = Box(*cv2.boundingRect(outline))
-        if box.width >= shortest * height and box.height <= thickest + 4 + STEEPEST * box.width:
-            clear = (runs[box.window] & bare[box.window]).any(axis=0)
-            if clear.mean() > CLEAR_SHARE or clear.sum() > shortest * height:
-                yield box
-
-
 def _frames(dark: Mask, height: float) -> Iterator[Box]:
     """Small closed frames that stand free, as letters in a word, a table's cells and a comb's do not."""
     least, most = (share * height for share in TICK_BOX_IN_HEIGHTS)
-    ink = dark.view(np.uint8)
-    straight = opened(ink, least - 1, 1) | opened(ink, 1, least - 1)
-    outlines, family = cv2.findContours(straight, cv2.RETR_CCOMP, cv2.CHAIN_APPROX_SIMPLE)
-    for number in sorted({parent for *_, parent in family[0].tolist() if parent >= 0} if outlines else ()):
-        box = Box(*cv2.boundingRect(outlines[number]))
+    for box in sorted({frame.outside for frame in find_frames(straight_runs(dark, least - 1))}):
         if least <= box.height <= most and TICK_BOX_ASPECTS[0] <= box.width / box.height <= TICK_BOX_ASPECTS[1]:
             room = max(round(ROOM * box.height), 2)
             sides = (dark[box.y : box.bottom, max(x, 0) : x + room] for x in (box.x - room, box.right))
@@ -113,7 +86,7 @@ def _frames(dark: Mask, height: float) -> Iterator[Box]:
 def _inside(grey: Pixels, frame: Box) -> Box | None:
     """If the frame has four straight sides that meet in corners, as O and D have not. A tick may reach beyond them."""
     left, top = max(frame.x, 0), max(frame.y, 0)
-    dark, edges = grey[top : frame.bottom, left : frame.right] < DARK, []
+    dark, edges = grey[top : frame.bottom, left : frame.right] < DARK_LEVEL, []
     for picture in (dark, dark.T):
         sides = opened(np.ascontiguousarray(picture, np.uint8), SIDE_SHARE * picture.shape[1], 1)
         drawn = np.flatnonzero(sides.any(axis=1))
@@ -129,7 +102,7 @@ def _inside(grey: Pixels, frame: Box) -> Box | None:
 
 def _tick_box(grey: Pixels, inside: Box) -> TickBox:
     margin = max(min(inside.width, inside.height) // 8, 1)
-    share = float(np.mean(grey[inside.widened(-margin, -margin).window] < DARK))
+    share = float(np.mean(grey[inside.widened(-margin, -margin).window] < DARK_LEVEL))
     doubt = math.exp(-2 * abs(math.log(max(share, 1e-4) / TICKED)))
     return TickBox(box=inside.widened(margin, margin), ticked=share > TICKED, confidence=round(1 / (1 + doubt), 4))
 
@@ -137,7 +110,7 @@ def _tick_box(grey: Pixels, inside: Box) -> TickBox:
 def _carets(grey: Pixels, zone: Box, height: float) -> Iterator[Box]:
     around = zone.widened(height, height)
     left, top = max(around.x, 0), max(around.y, 0)
-    dark = grey[top : max(around.bottom, 0), left : max(around.right, 0)] < DARK
+    dark = grey[top : max(around.bottom, 0), left : max(around.right, 0)] < DARK_LEVEL
     if not dark.any():
         return
     _, labels, stats, _ = cv2.connectedComponentsWithStats(dark.view(np.uint8))

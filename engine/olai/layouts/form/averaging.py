@@ -14,6 +14,7 @@ import numpy as np
 from olai.errors import InvalidTemplateError
 from olai.geometry import Box, Mask, Pixels, warp
 from olai.imaging.angles import rule_angle
+from olai.imaging.boxes import straight_runs
 from olai.imaging.components import Components
 from olai.imaging.filters import grown, highest, lowest, opened
 from olai.imaging.lighting import to_grey
@@ -163,7 +164,7 @@ def _shared(copies: list[_Copy]) -> Pixels:
     palest = np.sort([np.where(seen, depth, np.uint8(255)) for depth, seen in copies], axis=0)
     shared = np.minimum(median, highest(palest[len(copies) // ONE_SPOILT_IN], 3))
     bars = grown(opened(median, BAR_IN_LINES * LINE) > PRINT_DEPTH, BAR_IN_LINES * LINE)
-    rules = _runs((median > PRINT_DEPTH) & ~bars, RULE_IN_LINES * LINE)
+    rules = straight_runs((median > PRINT_DEPTH) & ~bars, RULE_IN_LINES * LINE)
     return np.asarray(np.where(grown(rules, 3), median, shared), np.uint8)
 
 
@@ -183,7 +184,7 @@ def _without_ghosts(shared: Pixels, copies: list[_Copy]) -> Pixels:
 def _ruling(depth: Pixels, line: float, least_frame: float) -> Mask:
     """Long rules with their dividers, and the frames of check boxes. Writing touches those on every copy."""
     ink = depth > PRINT_DEPTH
-    straight = Components.of(_runs(ink, SIDE_IN_LINES * line))
+    straight = Components.of(straight_runs(ink, SIDE_IN_LINES * line))
     if not straight.count:
         return straight.ink
     left, top, right, bottom = straight.edges
@@ -194,7 +195,3 @@ def _ruling(depth: Pixels, line: float, least_frame: float) -> Mask:
         area = cv2.contourArea(outline)
         chosen[number] = area > max(FRAME_FILL * patch.mask.size, patch.mask.sum())
     return grown(straight.only(chosen).ink, 3)
-
-
-def _runs(ink: Mask, length: float) -> Mask:
-    return (opened(ink.view(np.uint8), length, 1) | opened(ink.view(np.uint8), 1, length)).view(bool)

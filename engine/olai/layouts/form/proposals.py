@@ -6,10 +6,10 @@ from dataclasses import dataclass
 from itertools import pairwise
 from typing import Any, Self
 
-import cv2
 import numpy as np
 
 from olai.geometry import Box, Mask, Pixels, inverse
+from olai.imaging.boxes import find_frames, find_rules
 from olai.imaging.components import Components
 from olai.imaging.filters import closed, grown, opened, quantile
 from olai.imaging.frames import View
@@ -19,17 +19,24 @@ from olai.layouts.form.definition import MOST_FIELDS
 from olai.layouts.form.fields import MOST_CELLS, MOST_ROWS, FieldDefinition
 from olai.layouts.form.parts import LEAST_SIDE
 
-PIXELS = 3e6
-"""A blank is studied at this size."""
-PRINT, LETTERING = 0.15, 0.5
-"""Shares of the darkest print's depth. Boxes are often printed paler than words."""
-FAINTEST_LINE = 50
-RECTANGULAR = 0.9
-"""The share of its rectangle that a box fills; a letter O fills 0.79."""
-CHECK_SIDES, LINE_HEIGHT, SHORTEST_LINE, LOWEST_FIELD, TALLEST_FIELD = (0.4, 3.2), 3.2, 5, 1.4, 20
-"""In heights of the printed letters."""
-EQUAL = 0.2
-"""Lengths that differ by less than this share are meant to be the same."""
+WORKING_PIXELS = 3e6
+MIN_PRINT_SHARE = 0.15
+MIN_LETTERING_SHARE = 0.5
+"""Both are of the darkest print's depth. Boxes are often printed paler than words."""
+MIN_SIDE_INKED = 0.7
+"""The share of a check box's top and bottom. A letter's corners are round."""
+MAX_DIFFERENCE_SHARE = 0.2
+"""Lengths that differ by less are meant to be the same."""
+
+# In heights of the printed letters.
+MIN_HOLE_IN_HEIGHTS = 0.4
+MIN_CHECK_BOX_IN_HEIGHTS = 0.8
+MAX_CHECK_BOX_IN_HEIGHTS = 3.2
+MIN_FIELD_IN_HEIGHTS = 1.4
+USUAL_FIELD_IN_HEIGHTS = 3.2
+MAX_FIELD_IN_HEIGHTS = 20
+WORD_IN_HEIGHTS = 1.8
+MIN_LINE_IN_WORD_HEIGHTS = 2.8
 
 
 @dataclass(frozen=True)
@@ -52,26 +59,26 @@ class _Print:
 
     @classmethod
     def of(cls, grey: Pixels) -> Self:
-        depth = ~evenly_lit(grey, np.sqrt(PIXELS) / 40, margin=5)
+        depth = ~evenly_lit(grey, np.sqrt(WORKING_PIXELS) / 40, margin=5)
         darkest = max(quantile(depth[depth > 32], 0.9), 64) if depth.max() > 32 else 255
-        components = Components.of(depth > LETTERING * darkest)
+        components = Components.of(depth > MIN_LETTERING_SHARE * darkest)
         if not components.count:
-            return cls(depth, components.ink, components.ink, components.ink, np.sqrt(PIXELS) / 100)
+            return cls(depth, components.ink, components.ink, components.ink, np.sqrt(WORKING_PIXELS) / 100)
         left, top, right, bottom = components.edges
-        heights, side = bottom - top, np.sqrt(PIXELS)
+        heights, side = bottom - top, np.sqrt(WORKING_PIXELS)
         small = (heights > side / 250) & (np.maximum(heights, (right - left) / 3) < side / 25)
         height = float(np.median(heights[small])) if small.any() else side / 100
-        return cls(depth, depth > PRINT * darkest, components.ink, components.only(small).ink, height)
+        return cls(depth, depth > MIN_PRINT_SHARE * darkest, components.ink, components.only(small).ink, height)
 
 
 def propose(blank: bytes) -> list[FieldDefinition]:
     """The likely fields on every page of a blank's file, in reading order. Their names only count them."""
     fields: list[FieldDefinition] = []
     for number, grey in enumerate(decoded(blank), 1):
-        view = View(grey).resized(np.sqrt(PIXELS / grey.size))
+        view = View(grey).resized(np.sqrt(WORKING_PIXELS / grey.size))
         page, back = _Print.of(view.grey), inverse(view.forward)
         boxes = [empty for box in _boxes(page) if (empty := _empty_part(box, page))]
-        found = [*_grouped(boxes, page), *_lines(page, boxes)]
+        found = [*_grouped(boxes, page), *_lines(page)]
         for one in (one for row in _rows(found) for one in row):
             box, parts = one.box.moved(back), [part.moved(back) for part in one.parts]
             if min(side for own in (box, *parts) for side in own[2:]) > LEAST_SIDE + 1:
@@ -90,32 +97,23 @@ def _keys(found: _Found) -> dict[str, Any]:
 
 
 def _boxes(page: _Print) -> Iterator[Box]:
-    """The rectangles of paper that print encloses, less those that hold others."""
-    outlines, family = cv2.findContours(closed(page.ink.view(np.uint8), 3), cv2.RETR_CCOMP, cv2.CHAIN_APPROX_SIMPLE)
+    """The rectangles of paper that print encloses, less those that hold others. A check box includes its frame."""
     boxes = []
-    for index, outline in enumerate(outlines):
-        box, parent = Box(*cv2.boundingRect(outline)), family[0, index, 3]
-        if parent < 0 or min(box.width, box.height) < CHECK_SIDES[0] * page.height:
+    for inside, outside, is_rectangle in find_frames(closed(page.ink.view(np.uint8), 3).view(bool)):
+        if not is_rectangle or (side := min(inside.width, inside.height) / page.height) < MIN_HOLE_IN_HEIGHTS:
             continue
-        frame = Box(*cv2.boundingRect(outlines[parent]))
-        if _alike(frame.width, frame.height) and 0.8 * page.height < frame.width < min(
-            2.5 * box.width, CHECK_SIDES[1] * page.height
-        ):
-            boxes += [frame] * _is_rectangle(outlines[parent])
-        elif min(box.width, box.height) > LOWEST_FIELD * page.height and _is_rectangle(outline):
-            boxes.append(box)
+        small = MIN_CHECK_BOX_IN_HEIGHTS < outside.width / page.height < MAX_CHECK_BOX_IN_HEIGHTS
+        if small and _alike(outside.width, outside.height) and outside.width < 2.5 * inside.width:
+            boxes += [outside] * bool(page.ink[outside.widened(-1, -1).window][[0, -1]].mean() > MIN_SIDE_INKED)
+        elif side > MIN_FIELD_IN_HEIGHTS:
+            boxes.append(inside)
     xs, ys = np.array([box.corners.mean(axis=0) for box in boxes]).reshape(-1, 2).T
     return (box for box in boxes if box.holds(xs, ys).sum() == 1)
 
 
-def _is_rectangle(outline: cv2.typing.MatLike) -> bool:
-    width, height = cv2.minAreaRect(outline)[1]
-    return cv2.contourArea(outline) > RECTANGULAR * width * height
-
-
 def _empty_part(box: Box, page: _Print) -> Box | None:
     """All of it, or what a label in its top left corner leaves."""
-    if box.height > TALLEST_FIELD * page.height:
+    if box.height > MAX_FIELD_IN_HEIGHTS * page.height:
         return None
     inner = box.widened(-(rim := min(box.width, box.height, 2 * page.height) / 4), -rim)
     ys, xs = np.nonzero(page.dark[inner.window])
@@ -124,7 +122,7 @@ def _empty_part(box: Box, page: _Print) -> Box | None:
     right, bottom = inner.x + int(xs.max() + rim), inner.y + int(ys.max() + rim)
     if xs.min() > 2 * page.height or ys.min() > page.height:
         return None
-    if box.bottom - bottom > max(LINE_HEIGHT * page.height * 0.7, box.height / 2):
+    if box.bottom - bottom > max(USUAL_FIELD_IN_HEIGHTS * page.height * 0.7, box.height / 2):
         return Box(box.x, bottom, box.width, box.bottom - bottom)
     return Box(right, box.y, box.right - right, box.height) if box.right - right > 0.6 * box.width else None
 
@@ -151,7 +149,7 @@ def _grouped(boxes: list[Box], page: _Print) -> Iterator[_Found]:
 
 def _single(box: Box, page: _Print) -> _Found:
     if _alike(box.width, box.height):
-        small = box.height < CHECK_SIDES[1] * page.height
+        small = box.height < MAX_CHECK_BOX_IN_HEIGHTS * page.height
         return _Found("checkbox", box) if small else _Found("text", box)
     cells = [
         Box(box.x + left, box.y, right - left, box.height) for left, right in printed_cells(page.depth[box.window])
@@ -159,23 +157,20 @@ def _single(box: Box, page: _Print) -> _Found:
     return _Found("comb" if cells else "text", box, tuple(cells))
 
 
-def _lines(page: _Print, boxes: list[Box]) -> Iterator[_Found]:
+def _lines(page: _Print) -> Iterator[_Found]:
     """The space above each solid or dotted line that is no side of a box, and underlines nothing."""
-    ink, height = (page.depth > FAINTEST_LINE).view(np.uint8), page.height
-    upright = opened(grown(page.ink, 3, 1).view(np.uint8), 1, LOWEST_FIELD * height).view(bool)
-    taken = grown(page.letters | upright, height / 3, 3)
-    joined = grown(closed(ink * ~taken, 0.8 * height, 1).view(bool), 1, 3)
-    for box in boxes:
-        joined[max(box.y - 8, 0) : box.bottom + 8, max(box.x - 8, 0) : box.right + 8] = False
-    _, _, stats, _ = cv2.connectedComponentsWithStats(opened(joined.view(np.uint8), 2 * height, 1))
-    for x, y, width, thickness, _ in stats[1:].tolist():
-        if not SHORTEST_LINE * height < width < 0.8 * ink.shape[1] or thickness > height:
+    height, unwritten = page.height, ~grown(page.letters, page.height / 3, 3)
+    upright = opened(grown(page.ink, 3, 1).view(np.uint8), 1, MIN_FIELD_IN_HEIGHTS * height).view(bool)
+    for x, y, width, thickness in find_rules(
+        ~(page.depth * unwritten), unwritten, WORD_IN_HEIGHTS * height, MIN_LINE_IN_WORD_HEIGHTS
+    ):
+        if width > 0.8 * page.ink.shape[1]:
             continue
-        top = max(y - round(LINE_HEIGHT * height), 0)
+        top = max(y - round(USUAL_FIELD_IN_HEIGHTS * height), 0)
         filled = np.flatnonzero(page.dark[top : max(y - 2, 0), x : x + width].sum(axis=1) > 0.03 * width)
         top += int(filled[-1]) + 1 if len(filled) else 0
         walled = upright[y : y + thickness, max(x - round(height / 2), 0) : x + width + round(height / 2)].any()
-        if y - top > LOWEST_FIELD * height and not walled:
+        if y - top > MIN_FIELD_IN_HEIGHTS * height and not walled:
             yield _Found("text", Box(x, top, width, y + thickness - top))
 
 
@@ -200,7 +195,7 @@ def _runs(row: list[Box]) -> Iterator[list[Box]]:
 
 
 def _continues(rows: list[list[Box]], run: list[Box]) -> bool:
-    last, reach = rows[-1], EQUAL * run[0].height
+    last, reach = rows[-1], MAX_DIFFERENCE_SHARE * run[0].height
     return (
         len(rows) < MOST_ROWS
         and len(last) == len(run)
@@ -210,4 +205,4 @@ def _continues(rows: list[list[Box]], run: list[Box]) -> bool:
 
 
 def _alike(one: float, other: float) -> bool:
-    return abs(one - other) < EQUAL * max(one, other)
+    return abs(one - other) < MAX_DIFFERENCE_SHARE * max(one, other)

@@ -12,8 +12,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from olai.geometry import Box, Mask, Pixels, Transform, project
+from olai.imaging.boxes import straight_runs
 from olai.imaging.components import Components, Floats, Integers
-from olai.imaging.filters import grown, opened, quantile, smoothed
+from olai.imaging.filters import grown, quantile, smoothed
 from olai.layouts.form.displacement import Displacement
 
 TILE_IN_LINES = 0.8
@@ -183,12 +184,8 @@ class Tiles:
 
 def _rules(dark: Mask, length: float) -> Mask:
     """Straight runs; and longer ones with the steps of a crooked scan, where no other print is beside them."""
-
-    def runs(ink: Mask, least: float) -> Mask:
-        return (opened(ink.view(np.uint8), least, 1) | opened(ink.view(np.uint8), 1, least)).view(bool)
-
-    long = runs(grown(dark, 3), 3 * length)
-    return dark & (runs(dark, length) | long & ~grown(dark & ~long, 5))
+    long = straight_runs(grown(dark, 3), 3 * length)
+    return dark & (straight_runs(dark, length) | long & ~grown(dark & ~long, 5))
 
 
 def inside(points: Floats, to_source: Transform, size: tuple[int, int]) -> Mask:

@@ -7,8 +7,9 @@ from typing import Self
 import numpy as np
 
 from olai.geometry import Mask, Pixels
+from olai.imaging.boxes import straight_runs
 from olai.imaging.components import LETTER_IN_STROKES, Components, TextSize
-from olai.imaging.filters import grown, opened, transposed
+from olai.imaging.filters import grown, transposed
 
 NET_IN_HEIGHTS = 4
 STRAIGHT_IN_HEIGHTS, STRAIGHT_SHARE = 1.2, 0.6
@@ -34,8 +35,8 @@ class Sheet:
         text_size = TextSize(
             text_size.stroke, float(np.clip(text_size.height, *np.multiply(HEIGHTS_IN_STROKES, text_size.stroke)))
         )
-        pixels, side = grown(ink, 3).view(np.uint8), STRAIGHT_IN_HEIGHTS * text_size.height
-        straight = components.mean((opened(pixels, side, 1) | opened(pixels, 1, side))[components.ys, components.xs])
+        runs = straight_runs(grown(ink, 3), STRAIGHT_IN_HEIGHTS * text_size.height)
+        straight = components.mean(runs[components.ys, components.xs])
         girth, length = components.extents
         stout = (girth > LETTER_IN_STROKES * text_size.stroke) & (girth < NET_IN_HEIGHTS * text_size.height)
         letters = grown(components.only(stout & (straight < STRAIGHT_SHARE)).ink, text_size.stroke + 1)
