@@ -55,6 +55,11 @@ class Box(NamedTuple):
         x, y = round(across), round(down)
         return Box(self.x - x, self.y - y, self.width + 2 * x, self.height + 2 * y)
 
+    def within(self, shape: tuple[int, ...]) -> "Box":
+        """The part that lies on an array of this shape, which may be empty."""
+        x, y = max(self.x, 0), max(self.y, 0)
+        return Box(x, y, max(min(self.right, shape[1]) - x, 0), max(min(self.bottom, shape[0]) - y, 0))
+
     def moved(self, transform: Transform) -> "Box":
         """The box around this one's corners once they are mapped."""
         corners = np.rint(project(transform, self.corners)).astype(int)
@@ -91,6 +96,10 @@ def warp(image: Pixels, forward: Transform, size: tuple[int, int], *, fill: int)
     if np.allclose(matrix[2], (0, 0, 1), rtol=0, atol=1e-12):
         return np.asarray(cv2.warpAffine(image, matrix[:2], size, borderValue=(fill,) * 3), np.uint8)
     return np.asarray(cv2.warpPerspective(image, matrix, size, borderValue=(fill,) * 3), np.uint8)
+
+
+def shift(x: float, y: float) -> Transform:
+    return np.array([[1, 0, x], [0, 1, y], [0, 0, 1]], np.float64)
 
 
 def inverse(transform: Transform) -> Transform:

@@ -5,15 +5,18 @@ import numpy as np
 from olai.geometry import Mask, Pixels
 from olai.imaging.components import Components, stroke_width
 from olai.imaging.filters import gradient, highest, smoothed
-from olai.imaging.page_maps import SURE, PageMaps
+from olai.imaging.page_maps import CELL, SURE, PageMaps
 
 SPECK_IN_DOTS = 0.15
 """A component is a speck below this share of the square of the stroke width."""
-UNLIKELY = 50
+UNLIKELY = 60
 """To be writing, out of 255."""
 FAINTEST = 20
 FOCUS_SHARE = 0.92
 PEAK_IN_HEIGHTS = 0.25
+DOT_IN_HEIGHTS = 0.25
+DOT_REACH_IN_HEIGHTS = 2
+FAINT_RIDGE = 40
 
 
 def unchanged(ink: Mask, grey: Pixels) -> Mask:
@@ -43,7 +46,11 @@ def clutter(ink: Mask, grey: Pixels, maps: PageMaps) -> Mask:
     )
     # Pencil is as well in focus as the pen beside it. The other side's writing is not.
     in_focus = steepness * depths[firm > 0].sum() > FOCUS_SHARE * depths * steepness[firm > 0].sum()
-    return _without_specks(components.only((firm > 0) | in_focus))
+    # A dot that is far from every line is a speck.
+    by_line = highest(maps.ridge, 2 * DOT_REACH_IN_HEIGHTS * heights[0] * maps.scale / CELL) > FAINT_RIDGE
+    placed = by_line[maps.cells(*(centre.astype(np.intp) for centre in components.centres))]
+    placed |= components.extents[1] > DOT_IN_HEIGHTS * heights[0]
+    return _without_specks(components.only(((firm > 0) | in_focus) & placed))
 
 
 def _without_specks(components: Components) -> Mask:

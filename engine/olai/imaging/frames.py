@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 import cv2
 import numpy as np
 
-from olai.geometry import Mask, Pixels, Transform, project, warp
+from olai.geometry import Box, Mask, Pixels, Transform, project, shift, warp
 from olai.imaging.page_maps import PageMaps
 
 
@@ -35,6 +35,10 @@ class View:
         grey = cv2.resize(self.grey, size, interpolation=cv2.INTER_CUBIC if scale > 1 else cv2.INTER_LINEAR)
         return View(np.asarray(grey, np.uint8), np.diag([size[0] / width, size[1] / height, 1]) @ self.forward)
 
+    def cropped(self, box: Box) -> "View":
+        box = box.within(self.grey.shape)
+        return View(self.grey[box.window], shift(-box.x, -box.y) @ self.forward)
+
     def warped(self, forward: Transform, size: tuple[int, int]) -> "View":
         return View(warp(self.grey, forward, size, fill=0), forward @ self.forward)
 
@@ -50,6 +54,12 @@ def straightening(ink: Mask, angle: float, slant: float) -> tuple[Transform, tup
     low, high = np.floor(corners.min(0)) - 1, np.ceil(corners.max(0)) + 1
     forward[:2, 2] = -low
     return forward, (int(high[0] - low[0]), int(high[1] - low[1]))
+
+
+def quarter_turn(box: Box, rotation: int) -> Transform:
+    """From a picture to a box of it, cut out and turned clockwise by 90 or 270 degrees."""
+    turn = [[0, -1, box.bottom], [1, 0, -box.x]] if rotation == 90 else [[0, 1, -box.y], [-1, 0, box.right]]
+    return np.array([*turn, [0, 0, 1]], np.float64)
 
 
 def heading(to_source: Transform, shape: tuple[int, ...]) -> float:

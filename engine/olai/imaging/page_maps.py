@@ -7,10 +7,12 @@ import cv2
 import numpy as np
 from numpy.typing import NDArray
 
-from olai.geometry import Pixels, Transform, inverse, warp
+from olai.geometry import Box, Mask, Pixels, Transform, inverse, shift, warp
 
 CELL = 2
 """The side of a cell, in pixels of the picture that the network saw."""
+REGION = 8
+"""The same for the coarse maps."""
 LIKELY, SURE = 128, 200
 PRINTED, STRUCK = 0.85, 0.6
 """The least mean probability over a word's ink. The network leans to print on neat writing, and to struck on heavy."""
@@ -22,7 +24,11 @@ HEIGHT_CODE, OFFSET_CODE = 36, 48
 
 @dataclass(frozen=True)
 class PageMaps:
-    """Probabilities run from 0 to 255. `writing` has a value for each pixel that was seen, the others for each cell."""
+    """Probabilities run from 0 to 255.
+
+    `writing` has a value for each pixel that was seen, `sideways` and `reversed` for each coarse cell, and the other
+    maps for each cell.
+    """
 
     forward: Transform
     """From the page to the picture that the network saw."""
@@ -35,6 +41,12 @@ class PageMaps:
     struck: Pixels
     offset: Pixels
     """From ink to the middle of the line that it belongs to."""
+    sideways: Pixels
+    """Where there is writing: that it runs up or down."""
+    reversed: Pixels
+    """Light print on a dark ground, which is not yet `writing`."""
+    pictures: list[Box]
+    """Photographs and halftones, in the picture that was seen. They hold no `writing`."""
 
     def after(self, to_page: Transform) -> Self:
         """For a picture from which `to_page` leads to the page."""
@@ -45,14 +57,27 @@ class PageMaps:
         return np.diag([1 / CELL, 1 / CELL, 1]) @ self.forward
 
     @property
+    def to_regions(self) -> Transform:
+        return np.diag([1 / REGION, 1 / REGION, 1]) @ self.forward
+
+    @property
+    def sideways_ridge(self) -> Mask:
+        """For each cell that is on a line, whether that runs up or down the picture that was seen."""
+        rows, columns = np.nonzero(self.ridge >= LIKELY)
+        return self.sideways[rows * CELL // REGION, columns * CELL // REGION] >= LIKELY
+
+    @property
     def scale(self) -> float:
         """Pixels seen for each of the page's, along a side."""
         return float(np.sqrt(abs(np.linalg.det(self.forward[:2, :2] / self.forward[2, 2]))))
 
-    def cells(self, xs: NDArray[np.intp], ys: NDArray[np.intp]) -> tuple[NDArray[np.intp], NDArray[np.intp]]:
+    def cells(
+        self, xs: NDArray[np.intp], ys: NDArray[np.intp], side: int = CELL
+    ) -> tuple[NDArray[np.intp], NDArray[np.intp]]:
         """The rows and columns of the cells that hold these pixels of the page."""
-        across, down, depth = self.to_cells @ np.stack((xs + 0.5, ys + 0.5, np.ones(len(xs))))
-        rows, columns = self.ridge.shape
+        across, down, depth = self.forward @ np.stack((xs + 0.5, ys + 0.5, np.ones(len(xs))))
+        depth *= side
+        rows, columns = (length // side for length in self.writing.shape)
         return (down / depth).astype(np.intp).clip(0, rows - 1), (across / depth).astype(np.intp).clip(0, columns - 1)
 
     def heights(self, shares: tuple[float, ...]) -> list[float]:
@@ -67,7 +92,7 @@ class PageMaps:
     def writing_in(self, shape: tuple[int, ...]) -> Pixels:
         """`writing`, pixel for pixel with the page."""
         padded = np.asarray(cv2.copyMakeBorder(self.writing, 1, 1, 1, 1, cv2.BORDER_REPLICATE), np.uint8)
-        back = inverse(self.forward) @ np.array([[1.0, 0, -1], [0, 1, -1], [0, 0, 1]])
+        back = inverse(self.forward) @ shift(-1, -1)
         return warp(padded, back, (shape[1], shape[0]), fill=0)
 
 

@@ -7,11 +7,11 @@ density, so a pixel's three densities give the amount of each.
 import cv2
 import numpy as np
 
-from olai.geometry import Box, Mask, Pixels, inverse, project, warp
+from olai.geometry import Box, Mask, Pixels, inverse, project
 from olai.imaging.components import Floats
 from olai.imaging.filters import closed, grown
 from olai.imaging.page_maps import CELL, LIKELY, PRINTED, SURE, PageMaps
-from olai.imaging.page_network import features, look
+from olai.imaging.page_network import look, look_with_features
 
 COLOURED = 40
 """The least difference between the depths of an ink's channels, out of 255."""
@@ -28,22 +28,24 @@ CLUTTER_SHARE = 0.25
 
 def look_under_stamps(image: Pixels, height: float | None = None, *, black: bool = False) -> tuple[Pixels, PageMaps]:
     """The page without the stamps on its writing, and its maps. Lifting `black` ones also takes the print near them."""
-    cleaned = _without_stamps(image, maps := look(image, height), black)
+    maps, depths = look_with_features(image, height)
+    cleaned = _without_stamps(image, maps, depths, black)
     return cleaned, maps if cleaned is image else look(cleaned, *maps.heights((0.5,)))
 
 
-def _without_stamps(image: Pixels, maps: PageMaps, black: bool) -> Pixels:
+def _without_stamps(image: Pixels, maps: PageMaps, depths: Pixels, black: bool) -> Pixels:
     """A cleaned copy, or the image itself if no stamp of another colour lies on its handwriting."""
     if image.ndim == 2 or not (heights := maps.heights((0.5,))):
         return image
     height = heights[0] * maps.scale
-    depths = features(warp(image, maps.forward, maps.writing.shape[::-1], fill=255))
     planes = cv2.split(depths)[:3]
     deepest = np.maximum.reduce(planes)
     clutter = (deepest > 2 * COLOURED if black else deepest - np.minimum.reduce(planes) > COLOURED) & (
         maps.writing < LIKELY
     )
-    outlines = cv2.findContours(grown(clutter, GAP_IN_HEIGHTS * height).view(np.uint8), cv2.RETR_EXTERNAL, 2)[0]
+    # Lone coloured pixels are the fringes that JPEG gives to a coloured pen.
+    strokes = clutter & (cv2.boxFilter(clutter.view(np.uint8), -1, (3, 3), normalize=False) > 2)
+    outlines = cv2.findContours(grown(strokes, GAP_IN_HEIGHTS * height).view(np.uint8), cv2.RETR_EXTERNAL, 2)[0]
     cleaned = image
     for outline in map(cv2.convexHull, outlines):
         box = Box(*cv2.boundingRect(outline))

@@ -39,6 +39,14 @@ def test_strokes_that_lie_on_a_printed_rule_stay():
     assert share_near(ink, page.ink, 3) > 0.95
 
 
+def test_dots_that_lie_on_a_printed_rule_stay():
+    page = paragraph()
+    ink = cleaned(grainy(ruled(page, 140, -10)))
+    assert share_near(page.ink, ink, 1) > 0.99
+    assert share_near(ink, page.ink, 3) > 0.99
+    assert all(ink[y, x] for x, y in page.dots)
+
+
 def test_an_underline_goes_and_its_word_stays():
     page = blank(400, 140).write(40, 50, 300)
     ink = cleaned(cv2.line(page.grey(), (35, 92), (340, 96), 30, 2, cv2.LINE_AA))
@@ -73,14 +81,14 @@ def test_specks_go_and_dots_stay():
         cv2.circle(image, (x, 560), 2, 30, -1)
     ink = cleaned(image)
     assert share_near(ink, page.ink) == 1
-    assert np.mean([ink[y, x] for x, y in page.dots]) > 0.8
+    assert all(ink[y, x] for x, y in page.dots)
 
 
-def test_most_pencil_beside_a_black_pen_stays_though_the_threshold_loses_it():
+def test_pencil_beside_a_black_pen_stays_though_the_threshold_loses_it():
     page = paragraph(4)
     image = page.grey(pen=10)
     image[230:] = page.grey(pen=190)[230:]
-    assert share_near(page.ink, cleaned(grainy(image, sigma=2)), 2) > 0.85
+    assert share_near(page.ink, cleaned(grainy(image, sigma=2)), 2) > 0.97
 
 
 def test_rules_go_from_a_page_that_was_not_enhanced():

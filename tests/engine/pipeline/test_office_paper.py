@@ -83,7 +83,7 @@ def clean():
 def assert_same_lines(lines, clean, down=0):
     assert len(lines) == len(clean.lines)
     for line, other in zip(lines, clean.lines, strict=True):
-        assert overlap(line.box, other.box._replace(y=other.box.y + down)) > 0.65
+        assert overlap(line.box, other.box._replace(y=other.box.y + down)) > 0.7
 
 
 @pytest.mark.parametrize("seed", range(12))

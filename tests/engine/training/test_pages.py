@@ -1,19 +1,24 @@
+import cv2
 import numpy as np
 import pytest
 from PIL import Image
 
 pytest.importorskip("torch", reason="needs the train extra")
 
+import torch
+
+from olai.geometry import Box
 from olai.imaging import contrast, page_network
 from olai.imaging.page_maps import LIKELY, decode_height
-from olai.training.pages import clutter, real
+from olai.sessions import open_session
+from olai.training.pages import clutter, pictures, real
 from olai.training.pages.build import train
 from olai.training.pages.composition import compose
 from olai.training.pages.network import PageNetwork
 from olai.training.pages.scanner import scan
 from olai.training.pages.sheet import BLACK, Pen, Sheet, layer
 from olai.training.pages.stock import Stock
-from olai.training.pages.storage import write_network
+from olai.training.pages.storage import read_network, write_network
 from olai.training.rng import Rng
 from tests.lettering import SAMPLES
 
@@ -23,7 +28,7 @@ def stock():
     grey = np.asarray(Image.open(SAMPLES / "ta.png").convert("L"))
     ink = contrast.binarize(grey)
     style = real.reset(grey, ink, Rng(0))
-    return Stock([style], [style], [style], [real.blank(grey, ink)])
+    return Stock([style], [style], [style], [style], [style], [real.blank(grey, ink)])
 
 
 def test_a_seed_decides_the_pages(stock):
@@ -59,3 +64,29 @@ def test_a_trained_network_is_written_as_a_file_that_the_engine_runs(stock, tmp_
     monkeypatch.setattr(page_network, "SHIPPED", tmp_path / "page.onnx")
     maps = page_network.look(np.full((64, 96), 255, np.uint8))
     assert maps.writing.shape == (2 * len(maps.ridge), 2 * maps.ridge.shape[1])
+
+
+def test_the_shipped_network_can_be_read_back_to_train_further(stock):
+    rng = Rng(0)
+    pages = np.hstack([scan(compose(stock, rng), stock, rng).features for _ in range(2)])[None]
+    with torch.no_grad():
+        fine, coarse = read_network(page_network.SHIPPED, torch.from_numpy(pages))(torch.from_numpy(pages))
+    shipped = open_session(page_network.SHIPPED).run(None, {"features": pages})
+    for logits, codes in zip((fine, coarse), shipped, strict=True):
+        assert np.abs((page_network.LOGIT_CODE * logits[:, 0].numpy() + 128).clip(0, 255) - codes[:, 0]).mean() < 3
+
+
+def test_the_truth_tells_pictures_sideways_writing_and_reversed_print_from_plain_writing(stock):
+    rng, sheet = Rng(0), Sheet()
+    line, pen = stock.real[0][0], Pen(12, BLACK, printed=True)
+    sheet.write(line, pen, 10, 20, 230, rng)
+    sheet.turn(1)
+    for y in 30, 100:
+        sheet.write(line, pen, 60, y, 190, rng)
+    sheet.reverse(Box(50, 10, 200, 40), BLACK, pen.height)
+    sheet.paste(Box(80, 150, 120, 90), pictures.photograph(120, 90, rng))
+    assert sheet.light[12:48, 52:248].mean() < 80
+    assert [plane[30, 60:].any() for plane in (sheet.reversed, sheet.writing)] == [True, False]
+    assert [plane[100, 60:].any() for plane in (sheet.reversed, sheet.writing, sheet.sideways)] == [False, True, False]
+    assert sheet.sideways[:, :40][sheet.writing[:, :40] > 200].all()
+    assert cv2.boundingRect(sheet.pictures) == (80, 150, 120, 90)

@@ -18,15 +18,18 @@ from olai.training.pages.composition import compose
 from olai.training.pages.network import PageNetwork, losses
 from olai.training.pages.scanner import Sample, scan
 from olai.training.pages.stock import Stock
-from olai.training.pages.storage import write_network
+from olai.training.pages.storage import read_network, write_network
 from olai.training.rng import Rng
 
-STEPS = 8_000
-BATCH, FRESH = 4, 2
+STEPS = 11_000
+BATCH = 4
+FRESH = 2
 """Making a page costs a third as much as learning from it, so only so many of a batch are new."""
 REMEMBERED = 1500
-MUON_RATE, ADAM_RATE = 0.02, 0.004
-WARM_STEPS, COOLING_SHARE = 50, 0.85
+MUON_RATE = 0.014
+ADAM_RATE = 0.003
+WARM_STEPS = 50
+COOLING_SHARE = 0.85
 CHECKPOINT_STEPS = 250
 TYPICAL_PAGES = 100
 
@@ -48,7 +51,7 @@ def train(network: PageNetwork, stock: Stock, steps: int, checkpoint: Path, seed
     if checkpoint.exists():
         done, weights = torch.load(checkpoint)
         network.load_state_dict(weights)
-    matrices = {p: None for name, p in network.named_parameters() if p.ndim > 1 and not name.startswith("head")}
+    matrices = {p: None for name, p in network.named_parameters() if p.ndim > 1 and "head" not in name}
     muon = Muon(matrices)
     adam = torch.optim.Adam([p for p in network.parameters() if p not in matrices], betas=(0.9, 0.99), fused=True)
     totals: Counter[str] = Counter()
@@ -72,15 +75,17 @@ def train(network: PageNetwork, stock: Stock, steps: int, checkpoint: Path, seed
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--steps", type=int, default=STEPS)
+    parser.add_argument("--start", type=Path, help="a page network to train further")
     args = start_build(parser, SHIPPED, log)
 
     stored = args.checkpoints / "page-stock"
     if not stored.exists():
         stored.write_bytes(packing.pack(Stock.make(args.data, args.fonts, Rng(args.seed))))
-    network, stock = PageNetwork(), packing.unpack(Stock, stored.read_bytes())
+    stock, rng = packing.unpack(Stock, stored.read_bytes()), Rng(args.seed + args.steps)
+    typical = np.stack([scan(compose(stock, rng), stock, rng).features for _ in range(TYPICAL_PAGES)])
+    network = read_network(args.start, torch.from_numpy(typical)) if args.start else PageNetwork()
     train(network, stock, args.steps, args.checkpoints / "page.pt", args.seed)
-    rng = Rng(args.seed + args.steps)
-    write_network(network, args.out, (scan(compose(stock, rng), stock, rng).features for _ in range(TYPICAL_PAGES)))
+    write_network(network, args.out, typical)
     log.info("wrote %s", args.out)
 
 

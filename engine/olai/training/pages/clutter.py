@@ -84,6 +84,13 @@ class Ruler:
             self.down(film, x, top, bottom)
 
 
+def tick_box(film: Pixels, centre: complex, half: float, width: float, rng: Rng) -> None:
+    trace(film, oblong(centre, half, half), width)
+    if rng.happens(0.35):
+        mark = rng.choice(((-0.7, -0.2 + 0.7j, 1.2 - 1.3j), (-1 - 1j, 1 + 1j, 0, 1 - 1j, -1 + 1j)))
+        trace(film, centre + half * (np.array(mark) * rng.factor(0.2) + rng.offset(0.15)), width * rng.uniform(1, 1.6))
+
+
 def worn(film: Pixels, rng: Rng) -> None:
     """Patchy, like a rubber stamp or a poor copy."""
     patches = rng.uniform(0.7, 1.1) + rng.uniform(0.1, 0.45) * rng.mottle((SPAN // 4,) * 2, rng.between(1, 20))
@@ -272,10 +279,7 @@ def _check_boxes(film: Pixels, unit: float, stock: Stock, rng: Rng) -> Colour:
     first, size = _anywhere(rng), unit * rng.uniform(0.5, 1.2)
     step, width = size * rng.uniform(2.3, 9) * rng.choice((1, 1j)), unit * rng.between(0.05, 0.15)
     for centre in first + step * np.arange(rng.randint(1, 6)):
-        trace(film, oblong(centre, size, size), width)
-        if rng.happens(0.3):
-            mark = rng.choice(((-0.7, -0.2 + 0.7j, 1.2 - 1.3j), (-1 - 1j, 1 + 1j, 0, 1 - 1j, -1 + 1j)))
-            trace(film, centre + size * (np.array(mark) * rng.factor(0.2) + rng.offset(0.2)), 0.12 * unit)
+        tick_box(film, centre, size, width, rng)
     return ink((BLACK, BLACK, NAVY), rng.uniform(0.6, 1), rng)
 
 
@@ -289,6 +293,16 @@ def _specks(film: Pixels, unit: float, stock: Stock, rng: Rng) -> Colour:
         radius = unit * rng.between(0.05, 0.35)
         trace(film, oval(_anywhere(rng), radius, radius, 7) + rng.arrays.normal(0, radius / 3, 8), -1)
     return ink((BLACK, BLACK, BROWN), min(rng.uniform(0.4, 1.4), 1), rng)
+
+
+def _grime(film: Pixels, unit: float, stock: Stock, rng: Rng) -> Colour:
+    """A copier's ragged flecks of toner, in drifts or along faint streaks."""
+    drifts = rng.mottle((SPAN // 2, SPAN // rng.choice((2, 2, 40))), rng.between(4, 60))
+    flecks = rng.mottle((SPAN // 2,) * 2, rng.between(1, 2.5)) + cv2.resize(drifts, (SPAN // 2,) * 2) * rng.uniform(
+        0.3, 0.8
+    )
+    film[...] = 255 * (cv2.resize(flecks, (SPAN, SPAN)) > np.quantile(flecks[::4, ::4], 1 - rng.between(0.003, 0.05)))
+    return ink((BLACK,), rng.uniform(0.7, 1), rng)
 
 
 def _stain(film: Pixels, unit: float, stock: Stock, rng: Rng) -> Colour:
@@ -370,6 +384,7 @@ KINDS: dict[Kind, float] = {
     _border: 0.03,
     _check_boxes: 0.05,
     _specks: 0.14,
+    _grime: 0.06,
     _stain: 0.05,
     _tint: 0.09,
     _guilloche: 0.03,

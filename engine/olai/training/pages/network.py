@@ -12,6 +12,7 @@ from olai.imaging.page_network import USUAL_HEIGHT
 WIDTHS = (16, 32, 48, 64)
 """Channels at strides 2, 4, 8 and 16. ONNX Runtime works in blocks of 16."""
 LINE_MAPS = 5
+REGION_MAPS = 3
 
 
 def _convolution(before: int, after: int, kernel: int = 3, stride: int = 1, dilation: int = 1) -> nn.Sequential:
@@ -30,7 +31,11 @@ class _Pointwise(nn.Conv2d):
 
 
 class PageNetwork(nn.Module):
-    """From `features` to, for each cell: ridge, height, printed, struck, offset, and writing in each of its pixels."""
+    """From `features` to fine maps and coarse ones.
+
+    Each fine cell has ridge, height, printed, struck, offset, and writing in each of its pixels. Each coarse cell has
+    picture, sideways and reversed.
+    """
 
     def __init__(self) -> None:
         super().__init__()
@@ -41,27 +46,30 @@ class PageNetwork(nn.Module):
         self.narrow = nn.ModuleList(_Pointwise(b, a, 1) for a, b in reversed(steps))
         self.up = nn.ModuleList(_convolution(a, a) for a, _ in reversed(steps))
         self.head = _Pointwise(WIDTHS[0], LINE_MAPS + CELL**2, 1)
+        self.region_head = _Pointwise(WIDTHS[-2], REGION_MAPS, 1)
         self.to(memory_format=torch.channels_last)  # type: ignore[call-overload]
 
-    def forward(self, features: Tensor) -> Tensor:
-        output: Tensor = self.head(self.trunk(features))
-        return output
-
-    def trunk(self, features: Tensor) -> Tensor:
+    def forward(self, features: Tensor) -> tuple[Tensor, Tensor]:
         levels = [self.stem(features.permute(0, 3, 1, 2).float() / 128)]
         for down in self.down:
             levels.append(down(levels[-1]))
         maps: Tensor = levels.pop()
         for context in self.context:
             maps = maps + context(maps)
+        rising = [maps]
         for narrow, up in zip(self.narrow, self.up, strict=True):
-            maps = up(levels.pop() + functional.interpolate(narrow(maps), scale_factor=2.0))
-        return maps
+            rising.append(up(levels.pop() + functional.interpolate(narrow(rising[-1]), scale_factor=2.0)))
+        return self.head(rising[-1]), self.region_head(rising[1])
 
 
-def losses(output: Tensor, writing: Tensor, weights: Tensor, lines: Tensor) -> dict[str, Tensor]:
+def losses(
+    outputs: tuple[Tensor, Tensor], writing: Tensor, weights: Tensor, lines: Tensor, regions: Tensor
+) -> dict[str, Tensor]:
     """Each map is judged where it matters: writing on dark pixels, and a line's traits on that line."""
-    maps, truth = output.permute(0, 2, 3, 1), lines.float()
+    maps, coarse = (output.permute(0, 2, 3, 1) for output in outputs)
+    truth = lines.float()
+    picture, sideways, reversed_ = coarse.unbind(3)
+    true_picture, true_sideways, true_reversed, written = (regions / 255).unbind(3)
     cross_entropy = functional.binary_cross_entropy_with_logits
     on_line = lines[..., 1] > 0
     _, height, printed, struck, offset = maps[on_line][:, :LINE_MAPS].unbind(1)
@@ -76,4 +84,7 @@ def losses(output: Tensor, writing: Tensor, weights: Tensor, lines: Tensor) -> d
         "printed": 0.4 * cross_entropy(printed, true_printed, reduction="sum") / cells,
         "struck": 1.6 * cross_entropy(struck, true_struck, 1 + true_struck, reduction="sum") / cells,
         "offset": 0.5 * (misplaced * (true_offset > 0) * (1.5 - ridge / 255)).sum() / cells,
+        "picture": 1.2 * cross_entropy(picture, true_picture, 1 + true_picture),
+        "sideways": 2 * cross_entropy(sideways, true_sideways, written),
+        "reversed": 2 * cross_entropy(reversed_, true_reversed, 1 + true_reversed),
     }

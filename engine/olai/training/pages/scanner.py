@@ -9,7 +9,7 @@ from PIL import Image
 
 from olai.geometry import Mask, Pixels
 from olai.imaging.filters import highest
-from olai.imaging.page_maps import CELL, OFFSET_CODE
+from olai.imaging.page_maps import CELL, OFFSET_CODE, REGION
 from olai.imaging.page_network import features
 from olai.training.pages.sheet import SIDE, Sheet
 from olai.training.pages.stock import Stock
@@ -24,6 +24,8 @@ class Sample(NamedTuple):
     """How much that matters, in sixteenths."""
     lines: Pixels
     """For each cell: the ridge, then the sheet's traits. An offset of 0 is not to be learnt."""
+    regions: Pixels
+    """For each coarse cell: picture, sideways and reversed, and how far `sideways` is to be learnt."""
 
 
 def scan(sheet: Sheet, stock: Stock, rng: Rng) -> Sample:
@@ -44,6 +46,8 @@ def scan(sheet: Sheet, stock: Stock, rng: Rng) -> Sample:
     )
     traits[..., 3] *= abs(angle) < 15
 
+    regions = _regions(sheet, places, np.asarray(truth[..., 0], np.uint8), 0.2 * angle if cropped else angle)
+
     smallest = min((line.height for line in sheet.lines), default=10)
     if rng.happens(0.3):
         blur = rng.uniform(0.4, 0.45 + 0.05 * smallest)
@@ -51,15 +55,31 @@ def scan(sheet: Sheet, stock: Stock, rng: Rng) -> Sample:
     elif rng.happens(0.6):
         amount = rng.uniform(0.2, 1)
         light = cv2.addWeighted(light, 1 + amount, cv2.GaussianBlur(light, (3, 3), 0), -amount, 0)
-    copy = _bilevel if rng.happens(0.16) and sheet.faintest > 0.35 and smallest > 5 else _photographed
+    copy = _bilevel if rng.happens(0.24) and sheet.faintest > 0.35 and smallest > 5 else _photographed
     picture = copy(np.asarray(light, np.uint8), sheet.faintest, stock, rng)
+    if rng.happens(0.4 if copy is _bilevel else 0.1) and smallest > 6:
+        picture = _coarse(picture, rng.uniform(max(4.5 / smallest, 0.5), 0.85))
 
     seen = features(picture)
     kept, weights = _writing(truth[..., 0].astype(np.int16), truth[..., 1].astype(np.int16), seen[..., 1], outlying)
-    sample = Sample(seen, _by_cell(kept), _by_cell(weights), np.dstack((ridges, traits)))
+    sample = Sample(seen, _by_cell(kept), _by_cell(weights), np.dstack((ridges, traits)), regions)
     if cropped:
         _crop_to_lines(sample, sheet, rng)
     return sample
+
+
+def _regions(sheet: Sheet, places: NDArray[np.float32], writing: Pixels, angle: float) -> Pixels:
+    sideways = ~sheet.sideways if abs(angle) > 45 else sheet.sideways
+    planes = cv2.remap(cv2.merge([sheet.pictures, sideways, sheet.reversed]), places, None, cv2.INTER_NEAREST)
+    judged = 255 * ((highest(writing, 3) > 60) & (abs(abs(angle) - 45) > 20)).astype(np.uint8)
+    size = (SIDE // REGION,) * 2
+    return np.asarray(cv2.resize(np.dstack((planes, judged)), size, interpolation=cv2.INTER_AREA), np.uint8)
+
+
+def _coarse(picture: Pixels, scale: float) -> Pixels:
+    """Stored at a low resolution, which the engine then enlarges."""
+    small = cv2.resize(picture, None, fx=scale, fy=scale, interpolation=cv2.INTER_AREA)
+    return np.asarray(cv2.resize(small, (SIDE, SIDE), interpolation=cv2.INTER_CUBIC), np.uint8)
 
 
 def _writing(
@@ -126,11 +146,11 @@ def _bilevel(light: Pixels, faintest: float, stock: Stock, rng: Rng) -> Pixels:
     """Black and white at a finer resolution, by a threshold or by dithering."""
     scale = rng.uniform(1.5, 2.6)
     fine = cv2.resize(cv2.cvtColor(light, cv2.COLOR_RGB2GRAY), None, fx=scale, fy=scale, interpolation=cv2.INTER_CUBIC)
-    if rng.happens(0.35):
+    if rng.happens(0.25):
         dots = Image.fromarray(cv2.convertScaleAbs(fine, alpha=rng.uniform(0.75, 0.99))).convert("1").convert("L")
         fine = cv2.GaussianBlur(np.asarray(dots), (0, 0), rng.uniform(0.4, 1.4))
     else:
-        fine = cv2.threshold(fine, 255 * (1 - faintest * rng.uniform(0.25, 0.5)), 255, cv2.THRESH_BINARY)[1]
+        fine = cv2.threshold(fine, 255 * (1 - faintest * rng.uniform(0.22, 0.58)), 255, cv2.THRESH_BINARY)[1]
     return np.asarray(cv2.resize(cv2.blur(fine, (2, 2)), (SIDE, SIDE)), np.uint8)
 
 
@@ -145,4 +165,5 @@ def _crop_to_lines(sample: Sample, sheet: Sheet, rng: Rng) -> None:
             free = bottom + 16
     sample.features[...] *= shown.repeat(CELL, 0).repeat(CELL, 1)[..., None]
     for cells in sample[1:]:
-        cells *= shown[..., None]
+        step = len(shown) // len(cells)
+        cells *= shown[step // 2 :: step, step // 2 :: step, None]

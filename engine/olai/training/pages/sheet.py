@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from olai.geometry import Box, Pixels
+from olai.imaging.filters import grown
 from olai.imaging.page_maps import HEIGHT_CODE, OFFSET_CODE
 from olai.training.pages.lines import HEIGHT, Line
 from olai.training.rng import Rng
@@ -21,6 +22,8 @@ RIDGE_IN_HEIGHTS, NARROWEST_RIDGE = 0.3, 1.4
 """The deviation of the ridge that marks a line's middle; the second in pixels."""
 BRIDGED_IN_HEIGHTS = 2.5
 """The ridge runs on across gaps up to this wide."""
+COVER_AS_CLUTTER = 30
+"""A picture or a dark band is large and easy, so each of its pixels counts as pale clutter."""
 
 BLACK: Colour = (1, 1, 1)
 BLUE: Colour = (0.9, 0.82, 0.4)
@@ -68,6 +71,7 @@ class Sheet:
         self.writing, self.clutter, self.ridges = np.zeros((3, SIDE, SIDE), np.uint8)
         self.traits = np.zeros((4, SIDE, SIDE), np.uint8)
         """On and around each line: its height, printed, struck, and the offset to its middle."""
+        self.pictures, self.sideways, self.reversed = np.zeros((3, SIDE, SIDE), np.uint8)
         self.lines: list[Written] = []
         self.faintest = 1.0
         """The contrast of the palest line, which the scanner must not drown."""
@@ -78,10 +82,39 @@ class Sheet:
         _absorb(self.light, coverage, colour)
         np.maximum(self.clutter, cv2.convertScaleAbs(coverage, alpha=max(colour)), out=self.clutter)
 
-    def write(self, line: Line, pen: Pen, x: float, y: float, room: float, rng: Rng) -> Written | None:
+    def paste(self, box: Box, picture: Pixels) -> None:
+        """Cover all that is in a box, which must lie on the sheet."""
+        self._cover(box, picture)
+        self.pictures[box.window] = 255
+
+    def reverse(self, box: Box, ground: Colour, height: float) -> None:
+        """Turn what is written in a box into light letters on a dark ground."""
+        letters = self.writing[box.window].copy()
+        if letters.size:
+            _absorb(band := np.full((*letters.shape, 3), 255, np.uint8), ~letters, ground)
+            self._cover(box, band)
+            self.reversed[box.window] = 255 * grown(letters > 100, 2 * height, height)
+
+    def turn(self, quarters: int) -> None:
+        """Make all that is written so far run up or down the sheet."""
+        for plane in (self.light, self.writing, self.clutter, self.ridges, *self.traits):
+            plane[...] = np.rot90(plane, quarters).copy()
+        self.sideways[grown(self.traits[0] > 0, 7)] = 255
+        self.traits[3] = 0
+        self.lines.clear()
+
+    def _cover(self, box: Box, light: Pixels) -> None:
+        for plane in (self.writing, self.ridges, self.sideways, self.reversed, *self.traits):
+            plane[box.window] = 0
+        self.light[box.window], self.clutter[box.window] = light, COVER_AS_CLUTTER
+
+    def write(
+        self, line: Line, pen: Pen, x: float, y: float, room: float, rng: Rng, *, one_word: bool = False
+    ) -> Written | None:
         """Set as many of the line's words as fit in `room`, from `x`, with their middle at `y`."""
         across, down = pen.stretch * pen.height / HEIGHT, pen.height / HEIGHT
-        words = line.words[rng.randrange(1 + len(line.words) // 3) :]
+        start = rng.randrange(len(line.words) if one_word else 1 + len(line.words) // 3)
+        words = line.words[start : start + 1 if one_word else None]
         words = words[(words[:, 1] - words[0, 0]) * across <= room]
         if not len(words):
             return None
@@ -109,7 +142,7 @@ class Sheet:
         coverage = np.asarray(cv2.convertScaleAbs(coverage, alpha=(255 / peak) ** 0.5), np.uint8)
         peak = max(int(coverage.max()), 1)
         first, last = spans[rng.randrange(len(spans))].astype(int)
-        if rng.happens(0.03 if pen.printed else 0.25) and last - first > 1.8 * pen.height > 10:
+        if rng.happens(0.02 if pen.printed else 0.25) and last - first > 1.8 * pen.height > 10:
             struck[first:last] = True
             _strike(coverage, first, last, centre, pen.height, peak, rng)
 

@@ -18,8 +18,13 @@ from olai.training.pages import lines, real
 from olai.training.pages.lines import Style
 from olai.training.rng import Rng
 
-HANDS_A_SCRIPT, TYPEFACES_A_SCRIPT = 100, 25
-LATIN_HANDS, LATIN_TYPEFACES = 120, 120
+HANDS_A_SCRIPT = 100
+SPELLERS_A_SCRIPT = 15
+TYPEFACES_A_SCRIPT = 25
+LATIN_HANDS = 120
+LATIN_TYPEFACES = 200
+DOT_PRINTERS = 60
+FIGURE_TYPEFACES = 80
 DIBCO_YEARS = ("2009", "2010", "2011", "2013")
 """The others are kept for measuring."""
 LATIN_PRINT = {"NotoSans-Regular", "arimo", "tinos", "cousine"}
@@ -32,15 +37,20 @@ LARGEST_SCAN = 1600
 class Stock:
     imagined: list[Style]
     real: list[Style]
+    spelt: list[Style]
+    """By hand, a letter to a word."""
     printed: list[Style]
+    figures: list[Style]
+    """In print, a table's cell to a word."""
     papers: list[Pixels]
 
     @classmethod
     def make(cls, data: Path, fonts: Path, rng: Rng) -> Self:
-        stock = cls([], [], [], [])
+        stock = cls([], [], [], [], [], [])
         for code, script in SCRIPTS.items():
             corpus = Corpus.load(script, data, fonts)[0]
             stock.imagined.extend(lines.imagined(corpus, rng) for _ in range(HANDS_A_SCRIPT))
+            stock.spelt.extend(lines.imagined(corpus, rng, spelt=True) for _ in range(SPELLERS_A_SCRIPT))
             faces = [path for path in sorted((fonts / code).iterdir()) if path.stem not in INFORMAL]
             for face in rng.choices(faces, k=TYPEFACES_A_SCRIPT):
                 texts = (rng.choices(corpus.texts.words, k=6) for _ in range(lines.LINES_A_STYLE))
@@ -54,6 +64,11 @@ class Stock:
         faces = sorted((fonts / "print").iterdir())
         for face in rng.choices(faces, k=LATIN_TYPEFACES):
             stock.printed.append(lines.typeset(face, lines.english(words, rng), rng))
+        for face in rng.choices(faces, [1 + 5 * ("Mono" in face.stem) for face in faces], k=DOT_PRINTERS):
+            stock.printed.append(lines.dotted(face, lines.english(words, rng), rng))
+        for face in rng.choices(faces, k=FIGURE_TYPEFACES):
+            press = lines.dotted if rng.happens(0.15) else lines.typeset
+            stock.figures.append(press(face, lines.figures(rng), rng))
 
         for path in (path for year in DIBCO_YEARS for path in sorted((data / "dibco" / year).glob("???.png"))):
             grey, ink = _grey(path), _grey(path.with_stem(f"{path.stem}-truth")) < 128

@@ -1,4 +1,4 @@
-"""Writes the page network as an ONNX file that takes bytes, computes in 8 bits and gives bytes."""
+"""The page network as an ONNX file that takes bytes, computes in 8 bits and gives bytes."""
 
 import copy
 import math
@@ -6,6 +6,7 @@ import tempfile
 from collections.abc import Iterable
 from pathlib import Path
 
+import onnx
 import torch
 from onnxruntime import quantization
 from torch import Tensor, nn
@@ -13,27 +14,32 @@ from torch import Tensor, nn
 from olai.geometry import Pixels
 from olai.imaging.page_maps import CELL, HEIGHT_CODE, OFFSET_CODE
 from olai.imaging.page_network import LOGIT_CODE, STRIDE, USUAL_HEIGHT
-from olai.training.pages.network import PageNetwork
+from olai.training.pages.network import REGION_MAPS, PageNetwork
 
 _LOGIT = LOGIT_CODE, 128
 _HEIGHT = HEIGHT_CODE / math.log(2), HEIGHT_CODE * math.log2(USUAL_HEIGHT)
-_CODES = [_LOGIT, _HEIGHT, _LOGIT, _LOGIT, (OFFSET_CODE, 128), *[_LOGIT] * CELL**2]
+_CODES = {
+    "head": [_LOGIT, _HEIGHT, _LOGIT, _LOGIT, (OFFSET_CODE, 128), *[_LOGIT] * CELL**2],
+    "region_head": [_LOGIT] * REGION_MAPS,
+}
 """The gain and the zero of each map's bytes."""
+FILTER_NORM = 1.5
+"""Of a trained filter. Batch normalisation hides it from the output, but it decides how far a step turns the filter."""
 
 
 class _Coded(nn.Module):
-    """With the codes folded into the head, whose 8-bit output is then the result."""
+    """With the codes folded into the heads, whose 8-bit output is then the result."""
 
     def __init__(self, network: PageNetwork) -> None:
         super().__init__()
-        self.network, head = copy.deepcopy(network), network.head
-        gains, zeros = torch.tensor(_CODES).T
-        assert head.bias is not None
-        self.network.head.weight = nn.Parameter(head.weight * gains[:, None, None, None])
-        self.network.head.bias = nn.Parameter(head.bias * gains + zeros)
+        self.network = copy.deepcopy(network)
+        for name, codes in _CODES.items():
+            head, (gains, zeros) = getattr(self.network, name), torch.tensor(codes).T
+            head.weight = nn.Parameter(head.weight * gains[:, None, None, None])
+            head.bias = nn.Parameter(head.bias * gains + zeros)
 
-    def forward(self, features: Tensor) -> Tensor:
-        return self.network.head(self.network.trunk(features)).clamp(0, 255).to(torch.uint8)  # type: ignore[no-any-return]
+    def forward(self, features: Tensor) -> tuple[Tensor, ...]:
+        return tuple(maps.clamp(0, 255).to(torch.uint8) for maps in self.network(features))
 
 
 class _Typical(quantization.CalibrationDataReader):  # type: ignore[misc]
@@ -42,6 +48,48 @@ class _Typical(quantization.CalibrationDataReader):  # type: ignore[misc]
 
     def get_next(self) -> dict[str, Pixels] | None:
         return next(self._feeds, None)
+
+
+@torch.no_grad()
+def read_network(path: Path, typical: Tensor) -> PageNetwork:
+    """A written network, to train further. A head that the file lacks starts from nothing.
+
+    Writing folded each batch normalisation into its convolution; a batch of `typical` features parts them again.
+    """
+    network, stored = PageNetwork(), _convolutions(path)
+
+    def restore(layer: nn.Module, inputs: tuple[Tensor]) -> None:
+        weight, bias = stored[names[layer]]
+        if isinstance(layer, nn.Sequential):
+            convolution, norm, _ = layer
+            convolution.weight.copy_(weight)
+            deviation, mean = torch.std_mean(convolution(inputs[0]), (0, 2, 3))
+            convolution.weight.copy_(FILTER_NORM * nn.functional.normalize(weight, dim=(1, 2, 3)))
+            norm.load_state_dict({"weight": deviation, "bias": mean + bias}, strict=False)
+        else:
+            gains, zeros = torch.tensor(_CODES.get(names[layer], [(1, 0)])).T
+            layer.load_state_dict({"weight": weight / gains[:, None, None, None], "bias": (bias - zeros) / gains})
+
+    names = {network.get_submodule(name): name for name in stored}
+    hooks = [layer.register_forward_pre_hook(restore) for layer in names]
+    network(typical)
+    for hook in hooks:
+        hook.remove()
+    return network
+
+
+def _convolutions(path: Path) -> dict[str, tuple[Tensor, Tensor]]:
+    """The weight and bias of each in a file, by the name of its layer."""
+    graph = onnx.load(path).graph
+    values = {array.name: torch.tensor(onnx.numpy_helper.to_array(array)) for array in graph.initializer}
+    found = {}
+    for node in graph.node:
+        if node.op_type == "QLinearConv":
+            input_scale, weight, scale, bias = (values[node.input[index]] for index in (1, 3, 4, 8))
+            # Nodes are named as "/up.0/up.0.0/Conv" within a block, and as "/head/Conv" outside one.
+            scopes = [scope for scope in node.name.split("/")[1:-1] if scope != "network"]
+            found[scopes[max(len(scopes) - 2, 0)]] = weight * scale[:, None, None, None], bias * scale * input_scale
+    return found
 
 
 def write_network(network: PageNetwork, path: Path, typical: Iterable[Pixels]) -> None:
@@ -53,8 +101,12 @@ def write_network(network: PageNetwork, path: Path, typical: Iterable[Pixels]) -
             (example,),
             exact := Path(folder) / "page.onnx",
             input_names=["features"],
-            output_names=["maps"],
-            dynamic_axes={"features": {1: "height", 2: "width"}, "maps": {2: "rows", 3: "columns"}},
+            output_names=["maps", "regions"],
+            dynamic_axes={
+                "features": {1: "height", 2: "width"},
+                "maps": {2: "rows", 3: "columns"},
+                "regions": {2: "coarse_rows", 3: "coarse_columns"},
+            },
             opset_version=17,
             dynamo=False,
         )
