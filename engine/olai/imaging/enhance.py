@@ -5,18 +5,20 @@ from dataclasses import replace
 import cv2
 import numpy as np
 
-from olai.geometry import Mask, Pixels, inverse
+from olai.geometry import Box, Mask, Pixels, inverse
+from olai.imaging.bands import with_bands_inverted
 from olai.imaging.boxes import find_boxes, walls
 from olai.imaging.components import TextSize, stroke_width
 from olai.imaging.contrast import pen_width
 from olai.imaging.filters import lowest, sharpened
 from olai.imaging.frames import View
+from olai.imaging.inking import evenly_inked
 from olai.imaging.lighting import clearest, clearest_grey, evenly_lit, is_light_on_dark, to_grey
 from olai.imaging.page_network import SMALL_SHARE, look
 from olai.imaging.paper import find_sheet
 from olai.imaging.stamps import look_under_stamps
 
-TEXT_HEIGHTS = (24, 27)
+TEXT_HEIGHTS = (26, 29)
 """The least and greatest usual height of a line's body in the working frame, in pixels."""
 SMALL_PRINT = 12
 """The least height of the page's small print there."""
@@ -36,9 +38,11 @@ PAPER_IN_HEIGHTS = 0.95
 PAPER_IN_STROKES = 4
 FADING = (0.1, 0.4)
 """What is less likely to be writing than the first is white, and what is likelier than the second is untouched."""
-WHITE = np.uint8(255)
-DARK, MOST_BOXES = 190, 200
-"""Boxes are sought in pixels darker than the first. More than the second are squared paper."""
+WALL_GREY = 190
+WIDEST_CELL_IN_HEIGHTS = 3
+"""Of a comb."""
+MOST_COMB_CELLS = 200
+"""More are squared paper."""
 
 
 def unchanged(image: Pixels) -> View:
@@ -49,10 +53,14 @@ def unchanged(image: Pixels) -> View:
 def page(image: Pixels) -> View:
     """Cuts out the paper, evens the lighting, brings the writing to a standard size and marks what is clutter."""
     view = sheet(image)
-    writing = faded(view)
-    if (boxes := _boxes(view.grey)) is None:
-        return replace(view, faded=writing)
-    return replace(view, grey=np.where(boxes, WHITE, view.grey), faded=np.where(boxes, WHITE, writing))
+    assert view.maps
+    maps = view.maps.after(inverse(view.forward))
+    writing, grey = maps.writing_in(view.grey.shape), view.grey
+    for height in maps.heights((0.5,)):
+        grey = evenly_inked(grey, writing, height)
+    if (combs := _combs(grey)) is not None:
+        grey = np.where(combs, np.uint8(255), grey)
+    return replace(view, grey=grey, faded=_faded(grey, writing))
 
 
 def sheet(image: Pixels) -> View:
@@ -61,10 +69,16 @@ def sheet(image: Pixels) -> View:
     if inverted := is_light_on_dark(view.resized(min(np.sqrt(THUMBNAIL_PIXELS / view.grey.size), 1)).grey):
         picture, view = ~picture, View(~view.grey)
     cleaned, maps = look_under_stamps(picture)
+    if (positive := with_bands_inverted(cleaned, maps)) is not cleaned:
+        cleaned, maps = positive, look(positive, *maps.heights((0.5,)))
     if cleaned is not picture:
         view = View(to_grey(cleaned))
     if paper := None if inverted else find_sheet(image):
         view = paper.squared(view)
+    if (
+        seen := view.cropped(Box(0, 0, *maps.writing.shape[::-1]).moved(view.forward @ inverse(maps.forward)))
+    ).grey.size:
+        view = seen
     blank = TEXT_HEIGHTS[0] * max(max(view.grey.shape) / BLANK_SIDE, 1)
     small, usual = maps.heights((SMALL_SHARE, 0.5)) or (blank, blank)
     view = fitted(view, TextSize(pen_width(view.grey), usual), SMALL_PRINT / small)
@@ -100,16 +114,20 @@ def fitted(view: View, size: TextSize, least_scale: float = 0) -> View:
 def faded(view: View) -> Pixels:
     """The view's picture, white wherever its maps are sure that there is no writing."""
     assert view.maps
-    writing = view.maps.after(inverse(view.forward)).writing_in(view.grey.shape)
+    return _faded(view.grey, view.maps.after(inverse(view.forward)).writing_in(view.grey.shape))
+
+
+def _faded(grey: Pixels, writing: Pixels) -> Pixels:
     ramp = np.interp(np.arange(256) / 255, FADING, (0, 255)).astype(np.uint8)
-    return ~np.asarray(cv2.multiply(~view.grey, cv2.LUT(writing, ramp), scale=1 / 255), np.uint8)
+    return ~np.asarray(cv2.multiply(~grey, cv2.LUT(writing, ramp), scale=1 / 255), np.uint8)
 
 
-def _boxes(grey: Pixels) -> Mask | None:
-    """The walls of combs and rows of boxes, which stand too close to the letters to fade."""
-    ink = grey < DARK
-    boxes = find_boxes(ink, size := TextSize(stroke_width(ink), TEXT_HEIGHTS[0]))
-    return walls(ink, boxes, size.stroke) if 0 < len(boxes) <= MOST_BOXES else None
+def _combs(grey: Pixels) -> Mask | None:
+    """The walls of combs and rows of boxes, which stand too close to the letters to fade. A table's walls stay."""
+    ink = grey < WALL_GREY
+    size = TextSize(stroke_width(ink), TEXT_HEIGHTS[0])
+    boxes = [box for box in find_boxes(ink, size) if box.width < WIDEST_CELL_IN_HEIGHTS * size.height]
+    return walls(ink, boxes, size.stroke) if 0 < len(boxes) <= MOST_COMB_CELLS else None
 
 
 def _enlarged(view: View, scale: float) -> View:
