@@ -1,7 +1,7 @@
 """Tells which way up a page is, by which way a few stretches of its lines can be read."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Self
 
 import cv2
@@ -9,6 +9,8 @@ import numpy as np
 
 from olai.geometry import Mask, Pixels, warp
 from olai.imaging.components import Components, Floats, Integers
+from olai.imaging.frames import heading
+from olai.imaging.page_maps import PageMaps
 
 Judge = Callable[[list[Pixels]], float]
 """Log odds that some excerpts are upright. They are light on dark, with a line's body in the middle third."""
@@ -16,8 +18,11 @@ Judge = Callable[[list[Pixels]], float]
 EXCERPT_IN_HEIGHTS = (8, 3)
 LETTER_IN_HEIGHTS = (0.6, 6)
 """The least girth and the greatest length of a component that is likely to be a letter or a few."""
-GLANCE, SAMPLE = 3, 10
-"""So many excerpts settle most pages; only one that then looks turned costs the full sample."""
+GLANCE = 3
+"""So many excerpts settle most pages."""
+SAMPLE = 10
+LARGE_SAMPLE = 30
+"""A page is turned only if it reads better so in a sample of each size."""
 FEWEST_LETTERS = 8
 PLAINLY_LEGIBLE = 3.5
 MARGIN = 0.8
@@ -72,6 +77,23 @@ class Pose:
     letters: Letters | None = None
     """By which to choose among the rotations."""
 
+    def guided_by(self, maps: PageMaps) -> Self:
+        """With the direction and the height of the lines that the page network saw.
+
+        The ink alone misleads: a receipt's columns are as sharp as its rows, and broken letters seem small.
+        """
+        if not self.letters or not (heights := maps.heights((0.5,))):
+            return self
+        angle = 90 * (maps.sideways_ridge.mean() > 0.5) - heading(maps.forward, self.letters.ink.shape)
+        along = tuple(turn for turn in self.rotations if abs((turn + self.skew - angle + 90) % 180 - 90) < 45)
+        return replace(self, rotations=along or self.rotations, letters=replace(self.letters, height=heights[0]))
+
+
+def way_up(ink: Mask, height: float, judge: Judge) -> int:
+    """For writing that is known to lie on its side: 90 if it runs upward, or else 270."""
+    letters = Letters.of(Components.of(ink), height)
+    return max((90, 270), key=lambda rotation: judge(letters.excerpts(rotation, LARGE_SAMPLE)))
+
 
 def choose_rotation(pose: Pose, judge: Judge) -> int:
     """One of the pose's rotations; the first, unless another reads clearly better."""
@@ -80,8 +102,11 @@ def choose_rotation(pose: Pose, judge: Judge) -> int:
         return likeliest
     if judge(letters.excerpts(likeliest + pose.skew, GLANCE)) >= PLAINLY_LEGIBLE:
         return likeliest
-    scores = {rotation: judge(letters.excerpts(rotation + pose.skew, SAMPLE)) for rotation in pose.rotations}
-    # A page that lies on its side is as likely to lie on the one as on the other.
-    expected = max(likeliest, -likeliest % 360, key=scores.__getitem__)
-    best = max(scores, key=scores.__getitem__)
-    return best if scores[best] - scores[expected] >= MARGIN else expected
+    for count in SAMPLE, LARGE_SAMPLE:
+        scores = {rotation: judge(letters.excerpts(rotation + pose.skew, count)) for rotation in pose.rotations}
+        # A page that lies on its side is as likely to lie on the one as on the other.
+        expected = max(likeliest, -likeliest % 360, key=scores.__getitem__)
+        best = max(scores, key=scores.__getitem__)
+        if scores[best] - scores[expected] < MARGIN:
+            return expected
+    return best

@@ -82,7 +82,9 @@ def _breaks(row: Spans) -> Integers:
     lengths, gaps = (row.right - row.left) / row.height, (row.left[1:] - row.right[:-1]) / row.height[1:]
     aside = (lengths.max() > ASIDE_IN_HEIGHTS[0]) & (gaps > ASIDE_IN_HEIGHTS[1])
     unlike = np.abs(np.diff(np.log(row.height))) > np.log(UNLIKE)
-    return 1 + np.flatnonzero(aside | unlike & (np.maximum(row.printed[1:], row.printed[:-1]) > PRINTED))
+    # A dash in a table's cell has no size of its own, and can be read only beside letters.
+    dash = (row.printed > 0.5) & (row.tallest < LETTER_IN_HEIGHTS * row.height)
+    return 1 + np.flatnonzero((aside | unlike & (np.maximum(row.printed[1:], row.printed[:-1]) > PRINTED)) & ~dash[1:])
 
 
 def _joins(block: Spans) -> list[tuple[float, int, int]]:

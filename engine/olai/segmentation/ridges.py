@@ -14,7 +14,7 @@ from olai.geometry import Mask, inverse, project
 from olai.imaging.components import Components, Floats, Integers
 from olai.imaging.filters import grown, highest, opened
 from olai.imaging.page_maps import CELL, LIKELY, OFFSET_CODE, PageMaps, decode_height
-from olai.imaging.runs import Runs, greatest
+from olai.imaging.runs import Runs, greatest, spans
 
 FAINTEST_RIDGE = 70
 """Out of 255. A crest goes on while it is this high, but must reach `LIKELY` somewhere."""
@@ -23,6 +23,8 @@ SIGN_IN_HEIGHTS = (2.5, 1.6)
 """A crest this short, and this near one twice as long, runs through a capital's loop or a large sign."""
 LONE_IN_HEIGHTS = (0.2, 2)
 """The least girth and the greatest length of a letter or a sign."""
+ROW_IN_HEIGHTS = (2, 2)
+"""The width and height of the window in which a printed mark may share a crest."""
 REACH_IN_HEIGHTS = 1.5
 """Ink that points to no crest this near is no line's."""
 OWN_SHARE, LETTER_IN_HEIGHTS = 0.35, 0.3
@@ -30,7 +32,9 @@ OWN_SHARE, LETTER_IN_HEIGHTS = 0.35, 0.3
 MINOR_IN_HEIGHTS, MINOR_SAY = 1.2, 0.15
 """A stretch with less ink, in squared heights, may be a loop or a sign: it splits nothing, and has less say."""
 LOWEST_IN_HEIGHTS = 0.2
-"""A stretch with no taller component is specks or a sliver."""
+"""A stretch with no taller component is specks or a sliver, unless it is a printed dash."""
+DASH_SHAPE = 1.5
+"""The least width of a dash over its height."""
 WORD_GAP_IN_HEIGHTS = 0.4
 
 
@@ -96,9 +100,15 @@ def follow(ink: Mask, maps: PageMaps, keep_strays: bool) -> tuple[Spans, Runs, I
     claims = crests[on][nearest]
     owners = _owners(numbers, claims, runs.lengths, heights)
     near = distances[targets] * cell < REACH_IN_HEIGHTS * heights[claims]
-    _, top, _, bottom = components.edges
+    starts, top, ends, bottom = components.edges
     tallest = greatest((bottom - top)[numbers], owners, len(heights)).astype(np.float64)
-    lettered = tallest > LOWEST_IN_HEIGHTS * heights
+    typeset, widest = _are_printed(crests, maps), greatest((ends - starts)[numbers], owners, len(heights))
+    # A dot matrix prints letters that are all specks.
+    dotted = typeset & (np.bincount(owners, runs.lengths, len(heights)) > LETTER_IN_HEIGHTS * heights**2)
+    highest_row, lowest_row = spans(runs.ys[near], owners[near], len(heights))
+    tallest[dotted] = np.maximum(tallest, np.minimum(lowest_row - highest_row, heights))[dotted]
+    dashes = typeset & (widest > DASH_SHAPE * tallest)
+    lettered = (tallest > LOWEST_IN_HEIGHTS * heights) | dashes
     kept = keep_strays | (np.bincount(numbers, near) > OWN_SHARE * np.bincount(numbers))[numbers] & lettered[owners]
     if not kept.any():
         return None
@@ -115,7 +125,7 @@ def follow(ink: Mask, maps: PageMaps, keep_strays: bool) -> tuple[Spans, Runs, I
 
     left_y, right_y = (mean(levels, weights / (heights[owners] + abs(runs.xs - x[words])) ** 4) for x in (left, right))
     printed = mean(maps.printed[rows, columns] / 255, weights)
-    spans = Spans(
+    found = Spans(
         left.astype(np.float64),
         right.astype(np.float64),
         left_y,
@@ -125,7 +135,7 @@ def follow(ink: Mask, maps: PageMaps, keep_strays: bool) -> tuple[Spans, Runs, I
         tallest[stretch],
         stretch,
     )
-    return spans, runs, words
+    return found, runs, words
 
 
 def _crests(maps: PageMaps) -> Integers:
@@ -144,7 +154,14 @@ def _crests(maps: PageMaps) -> Integers:
     length = np.minimum(lengths, 255).astype(np.uint8)[crests]
     rivalled = highest(length, height, 2 * SIGN_IN_HEIGHTS[1] * height)[crest] // 2 > length[crest]
     signs = (np.bincount(crests[crest], rivalled - 0.5, count) > 0) & (lengths < SIGN_IN_HEIGHTS[0] * height)
+    # Print has no such loops, but a table has short figures above long ones.
+    signs &= ~_are_printed(crests, maps, count)
     return np.asarray(crests * ((lengths > 0) & ~signs)[crests])
+
+
+def _are_printed(crests: Integers, maps: PageMaps, count: int = 0) -> Mask:
+    on = crests > 0
+    return np.asarray(np.bincount(crests[on], maps.printed[on] - float(LIKELY), count) > 0)
 
 
 def _add_lone_letters(crests: Integers, components: Components, maps: PageMaps) -> None:
@@ -153,6 +170,10 @@ def _add_lone_letters(crests: Integers, components: Components, maps: PageMaps) 
     cells = maps.cells(*(centre.astype(np.intp) for centre in components.centres))
     far = ~grown(crests > 0, 2 * SIGN_IN_HEIGHTS[0] * height * maps.scale / CELL)[cells]
     lone = far & (girth > LONE_IN_HEIGHTS[0] * height) & (length < LONE_IN_HEIGHTS[1] * height)
+    # In a table, a figure or a dash is alone only in its own row.
+    in_row = grown(crests > 0, *np.multiply(ROW_IN_HEIGHTS, height * maps.scale / CELL))[cells]
+    sized = (length > LONE_IN_HEIGHTS[0] * height) & (length < LONE_IN_HEIGHTS[1] * height)
+    lone |= (maps.printed[cells] > LIKELY) & ~in_row & sized & (maps.ridge[cells] > FAINTEST_RIDGE / 2)
     lone &= maps.ridge[cells] > FAINTEST_RIDGE / 4
     crests[cells[0][lone], cells[1][lone]] = crests.max() + 1 + np.arange(lone.sum())
 

@@ -53,8 +53,20 @@ class CellOutline:
 
 
 @dataclass(frozen=True)
+class Note:
+    """Writing that runs up or down the page."""
+
+    box: Box
+    rotation: int
+    """90 if it runs upward, or 270."""
+    strips: list[Strip]
+    """In its box, once that is turned upright."""
+
+
+@dataclass(frozen=True)
 class Segmentation:
     strips: list[Strip]
     """In reading order; none is without ink."""
     cells: list[CellOutline] = field(default_factory=list)
     """Every cell of the grid, row by row; empty outside the grid layout."""
+    notes: list[Note] = field(default_factory=list)
