@@ -23,8 +23,10 @@ def draw(image: Pixels, page: Page) -> Pixels:
         corners = (box.x - margin, box.y - margin), (box.right - 1 + margin, box.bottom - 1 + margin)
         cv2.rectangle(canvas, *corners, colour, pen)
 
-    for cell in page.grid.cells if page.grid else []:
-        outline(cell.box, CELL, 0)
+    for box in (*(cell.box for table in page.tables for cell in table.cells), *page.pictures):
+        outline(box, CELL, 0)
+    for unread in page.unread:
+        outline(unread.box, REVIEW, 3 * pen)
     for field in page.fields:
         outline(field.box, REVIEW if field.needs_review else CELL, 0)
         caption(canvas, ", ".join(field.reasons), field.box, REVIEW)

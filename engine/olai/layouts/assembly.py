@@ -1,6 +1,7 @@
 """Turns a reading into the page's result and crops, with every box back in the uploaded page."""
 
 import math
+from collections.abc import Iterable
 from itertools import islice
 
 import cv2
@@ -16,17 +17,17 @@ from olai.results import Alternative, Cell, Glyph, Grid, Line, Word
 from olai.scripts import script_of_text
 from olai.segmentation.strips import CellOutline, Strip
 
-LINES_SAY = 0.25
-"""In whether a word is printed."""
+MAX_PULL_OF_LINE = 0.08
+"""A word's probability of being print moves at most so far towards its line's, which settles doubtful words."""
 
 
-def assemble(draft: Draft, reading: Reading) -> None:
+def assemble(draft: Draft, reading: Reading, notes: Iterable[tuple[Draft, Reading]] = ()) -> None:
+    """Write the page's lines, and after them those of its `notes`, which have frames of their own."""
     page, segmentation = draft.page, draft.segmentation
     page.script = reading.script
     draft.warn(*reading.warnings)
-    read = enumerate(zip(segmentation.strips, reading.lines, strict=True))
-    lines = {index: _line(draft, strip, words) for index, (strip, words) in read if words}
-    page.lines = list(lines.values())
+    lines = _lines(draft, reading)
+    page.lines = [*lines.values(), *(line for note in notes for line in _lines(*note).values())]
     for word in (word for line in page.lines for word in line.words):
         word.script = own.code if (own := script_of_text(word.text)) else page.script
     page.text = "\n".join(line.text for line in page.lines if line.text)
@@ -36,8 +37,14 @@ def assemble(draft: Draft, reading: Reading) -> None:
             for outline in segmentation.cells
         ]
         page.grid = Grid(rows=cells[-1].row + 1, columns=cells[-1].column + 1, cells=cells)
-    if not (page.lines or page.unread):
+    if not (page.lines or page.unread or page.pictures or "unreadable_scan" in page.warnings):
         draft.warn("blank_page")
+
+
+def _lines(draft: Draft, reading: Reading) -> dict[int, Line]:
+    """By the index of their strips."""
+    read = enumerate(zip(draft.segmentation.strips, reading.lines, strict=True))
+    return {index: _line(draft, strip, words) for index, (strip, words) in read if words}
 
 
 def _line(draft: Draft, strip: Strip, read_words: list[ReadWord]) -> Line:
@@ -60,7 +67,9 @@ def _marks(draft: Draft, strip: Strip, owners: NDArray[np.uint16], words: list[R
     of_pixel = np.repeat(np.arange(len(words)), [len(word.glyphs) for word in words])[owners[ys, xs] - 1]
     cells, ink = maps.cells(xs + strip.x, ys + strip.y), np.bincount(of_pixel, minlength=len(words))
     printed, struck = (np.bincount(of_pixel, plane[cells] / 255, len(words)) for plane in (maps.printed, maps.struck))
-    printed += LINES_SAY * (ink * printed.sum() / max(ink.sum(), 1) - printed)
+    printed += np.clip(
+        ink * printed.sum() / max(ink.sum(), 1) - printed, -MAX_PULL_OF_LINE * ink, MAX_PULL_OF_LINE * ink
+    )
     return [(printed > PRINTED * ink).tolist(), (struck > STRUCK * ink).tolist()]
 
 

@@ -1,20 +1,21 @@
 """A page on its way through the stages."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Annotated, Any, ClassVar, Self, TypeVar
 
 import numpy as np
+from numpy.typing import NDArray
 from pydantic import PlainSerializer, PlainValidator
 
 from olai import packing
 from olai.crops import Crops
-from olai.geometry import Mask, Pixels, Transform, inverse
-from olai.imaging.frames import heading
-from olai.imaging.page_maps import PageMaps
+from olai.geometry import Mask, Patch, Pixels, Transform, inverse
+from olai.imaging.frames import heading, quarter_turn
+from olai.imaging.page_maps import PRINTED, PageMaps
 from olai.imaging.page_network import look
 from olai.intake import PageImage
 from olai.results import Page
-from olai.segmentation.strips import Segmentation
+from olai.segmentation.strips import Note, Segmentation
 
 
 class State:
@@ -31,6 +32,7 @@ class State:
 
 
 S = TypeVar("S", bound=State)
+T = TypeVar("T", bound=np.generic)
 
 
 def _name(kind: type) -> str:
@@ -84,6 +86,30 @@ class Draft:
             maps = look(self.image, *(maps.heights((0.5,)) if maps else ()))
             self.maps = maps.after(inverse(self.to_source))
         return maps
+
+    def is_printed(self, ink: Patch) -> bool:
+        """Whether the page network took this ink of the working frame for print."""
+        ys, xs = np.nonzero(ink.mask)
+        if self.maps is None or not len(xs):
+            return False
+        cells = self.maps.after(self.to_source).cells(xs + ink.x, ys + ink.y)
+        return bool(self.maps.printed[cells].mean() > 255 * PRINTED)
+
+    def turned_to(self, note: Note) -> Self:
+        """A view of one of the page's notes, upright. It shares the page and the crops."""
+        forward = quarter_turn(note.box, note.rotation)
+
+        def cut(plane: NDArray[T]) -> NDArray[T]:
+            return np.ascontiguousarray(np.rot90(plane[note.box.window], -note.rotation // 90))
+
+        return replace(
+            self,
+            image=cut(self.image),
+            ink=cut(self.ink),
+            skeleton=None if self.skeleton is None else cut(self.skeleton),
+            to_source=self.to_source @ inverse(forward),
+            segmentation=Segmentation(note.strips),
+        )
 
     def keep_ink(self, ink: Mask) -> float:
         """Replace the ink, and say what share of it stays."""

@@ -6,8 +6,9 @@ from typing import Literal
 import cv2
 import numpy as np
 
-from olai.geometry import Box
-from olai.layouts.assembly import source_box
+from olai.geometry import Box, Mask, Transform, inverse, project
+from olai.imaging.filters import opened
+from olai.imaging.page_maps import CELL, LIKELY, PageMaps
 from olai.layouts.draft import Draft
 from olai.recognition.reading import Reading, ReadWord, glyph_map
 from olai.results import Unread
@@ -16,6 +17,16 @@ from olai.segmentation.strips import Strip
 BLOCK_GAP_IN_HEIGHTS = 2.0
 """Unread words that are closer together make one item."""
 CELLS_A_HEIGHT = 4
+EDGE = 1
+"""In the network's pixels: how far a stroke's soft edge may lie outside its glyph's box."""
+AROUND_WORD_IN_HEIGHTS = (0.4, 0.6)
+"""Across and down: ink so near a word may be its own."""
+THICKEST_STROKE_IN_HEIGHTS = 0.6
+SMALLEST_SIGN = 0.04
+HALVING_INK = 0.2
+"""So much lost ink halves a word's confidence."""
+SMALLEST_LETTER = 0.4
+"""These three are areas, in squared heights."""
 
 
 def without_foreign_words(draft: Draft, reading: Reading) -> Reading:
@@ -27,8 +38,57 @@ def without_foreign_words(draft: Draft, reading: Reading) -> Reading:
     if not foreign:
         return reading
     height = float(np.median([strip.body.height for strip, _ in foreign]))
-    _report(draft, [_box(strip, word) for strip, word in foreign], height, "unknown_script")
+    _report(draft, _blocks([_box(strip, word) for strip, word in foreign], height), draft.to_source, "unknown_script")
     return replace(reading, lines=[[word for word in words if not word.foreign] for words in reading.lines])
+
+
+def account_for_ink(draft: Draft) -> None:
+    """Find the writing that the page network saw and no glyph holds.
+
+    Within a word it may be a lost dot or sign, and lowers the word's confidence. Elsewhere it is an unread item.
+    """
+    page, maps = draft.page, draft.maps
+    # With no ink at all, what the network saw is the other side's writing: the back of every sheet has some.
+    if maps is None or not draft.ink.any() or not (heights := maps.heights((0.5,))):
+        return
+    height, left = heights[0] * maps.scale, maps.writing > LIKELY
+    for box in _seen([part.box for part in (*page.glyphs(), *page.unread, *page.barcodes)], maps, EDGE, EDGE):
+        left[box.window] = False
+    words = [word for line in page.lines for word in line.words]
+    areas = _seen([word.box for word in words], maps, *np.multiply(AROUND_WORD_IN_HEIGHTS, height))
+    for word, box in zip(words, areas, strict=True):
+        if (lost := np.count_nonzero(left[box.window]) / height**2) > SMALLEST_SIGN:
+            word.confidence = round(word.confidence * 0.5 ** (lost / HALVING_INK), 4)
+    for box in areas:
+        left[box.window] = False
+    marks = [Box(*sides) for *sides, _ in cv2.connectedComponentsWithStats(left.view(np.uint8))[2][1:].tolist()]
+    blocks = _blocks(marks, height) if marks else []
+    _report(
+        draft,
+        [block for block in blocks if _is_wordlike(block, left, maps, height)],
+        inverse(maps.forward),
+        "unread_ink",
+    )
+
+
+def _seen(boxes: list[Box], maps: PageMaps, across: float, down: float) -> list[Box]:
+    """Boxes of the uploaded page, in the picture that the network saw and with so much more on each side."""
+    x, y, width, height = np.reshape(boxes, (-1, 4)).T
+    corners = np.column_stack((x, y, x + width, y, x, y + height, x + width, y + height)).reshape(-1, 2)
+    seen = project(maps.forward, corners).reshape(-1, 4, 2)
+    least = np.floor(seen.min(axis=1) - (across, down)).clip(0)
+    sides = (np.ceil(seen.max(axis=1) + np.array([across, down])) - least).clip(0)
+    return list(map(Box._make, np.hstack((least, sides)).astype(int).tolist()))
+
+
+def _is_wordlike(block: Box, left: Mask, maps: PageMaps, height: float) -> bool:
+    """Whether it has as much ink as a letter, on a line. Specks and bits of rule have less, and a logo is solid."""
+    ys, xs = np.nonzero(left[block.window])
+    cells = (ys + block.y) // CELL, (xs + block.x) // CELL
+    if np.count_nonzero(maps.ridge[cells] > LIKELY) < SMALLEST_LETTER * height**2:
+        return False
+    solid = opened(np.pad(left[block.window], 1).view(np.uint8), THICKEST_STROKE_IN_HEIGHTS * height)
+    return np.count_nonzero(solid) < len(xs) / 2
 
 
 def _box(strip: Strip, word: ReadWord) -> Box:
@@ -36,10 +96,15 @@ def _box(strip: Strip, word: ReadWord) -> Box:
     return Box(strip.x + x, strip.y + y, width, height)
 
 
-def _report(draft: Draft, boxes: list[Box], height: float, reason: Literal["unread_ink", "unknown_script"]) -> None:
-    blocks = _blocks(boxes, height)
-    draft.page.unread += [Unread(box=source_box(draft, block.corners), reason=reason) for block in blocks]
-    draft.warn(reason)
+def _report(
+    draft: Draft, blocks: list[Box], to_source: Transform, reason: Literal["unread_ink", "unknown_script"]
+) -> None:
+    page = draft.page
+    for block in blocks:
+        if (box := block.moved(to_source).within((page.height, page.width))).width and box.height:
+            page.unread.append(Unread(box=box, reason=reason))
+            page.warnings = [warning for warning in page.warnings if warning != "blank_page"]
+            draft.warn(reason)
 
 
 def _blocks(boxes: list[Box], height: float) -> list[Box]:

@@ -1,21 +1,22 @@
 """The stages that layouts share. Each takes what its method needs from the draft, and puts the outcome back."""
 
 from collections.abc import Callable
-from contextlib import suppress
+from dataclasses import replace
 
 import numpy as np
 
 from olai.errors import InvalidModelError, TooLargeError
-from olai.geometry import warp
+from olai.geometry import Pixels, inverse, warp
 from olai.imaging.components import more_components_than
 from olai.imaging.frames import straightening, warp_ink
+from olai.imaging.lighting import is_black_or_noise
 from olai.imaging.orientation import choose_rotation
 from olai.imaging.page_network import LEVEL_ENOUGH
 from olai.layouts import LAYOUTS
 from olai.layouts.assembly import assemble
 from olai.layouts.draft import Draft
 from olai.layouts.layout import Context, Measurements
-from olai.layouts.unread import without_foreign_words
+from olai.layouts.unread import account_for_ink, without_foreign_words
 from olai.pipeline import methods
 from olai.pipeline.options import Options
 from olai.pipeline.resources import Resources
@@ -24,9 +25,13 @@ from olai.recognition.reading import Reading
 from olai.recognition.recognizer import Request
 from olai.recognition.unlabelled import unlabelled
 from olai.segmentation.grid.pencil import with_strips
+from olai.segmentation.notes import part_notes
 from olai.segmentation.strips import Strip
 
 Stage = Callable[[Draft, str, Options, Resources], Measurements]
+
+ALL_PICTURE = 0.9
+"""A page of which a larger share looks like a picture is noise, or was scanned too badly to read."""
 
 
 def context_of(draft: Draft, options: Options, resources: Resources) -> Context:
@@ -35,8 +40,9 @@ def context_of(draft: Draft, options: Options, resources: Resources) -> Context:
     def recognize(
         strips: list[Strip], script: str, charset: str, one_character: bool = False, *, ink_only: bool = False
     ) -> Reading:
-        grey = None if ink_only else draft.image
-        request = Request(script, charset, one_character, resources.models, resources.prototypes, grey)
+        request = Request(script, charset, one_character, resources.models, resources.prototypes)
+        if not ink_only:
+            request = replace(request, grey=draft.image, is_printed=draft.is_printed)
         return unlabelled(strips) if script == "none" else methods.RECOGNIZE[options.plan["recognize"]](strips, request)
 
     attachment = LAYOUTS[options.layout].attachment
@@ -46,6 +52,11 @@ def context_of(draft: Draft, options: Options, resources: Resources) -> Context:
 
 def enhance(draft: Draft, method: str, options: Options, resources: Resources) -> Measurements:
     view = methods.ENHANCE[method](draft.image)
+    if maps := view.maps:
+        draft.page.pictures = [box.moved(inverse(maps.forward)).within(draft.image.shape) for box in maps.pictures]
+        covered = sum(box.width * box.height for box in draft.page.pictures) / (draft.page.width * draft.page.height)
+        if covered > ALL_PICTURE or (not maps.heights((0.5,)) and is_black_or_noise(draft.image)):
+            draft.warn("unreadable_scan")
     draft.image, draft.maps, draft.faded = view.grey, view.maps, view.faded
     draft.moved(view.forward)
     return {"scale": np.sqrt(view.grey.size / (draft.page.width * draft.page.height))}
@@ -66,9 +77,7 @@ def denoise(draft: Draft, method: str, options: Options, resources: Resources) -
 
 def deskew(draft: Draft, method: str, options: Options, resources: Resources) -> Measurements:
     pose = methods.DESKEW[method](draft.ink)
-    rotation = pose.rotations[0]
-    with suppress(InvalidModelError):  # Segmenting needs no model; `recognize` reports one that is missing.
-        rotation = choose_rotation(pose, legibility)
+    rotation = choose_rotation(pose.guided_by(draft.look()) if draft.maps else pose, _legibility)
     slant = pose.slant if (rotation - pose.rotations[0]) % 180 == 0 else 0
     if rotation or pose.skew or slant:
         forward, size = straightening(LAYOUTS[options.layout].content(draft), rotation + pose.skew, slant)
@@ -78,12 +87,20 @@ def deskew(draft: Draft, method: str, options: Options, resources: Resources) ->
     return {"slant": slant}
 
 
+def _legibility(excerpts: list[Pixels]) -> float:
+    try:
+        return legibility(excerpts)
+    except InvalidModelError:  # Segmenting needs no model; `recognize` reports one that is missing.
+        return 0
+
+
 def segment(draft: Draft, method: str, options: Options, resources: Resources) -> Measurements:
     if method in methods.SEGMENT_GRID:
         draft.segmentation = methods.SEGMENT_GRID[method](draft.ink, draft.image, options.rows, options.columns)
         draft.ink = with_strips(draft.ink, draft.segmentation.strips)
     elif method in methods.SEGMENT_BY_MAPS:
-        draft.segmentation = methods.SEGMENT_BY_MAPS[method](draft.ink, draft.look(LEVEL_ENOUGH))
+        level, notes = part_notes(draft.ink, maps := draft.look(LEVEL_ENOUGH), _legibility)
+        draft.segmentation = replace(methods.SEGMENT_BY_MAPS[method](level, maps), notes=notes)
     else:
         draft.segmentation = methods.SEGMENT[method](draft.ink)
     return {"lines": len(draft.segmentation.strips)}
@@ -95,8 +112,15 @@ def thin(draft: Draft, method: str, options: Options, resources: Resources) -> M
 
 
 def recognize(draft: Draft, method: str, options: Options, resources: Resources) -> Measurements:
-    read = context_of(draft, options, resources).recognize
-    assemble(draft, without_foreign_words(draft, read(draft.segmentation.strips, options.script, options.charset)))
+    def read(part: Draft) -> Reading:
+        reading = context_of(part, options, resources).recognize(
+            part.segmentation.strips, options.script, options.charset
+        )
+        return without_foreign_words(part, reading)
+
+    assemble(draft, read(draft), [(note, read(note)) for note in map(draft.turned_to, draft.segmentation.notes)])
+    if not draft.segmentation.cells:
+        account_for_ink(draft)
     return {"glyphs": len(draft.crops.glyphs)}
 
 

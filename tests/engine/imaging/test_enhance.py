@@ -78,11 +78,30 @@ def test_a_page_on_a_table_is_cut_out_and_squared(seed):
     assert np.ptp([strip.x for strip in draft.segmentation.strips]) < 15
 
 
-@pytest.mark.parametrize("paper", [0, 128, 255])
+@pytest.mark.parametrize("paper", [128, 255])
 @pytest.mark.parametrize("shape", [(1, 1), (2, 300), (300, 2), (400, 300)])
 def test_a_plain_page_is_blank(paper, shape):
     page = olai.read(np.full(shape, paper, np.uint8), script="none").pages[0]
     assert (page.lines, page.warnings, page.skew) == ([], ["blank_page"], 0)
+
+
+@pytest.mark.parametrize("shape", [(1, 1), (2, 300), (300, 2), (400, 300)])
+def test_a_black_page_is_not_blank(shape):
+    page = olai.read(np.zeros(shape, np.uint8), script="none").pages[0]
+    assert (page.lines, page.warnings, page.skew) == ([], ["unreadable_scan"], 0)
+
+
+@pytest.mark.parametrize("spoilt", ["dark with a pale edge", "grey noise", "coarse noise", "black and white noise"])
+def test_a_spoilt_scan_is_unreadable(spoilt):
+    noise = np.random.default_rng(0).integers(0, 256, (700, 500), np.uint8)
+    image = {
+        "dark with a pale edge": np.pad(noise // 16, ((0, 0), (0, 12)), constant_values=230),
+        "grey noise": noise,
+        "coarse noise": cv2.resize(noise[:140, :100], (500, 700), interpolation=cv2.INTER_NEAREST),
+        "black and white noise": (noise > 100) * np.uint8(255),
+    }[spoilt]
+    page = olai.read(image).pages[0]
+    assert (page.text, page.warnings) == ("", ["unreadable_scan"])
 
 
 @pytest.mark.parametrize("show_through", [0, 25])

@@ -57,7 +57,9 @@ def test_any_picture_gives_boxes_inside_it(seed, layout):
     noise = cv2.GaussianBlur(rng.normal(size=(height, width)), (0, 0), rng.uniform(0.3, 5), sigmaY=rng.uniform(0.3, 5))
     image = (rng.uniform(0, 400) + noise / np.abs(noise).max() * rng.uniform(0, 900)).clip(0, 255).astype(np.uint8)
     page = olai.read(image, script="none", layout=layout).pages[0]
-    assert bool(page.lines) != ("blank_page" in page.warnings)
+    assert bool(page.lines or page.unread or page.pictures or "unreadable_scan" in page.warnings) != (
+        "blank_page" in page.warnings
+    )
     assert all(min(g.box) >= 0 and g.box.right <= width and g.box.bottom <= height for g in page.glyphs())
 
 
