@@ -137,7 +137,8 @@ def _enlarged(view: View, scale: float) -> View:
 
 def _shrunk(view: View, scale: float, stroke: float) -> View:
     lacking = THINNEST_STROKE / scale - stroke
-    return View(lowest(view.grey, lacking + 1) if lacking >= 1 else view.grey, view.forward).resized(scale)
+    # The smallest window adds two pixels.
+    return View(lowest(view.grey, lacking + 1) if lacking >= 1.5 else view.grey, view.forward).resized(scale)
 
 
 def _lit(view: View, window: float) -> View:
