@@ -14,7 +14,19 @@ from werkzeug.routing import BaseConverter
 from olai_api import access, console, form, openapi, problems
 from olai_api.context import Context
 from olai_api.queries import JOB_ID
-from olai_api.routes import assets, batches, corrections, health, jobs, pictures, results, review, team, template_tasks
+from olai_api.routes import (
+    assets,
+    batches,
+    corrections,
+    documents,
+    health,
+    jobs,
+    pictures,
+    results,
+    review,
+    team,
+    template_tasks,
+)
 from olai_api.spool import SpoolingRequest
 from olai_shared import logs
 from olai_shared.services import Services
@@ -58,8 +70,8 @@ def create_app(services: Services, *, public: bool, serving: Callable[[], bool] 
     problems.install(app)
     app.spec_processor(openapi.complete)
     app.view_functions["openapi.spec"] = lambda: openapi.under_prefix(app.spec)
-    modules = jobs, batches, results, pictures, review, corrections, assets, template_tasks, team, health, console
-    for module in modules:
+    of_jobs = jobs, batches, results, documents, pictures, review, corrections
+    for module in (*of_jobs, assets, template_tasks, team, health, console):
         app.register_blueprint(module.routes)
     return app
 

@@ -19,7 +19,7 @@ from olai_shared.services import Services
 
 log = logging.getLogger(__name__)
 
-DELETED = Failure(code="deleted", detail="the job was deleted while this table was made")
+DELETED = Failure(code="deleted", detail="it was deleted while this table was made")
 
 
 def table(batch: str, template: str | None) -> Table:
@@ -31,7 +31,7 @@ def table(batch: str, template: str | None) -> Table:
     if template and template not in names and (template := templates.form_name(template)) not in names:
         raise NotFoundError(f"the batch has no such template; it has {', '.join(names) or 'none'}")
     sources = (_source(stores, job) for job in stores.batches.jobs(tenant, batch, contents.last_job))
-    return Table.of(sources, contents.layouts, definitions, template, contents.metadata)
+    return Table.of(sources, contents.layouts, definitions, template, contents.metadata, split=contents.split)
 
 
 def _definitions(stores: Services, assets: Iterable[str]) -> Iterator[Definition]:
@@ -42,14 +42,15 @@ def _definitions(stores: Services, assets: Iterable[str]) -> Iterator[Definition
 
 
 def _source(stores: Services, job: Job) -> Source:
-    source = partial(Source, job.filename, job.id, job.options.get("layout", DEFAULT_LAYOUT), metadata=job.metadata)
+    layout = job.options.get("layout", DEFAULT_LAYOUT)
+    source = partial(Source, job.filename, job.id, layout, metadata=job.metadata, split=job.split)
     pinned = stores.assets.pinned(job.id).templates() if job.template else []
     try:
         definitions = {(one := templates.definition(stores, asset)).name: one for asset in pinned}
     except MissingObjectError as error:
         return source(Failure(code=error.code, detail=str(error)))
     if job.ended_at and job.pages.total:
-        return source(_pages(stores, job), definitions)
+        return source(readings.among_erased(stores, job, _pages(stores, job)), definitions)
     return source((job.error or CANCELLED) if job.ended_at else None, definitions)
 
 
@@ -62,5 +63,8 @@ def _pages(stores: Services, job: Job) -> Iterator[Page]:
             if stores.work.was_deleted(job.id):
                 yield Page(number=number, error=DELETED)
                 return
+            if stores.work.was_deleted(job.id, [number]):
+                yield Page(number=number, error=DELETED)
+                continue
             log.error("page %d of job %s has lost its result: %s", number, job.id, error)
             yield Page(number=number, error=Failure(code=error.code, detail=str(error)))

@@ -21,7 +21,7 @@ from urllib.parse import quote
 import httpx
 
 from olai.errors import InvalidOptionError, OlaiError
-from olai.results import Document, Page
+from olai.results import Document, FormDocument, Page
 
 __all__ = ["ApiError", "Client", "Job"]
 
@@ -77,7 +77,7 @@ class Client:
         **options: Any,
     ) -> Job:
         """Send a file or its bytes. `options` are those of `olai.read`, with stored names for `template` and
-        `directory`, and `batch`, `priority`, `webhook`, `events` and `metadata`. `template` may be a list."""
+        `directory`, and `batch`, `split`, `priority`, `webhook`, `events` and `metadata`. `template` may be a list."""
         name = filename or ("scan" if isinstance(scan, bytes) else Path(scan).name)
         with _opened(scan) as content:
             return self._post("/v1/jobs", options, idempotency_key, files={"file": (_as_text(name), content)})
@@ -177,9 +177,21 @@ class Client:
 
         `mask` names the kinds of entity and the fields to black out, with commas between.
         """
-        params = _given({"format": format, "mask": mask})
-        answer = self._call("GET", _path("jobs", job_id, "result"), file, params=params)
-        return "".join(Path(answer.headers["Content-Disposition"].rstrip('"')).suffixes)
+        return self._download(_path("jobs", job_id, "result"), file, format, mask)
+
+    def documents(self, job_id: str) -> list[FormDocument]:
+        """Of a job that has ended."""
+        return [*map(FormDocument.from_dict, self._json("GET", _path("jobs", job_id, "documents"))["documents"])]
+
+    def download_document(
+        self, job_id: str, number: int, file: IO[bytes], format: str = "json", *, mask: str | None = None
+    ) -> str:
+        """As `download_result`, for the pages of one document."""
+        return self._download(_path("jobs", job_id, "documents", number), file, format, mask)
+
+    def delete_document(self, job_id: str, number: int) -> None:
+        """Erase its pages, also from the stored scan. The job goes with its last document."""
+        self._call("DELETE", _path("jobs", job_id, "documents", number), if_repeated=404)
 
     def download_crops(self, job_id: str, file: IO[bytes], *, mask: str | None = None) -> None:
         """Replace the content of `file`, which must be seekable, with crops.zip."""
@@ -288,6 +300,10 @@ class Client:
 
     def delete_lexicon(self, name: str) -> None:
         self._call("DELETE", _path("lexicons", name), if_repeated=404)
+
+    def _download(self, path: str, file: IO[bytes], format: str, mask: str | None) -> str:
+        answer = self._call("GET", path, file, params=_given({"format": format, "mask": mask}))
+        return "".join(Path(answer.headers["Content-Disposition"].rstrip('"')).suffixes)
 
     def _post(self, path: str, form: dict[str, Any], idempotency_key: str | None, **request: Any) -> Job:
         fields = {name: _as_field(value) for name, value in _given(form).items()}

@@ -3,7 +3,7 @@
 import io
 import tempfile
 import time
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from contextlib import ExitStack, suppress
 from itertools import chain
 from typing import IO
@@ -13,9 +13,8 @@ from flask import Response, request
 from olai.export import Export
 from olai.intake import sniff
 from olai_api.context import services
-from olai_api.problems import DELETED_MEANWHILE
+from olai_api.readings import unless_deleted
 from olai_api.spool import BLOCK_BYTES, blocks, size_of, spooling
-from olai_shared.errors import NotFoundError
 from olai_shared.services import Services
 
 HELD_BYTES = 1 << 20
@@ -24,8 +23,8 @@ HELD_SECONDS = 10
 a table can be 20,000 forms, and a caller does not wait so long for its first byte."""
 
 
-def download(stem: str, export: Export, disposition: str) -> Response:
-    """`stem` must be none of a caller's text.
+def download(stem: str, export: Export, disposition: str, pages: Collection[int] = ()) -> Response:
+    """`stem` must be none of a caller's text. `pages` are those of the request's job that the file is made from.
 
     No file that is cut short passes for whole. In HTTP/1.1 it lacks its last chunk. HTTP/1.0, which nginx speaks to
     its upstream by default, has no chunks, so there the whole file is made first and sent with its length.
@@ -37,7 +36,7 @@ def download(stem: str, export: Export, disposition: str) -> Response:
     }
     chunks = iter(export.chunks)
     if job := (request.view_args or {}).get("job_id"):
-        chunks = _unless_deleted(services(), job, chunks)
+        chunks = _unless_deleted(services(), job, pages, chunks)
     with spooling(), ExitStack() as stack:
         if request.environ["SERVER_PROTOCOL"] == "HTTP/1.0":
             held: IO[bytes] = stack.enter_context(tempfile.SpooledTemporaryFile(HELD_BYTES))
@@ -54,11 +53,9 @@ def download(stem: str, export: Export, disposition: str) -> Response:
     return response
 
 
-def _unless_deleted(stores: Services, job: str, chunks: Iterator[bytes]) -> Iterator[bytes]:
-    """A job that is deleted meanwhile loses its rows, so its file could end well and yet lack pages or corrections."""
-    yield from chunks
-    if stores.work.was_deleted(job):
-        raise NotFoundError(DELETED_MEANWHILE)
+def _unless_deleted(stores: Services, job: str, pages: Collection[int], chunks: Iterator[bytes]) -> Iterator[bytes]:
+    with unless_deleted(stores, job, pages):
+        yield from chunks
 
 
 def _beginning(chunks: Iterator[bytes]) -> tuple[bytes, bool]:

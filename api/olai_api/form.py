@@ -14,6 +14,7 @@ from werkzeug.datastructures import MultiDict
 from olai.errors import InvalidOptionError
 from olai.intake import HEAD_BYTES, sniff
 from olai.layouts import ATTACHMENTS, with_layout
+from olai.layouts.form.documents import Split
 from olai.pipeline.options import Options
 from olai_api.assets import checked_name
 from olai_api.context import services
@@ -56,6 +57,9 @@ class _Job(Options):
     """By default, `job.ended` alone."""
     metadata: Annotated[dict[str, JsonValue], Field(max_length=METADATA_KEYS), AfterValidator(_storable)] | None = None
     """The caller's own. It comes back in the job, its webhooks and its batch's table."""
+    split: Split | None = None
+    """The pages that no form claims make a document each (`page`, the default), one between each two separator sheets,
+    or one in all."""
     batch: str | None = None
     """The name of a batch to add the job to: one line without a slash. The first job makes the batch."""
 
@@ -129,6 +133,7 @@ def describe(tenant: str, form: _Job, filename: str, size: int = 0, digest: str 
         batch=checked_name(form.batch, "batch") if form.batch else None,
         metadata=form.metadata or None,
         events=form.events,
+        split=form.split,
     )
 
 

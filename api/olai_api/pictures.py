@@ -23,7 +23,7 @@ def fetch(services: Services, job: str, page: int, stage: str | None, tries: Ite
     for _ in tries:
         with suppress(MissingObjectError):
             return services.files(job).picture(page, stage)
-        if services.work.was_deleted(job):
+        if services.work.was_deleted(job, [page]):
             raise ProblemError(404, NotFoundError.code, DELETED_MEANWHILE)
         if failure := services.on_demand.ask(Drawing(job, page, stages=stage is not None)):
             return failure
@@ -36,7 +36,7 @@ def for_export(job: str, ended: Outcomes) -> Callable[[int], bytes]:
 
     def picture(number: int) -> bytes:
         try:
-            drawn = fetch(within.services, job, number, None, _patience(within, job, number, len(ended)))
+            drawn = fetch(within.services, job, number, None, _patience(within, job, number, [*ended]))
         except UnavailableError as error:
             raise _unavailable(str(error)) from error
         if drawn is None:
@@ -48,13 +48,13 @@ def for_export(job: str, ended: Outcomes) -> Callable[[int], bytes]:
     return picture
 
 
-def _patience(within: Context, job: str, number: int, count: int) -> Iterable[float]:
+def _patience(within: Context, job: str, number: int, numbers: list[int]) -> Iterable[float]:
     """The polls for one page. It is long only while there are workers, which may be busy."""
     services = within.services
     for poll, waited in enumerate(polls(within, LONGEST_WAIT_SECONDS)):
         if poll == 1:
             services.objects.check()  # a store that is full could not take the picture
-            for later in range(number + 1, min(number + PAGES_AHEAD, count) + 1):
+            for later in numbers[numbers.index(number) + 1 :][:PAGES_AHEAD]:
                 services.on_demand.ask(Drawing(job, later, stages=False))
         if waited > services.settings.stall_seconds and not services.counters.workers():
             return

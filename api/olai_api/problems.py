@@ -16,7 +16,7 @@ log = logging.getLogger(__name__)
 
 MEDIA_TYPE = "application/problem+json"
 UNAVAILABLE_RETRY_SECONDS = 2
-DELETED_MEANWHILE = "the job was deleted while this answer was made"
+DELETED_MEANWHILE = "the job, or one of its documents, was deleted while this answer was made"
 STATUSES: dict[type[errors.OlaiError], int] = {
     NotFoundError: 404,
     ConflictError: 409,
@@ -83,9 +83,9 @@ def _answer(error: Exception) -> Response:
 
 def _job_was_deleted() -> bool:
     """A job leaves the record before its objects go, so the record tells a deletion from a loss."""
-    job = (request.view_args or {}).get("job_id")
+    path = request.view_args or {}
     try:
-        return job is not None and services().work.was_deleted(job)
+        return "job_id" in path and services().work.was_deleted(path["job_id"], [path.get("number", 0)])
     except UnavailableError:
         return False
 

@@ -1,15 +1,17 @@
 """What a job has read so far, with its corrections."""
 
-from collections.abc import Iterator
+import heapq
+from collections.abc import Collection, Iterable, Iterator
+from contextlib import contextmanager
 
 from olai.corrections import apply, targets
-from olai.layouts.form.documents import rules_of
+from olai.layouts.form.documents import Outline, rules_of
 from olai.results import Failure, Page
 from olai_api import templates
 from olai_api.access import caller
 from olai_api.context import services
-from olai_api.problems import ProblemError
-from olai_shared.errors import NotFoundError
+from olai_api.problems import DELETED_MEANWHILE, ProblemError
+from olai_shared.errors import MissingObjectError, NotFoundError
 from olai_shared.record.job import Job
 from olai_shared.record.jobs import CANCELLED
 from olai_shared.record.readings import with_threshold
@@ -49,6 +51,8 @@ def require_page(job: Job, number: int) -> None:
         raise NotFoundError("the job has no such page")
     if job.pages.total is None:
         raise _not_ended()
+    if services().work.was_deleted(job.id, [number]):
+        raise NotFoundError("the page was deleted with its document")
 
 
 def pages(stores: Services, job: Job, ended: Outcomes) -> Iterator[Page]:
@@ -58,6 +62,25 @@ def pages(stores: Services, job: Job, ended: Outcomes) -> Iterator[Page]:
         Page(number=number, error=failure) if failure else apply(as_read(stores, job.id, number), made[number])
         for number, failure in ended.items()
     )
+
+
+def among_erased(stores: Services, job: Job, kept: Iterable[Page]) -> Iterator[Page | Outline]:
+    """With an outline in the place of each erased page, as `olai.forms.documents` takes them."""
+    return heapq.merge(kept, stores.documents.erased(job.id), key=lambda page: page.number)
+
+
+@contextmanager
+def unless_deleted(stores: Services, job: str, numbers: Collection[int] = ()) -> Iterator[None]:
+    """Around the making of an answer from these pages. If they are deleted meanwhile, their rows go before their
+    objects, so the answer could end well and yet lack corrections, or what a mask should have found in them."""
+    try:
+        yield
+    except MissingObjectError:
+        if not stores.work.was_deleted(job, numbers):
+            raise
+        raise NotFoundError(DELETED_MEANWHILE) from None
+    if stores.work.was_deleted(job, numbers):
+        raise NotFoundError(DELETED_MEANWHILE)
 
 
 def as_read(stores: Services, job: str, number: int) -> Page:

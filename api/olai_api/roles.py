@@ -6,6 +6,7 @@ _READING = {
     *("team.get_caller", "team.search"),
     *("jobs.list_jobs", "jobs.get_job", "batches.list_batches", "batches.get_batch", "batches.get_batch_result"),
     *("results.get_result", "results.get_crops", "results.get_page", "results.get_glyph", "results.get_skeleton"),
+    *("documents.list_documents", "documents.get_document"),
     *("pictures.get_picture", "pictures.get_stage_picture", "corrections.list_corrections"),
     *("assets.list_templates", "assets.get_template", "assets.get_blank"),
     *("assets.list_lexicons", "assets.get_lexicon", "assets.get_lexicon_file"),

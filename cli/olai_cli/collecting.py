@@ -39,6 +39,7 @@ class Collector:
     reviewed: bool = False
     """Whether a job is collected only once nothing of it is left to review."""
     mask: str | None = None
+    split: bool = False
 
     def __post_init__(self) -> None:
         """A format that could not be printed for one scan, or for `several`, is refused before any is sent."""
@@ -121,9 +122,14 @@ class Collector:
                 self.client.download_crops(job, download, mask=self.mask)
                 with zipfile.ZipFile(download) as archive:
                     archive.extractall(draft)
-            for name in {*output.ALWAYS_WRITTEN, self.format}:
+            for name in output.formats_of_file(self.format, split=self.split):
                 suffix = self.client.download_result(job, download, name, mask=self.mask)
                 output.write(draft, f"result{suffix}", output.blocks(download))
+            if self.split:
+                output.write_document_list(draft, documents := self.client.documents(job))
+                for document in documents:
+                    suffix = self.client.download_document(job, document.number, download, self.format, mask=self.mask)
+                    output.write(draft, output.document_name(document, suffix), output.blocks(download))
         if self.overlay:
             output.write_overlays(draft, self.client.result(job).pages, partial(self._picture, job, scan))
 

@@ -23,6 +23,13 @@ Mask = Annotated[
     str | None,
     typer.Option(metavar="NAMES", help="Black out these kinds of entity and these fields, as in aadhaar,phone,name."),
 ]
+Split = Annotated[
+    str | None,
+    typer.Option(
+        metavar="HOW",
+        help="Group the pages that no form claims by page, separator or file. --out then has a file for each document.",
+    ),
+]
 FORMATS_HELP = "{formats}. The default is text."
 
 Url = Annotated[str, typer.Option(envvar="OLAI_URL", help="The service.")]

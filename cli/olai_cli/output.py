@@ -1,6 +1,7 @@
 """The folder that --out fills for each scan: the same from `olai read` and from `olai submit`."""
 
 import hashlib
+import json
 import os
 import shutil
 import uuid
@@ -13,14 +14,13 @@ from PIL import Image
 
 from olai import overlay
 from olai.geometry import Pixels
-from olai.results import Page
+from olai.results import FormDocument, Page
 
-ALWAYS_WRITTEN = ("text", "json")
 UNFINISHED = ".part"
 MAX_NAME_BYTES = 200
 """Leaves room for a suffix within the 255 that file systems allow."""
 BLOCK_BYTES = 1 << 20
-_OURS = ("crops", "skeletons", "labels.csv", "overlay-*.png", "result.*")
+_OURS = ("crops", "skeletons", "labels.csv", "overlay-*.png", "result.*", "document-[0-9]*", "documents.json")
 
 
 @contextmanager
@@ -63,6 +63,21 @@ def write(draft: Path, name: str, chunks: Iterable[bytes]) -> None:
     path.parent.mkdir(parents=True, exist_ok=True)
     with path.open("wb") as file:
         file.writelines(chunks)
+
+
+def formats_of_file(format: str, *, split: bool) -> set[str]:
+    """Those in which the whole file's result is written. Once it is split, the chosen format is for its documents."""
+    return {"text", "json"} if split else {"text", "json", format}
+
+
+def document_name(document: FormDocument, suffix: str) -> str:
+    return f"document-{document.number:04}{suffix}"
+
+
+def write_document_list(draft: Path, documents: Iterable[FormDocument]) -> None:
+    """It has nothing that was written on the pages, and so needs no mask."""
+    listed = [one.model_dump(include={"number", "template", "pages", "needs_review"}) for one in documents]
+    write(draft, "documents.json", [json.dumps({"documents": listed}, ensure_ascii=False).encode(), b"\n"])
 
 
 def write_overlays(draft: Path, pages: Iterable[Page], picture: Callable[[int], Pixels]) -> None:

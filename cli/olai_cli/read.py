@@ -23,6 +23,7 @@ def read(
     out: Annotated[
         Path | None, typer.Option(help="Also write results, crops, labels.csv and overlays here, in a folder a scan.")
     ] = None,
+    split: flags.Split = None,
     mask: flags.Mask = None,
     explain: Annotated[Path | None, typer.Option(help="Write a picture of every stage here.")] = None,
     model: Annotated[
@@ -47,10 +48,13 @@ def read(
     with loading():
         from olai import Limits, Options, Resources
         from olai.layouts import ATTACHMENTS, with_layout
+        from olai.layouts.form.documents import parse_split
         from olai_cli.reading import Reader
 
     if explain and mask is not None:
         raise typer.BadParameter("its pictures cannot be masked", param_hint="--explain")
+    if split and not out:
+        raise typer.BadParameter("it needs --out, the folder for the documents", param_hint="--split")
     chosen = flags.reading_options(
         method, script=script, layout=layout, charset=charset, recipe=recipe, rows=rows, columns=columns
     )
@@ -66,5 +70,6 @@ def read(
         prototypes=prototypes,
         attachments={name: ATTACHMENTS[name].open(path) for name, path in context.obj.items()},
     )
-    if not Reader(options, resources, format, out, explain, mask).read_all(inputs.require(files, out)):
+    reader = Reader(options, resources, format, out, explain, mask, parse_split(split) if split else None)
+    if not reader.read_all(inputs.require(files, out)):
         raise typer.Exit(1)

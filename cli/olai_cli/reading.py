@@ -1,9 +1,8 @@
 """The work of `olai read`."""
 
-import tempfile
-from collections.abc import Iterable, Iterator
-from contextlib import closing, suppress
-from dataclasses import dataclass
+from collections.abc import Callable, Iterable
+from contextlib import suppress
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 from olai import OlaiError, Options, Page, Resources, read_pages
@@ -11,41 +10,17 @@ from olai.crops import Crops
 from olai.errors import InvalidModelError, InvalidOptionError
 from olai.explain import Explainer
 from olai.export import Manuscript, Masked, Refusal, exporter, pictures
-from olai.export.archive import SPOOL_BYTES, chunks_of
+from olai.export.archive import chunks_of
 from olai.export.glyphs import glyph_files
+from olai.export.spools import PageSpool, Spool
 from olai.intake import Source, open_scan
 from olai.layouts import LAYOUTS
+from olai.layouts.form.documents import Split, documents
 from olai.results import Failure
 from olai_cli import output
 from olai_cli.inputs import Input
 from olai_cli.printing import Printer
 from olai_cli.terminal import complain, printable, report, tracking
-
-
-class _Spool:
-    """A file's pages, on disk: each export goes through them, and there may be thousands."""
-
-    def __init__(self) -> None:
-        self._pages = tempfile.SpooledTemporaryFile(SPOOL_BYTES)  # noqa: SIM115
-        self._crops = tempfile.SpooledTemporaryFile(SPOOL_BYTES)  # noqa: SIM115
-        self._crop_sizes: list[int] = []
-
-    def close(self) -> None:
-        self._pages.close()
-        self._crops.close()
-
-    def add(self, page: Page, crops: Crops | None) -> None:
-        self._pages.write(page.model_dump_json().encode() + b"\n")
-        if crops is not None:
-            self._crop_sizes.append(self._crops.write(crops.pack()))
-
-    def __iter__(self) -> Iterator[Page]:
-        self._pages.seek(0)
-        return map(Page.model_validate_json, self._pages)
-
-    def crops(self) -> Iterator[Crops]:
-        self._crops.seek(0)
-        return (Crops.unpack(self._crops.read(size)) for size in self._crop_sizes)
 
 
 @dataclass(frozen=True)
@@ -56,6 +31,7 @@ class Reader:
     out: Path | None
     explain: Path | None
     mask: str | None = None
+    split: Split | None = None
 
     def read_all(self, scans: list[Input]) -> bool:
         """True if every page of every scan was read."""
@@ -71,52 +47,72 @@ class Reader:
                 raise  # every file would meet it
             except OlaiError as error:
                 complain(error, scan.path)
-                printer.refuse(self._refusal(scan, Failure(code=error.code, detail=str(error))))
+                failure = Failure(code=error.code, detail=str(error))
+                printer.refuse(Refusal(printable(scan.path.name), failure, self.options.layout, self._field_names()))
                 complete = False
         return complete
 
-    def _refusal(self, scan: Input, failure: Failure) -> Refusal:
+    def _field_names(self) -> list[str]:
         attachment = LAYOUTS[self.options.layout].attachment
         loaded = attachment and self.resources.attached(attachment.name)
-        names = attachment.field_names(attachment.open(loaded)) if attachment and loaded else []
-        return Refusal(printable(scan.path.name), failure, self.options.layout, names)
+        return attachment.field_names(attachment.open(loaded)) if attachment and loaded else []
 
     def _read(self, scan: Input, explain: Path | None, printer: Printer, title: str) -> bool:
         source: Source = scan.path.read_bytes() if _is_pipe(scan.path) else scan.path
-        with closing(_Spool()) as spool, open_scan(source, self.resources.limits) as opened:
-            manuscript = Manuscript(
-                printable(scan.path.name), len(opened), spool, lambda page: pictures.encode(opened.page(page).image)
+        pages, crops = PageSpool(), Spool()
+        places: dict[int, range] = {}
+        with open_scan(source, self.resources.limits) as opened:
+            plain = Manuscript(
+                printable(scan.path.name), len(opened), pages, lambda page: pictures.encode(opened.page(page).image)
             )
-            printer.expect(exporter(self.format)(manuscript))
-            pages = read_pages(source, self.options, self.resources, Explainer(explain) if explain else None)
-            with tracking(pages, title, len(opened)) as tracked:
-                for page, crops in tracked:
-                    spool.add(page, crops if self.out else None)
-            complete = True
-            for page in spool:
-                if page.error:
-                    complete = False
-                    report(f"{scan.path}, page {page.number}", page.error.detail, page.error.code)
-                for warning in page.warnings:
-                    report(f"{scan.path}, page {page.number}", f"warning: {warning}")
-            masked = None if self.mask is None else Masked(spool, self.mask)
-            manuscript = masked.manuscript(manuscript) if masked else manuscript
+            printer.expect(exporter(self.format)(plain))
+            reading = read_pages(source, self.options, self.resources, Explainer(explain) if explain else None)
+            with tracking(reading, title, len(opened)) as tracked:
+                for page, own in tracked:
+                    pages.add(page)
+                    places[page.number] = crops.write(own.pack() if self.out else b"")
+            complete = _report_faults(scan, pages)
+            manuscript, masked = self._masked(plain)
             if self.out:
                 with output.delivering(self.out / scan.folder) as draft:
-                    self._write(draft, manuscript, spool.crops(), masked)
+                    self._write(draft, manuscript, masked, lambda number: Crops.unpack(crops.read(places[number])))
+                    if self.split:
+                        self._write_documents(draft, plain, pages, self.split)
                     if not masked:
-                        output.write_overlays(draft, spool, lambda number: opened.page(number).image)
+                        output.write_overlays(draft, pages, lambda number: opened.page(number).image)
             printer.print(exporter(self.format)(manuscript).chunks)
         return complete
 
-    def _write(self, draft: Path, manuscript: Manuscript, crops: Iterable[Crops], masked: Masked | None) -> None:
-        pages = zip(manuscript.pages, crops, strict=True)
-        shown = ((page, masked.crops(page.number, own) if masked else own) for page, own in pages)
-        for name, data in glyph_files(shown):
+    def _masked(self, plain: Manuscript) -> tuple[Manuscript, Masked | None]:
+        masked = None if self.mask is None else Masked(plain.pages, self.mask, self._field_names())
+        return masked.manuscript(plain) if masked else plain, masked
+
+    def _write(self, draft: Path, manuscript: Manuscript, masked: Masked | None, crops: Callable[[int], Crops]) -> None:
+        pages = ((page, crops(page.number)) for page in manuscript.pages)
+        for name, data in glyph_files((page, masked.crops(page.number, own) if masked else own) for page, own in pages):
             output.write(draft, name, chunks_of(data))
-        for name in {*output.ALWAYS_WRITTEN, self.format}:
+        for name in output.formats_of_file(self.format, split=bool(self.split)):
             export = exporter(name)(manuscript)
             output.write(draft, f"result{export.suffix}", export.chunks)
+
+    def _write_documents(self, draft: Path, whole: Manuscript, pages: PageSpool, split: Split) -> None:
+        output.write_document_list(draft, found := list(documents(pages, split=split)))
+        for document in found:
+            own = replace(whole, page_count=len(document.pages), pages=(pages[number] for number in document.pages))
+            export = exporter(self.format)(self._masked(own)[0])
+            output.write(draft, output.document_name(document, export.suffix), export.chunks)
+
+
+def _report_faults(scan: Input, pages: Iterable[Page]) -> bool:
+    """True if every page was read."""
+    complete = True
+    for page in pages:
+        if page.error:
+            complete = False
+            report(f"{scan.path}, page {page.number}", page.error.detail, page.error.code)
+        for warning in page.warnings:
+            report(f"{scan.path}, page {page.number}", f"warning: {warning}")
+    return complete
 
 
 def _is_pipe(path: Path) -> bool:

@@ -22,6 +22,7 @@ def submit(
     method: flags.Method = None,
     rows: flags.Rows = None,
     columns: flags.Columns = None,
+    split: flags.Split = None,
     batch: Annotated[str | None, typer.Option(metavar="NAME", help="Add the jobs to this batch.")] = None,
     table: batches.Table = None,
     priority: Annotated[str | None, typer.Option(help="high, normal (the default) or low.")] = None,
@@ -94,7 +95,7 @@ def submit(
     options = flags.reading_options(
         method, script=script, layout=layout, charset=charset, recipe=recipe, rows=rows, columns=columns
     ) | flags.reading_options(
-        None, batch=batch, priority=priority, webhook=webhook, events=event or None, metadata=kept
+        None, split=split, batch=batch, priority=priority, webhook=webhook, events=event or None, metadata=kept
     )
     scans = [] if watch else inputs.require(files, out)
     folder = inputs.DropFolder(files, out, done, failed, settle=settle) if watch else None
@@ -110,6 +111,7 @@ def submit(
                 crops=crops,
                 reviewed=reviewed,
                 mask=mask,
+                split=split is not None,
             )
         versions = []
         for name, given in context.obj.items():

@@ -240,12 +240,14 @@ class Form(Node):
 
 
 class FormDocument(Node):
-    """One filled form of a stack, with the fields of all its pages."""
+    """One form, letter or other document of a stack, with the fields of all its pages."""
 
+    number: int = 1
+    """In its file, from 1."""
     template: str = ""
-    """Empty for a page that failed or is some other form."""
+    """Empty if none of its pages matched one."""
     pages: list[int]
-    """Their numbers in the file, in the template's order."""
+    """Their numbers in the file. A form's are in its template's order."""
     separator: str = ""
     """The code on the last separator sheet before it."""
     fields: list[FormField] = []
@@ -396,6 +398,11 @@ class Page(Node):
     def has_own_structure(self) -> bool:
         """It was read as a form, a grid or an envelope, and not as free text. A letter has fields, and marks too."""
         return bool((self.fields and not self.marks) or self.grid or self.envelope)
+
+    @property
+    def is_letter(self) -> bool:
+        """It matched a template that has no blank. Only a page that was read as text has marks."""
+        return bool(self.form and self.form.matched and self.marks)
 
     def glyphs(self) -> Iterator[Glyph]:
         return (glyph for line in self.lines for word in line.words for glyph in word.glyphs)

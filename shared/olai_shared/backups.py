@@ -155,11 +155,13 @@ class _Backup:
         holding = held.of(job)
         assert holding
         if self._fetched.get(job) != holding:
+            # An earlier pass may have fetched a page that has since been erased.
+            shutil.rmtree(self._folder / OBJECTS / self._services.files(job).root, ignore_errors=True)
             self._fetch(_needed(self._services, job, holding))
             # A job leaves the record before its objects go, and a page is reopened before its result is replaced.
             if (now := self._live.of(job)) is None:
                 return None
-            if not holding.results <= now.results:
+            if not holding.results <= now.results or holding.separated != now.separated:
                 return False
             self._fetched[job] = holding
         return True
@@ -173,7 +175,8 @@ class _Backup:
 
 
 def _needed(services: Services, job: str, holding: Holding) -> list[str]:
-    return services.files(job).lasting(number for number, _ in holding.results) if holding.has_scan else []
+    read = [number for number, _ in holding.results]
+    return services.files(job).lasting(read, holding.separated) if holding.has_scan else []
 
 
 def _summary(services: Services, held: Holdings, folder: Path) -> Summary:

@@ -1,6 +1,7 @@
 """Where objects are kept, and in what form.
 
-    jobs/<last two of the id>/<id>/scan                     as uploaded
+    jobs/<last two of the id>/<id>/scan                     as uploaded, until one of its documents is deleted
+                                   pages/00001.scan         after that, each remaining page as a file of its own
                                    pages/00001.v1.json      `Page`
                                    pages/00001.v1.crops     `Crops`
                                    pictures/00001.page      as a viewer shows it; drawn when first asked for
@@ -51,6 +52,16 @@ class JobFiles:
     def scan(self) -> AbstractContextManager[Path]:
         return self._store.as_file(self._scan)
 
+    def put_page_scan(self, number: int, data: bytes) -> None:
+        _put(self._store, self._page_scan(number), data)
+
+    def page_scan(self, number: int) -> bytes:
+        return self._store.get(self._page_scan(number))
+
+    def separated(self) -> set[int]:
+        """The pages that have scans of their own."""
+        return {int(Path(key).stem) for key in self._store.keys(f"{self.root}pages/") if key.endswith(".scan")}
+
     def put_result(self, page: Page, crops: Crops) -> None:
         _put(self._store, self._result(page.number, "crops"), crops.pack())
         _put(self._store, self._result(page.number, "json"), page.model_dump_json().encode())
@@ -91,15 +102,27 @@ class JobFiles:
     def remove_drafts(self, number: int, stages: Iterable[str]) -> None:
         self._eraser.remove([self._draft(number, stage) for stage in stages])
 
-    def lasting(self, read: Iterable[int]) -> list[str]:
+    def lasting(self, read: Iterable[int], separated: Iterable[int] = ()) -> list[str]:
         """The keys of what cannot be made again, given the pages that were `read`."""
-        return [self._scan, *(self._result(number, kind) for number in read for kind in ("crops", "json"))]
+        scans = [*map(self._page_scan, separated)] or [self._scan]
+        return [*scans, *(self._result(number, kind) for number in read for kind in ("crops", "json"))]
 
     def erase_drafts(self) -> None:
         self._eraser.erase(self._work)
 
+    def erase_pages(self, numbers: Iterable[int]) -> None:
+        for number in numbers:
+            for folder in ("pages", "pictures", "work"):
+                self._eraser.erase(f"{self.root}{folder}/{number:05}.")
+
+    def erase_upload(self) -> None:
+        self._eraser.erase(self._scan)
+
     def erase(self) -> None:
         self._eraser.erase(self.root, large=[self._scan])
+
+    def _page_scan(self, number: int) -> str:
+        return f"{self.root}pages/{number:05}.scan"
 
     def _result(self, number: int, kind: str) -> str:
         return f"{self.root}pages/{number:05}.v1.{kind}"

@@ -28,9 +28,15 @@ class TemplateTask(NamedTuple):
     id: str
 
 
-Request = Drawing | TemplateTask
-TASKS = {Drawing: DRAW, TemplateTask: "template"}
-"""Celery's. Both wait in the queue `draw`."""
+class Separation(NamedTuple):
+    """Of the pages of a scan from which a document has been deleted."""
+
+    job: str
+
+
+Request = Drawing | TemplateTask | Separation
+TASKS = {Drawing: DRAW, TemplateTask: "template", Separation: "separate"}
+"""Celery's. All wait in the queue `draw`."""
 
 
 class OnDemand:
@@ -46,6 +52,11 @@ class OnDemand:
         if first:
             self._broker.send_task(TASKS[type(request)], DRAW, request)
         return Failure.model_validate_json(note) if note else None
+
+    def ask_again(self, request: Request) -> None:
+        """There is more to do than when it was last asked for."""
+        self.renew(request)
+        self._broker.send_task(TASKS[type(request)], DRAW, request)
 
     def begin(self, request: Request) -> int:
         """The number of this attempt, counting those that no worker `survived`."""

@@ -18,6 +18,7 @@ from olai_shared.record.audit import Audit
 from olai_shared.record.batches import Batches
 from olai_shared.record.cleanup import Cleanup
 from olai_shared.record.database import Database
+from olai_shared.record.documents import Documents
 from olai_shared.record.jobs import Jobs
 from olai_shared.record.keys import Keys
 from olai_shared.record.outbox import Outbox
@@ -42,6 +43,7 @@ class Services:
         self.broker = Broker(settings)
         self.jobs = Jobs(self.database, settings)
         self.work = Work(self.database, settings)
+        self.documents = Documents(self.database, settings)
         self.outbox = Outbox(self.database)
         self.cleanup = Cleanup(self.database)
         self.purges = Purges(self.database)

@@ -10,13 +10,14 @@ from celery.exceptions import Ignore
 from olai_shared import logs
 from olai_shared.broker import celery_app, task_name
 from olai_shared.messages import STAGES, Ticket
-from olai_shared.on_demand import TASKS, Drawing, TemplateTask
+from olai_shared.on_demand import TASKS, Drawing, Separation, TemplateTask
 from olai_shared.services import Services
 from olai_shared.settings import Settings
 from olai_worker import template_tasks
 from olai_worker.drawing import draw
 from olai_worker.periodic import start_periodic_tasks
 from olai_worker.runner import Runner
+from olai_worker.separating import separate
 
 KILL_SECONDS = 2
 """After a stage's time limit, for the cause to be recorded before its process is killed."""
@@ -72,6 +73,11 @@ def _draw(drawing: tuple[str, int, bool]) -> None:
 @app.task(name=task_name(TASKS[TemplateTask]))
 def _help_with_template(task: tuple[str]) -> None:
     template_tasks.run(_runner(), TemplateTask(*task))
+
+
+@app.task(name=task_name(TASKS[Separation]))
+def _separate(separation: tuple[str]) -> None:
+    separate(_runner(), Separation(*separation))
 
 
 @signals.setup_logging.connect

@@ -6,6 +6,7 @@ from olai_shared.errors import DeleteRefusedError
 from olai_shared.record.tables import DELETED, RECEIVING
 from olai_shared.record.transitions import quiet_at
 from olai_shared.services import Services
+from olai_worker.outcomes import erase_deleted
 
 DAY_SECONDS = 86_400
 EXPIRY_STEP_SECONDS = 3600
@@ -34,9 +35,10 @@ def _clean_up_job(services: Services, job: str, status: str, until: float) -> No
     if status == RECEIVING:
         services.jobs.delete(job, status=RECEIVING)
         return
-    files = services.files(job)
     try:
-        (files.erase if status == DELETED else files.erase_drafts)()
+        if status != DELETED:
+            services.files(job).erase_drafts()
+        erase_deleted(services, job)
     except DeleteRefusedError:
         services.cleanup.postpone(job, until, time.time() + REFUSED_SECONDS)
     else:

@@ -24,7 +24,8 @@ def draw(runner: Runner, drawing: Drawing) -> None:
             spec = services.work.spec(drawing.job)
             if spec and not _is_drawn(runner, spec, drawing):
                 attempt(services, drawing, "drawing this page", lambda: _draw(runner, spec, drawing))
-            outcomes.erase_if_deleted(services, drawing.job)
+            if services.work.was_deleted(drawing.job, [drawing.page]):
+                outcomes.erase_deleted(services, drawing.job)
         except UnavailableError as error:
             log.warning("%s: %s", error, error.__cause__)
 

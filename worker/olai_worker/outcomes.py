@@ -9,6 +9,7 @@ from olai.errors import InvalidOptionError
 from olai.results import Failure, Page
 from olai_shared.errors import UnavailableError
 from olai_shared.record.job import Spec
+from olai_shared.record.tables import GONE, State
 from olai_shared.record.work import Claim
 from olai_shared.services import Services
 
@@ -19,7 +20,7 @@ def end_page(services: Services, spec: Spec, claim: Claim, result: Page | Failur
     ticket = claim.ticket
     chains = services.work.finish(spec, ticket, result)
     if chains is None:
-        erase_if_deleted(services, ticket.job)
+        erase_deleted(services, ticket.job)
         return
     services.broker.send(chains)
     if isinstance(result, Failure):
@@ -32,10 +33,14 @@ def end_page(services: Services, spec: Spec, claim: Claim, result: Page | Failur
             services.files(ticket.job).remove_drafts(ticket.page, spec.stages(ticket.page)[:-1])
 
 
-def erase_if_deleted(services: Services, job: str) -> None:
-    """The page is no longer this process's. If that is because the job was deleted, erase what was just written."""
-    if services.work.was_deleted(job):
-        services.files(job).erase()
+def erase_deleted(services: Services, job: str) -> None:
+    """Erase the objects of the job, or of its pages, if they have been deleted. Some may just have been written."""
+    files, states = services.files(job), services.documents.states(job)
+    if not states and services.work.was_deleted(job):
+        files.erase()
+    if State.ERASED in states.values():
+        files.erase_upload()
+    files.erase_pages(number for number, state in states.items() if state in GONE)
 
 
 def retry_or_fail(services: Services, spec: Spec, claim: Claim, failure: Failure) -> None:

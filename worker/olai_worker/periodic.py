@@ -12,6 +12,7 @@ from olai_worker.cleanup import clean_up
 from olai_worker.delivery import Dispatcher
 from olai_worker.presence import process_name
 from olai_worker.runner import Runner
+from olai_worker.separating import ask_for_separations
 from olai_worker.sweeper import sweep
 
 log = logging.getLogger(__name__)
@@ -35,6 +36,7 @@ def start_periodic_tasks(runner: Runner) -> None:
 
     in_turn("sweep", lambda: sweep(services), between_sweeps)
     in_turn("cleanup", lambda: clean_up(services), between_sweeps)
+    in_turn("separations", lambda: ask_for_separations(services), between_sweeps)
     in_turn("webhooks", Dispatcher(services).dispatch, WEBHOOK_SECONDS)
     in_turn("indexing", services.index_old_pages, INDEXING_SECONDS)
     in_turn(purging.TURN, lambda: purging.purge(services), purging.TURN_SECONDS)

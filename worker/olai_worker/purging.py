@@ -11,7 +11,7 @@ from olai_shared.record.database import Database
 from olai_shared.record.purging import Purges, Request
 from olai_shared.services import Services
 from olai_worker.cleanup import REFUSED_SECONDS
-from olai_worker.outcomes import erase_if_deleted
+from olai_worker.outcomes import erase_deleted
 
 log = logging.getLogger(__name__)
 
@@ -29,7 +29,7 @@ def purge(services: Services) -> None:
     with _holding_turn(services), closing(Database(services.settings)) as database:
         for job in filter(None, (request.job for request in requests)):
             with suppress(UnavailableError):  # Cleanup erases each again, until it succeeds.
-                erase_if_deleted(services, job)
+                erase_deleted(services, job)
         rest = _purge_record(database, requests)
     services.broker.hold_turn(TURN, max(rest, TURN_SECONDS))
 

@@ -53,7 +53,7 @@ class Runner:
             return None
         claim = services.work.claim(ticket, stage, _following(spec, ticket.page, stage)) if spec else None
         if spec is None or claim is None:
-            outcomes.erase_if_deleted(services, ticket.job)
+            outcomes.erase_deleted(services, ticket.job)
             return None
         try:
             following = self._attempt(spec, claim)

@@ -6,10 +6,10 @@ from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass
 
-from olai.errors import UnreadableFileError
+from olai.errors import DamagedFileError, UnreadableFileError
 from olai.intake import Scan, open_scan
 from olai.layouts.draft import Draft
-from olai_shared.errors import UnavailableError
+from olai_shared.errors import MissingObjectError, UnavailableError
 from olai_shared.services import Services
 
 MOST_OPEN = 8
@@ -31,12 +31,20 @@ class OpenScans:
 
     def count(self, job: str) -> int:
         """Of its pages."""
-        with self._borrow(job, keep_single=True) as scan:
+        with self.borrow(job, keep_single=True) as scan:
             return len(scan)
 
     def draft(self, job: str, page: int) -> Draft:
-        with self._borrow(job, keep_single=False) as scan:
-            return Draft.of(scan.page(page))
+        try:
+            with self.borrow(job) as scan:
+                return Draft.of(scan.page(page))
+        except MissingObjectError:
+            if not self._services.files(job).separated():
+                raise
+        if not (own := self._services.files(job).page_scan(page)):
+            raise DamagedFileError("the page could not be decoded, and its file was erased with another document")
+        with open_scan(own, self._services.settings.resources.limits) as scan:
+            return Draft.of(scan.page(1)._replace(number=page))
 
     def close_idle(self) -> None:
         # The lock is held while closing, since PDFium must never be in two threads at once.
@@ -49,7 +57,7 @@ class OpenScans:
             self._lock.release()
 
     @contextmanager
-    def _borrow(self, job: str, *, keep_single: bool) -> Iterator[Scan]:
+    def borrow(self, job: str, *, keep_single: bool = False) -> Iterator[Scan]:
         """A scan is kept only if nothing went wrong while it was in use."""
         with self._lock:
             held = self._open.pop(job, None) or self._fetch(job)

@@ -133,7 +133,7 @@ def _corrected(stores: Services, tenant: str, job: str | None, script: str | Non
         try:
             page, crops = files.page(number), files.crops(number)
         except MissingObjectError:
-            if stores.work.spec(owner):
+            if stores.work.spec(owner) and not stores.work.was_deleted(owner, [number]):
                 raise
             continue  # deleted during the download
         yield owner, apply(page, stores.review.corrections(owner, number)[number]), crops

@@ -1,5 +1,7 @@
 """What was read: results, pages and crops."""
 
+from collections.abc import Iterable
+
 from apiflask import APIBlueprint
 from flask import Response, request
 from pydantic import ConfigDict, Field
@@ -11,13 +13,14 @@ from olai.export.archive import zipped
 from olai.export.glyphs import glyph_files
 from olai.geometry import Pixels
 from olai.results import Document, Page
-from olai_api import openapi, pictures, readings
+from olai_api import openapi, pictures, readings, templates
 from olai_api.access import caller
 from olai_api.context import services
 from olai_api.downloads import download
 from olai_api.queries import Query
-from olai_api.readings import own_job
+from olai_api.readings import Outcomes, own_job
 from olai_shared.errors import NotFoundError
+from olai_shared.record.job import Job
 
 routes = APIBlueprint("results", __name__, url_prefix="/v1/jobs/<job:job_id>")
 
@@ -40,7 +43,7 @@ class Format(Masking):
 def _refuse_mask() -> None:
     """What cannot be masked must not be answered as if it had been."""
     if "mask" in request.args and request.endpoint not in ("results.get_result", "results.get_crops"):
-        raise InvalidOptionError("mask: only a job's result and its crops.zip can be masked")
+        raise InvalidOptionError("mask: only a job's result, its documents and its crops.zip can be masked")
 
 
 @routes.get("/result")
@@ -49,14 +52,26 @@ def _refuse_mask() -> None:
 @routes.doc(responses=openapi.binary("*/*") | openapi.problems(409, 422))
 def get_result(job_id: str, query: Format) -> Response:
     """Get the result of a job that has ended."""
-    export, job = exporter(query.format), own_job(job_id)
-    ended = readings.outcomes(job)
-    pages = readings.pages(services(), job, ended)
+    job = own_job(job_id)
+    return exported(job, readings.outcomes(job), query)
+
+
+def exported(job: Job, ended: Outcomes, query: Format, document: int | None = None) -> Response:
+    """Of all the job's pages, or of one document's."""
+    export, pages = exporter(query.format), readings.pages(services(), job, ended)
     manuscript = Manuscript(job.filename, len(ended), pages, pictures.for_export(job.id, ended))
     if query.mask is not None:
-        manuscript = Masked(pages, query.mask).manuscript(manuscript)
-    services().audit.export(caller(), query.format, job.id)
-    return download(job.id, export(manuscript), "inline")
+        manuscript = _masked(job, ended, pages, query.mask).manuscript(manuscript)
+    services().audit.export(caller(), query.format, job.id, document=document)
+    return download(f"{job.id}-{document}" if document else job.id, export(manuscript), "inline", ended)
+
+
+def _masked(job: Job, ended: Outcomes, pages: Iterable[Page], mask: str) -> Masked:
+    """A field of any of the job's templates may be named, even if none of these pages has it."""
+    pinned = services().assets.pinned(job.id).templates()
+    names = [field.name for asset in pinned for field in templates.definition(services(), asset).expanded]
+    with readings.unless_deleted(services(), job.id, ended):
+        return Masked(pages, mask, names)
 
 
 @routes.get("/crops.zip")
@@ -65,13 +80,13 @@ def get_result(job_id: str, query: Format) -> Response:
 def get_crops(job_id: str, query: CropsChoice) -> Response:
     """Get every crop of a job that has ended, with labels.csv."""
     job, files = own_job(job_id), services().files(job_id)
-    pages = readings.pages(services(), job, readings.outcomes(job))
-    masked = None if query.mask is None else Masked(pages, query.mask)
+    pages = readings.pages(services(), job, ended := readings.outcomes(job))
+    masked = None if query.mask is None else _masked(job, ended, pages, query.mask)
     read = ((page, files.crops(page.number)) for page in masked or pages if not page.error)
     if masked:
         read = ((page, masked.crops(page.number, crops)) for page, crops in read)
     services().audit.export(caller(), "crops.zip", job.id)
-    return download(job.id, Export("application/zip", ".crops.zip", zipped(glyph_files(read))), "attachment")
+    return download(job.id, Export("application/zip", ".crops.zip", zipped(glyph_files(read))), "attachment", ended)
 
 
 @routes.get("/pages/<int:number>")
@@ -80,7 +95,8 @@ def get_crops(job_id: str, query: CropsChoice) -> Response:
 def get_page(job_id: str, number: int) -> Page:
     """Get one page's result, as soon as that page has ended."""
     job = own_job(job_id)
-    return next(readings.pages(services(), job, {number: readings.outcome(job, number)}))
+    with readings.unless_deleted(services(), job.id, [number]):
+        return next(readings.pages(services(), job, {number: readings.outcome(job, number)}))
 
 
 @routes.get("/pages/<int:number>/glyphs/<int:glyph>.png")

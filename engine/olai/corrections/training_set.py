@@ -12,7 +12,8 @@ from olai.crops import CROP_MARGIN, Crops, to_png
 from olai.datasheets.labelled import LABELS_FILE
 from olai.datasheets.transcriptions import GROUND_TRUTH
 from olai.export import sheet
-from olai.export.archive import Entry, Spool
+from olai.export.archive import Entry
+from olai.export.spools import Spool
 from olai.geometry import Pixels
 from olai.results import Page, Word
 

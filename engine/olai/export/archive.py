@@ -4,45 +4,24 @@
 """
 
 import struct
-import tempfile
-import weakref
 import zlib
 from collections.abc import Generator, Iterable, Iterator
 
 from olai.errors import TooLargeError
+from olai.export.spools import CHUNK_BYTES, Spool
 
 Content = bytes | Iterable[bytes]
 Entry = tuple[str, Content]
 """A relative path with forward slashes, and the content."""
 
-CHUNK_BYTES = 1 << 16
-SPOOL_BYTES = 1 << 20
-_MAX_16, _MAX_32 = 0xFFFF, 0xFFFF_FFFF
-_VERSION, _VERSION_64, _UNIX = 20, 45, 3 << 8
+_MAX_16 = 0xFFFF
+_MAX_32 = 0xFFFF_FFFF
+_VERSION = 20
+_VERSION_64 = 45
+_UNIX = 3 << 8
 _METHOD = struct.pack("<4H", 0x808, 8, 0, 0x21)
 """A UTF-8 name, with the sizes after the data; deflate; the first day of 1980."""
 _FILE_MODE = 0o100644 << 16
-
-
-class Spool:
-    """Bytes that are gathered to be sent later. Past `SPOOL_BYTES` they go to a temporary file."""
-
-    def __init__(self, start: bytes = b"") -> None:
-        self._file = tempfile.SpooledTemporaryFile(SPOOL_BYTES)  # noqa: SIM115
-        weakref.finalize(self, self._file.close)
-        self.size = 0
-        self.write(start)
-
-    def write(self, data: bytes) -> None:
-        self.size += self._file.write(data)
-
-    def content(self) -> Content:
-        return b"".join(self) if self.size <= SPOOL_BYTES else self
-
-    def __iter__(self) -> Iterator[bytes]:
-        self._file.seek(0)
-        while chunk := self._file.read(CHUNK_BYTES):
-            yield chunk
 
 
 def chunks_of(content: Content) -> Iterable[bytes]:

@@ -4,7 +4,8 @@ from collections.abc import Iterable, Iterator
 
 from olai.crops import Crops, to_png
 from olai.export import sheet
-from olai.export.archive import Entry, Spool
+from olai.export.archive import Entry
+from olai.export.spools import Spool
 from olai.results import Page
 
 COLUMNS = ("file", "label", "confidence", "page", "line", "word", "glyph", "x", "y", "width", "height", "skeleton")

@@ -42,7 +42,8 @@ def regions(page: Page) -> list[Region]:
     def take(glyphs: list[int]) -> list[Line]:
         return [unplaced.pop(index) for index in sorted({line_of[id] for id in glyphs}) if index in unplaced]
 
-    found = [Region(field.box, _saying(field, take(field.glyphs)), field=field) for field in page.fields]
+    fields = [] if page.is_letter else page.fields  # A letter's fields are parts of its lines.
+    found = [Region(field.box, _saying(field, take(field.glyphs)), field=field) for field in fields]
     found += [Region(cell.box, take(cell.glyphs), cell=cell) for cell in (page.grid.cells if page.grid else ())]
     if rest := list(unplaced.values()):
         found.append(Region(Box.around([line.box for line in rest]), rest))

@@ -2,14 +2,15 @@
 
 import io
 from collections.abc import Iterator
-from contextlib import ExitStack, contextmanager
+from contextlib import ExitStack, contextmanager, suppress
 from os import PathLike
 from pathlib import Path
 from typing import BinaryIO
 
 import numpy as np
+from PIL import Image
 
-from olai.errors import TooLargeError, UnreadableFileError, UnsupportedFormatError
+from olai.errors import OlaiError, TooLargeError, UnreadableFileError, UnsupportedFormatError
 from olai.geometry import Pixels
 from olai.intake.array import ArrayScan
 from olai.intake.formats import HEAD_BYTES, sniff
@@ -19,7 +20,7 @@ from olai.intake.scan import PageImage, Scan, as_damage
 from olai.intake.tiff import TiffScan
 from olai.limits import Limits
 
-__all__ = ["HEAD_BYTES", "PageImage", "Scan", "Source", "open_scan", "sniff"]
+__all__ = ["HEAD_BYTES", "PageImage", "Scan", "Source", "open_scan", "page_file", "sniff"]
 
 Source = str | PathLike[str] | bytes | Pixels
 MAX_ATTACHMENT_DEPTH = 2
@@ -38,6 +39,19 @@ def open_scan(source: Source, limits: Limits) -> Iterator[Scan]:
         if len(scan) > limits.pages:
             raise TooLargeError(f"the file has more than the limit of {limits.pages:,} pages")
         yield scan
+
+
+def page_file(scan: Scan, number: int, limits: Limits) -> bytes:
+    """A file that gives this page's very pixels, and holds nothing else of the scan."""
+    pixels = scan.page(number).image
+    with suppress(OlaiError), as_damage(f"page {number}"):
+        if jpeg := scan.embedded_jpeg(number):
+            with open_scan(jpeg, limits) as alone:
+                if np.array_equal(alone.page(1).image, pixels):
+                    return jpeg
+    bilevel = pixels.ndim == 2 and np.isin(pixels, (0, 255)).all()
+    Image.fromarray(pixels > 0 if bilevel else pixels).save(file := io.BytesIO(), "PNG", compress_level=3)
+    return file.getvalue()
 
 
 @contextmanager

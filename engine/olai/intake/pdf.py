@@ -56,6 +56,13 @@ class PdfScan(Scan):
         with _PDFIUM:
             return bytes(self._document.get_attachment(index).get_data())
 
+    def embedded_jpeg(self, number: int) -> bytes | None:
+        with _PDFIUM, closing(self._document[number - 1]) as page:
+            pictures = list(page.get_objects([raw.FPDF_PAGEOBJ_IMAGE]))
+            if len(pictures) == 1 and pictures[0].get_filters()[-1:] == ["DCTDecode"]:
+                return bytes(pictures[0].get_data(decode_simple=True))
+        return None
+
     def close(self) -> None:
         with _PDFIUM:
             self._forms.close()

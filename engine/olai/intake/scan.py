@@ -44,6 +44,10 @@ class Scan(ABC):
         """A way to get each file that this one carries."""
         return ()
 
+    def embedded_jpeg(self, number: int) -> bytes | None:
+        """The page's one picture, if the file holds that as a JPEG."""
+        return None
+
     def close(self) -> None:  # noqa: B027 - most scans hold nothing but the file
         """Release what the decoder holds."""
 

@@ -35,7 +35,7 @@ class ObjectStore(Protocol):
         """Keys that name nothing are ignored."""
 
     def erase(self, prefix: str, large: Iterable[str] = ()) -> None:
-        """Remove all under `prefix`, which ends in a slash, with old versions. Raises `DeleteRefusedError`.
+        """Remove every key that begins with `prefix`, with its old versions. Raises `DeleteRefusedError`.
 
         `large` are keys that may have an unfinished multipart upload, which MinIO finds only by its whole key.
         """

@@ -37,7 +37,7 @@ class FolderStore:
             disk.require_room(self._root, data.seek(0, os.SEEK_END) - start)
             data.seek(start)
             changed = self._make(target.parent)
-            descriptor, name = tempfile.mkstemp(dir=target.parent, suffix=UNFINISHED)
+            descriptor, name = tempfile.mkstemp(dir=target.parent, prefix=f"{target.name}.", suffix=UNFINISHED)
             try:
                 with os.fdopen(descriptor, "wb") as file:
                     shutil.copyfileobj(data, file, 1 << 20)
@@ -85,7 +85,12 @@ class FolderStore:
                 (self._root / key).unlink(missing_ok=True)
 
     def erase(self, prefix: str, large: Iterable[str] = ()) -> None:
+        folder, _, start = prefix.rpartition("/")
         with _deleting():
+            if start:
+                for file in (self._root / folder).glob(f"{start}*") if self.exists(folder) else ():
+                    file.unlink(missing_ok=True)
+                return
             while self.exists(prefix):
                 try:
                     shutil.rmtree(self._root / prefix)

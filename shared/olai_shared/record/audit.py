@@ -38,7 +38,7 @@ class Event(Node):
     batch: str | None
     page: int | None
     target: str | None
-    """Of a correction, or the name of a batch, a template or a lexicon."""
+    """Of a correction; `document:NUMBER`; or the name of a batch, a template or a lexicon."""
     format: str | None
     """Of an export."""
     before: str | None
@@ -70,17 +70,22 @@ def log(connection: Connection, by: Actor, action: Action, job: str | None = Non
     connection.execute(_ADD, {**who, "at": time.time(), "action": action, "job": job, "in_batch": batch, **about})
 
 
-def erase_texts(connection: Connection, job: str) -> None:
-    connection.execute(update(audit).filter_by(job_id=job).values(before=None, after=None))
+def erase_texts(connection: Connection, job: str, pages: list[int] | None = None) -> None:
+    """Of these pages, or of all."""
+    erased = update(audit).filter_by(job_id=job).values(before=None, after=None)
+    connection.execute(erased if pages is None else erased.where(audit.c.page.in_(pages)))
 
 
 class Audit:
     def __init__(self, database: Database) -> None:
         self._database = database
 
-    def export(self, by: Actor, format: str, job: str | None = None, batch: str | None = None) -> None:
+    def export(
+        self, by: Actor, format: str, job: str | None = None, batch: str | None = None, document: int | None = None
+    ) -> None:
+        target = f"document:{document}" if document else batch
         with self._database.connection() as connection:
-            log(connection, by, "export", job, target=batch, batch=batch, format=format)
+            log(connection, by, "export", job, target=target, batch=batch, format=format)
 
     def events(
         self,

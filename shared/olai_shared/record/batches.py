@@ -61,6 +61,8 @@ class Contents(NamedTuple):
     """The ids of their versions."""
     metadata: list[str]
     """The keys."""
+    split: bool
+    """Whether any of its jobs was given one."""
 
 
 def join(connection: Connection, job: JobRow) -> None:
@@ -111,7 +113,8 @@ class Batches:
             layouts = {one or DEFAULT_LAYOUT for one in connection.scalars(layout)}
             given = select(jobs.c.metadata).where(*own, jobs.c.metadata.is_not(None)).order_by(jobs.c.id)
             keys = dict.fromkeys(key for metadata in connection.scalars(given) for key in metadata)
-            return Contents(last, layouts, list(connection.scalars(in_order)), [*keys])
+            split = connection.scalar(select(exists().where(*own, jobs.c.split.is_not(None))))
+            return Contents(last, layouts, list(connection.scalars(in_order)), [*keys], bool(split))
 
     def jobs(self, tenant: str, name: str, last: str | None = None) -> Iterator[Job]:
         """Oldest first, up to the id `last`. No connection is held between chunks."""

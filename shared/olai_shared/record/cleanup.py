@@ -5,7 +5,7 @@ import time
 from sqlalchemy import delete, func, select, update
 
 from olai_shared.record.database import Database
-from olai_shared.record.tables import DELETED, jobs
+from olai_shared.record.tables import DELETED, State, jobs, pages
 
 BATCH = 200
 _DELETED = {"tenant": None, "status": DELETED}
@@ -42,6 +42,8 @@ class Cleanup:
             connection.execute(update(jobs).filter_by(id=job, tidy_at=until).values(tidy_at=later))
 
     def pending(self) -> int:
-        """Deleted jobs whose objects are not yet known to be gone."""
+        """Deleted jobs whose objects are not yet known to be gone, and jobs whose scans still hold a deleted page."""
+        deleted = select(func.count()).select_from(jobs).filter_by(**_DELETED)
+        erasing = select(func.count(pages.c.job_id.distinct())).where(pages.c.state == State.ERASING)
         with self._database.connection() as connection:
-            return connection.execute(select(func.count()).select_from(jobs).filter_by(**_DELETED)).scalar_one()
+            return sum(connection.execute(query).scalar_one() for query in (deleted, erasing))

@@ -6,7 +6,7 @@ from typing import NamedTuple
 from sqlalchemy import ColumnElement, exists, select
 
 from olai_shared.record.database import Database
-from olai_shared.record.tables import State, assets, jobs, pages, pins
+from olai_shared.record.tables import GONE, State, assets, jobs, pages, pins
 
 
 class Holding(NamedTuple):
@@ -16,6 +16,8 @@ class Holding(NamedTuple):
     """A file that was refused has none."""
     results: frozenset[tuple[int, int]]
     """Each page that was read, with its token, which changes if it is read again."""
+    separated: frozenset[int]
+    """The pages that have scans of their own, in place of the uploaded file."""
 
 
 class Holdings:
@@ -33,7 +35,9 @@ class Holdings:
         with self._database.connection() as connection:
             rows = connection.execute(own.where(jobs.c.id == job, jobs.c.tenant.is_not(None))).all()
         results = frozenset((row.number, row.token) for row in rows if row.state == State.DONE)
-        return Holding(rows[0].state is not None, results) if rows else None
+        is_separated = any(row.state == State.ERASED for row in rows)
+        separated = frozenset(row.number for row in rows if is_separated and row.state not in GONE)
+        return Holding(rows[0].state is not None, results, separated) if rows else None
 
     def assets(self) -> list[str]:
         """The versions that have a name, or that a job is read with."""

@@ -10,6 +10,7 @@ from typing import Any, Literal, NamedTuple, Self
 from sqlalchemy import Connection, Row, bindparam, func, select
 
 from olai.errors import InvalidOptionError
+from olai.layouts.form.documents import Split
 from olai.pipeline.options import Options
 from olai.results import Failure, Node
 from olai_shared.messages import SPLIT, Lane, Priority
@@ -79,6 +80,7 @@ class PageCounts(Node):
     total: int | None
     """Null until the file has been opened."""
     done: int
+    """Those of deleted documents too."""
     failed: int
 
 
@@ -100,6 +102,8 @@ class Job(Node):
     templates: list[str]
     directory: str | None
     batch: str | None
+    split: Split | None
+    """How the pages that no form claims are grouped into documents. Null, if it was not given, is as `page`."""
     metadata: dict[str, Any]
     """The caller's own, as it was sent."""
     events: list[Event]
@@ -142,6 +146,7 @@ class Job(Node):
             templates=row.templates or ([row.template] if row.template else []),
             directory=row.directory,
             batch=row.batch,
+            split=row.split,
             metadata=row.metadata or {},
             events=row.events or USUAL_EVENTS,
             priority=row.priority,

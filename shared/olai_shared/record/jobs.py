@@ -10,6 +10,7 @@ from typing import Any
 
 from sqlalchemy import ColumnElement, Connection, bindparam, delete, exc, func, insert, select, update
 
+from olai.layouts.form.documents import Split
 from olai.results import Failure
 from olai_shared.errors import ConflictError, UnavailableError
 from olai_shared.messages import SPLIT, Chain, Priority, Ticket
@@ -71,6 +72,7 @@ class Submission:
     """If there are several."""
     metadata: dict[str, Any] | None = None
     events: list[Event] | None = None
+    split: Split | None = None
 
 
 @dataclass(frozen=True)
@@ -243,7 +245,8 @@ class Jobs:
             if row.status == Status.CANCELLED:
                 raise ConflictError("job_ended", "the job was cancelled")
             page = update(pages).where(pages.c.job_id == job, pages.c.number == number, state_is(State.DONE))
-            if not connection.execute(page.values(state=State.WAITING, attempts=0, delays=0, indexed=None)).rowcount:
+            unread = page.values(state=State.WAITING, attempts=0, delays=0, indexed=None, outline=None)
+            if not connection.execute(unread).rowcount:
                 raise ConflictError("page_failed", "the page was not read; retry its job")
             for table in (tables.doubts, tables.corrections, tables.readings):
                 connection.execute(delete(table).filter_by(job_id=job, page=number))

@@ -14,9 +14,11 @@ from olai.corrections import Correction, Doubt, apply, doubts, targets
 from olai.corrections.doubts import doubt_of, unchecked
 from olai.forms import documents
 from olai.geometry import Box
+from olai.layouts.form.documents import Outline
 from olai.layouts.form.rules import Rule
 from olai.results import Barcode, Form, FormDocument, Page
 from olai_shared.record import queue
+from olai_shared.record.documents import erased_outlines
 from olai_shared.record.search import searchable
 from olai_shared.record.tables import Origin, Outcome, corrections, pages, readings, tenants
 from olai_shared.record.transitions import JobRow
@@ -54,12 +56,17 @@ def refresh(connection: Connection, settings: Settings, job: JobRow, page: Page,
     if (sample := connection.scalar(rewritten)) is None:
         sample = []
         connection.execute(_ADD, _first_reading(job, page, job.ended_at or job.created_at, sample) | derived)
-    connection.execute(update(pages).filter_by(job_id=job.id, number=page.number).values(indexed=True))
+    own = update(pages).filter_by(job_id=job.id, number=page.number)
+    connection.execute(own.values(indexed=True, outline=outline(job, corrected)))
     drawn = _drawn(page, sample)
     queue.replace(connection, job, page.number, _template(page), doubts(corrected, sample=drawn), queue.PAGE_PLACES)
     _classify_corrections(connection, job, page, drawn)
     if derived["ruled"] and job.ended_at:
         mark_broken_documents(connection, job)
+
+
+def outline(job: JobRow, page: Page) -> dict[str, Any]:
+    return Outline.of(page, job.split or "page").to_dict()
 
 
 def mark_broken_documents(connection: Connection, job: JobRow) -> None:
@@ -68,7 +75,9 @@ def mark_broken_documents(connection: Connection, job: JobRow) -> None:
     grouped = readings.c.sheet.is_not(None) | (readings.c.outcome == Outcome.SEPARATOR)
     columns = (readings.c[name] for name in ("page", "template", "sheet", "sheets", "broken", "ruled", "sample"))
     rows = connection.execute(select(*columns).where(own, grouped).order_by(readings.c.page)).all()
-    broken = [document for document in documents(map(_outline, rows)) if document.reasons]
+    stack: list[Page | Outline] = [*map(_stand_in, rows), *erased_outlines(connection, job.id)]
+    stack.sort(key=lambda page: page.number)
+    broken = [document for document in documents(stack) if document.reasons]
     firsts = {min(document.pages) for document in broken}
     if changed := firsts ^ {row.page for row in rows if row.broken}:
         connection.execute(update(readings).where(own, readings.c.page.in_(changed)).values(broken=~readings.c.broken))
@@ -118,8 +127,8 @@ def _names(rule: dict[str, Any]) -> tuple[str, ...]:
     return Rule.model_validate(rule).names
 
 
-def _outline(row: JobRow) -> Page:
-    """As much of a page as its grouping needs."""
+def _stand_in(row: JobRow) -> Page:
+    """As much of a page as the checks of its document need."""
     if row.sheet is None:
         code = Barcode(format="", text="", box=Box(0, 0, 0, 0))
         return Page(number=row.page, warnings=["separator_page"], barcodes=[code])
@@ -138,7 +147,9 @@ def _first_reading(job: JobRow, page: Page, at: float, sample: list[str]) -> dic
     else:
         outcome = Outcome.FLAGGED if page.needs_review else Outcome.CLEAN
     where = {"job_id": job.id, "page": page.number, "tenant": job.tenant, "batch": job.batch}
-    sheet = {"sheet": page.form.page, "sheets": page.form.pages} if page.form and page.form.matched else {}
+    sheet = (
+        {"sheet": page.form.page, "sheets": page.form.pages} if page.form and Outline.of(page).kind == "form" else {}
+    )
     return (
         where
         | sheet

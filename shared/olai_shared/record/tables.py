@@ -49,8 +49,12 @@ class State(StrEnum):
     DONE = "done"
     FAILED = "failed"
     CANCELLED = "cancelled"
+    ERASING = "erasing"
+    """Its document has been deleted, but the uploaded file is still needed for the other pages."""
+    ERASED = "erased"
 
 
+GONE = (State.ERASING, State.ERASED)
 IN_FLIGHT = (State.QUEUED, State.RUNNING)
 UNFINISHED = (State.WAITING, *IN_FLIGHT)
 
@@ -121,6 +125,7 @@ jobs = Table(
     Column("reviewed_at", Double),
     Column("reviewed_webhook_at", Double),
     Column("reviewed_webhook_attempts", Integer),
+    Column("split", Text),
     _sparse("jobs_by_batch", "tenant", "batch", "id", "status", where="batch IS NOT NULL"),
     Index("jobs_by_tenant", "tenant", "id", "folded_name"),
     Index("jobs_by_status", "tenant", "status", "id", "folded_name"),
@@ -147,6 +152,7 @@ pages = Table(
     Column("due_at", Double),  # stalled after this, unless its lane holds a message that was sent earlier
     Column("error", JSON(none_as_null=True)),
     Column("indexed", Boolean),  # set once it has its row in `readings`
+    Column("outline", JSON(none_as_null=True)),  # `Outline`, once it has been read
     Index("pages_by_state", "state", "lane", "due_at"),
     _sparse("pages_to_index", "state", "indexed", "job_id", "number", where=UNINDEXED.text),
 )

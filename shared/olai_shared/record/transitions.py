@@ -93,6 +93,11 @@ def settle(connection: Connection, job: JobRow, *, changed: bool = False) -> Non
         connection.execute(CHANGE_JOB, {"job": job.id, "reviewed_at": now, **webhook})
 
 
+def first_error(connection: Connection, job: JobRow) -> Any:
+    failed = select(pages.c.error).where(pages.c.job_id == job.id, state_is(State.FAILED))
+    return connection.scalar(failed.order_by(pages.c.number).limit(1))
+
+
 def _due(job: JobRow, event: Event, now: float) -> float | None:
     return now if job.webhook and event in (job.events or USUAL_EVENTS) else None
 

@@ -1,17 +1,18 @@
 """What workers do to pages. Each change needs the page's current `Ticket`, and does nothing without it."""
 
 import time
+from collections.abc import Collection
 from dataclasses import dataclass
 from typing import Any
 
-from sqlalchemy import Connection, bindparam, case, delete, insert, select, update
+from sqlalchemy import bindparam, case, delete, insert, select, update
 
 from olai.results import Failure, Page
 from olai_shared.messages import Chain, Lane, Ticket
 from olai_shared.record import readings
 from olai_shared.record.database import Database
 from olai_shared.record.job import Spec
-from olai_shared.record.tables import DELETED, IN_FLIGHT, State, Status, jobs, pages, state_is
+from olai_shared.record.tables import DELETED, GONE, IN_FLIGHT, State, Status, jobs, pages, state_is
 from olai_shared.record.transitions import (
     ADVANCE,
     CHANGE_JOB,
@@ -19,6 +20,7 @@ from olai_shared.record.transitions import (
     JobRow,
     ending,
     enqueue,
+    first_error,
     holding,
     lock,
     release,
@@ -64,9 +66,15 @@ class Work:
             row = connection.execute(_SPEC, {"job": job}).first()
         return None if row is None else Spec.of(row)
 
-    def was_deleted(self, job: str) -> bool:
-        """Not true of a job that is merely unknown: a worker given the wrong database must destroy nothing."""
+    def was_deleted(self, job: str, numbers: Collection[int] = ()) -> bool:
+        """Whether the job was, or any of these pages.
+
+        Not true of a job that is merely unknown: a worker given the wrong database must destroy nothing.
+        """
+        erased = select(pages.c.number).where(pages.c.job_id == job, state_is(*GONE))
         with self._database.connection() as connection:
+            if numbers and any(number in numbers for number in connection.scalars(erased).all()):
+                return True
             return connection.scalar(select(jobs.c.id).filter_by(id=job, status=DELETED)) is not None
 
     def claim(self, ticket: Ticket, stage: str, following: Lane | None) -> Claim | None:
@@ -118,22 +126,21 @@ class Work:
         failure = result if isinstance(result, Failure) else None
         outcome = {"state": State.FAILED, "error": failure.to_dict()} if failure else _DONE
         ended = holding(ticket) | outcome | {"lane": None, "due_at": None}
+        page = result.model_copy(update={"number": ticket.page}) if isinstance(result, Page) else None
         with self._database.transaction() as connection:
             job = lock(connection, spec.id)
-            if job is None or not connection.execute(ADVANCE, ended).rowcount:
+            if job is None:
                 return None
-            queued = False
-            if isinstance(result, Page):
-                queued = readings.add(
-                    connection, self._settings, job, result.model_copy(update={"number": ticket.page})
-                )
+            if not connection.execute(ADVANCE, ended | {"outline": page and readings.outline(job, page)}).rowcount:
+                return None
+            queued = page and readings.add(connection, self._settings, job, page)
             done, failed = job.pages_done + (not failure), job.pages_failed + bool(failure and ticket.page)
             values: dict[str, Any] = {"job": spec.id, "pages_done": done, "pages_failed": failed}
             last = done + failed == (job.page_count or 0)
             if last:
                 status = Status.FAILED if not done else Status.PARTIAL if failed else Status.SUCCEEDED
                 values |= ending(self._settings, job, status)
-                values["error"] = None if status == Status.SUCCEEDED else _first_error(connection, job)
+                values["error"] = None if status == Status.SUCCEEDED else first_error(connection, job)
                 if job.template:
                     readings.mark_broken_documents(connection, job)
             connection.execute(CHANGE_JOB, values)
@@ -145,8 +152,3 @@ class Work:
 def _claim(row: JobRow) -> Claim:
     ticket = Ticket(row.job_id, row.number, row.token)
     return Claim(ticket, row.stage, row.state == State.RUNNING, row.attempts, row.delays)
-
-
-def _first_error(connection: Connection, job: JobRow) -> Any:
-    failed = select(pages.c.error).where(pages.c.job_id == job.id, state_is(State.FAILED))
-    return connection.scalar(failed.order_by(pages.c.number).limit(1))

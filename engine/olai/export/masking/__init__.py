@@ -4,17 +4,15 @@ Every format is made from a `Manuscript`, so masking that masks them all.
 """
 
 import re
-import tempfile
-import weakref
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
 
 from olai.crops import Crops
 from olai.errors import OlaiError
-from olai.export.archive import SPOOL_BYTES
 from olai.export.contract import Manuscript
 from olai.export.masking.finding import Choice, Secrets, first_reading, texts_of, words_of
 from olai.export.masking.hiding import HIDDEN, MaskedPage, mask_page
+from olai.export.spools import PageSpool
 from olai.results import Page
 
 __all__ = ["HIDDEN", "Choice", "Masked"]
@@ -23,28 +21,29 @@ __all__ = ["HIDDEN", "Choice", "Masked"]
 class Masked:
     """A file's pages, masked. All are gone through at once, since a value on one may be repeated on any other.
 
-    `mask` is a list of entity kinds and field names with commas between. Raises `InvalidOptionError`.
+    `mask` is a list of entity kinds and field names with commas between. A name that is not a kind, a field of the
+    pages or one of `field_names` raises `InvalidOptionError`.
     """
 
-    def __init__(self, pages: Iterable[Page], mask: str) -> None:
+    def __init__(self, pages: Iterable[Page], mask: str, field_names: Iterable[str] = ()) -> None:
         self._choice = Choice.parse(mask)
         self._secrets = Secrets()
-        self._spool = tempfile.SpooledTemporaryFile(SPOOL_BYTES)  # noqa: SIM115
-        weakref.finalize(self, self._spool.close)
-        self._kept: dict[int, tuple[int, set[int]]] = {}
-        """By page: its place in the spool, and the places of its entities' words."""
+        self._pages = PageSpool()
+        self._entity_words: dict[int, set[int]] = {}
+        """By page: the places among its words of those that spell a chosen entity."""
         self._last: MaskedPage | None = None
-        field_names, any_read = set[str](), False
+        known = set(field_names)
+        any_read = False
         for page in pages:
-            self._kept[page.number] = self._spool.tell(), self._learn(page)
-            self._spool.write(page.model_dump_json().encode() + b"\n")
-            field_names.update(page.form.field_names if page.form else (), (field.name for field in page.fields))
+            self._entity_words[page.number] = self._learn(page)
+            self._pages.add(page)
+            known.update(page.form.field_names if page.form else (), (field.name for field in page.fields))
             any_read |= not page.error
         if any_read:
-            self._choice.check(field_names)
+            self._choice.check(known)
 
     def __iter__(self) -> Iterator[Page]:
-        return (self._page(number).page for number in self._kept)
+        return (self._page(number).page for number in self._entity_words)
 
     def manuscript(self, plain: Manuscript) -> Manuscript:
         """`plain`, which these pages came from, masked. Its name is too, since files are often named by a number."""
@@ -74,10 +73,7 @@ class Masked:
 
     def _page(self, number: int) -> MaskedPage:
         if self._last is None or self._last.page.number != number:
-            offset, places = self._kept[number]
-            self._spool.seek(offset)
-            page = Page.model_validate_json(self._spool.readline())
-            self._last = mask_page(page, self._choice, self._secrets, places)
+            self._last = mask_page(self._pages[number], self._choice, self._secrets, self._entity_words[number])
         return self._last
 
     def _name(self, name: str) -> str:

@@ -7,18 +7,21 @@ from dataclasses import dataclass, field
 from datetime import date
 from decimal import Decimal
 from re import fullmatch
-from typing import Any
+from typing import Any, NamedTuple
 
 from olai.errors import InvalidTemplateError
 from olai.export import csv
 from olai.layouts.form.definition import Definition
-from olai.layouts.form.documents import documents
+from olai.layouts.form.documents import Outline, Split, documents
 from olai.results import Failure, FormDocument, FormField, Page
 
 Value = str | bool | int | float | date | Decimal | None
 Row = dict[str, Value]
 
-FIRST, LAST = ("file", "page", "status"), ("needs_review", "confidence", "notes", "pages", "job")
+FIRST = ("file", "page", "status")
+LAST = ("needs_review", "confidence", "notes", "pages", "job")
+OF_SPLIT = ("document", "text")
+"""Only a table of files that were split has these, so that a program which counts columns still finds its own."""
 OWN = {"form": ("template",), "envelope": ("place", "postcode", "entry", "written_postcode", "address")}
 """The columns of each layout. Any other has its `text`."""
 _RESERVED = {*FIRST, *LAST, "template"}
@@ -33,11 +36,21 @@ class Source:
     name: str
     job: str
     layout: str
-    pages: Iterable[Page] | Failure | None
-    """Corrected and in order; or why the file could not be opened; or None while it is being read."""
+    pages: Iterable[Page | Outline] | Failure | None
+    """Corrected and in order; or why the file could not be opened; or None while it is being read. An outline
+    stands for an erased page."""
     definitions: Mapping[str, Definition] = field(default_factory=dict)
     """Of its templates, by name."""
     metadata: Mapping[str, Any] = field(default_factory=dict)
+    split: Split | None = None
+
+
+class _Summary(NamedTuple):
+    """What a document's row takes from one of its pages."""
+
+    outcome: csv.Record
+    writing: csv.Record
+    fields: list[FormField]
 
 
 @dataclass(frozen=True)
@@ -54,22 +67,24 @@ class Table:
         definitions: Iterable[Definition],
         template: str | None = None,
         metadata: Iterable[str] = (),
+        split: bool = False,
     ) -> "Table":
-        """`layouts`, `definitions` and the keys of `metadata` are all that the sources have.
+        """`layouts`, `definitions` and the keys of `metadata` are all that the sources have, and `split` is whether
+        any has one.
 
         Forms share the columns of fields of one name. With no `template` to keep to, every source has a row,
         whatever became of it.
         """
         own = [title for layout in (["form"] if template else sorted(layouts)) for title in OWN.get(layout, ["text"])]
         names = [one.name for form in definitions if template in (None, form.name) for one in form.expanded]
-        given = [METADATA + key for key in metadata]
+        given = [title for title in OF_SPLIT if split and title not in own] + [METADATA + key for key in metadata]
         taken = _RESERVED | {*own, *given}
         titles = {name: csv.FIELD + name if name in taken or name.startswith(csv.FIELD) else name for name in names}
-        rows = (row for source in sources for row in _rows(source, titles, template))
+        rows = (row for source in sources for row in _rows(source, titles, template, split))
         return cls([*FIRST, *dict.fromkeys(own), *titles.values(), *LAST, *given], rows)
 
 
-def _rows(source: Source, titles: Mapping[str, str], template: str | None) -> Iterator[Row]:
+def _rows(source: Source, titles: Mapping[str, str], template: str | None, split: bool) -> Iterator[Row]:
     whose: Row = {"file": source.name, "job": source.job}
     for key, value in source.metadata.items():
         whose[METADATA + key] = json.dumps(value, ensure_ascii=False) if isinstance(value, list | dict) else value
@@ -79,37 +94,54 @@ def _rows(source: Source, titles: Mapping[str, str], template: str | None) -> It
         yield whose | {"status": "pending"}
     elif isinstance(source.pages, Failure):
         yield from [] if template else [whose | csv.failed(source.pages)]
-    elif source.layout == "form":
-        yield from (whose | row for row in _forms(source.pages, source.definitions, titles, template))
+    elif source.layout == "form" or source.split:
+        for row, of_split in _documents(source.pages, source, titles, template):
+            yield whose | row | (of_split if split else {})
     else:
-        yield from (whose | {"page": page.number, **csv.outcome(page), **_writing(page)} for page in source.pages)
+        pages = (page for page in source.pages if isinstance(page, Page))
+        yield from (whose | {"page": page.number, **csv.outcome(page), **_writing(page)} for page in pages)
 
 
-def _forms(
-    pages: Iterable[Page], definitions: Mapping[str, Definition], titles: Mapping[str, str], template: str | None
-) -> Iterator[Row]:
-    outcomes: dict[int, csv.Record] = {}
+def _documents(
+    pages: Iterable[Page | Outline], source: Source, titles: Mapping[str, str], template: str | None
+) -> Iterator[tuple[Row, Row]]:
+    """Each one's row, and its values for the columns `OF_SPLIT`."""
+    summaries: dict[int, _Summary] = {}
 
-    def noted() -> Iterator[Page]:
+    def summarised() -> Iterator[Page | Outline]:
         for page in pages:
-            outcomes[page.number] = csv.outcome(page)
+            if isinstance(page, Page):
+                summaries[page.number] = _Summary(csv.outcome(page), _writing(page), page.fields)
             yield page
 
     found = False
-    for document in documents(noted(), definitions):
+    for document in documents(summarised(), source.definitions, source.split or "page"):
         found = True
+        own = [summaries.pop(number) for number in document.pages]
         if template in (None, document.template):
-            yield _document(document, [outcomes[number] for number in document.pages], titles)
+            row = _document(document, own, titles)
+            text = "\n\n".join(str(page.writing["text"]) for page in own if page.writing.get("text"))
+            if source.layout != "form":
+                confidences = [value for page in own if isinstance(value := page.writing.get("confidence"), float)]
+                row |= own[0].writing | {"confidence": min(confidences, default=None)}
+            yield row, {"document": document.number, "text": text}
     if not found and not template:
-        yield {"page": 1, "status": "blank", "needs_review": False}
+        yield {"page": 1, "status": "blank", "needs_review": False}, {}
 
 
-def _document(document: FormDocument, outcomes: list[csv.Record], titles: Mapping[str, str]) -> Row:
+def _document(document: FormDocument, pages: list[_Summary], titles: Mapping[str, str]) -> Row:
     if unknown := [one.name for one in document.fields if one.name not in titles]:
         raise InvalidTemplateError(f"the field {unknown[0]!r} came after the table was begun; ask for it again")
-    statuses = [outcome["status"] for outcome in outcomes]
-    notes = "; ".join(str(one["notes"]) for one in outcomes if one["notes"])
+    statuses = [page.outcome["status"] for page in pages]
+    notes = "; ".join(str(page.outcome["notes"]) for page in pages if page.outcome["notes"])
     reasons = [reason for reason in document.reasons if reason not in statuses and reason not in notes]
+    values = {one.name: one.value for one in document.fields}
+    rivals = [
+        f"page {number} has {one.name} {one.value}"
+        for number, page in zip(document.pages, pages, strict=True)
+        for one in page.fields
+        if one.value and one.value != values[one.name]
+    ]
     after = [f"after separator {document.separator}"] if document.separator else []
     return {
         "page": min(document.pages),
@@ -119,7 +151,7 @@ def _document(document: FormDocument, outcomes: list[csv.Record], titles: Mappin
         **{titles[one.name]: _typed(one) for one in document.fields},
         "needs_review": document.needs_review,
         "confidence": min((one.confidence for one in document.fields), default=None),
-        "notes": "; ".join(filter(None, [*reasons, notes, *after])),
+        "notes": "; ".join(filter(None, [*reasons, notes, *rivals, *after])),
     }
 
 
@@ -141,5 +173,7 @@ def _typed(field: FormField) -> Value:
 def _writing(page: Page) -> csv.Record:
     if page.envelope:
         return next(csv.route(page))
+    if page.fields and not page.is_letter:
+        return {}
     words = (word for line in page.lines for word in line.words if word.text)
     return {"text": page.text, "confidence": min((word.confidence for word in words), default=None)}

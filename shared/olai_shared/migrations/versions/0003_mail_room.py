@@ -1,4 +1,4 @@
-"""Refused files, a job's metadata and events, rules across pages, purges, and more of the audit trail."""
+"""Refused files, a job's metadata and events, documents, rules across pages, purges, and more of the audit trail."""
 
 import sqlalchemy as sa
 from alembic import op
@@ -14,10 +14,12 @@ def upgrade() -> None:
     op.add_column("jobs", sa.Column("reviewed_at", sa.Double))
     op.add_column("jobs", sa.Column("reviewed_webhook_at", sa.Double))
     op.add_column("jobs", sa.Column("reviewed_webhook_attempts", sa.Integer))
+    op.add_column("jobs", sa.Column("split", sa.Text))
     _partial_index("jobs_refused", "jobs", ["tenant", "batch", "refused"], "refused IS NOT NULL")
     _partial_index("jobs_by_review", "jobs", ["tenant", "reviewed_at"], "reviewed_at IS NOT NULL")
     _partial_index("jobs_to_announce_reviewed", "jobs", ["reviewed_webhook_at"], "reviewed_webhook_at IS NOT NULL")
 
+    op.add_column("pages", sa.Column("outline", sa.JSON))
     op.add_column("readings", sa.Column("ruled", sa.JSON))
     op.add_column("doubts", sa.Column("sampled", sa.Boolean))
     _partial_index("doubts_sampled", "doubts", ["tenant", "batch", "sampled"], "sampled IS NOT NULL")

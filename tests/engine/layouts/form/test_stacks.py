@@ -1,11 +1,14 @@
 """Several templates, several pages, and the documents that they make."""
 
+import random
+
 import cv2
 import numpy as np
 import pytest
 
 import olai
 from olai.forms import documents
+from olai.layouts.form.documents import SPLITS, Outline
 from tests import designs
 from tests.designs import as_file, with_code, write
 from tests.forms import read_form, values
@@ -59,6 +62,29 @@ def test_pages_are_grouped_into_documents(pages, stack, expected):
     found = list(documents(numbered, {"leave": LEAVE.definition}))
     assert [(document.pages, document.reasons) for document in found] == expected
     assert found[-1].separator == "BOX-7" * ("|" in stack)
+
+
+@pytest.mark.parametrize(
+    ("split", "expected"),
+    [
+        ("page", [[1], [3], [4, 6], [5], [8], [9]]),
+        ("separator", [[1, 3, 5], [4, 6], [8], [9]]),
+        ("file", [[1, 3, 5, 8], [4, 6], [9]]),
+    ],
+)
+def test_a_split_groups_the_pages_that_no_form_claims(pages, split, expected):
+    numbered = [pages[kind].model_copy(update={"number": number}) for number, kind in enumerate("?.?1?2|?b", 1)]
+    assert [document.pages for document in documents(numbered, split=split)] == expected
+
+
+@pytest.mark.parametrize("split", SPLITS)
+def test_erasing_a_document_changes_no_other(pages, split):
+    rng = random.Random(0)
+    for _ in range(50):
+        stack = [pages[kind].model_copy(update={"number": n}) for n, kind in enumerate(rng.choices("12b?|.", k=8), 1)]
+        for erased in (found := list(documents(stack, split=split))):
+            left = [Outline.of(page, split) if page.number in erased.pages else page for page in stack]
+            assert list(documents(left, split=split)) == [other for other in found if other is not erased]
 
 
 def test_two_templates_need_two_names_and_two_blanks():
