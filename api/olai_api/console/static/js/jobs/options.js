@@ -13,12 +13,12 @@ const DEFAULTS = { script: "auto", layout: "text", charset: "any", recipe: "defa
 const ONLY_FOR = { templates: "form", directory: "envelope", rows: "grid", columns: "grid" };
 
 /** The form fields that a job was sent with. */
-export function optionsOf({ options, templates, directory, priority }) {
+export function optionsOf({ options, templates, directory, priority, split }) {
   const plain = Object.entries(options).map(([name, value]) => [
     name,
     value instanceof Object ? JSON.stringify(value) : value,
   ]);
-  const given = [...plain, ["template", templates], ["directory", directory], ["priority", priority]];
+  const given = [...plain, ["template", templates], ["directory", directory], ["priority", priority], ["split", split]];
   return Object.fromEntries(given.filter(([, value]) => value !== null));
 }
 
@@ -61,6 +61,14 @@ export async function optionsForm(wanted, extra, signal) {
       ),
     ),
     field("Directory", menu("directory", [["", "None"], ...directories.map((name) => [name, name])])),
+    field(
+      "Documents",
+      menu("split", [
+        ["", "One for each form or other page"],
+        ["separator", "Split at separator sheets"],
+        ["file", "One for each form or file"],
+      ]),
+    ),
     field("Rows", number("rows")),
     field("Columns", number("columns")),
     h(

@@ -18,6 +18,7 @@ import { actionMenu } from "../ui/menu.js";
 import { announce } from "../ui/notices.js";
 import { empty, failure } from "../ui/states.js";
 import { count, moment, sentence } from "../words.js";
+import { documentsButton } from "./documents.js";
 import { downloads } from "./downloads.js";
 import { Reading } from "./reading.js";
 
@@ -41,6 +42,7 @@ export async function jobView({ params: [id, given = 1], query, signal }) {
     redraw(tools, [job.status, job.pages.total], () => toolsFor(job, number, templates));
     if (before && job.status !== before.status) announce(`The job is now: ${job.status}.`);
     if (!page) fill(body, h("div.state", h("h2", "This page is being read"), progress(job)));
+    else if (page.deleted) fill(body, empty({ title: "This page was deleted", text: "It went with its document." }));
     else if (page.error) fill(body, empty({ title: "This page was not read", text: sentence(page.error.detail) }));
     else if (awaited) body.replaceWith(new Reading(id, page, query, load, signal).element);
   }
@@ -60,6 +62,7 @@ async function pageIfEnded({ id, pages, running, ended_at, error }, number, sign
   if (ended_at && pages.total === null) return { error: error ?? { detail: "the job was cancelled" } };
   if (!ended_at && (!(pages.done + pages.failed) || running.some(({ page }) => page === number))) return null;
   return get(pagePath(id, number), { signal }).catch((refusal) => {
+    if (refusal.status === 404 && number >= 1 && number <= pages.total) return { deleted: true };
     if (refusal.code !== "page_not_ended") throw refusal;
   });
 }
@@ -70,6 +73,7 @@ function toolsFor(job, number, templates) {
     job.pages.total > 1 && pager(job, number),
     may("review") && job.status !== "failed" && h("a.button", { href: link("/review", { job: job.id }) }, "Review"),
     ["succeeded", "partial"].includes(job.status) && templates.length > 0 && rereading(job, number, templates),
+    job.ended_at && job.pages.done > 0 && job.pages.total > 1 && documentsButton(job),
     job.ended_at && job.pages.done > 0 && downloads(job),
     actions(job, changed),
   ];
