@@ -77,6 +77,10 @@ class Word(Node):
         """What it adds to the text around it."""
         return "" if self.struck else self.text
 
+    @property
+    def first_reading(self) -> str:
+        return self.original.text if self.original else self.text
+
 
 class Line(Node):
     box: Box
@@ -404,8 +408,11 @@ class Page(Node):
         """It matched a template that has no blank. Only a page that was read as text has marks."""
         return bool(self.form and self.form.matched and self.marks)
 
+    def words(self) -> Iterator[Word]:
+        return (word for line in self.lines for word in line.words)
+
     def glyphs(self) -> Iterator[Glyph]:
-        return (glyph for line in self.lines for word in line.words for glyph in word.glyphs)
+        return (glyph for word in self.words() for glyph in word.glyphs)
 
 
 class Document(Node):

@@ -12,9 +12,8 @@ from olai.corrections.additions import add_word, cell_of
 from olai.corrections.alignment import align, spell
 from olai.corrections.rules import judge_rules
 from olai.errors import InvalidOptionError
-from olai.intake.tables import plain_digits, respelled
-from olai.layouts.form import grammars
-from olai.layouts.form.fields import NUMBERS, FieldDefinition
+from olai.intake.tables import respelled
+from olai.layouts.form.fields import NUMBERS
 from olai.results import TICKS, Envelope, Form, FormField, Glyph, Node, Original, Page, Route, Unread, Word
 from olai.scripts import script_of_text
 from olai.structure import with_structure
@@ -53,7 +52,7 @@ def apply(page: Page, corrections: Iterable[Correction]) -> Page:
         return page if page.blocks or not page.lines else with_structure(page)  # as 0.2.0 stored it
     as_read, page = page, Page.model_validate_json(page.model_dump_json())  # several times quicker than a deep copy
     parts = targets.parts(page)
-    word_of = {glyph.id: word for word in targets.words(page) for glyph in word.glyphs}
+    word_of = {glyph.id: word for word in page.words() for glyph in word.glyphs}
     for correction in in_order:
         part = parts.get(correction.target) or targets.missed(page, correction.target)
         if isinstance(part, Unread):
@@ -66,7 +65,7 @@ def apply(page: Page, corrections: Iterable[Correction]) -> Page:
     typed = [
         field.value for field in page.fields if not field.glyphs and isinstance(field.value, str) and field.original
     ]
-    for word in (word for line in page.lines for word in line.words if word.original and word.script):
+    for word in (word for word in page.words() if word.original and word.script):
         word.script = own.code if (own := script_of_text(word.text)) else page.script
     page.text = "\n".join(filter(None, [*(line.text for line in page.lines), *typed]))
     if page.text and "blank_page" in page.warnings:
@@ -148,7 +147,7 @@ class _Edit:
             ids = {*cell.glyphs}
             words = [
                 one
-                for one in targets.words(self.page)
+                for one in self.page.words()
                 if (one.glyphs[0].id in ids if one.glyphs else cell_of(self.page, one) is cell)
             ]
             cell.text, cell.confidence = _joined(words), min(word.confidence for word in words)
@@ -193,17 +192,12 @@ def _shared_out(text: str, words: list[Word]) -> list[str]:
 
 
 def _value(field: FormField, words: list[Word], order: str) -> str:
-    if field.kind not in NUMBERS:
-        return _joined(words)
-    text = plain_digits(_joined(words, ""))
-    keys = {"name": "field", "kind": field.kind, "box": (0, 0, 9, 9), "order": order if field.kind == "date" else None}
-    parsed = grammars.parse(text, FieldDefinition.model_validate(keys))
-    return parsed.value if parsed else text
+    return targets.standard_value(field, _joined(words, "" if field.kind in NUMBERS else " "), order)
 
 
 def _order(field: FormField, words: list[Word]) -> str:
     """Of a date's parts. A result does not say, but its value shows it."""
-    return next((order for order in ("dmy", "mdy", "ymd") if _value(field, words, order) == field.value), "dmy")
+    return next((order for order in targets.DATE_ORDERS if _value(field, words, order) == field.value), "dmy")
 
 
 def _route_meant(text: str, offered: list[Route]) -> Route:

@@ -1,7 +1,6 @@
 """Holds a form's corrected values to its rules, as its reading was held."""
 
-from olai.layouts.form import grammars
-from olai.layouts.form.fields import NUMBERS, FieldDefinition
+from olai.corrections.targets import standard_value
 from olai.layouts.form.rules import Rule
 from olai.results import FormField, Page
 
@@ -49,10 +48,4 @@ def _confirmed(own: list[FormField], reason: str, page: Page, as_read: Page) -> 
 
 def _value(field: FormField) -> str:
     """A correction that was not checked may be as people write it: 33,000."""
-    text = str(field.value)
-    if field.kind not in NUMBERS or not field.answered:
-        return text
-    parsed = grammars.parse(
-        text, FieldDefinition.model_validate({"name": "_", "kind": field.kind, "box": (0, 0, 9, 9)})
-    )
-    return parsed.value if parsed else text
+    return standard_value(field, str(field.value)) if field.answered else str(field.value)

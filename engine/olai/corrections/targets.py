@@ -1,30 +1,29 @@
 """The parts of a page that can be corrected: their names, and what each says as text."""
 
 import re
-from collections.abc import Iterator
 from datetime import datetime
 
 from pydantic_core import to_jsonable_python
 
 from olai.geometry import Box
+from olai.intake.tables import plain_digits
+from olai.layouts.form import grammars
+from olai.layouts.form.fields import NUMBERS, FieldDefinition
 from olai.results import Envelope, Form, FormField, Glyph, Page, Route, Unread, Word
 
 Part = Word | Glyph | FormField | Form | Envelope | Unread | Page
 
+DATE_ORDERS = ("dmy", "mdy", "ymd")
 AS_READ = "read"
 """The version of a part that no correction has reached."""
 
 _BOX = re.compile("box:" + ",".join(["(0|[1-9][0-9]{0,6})"] * 4))
 
 
-def words(page: Page) -> Iterator[Word]:
-    return (word for line in page.lines for word in line.words)
-
-
 def parts(page: Page) -> dict[str, Part]:
     """By target."""
     foreign = page.form if page.form and not page.form.matched else None
-    found: list[Part | None] = [*words(page), *page.glyphs(), *page.fields, foreign, page.envelope]
+    found: list[Part | None] = [*page.words(), *page.glyphs(), *page.fields, foreign, page.envelope]
     return {target(part): part for part in (*found, *page.unread, page) if part}
 
 
@@ -97,6 +96,15 @@ def reading(part: Part) -> tuple[str, float]:
             return "", 0.0
         case Envelope():
             return (route_text(part.routes[0]), part.routes[0].confidence) if part.routes else ("", 0.0)
+
+
+def standard_value(field: FormField, text: str, order: str = "dmy") -> str:
+    """A number or a date in the form that a reading has: `33,000` is `33000.00`. Any other text stays as it is."""
+    if field.kind not in NUMBERS:
+        return text
+    keys = {"name": "field", "kind": field.kind, "box": (0, 0, 9, 9), "order": order if field.kind == "date" else None}
+    parsed = grammars.parse(text, FieldDefinition.model_validate(keys))
+    return parsed.value if parsed else plain_digits(text)
 
 
 def route_text(route: Route) -> str:

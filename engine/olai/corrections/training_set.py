@@ -1,10 +1,13 @@
 """Corrected and accepted words and glyphs as a training folder."""
 
 import json
+import re
 from collections.abc import Callable, Iterable, Iterator
+from itertools import product
 
 import cv2
 import numpy as np
+from rapidfuzz.distance import Levenshtein
 
 from olai.corrections import targets
 from olai.corrections.alignment import is_one_glyph, script_of
@@ -15,10 +18,12 @@ from olai.export import sheet
 from olai.export.archive import Entry
 from olai.export.spools import Spool
 from olai.geometry import Pixels
-from olai.results import Page, Word
+from olai.results import FormField, Page, Word
 
 COLUMNS = ("file", "label", "writer", "page", "glyph", "read_as", "corrected_by")
-
+MIN_LIKENESS = 0.5
+"""A lexicon's word that is less like the reading may be another spelling, or an initial written out."""
+_DIGIT = re.compile("[0-9]")
 
 Pictures = Callable[[str, int], bytes]
 """The picture of a job's page, as a file."""
@@ -56,14 +61,60 @@ def training_files(
 
 def _words(job: str, page: Page, crops: Crops, script: str | None) -> Iterator[Entry]:
     """A word's text is good to learn from even where its crops were cut wrongly."""
-    # The words of a date or an amount that was retyped hold its standard form, which is not what was written.
-    retyped = [field for field in page.fields if field.kind in ("date", "amount") and field.answered]
-    standard = {id for field in retyped if field.original and field.original.text != field.value for id in field.glyphs}
+    labels = {word.glyphs[0].id: word.text for word in page.words() if word.glyphs}
+    for field in page.fields:
+        if field.answered:
+            own = [word for word in page.words() if any(glyph.id in field.glyphs for glyph in word.glyphs)]
+            own = [word for word in own if not word.struck]
+            written = _as_written(field, own) or [""] * len(own)
+            labels |= {word.glyphs[0].id: label for word, label in zip(own, written, strict=True)}
     for word in _checked_words(page, script):
-        if word.glyphs and word.glyphs[0].id not in standard:
+        if word.glyphs and (label := labels[word.glyphs[0].id]):
             name = f"words/{job}/page-{page.number:04}-{word.glyphs[0].id:04}"
             yield f"{name}.png", to_png(_pieced_together(word, crops, page.rotation + page.skew))
-            yield name + GROUND_TRUTH, f"{word.text}\n".encode()
+            yield name + GROUND_TRUTH, f"{label}\n".encode()
+
+
+def _as_written(field: FormField, words: list[Word]) -> list[str] | None:
+    """What each of an answered field's words shows, or None if that cannot be told.
+
+    The words hold the field's value, which need not be what is written: it may be a standard form, a master's spelling
+    in another script, or only a part of a letter's word.
+    """
+    assert field.original
+    read, held = [word.first_reading for word in words], [word.text for word in words]
+    if read == held:
+        return held
+    if any(glyph.id not in field.glyphs for word in words for glyph in word.glyphs):
+        return None
+    value = str(field.value)
+    if field.kind in ("date", "amount") and targets.standard_value(field, value) == value:
+        return _with_digits_of(field, " ".join(read))
+    if len(value.split()) != len(words) or (value.isascii() and not "".join(read).isascii()):
+        return None
+    likenesses = (Levenshtein.normalized_similarity(*pair) for pair in zip(read, held, strict=True))
+    return held if value != field.original.text or min(likenesses) >= MIN_LIKENESS else None
+
+
+def _with_digits_of(field: FormField, read: str) -> list[str] | None:
+    """The words that were read, with the value's digits in place of theirs: `38,000` for 33000.00 was `33,000`."""
+    fitting = []
+    for digits, order in _spellings(field):
+        if len(digits) == len(_DIGIT.findall(read)):
+            text = _DIGIT.sub("{}", read.replace("{", "").replace("}", "")).format(*digits)
+            fitting += [text] if targets.standard_value(field, text, order) == field.value else []
+    closest = min(fitting, key=lambda text: Levenshtein.distance(text, read), default="").split()
+    return closest if len(closest) == len(read.split()) else None
+
+
+def _spellings(field: FormField) -> Iterator[tuple[str, str]]:
+    """The digits with which people write this value, each with the order of a date's parts."""
+    if amount := re.fullmatch(r"(\d+)\.(\d\d)", str(field.value)):
+        yield from ((digits, "dmy") for digits in (amount[1], amount[1] + amount[2]))
+    elif date := re.fullmatch(r"(?P<y>\d{4})-(?P<m>\d\d)-(?P<d>\d\d)", str(field.value)):
+        ways = {"y": (date["y"], date["y"][2:])} | {part: (date[part], date[part].lstrip("0")) for part in "md"}
+        for order in targets.DATE_ORDERS:
+            yield from (("".join(parts), order) for parts in product(*(ways[part] for part in order)))
 
 
 def _added_words(job: str, page: Page, pictures: Pictures, script: str | None) -> Iterator[Entry]:
@@ -76,7 +127,7 @@ def _added_words(job: str, page: Page, pictures: Pictures, script: str | None) -
 
 
 def _checked_words(page: Page, script: str | None) -> Iterator[Word]:
-    for word in targets.words(page):
+    for word in page.words():
         if word.original and word.text and ((own := script_of(word.text)) is None or own.code == script):
             yield word
 

@@ -20,7 +20,7 @@ from tests.support.readings import corrections
 
 def without(page, text):
     """The page as if that word had been missed, and the target of its box."""
-    (word,) = (word for word in targets.words(page) if word.text == text)
+    (word,) = (word for word in page.words() if word.text == text)
     for line in page.lines:
         line.words = [other for other in line.words if other is not word]
     page.lines = [line for line in page.lines if line.words]

@@ -169,12 +169,23 @@ def test_a_correction_that_adds_a_glyph_keeps_the_labels_that_were_right_and_tra
     assert apply(read, corrections(word, ("glyph:3", "ம்"))).text == word[1]
 
 
-def test_an_amount_is_not_trained_on_under_its_standard_form():
-    read = page({"3 3 , 0 0 6": 0.4}, form=FORM.form, fields=[field("sum", "amount", "33006.00", [*range(6)])])
-    crops = Crops([np.full((9, 9), 0, np.uint8)] * 6)
-
-    def texts(value):
-        files = training_files([("job", apply(read, corrections(("field:sum", value))), crops)], "ta")
-        return [content for name, content in files if name.endswith(".gt.txt")]
-
-    assert (texts("33006.00"), texts("33000.00")) == ([b"33,006\n"], [])
+@pytest.mark.parametrize(
+    ("kind", "read", "value", "answer", "labels"),
+    [
+        ("amount", "3 3 , 0 0 0", "33000.00", "33000.00", ["33,000"]),
+        ("amount", "3 8 , 0 0 0", "38000.00", "33000.00", ["33,000"]),
+        ("amount", "3 8 , 0 0 0", "38000.00", "33,000", ["33,000"]),
+        ("amount", "3 8 , 0 0 0", "33000.00", "33000.00", ["33,000"]),  # A rule had settled it.
+        ("amount", "3 , 0 0 0", "3000.00", "33000.00", []),
+        ("date", "1 4 / 8 / 2 6", "2026-08-14", "2026-03-14", ["14/3/26"]),
+        ("text", "க ம ல ா", "Kamala", "Kamala", []),  # the master's spelling
+        ("text", "K", "Kamala", "Kamala", []),
+        ("text", "க ம வ ா", "கமலா", "கமலா", ["கமலா"]),
+    ],
+)
+def test_a_field_is_trained_on_as_it_is_written_or_not_at_all(kind, read, value, answer, labels):
+    glyphs = [*range(len(read.split()))]
+    form = page({read: 0.4}, form=FORM.form, fields=[field("own", kind, value, glyphs)])
+    crops = Crops([np.full((9, 9), 0, np.uint8) for _ in glyphs])
+    files = training_files([("job", apply(form, corrections(("field:own", answer))), crops)], "ta")
+    assert [content.decode().strip() for name, content in files if name.endswith(".gt.txt")] == labels

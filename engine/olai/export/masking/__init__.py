@@ -10,7 +10,7 @@ from dataclasses import replace
 from olai.crops import Crops
 from olai.errors import OlaiError
 from olai.export.contract import Manuscript
-from olai.export.masking.finding import Choice, Secrets, first_reading, texts_of, words_of
+from olai.export.masking.finding import Choice, Secrets, texts_of
 from olai.export.masking.hiding import HIDDEN, MaskedPage, mask_page
 from olai.export.spools import PageSpool
 from olai.results import Page
@@ -64,8 +64,8 @@ class Masked:
             found.update(places)
             self._secrets.add(texts)
         for field in filter(self._choice.covers_field, page.fields):
-            words = [word for word in words_of(page) if word.glyphs and word.glyphs[0].id in field.glyphs]
-            written = "".join(word.text for word in words), "".join(map(first_reading, words))
+            words = [word for word in page.words() if word.glyphs and word.glyphs[0].id in field.glyphs]
+            written = "".join(word.text for word in words), "".join(word.first_reading for word in words)
             self._secrets.add([*texts_of(field), *written])
         if page.envelope and "postcode" in self._choice.names:
             self._secrets.add([page.envelope.postcode])

@@ -67,7 +67,7 @@ class Choice:
         """The places of each one's words among the page's, and its texts: as the page stands, and as first read."""
         if self.names.isdisjoint(KINDS):
             return
-        words = words_of(page)
+        words = list(page.words())
         place_of = {glyph.id: place for place, word in enumerate(words) for glyph in word.glyphs}
         drawn = [(place, word.box) for place, word in enumerate(words) if not word.glyphs]
         for reading in _readings(page):
@@ -117,14 +117,6 @@ class Secrets:
         return found
 
 
-def words_of(page: Page) -> list[Word]:
-    return [word for line in page.lines for word in line.words]
-
-
-def first_reading(word: Word) -> str:
-    return word.original.text if word.original else word.text
-
-
 def texts_of(field: FormField) -> list[str]:
     if isinstance(field.value, bool):
         return []
@@ -152,14 +144,14 @@ def _aliases(field_name: str) -> set[str]:
 def _readings(page: Page) -> Iterator[Page]:
     """A struck word is still legible, and a correction keeps what was read first."""
     yield page
-    if any(word.struck or word.original for word in words_of(page)):
+    if any(word.struck or word.original for word in page.words()):
         lines = [line.model_copy(update={"words": [*map(_as_first_read, line.words)]}) for line in page.lines]
         yield page.model_copy(update={"lines": lines})
 
 
 def _as_first_read(word: Word) -> Word:
     confidence = word.original.confidence if word.original else word.confidence
-    return word.model_copy(update={"text": first_reading(word), "confidence": confidence, "struck": False})
+    return word.model_copy(update={"text": word.first_reading, "confidence": confidence, "struck": False})
 
 
 def _is_mostly_digits(text: str) -> bool:

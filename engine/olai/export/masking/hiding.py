@@ -8,7 +8,7 @@ import numpy as np
 
 from olai.crops import Crops
 from olai.export import pictures
-from olai.export.masking.finding import MIN_REPEAT_LENGTH, Choice, Secrets, first_reading, texts_of, touches, words_of
+from olai.export.masking.finding import MIN_REPEAT_LENGTH, Choice, Secrets, texts_of, touches
 from olai.geometry import Box
 from olai.results import Barcode, FormField, Page, Unread, Word
 from olai.structure import with_structure
@@ -55,8 +55,10 @@ class MaskedPage:
 
 def mask_page(page: Page, choice: Choice, secrets: Secrets, places: set[int]) -> MaskedPage:
     """`places` are those of the words of its chosen entities. It changes `page`. A word is masked whole."""
-    words, whole = words_of(page), _cannot_be_searched(page, choice)
-    places = places | secrets.among([word.text for word in words]) | secrets.among([*map(first_reading, words)])
+    words, whole = list(page.words()), _cannot_be_searched(page, choice)
+    places = (
+        places | secrets.among([word.text for word in words]) | secrets.among([word.first_reading for word in words])
+    )
     hidden = [word for place, word in enumerate(words) if whole or place in places]
     glyphs = {glyph.id for word in hidden for glyph in word.glyphs}
     fields = [
@@ -94,7 +96,7 @@ def mask_page(page: Page, choice: Choice, secrets: Secrets, places: set[int]) ->
 
 def _cannot_be_searched(page: Page, choice: Choice) -> bool:
     """Its writing was not read, or it may be a form whose fields were not found."""
-    unlabelled = page.script == "none" and any(not word.text and not word.original for word in words_of(page))
+    unlabelled = page.script == "none" and any(not word.text and not word.original for word in page.words())
     stray = "other_form" in page.warnings and (choice.has_fields or not page.lines)
     return unlabelled or stray or "unreadable_scan" in page.warnings
 
