@@ -295,6 +295,15 @@ class Client:
     def stored(self, kind: str, name: str) -> dict[str, Any]:
         return self._json("GET", _path(f"{kind}s", name))
 
+    def blank(self, template: str) -> bytes:
+        """A stored template's picture, as it was sent."""
+        self._call("GET", _path("templates", template, "blank"), body := io.BytesIO())
+        return body.getvalue()
+
+    def lexicon_file(self, name: str) -> bytes:
+        self._call("GET", _path("lexicons", name, "file"), body := io.BytesIO())
+        return body.getvalue()
+
     def lexicons(self) -> list[dict[str, Any]]:
         return list(self._json("GET", "/v1/lexicons")["lexicons"])
 
