@@ -22,6 +22,7 @@ PATH_PARAMETERS: dict[str, dict[str, Any]] = {
     "job_id": {"description": "The `id` of a job.", "pattern": f"^{JOB_ID}$"},
     "task_id": {"description": "The `id` of a task.", "pattern": f"^{JOB_ID}$"},
     "number": {"description": "Of a page, from 1.", "minimum": 1},
+    "document": {"description": "The document's number in its job, from 1.", "minimum": 1},
     "glyph": {"description": "The `id` of a glyph on that page."},
     "stage": {"description": "One of the job's `stages`."},
     "target": {
