@@ -9,7 +9,7 @@ from olai.intake.tables import respelled
 from olai.lexicons.alignment import slots, weigh
 from olai.lexicons.lexicon import Lexicon
 from olai.recognition.reading import ReadGlyph, ReadWord
-from olai.results import Word
+from olai.results import Line, Word
 from olai.scripts import ALL_SCRIPTS, Script, script_of_text
 
 UNLISTED = 0.2
@@ -34,13 +34,15 @@ class Match:
 
 
 def match(
-    words: str | Sequence[str | Word | ReadWord], lexicon: Lexicon, script: Script | str | None = None
+    words: str | Word | Line | Sequence[str | Word | ReadWord], lexicon: Lexicon, script: Script | str | None = None
 ) -> list[Match]:
     """The entries that a text, or some words of a result together, may be, likeliest first.
 
     What their confidences leave of 1 is the probability that the writing is none of them. The `script` is by default
     that of the words.
     """
+    if isinstance(words, Word | Line):
+        words = words.words if isinstance(words, Line) else [words]
     given = respelled(words).split() if isinstance(words, str) else words
     if script in (None, "auto"):
         script = script_of_text(" ".join(word if isinstance(word, str) else word.text for word in given)) or "en"

@@ -66,6 +66,7 @@ def test_a_string_or_the_words_of_a_result_are_matched_in_their_own_script():
     page, fields = read_form(FOLDER / "filled.png")
     words = [word for line in page.lines for word in line.words if word.glyphs[0].id in fields["town"].glyphs]
     assert match(words, Lexicon.load(FOLDER / "towns.txt"))[0].text == ANSWERS["town"]
+    assert match(words[0], Lexicon.load(FOLDER / "towns.txt"))[0].text == ANSWERS["town"]
 
     for given in "புதுநகர்", ["புது", "நகர்"]:
         assert match(given, TOWNS)[0].text == match(given, TOWNS, "ta")[0].text == "புது நகர்"
