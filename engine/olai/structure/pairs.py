@@ -1,38 +1,67 @@
-"""Labels and their answers.
+"""Labels and their answers, and tick boxes and their labels.
 
-A label shows itself by a colon, by an answer that is handwritten or stands on a blank line, by its words, or by its
-place in a box or a table. The surest labels take their answers first, and no words serve twice.
+Each segment of a line is linked to its neighbours beside, under and above it. A link's weight adds up the evidence
+that its key is a label and that the two belong together, less the evidence that its answer is a label too. The
+heaviest links are taken first, and no words serve twice.
 """
 
 from collections import defaultdict
 from collections.abc import Iterator
+from typing import NamedTuple
 
 from olai.geometry import Box
 from olai.results import Block, Pair, Table, TableCell, TickBox
-from olai.structure.phrases import Phrase, StraightPage, middle_y
+from olai.structure.phrases import Phrase, StraightPage, middle_y, shared_width
 from olai.structure.ruling import Ruling
-from olai.structure.segments import LONGEST_KEY, Segment, Segments
-from olai.structure.ticks import labelled_ticks
+from olai.structure.segments import LONGEST_KEY_IN_WORDS, Segment, Segments
 from olai.structure.vocabulary import is_label
+
+LEAST_WEIGHT = 3
+"""Of a link that is taken."""
+
+# Evidence that a segment is a label.
+COLON = 7
+BEFORE_BLANK = 4.5
+KNOWN_WORDS = 3.5
+ON_BLANK = -3
+DOUBTFUL = -1
+"""For each of: it is handwritten, illegible or long, or starts in lower case."""
+
+# Evidence that two segments belong together.
+FILLED_IN = 4.25
+"""Handwriting beside print, or something unlike a caption in its box or on its line."""
+LISTED = 4.25
+"""They are a row of a list of names and entries, or a column of a table with one row."""
+ENTRY = 0.5
+"""The answer is a figure, is handwritten or stands on a blank."""
+NOT_BESIDE = -0.4
+IN_RECORDS = -2
+"""They are in a table of many rows and columns."""
 
 BESIDE_IN_HEIGHTS = 40
 """How far to the right of its label an answer may start."""
 NEAR_IN_HEIGHTS = 3
 """The widest gap within an answer."""
 UNDER_IN_HEIGHTS = 2.5
-"""How far below its label an answer may start; twice that on a blank line."""
+"""How far below its label an answer may start; twice that on a blank line or in a box."""
 LEADING_IN_HEIGHTS = 1.2
 """The most space between the lines of an answer; twice that on blank lines."""
 INDENT_IN_HEIGHTS = 1.5
 """Lines that start this close are aligned."""
+TICK_IN_HEIGHTS = 6
+"""The widest gap between a tick box and its label, unless the box is alone at the end of its row."""
 RUNNING_WORDS = 5
 """So many words may be running text."""
 SMALL_PRINT = 0.85
-"""The height of a box's caption, at most, against its answer's."""
-GUESSED = 0.8
-"""The confidence that a label with no colon is one."""
-LEGIBLE = 0.3
-"""Words that were read with less confidence are not guessed to be a label."""
+"""The height of a caption, at most, against its answer's."""
+LEAST_LEGIBLE_CONFIDENCE = 0.3
+CONFIDENCE_WITHOUT_COLON = 0.8
+
+
+class _Link(NamedTuple):
+    weight: float
+    key: Segment
+    answer: Segment
 
 
 def find_pairs(page: StraightPage, blocks: list[Block], tables: list[Table]) -> list[Pair]:
@@ -46,171 +75,182 @@ class _Pairing:
         self._ruling = Ruling(page)
         self._segments = Segments(page, self._ruling)
         self._indent = round(INDENT_IN_HEIGHTS * page.height)
-        self._tables = tables
         self._block_of = {glyph: number for number, block in enumerate(blocks) for glyph in block.glyphs}
-        self._used = set[Segment]()
-        self._answers = dict[Segment, list[Segment]]()
-        cells = {glyph: (n, cell) for n, table in enumerate(tables) for cell in table.cells for glyph in cell.glyphs}
-        self._cells: dict[Segment, tuple[int, TableCell]] = {
+        cells = {glyph: (table, cell) for table in tables for cell in table.cells for glyph in cell.glyphs}
+        self._cells: dict[Segment, tuple[Table, TableCell]] = {
             one: cells[first] for one in self._segments.all for first in one.glyphs[:1] if first in cells
         }
+        self._next = {one: self._segments.beside(one.box, BESIDE_IN_HEIGHTS) for one in self._segments.all}
+        self._labels = {one: self._as_label(one) for one in self._segments.all if self._may_name(one)}
+        self._used = set[Segment]()
 
     def pairs(self) -> list[Pair]:
-        ticks = {label: tick for tick, label, _ in labelled_ticks(self._page.marks.tick_boxes, self._segments)}
+        ticks = dict(self._labelled_ticks())
         self._used.update(ticks)
-        for key, answer in self._in_tables():
-            self._take(key, answer)
-        for find in (self._colon_beside, self._plain_beside, self._colon_under, self._plain_under):
-            for key in self._segments.all:
-                if key not in self._used and (found := find(key)):
-                    self._take(key, [found])
-        for key, answer in self._answers.items():
-            self._extend(key, answer)
-        keys = [key for key in self._segments.all if key in ticks or key in self._answers or key.colon]
-        return [self._ticked(key, ticks[key]) if key in ticks else self._answered(key) for key in keys]
-
-    def _take(self, key: Segment, answer: list[Segment]) -> None:
-        if key not in self._used and all(map(self._is_free, answer)):
-            self._used.update((key, *answer))
-            self._answers[key] = answer
+        answers = dict[Segment, list[Segment]]()
+        for _, key, answer in sorted(self._links(), key=lambda link: -link.weight):
+            if key not in self._used and self._is_free(answer):
+                self._used.update((key, answer))
+                answers[key] = [answer]
+        answers = {key: self._whole_answer(key, start) for key, (start,) in answers.items()}
+        return [
+            self._ticked(key, ticks[key]) if key in ticks else self._answered(key, answers.get(key, []))
+            for key in self._segments.all
+            if key in ticks or key in answers or (key.colon and key in self._labels)
+        ]
 
     def _is_free(self, segment: Segment) -> bool:
         return not segment.colon and segment not in self._used
 
-    def _ticked(self, key: Segment, tick: TickBox) -> Pair:
-        return Pair(
-            kind="checkbox",
-            key=key.label,
-            value=str(tick.ticked).lower(),
-            key_box=key.source_box,
-            value_box=self._page.source_box(tick.box),
-            confidence=min(key.confidence, tick.confidence),
-            key_glyphs=key.glyphs,
-        )
-
-    def _answered(self, key: Segment) -> Pair:
-        label, value = Segment.joined(self._label_lines(key)), Phrase.joined(self._answers.get(key, []))
-        return Pair(
-            key=label.label,
-            value=value.text,
-            key_box=label.source_box,
-            value_box=value.source_box if value.words else None,
-            confidence=round(min(label.confidence, value.confidence) * (1 if key.colon else GUESSED), 4),
-            key_glyphs=label.glyphs,
-            value_glyphs=value.glyphs,
-        )
-
-    def _in_tables(self) -> Iterator[tuple[Segment, list[Segment]]]:
-        """A row of just a name and an entry is a pair. So is each column of a table with one row under its headings."""
-        filled = [defaultdict[int, dict[int, list[Segment]]](dict) for _ in self._tables]
-        for segment, (number, cell) in self._cells.items():
-            filled[number][cell.row].setdefault(cell.column, []).append(segment)
-        for table, by_row in zip(self._tables, filled, strict=True):
-            rows = [dict(sorted(row.items())) for _, row in sorted(by_row.items())]
-            if len(rows) == 2 and table.columns > 2 and all(_may_name(cell[-1]) for cell in rows[0].values()):
-                couples = [(name, rows[1][column]) for column, name in rows[0].items() if column in rows[1]]
-            else:
-                twos = (tuple(row.values()) for row in rows if len(row) == 2)
-                couples = [(name, entry) for name, entry in twos if table.columns == 2 or is_label(name[-1].label)]
-            for name, entry in couples:
-                if _may_name(name[-1]) and not is_label(entry[0].text) and all(map(self._is_free, name[:-1])):
-                    yield name[-1], entry
-
-    def _in_list(self, segment: Segment) -> bool:
-        """Whether it is in a table whose cells are entries, not a form's boxes."""
-        table = self._tables[self._cells[segment][0]] if segment in self._cells else None
-        return bool(table and table.rows > 2 and table.columns > 2)
-
-    def _beside(self, key: Segment) -> Segment | None:
-        """Its neighbour on the right, unless that is the next label."""
-        answer = self._segments.beside(key.box, BESIDE_IN_HEIGHTS)
-        after = answer and not answer.blank and _may_name(answer) and self._segments.beside(answer.box, NEAR_IN_HEIGHTS)
-        return None if answer and after and not after.colon and self._fills_blank(answer, after) else answer
-
-    def _under(self, key: Segment) -> Segment | None:
-        zone = key.box._replace(width=key.box.width + 2 * self._indent)
-        answer = self._segments.under(zone, 2 * UNDER_IN_HEIGHTS)
-        if not answer or is_label(answer.text) or answer.box.x < key.box.x - 2 * self._indent:
-            return None
-        return answer if answer.blank or answer.box.y - zone.bottom < UNDER_IN_HEIGHTS * self._page.height else None
-
-    def _fills_blank(self, key: Segment, answer: Segment) -> bool:
-        """Whether it is on a line that starts after the label."""
-        return bool(answer.blank and not key.blank and answer.blank.x > key.box.right - self._indent)
-
-    def _colon_beside(self, key: Segment) -> Segment | None:
-        return self._beside(key) if key.colon else None
-
-    def _colon_under(self, key: Segment) -> Segment | None:
-        return self._under(key) if key.colon else None
-
-    def _plain_beside(self, key: Segment) -> Segment | None:
-        if key.colon or not _may_name(key) or not (answer := self._beside(key)) or is_label(answer.text):
-            return None
-        if is_label(key.text):
-            return None if self._in_list(key) and answer.printed and not answer.is_figure else answer
-        if not key.printed or self._in_list(key) or key.confidence < LEGIBLE:
-            return None
-        written_in = not answer.printed and answer.box.x - key.box.right > self._indent
-        filled_in = written_in or key.leads or self._fills_blank(key, answer)
-        return answer if filled_in or self._is_listed(key, answer) else None
-
-    def _is_listed(self, key: Segment, answer: Segment) -> bool:
-        """Whether the two have their row to themselves, and it ends in a number or lines up with another such row."""
-        if not self._fill_row(key, answer):
+    def _may_name(self, segment: Segment) -> bool:
+        """The middle of a sentence does not, even with a colon."""
+        if len(segment.words) > LONGEST_KEY_IN_WORDS or segment.text.endswith(","):
             return False
-        if answer.is_figure:
-            return sum(map(str.isdigit, answer.text)) > 1
-        for name in filter(None, (self._segments.under(key.box, UNDER_IN_HEIGHTS, above=up) for up in (False, True))):
-            entry = self._segments.beside(name.box, BESIDE_IN_HEIGHTS)
-            alike = entry and self._aligned(key, name) and self._aligned(answer, entry)
-            if entry and alike and self._fill_row(name, entry) and not is_label(entry.text):
-                return True
-        return False
+        above = segment.text[:1].islower() and self._segments.under(segment.box, LEADING_IN_HEIGHTS, above=True)
+        if above and len(above.words) > RUNNING_WORDS:
+            return False
+        return segment.colon or (len(segment.label) > 1 and not segment.is_figure)
+
+    def _as_label(self, segment: Segment) -> float:
+        doubts = (
+            not segment.printed,
+            segment.confidence < LEAST_LEGIBLE_CONFIDENCE,
+            len(segment.words) > RUNNING_WORDS,
+            segment.text[:1].islower(),
+        )
+        if segment.colon:
+            return COLON
+        known = KNOWN_WORDS - DOUBTFUL * (not segment.printed) if is_label(segment.text) else 0
+        blank = BEFORE_BLANK if segment.leads or self._blank_after(segment) else ON_BLANK * self._fills_blank(segment)
+        return known + blank + DOUBTFUL * sum(doubts)
+
+    def _blank_after(self, segment: Segment) -> Box | None:
+        """A line to write on that starts between it and the next segment."""
+        box, following = segment.box, self._next[segment]
+        stop = following.box.x + self._indent if following else box.right + NEAR_IN_HEIGHTS * self._page.height
+        rules = self._ruling.under(Box(box.right, box.y, max(round(stop) - box.right, 0), box.height))
+        after = [rule for rule in rules if rule.x > box.right - min(self._indent, box.width / 2)]
+        return None if segment.blank else min(after, default=None)
+
+    def _fills_blank(self, segment: Segment) -> bool:
+        """The rules of a table and the sides of a box run under labels too."""
+        return bool(segment.blank) and segment not in self._cells and not self._opens_box(segment)
+
+    def _links(self) -> Iterator[_Link]:
+        beside = [*self._beside()]
+        for weight, key, answer in (*beside, *self._under(), *self._above()):
+            weight += self._labels[key] - max(self._labels.get(answer, 0), 0)
+            weight += ENTRY * (answer.is_figure or not answer.printed or self._fills_blank(answer))
+            if weight > LEAST_WEIGHT:
+                yield _Link(weight, key, answer)
+
+    def _beside(self) -> Iterator[_Link]:
+        rows = {}
+        for key in self._labels:
+            blank = self._blank_after(key)
+            if (answer := self._next[key]) and not (blank and answer.box.x > blank.right):
+                rows[key] = answer
+        listed = self._listed(rows)
+        for key, answer in rows.items():
+            written_in = key.printed and not answer.printed and answer.box.x - key.box.right > self._indent
+            weight = max(LISTED * (key in listed), FILLED_IN * written_in)
+            yield _Link(weight + IN_RECORDS * self._in_records(key, answer), key, answer)
+
+    def _in_records(self, key: Segment, answer: Segment) -> bool:
+        """Whether they are entries of a long table. In a form's boxes, another label follows an answer."""
+        if key not in self._cells:
+            return False
+        table, cell = self._cells[key]
+        following = self._next[answer]
+        alternating = table.columns % 2 == 0 and cell.column % 2 == 0 and (not following or following in self._labels)
+        return table.rows > 2 and not alternating
+
+    def _listed(self, rows: dict[Segment, Segment]) -> set[Segment]:
+        """The keys in each stack of aligned rows, if some are evidently labels or the rows hold nothing else."""
+        stacks, stack_of = defaultdict[Segment, list[Segment]](list), dict[Segment, Segment]()
+        for key in sorted(rows, key=lambda key: key.box.y):
+            if self._labels.get(rows[key], 0) >= LEAST_WEIGHT:
+                continue
+            above = self._segments.under(key.box, UNDER_IN_HEIGHTS, above=True)
+            alike = above in stack_of and self._aligned(key, above) and self._aligned(rows[key], rows[above])
+            stack_of[key] = stack_of[above] if above and alike else key
+            stacks[stack_of[key]].append(key)
+        listed = set[Segment]()
+        for keys in stacks.values():
+            labels = sum(self._labels[key] >= LEAST_WEIGHT for key in keys)
+            alone = [key for key in keys if self._fill_row(key, rows[key])]
+            if len(keys) > 1 and 4 * labels >= len(keys):
+                listed.update(keys)
+            elif len(alone) > 1 or (
+                alone and sum(map(str.isdigit, rows[alone[0]].text)) > len(rows[alone[0]].text) / 2
+            ):
+                listed.update(alone)
+        return listed
 
     def _fill_row(self, key: Segment, answer: Segment) -> bool:
         """Addresses side by side do not, since they are two blocks."""
         blocks = {self._block_of.get(glyph) for glyph in (*key.glyphs[:1], *answer.glyphs[:1])}
         before = self._segments.beside(key.box, BESIDE_IN_HEIGHTS, left=True)
-        alone = not before and not self._segments.beside(answer.box, BESIDE_IN_HEIGHTS)
-        return alone and len(blocks) == 1 and len(key.words) <= RUNNING_WORDS and _may_name(key)
+        wide = key in self._cells and self._cells[key][0].columns > 2
+        return len(blocks) == 1 and len(answer.text) > 1 and not (before or self._next[answer] or wide)
 
     def _aligned(self, one: Segment, other: Segment) -> bool:
-        return abs(one.box.x - other.box.x) < self._indent
+        figures = one.is_figure and other.is_figure and abs(one.box.right - other.box.right) < self._indent
+        return figures or abs(one.box.x - other.box.x) < self._indent
 
-    def _plain_under(self, key: Segment) -> Segment | None:
-        if key.colon or not (key.printed and _may_name(key)) or not (answer := self._under(key)):
-            return None
-        parted, unlike = self._ruling.between(key.box, answer.box), key.height < SMALL_PRINT * answer.height
-        if self._opens_box(key) and not parted and (unlike or not answer.printed):
-            return answer
-        if self._in_list(key) or key.confidence < LEGIBLE:
-            return None
-        on_blank = answer.blank and not key.blank and not parted and key.text.isupper() != answer.text.isupper()
-        return answer if on_blank or is_label(key.text) else None
+    def _under(self) -> Iterator[_Link]:
+        for key in self._labels:
+            boxed, following = self._opens_box(key), self._next[key]
+            width = key.box.width + self._indent * (8 if boxed else 2)
+            zone = key.box._replace(width=min(width, following.box.x - key.box.x - 1) if following else width)
+            answer = self._segments.under(zone, 2 * UNDER_IN_HEIGHTS)
+            if not answer or answer.box.x < key.box.x - 2 * self._indent:
+                continue
+            parted, gap = self._ruling.between(zone, answer.box), (answer.box.y - zone.bottom) / self._page.height
+            table, cell = self._cells.get(key, (None, None))
+            if table and cell and table.rows == 2 and table.columns > 2 and cell.row == 0 and answer in self._cells:
+                yield _Link(LISTED * (self._cells[answer][1] is not cell), key, answer)
+            elif not parted and (boxed or self._fills_blank(answer)) and _is_caption(key, answer):
+                yield _Link(FILLED_IN + NOT_BESIDE * gap / UNDER_IN_HEIGHTS, key, answer)
+            elif answer.blank or gap < UNDER_IN_HEIGHTS:
+                yield _Link(NOT_BESIDE + IN_RECORDS * bool(table and table.rows > 2), key, answer)
+
+    def _above(self) -> Iterator[_Link]:
+        """A caption may stand under the line that is filled in."""
+        for key in self._labels:
+            answer = self._segments.under(key.box.widened(self._indent, 0), UNDER_IN_HEIGHTS, above=True)
+            if answer and answer.blank and not key.colon and not key.blank and not self._blank_after(key):
+                gap = (key.box.y - answer.box.bottom) / self._page.height
+                hangs = key.box.y - answer.blank.bottom < self._page.height and not self._is_walled(key)
+                if hangs and _is_caption(key, answer):
+                    yield _Link(FILLED_IN + NOT_BESIDE * gap / UNDER_IN_HEIGHTS, key, answer)
 
     def _opens_box(self, segment: Segment) -> bool:
-        """Whether it is in the top left corner of one."""
-        box, reach = segment.box, self._indent
-        above, before = Box(box.x, box.y - reach, 0, reach), Box(box.x - reach, round(middle_y(box)), reach, 0)
-        return bool(self._ruling.level.touching(above) and self._ruling.upright.touching(before))
+        """Whether it hangs from a rule."""
+        box = segment.box
+        return bool(self._ruling.level.touching(Box(box.x, box.y - self._indent, 0, self._indent)))
 
-    def _extend(self, key: Segment, answer: list[Segment]) -> None:
-        """Add the rest of the answer's line, and the lines to which it wraps."""
-        line = answer[-1:]
+    def _is_walled(self, segment: Segment) -> bool:
+        box = segment.box
+        return bool(self._ruling.upright.touching(Box(box.x - self._indent, round(middle_y(box)), self._indent, 0)))
+
+    def _whole_answer(self, key: Segment, start: Segment) -> list[Segment]:
+        """With the rest of its line, and the lines to which it wraps."""
+        answer, line = list[Segment](), [start]
         while line:
-            while (after := self._segments.beside(line[-1].box, NEAR_IN_HEIGHTS)) and self._may_follow(line[-1], after):
+            while (after := self._next[line[-1]]) and self._may_follow(line[-1], after):
+                if after.box.x - line[-1].box.right > NEAR_IN_HEIGHTS * self._page.height:
+                    break
                 line.append(after)
-                answer.append(after)
-                self._used.add(after)
-            line = self._next_line(key, answer[0], Phrase.joined(line), blank=bool(line[0].blank))
             answer += line
             self._used.update(line)
+            line = self._next_line(key, start, Phrase.joined(line), blank=bool(line[0].blank))
+        return answer
 
     def _may_follow(self, last: Segment, other: Segment) -> bool:
-        same_cell = self._cells.get(last) == self._cells.get(other)
+        same_cell = self._cells.get(last, (None, None))[1] is self._cells.get(other, (None, None))[1]
         walled = self._ruling.parts_across(last.box, other.box)
-        return self._is_free(other) and same_cell and not walled and not is_label(other.text)
+        return self._is_free(other) and same_cell and not walled and self._labels.get(other, 0) < LEAST_WEIGHT
 
     def _next_line(self, key: Segment, start: Segment, line: Phrase, *, blank: bool) -> list[Segment]:
         """It starts under the answer's `start`, or under the label if it is running text."""
@@ -224,20 +264,66 @@ class _Pairing:
         runs_on = len(line.words) >= RUNNING_WORDS and (below.text[:1].islower() or on_blanks)
         return [below] if self._aligned(below, start) or (runs_on and below.box.x > key.box.x - self._indent) else []
 
-    def _label_lines(self, key: Segment) -> list[Segment]:
-        """With those above it, if it wraps: in capitals throughout, or going on in lower case."""
+    def _whole_label(self, key: Segment) -> Segment:
+        """With the lines above it, if it wraps: in capitals throughout, or going on in lower case."""
         lines = [key]
         while above := self._segments.under(lines[0].box, LEADING_IN_HEIGHTS, above=True):
             first = lines[0]
             reads_on = first.text[:1].islower() or (first.text.isupper() and above.text.isupper())
             aligned = self._aligned(above, first) and not self._ruling.between(above.box, first.box)
-            if not (reads_on and aligned and self._is_free(above) and _may_name(above)) or is_label(above.text):
+            if not (reads_on and aligned and self._is_free(above) and self._labels.get(above, COLON) < LEAST_WEIGHT):
                 break
             self._used.add(above)
             lines.insert(0, above)
-        return lines
+        return Segment.joined(lines)
+
+    def _answered(self, key: Segment, answer: list[Segment]) -> Pair:
+        label, value = self._whole_label(key), Phrase.joined(answer)
+        confidence = min(label.confidence, value.confidence) * (1 if key.colon else CONFIDENCE_WITHOUT_COLON)
+        return Pair(
+            key=label.label,
+            value=value.text,
+            key_box=label.source_box,
+            value_box=value.source_box if value.words else None,
+            confidence=round(confidence, 4),
+            key_glyphs=label.glyphs,
+            value_glyphs=value.glyphs,
+        )
+
+    def _labelled_ticks(self) -> Iterator[tuple[Segment, TickBox]]:
+        """The labels of a row of boxes are all on one side: that on which more boxes have one, or else the nearer."""
+        rows: list[list[TickBox]] = []
+        for tick in sorted(self._segments.ticks, key=lambda tick: middle_y(tick.box)):
+            if not rows or tick.box.y > middle_y(rows[-1][0].box):
+                rows.append([])
+            rows[-1].append(tick)
+        for row in rows:
+            sides = ([*self._tick_labels(row, left=left)] for left in (False, True))
+            yield from max(sides, key=lambda side: (len(side), sum(shared_width(a.box, b.box) for a, b in side)))
+
+    def _tick_labels(self, row: list[TickBox], *, left: bool) -> Iterator[tuple[Segment, TickBox]]:
+        """A label with a colon asks the question of several boxes, and is that of none."""
+        closing = left and len(row) == 1
+        for tick in row:
+            label = self._segments.beside(tick.box, BESIDE_IN_HEIGHTS if closing else TICK_IN_HEIGHTS, left=left)
+            if label and (closing or not label.colon):
+                yield label, tick
+
+    def _ticked(self, key: Segment, tick: TickBox) -> Pair:
+        return Pair(
+            kind="checkbox",
+            key=key.label,
+            value=str(tick.ticked).lower(),
+            key_box=key.source_box,
+            value_box=self._page.source_box(tick.box),
+            confidence=min(key.confidence, tick.confidence),
+            key_glyphs=key.glyphs,
+        )
 
 
-def _may_name(segment: Segment) -> bool:
-    short = len(segment.words) <= LONGEST_KEY and len(segment.label) > 1
-    return short and not segment.is_figure and not segment.text[:1].islower() and not segment.text.endswith(",")
+def _is_caption(key: Segment, answer: Segment) -> bool:
+    """Whether it is print, and the answer looks different, as the next line of the same text would not."""
+    smaller = key.height < SMALL_PRINT * answer.height
+    return key.printed and (
+        smaller or not answer.printed or answer.is_figure or key.text.isupper() > answer.text.isupper()
+    )

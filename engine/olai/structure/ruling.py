@@ -1,6 +1,7 @@
 """A page's rules: what they part, and the lattices that they make where they meet."""
 
 from collections.abc import Iterator
+from itertools import compress
 from typing import NamedTuple
 
 from olai.geometry import Box
@@ -17,6 +18,12 @@ CROSSED_SHARE = 0.25
 """An upright rule that runs through this share of the words beside it is the paper's, and parts nothing."""
 FEWEST_RULES_OF_SQUARED_PAPER = 6
 """With so many of those, the rules in its margins and between its words are the paper's too."""
+BLANK_IN_HEIGHTS = 1.5
+"""A line to write on is so much longer than the writing. One that underlines is not."""
+UNDER_IN_HEIGHTS = 0.7
+"""How far below the writing it may be."""
+LEAST_WALL_SHARE = 0.25
+"""Of a lattice's height. Shorter walls are the grain of a shaded cell."""
 DRAWN_SHARE = 0.6
 """A cell's side is ruled if so much of it is."""
 
@@ -64,6 +71,16 @@ class Ruling:
             if start < middle_y(rule) < stop
         ]
 
+    def under(self, box: Box) -> list[Box]:
+        """The level rules on which some of the writing in a box stands."""
+        below = Box(box.x, box.bottom, box.width, round(UNDER_IN_HEIGHTS * self._height)).widened(0, box.height / 4)
+        return [rule for rule in self.level.touching(below) if middle_y(rule) > middle_y(box)]
+
+    def blank(self, box: Box) -> Box | None:
+        """The line that was left for the writing in a box."""
+        rules = self.under(box._replace(x=round(middle_x(box)), width=0))
+        return next((rule for rule in rules if rule.width > box.width + BLANK_IN_HEIGHTS * self._height), None)
+
     def is_drawn(self, side: Box) -> bool:
         """Of a cell's side, which is a box with no height or no width."""
         reach = REACH_IN_HEIGHTS * self._height
@@ -90,8 +107,11 @@ class Ruling:
                 waiting += [other for other in met if other not in seen]
                 seen.update(met)
             if len(level) > 1 and upright:
-                upright_as_level = list(map(flipped, upright))
-                yield Lattice(self._borders(upright_as_level, list(map(flipped, level))), self._borders(level, upright))
+                walls, ys = list(map(flipped, upright)), self._borders(level, upright)
+                xs = self._borders(walls, list(map(flipped, level)))
+                lengths = (sum(wall.width for wall in walls if abs(middle_y(wall) - x) <= reach) for x in xs[1:-1])
+                inner = compress(xs[1:-1], (length > LEAST_WALL_SHARE * (ys[-1] - ys[0]) for length in lengths))
+                yield Lattice([xs[0], *inner, xs[-1]], ys)
 
     def _borders(self, rules: list[Box], crossing: list[Box]) -> list[int]:
         """The levels of some level rules, and of the ends of those that cross them if the table is open there."""

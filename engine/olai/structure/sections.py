@@ -132,7 +132,8 @@ class Finder:
         columns, box = columns_of(band, xs), box_of(phrases)
         if not xs or not all(column and _is_aligned(column, height) for column in columns):
             return []
-        if any(_share(column, _touches_colon) >= MANY for column in columns):
+        on_blanks = [_share(column, lambda one: bool(self.ruling.blank(one.box))) for column in columns]
+        if any(_share(column, _touches_colon) >= MANY for column in columns) or max(on_blanks) - on_blanks[0] >= MOST:
             return []
         rules = [rule for rule in self.ruling.level.touching(box.widened(0, height)) if shared_width(rule, box) > 0]
         ruled = _is_printed(phrases) and sum(shared_width(rule, box) > FULL_WIDTH * box.width for rule in rules)

@@ -3,29 +3,26 @@
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass
-from itertools import accumulate, pairwise
+from itertools import accumulate, chain, pairwise
 
 from olai.geometry import Box
+from olai.results import Glyph, TickBox
 from olai.structure.alignment import phrases_of
 from olai.structure.neighbours import Index
 from olai.structure.phrases import Phrase, Placed, StraightPage, centred_in, middle_x, middle_y, shared_width
 from olai.structure.ruling import Ruling
 from olai.structure.vocabulary import LETTER, ends_label
 
-LONGEST_KEY = 10
-"""In words."""
+LONGEST_KEY_IN_WORDS = 10
 WIDE_IN_HEIGHTS = 0.9
 """Wider than a space."""
-BLANK_IN_HEIGHTS = 1.5
-"""A line to write on is so much longer than the writing. One that underlines is not."""
-UNDER_IN_HEIGHTS = 0.7
-"""How far below the writing it may be."""
 ROW_IN_HEIGHTS = 0.8
 """How far the middle of an answer may be above or below its label's."""
 
 _COLON = re.compile(r"\s*:[-–]?$")
 _LEADER = re.compile(r" ?[._]{3,}$")
-_COLON_IN_WORD = re.compile(rf"(?:.*(?:{LETTER}|[.#)]))?:-?(?=[^/\-])")
+_TICKED = {"☐": False, "☑": True, "☒": True}
+_FIRST_PART = re.compile(rf"[☐☑☒]|.+?(?=[☐☑☒])|(?:.*(?:{LETTER}|[.#)]))?:-?(?=[^/\-])")
 
 
 @dataclass(frozen=True, eq=False)
@@ -48,8 +45,18 @@ class Segment(Phrase):
 class Segments:
     def __init__(self, page: StraightPage, ruling: Ruling) -> None:
         self._height, self._ruling = page.height, ruling
-        self._boxes = Index((tick.box for tick in page.marks.tick_boxes), Box._make, page.height)
-        self.all = [one for line in phrases_of(page, ruling) for one in self._of_line(line)]
+        lines = [
+            [[part for word in phrase.words for part in _parts(word)] for phrase in line]
+            for line in phrases_of(page, ruling)
+        ]
+        seen = Index((tick.box for tick in page.marks.tick_boxes), Box._make, page.height)
+        self.ticks = page.marks.tick_boxes + [
+            TickBox(box=one.box, ticked=_TICKED[one.word.text], confidence=one.word.confidence)
+            for one in chain.from_iterable(chain.from_iterable(lines))
+            if one.word.text in _TICKED and not seen.touching(one.box)
+        ]
+        self._boxes = Index((tick.box for tick in self.ticks), Box._make, page.height)
+        self.all = [one for line in lines for one in self._of_line(line)]
         self._index = Index(self.all, lambda segment: segment.box, page.height)
 
     def beside(self, box: Box, reach: float, *, left: bool = False) -> Segment | None:
@@ -77,23 +84,24 @@ class Segments:
         row = (one for one in near if steps[one] < min(steps.values()) + ROW_IN_HEIGHTS * self._height)
         return min(row, key=lambda one: one.box.x, default=None)
 
-    def _of_line(self, line: list[Phrase]) -> Iterator[Segment]:
+    def _of_line(self, line: list[list[Placed]]) -> Iterator[Segment]:
         """A colon belongs to the label before it, however far it stands from that."""
         pieces: list[list[Placed]] = []
         for phrase in line:
-            words = [part for word in phrase.words if self._is_writing(word) for part in _cut_after_colon(word)]
+            words = list(filter(self._is_writing, phrase))
             if pieces and words and words[0].word.text.startswith(":"):
                 pieces[-1].append(words.pop(0))
             if words:
                 pieces += (piece.words for piece in self._pieces(Phrase(words)))
         for words in pieces:
             phrase = Phrase(words)
-            colon = bool(_COLON.search(phrase.text) and re.search(LETTER, phrase.text)) and len(words) <= LONGEST_KEY
-            yield Segment(words, colon, self._blank(phrase.box))
+            short = len(words) <= LONGEST_KEY_IN_WORDS
+            colon = short and bool(_COLON.search(phrase.text) and re.search(LETTER, phrase.text))
+            yield Segment(words, colon, self._ruling.blank(phrase.box))
 
     def _is_writing(self, word: Placed) -> bool:
         """A blank line may have been read as dots, and a tick box as a letter."""
-        return bool(word.word.standing.strip("._")) and not any(
+        return bool(word.word.standing.strip("._☐☑☒•*|")) and not any(
             centred_in(word.box, box) for box in self._boxes.touching(word.box)
         )
 
@@ -112,7 +120,10 @@ class Segments:
 
         Both are easily mistaken within a run of words, so the gap must be wide, or end capitals or a known label.
         """
-        styles = [(word.word.printed, bool(self._rules_under(word.box))) for word in phrase.words]
+        styles = [
+            (word.word.printed, bool(self._ruling.under(word.box.widened(-word.box.width // 2 + 1, 0))))
+            for word in phrase.words
+        ]
         for index, (one, other) in enumerate(pairwise(phrase.words), 1):
             if styles[index - 1] == styles[index]:
                 yield self._boxed_between(one, other)
@@ -125,35 +136,23 @@ class Segments:
         between = Box(one.box.right, round(middle_y(one.box)), max(other.box.x - one.box.right, 0), 0)
         return bool(self._boxes.touching(between))
 
-    def _rules_under(self, box: Box) -> list[Box]:
-        below = Box(round(middle_x(box)), box.bottom, 0, round(UNDER_IN_HEIGHTS * self._height))
-        return [
-            rule
-            for rule in self._ruling.level.touching(below.widened(0, box.height / 4))
-            if middle_y(rule) > middle_y(box)
-        ]
 
-    def _blank(self, box: Box) -> Box | None:
-        least = box.width + BLANK_IN_HEIGHTS * self._height
-        return next((rule for rule in self._rules_under(box) if rule.width > least), None)
-
-
-def _cut_after_colon(placed: Placed) -> Iterator[Placed]:
-    """As in `Date:1/2/26`, but not in a time or a link."""
-    word, found = placed.word, _COLON_IN_WORD.match(placed.word.text)
-    ends = list(accumulate(len(glyph.label or "") for glyph in word.glyphs))
+def _parts(placed: Placed) -> Iterator[Placed]:
+    """A word is cut around a tick box, and after a colon as in `Date:1/2/26`, but not in a time or a link."""
+    word, found = placed.word, _FIRST_PART.match(placed.word.text)
+    ends = list(accumulate(len(glyph.label or "") for glyph in word.glyphs)) if found else []
     if not found or found.end() not in ends[:-1]:
         yield placed
         return
     count, box = ends.index(found.end()) + 1, placed.box
     x = box.x + box.width * count // len(ends)
-    halves = [
-        (word.text[: found.end()], word.glyphs[:count], box._replace(width=x - box.x)),
-        (word.text[found.end() :], word.glyphs[count:], box._replace(x=x, width=box.right - x)),
-    ]
-    for text, glyphs, own in halves:
+
+    def part(text: str, glyphs: list[Glyph], own: Box) -> Placed:
         changes = {"text": text, "glyphs": glyphs, "box": Box.around([glyph.box for glyph in glyphs])}
-        yield Placed(word.model_copy(update=changes), own, placed.line)
+        return Placed(word.model_copy(update=changes), own, placed.line)
+
+    yield part(word.text[: found.end()], word.glyphs[:count], box._replace(width=x - box.x))
+    yield from _parts(part(word.text[found.end() :], word.glyphs[count:], box._replace(x=x, width=box.right - x)))
 
 
 def _next_label(phrase: Phrase) -> int:
