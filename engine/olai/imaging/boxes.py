@@ -3,6 +3,7 @@
 The rules of a collection sheet, which may be bent or nearly invisible, are traced in `olai.segmentation.grid`.
 """
 
+import math
 from collections.abc import Iterator
 from typing import NamedTuple
 
@@ -21,6 +22,8 @@ MAX_RULE_SLOPE = 0.07
 MAX_DOT_GAP_IN_HEIGHTS = 0.5
 MIN_CLEAR_SHARE = 0.6
 """So much of a short rule lies outside all words. The strokes of letters run straight too."""
+MAX_GRAIN_SHARE = 0.1
+"""Of the paper on a rule's cleaner side. The dots of a shaded band line up by chance."""
 
 MIN_RECTANGLE_FILL = 0.9
 """The share of its rectangle that a box fills; a letter O fills 0.79."""
@@ -52,14 +55,17 @@ def find_rules(grey: Pixels, unwritten: Mask, height: float, shortest: float) ->
     """Thin level lines, whole, dotted or crossed by writing, of at least `shortest` times the text's `height`."""
     thickest, gap = max(MAX_RULE_THICKNESS_IN_HEIGHTS * height, 5), MAX_DOT_GAP_IN_HEIGHTS * height
     ridges = (closed(grey, 1, thickest) - grey > MIN_RULE_DEPTH).view(np.uint8)
-    bare = highest(ridges & unwritten, 1, 3)  # The slack lets a rule slope or waver.
+    specks, reach = ridges & unwritten, math.ceil(gap)
+    bare = highest(specks, 1, 3)  # The slack lets a rule slope or waver.
     runs = opened(closed(bare, gap, 1) | ridges | (grey < DARK_LEVEL).view(np.uint8), shortest * height, 1)
     runs = closed(runs & ~opened(runs, 1, thickest + 4), gap, 1)
     for outline in cv2.findContours(runs, cv2.RETR_LIST, cv2.CHAIN_APPROX_SIMPLE)[0]:
         box = Box(*cv2.boundingRect(outline))
         if box.width >= shortest * height and box.height <= thickest + 4 + MAX_RULE_SLOPE * box.width:
             clear = (runs[box.window] & bare[box.window]).any(axis=0)
-            if clear.mean() > MIN_CLEAR_SHARE or clear.sum() > shortest * height:
+            flanks = (specks[max(y, 0) : y + reach, box.x : box.right] for y in (box.y - reach, box.bottom))
+            grain = min(flank.mean() if flank.size else 0 for flank in flanks)
+            if grain < MAX_GRAIN_SHARE and (clear.mean() > MIN_CLEAR_SHARE or clear.sum() > shortest * height):
                 yield box
 
 

@@ -37,7 +37,7 @@ def phrases_of(page: StraightPage, ruling: Ruling) -> list[list[Phrase]]:
     written_gap = min(max(WRITTEN_GAP_IN_SPACES * median(spaces or [0]), least), most)
 
     def cut(line: Phrase) -> list[Phrase]:
-        widest = PRINTED_GAP_IN_GLYPHS * _glyph_width(line.words) if line.printed else written_gap
+        widest = PRINTED_GAP_IN_GLYPHS * line.glyph_width if line.printed else written_gap
         widest = max(widest, 0.8 * min(line.height, 2 * page.height))
         return line.cut(
             (other.box.x - one.box.right > widest and one.word.text not in CURRENCY_SIGNS)
@@ -53,12 +53,6 @@ def phrases_of(page: StraightPage, ruling: Ruling) -> list[list[Phrase]]:
 def _are_two_figures(one: Placed, other: Placed) -> bool:
     """A typewriter may leave just one space between them. A number with separators has no spaces."""
     return bool(_WITH_SEPARATORS.fullmatch(one.word.text) and _WITH_SEPARATORS.match(other.word.text))
-
-
-def _glyph_width(words: list[Placed]) -> float:
-    return sum(word.box.width for word in words) / sum(
-        len(word.word.glyphs) or len(word.word.text) or 1 for word in words
-    )
 
 
 def rows_of(phrases: list[Phrase], height: float) -> list[Row]:

@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 from olai.geometry import Box
 from olai.results import Block, Pair, Table, TableCell, TickBox
-from olai.structure.phrases import Phrase, StraightPage, middle_y, shared_width
+from olai.structure.phrases import Phrase, StraightPage, middle_x, middle_y, shared_width
 from olai.structure.ruling import Ruling
 from olai.structure.segments import LONGEST_KEY_IN_WORDS, Segment, Segments
 from olai.structure.vocabulary import is_label
@@ -53,7 +53,7 @@ TICK_IN_HEIGHTS = 6
 RUNNING_WORDS = 5
 """So many words may be running text."""
 SMALL_PRINT = 0.85
-"""The height of a caption, at most, against its answer's."""
+"""The size of a caption, at most, against its answer's."""
 LEAST_LEGIBLE_CONFIDENCE = 0.3
 CONFIDENCE_WITHOUT_COLON = 0.8
 
@@ -136,13 +136,22 @@ class _Pairing:
         """The rules of a table and the sides of a box run under labels too."""
         return bool(segment.blank) and segment not in self._cells and not self._opens_box(segment)
 
-    def _links(self) -> Iterator[_Link]:
-        beside = [*self._beside()]
-        for weight, key, answer in (*beside, *self._under(), *self._above()):
-            weight += self._labels[key] - max(self._labels.get(answer, 0), 0)
-            weight += ENTRY * (answer.is_figure or not answer.printed or self._fills_blank(answer))
-            if weight > LEAST_WEIGHT:
-                yield _Link(weight, key, answer)
+    def _links(self) -> list[_Link]:
+        found = (self._beside(), self._under(), self._above())
+        beside, under, above = ([*filter(None, map(self._weighed, links))] for links in found)
+        # Down a form's lines, a caption stands between two answers. The way that pairs more of them is the form's.
+        boxed = [link for link in under if self._opens_box(link.key) and link.answer.blank and _stands_out(*link[1:])]
+        claimed = {link.answer for link in (beside if len(above) > len(boxed) else beside + under)}
+        captions = {link.key: link for link in above if link.answer not in claimed}
+        return [*captions.values(), *(link for link in beside + under if link.key not in captions)]
+
+    def _weighed(self, link: _Link) -> _Link | None:
+        """With what its two ends show on their own; None if it is then too light."""
+        weight, key, answer = link
+        weight += self._labels[key] - max(self._labels.get(answer, 0), 0)
+        weight += ENTRY * (answer.is_figure or not answer.printed or self._fills_blank(answer))
+        weight += DOUBTFUL * (answer.confidence < LEAST_LEGIBLE_CONFIDENCE)
+        return _Link(weight, key, answer) if weight > LEAST_WEIGHT else None
 
     def _beside(self) -> Iterator[_Link]:
         rows = {}
@@ -161,9 +170,8 @@ class _Pairing:
         if key not in self._cells:
             return False
         table, cell = self._cells[key]
-        following = self._next[answer]
-        alternating = table.columns % 2 == 0 and cell.column % 2 == 0 and (not following or following in self._labels)
-        return table.rows > 2 and not alternating
+        alternating = cell.column == table.columns - 2 or self._next[answer] in self._labels
+        return table.rows > 2 and not (alternating and table.columns % 2 == cell.column % 2 == 0)
 
     def _listed(self, rows: dict[Segment, Segment]) -> set[Segment]:
         """The keys in each stack of aligned rows, if some are evidently labels or the rows hold nothing else."""
@@ -211,24 +219,27 @@ class _Pairing:
             if table and cell and table.rows == 2 and table.columns > 2 and cell.row == 0 and answer in self._cells:
                 yield _Link(LISTED * (self._cells[answer][1] is not cell), key, answer)
             elif not parted and (boxed or self._fills_blank(answer)) and _is_caption(key, answer):
-                yield _Link(FILLED_IN + NOT_BESIDE * gap / UNDER_IN_HEIGHTS, key, answer)
-            elif answer.blank or gap < UNDER_IN_HEIGHTS:
-                yield _Link(NOT_BESIDE + IN_RECORDS * bool(table and table.rows > 2), key, answer)
+                yield _Link(
+                    FILLED_IN + NOT_BESIDE + IN_RECORDS * bool(table and not _stands_out(key, answer)), key, answer
+                )
+            elif key.colon or is_label(key.text):
+                asks = following and not following.colon and self._labels.get(following, 0) < LEAST_WEIGHT
+                if not asks and (answer.blank or (gap < UNDER_IN_HEIGHTS and not self._blank_after(key))):
+                    yield _Link(NOT_BESIDE + IN_RECORDS * bool(table and table.rows > 2), key, answer)
 
     def _above(self) -> Iterator[_Link]:
         """A caption may stand under the line that is filled in."""
         for key in self._labels:
+            if key.colon or not self._opens_box(key) or self._is_walled(key) or self._blank_after(key):
+                continue
             answer = self._segments.under(key.box.widened(self._indent, 0), UNDER_IN_HEIGHTS, above=True)
-            if answer and answer.blank and not key.colon and not key.blank and not self._blank_after(key):
-                gap = (key.box.y - answer.box.bottom) / self._page.height
-                hangs = key.box.y - answer.blank.bottom < self._page.height and not self._is_walled(key)
-                if hangs and _is_caption(key, answer):
-                    yield _Link(FILLED_IN + NOT_BESIDE * gap / UNDER_IN_HEIGHTS, key, answer)
+            if answer and answer.blank and _stands_out(key, answer):
+                yield _Link(FILLED_IN + NOT_BESIDE, key, answer)
 
     def _opens_box(self, segment: Segment) -> bool:
         """Whether it hangs from a rule."""
         box = segment.box
-        return bool(self._ruling.level.touching(Box(box.x, box.y - self._indent, 0, self._indent)))
+        return bool(self._ruling.level.touching(Box(round(middle_x(box)), box.y - self._indent, 0, self._indent)))
 
     def _is_walled(self, segment: Segment) -> bool:
         box = segment.box
@@ -321,9 +332,10 @@ class _Pairing:
         )
 
 
+def _stands_out(key: Segment, answer: Segment) -> bool:
+    return key.printed and (key.size < SMALL_PRINT * answer.size or not answer.printed)
+
+
 def _is_caption(key: Segment, answer: Segment) -> bool:
-    """Whether it is print, and the answer looks different, as the next line of the same text would not."""
-    smaller = key.height < SMALL_PRINT * answer.height
-    return key.printed and (
-        smaller or not answer.printed or answer.is_figure or key.text.isupper() > answer.text.isupper()
-    )
+    """Whether the answer looks different, as the next line of the same text would not."""
+    return _stands_out(key, answer) or answer.is_figure or key.text.isupper() > answer.text.isupper()

@@ -50,6 +50,17 @@ class Phrase:
         return usual_height(self.words)
 
     @cached_property
+    def glyph_width(self) -> float:
+        return sum(one.box.width for one in self.words) / sum(
+            len(one.word.glyphs) or len(one.word.text) or 1 for one in self.words
+        )
+
+    @property
+    def size(self) -> float:
+        """Of its type. The height alone depends too much on which letters it has."""
+        return math.sqrt(self.height * self.glyph_width)
+
+    @cached_property
     def printed(self) -> bool:
         return 2 * sum(placed.box.width * placed.word.printed for placed in self.words) > sum(
             placed.box.width for placed in self.words

@@ -6,7 +6,7 @@ from itertools import pairwise
 from statistics import median
 
 from olai.structure.alignment import Row, box_of
-from olai.structure.phrases import Phrase, middle_y
+from olai.structure.phrases import Phrase, middle_y, shared_height
 
 Line = dict[range, Phrase]
 """By the columns that each phrase covers."""
@@ -53,6 +53,11 @@ class _Judge:
     def runs_on(self, above: Line, line: Line, below: Line) -> bool:
         if not self._is_close(above, line):
             return False
+        lowest = max(above.values(), key=lambda phrase: middle_y(phrase.box))
+        if shared_height(lowest.box, box_of(list(line.values()))) > 0 and not any(
+            above[columns].is_figure for columns in line if columns in above
+        ):
+            return True
         stacked = [columns for columns in line if columns in above]
         if not stacked:  # The figures of an item may follow its name on the next line.
             return len(above) == 1 and len(line) > 1 and min(columns.start for columns in line) > 0
