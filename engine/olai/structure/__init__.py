@@ -7,7 +7,7 @@ once, and keep their glyphs. Their text, the pairs and the entities follow every
 """
 
 from olai.results import Entity, Page
-from olai.structure.arranging import arranged, with_blocks
+from olai.structure.blocks import arranged, with_blocks
 from olai.structure.entities import find_entities
 from olai.structure.members import with_texts
 from olai.structure.pairs import find_pairs

@@ -10,37 +10,33 @@ from olai.geometry import Box, Mask, Pixels, Transform, inverse
 from olai.imaging.boxes import DARK_LEVEL, find_frames, find_rules, straight_runs
 from olai.imaging.filters import opened, transposed
 from olai.results import Marks, Page, TickBox
-from olai.structure.insertions import interlinear
-from olai.structure.neighbours import Index
-from olai.structure.phrases import StraightPage, centred_in, flipped
+from olai.structure.insertions import find_carets
+from olai.structure.phrases import Index, StraightPage, centred_in, flipped
 
-WORKING_HEIGHT = 10
-"""In pixels: the least height of the usual word, once the page is reduced by a whole factor."""
-RULE_IN_HEIGHTS = 2.0
-"""The shortest level rule."""
-WALL_IN_HEIGHTS = 1.2
-"""The shortest upright one."""
-TICK_BOX_IN_HEIGHTS = (0.7, 3.0)
-"""The least and greatest height of a tick box."""
-TICK_BOX_ASPECTS = (0.75, 1.5)
-ROOM = 0.25
+WORKING_HEIGHT_IN_PIXELS = 10
+"""The least height of the usual word, once the page is reduced by a whole factor."""
+MIN_RULE_IN_HEIGHTS = 2
+MIN_WALL_IN_HEIGHTS = 1.2
+"""A wall is an upright rule."""
+MIN_TICK_BOX_IN_HEIGHTS = 0.7
+MAX_TICK_BOX_IN_HEIGHTS = 3
+MIN_TICK_BOX_ASPECT = 0.75
+MAX_TICK_BOX_ASPECT = 1.5
+MIN_ROOM_SHARE = 0.25
 """A tick box has this share of its height in paper on its left and right."""
-HOLLOW = 0.62
+MIN_HOLLOW_SHARE = 0.62
 """Its inside is this share of its width and height. Letters have thicker strokes."""
-SIDE_SHARE = 0.6
+MIN_SIDE_SHARE = 0.6
 """Of a tick box's width with its margins: a shorter stroke is no side."""
-TICKED = 0.04
-"""The share of a box's inside that a tick darkens at the least."""
-CARET_IN_HEIGHTS = (0.25, 1.5)
-CARET_FIT = 0.85
-"""This share of a caret's ink lies along two strokes that meet at its top."""
+MIN_TICK_SHARE = 0.04
+"""Of a box's inside."""
 
 
 def find_marks(page: Page, grey: Pixels, to_source: Transform) -> Marks:
     """`grey` shows `page` straightened, and `to_source` leads back from it."""
     marks = Marks(upright=inverse(to_source).ravel().tolist())
     straight = StraightPage.of(page.model_copy(update={"marks": marks}))
-    step = max(int(straight.height / WORKING_HEIGHT), 1)
+    step = max(int(straight.height / WORKING_HEIGHT_IN_PIXELS), 1)
     if not straight.lines or min(grey.shape) < 4 * step:
         return marks
     height, small = straight.height / step, _reduced(grey, step)
@@ -50,15 +46,14 @@ def find_marks(page: Page, grey: Pixels, to_source: Transform) -> Marks:
         cv2.rectangle(
             unwritten, (box.x // step - 1, box.y // step - 1), (box.right // step, box.bottom // step), (0,), -1
         )
-    upright = find_rules(transposed(small), transposed(unwritten).view(bool), height, WALL_IN_HEIGHTS)
-    rules = [*find_rules(small, unwritten.view(bool), height, RULE_IN_HEIGHTS), *map(flipped, upright)]
+    upright = find_rules(transposed(small), transposed(unwritten).view(bool), height, MIN_WALL_IN_HEIGHTS)
+    rules = [*find_rules(small, unwritten.view(bool), height, MIN_RULE_IN_HEIGHTS), *map(flipped, upright)]
     marks.rules = [_enlarged(rule, step) for rule in rules]
     frames = (_enlarged(frame, step).widened(step, step) for frame in _frames(small < DARK_LEVEL, height))
     spelled = Index((word.box for word in words if len(word.word.text) > 1), Box._make, straight.height)
     frames = (frame for frame in frames if not any(centred_in(frame, word) for word in spelled.touching(frame)))
     marks.tick_boxes = [_tick_box(grey, inside) for frame in frames if (inside := _inside(grey, frame))]
-    zones = interlinear(straight.lines)
-    marks.carets = [caret for _, host, zone in zones for caret in _carets(grey, zone, host.height)]
+    marks.carets = find_carets(straight.lines, grey)
     return marks
 
 
@@ -74,10 +69,10 @@ def _enlarged(box: Box, step: int) -> Box:
 
 def _frames(dark: Mask, height: float) -> Iterator[Box]:
     """Small closed frames that stand free, as letters in a word, a table's cells and a comb's do not."""
-    least, most = (share * height for share in TICK_BOX_IN_HEIGHTS)
+    least, most = MIN_TICK_BOX_IN_HEIGHTS * height, MAX_TICK_BOX_IN_HEIGHTS * height
     for box in sorted({frame.outside for frame in find_frames(straight_runs(dark, least - 1))}):
-        if least <= box.height <= most and TICK_BOX_ASPECTS[0] <= box.width / box.height <= TICK_BOX_ASPECTS[1]:
-            room = max(round(ROOM * box.height), 2)
+        if least <= box.height <= most and MIN_TICK_BOX_ASPECT <= box.width / box.height <= MAX_TICK_BOX_ASPECT:
+            room = max(round(MIN_ROOM_SHARE * box.height), 2)
             sides = (dark[box.y : box.bottom, max(x, 0) : x + room] for x in (box.x - room, box.right))
             if box.x >= room and all(side.any(axis=1).mean() < 0.5 for side in sides):
                 yield box
@@ -88,10 +83,10 @@ def _inside(grey: Pixels, frame: Box) -> Box | None:
     left, top = max(frame.x, 0), max(frame.y, 0)
     dark, edges = grey[top : frame.bottom, left : frame.right] < DARK_LEVEL, []
     for picture in (dark, dark.T):
-        sides = opened(np.ascontiguousarray(picture, np.uint8), SIDE_SHARE * picture.shape[1], 1)
+        sides = opened(np.ascontiguousarray(picture, np.uint8), MIN_SIDE_SHARE * picture.shape[1], 1)
         drawn = np.flatnonzero(sides.any(axis=1))
         gaps = np.flatnonzero(np.diff(drawn) > 1)
-        if len(gaps) != 1 or drawn[gaps[0] + 1] - drawn[gaps[0]] < HOLLOW * np.ptp(drawn):
+        if len(gaps) != 1 or drawn[gaps[0] + 1] - drawn[gaps[0]] < MIN_HOLLOW_SHARE * np.ptp(drawn):
             return None
         edges.append([int(drawn[0]), int(drawn[gaps[0]]), int(drawn[gaps[0] + 1]), int(drawn[-1])])
     ys, xs = ([(outer + inner) // 2, (far_inner + far_outer + 1) // 2] for outer, inner, far_inner, far_outer in edges)
@@ -103,29 +98,7 @@ def _inside(grey: Pixels, frame: Box) -> Box | None:
 def _tick_box(grey: Pixels, inside: Box) -> TickBox:
     margin = max(min(inside.width, inside.height) // 8, 1)
     share = float(np.mean(grey[inside.widened(-margin, -margin).window] < DARK_LEVEL))
-    doubt = math.exp(-2 * abs(math.log(max(share, 1e-4) / TICKED)))
-    return TickBox(box=inside.widened(margin, margin), ticked=share > TICKED, confidence=round(1 / (1 + doubt), 4))
-
-
-def _carets(grey: Pixels, zone: Box, height: float) -> Iterator[Box]:
-    around = zone.widened(height, height)
-    left, top = max(around.x, 0), max(around.y, 0)
-    dark = grey[top : max(around.bottom, 0), left : max(around.right, 0)] < DARK_LEVEL
-    if not dark.any():
-        return
-    _, labels, stats, _ = cv2.connectedComponentsWithStats(dark.view(np.uint8))
-    for number, box in enumerate(map(Box._make, stats[1:, :4].tolist()), 1):
-        placed = box._replace(x=left + box.x, y=top + box.y)
-        sized = CARET_IN_HEIGHTS[0] * height < min(box[2:]) and max(box[2:]) < CARET_IN_HEIGHTS[1] * height
-        if sized and centred_in(placed, zone) and _is_caret(labels[box.window] == number):
-            yield placed
-
-
-def _is_caret(mark: Mask) -> bool:
-    ys, xs = np.nonzero(mark)
-    apex, feet = (int(np.median(xs[ys == 0])), 0), [(int(x), int(ys[xs == x].max())) for x in (0, xs.max())]
-    legs = np.zeros(mark.shape, np.uint8)
-    for foot in feet:
-        cv2.line(legs, apex, foot, (1,), max(min(mark.shape) // 3, 2))
-    open_below = not mark[3 * len(mark) // 4 :, apex[0]].any()
-    return open_below and min(y for _, y in feet) > len(mark) / 2 and bool(legs[mark].mean() > CARET_FIT)
+    doubt = math.exp(-2 * abs(math.log(max(share, 1e-4) / MIN_TICK_SHARE)))
+    return TickBox(
+        box=inside.widened(margin, margin), ticked=share > MIN_TICK_SHARE, confidence=round(1 / (1 + doubt), 4)
+    )

@@ -1,17 +1,22 @@
 """A page's words on the straight page, where rows are level however the scan lay, and the phrases that they make."""
 
 import math
-from collections.abc import Iterable, Sequence
+from collections import defaultdict
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from itertools import pairwise
+from itertools import pairwise, product
 from statistics import median
-from typing import Self
+from typing import Generic, Self, TypeVar
 
 import numpy as np
 
 from olai.geometry import Box, Transform, inverse, project
 from olai.results import Marks, Page, Word
+
+T = TypeVar("T")
+TILE_WIDTH_IN_HEIGHTS = 16
+TILE_HEIGHT_IN_HEIGHTS = 4
 
 
 @dataclass(frozen=True, eq=False)
@@ -172,3 +177,29 @@ def centred_in(inner: Box, outer: Box) -> bool:
 def flipped(box: Box) -> Box:
     """With x and y exchanged, so that what is written for rows serves for columns."""
     return Box(box.y, box.x, box.height, box.width)
+
+
+class Index(Generic[T]):
+    """Files things under tiles, to find those near a place in a time that does not grow with the page."""
+
+    def __init__(self, things: Iterable[T], box_of: Callable[[T], Box], height: float) -> None:
+        self._things = [(thing, box_of(thing)) for thing in things]
+        self._tile = [max(round(side * height), 1) for side in (TILE_WIDTH_IN_HEIGHTS, TILE_HEIGHT_IN_HEIGHTS)]
+        self._filed = defaultdict[tuple[int, int], list[int]](list)
+        for number, (_, box) in enumerate(self._things):
+            for tile in self._tiles(box):
+                self._filed[tile].append(number)
+
+    def touching(self, box: Box) -> list[T]:
+        """In the order in which they were given."""
+        x, y, right, bottom = box.x, box.y, box.right, box.bottom
+        near = sorted({number for tile in self._tiles(box) for number in self._filed.get(tile, ())})
+        return [
+            thing
+            for thing, (left, top, width, height) in map(self._things.__getitem__, near)
+            if left <= right and x <= left + width and top <= bottom and y <= top + height
+        ]
+
+    def _tiles(self, box: Box) -> Iterable[tuple[int, int]]:
+        width, height = self._tile
+        return product(range(box.x // width, box.right // width + 1), range(box.y // height, box.bottom // height + 1))

@@ -5,8 +5,7 @@ from itertools import compress
 from typing import NamedTuple
 
 from olai.geometry import Box
-from olai.structure.neighbours import Index
-from olai.structure.phrases import StraightPage, flipped, middle_x, middle_y
+from olai.structure.phrases import Index, StraightPage, flipped, middle_x, middle_y
 
 REACH_IN_HEIGHTS = 0.5
 """Rules that come this close meet."""

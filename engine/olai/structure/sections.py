@@ -14,10 +14,8 @@ from itertools import groupby, pairwise
 from statistics import median
 
 from olai.geometry import Box
-from olai.structure.alignment import Row, box_of, columns_of, gutters, rows_of
-from olai.structure.bands import bands
-from olai.structure.neighbours import Index
-from olai.structure.phrases import Phrase, StraightPage, centred_in, middle_x, middle_y, shared_width
+from olai.structure.alignment import Row, bands, box_of, columns_of, gutters, rows_of
+from olai.structure.phrases import Index, Phrase, StraightPage, centred_in, middle_x, middle_y, shared_width
 from olai.structure.ruling import Lattice, Ruling
 from olai.structure.tables import Tabulated, tabulate
 from olai.structure.vocabulary import is_label

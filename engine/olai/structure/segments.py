@@ -8,8 +8,7 @@ from itertools import accumulate, chain, pairwise
 from olai.geometry import Box
 from olai.results import Glyph, TickBox
 from olai.structure.alignment import phrases_of
-from olai.structure.neighbours import Index
-from olai.structure.phrases import Phrase, Placed, StraightPage, centred_in, middle_x, middle_y, shared_width
+from olai.structure.phrases import Index, Phrase, Placed, StraightPage, centred_in, middle_x, middle_y, shared_width
 from olai.structure.ruling import Ruling
 from olai.structure.vocabulary import LETTER, ends_label
 
