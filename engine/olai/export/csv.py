@@ -71,7 +71,7 @@ def failed(failure: Failure) -> Record:
     return {"status": "failed", "needs_review": True, "notes": f"{failure.code}: {failure.detail}"}
 
 
-def outcome(page: Page) -> Record:
+def outcome(page: Page, *, has_template_column: bool = False) -> Record:
     if page.error:
         return failed(page.error)
     form, envelope = page.form, page.envelope
@@ -79,7 +79,8 @@ def outcome(page: Page) -> Record:
     kinds = Counter[type](type(part) for part, _ in page.open_parts())
     doubts += [f"{name}: {kinds[kind]}" for kind, name in _COUNTED.items() if kinds[kind]]
     remarks = [*([form.note] if form else envelope.reasons if envelope else []), page.note]
-    if form and form.matched and (form.pages > 1 or len(page.fields) < len(form.field_names)):
+    named = has_template_column and page.is_letter
+    if form and form.matched and not named and (form.pages > 1 or len(page.fields) < len(form.field_names)):
         remarks.insert(0, f"{form.template}, page {form.page} of {form.pages}")
     return {
         "status": _status(page),

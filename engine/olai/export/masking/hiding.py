@@ -64,7 +64,8 @@ def mask_page(page: Page, choice: Choice, secrets: Secrets, places: set[int]) ->
     fields = [
         field
         for field in page.fields
-        if choice.covers_field(field) or glyphs.intersection(field.glyphs) or secrets.among(texts_of(field))
+        if (whole or not _is_unplaced(page, field))
+        and (choice.covers_field(field) or glyphs.intersection(field.glyphs) or secrets.among(texts_of(field)))
     ]
     glyphs.update(*(field.glyphs for field in fields))
     hidden += [word for word in words if _lies_in(word, glyphs, fields)]
@@ -95,10 +96,18 @@ def mask_page(page: Page, choice: Choice, secrets: Secrets, places: set[int]) ->
 
 
 def _cannot_be_searched(page: Page, choice: Choice) -> bool:
-    """Its writing was not read, or it may be a form whose fields were not found."""
+    """Its writing was not read, it may be a form whose fields were not found, or a chosen value may be anywhere."""
+    unplaced = (field for field in page.fields if _is_unplaced(page, field) and choice.covers_field(field))
+    if any(field.value or field.needs_review for field in unplaced):
+        return True
     unlabelled = page.script == "none" and any(not word.text and not word.original for word in page.words())
     stray = "other_form" in page.warnings and (choice.has_fields or not page.lines)
     return unlabelled or stray or "unreadable_scan" in page.warnings
+
+
+def _is_unplaced(page: Page, field: FormField) -> bool:
+    """Whether it is a letter's field that was not found, and whose box is therefore only its label or the page."""
+    return page.is_letter and not field.glyphs and isinstance(field.value, str)
 
 
 def _lies_in(word: Word, glyphs: set[int], fields: list[FormField]) -> bool:

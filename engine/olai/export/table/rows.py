@@ -111,7 +111,9 @@ def _documents(
     def summarised() -> Iterator[Page | Outline]:
         for page in pages:
             if isinstance(page, Page):
-                summaries[page.number] = _Summary(csv.outcome(page), _writing(page), page.fields)
+                summaries[page.number] = _Summary(
+                    csv.outcome(page, has_template_column=True), _writing(page), page.fields
+                )
             yield page
 
     found = False
