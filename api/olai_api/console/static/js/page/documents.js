@@ -7,7 +7,7 @@ import { refresh } from "../router.js";
 import { setup } from "../setup.js";
 import { confirmed, modal } from "../ui/confirm.js";
 import { button, field, iconButton, select, table, verbatim } from "../ui/controls.js";
-import { h, newId } from "../ui/dom.js";
+import { fill, h, newId } from "../ui/dom.js";
 import { save } from "../ui/files.js";
 import { notify } from "../ui/notices.js";
 import { formatName, stem } from "../words.js";
@@ -21,6 +21,11 @@ export function documentsButton({ id, filename }) {
       "pdf",
     );
     const mask = h("input", { ...verbatim, placeholder: "aadhaar, phone" });
+    const fault = h("p.fault", { role: "alert" }); // A notice would lie behind the dialog.
+    const reporting = (action) => () => {
+      fill(fault);
+      return action().catch((error) => fill(fault, error.message));
+    };
     const title = h("h2", { id: newId() }, "Documents");
     const dialog = h(
       "dialog.card.documents",
@@ -28,6 +33,7 @@ export function documentsButton({ id, filename }) {
       title,
       h("div.options", field("Format", format), field("Black out", mask)),
       table("Documents", ["Number", "Kind", "Pages", "Needs review", ""], h("tbody", documents.map(row))),
+      fault,
       h(
         "div.row",
         button("Close", () => dialog.close()),
@@ -65,8 +71,8 @@ export function documentsButton({ id, filename }) {
           "td",
           h(
             "div.row",
-            iconButton("download", `Download document ${number}`, download),
-            may("admin") && iconButton("trash", `Delete document ${number}`, erase),
+            iconButton("download", `Download document ${number}`, reporting(download)),
+            may("admin") && iconButton("trash", `Delete document ${number}`, reporting(erase)),
           ),
         ),
       );
