@@ -93,17 +93,32 @@ def train(
 
 
 def evaluate(
-    folder: Folder,
-    script: OneScript,
+    folder: Annotated[Path | None, typer.Argument(metavar="FOLDER", help="As for `olai train`.")] = None,
+    script: Annotated[str | None, typer.Option(metavar="CODE", help="{scripts}.")] = None,
     model: Annotated[Path | None, typer.Option(help="Judge this model, not the shipped one.")] = None,
     layout: Kind = None,
     charset: flags.Charset = None,
     confusion: Annotated[Path, typer.Option(help="The PNG file for the confusion matrix.")] = Path("confusion.png"),
+    batch: Annotated[
+        str | None, typer.Option(metavar="NAME", help="In place of a folder: the reviewed values of a service's batch.")
+    ] = None,
+    url: flags.Url = flags.DEFAULT_URL,
+    key: flags.Key = None,
 ) -> None:
     """Measure a model on pictures with their text.
 
-    It prints accuracy, error rates and the commonest confusions.
+    It prints accuracy, error rates and the commonest confusions. With --batch, it compares --model with the current
+    models, which are those in OLAI_MODELS or else the shipped ones.
     """
+    if batch is not None:
+        if not model or folder or layout or charset:
+            raise typer.BadParameter("it needs --model, and takes no folder, layout or charset", param_hint="--batch")
+        from olai_cli.comparing import compare
+
+        compare(url, key, batch, model)
+        return
+    if not folder or not script:
+        raise typer.BadParameter("give a FOLDER with --script, or --batch with --model")
     from PIL import Image
 
     from olai.training.confusion import draw_confusion
