@@ -2,9 +2,10 @@
 
 from itertools import pairwise
 
+import cv2
 import numpy as np
 
-from olai.geometry import Box, Mask, Patch, inverse
+from olai.geometry import Box, Mask, inverse
 from olai.imaging.boxes import find_boxes
 from olai.imaging.components import Components, TextSize
 from olai.imaging.filters import grown
@@ -20,9 +21,6 @@ TALLEST_IN_STROKES = 7
 EDGE_INKED = 0.8
 WALL_IN_SIDES = 0.06
 """Ink so near the edge of a cell is its wall."""
-LEAST_DIGIT_IN_SIDES = 0.25
-SCRAP = 0.12
-"""A component with less than this share of the ink of a cell's largest is no part of its digit."""
 
 
 def find_cells(traces: Mask, text_size: TextSize) -> list[Box]:
@@ -59,19 +57,15 @@ def _is_framed(cell: Box, traces: Mask) -> bool:
     return bool(traces[[cell.y, cell.bottom], cell.x : cell.right].mean(axis=1).min() >= EDGE_INKED)
 
 
-def cell_digits(ink: Mask, cells: list[Box]) -> list[Patch]:
-    """What is written in each cell that is not empty."""
-    found = []
+def without_walls(ink: Mask, cells: list[Box]) -> Mask:
+    """The ink inside the cells. What lies wholly along their sides is the rest of a wall."""
+    wall, page = round(WALL_IN_SIDES * cells[0].width), np.zeros(ink.shape, np.uint8)
     for cell in cells:
-        wall = round(WALL_IN_SIDES * cell.width)
-        inside = cell.widened(-wall, -wall)
-        if min(inside.x, inside.y) < 0 or not ink[inside.window].any():
-            continue
-        components = Components.of(np.ascontiguousarray(ink[inside.window]))
-        left, top, right, bottom = components.edges
-        # What lies wholly along one side is the rest of a wall.
-        areas = components.area * (np.min([right, bottom, inside.width - left, inside.height - top], axis=0) > 2 * wall)
-        digit = Patch(inside.x, inside.y, components.only(areas > SCRAP * areas.max()).ink).trimmed()
-        if len(digit.mask) >= LEAST_DIGIT_IN_SIDES * cell.height:
-            found.append(digit)
-    return found
+        cv2.rectangle(page, cell.widened(-wall, -wall), (1,), -1)
+        cv2.rectangle(page, cell.widened(-3 * wall, -3 * wall), (2,), -1)
+    components = Components.of(ink & (page > 0))
+    return (
+        components.only(components.over_runs(components.runs.peaks(page) == 2) > 0).ink
+        if components.count
+        else components.ink
+    )

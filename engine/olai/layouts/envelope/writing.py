@@ -1,12 +1,14 @@
 """The address's own ink, and its lines."""
 
+import cv2
 import numpy as np
 
 from olai.geometry import Box, Mask, Patch
-from olai.imaging.components import Components, TextSize
+from olai.imaging.components import Components, TextSize, patches
 from olai.imaging.enhance import TEXT_HEIGHTS
 from olai.layouts.envelope.location import AddressLocation
-from olai.layouts.envelope.stationery import cell_digits
+from olai.layouts.envelope.stationery import without_walls
+from olai.segmentation.assignment import UNASSIGNED, assign
 from olai.segmentation.lines import find_lines
 from olai.segmentation.pieces import cut_line
 from olai.segmentation.strips import Strip
@@ -18,25 +20,23 @@ SAME_LINE_IN_HEIGHTS = 0.8
 
 def own_ink(ink: Mask, writing: Mask, location: AddressLocation) -> Mask:
     """The `writing` in the address's zones, and all the `ink` inside the postcode's boxes."""
-    if location.cells:
-        side, writing = location.cells[0].width, writing.copy()
-        _erase(writing, Box.around(location.cells).widened(LABEL_IN_CELLS * side, side / 8))
+    if cells := location.cells:
+        side, writing = cells[0].width, writing.copy()
+        cv2.rectangle(writing.view(np.uint8), Box.around(cells).widened(LABEL_IN_CELLS * side, side / 8), (0,), -1)
     components = Components.of(writing)
-    own = (
-        components.only(np.any([zone.holds(*components.centres) for zone in location.zones], axis=0)).ink.copy()
-        if components.count
-        else writing.copy()
-    )
-    for digit in cell_digits(ink, location.cells):
-        own[digit.box.window] |= digit.mask
-    return own
+    if components.count:
+        components = components.only(np.any([zone.holds(*components.centres) for zone in location.zones], axis=0))
+    return components.ink | without_walls(ink, cells) if cells else components.ink
 
 
 def address_lines(ink: Mask, cells: list[Box]) -> list[Strip]:
     """From the top down. Digits in boxes come last, as a strip whose cuts are final."""
-    digits, ink = cell_digits(ink, cells), ink.copy()
-    for cell in cells:
-        _erase(ink, cell)
+    digits = []
+    if cells:
+        components = Components.of(ink)
+        owners = assign(components, [cell.corners for cell in cells], cells[0].height)
+        digits, ink = patches(components.xs, components.ys, owners), ink.copy()
+        ink[components.ys, components.xs] = owners == UNASSIGNED
     rows: list[list[Patch]] = []
     reach = SAME_LINE_IN_HEIGHTS * (TextSize.of(Components.of(ink)) or TextSize.guess(ink)).height if ink.any() else 0
     # An address has no columns: what stands side by side is one line, however wide the gap.
@@ -46,10 +46,6 @@ def address_lines(ink: Mask, cells: list[Box]) -> list[Strip]:
         else:
             rows.append([line])
     return [cut_line(_joined(row)) for row in rows] + ([Strip.of_glyphs(digits)] if digits else [])
-
-
-def _erase(ink: Mask, box: Box) -> None:
-    ink[max(box.y, 0) : box.bottom, max(box.x, 0) : box.right] = False
 
 
 def _level(line: Patch) -> float:
