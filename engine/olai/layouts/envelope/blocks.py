@@ -31,8 +31,6 @@ REACH_IN_HEIGHTS = 4.0
 """Of a short phrase from the end of the line that it continues."""
 STAMPED = 0.8
 """A phrase with this share of its letters beside a stamp is the postmark's own."""
-PLAINLY_PRINT = 0.9
-"""A phrase that is so likely to be print keeps apart from handwriting."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -57,10 +55,6 @@ class Phrase:
     @cached_property
     def height(self) -> float:
         return float(np.median(self.edges[:, 3] - self.edges[:, 1]))
-
-    @property
-    def is_plainly_print(self) -> bool:
-        return bool(self.printed.mean() >= PLAINLY_PRINT)
 
     def is_long(self, height: float) -> bool:
         return self.box.width >= LONG_IN_HEIGHTS * height and len(self.components) >= FEWEST_LETTERS
@@ -131,9 +125,6 @@ def _belong_together(first: Phrase, second: Phrase, height: float) -> bool:
     a, b = first.box, second.box
     across, down = max(a.x - b.right, b.x - a.right) / height, abs(first.y - second.y) / height
     flush = abs(a.x - b.x) < GUTTER_IN_HEIGHTS * height
-    unlike = first.is_plainly_print != second.is_plainly_print and first.is_long(height) and second.is_long(height)
-    if unlike and not flush:
-        return False
     if down < SAME_LINE_IN_HEIGHTS:
         return across < GUTTER_IN_HEIGHTS
     return across < 0 and down < (POSTSCRIPT_IN_HEIGHTS + 1 if flush else LEADING_IN_HEIGHTS + 1)
@@ -144,7 +135,7 @@ def _completed(block: Block, loose: list[Phrase], stamped: set[Phrase], height: 
     members, box = list(block.phrases), block.box
     for phrase in sorted(loose, key=lambda phrase: phrase.box.x):
         own = phrase.box
-        lowest = box.bottom + height * (POSTSCRIPT_IN_HEIGHTS if len(phrase.components) > 1 else LEADING_IN_HEIGHTS)
+        lowest = box.bottom + height * POSTSCRIPT_IN_HEIGHTS
         beside = box.x - GUTTER_IN_HEIGHTS * height <= own.right and own.x <= box.right
         among = beside and box.y <= phrase.y and own.y <= lowest and phrase not in stamped
         if among or any(_goes_on_from(other, phrase, height) for other in members):

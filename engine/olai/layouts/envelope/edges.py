@@ -4,7 +4,6 @@ import cv2
 import numpy as np
 
 from olai.geometry import Pixels
-from olai.imaging.components import Floats
 from olai.imaging.filters import closed, gradient, highest, opened
 from olai.imaging.paper import THUMBNAIL, WRITING, Sheet, clockwise, find_sheet
 
@@ -15,36 +14,14 @@ LEAST_PART, LEAST_AREA = 0.01, 0.25
 LEAST_FIT = 0.93
 ALIKE = 0.75
 """Of two opposite sides, the shorter over the longer."""
-BEYOND = 1.12
-FAINTEST_HUE, SAME_HUE = 0.03, 0.25
-"""The least difference between the hues of desk and paper that counts, and the share of it within one sheet."""
 
 
 def find_envelope(image: Pixels) -> Sheet | None:
-    """None if its edges do not show, or if the edge of a shadow would cut part of it off."""
+    """None if its edges do not show."""
     scale = THUMBNAIL / max(image.shape)
     if scale > 1 or scale * min(image.shape[:2]) < THUMBNAIL / 4:
         return None
-    blank = closed(_thumbnail(image, scale), WRITING)
-    sheet = find_sheet(image) or _outlined(blank, scale)
-    return sheet if sheet and not _goes_on(blank, scale * sheet.corners) else None
-
-
-def _goes_on(blank: Pixels, corners: Floats) -> bool:
-    """Whether what lies beyond some side has the envelope's hue, and not the desk's."""
-    if blank.ndim == 2:
-        return False
-    hues = blank / (blank.sum(axis=2, keepdims=True) + 1.0)
-    along, middle = np.linspace(corners, np.roll(corners, 1, axis=0), 12)[1:-1], corners.mean(axis=0)
-
-    def hue(points: Floats) -> Floats:
-        xs, ys = np.moveaxis(points.astype(int).clip(0, np.subtract(blank.shape[1::-1], 1)), 2, 0)
-        return np.asarray(np.median(hues[ys, xs], axis=0))
-
-    paper, beyond = np.median(hue(middle + (along - middle) / 2), axis=0), hue(middle + (along - middle) * BEYOND)
-    differences = np.abs(beyond - paper).sum(axis=1)
-    usual = np.median(differences)
-    return bool(usual > FAINTEST_HUE and differences.min() < SAME_HUE * usual)
+    return find_sheet(image) or _outlined(closed(_thumbnail(image, scale), WRITING), scale)
 
 
 def _outlined(blank: Pixels, scale: float) -> Sheet | None:

@@ -11,8 +11,6 @@ from olai.segmentation.grid.bend import blurred, peaks
 CLOSEST_IN_HEIGHTS = 1.2
 REGULAR = 0.17
 """The share of the ink that must swing with the pitch."""
-OVERTONE = 0.75
-"""A longer pitch wins if it is this strong against the best, which may be its overtone."""
 FAINTEST_ROW = 0.06
 
 
@@ -53,14 +51,7 @@ def _pitch(profile: Floats, height: float) -> float | None:
     sums, bins = np.cumsum(power), np.arange(len(power))
     near = (sums[np.minimum(bins * 1.06 + 8, bins[-1]).astype(int)] - sums[(bins * 0.94 - 8).clip(0).astype(int)]) / 16
     tops = [top for top in peaks(power, 8, 0) if CLOSEST_IN_HEIGHTS * height <= pitches[top] <= len(stretch) / 1.15]
-    tops = [top for top in tops if power[top] >= power[int(0.85 * top) : int(1.15 * top) + 1].max()]
-    if not tops or near[tops].max() < REGULAR**2:
-        return None
-    best = tops[int(np.argmax(near[tops]))]
-    for top in tops:
-        if near[top] >= OVERTONE**2 * near[best] and abs(best / top - round(best / top)) < 0.1 and best / top < 4.5:
-            return float(pitches[top])
-    return None
+    return float(pitches[tops][near[tops].argmax()]) if tops and near[tops].max() >= REGULAR**2 else None
 
 
 def _gutter(profile: Floats, above: int, below: int) -> float:

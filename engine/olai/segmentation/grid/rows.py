@@ -10,7 +10,6 @@ from olai.imaging.components import Floats, weighted_median
 from olai.segmentation.grid.bend import slice_profiles
 from olai.segmentation.grid.rhythm import find_rhythm
 from olai.segmentation.grid.tracing import Divider, Ruling
-from olai.segmentation.profiles import runs
 
 LOWEST_IN_HEIGHTS = 0.8
 """Anything lower lies between the halves of a double rule."""
@@ -18,8 +17,6 @@ EVEN = 0.2
 """Rows are even if they differ by less than this share of the pitch."""
 UNRULED_IN_PITCHES = 3.5
 """Rules with so many rows of writing between them are only a frame."""
-STRAY = 0.8
-"""Off the pitch, a rule that is this short against its neighbours is a row of flat letters."""
 CROSSED, WRITTEN = 0.5, 0.2
 """Shares of the usual row's cross rules and writing that mark a row as one."""
 SLIMMEST_EDGE_ROW = 0.75
@@ -39,7 +36,7 @@ class Row:
 def find_rows(ruling: Ruling, across: Ruling, writing: Mask, count: int | None) -> list[Row]:
     """The rows from top to bottom; `count` of them if it is given. `across` is the ruling of the columns."""
     profile = _profile(ruling, writing)
-    rules = _without_strays(ruling.rules)
+    rules = ruling.rules
     rhythm = find_rhythm(profile, ruling.height)
     if rhythm and (len(rules) < 3 or _pitch(rules, ruling.height) > UNRULED_IN_PITCHES * rhythm.pitch):
         gutters = [level for level in rhythm.gutters if all(abs(level - r.level) > 0.6 * rhythm.pitch for r in rules)]
@@ -71,18 +68,6 @@ def _is_even(dividers: list[Divider], pitch: float) -> bool:
     return bool(alike.sum() >= max(3, 0.4 * len(alike)))
 
 
-def _without_strays(rules: list[Divider]) -> list[Divider]:
-    if len(rules) < 3:
-        return rules
-    lengths = np.array([rule.length for rule in rules])
-    least = STRAY * weighted_median(lengths, lengths)
-    full = [rule for rule in rules if rule.length >= least]
-    if len(full) < 2:
-        return rules
-    pitch = _pitch(full, 0)
-    return [r for r in rules if r in full or min(abs(r.level - f.level) for f in full) > (1 - EVEN) * pitch]
-
-
 def _filled(dividers: list[Divider], pitch: float, ruling: Ruling, profile: Floats) -> list[Divider]:
     """Part each gap of several pitches, unless writing runs across the places of the missing rules."""
     filled = dividers[:1]
@@ -93,7 +78,7 @@ def _filled(dividers: list[Divider], pitch: float, ruling: Ruling, profile: Floa
             missing = [ruling.at(level, EVEN * pitch) for level in levels]
             usual = _amount(profile, top.level, bottom.level)
             crossing = np.mean([_amount(profile, d.level - pitch / 16, d.level + pitch / 16) for d in missing])
-            if crossing <= 0.7 * usual or usual < WRITTEN * profile.mean() or all(d.length for d in missing):
+            if crossing <= 0.7 * usual or usual < WRITTEN * profile.mean():
                 filled += missing
         filled.append(bottom)
     return filled
@@ -135,19 +120,7 @@ def _in_grid(dividers: list[Divider], ruling: Ruling, across: Ruling, profile: F
     pitch = weighted_median(sizes[crossed], sizes[crossed])
     certain = crossed & ((sizes >= SLIMMEST_EDGE_ROW * pitch) | written & (inner | (sizes >= pitch / 2)))
     first, last = np.flatnonzero(certain)[[0, -1]]
-    if crossed[first : last + 1].mean() > 2 / 3:
-        crossed = _without_islands(crossed | written & inner & (np.abs(sizes / pitch - 1) < EVEN / 2))
     return [rows[index] for index in range(first, last + 1) if crossed[index]]
-
-
-def _without_islands(kept: Mask) -> Mask:
-    """A row or two beyond the margin of a large grid are the grain of the table."""
-    stretches = runs(kept)
-    longest = max(stop - start for start, stop in stretches)
-    kept = kept.copy()
-    for start, stop in stretches:
-        kept[start:stop] = stop - start > min(2, longest / 4)
-    return kept
 
 
 def _crossed(rows: list[Row], across: Ruling) -> Mask | None:
