@@ -7,7 +7,7 @@ import numpy as np
 
 from olai.imaging.filters import grown
 from olai.imaging.frames import View
-from olai.imaging.lighting import is_black_or_noise, to_grey
+from olai.imaging.lighting import to_grey
 from olai.layouts.assembly import assemble, source_box
 from olai.layouts.draft import Draft
 from olai.layouts.form.answers import answers
@@ -51,10 +51,10 @@ def enhance(draft: Draft, context: Context) -> Measurements:
         return {"likeness": similarity.score, "foreign": similarity.foreign}
     view = View(grey).resized(SURVEY * np.sqrt(FRAME_PIXELS[0] / grey.size))
     view = View(levelled(view.grey, SURVEY), view.forward)
-    if (unreadable := is_black_or_noise(grey)) or _is_separator(view, page.barcodes):
+    if _is_separator(view, page.barcodes):
         draft.image, draft.state = view.grey, Placement([], np.zeros(view.grey.shape, bool))
         draft.moved(view.forward)
-        draft.warn("unreadable_scan" if unreadable else "separator_page")
+        draft.warn("separator_page")
         return {"likeness": score}
     scripts = {letter.definition.script or context.script for letter in _letters(templates)}
     draft.state = AsText(scripts.pop() if len(scripts) == 1 else context.script)
@@ -72,7 +72,9 @@ def resume(draft: Draft, context: Context) -> None:
     """
     page = draft.page
     assert page.form
-    if (page.lines or page.unread) and not read_letter(page, _letters(context.attachment)):
+    if {"blank_page", "unreadable_scan"}.isdisjoint(page.warnings) and not read_letter(
+        page, _letters(context.attachment)
+    ):
         page.warnings.append("other_form")
         page.form.needs_review = True
 
