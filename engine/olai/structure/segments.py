@@ -86,8 +86,8 @@ class Segments:
     def _of_line(self, line: list[list[Placed]]) -> Iterator[Segment]:
         """A colon belongs to the label before it, however far it stands from that."""
         pieces: list[list[Placed]] = []
-        for phrase in line:
-            words = list(filter(self._is_writing, phrase))
+        for run in line:
+            words = list(filter(self._is_writing, run))
             if pieces and words and words[0].word.text.startswith(":"):
                 pieces[-1].append(words.pop(0))
             if words:
