@@ -11,22 +11,20 @@ from functools import lru_cache
 import numpy as np
 from numpy.typing import NDArray
 
-from olai.lexicons.names import shapes
-from olai.lexicons.spelling import Spellings
+from olai.lexicons.names import Spellings, shapes
 from olai.recognition.reading import ReadGlyph, ReadWord
 from olai.scripts import Script
 
 Odds = NDArray[np.float64]
 
-OVERSIGHT = 0.02
-"""How often a glyph is none of its readings, however sure the recogniser is."""
-KINSHIP = 4.0
+UNLISTED_READING_PRIOR = 0.02
+"""That a glyph is none of its readings, however sure the recogniser is."""
+KIN_ODDS = 4.0
 """A glyph is so much likelier to be misread as one with the same letter or the same mark."""
-EXTRA = (0.004, 0.15)
-"""That a glyph was read where none was written: always, and for each unit of the recogniser's doubt."""
-MISSED = 0.01
-"""That a written glyph was not read."""
-UNSPACED = 0.03
+INSERTION_PRIOR = 0.004
+INSERTION_PER_DOUBT = 0.15
+DELETION_PRIOR = 0.01
+UNSPACED_PRIOR = 0.03
 """That a name begins or ends where no space was read."""
 
 
@@ -63,17 +61,17 @@ def weigh(read: Sequence[Slot], spellings: Spellings, *, within: bool = False, v
     # The forward algorithm: column n weighs what was read so far as a name's first n glyphs.
     ahead, total = np.zeros((len(table), table.shape[1] + 1)), np.zeros(len(table))
     for index, slot in enumerate(read):
-        boundary = (1.0 if slot.starts_word else UNSPACED) if within else float(not index)
+        boundary = (1.0 if slot.starts_word else UNSPACED_PRIOR) if within else float(not index)
         ahead[:, 0] = boundary + ahead[:, 0] * (not within)
-        _skip(ahead, MISSED + variation)
+        _skip(ahead, DELETION_PRIOR + variation)
         total += ahead[ends] * boundary * bool(index)
         listed, unlisted = _probabilities(slot, spellings)
         unlisted += variation * (1 - listed)
         step = ahead[:, :-1] * (listed[table] / spellings.chances[:, :-1] + unlisted[table])
         sure = max(slot.readings.values())
-        ahead *= EXTRA[0] + EXTRA[1] * (1 - sure) + variation * sure
+        ahead *= INSERTION_PRIOR + INSERTION_PER_DOUBT * (1 - sure) + variation * sure
         ahead[:, 1:] += step
-    _skip(ahead, MISSED + variation)
+    _skip(ahead, DELETION_PRIOR + variation)
     return np.asarray((total + ahead[ends]) / spellings.chances[ends], np.float64)
 
 
@@ -88,9 +86,10 @@ def _probabilities(slot: Slot, spellings: Spellings) -> tuple[Odds, Odds]:
     """That the slot is each glyph as one of its readings; and, over that glyph's chance, as none of them."""
     listed = np.zeros(len(spellings.glyphs))
     for glyph, confidence in slot.readings.items():
-        listed[spellings.glyphs == glyph] = (1 - OVERSIGHT) * confidence
+        listed[spellings.glyphs == glyph] = (1 - UNLISTED_READING_PRIOR) * confidence
     kin = (spellings.letters == slot.best[0]) | (spellings.marks == (slot.best[1:] or "none"))
-    return listed, (1 - (1 - OVERSIGHT) * min(sum(slot.readings.values()), 1)) * np.where(kin, KINSHIP, 1.0)
+    unlisted = 1 - (1 - UNLISTED_READING_PRIOR) * min(sum(slot.readings.values()), 1)
+    return listed, unlisted * np.where(kin, KIN_ODDS, 1.0)
 
 
 def _parts(glyph: ReadGlyph, script: Script) -> list[dict[str, float]]:

@@ -5,7 +5,7 @@ from itertools import chain, compress, islice
 
 import numpy as np
 
-BLOCK = 64
+BLOCK_LENGTH = 64
 _SEPARATOR = "\0"
 """No cell of a table holds one."""
 
@@ -20,15 +20,15 @@ class Strings:
 
     def extend(self, strings: Iterable[str]) -> None:
         rest = chain(self._tail, strings)
-        while len(block := list(islice(rest, BLOCK))) == BLOCK:
+        while len(block := list(islice(rest, BLOCK_LENGTH))) == BLOCK_LENGTH:
             self._blocks.append(_SEPARATOR.join(block))
         self._tail = block
 
     def __len__(self) -> int:
-        return BLOCK * len(self._blocks) + len(self._tail)
+        return BLOCK_LENGTH * len(self._blocks) + len(self._tail)
 
     def __getitem__(self, index: int) -> str:
-        block, place = divmod(range(len(self))[index], BLOCK)
+        block, place = divmod(range(len(self))[index], BLOCK_LENGTH)
         return (self._blocks[block].split(_SEPARATOR) if block < len(self._blocks) else self._tail)[place]
 
     def __iter__(self) -> Iterator[str]:

@@ -18,12 +18,12 @@ from olai.scripts import Script
 
 T = TypeVar("T")
 
-MOST_LINES = 6
-"""Of one cell, which may hold an address."""
-MOST_CELLS = 100_000_000
+MAX_LINES_A_CELL = 6
+"""A cell may hold an address."""
+MAX_CELLS = 100_000_000
 """With the empty ones that fill short rows out: one very wide row must not multiply the size of a file."""
 BATCH_CELLS = 1 << 14
-REPEATS = 0.5
+MIN_VARIETY_SHARE = 0.5
 """A column with less than this share of the variety of the most varied only groups the entries, as districts do."""
 
 
@@ -88,7 +88,8 @@ class Lexicon:
         filled = {column: sum(map(bool, self.cells(column))) for column in columns}
         distinct = {column: count_distinct(filter(None, self.cells(column))) for column in filled if filled[column]}
         variety = {column: count / filled[column] for column, count in distinct.items()}
-        return [c for c in variety if variety[c] >= REPEATS * variety[max(distinct, key=distinct.__getitem__)]]
+        usual = variety[max(distinct, key=distinct.__getitem__)] if distinct else 0
+        return [column for column in variety if variety[column] >= MIN_VARIETY_SHARE * usual]
 
     def names(self, script: Script) -> Names:
         """What the naming columns hold in this script or in digits."""
@@ -114,7 +115,7 @@ class Lexicon:
             for row, cell in enumerate(cells):
                 if is_garbled(cell):
                     raise self.fault(row, column, f"{cell!r} was garbled by a code page; save the file as CSV UTF-8")
-                if "\n" in cell and (cell.count("\n") > MOST_LINES or cell == last):
+                if "\n" in cell and (cell.count("\n") > MAX_LINES_A_CELL or cell == last):
                     raise self.fault(row, column, "a quotation mark is not closed")
 
 
@@ -159,8 +160,8 @@ def _by_column(rows: Iterator[Row], headings: list[str], name: str) -> tuple[lis
                 f"{name}, line {line}: {len(cells)} cells stand under {len(headings)} headings; "
                 "put quotation marks around a cell that holds the delimiter"
             )
-        if max(len(cells), len(columns)) * len(lines) > MOST_CELLS:
-            raise InvalidLexiconError(f"{name}, line {line}: the table has more than {MOST_CELLS:,} cells")
+        if max(len(cells), len(columns)) * len(lines) > MAX_CELLS:
+            raise InvalidLexiconError(f"{name}, line {line}: the table has more than {MAX_CELLS:,} cells")
         while len(columns) < len(cells):
             columns.append(Strings(repeat("", len(lines) - len(batch))))
         lines.append(line)

@@ -12,16 +12,16 @@ from olai.recognition.reading import ReadGlyph, ReadWord
 from olai.results import Line, Word
 from olai.scripts import ALL_SCRIPTS, Script, script_of_text
 
-UNLISTED = 0.2
-"""How often, before the ink is seen, what is written is taken to be missing from the lexicon."""
-VARIATION = 0.02
+UNLISTED_PRIOR = 0.2
+"""That what is written is missing from the lexicon."""
+VARIATION_ODDS = 0.02
 """The odds, against an entry, of an unlisted name that differs from it in a given place.
 
 Names share stems and endings. Without such rivals, a long shared stretch would outweigh a plainly different letter.
 """
-SHORTLIST = 60
-MOST_MATCHES = 5
-LEAST_CONFIDENCE = 0.001
+SHORTLIST_LENGTH = 60
+MAX_MATCHES = 5
+MIN_CONFIDENCE = 0.001
 
 
 @dataclass(frozen=True)
@@ -72,13 +72,13 @@ def _match(words: list[ReadWord], lexicon: Lexicon, script: Script) -> list[Matc
     names, read = lexicon.names(script), slots(words, script)
     if not names or not read:
         return []
-    numbers = names.nearest(_queries(words), SHORTLIST)
-    spellings, unrelated = names.spellings(numbers), len(names) * UNLISTED / (1 - UNLISTED)
-    confidences = weigh(read, spellings) / (weigh(read, spellings, variation=VARIATION).sum() + unrelated)
+    numbers = names.nearest(_queries(words), SHORTLIST_LENGTH)
+    spellings, unrelated = names.spellings(numbers), len(names) * UNLISTED_PRIOR / (1 - UNLISTED_PRIOR)
+    confidences = weigh(read, spellings) / (weigh(read, spellings, variation=VARIATION_ODDS).sum() + unrelated)
     return [
         Match(names.text(numbers[index]), float(confidences[index]), lexicon.entry(names.rows(numbers[index])[0]))
-        for index in np.argsort(-confidences, kind="stable")[:MOST_MATCHES]
-        if confidences[index] >= LEAST_CONFIDENCE
+        for index in np.argsort(-confidences, kind="stable")[:MAX_MATCHES]
+        if confidences[index] >= MIN_CONFIDENCE
     ]
 
 

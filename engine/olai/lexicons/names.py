@@ -1,23 +1,26 @@
 """The names that a lexicon holds in one script, indexed for comparing with what was read."""
 
 import re
-from collections.abc import Iterable
-from functools import cached_property, lru_cache
-from itertools import chain, islice
+from collections import Counter
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from functools import cache, cached_property, lru_cache
+from itertools import chain, islice, pairwise
+from typing import Self
 
 import numpy as np
 from anyascii import anyascii
+from numpy.typing import NDArray
 from rapidfuzz import process
 from rapidfuzz.distance import Indel
 
 from olai.intake.tables import plain_digits
 from olai.lexicons.compact import Groups, Strings
-from olai.lexicons.spelling import Habits, Spellings
 from olai.scripts import Script
 
-LONGEST = 80
-"""Glyphs of a name. Far beyond this many, its odds would not fit a float."""
-SAMPLE = 4_000
+MAX_NAME_GLYPHS = 80
+"""Far beyond this many, a name's odds would not fit a float."""
+SAMPLED_NAMES = 4_000
 """The spelling of names in general is learnt from about so many."""
 SEARCHED_AT_ONCE = 1 << 15
 _UNWRITTEN = re.compile(r"[\s!-/:-@\[-`{-~\u200b-\u201f]+")
@@ -26,10 +29,70 @@ _ACCENTED = re.compile("[À-ɏḀ-ỿ]")
 _POINT = re.compile(r"(?<=\d)\.0$")
 """Some programs save every whole number with one."""
 
+EDGE = ""
+UNIFORM_PSEUDOCOUNT = 60
+"""The weight, in glyphs, of the guess that all glyphs are alike; it is all that a short list has to go by."""
+UNIGRAM_PSEUDOCOUNT = 12
+"""The bigram model backs off to the unigram, and that to the uniform, with these weights."""
+USUAL_GLYPHS = 50
+
 
 def key_of(cell: str) -> str:
     """The same for two entries that differ only in spacing, punctuation or case."""
     return _folded(_UNWRITTEN.sub("", _POINT.sub("", cell)))
+
+
+@dataclass(frozen=True)
+class Spellings:
+    """Some names, as arrays that can be weighed all at once."""
+
+    glyphs: NDArray[np.str_]
+    table: NDArray[np.intp]
+    """Name x place: the index of the glyph."""
+    chances: NDArray[np.float64]
+    """That this glyph stands there by chance; after the last, that a name ends there."""
+    lengths: NDArray[np.intp]
+
+    @classmethod
+    def of(cls, names: Sequence[Sequence[str]], chances: Sequence[Sequence[float]]) -> Self:
+        glyphs, numbers = np.unique(np.array([glyph for name in names for glyph in name], str), return_inverse=True)
+        lengths = np.array([len(name) for name in names], np.intp)
+        places = np.arange(lengths.max(initial=0) + 1) - lengths[:, None]
+        table, by_chance = np.zeros(places.shape, np.intp), np.ones(places.shape)
+        table[places < 0], by_chance[places <= 0] = numbers, [chance for own in chances for chance in own]
+        return cls(glyphs, table[:, :-1], by_chance, lengths)
+
+    @cached_property
+    def letters(self) -> NDArray[np.str_]:
+        return self.glyphs.astype("U1")
+
+    @cached_property
+    def marks(self) -> NDArray[np.str_]:
+        return np.array([glyph[1:] for glyph in self.glyphs.tolist()], str)
+
+
+class Habits:
+    """A bigram model of glyphs. Every count is lessened by one, so that no name vouches for itself."""
+
+    def __init__(self, names: Iterable[Sequence[str]], letters: int) -> None:
+        """`letters` is how many different ones their script has."""
+        self._letters = min(letters, USUAL_GLYPHS)
+        self._pairs = Counter(pair for glyphs in names for pair in pairwise((EDGE, *glyphs, EDGE)))
+        self._singles: Counter[str] = Counter()
+        for (first, _), count in self._pairs.items():
+            self._singles[first] += count
+        self._total = self._singles.total()
+        self._chance = cache(self._estimate)
+
+    def chances(self, glyphs: Sequence[str]) -> list[float]:
+        """The probability of each glyph after the one before, and lastly of the name's ending there."""
+        return [self._chance(before, glyph) for before, glyph in pairwise((EDGE, *glyphs, EDGE))]
+
+    def _estimate(self, before: str, glyph: str) -> float:
+        even = 1 / (10 if glyph.isdigit() or glyph == EDGE else self._letters)
+        share = (max(self._singles[glyph] - 1, 0) + UNIFORM_PSEUDOCOUNT * even) / (self._total + UNIFORM_PSEUDOCOUNT)
+        seen = max(self._pairs[before, glyph] - 1, 0)
+        return (seen + UNIGRAM_PSEUDOCOUNT * share) / (max(self._singles[before] - 1, 0) + UNIGRAM_PSEUDOCOUNT)
 
 
 class Names:
@@ -85,7 +148,7 @@ class Names:
         if self._spelt_like is not None:
             return self._spelt_like._habits
         letters = len({letter.lower() for letter in self.script.letters})
-        return Habits(map(self._glyphs, range(0, len(self), 1 + len(self) // SAMPLE)), letters)
+        return Habits(map(self._glyphs, range(0, len(self), 1 + len(self) // SAMPLED_NAMES)), letters)
 
     def _key(self, cell: str) -> str:
         """Empty if the cell is no name."""
@@ -94,7 +157,7 @@ class Names:
         return key if self.script.writes(key) or key.isdecimal() else ""
 
     def _split(self, number: int) -> tuple[str, ...]:
-        return shapes(self.text(number), self.script)[:LONGEST]
+        return shapes(self.text(number), self.script)[:MAX_NAME_GLYPHS]
 
 
 def _folded(text: str) -> str:

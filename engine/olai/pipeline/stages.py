@@ -24,7 +24,7 @@ from olai.recognition.line.legibility import legibility
 from olai.recognition.reading import Reading
 from olai.recognition.recognizer import Request
 from olai.recognition.unlabelled import unlabelled
-from olai.segmentation.grid.pencil import with_strips
+from olai.segmentation.grid.writing import with_strips
 from olai.segmentation.notes import part_notes
 from olai.segmentation.strips import Strip
 

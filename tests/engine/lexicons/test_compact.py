@@ -5,7 +5,7 @@ import pytest
 
 from olai.layouts.envelope import Directory
 from olai.lexicons import Lexicon, names
-from olai.lexicons.compact import BLOCK, Groups, Strings, count_distinct
+from olai.lexicons.compact import BLOCK_LENGTH, Groups, Strings, count_distinct
 from olai.scripts import SCRIPTS
 
 
@@ -13,7 +13,7 @@ def word(rng, length):
     return "".join(rng.choices("கசடதபறமலவன", k=length))
 
 
-@pytest.mark.parametrize("count", [0, 1, BLOCK, 5 * BLOCK + 3])
+@pytest.mark.parametrize("count", [0, 1, BLOCK_LENGTH, 5 * BLOCK_LENGTH + 3])
 def test_strings_and_groups_agree_with_a_list_and_a_dict(count):
     rng, expected = random.Random(count), {}
     keys = [word(rng, rng.randint(0, 2)) for _ in range(count)]

@@ -9,7 +9,7 @@ from rapidfuzz.distance import Levenshtein
 from olai.layouts.envelope.address import Number
 from olai.layouts.envelope.directory import Directory
 from olai.lexicons.alignment import weigh
-from olai.lexicons.spelling import Spellings
+from olai.lexicons.names import Spellings
 from olai.scripts.script import DIGITS
 
 NEAREST, LIKELY = 60, 8

@@ -23,8 +23,7 @@ from olai.layouts.form.rules import Rule
 from olai.layouts.form.values import BROKEN_RULE, Value
 from olai.lexicons import Lexicon
 from olai.lexicons.names import key_of
-from olai.lexicons.people import same_name
-from olai.lexicons.sounds import sounds
+from olai.lexicons.sounds import same_name, sounds
 from olai.recognition.confidence import best_of
 from olai.recognition.reading import Guess
 

@@ -11,18 +11,16 @@ from olai.imaging.filters import grown
 from olai.imaging.page_network import look
 from olai.segmentation import lines
 from olai.segmentation.assignment import UNASSIGNED, assign
-from olai.segmentation.grid.comb import find_comb
-from olai.segmentation.grid.erasing import without_rules
-from olai.segmentation.grid.pencil import with_pencil
-from olai.segmentation.grid.rows import Row, find_rows
-from olai.segmentation.grid.sheet import Sheet, turned
-from olai.segmentation.grid.tracing import Divider, Ruling
+from olai.segmentation.grid.rows import Row, find_comb, find_rows
+from olai.segmentation.grid.tracing import Divider, Ruling, Sheet, turned
+from olai.segmentation.grid.writing import with_pencil, without_rules
 from olai.segmentation.pieces import cut_line
 from olai.segmentation.strips import CellOutline, Segmentation, Strip
 
 LINE_IN_HEIGHTS = 2.0
-LEAST_WRITING = 0.7
-"""In stroke widths times text heights: less ink than this is dirt."""
+"""The height of a box that would suit the writing, however large the cells are."""
+MIN_WRITING_IN_STROKES_BY_HEIGHTS = 0.7
+"""Less ink than this area is dirt."""
 
 
 def segment(ink: Mask, grey: Pixels, rows: int | None, columns: int | None) -> Segmentation:
@@ -56,12 +54,9 @@ def segment(ink: Mask, grey: Pixels, rows: int | None, columns: int | None) -> S
 def _corners(row: Row, column: Row) -> Floats:
     """Where the cell's four dividers cross, clockwise from the top left."""
     crossings = []
-    for level, upright in (
-        (row.top, column.top),
-        (row.top, column.bottom),
-        (row.bottom, column.bottom),
-        (row.bottom, column.top),
-    ):
+    levels = row.top, row.top, row.bottom, row.bottom
+    uprights = column.top, column.bottom, column.bottom, column.top
+    for level, upright in zip(levels, uprights, strict=True):
         x = y = upright.level
         for _ in range(3):
             y = level.ys[min(max(int(x), 0), len(level.ys) - 1)]
@@ -75,7 +70,7 @@ def _dividers(rows: list[Row]) -> list[Divider]:
 
 
 def _least(text_size: TextSize) -> float:
-    return LEAST_WRITING * text_size.stroke * text_size.height
+    return MIN_WRITING_IN_STROKES_BY_HEIGHTS * text_size.stroke * text_size.height
 
 
 def _outside(components: Components, owners: Integers, sheet: Sheet) -> list[Strip]:

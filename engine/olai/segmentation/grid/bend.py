@@ -12,12 +12,11 @@ import numpy as np
 from olai.geometry import Mask
 from olai.imaging.components import Floats
 
-STEEPEST = 0.2
-"""The slope that a row may have."""
+MAX_SLOPE = 0.2
 STIFFNESS = 0.012
 """What a change of slope by a pixel a slice costs, as a share of a perfect match."""
-MEMORY = 0.8
-PROBES = 300
+PROFILE_MOMENTUM = 0.8
+MAX_PROBES = 300
 
 
 @dataclass(frozen=True)
@@ -35,7 +34,7 @@ class Bend:
         """Align the slices' profiles, working outward from a well-filled one near the middle."""
         shifts = np.zeros((len(signal), 2))
         start = int(np.argmax(signal.sum(axis=1) * np.hanning(len(signal) + 2)[1:-1] ** 2))
-        reach = np.arange(-round(STEEPEST * step), round(STEEPEST * step) + 1)
+        reach = np.arange(-round(MAX_SLOPE * step), round(MAX_SLOPE * step) + 1)
         moves = np.stack(np.meshgrid(reach, reach), axis=-1).reshape(-1, 2)
         levels = np.arange(shape[0])
         blend = np.stack((1 - levels / shape[0], levels / shape[0]))
@@ -43,14 +42,14 @@ class Bend:
             known, slope = signal[start], np.zeros(2)
             for index in range(start + way, stop, way):
                 strong = np.flatnonzero(known >= 0.5 * np.quantile(known, 0.98))
-                probes = strong[:: 1 + len(strong) // PROBES]
+                probes = strong[:: 1 + len(strong) // MAX_PROBES]
                 places = probes + (shifts[index - way] + moves) @ blend[:, probes]
                 match = signal[index].take(np.rint(places).astype(np.intp), mode="clip") @ known[probes]
                 cost = STIFFNESS * np.abs(moves - slope).sum(axis=1) * (known[probes] @ known[probes] + 1)
                 move = moves[np.argmax(match - cost)]
                 shifts[index], slope = shifts[index - way] + move, (slope + move) / 2
                 aligned = np.interp(levels + shifts[index] @ blend, levels, signal[index])
-                known = MEMORY * known + (1 - MEMORY) * aligned
+                known = PROFILE_MOMENTUM * known + (1 - PROFILE_MOMENTUM) * aligned
         return cls(shape, step, shifts)
 
     def ys(self, levels: Floats) -> Floats:

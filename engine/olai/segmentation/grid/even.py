@@ -13,8 +13,8 @@ from olai.geometry import Box, Mask, Patch, Pixels
 from olai.segmentation.profiles import runs
 from olai.segmentation.strips import CellOutline, Segmentation, Strip
 
-MARGIN = 0.1
-RULE_COVER = 0.5
+MARGIN_IN_CELLS = 0.1
+MIN_RULE_INK_SHARE = 0.5
 
 
 def segment(ink: Mask, grey: Pixels, rows: int | None, columns: int | None) -> Segmentation:
@@ -37,9 +37,9 @@ def segment(ink: Mask, grey: Pixels, rows: int | None, columns: int | None) -> S
 
 
 def _count(grid: Mask) -> int:
-    return max(len(runs(grid.mean(axis=1) > RULE_COVER)) - 1, 1)
+    return max(len(runs(grid.mean(axis=1) > MIN_RULE_INK_SHARE)) - 1, 1)
 
 
 def _inner(start: float, stop: float) -> slice:
-    margin = MARGIN * (stop - start)
+    margin = MARGIN_IN_CELLS * (stop - start)
     return slice(round(start + margin), round(stop - margin))

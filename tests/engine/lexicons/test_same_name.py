@@ -1,6 +1,6 @@
 import pytest
 
-from olai.lexicons.people import same_name
+from olai.lexicons.sounds import same_name
 
 
 @pytest.mark.parametrize(
