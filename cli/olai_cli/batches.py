@@ -56,17 +56,14 @@ def check_table(table: Path | None, name: str | None) -> None:
 
 def save_table(client: "Client", name: str, table: Path, template: str | None = None) -> bool:
     """An earlier file stays until the new one is whole. True if every page of the batch was read."""
+    from olai_cli.output import replacing
+
     with progress_bar() as bar:
         task = bar.add_task(printable(name), total=None)
         for now in client.watch_batch(name):
             bar.update(task, total=now["jobs"], completed=now["ended"])
-    partial = table.with_name(f"{table.name}.part")
-    try:
-        with partial.open("wb") as file:
-            client.download_batch(name, file, _format(table), template)
-        partial.replace(table)
-    finally:
-        partial.unlink(missing_ok=True)
+    with replacing(table) as file:
+        client.download_batch(name, file, _format(table), template)
     say(f"{table}: {now['jobs']:,} jobs, {now['incomplete']:,} incomplete, {now['to_review']:,} left to review")
     return not now["incomplete"]
 

@@ -12,7 +12,7 @@ from typing import Any
 
 from olai import Limits
 from olai.export import Manuscript, Refusal, exporter
-from olai.export.masking import Choice
+from olai.export.masking import Mask
 from olai.forms import Definition
 from olai.geometry import Pixels
 from olai.intake import open_scan
@@ -21,7 +21,7 @@ from olai.results import Failure
 from olai_api.client import Client, Job
 from olai_cli import output
 from olai_cli.inputs import Input
-from olai_cli.printing import Printer
+from olai_cli.output import Printer
 from olai_cli.terminal import printable, progress_bar, report, say
 
 REFRESH_SECONDS = 0.3
@@ -61,7 +61,7 @@ class Collector:
         fields = (field for definition in stored for field in Definition.model_validate(definition).expanded)
         self._field_names = list(dict.fromkeys(field.name for field in fields))
         if self.mask is not None:
-            Choice.parse(self.mask).check(self._field_names)
+            Mask.parse(self.mask).check(self._field_names)
 
     def refuse(self, scan: Input, code: str, detail: str) -> None:
         failure = Failure(code=code, detail=detail)

@@ -4,10 +4,11 @@ import fcntl
 import logging
 import os
 import signal
+import subprocess
 import sys
 import tempfile
 import time
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import ExitStack, contextmanager, suppress
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -16,17 +17,63 @@ import httpx
 
 from olai.errors import OlaiError
 from olai_api.listening import listen
-from olai_cli.supervision import Child
 from olai_shared import logs
 from olai_shared.errors import SetupError, UnavailableError
 from olai_shared.services import Services
 from olai_shared.settings import Settings, socket_url
 
+RESTART_SECONDS = 1
 log = logging.getLogger(__name__)
 
 START_SECONDS = 120
 LONGEST_SOCKET_PATH = 100
 """In bytes; the kernel's limit is a little more."""
+
+
+class Child:
+    """A command that cannot outlive this process, however that dies.
+
+    It runs in a process group of its own, beside a shell that kills the group once our end of a pipe closes. That also
+    keeps Ctrl-C from the command, so that we choose the order of stopping.
+    """
+
+    def __init__(self, name: str, command: Sequence[str], environment: Mapping[str, str]) -> None:
+        self.name, self._command, self._environment = name, command, environment
+        self._start()
+
+    @property
+    def exit_code(self) -> int | None:
+        return self._process.poll()
+
+    def restart(self) -> None:
+        self.kill()
+        time.sleep(RESTART_SECONDS)
+        self._start()
+
+    def terminate(self) -> None:
+        self._process.terminate()
+
+    def wait(self, seconds: float) -> None:
+        with suppress(subprocess.TimeoutExpired):
+            self._process.wait(seconds)
+
+    def kill(self) -> None:
+        """The command, and whatever it started."""
+        if self._guard.returncode is None:
+            with suppress(ProcessLookupError, PermissionError):
+                os.killpg(self._guard.pid, signal.SIGKILL)
+            self._guard.communicate()
+        self._process.wait()
+
+    def _start(self) -> None:
+        self._guard = subprocess.Popen(["/bin/sh", "-c", "read _; kill -9 0"], stdin=subprocess.PIPE, process_group=0)
+        self._process = subprocess.Popen(
+            self._command,
+            env=self._environment,
+            stdin=subprocess.DEVNULL,
+            stdout=subprocess.DEVNULL,
+            process_group=self._guard.pid,
+        )
 
 
 @dataclass

@@ -8,8 +8,8 @@ from contextlib import suppress
 from dataclasses import dataclass, field
 from pathlib import Path
 
-MOST_UNPACKED_MB = 2000
-LITTER_NAMES = ("thumbs.db", "desktop.ini", "__macosx")
+MAX_UNPACKED_MB = 2000
+IGNORED_NAMES = ("thumbs.db", "desktop.ini", "__macosx")
 UNFINISHED_SUFFIXES = (".tmp", ".part", ".partial", ".filepart", ".crdownload")
 EMPTY_FILE_SECONDS = 600
 """A scanner may make its file long before it writes to it."""
@@ -40,13 +40,13 @@ class Input:
     @property
     def name(self) -> str:
         """Of its job."""
-        return str(Path(lasting_name(self.path).name, self.member))
+        return str(Path(stable_name(self.path).name, self.member))
 
     def __str__(self) -> str:
         return str(self.path / self.member)
 
 
-def lasting_name(file: Path) -> Path:
+def stable_name(file: Path) -> Path:
     """A message in a Maildir is moved and renamed as it is read, so it goes by the part of its name that stays."""
     if file.parent.name in _MAILDIR_PARTS and _is_maildir(file.parent.parent):
         return file.parent.parent / f"{_MAILDIR_FLAGS.sub('', file.name).removesuffix('.eml')}.eml"
@@ -57,9 +57,9 @@ def folder_for(file: Path) -> Path:
     return file.with_name(f"{file.stem}-{file.suffix[1:]}" if file.suffix else file.name)
 
 
-def is_litter(name: str) -> bool:
+def is_ignored(name: str) -> bool:
     name = name.lower()
-    return name.startswith((".", "~")) or name in LITTER_NAMES or name.endswith(UNFINISHED_SUFFIXES)
+    return name.startswith((".", "~")) or name in IGNORED_NAMES or name.endswith(UNFINISHED_SUFFIXES)
 
 
 def version_of(file: Path) -> Version | None:
@@ -77,7 +77,7 @@ def find(paths: list[Path], *outputs: Path | None) -> list[Input]:
     found: dict[Path, Input] = {}
     for path, place in zip(paths, places, strict=True):
         for file in _walk(path, skipped) if path.is_dir() else [path]:
-            named = lasting_name(place / file.relative_to(path))
+            named = stable_name(place / file.relative_to(path))
             relative = named.relative_to(root) if named.is_relative_to(root) else Path(named.name)
             found.setdefault(relative, Input(file, folder_for(relative)))
     return list(found.values())
@@ -96,7 +96,7 @@ def _is_maildir(folder: Path) -> bool:
 def _walk(folder: Path, skipped: Collection[Path]) -> Iterator[Path]:
     """A folder that cannot be listed stands for its files, and is reported like any that cannot be opened."""
     try:
-        entries = [(entry, entry.is_file()) for entry in sorted(folder.iterdir()) if not is_litter(entry.name)]
+        entries = [(entry, entry.is_file()) for entry in sorted(folder.iterdir()) if not is_ignored(entry.name)]
     except FileNotFoundError:
         return
     except OSError:

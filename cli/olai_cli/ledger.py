@@ -21,15 +21,15 @@ from olai_cli.terminal import report
 
 FOLDER_NAME = ".olai-ledger"
 KEPT_SECONDS = 30 * 24 * 3600
-"""After its file has left the folder."""
+"""How long an entry is kept after its file has left the folder."""
 
 
 @dataclass
 class Entry:
     key: str
-    """Of the scan's path and content."""
+    """A digest of the scan's path and content."""
     path: str
-    """Of the file, from the watched folder."""
+    """Relative to the watched folder."""
     version: list[int]
     member: str
     folder: str
@@ -40,14 +40,14 @@ class Entry:
     delivered: str | None = None
     """The job's time of ending or of review when they went there."""
     cause: str | None = None
-    """Of its failure."""
+    """Why it failed."""
     filed: bool = False
     """Its file has been moved away."""
     saved_at: float = field(default_factory=time.time)
 
 
 class Ledger:
-    """Of one watched folder, and one tenant of one service."""
+    """There is one for each watched folder, service and tenant."""
 
     def __init__(self, root: Path, service: str) -> None:
         self.root = root
@@ -61,7 +61,8 @@ class Ledger:
         entry.saved_at = time.time()
         self.entries[entry.key] = entry
         self._home.mkdir(parents=True, exist_ok=True)
-        output.write_whole(self._home / f"{entry.key}.json", [json.dumps(asdict(entry)).encode()])
+        with output.replacing(self._home / f"{entry.key}.json") as file:
+            file.write(json.dumps(asdict(entry)).encode())
 
     def forget(self, entry: Entry) -> None:
         self.entries.pop(entry.key, None)

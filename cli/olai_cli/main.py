@@ -6,37 +6,23 @@ from typing import Annotated
 
 import typer
 
-from olai_cli import (
-    backups,
-    batches,
-    demo,
-    harvest,
-    keys,
-    methods,
-    prototypes,
-    read,
-    roles,
-    serve,
-    sheet,
-    submit,
-    train,
-)
+from olai_cli import backups, batches, datasheets, keys, read, roles, serve, submit, train
 from olai_cli.choices import Attaching, ListingChoices
 from olai_cli.terminal import complain
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
 
 app.command(cls=Attaching)(read.read)
-app.command()(methods.methods)
+app.command()(read.methods)
 app.command()(serve.serve)
 app.command(cls=Attaching)(submit.submit)
 app.command()(batches.batch)
-app.command(cls=ListingChoices)(demo.demo)
+app.command(cls=ListingChoices)(serve.demo)
 app.command(cls=ListingChoices)(train.train)
 app.command(cls=ListingChoices)(train.evaluate)
-app.command()(sheet.sheet)
-app.command()(harvest.harvest)
-app.command()(prototypes.prototypes)
+app.command()(datasheets.sheet)
+app.command()(datasheets.harvest)
+app.command()(datasheets.prototypes)
 app.command()(roles.api)
 app.command()(roles.worker)
 app.command()(roles.migrate)

@@ -1,18 +1,28 @@
-"""The folder that --out fills for each scan: the same from `olai read` and from `olai submit`."""
+"""Where results go, the same from `olai read` and from `olai submit`: standard output, and a folder for each scan.
 
+Files appear whole or not at all, so that a kill loses nothing and the next system reads nothing half written.
+"""
+
+import errno
+import filecmp
 import hashlib
+import itertools
 import json
 import os
 import shutil
+import sys
 import uuid
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager, suppress
+from itertools import islice
 from pathlib import Path
 from typing import IO
 
 from PIL import Image
 
 from olai import overlay
+from olai.errors import InvalidOptionError
+from olai.export import FORMATS, Export, Refusal, exporter
 from olai.geometry import Pixels
 from olai.results import FormDocument, Page
 
@@ -20,7 +30,16 @@ UNFINISHED = ".part"
 MAX_NAME_BYTES = 200
 """Leaves room for a suffix within the 255 that file systems allow."""
 BLOCK_BYTES = 1 << 20
-_OURS = ("crops", "skeletons", "labels.csv", "overlay-*.png", "result.*", "document-[0-9]*", "documents.json")
+_RESULT_PATTERNS = (
+    "crops",
+    "skeletons",
+    "labels.csv",
+    "overlay-*.png",
+    "result.*",
+    "document-[0-9]*",
+    "documents.json",
+)
+CAUSE_SUFFIX = ".error.txt"
 
 
 @contextmanager
@@ -87,12 +106,13 @@ def write_overlays(draft: Path, pages: Iterable[Page], picture: Callable[[int], 
             drawn.save(draft / f"overlay-{page.number:04}.png{UNFINISHED}", "PNG", compress_level=1)
 
 
-def write_whole(path: Path, chunks: Iterable[bytes]) -> None:
-    """The file is as it was, or has all the chunks, even after a power cut."""
+@contextmanager
+def replacing(path: Path) -> Iterator[IO[bytes]]:
+    """A file to fill. `path` is as it was, or has all of that, even after a power cut."""
     draft = path.with_name(f".olai-{uuid.uuid4().hex}{UNFINISHED}")
     try:
         with draft.open("wb") as file:
-            file.writelines(chunks)
+            yield file
         _sync(draft)
         draft.replace(path)
     finally:
@@ -106,14 +126,14 @@ def blocks(file: IO[bytes]) -> Iterator[bytes]:
         yield block
 
 
-def shortened(name: str, most_bytes: int = MAX_NAME_BYTES) -> str:
+def shortened(name: str, max_bytes: int = MAX_NAME_BYTES) -> str:
     encoded = os.fsencode(name)
-    return name if len(encoded) <= most_bytes else encoded[:most_bytes].decode(errors="ignore")
+    return name if len(encoded) <= max_bytes else encoded[:max_bytes].decode(errors="ignore")
 
 
 def _replace_contents(draft: Path, folder: Path) -> None:
     """Crops go before the results that name them."""
-    for pattern in _OURS:
+    for pattern in _RESULT_PATTERNS:
         fresh = {path.name for path in draft.glob(pattern)}
         for old in [*folder.glob(pattern)]:
             if old.is_dir():  # It may also hold the results of scans that lay in a folder of this name.
@@ -139,3 +159,52 @@ def _sync(path: Path) -> None:
     except OSError:
         if not path.is_dir():  # Some network shares cannot sync a folder.
             raise
+
+
+def file_away(source: Path, wanted: Path, causes: list[str]) -> None:
+    """Move a watched file, after writing the causes of its failure, if any. A name that is taken gets a number."""
+    stem, suffix = shortened(wanted.stem), shortened(wanted.suffix, 20)
+    names = (wanted.with_name(f"{stem}{f'-{number}' * (number > 1)}{suffix}") for number in itertools.count(1))
+    target = next(name for name in names if not name.exists() or filecmp.cmp(source, name, shallow=False))
+    target.parent.mkdir(parents=True, exist_ok=True)
+    if causes:
+        with replacing(target.with_name(target.name + CAUSE_SUFFIX)) as file:
+            file.writelines(f"{cause}\n".encode() for cause in causes)
+    try:
+        source.replace(target)
+    except OSError as error:
+        if error.errno != errno.EXDEV:
+            raise
+        with source.open("rb") as original, replacing(target) as file:
+            shutil.copyfileobj(original, file)
+        source.unlink()
+
+
+class Printer:
+    """Formats that join are always printed. A whole document is printed only if it is alone, and not saved."""
+
+    def __init__(self, format: str, *, several: bool, saved: bool) -> None:
+        exporter(format)
+        self._name, self._format = format, FORMATS[format]
+        self._silent = saved and not self._format.joins
+        self._begun = False
+        if several and not saved and not self._format.joins:
+            raise InvalidOptionError(f"format: {format} makes a file for each scan; name a folder for them with --out")
+
+    def expect(self, export: Export) -> None:
+        """Refuse now, before any work is done, what could not be printed."""
+        if export.binary and not self._silent and sys.stdout.isatty():
+            raise InvalidOptionError(
+                f"format: {self._name} is not for a terminal; add `> result{export.suffix}`, or use --out"
+            )
+
+    def refuse(self, refusal: Refusal) -> None:
+        if self._format.refusal:
+            self.print(self._format.refusal(refusal))
+
+    def print(self, chunks: Iterable[bytes]) -> None:
+        """A table's titles must be its first chunk."""
+        if not self._silent:
+            sys.stdout.buffer.writelines(islice(chunks, self._begun and self._format.titled, None))
+            sys.stdout.buffer.flush()
+            self._begun = True

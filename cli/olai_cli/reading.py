@@ -19,7 +19,7 @@ from olai.layouts.form.documents import Split, documents
 from olai.results import Failure
 from olai_cli import output
 from olai_cli.inputs import Input
-from olai_cli.printing import Printer
+from olai_cli.output import Printer
 from olai_cli.terminal import complain, printable, report, tracking
 
 

@@ -14,7 +14,7 @@ from olai.errors import OlaiError, UnreadableFileError
 from olai.results import Failure
 from olai_api.client import ApiError, Client, Job
 from olai_cli.collecting import Collector
-from olai_cli.inputs import MOST_UNPACKED_MB, Input
+from olai_cli.inputs import MAX_UNPACKED_MB, Input
 from olai_cli.terminal import complain, printable, report, tracking
 from olai_cli.unpacking import unpack
 
@@ -51,10 +51,10 @@ class Sender:
     options: dict[str, Any]
     collector: Collector | None
     """If results are wanted."""
-    most_unpacked_mb: float = MOST_UNPACKED_MB
+    max_unpacked_mb: float = MAX_UNPACKED_MB
     again: bool = False
     versions: Sequence[str] = ()
-    """Of the template and lexicons. With others, a file is another job."""
+    """The versions of the templates and lexicons. If one changes, a file that is sent again makes a new job."""
     complete: bool = True
     """So far, no file was refused and no page failed."""
 
@@ -75,12 +75,12 @@ class Sender:
                 ready = self.collector.wait(job, f"{scan.name} ({number} of {len(sent)})")
                 self.complete &= self.collector.collect(scan, ready)
             except (OlaiError, OSError) as error:
-                raise_if_general(error)
+                raise_if_fatal(error)
                 self._report(scan, failure_of(error))
         return self.complete
 
     def parcels(self, given: Input) -> list[Parcel]:
-        unpacked = unpack(given, self.most_unpacked_mb)
+        unpacked = unpack(given, self.max_unpacked_mb)
         whole = _digest(given.path) if any(fault for _, fault in unpacked) else ""
         return [
             Parcel(scan, whole, failure_of(fault)) if fault else Parcel(scan, _digest(scan.content))
@@ -97,7 +97,7 @@ class Sender:
     def send(self, parcel: Parcel) -> tuple[Job | None, Failure | None]:
         """Its job; or why it is refused, with the job that records the refusal if there is one.
 
-        A fault that may pass is raised: the file cannot be read just now, or the server is at fault.
+        A transient fault is raised: the file cannot be read just now, or the server is at fault.
         """
         if job := self.earlier(parcel):
             return job, None
@@ -107,8 +107,8 @@ class Sender:
             try:
                 return self.client.submit(scan.content, filename=scan.name, idempotency_key=key, **options), None
             except ApiError as error:
-                raise_if_general(error)
-                if may_pass(error):
+                raise_if_fatal(error)
+                if is_transient(error):
                     raise
                 failure = failure_of(error)
         self._report(scan, failure)
@@ -136,11 +136,11 @@ class Sender:
         try:
             yield
         except (OlaiError, OSError) as error:
-            raise_if_general(error)
+            raise_if_fatal(error)
             try:
                 self.send(Parcel.unsent(scan, error))
             except ApiError as unrecorded:
-                raise_if_general(unrecorded)
+                raise_if_fatal(unrecorded)
                 complain(unrecorded, scan)
 
     def _report(self, scan: Input, failure: Failure) -> None:
@@ -150,7 +150,7 @@ class Sender:
             self.collector.refuse(scan, failure.code, failure.detail)
 
 
-def raise_if_general(error: Exception) -> None:
+def raise_if_fatal(error: Exception) -> None:
     """A fault that every file would meet ends the command."""
     if isinstance(error, BrokenPipeError) or (
         isinstance(error, ApiError)
@@ -159,7 +159,7 @@ def raise_if_general(error: Exception) -> None:
         raise error
 
 
-def may_pass(error: Exception) -> bool:
+def is_transient(error: Exception) -> bool:
     return isinstance(error, OSError) or (isinstance(error, ApiError) and (error.status or 500) >= 500)
 
 

@@ -62,7 +62,7 @@ def submit(
     ] = None,
     max_unpacked_mb: Annotated[
         float, typer.Option(min=0, help="The most that one ZIP file or message may unpack to.")
-    ] = inputs.MOST_UNPACKED_MB,
+    ] = inputs.MAX_UNPACKED_MB,
 ) -> None:
     """Send scans to a running service, also from ZIP files, .eml messages and Maildirs.
 

@@ -14,16 +14,16 @@ from typing import IO
 
 from olai.errors import DamagedFileError, EmptyFileError, OlaiError, TooLargeError
 from olai_cli import tnef
-from olai_cli.inputs import Input, folder_for, is_litter
+from olai_cli.inputs import Input, folder_for, is_ignored
 from olai_cli.mail import Attachment, Mail
+from olai_cli.output import BLOCK_BYTES
 from olai_cli.terminal import report
 
-MOST_FILES = 20_000
-MOST_DEPTH = 3
+MAX_FILES = 20_000
+MAX_DEPTH = 3
 """A ZIP file that is attached to a forwarded message is three deep."""
-STEP_LENGTH = 70
-"""Of a name in a member's path, so that its output folder can be made in any script."""
-BLOCK_BYTES = 1 << 20
+MAX_NAME_LENGTH = 70
+"""Each name in a member's path is cut to this, so that its output folder can be made in any script."""
 _UTF8_FLAG = 1 << 11
 
 Opener = Callable[[], IO[bytes]]
@@ -33,13 +33,13 @@ Unpacked = tuple[Input, OlaiError | None]
 """A file, with its fault if it cannot be had."""
 
 
-def unpack(scan: Input, most_mb: float) -> list[Unpacked]:
+def unpack(scan: Input, max_mb: float) -> list[Unpacked]:
     """The scan itself or, of a ZIP file or a message, the files in it. There is always at least one.
 
     Past a limit there is only the fault of the whole, so that no part passes for it. An `OSError` is no fault of the
     content: the file could not be opened, or the disk is full.
     """
-    unpacker = _Unpacker(most_mb)
+    unpacker = _Unpacker(max_mb)
     try:
         return list(unpacker.walk(scan, depth=1))
     except TooLargeError as error:
@@ -56,14 +56,14 @@ class _Scratch:
 
 @dataclass
 class _Unpacker:
-    most_mb: float
+    max_mb: float
     scratch: _Scratch | None = None
     outermost: Input | None = None
     """The file that was given, with its metadata."""
     taken: set[Path] = field(default_factory=set)
     """The members' output folders."""
     size: int = 0
-    """Of what has been written, since a ZIP file may lie about its sizes."""
+    """The bytes written so far, since a ZIP file may lie about its sizes."""
 
     def walk(self, file: Input, depth: int) -> Iterator[Unpacked]:
         file, members = self._opened(file)
@@ -71,8 +71,8 @@ class _Unpacker:
         if members is None:
             yield file, None
             return
-        if depth > MOST_DEPTH:
-            raise TooLargeError(f"it has archives or messages more than {MOST_DEPTH} deep")
+        if depth > MAX_DEPTH:
+            raise TooLargeError(f"it has archives or messages more than {MAX_DEPTH} deep")
         before = len(self.taken)
         try:
             for name, opener in _guarded(members):
@@ -91,10 +91,10 @@ class _Unpacker:
 
     def _place(self, container: Input, name: str) -> Input:
         """A member's own name is never a path to unpack to."""
-        if (number := len(self.taken) + 1) > MOST_FILES:
-            raise TooLargeError(f"it holds more than {MOST_FILES:,} files")
+        if (number := len(self.taken) + 1) > MAX_FILES:
+            raise TooLargeError(f"it holds more than {MAX_FILES:,} files")
         steps = _steps(name)
-        plain = ("".join(filter(str.isprintable, step))[-STEP_LENGTH:].lstrip(".") or "unnamed" for step in steps)
+        plain = ("".join(filter(str.isprintable, step))[-MAX_NAME_LENGTH:].lstrip(".") or "unnamed" for step in steps)
         folder = container.folder / folder_for(Path(*plain))
         while folder in self.taken:  # Attachments often share a name.
             folder = folder.with_name(f"{folder.name}-{number}")
@@ -124,8 +124,8 @@ class _Unpacker:
         return replace(file, metadata=file.metadata or mail.metadata), _attached(file, mail.attachments())
 
     def _check(self, size: int) -> None:
-        if size > self.most_mb * 1e6:
-            raise TooLargeError(f"it unpacks to more than {self.most_mb:g} MB; see --max-unpacked-mb")
+        if size > self.max_mb * 1e6:
+            raise TooLargeError(f"it unpacks to more than {self.max_mb:g} MB; see --max-unpacked-mb")
 
 
 def _attached(message: Input, attachments: Iterable[Attachment]) -> Members:
@@ -143,7 +143,7 @@ def _zip_members(path: Path) -> Members:
             if not entry.flag_bits & _UTF8_FLAG:  # macOS writes UTF-8 without saying so
                 with suppress(UnicodeError):
                     name = name.encode("cp437").decode()
-            if not name.endswith(("/", "\\")) and not any(map(is_litter, _steps(name))):
+            if not name.endswith(("/", "\\")) and not any(map(is_ignored, _steps(name))):
                 yield name, partial(archive.open, entry)
 
 

@@ -17,13 +17,13 @@ from olai.results import Failure
 from olai_api.client import ApiError, Job
 from olai_cli import output
 from olai_cli.collecting import failure_of_job
-from olai_cli.filing import file_away
-from olai_cli.inputs import DropFolder, Input, Version, lasting_name, version_of
+from olai_cli.inputs import DropFolder, Input, Version, stable_name, version_of
 from olai_cli.ledger import Entry, Ledger, digest_of
-from olai_cli.sending import Parcel, Sender, announce, failure_of, may_pass, raise_if_general
+from olai_cli.output import file_away
+from olai_cli.sending import Parcel, Sender, announce, failure_of, is_transient, raise_if_fatal
 from olai_cli.terminal import complain, printable, report
 
-LOOK_SECONDS = 0.5
+POLL_SECONDS = 0.5
 MAX_POLLED = 20
 """Of the jobs that are waited for, only the oldest are asked about at each look."""
 RETRY_SECONDS = 10
@@ -55,7 +55,7 @@ class _Source:
     @property
     def name(self) -> Path:
         """From the watched folder."""
-        name, root = lasting_name(self.path), self.ledger.root
+        name, root = stable_name(self.path), self.ledger.root
         return name.relative_to(root) if name.is_relative_to(root) else Path(name.name)
 
 
@@ -86,7 +86,7 @@ class Watcher:
         reviews_at, prune_at = 0.0, time.monotonic() + PRUNE_SECONDS
         while True:
             if self._reviewed and time.monotonic() >= reviews_at:
-                with _going_on(None):
+                with _reporting_faults(None):
                     self._notice_reviews()
                 reviews_at = time.monotonic() + REVIEWS_SECONDS
             self._deliver_due()
@@ -95,10 +95,10 @@ class Watcher:
                 self._take(given)
             if time.monotonic() >= prune_at:
                 for ledger in self._ledgers:
-                    with _going_on(ledger.root):
+                    with _reporting_faults(ledger.root):
                         ledger.prune()
                 prune_at = time.monotonic() + PRUNE_SECONDS
-            time.sleep(LOOK_SECONDS)
+            time.sleep(POLL_SECONDS)
 
     def _entries(self) -> Iterator[tuple[Ledger, Entry]]:
         return ((ledger, entry) for ledger in self._ledgers for entry in ledger.entries.values())
@@ -112,7 +112,7 @@ class Watcher:
             for parcel in self._parcels(given):
                 self._send(parcel, source)
         except (OlaiError, OSError) as error:  # Only a refusal is final.
-            raise_if_general(error)
+            raise_if_fatal(error)
             complain(error, given.path)
             self._folder.offer_again(given)
         else:
@@ -186,7 +186,7 @@ class Watcher:
         now = time.monotonic()
         for ledger, key in [*islice((waiting for waiting, due in self._due.items() if due <= now), MAX_POLLED)]:
             entry, pause = ledger.entries[key], RETRY_SECONDS
-            with _going_on(ledger.scan(entry)):
+            with _reporting_faults(ledger.scan(entry)):
                 pause = self._deliver(ledger, entry)
             if pause:
                 self._due[ledger, key] = time.monotonic() + pause
@@ -215,8 +215,8 @@ class Watcher:
             elif failure:
                 report(scan, failure.detail, failure.code)
         except OlaiError as error:
-            raise_if_general(error)
-            if may_pass(error) or (isinstance(error, ApiError) and error.status in (404, 409)):
+            raise_if_fatal(error)
+            if is_transient(error) or (isinstance(error, ApiError) and error.status in (404, 409)):
                 raise  # It has just been erased or reopened, as the next poll will show.
             complain(error, scan)
             failure = failure_of(error)
@@ -230,7 +230,7 @@ class Watcher:
             waiting = any((source.ledger, entry.key) in self._due for entry in source.entries)
             if not waiting and source.retry_at <= time.monotonic():
                 source.retry_at = time.monotonic() + RETRY_SECONDS
-                with _going_on(source.path):
+                with _reporting_faults(source.path):
                     self._file(source)
                     del self._sources[source.path]
 
@@ -252,12 +252,12 @@ class Watcher:
 
 
 @contextmanager
-def _going_on(subject: object) -> Iterator[None]:
+def _reporting_faults(subject: object) -> Iterator[None]:
     """Report a fault of a step that will be tried again."""
     try:
         yield
     except (OlaiError, OSError) as error:
-        raise_if_general(error)
+        raise_if_fatal(error)
         complain(error, subject)
 
 

@@ -37,7 +37,7 @@ class Original(Node):
     text: str
     confidence: float
     target: str
-    """Of the last correction to reach it, which may be that of its word, glyph or field."""
+    """The target of the last correction to reach it, which may be that of its word, glyph or field."""
     by: str
     at: datetime
 
@@ -65,7 +65,7 @@ class Word(Node):
     alternatives: list[Alternative] = []
     glyphs: list[Glyph]
     script: str | None = None
-    """Of its letters; the page's, if it has none. Null in results that 0.1.0 stored."""
+    """The script of its letters, or the page's if it has none. Null in results that 0.1.0 stored."""
     printed: bool = False
     """Typeset, not written by hand."""
     struck: bool = False
@@ -74,7 +74,7 @@ class Word(Node):
 
     @property
     def standing(self) -> str:
-        """What it adds to the text around it."""
+        """Its text, unless it is struck out."""
         return "" if self.struck else self.text
 
     @property
@@ -230,12 +230,12 @@ class Form(Node):
     """False for a scan of some other form, which gets no fields."""
     score: float
     field_names: list[str]
-    """Of all the templates that were given, matched or not: every table of their pages has the same columns."""
+    """The fields of all the templates that were given, so that every table of their pages has the same columns."""
     page: int = 1
     pages: int = 1
     """Which of the template's pages this is, and of how many."""
     needs_review: bool = False
-    """True for a scan of some other form, until a person has seen it. Its fields speak for a page that matched."""
+    """True for a scan of some other form, until a person has seen it. For a page that matched, see its fields."""
     note: str = ""
     """What that person said the page is."""
     rules: list[dict[str, JsonValue]] | None = None
@@ -257,7 +257,7 @@ class FormDocument(Node):
     fields: list[FormField] = []
     needs_review: bool
     reasons: list[str] = []
-    """Those beyond its fields' own."""
+    """Why it needs review, apart from its fields' reasons."""
 
 
 class Barcode(Node):
@@ -394,7 +394,10 @@ class Page(Node):
         yield from ((word, ["low_confidence"]) for word in self.loose_words() if word.confidence < self.review_below)
 
     def loose_words(self) -> Iterator[Word]:
-        """Those for which no field or route speaks. Punctuation that stands alone is left out: it is mostly dirt."""
+        """The words that are reviewed singly, and not as part of a field or a route.
+
+        Punctuation that stands alone is left out: it is mostly dirt.
+        """
         lines = [] if self.fields or self.envelope else self.lines
         return (word for line in lines for word in line.words if any(map(str.isalnum, word.standing)))
 
@@ -407,6 +410,13 @@ class Page(Node):
     def is_letter(self) -> bool:
         """It matched a template that has no blank. Only a page that was read as text has marks."""
         return bool(self.form and self.form.matched and self.marks)
+
+    def rebuild_text(self) -> None:
+        """From the words, once they have changed. A value that was typed where nothing was read comes last."""
+        for line in self.lines:
+            line.text = " ".join(word.standing for word in line.words if word.standing)
+        typed = [one.value for one in self.fields if one.original and not one.glyphs and isinstance(one.value, str)]
+        self.text = "\n".join(filter(None, [*(line.text for line in self.lines), *typed]))
 
     def words(self) -> Iterator[Word]:
         return (word for line in self.lines for word in line.words)

@@ -32,9 +32,9 @@ def message(*attachments):
 
 @pytest.fixture
 def unpack(tmp_path):
-    def run(name, data, most_mb=1):
+    def run(name, data, max_mb=1):
         (tmp_path / name).write_bytes(data)
-        return unpacking.unpack(Input(tmp_path / name, Path("out")), most_mb)
+        return unpacking.unpack(Input(tmp_path / name, Path("out")), max_mb)
 
     return run
 
@@ -77,7 +77,7 @@ def test_a_bad_member_is_named_and_the_others_are_kept(unpack):
 
 
 def test_past_a_limit_nothing_is_unpacked(unpack, monkeypatch):
-    monkeypatch.setattr(unpacking, "MOST_FILES", 5)
+    monkeypatch.setattr(unpacking, "MAX_FILES", 5)
     deep = zipped({"b.zip": zipped({"c.zip": zipped({"a.png": b"1"})})})
     assert contents(unpack("a.zip", deep)) == [("a.zip/b.zip/c.zip/a.png", b"1")]
     for archive, why in (

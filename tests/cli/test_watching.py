@@ -13,9 +13,9 @@ import zipfile
 import pytest
 
 from olai_cli import output
-from olai_cli.filing import file_away
 from olai_cli.inputs import version_of
 from olai_cli.ledger import FOLDER_NAME, Entry, Ledger
+from olai_cli.output import file_away
 from tests.cli.test_unpacking import attached, multipart
 from tests.support import scans
 from tests.support.folders import contents

@@ -15,10 +15,8 @@ from olai.scripts import SCRIPTS, Script
 
 
 def script_of(text: str) -> Script | None:
-    """Of the first letter or digit that belongs to one."""
-    by_name = {script.name.upper(): script for script in SCRIPTS.values()}
-    names = (unicodedata.name(character, "").partition(" ")[0] for character in text)
-    return next((by_name[name] for name in names if name in by_name), None)
+    """The Indic script that it has letters or digits of, if any."""
+    return next((script for script in SCRIPTS.values() if script.writes(text)), None)
 
 
 def spell(labels: Sequence[str]) -> str:
@@ -37,7 +35,7 @@ def is_one_glyph(label: str) -> bool:
 def align(glyphs: Sequence[Glyph], text: str, *, trusted: bool = True) -> list[str | None]:
     """For each of `glyphs`, its label in `text`, or None if that cannot be told.
 
-    Unless they must be `trusted`, the labels that `text` bears out are given even beside a bad cut.
+    If not `trusted`, a label that agrees with `text` is given even beside a bad cut.
     """
     labels = [glyph.label or (glyph.original.text if glyph.original else "") for glyph in glyphs]
     if all(labels) and spell(labels) == text:
@@ -46,7 +44,7 @@ def align(glyphs: Sequence[Glyph], text: str, *, trusted: bool = True) -> list[s
     wholes = {**script.joins, **script.ligatures, **script.fusions} if script else {}
     halves = {whole: pair for pair, whole in wholes.items()}
     read = [shape for label in labels for shape in halves.get(label, [label])]
-    shapes = iter(_written_at(read, _shapes(text), spread=int(trusted)))
+    shapes = iter(_aligned_shapes(read, _shapes(text), spread=int(trusted)))
     aligned: list[str | None] = []
     for label in labels:
         shape = wholes.get((next(shapes), next(shapes)), "") if label in halves else next(shapes)
@@ -59,11 +57,11 @@ def _shapes(text: str) -> list[str]:
     return [shape for word in text.split() for shape in (script.to_glyphs(word) if script else word)]
 
 
-def _written_at(read: list[str], written: list[str], spread: int) -> list[str]:
+def _aligned_shapes(read: list[str], written: list[str], spread: int) -> list[str]:
     """For each shape that was read, the one that was written there. It is empty within `spread` of a bad cut."""
     shapes = read.copy()
     for here, there in _differences(read, written):
-        if _misread(read[here], written[there]):
+        if _is_substitution(read[here], written[there]):
             shapes[here] = written[there]
         else:
             # Ink that is missing or spare here is likely in a neighbour's crop, or from it.
@@ -80,7 +78,7 @@ def _differences(read: list[str], written: list[str]) -> Iterator[tuple[slice, s
             yield slice(steps[0].src_start, steps[-1].src_end), slice(steps[0].dest_start, steps[-1].dest_end)
 
 
-def _misread(read: list[str], written: list[str]) -> bool:
+def _is_substitution(read: list[str], written: list[str]) -> bool:
     """Whether this is a crop that was cut rightly and taken for another glyph. Two in a row may share a bad cut."""
     match read, written:
         case [old], [new]:

@@ -45,8 +45,8 @@ def checked_text(part: targets.Part, text: str) -> str:
 def apply(page: Page, corrections: Iterable[Correction]) -> Page:
     """The same tree with the corrections in place, and each first reading beside its own under `original`.
 
-    What holds a corrected part follows it, and so does what it holds. Where corrections overlap, the later one wins.
-    `page` itself is not changed.
+    A correction also updates the parts that contain its target, and those that it contains. Where corrections overlap,
+    the later one wins. `page` itself is not changed.
     """
     if not (in_order := sorted(corrections, key=lambda correction: correction.at)):
         return page if page.blocks or not page.lines else with_structure(page)  # as 0.2.0 stored it
@@ -59,15 +59,9 @@ def apply(page: Page, corrections: Iterable[Correction]) -> Page:
             part = parts[correction.target] = add_word(page, part)
         if part:
             _Edit(page, word_of, correction).correct(part)
-    for line in page.lines:
-        line.text = _joined(line.words)
-    # A field in which nothing was read has no line to hold what was typed for it.
-    typed = [
-        field.value for field in page.fields if not field.glyphs and isinstance(field.value, str) and field.original
-    ]
+    page.rebuild_text()
     for word in (word for word in page.words() if word.original and word.script):
         word.script = own.code if (own := script_of_text(word.text)) else page.script
-    page.text = "\n".join(filter(None, [*(line.text for line in page.lines), *typed]))
     if page.text and "blank_page" in page.warnings:
         page.warnings.remove("blank_page")
     judge_rules(page, as_read)
@@ -89,58 +83,61 @@ class _Edit:
                 # A typed text may have letters that no glyph shows, and then says more than its glyphs do.
                 shown = spell([glyph.label or "" for glyph in word.glyphs])
                 spelt = not word.original or word.text.replace(" ", "") == shown
-                with self._followed(word):
-                    self._label(part, text)
+                with self._updating_containers(word):
+                    self._set_label(part, text)
                     if spelt:
                         self._respell(word)
             case Word():
-                with self._followed(part):
-                    self._write([part], text)
+                with self._updating_containers(part):
+                    self._set_words([part], text)
                     part.struck = False  # What a person types stands.
             case FormField():
-                self._fill(part, text)
+                self._set_field(part, text)
             case Form():
-                self._keep(part)
+                self._save_original(part)
                 part.needs_review, part.note = False, text
             case Page():
-                self._keep(part)
+                self._save_original(part)
                 part.note = text
             case Envelope():
-                self._route(part, text)
+                self._set_route(part, text)
 
-    def _keep(self, part: Word | Glyph | FormField | Form | Envelope | Page) -> None:
-        """Before each change."""
+    def _save_original(self, part: Word | Glyph | FormField | Form | Envelope | Page) -> None:
+        """Call this before each change."""
         text, confidence = (part.original.text, part.original.confidence) if part.original else targets.reading(part)
         part.original = Original(text=text, confidence=confidence, **self.correction.model_dump(exclude={"text"}))
 
-    def _label(self, glyph: Glyph, label: str | None) -> None:
-        self._keep(glyph)
+    def _set_label(self, glyph: Glyph, label: str | None) -> None:
+        self._save_original(glyph)
         glyph.label, glyph.confidence = label, float(label is not None)
 
-    def _write(self, words: list[Word], text: str, *, as_written: bool = True) -> None:
-        """A label that the text bears out stays. It counts as checked only if its crop can be trusted too."""
+    def _set_words(self, words: list[Word], text: str, *, as_written: bool = True) -> None:
+        """A glyph keeps a label that agrees with the text, but is marked as checked only if its crop is sound too."""
         glyphs = [glyph for word in words for glyph in word.glyphs]
         trusted = align(glyphs, text) if as_written else [None] * len(glyphs)
         for glyph, label, likely in zip(glyphs, trusted, align(glyphs, text, trusted=False), strict=True):
             if label or not likely or likely != glyph.label:
-                self._label(glyph, label)
-        for word, share in zip(words, _shared_out(text, words), strict=True):
-            self._keep(word)
+                self._set_label(glyph, label)
+        for word, share in zip(words, _distributed(text, words), strict=True):
+            self._save_original(word)
             word.text, word.confidence = share, 1.0
 
     def _respell(self, word: Word) -> None:
         labels = [glyph.label for glyph in word.glyphs if glyph.label is not None]
         if len(labels) == len(word.glyphs):
-            self._keep(word)
+            self._save_original(word)
             word.text = spell(labels)
             word.confidence = max(word.confidence, round(math.prod(glyph.confidence for glyph in word.glyphs), 4))
 
     @contextmanager
-    def _followed(self, word: Word) -> Iterator[None]:
-        """Around a change to `word`. A field's value may be its lexicon's, so it follows only a change of text."""
+    def _updating_containers(self, word: Word) -> Iterator[None]:
+        """Updates the word's cell and field after a change. A field keeps its value, which may be a lexicon's entry,
+        unless the text has changed."""
         first, before = word.glyphs[0].id if word.glyphs else None, word.text
-        holders = [
-            (field, _order(field, self._words(field.glyphs))) for field in self.page.fields if first in field.glyphs
+        containers = [
+            (field, _date_order(field, self._words(field.glyphs)))
+            for field in self.page.fields
+            if first in field.glyphs
         ]
         yield
         if cell := cell_of(self.page, word):
@@ -152,27 +149,29 @@ class _Edit:
             ]
             cell.text, cell.confidence = _joined(words), min(word.confidence for word in words)
             cell.empty = cell.empty and not cell.text
-        for field, order in holders if word.text != before else []:
+        for field, order in containers if word.text != before else []:
             words = self._words(field.glyphs)
-            self._keep(field)
+            self._save_original(field)
             field.value, field.confidence = _value(field, words, order), min(word.confidence for word in words)
 
-    def _fill(self, field: FormField, text: str) -> None:
+    def _set_field(self, field: FormField, text: str) -> None:
         words = [word for word in self._words(field.glyphs) if not word.struck]
-        as_read = _value(field, words, _order(field, words))
-        self._keep(field)
+        as_read = _value(field, words, _date_order(field, words))
+        # In a letter, an accepted value must not rewrite the sentence around it.
+        leave_words = self.page.is_letter and text == field.value
+        self._save_original(field)
         field.value = TICKS[text] if isinstance(field.value, bool) else text
         field.confidence, field.needs_review, field.reasons = 1.0, False, []
         if as_read == text:
             for word in words:
-                self._write([word], word.text)
-        elif words:  # The value of a date or an amount does not say how it was written.
-            self._write(words, text, as_written=field.kind not in ("date", "amount"))
+                self._set_words([word], word.text)
+        elif words and not leave_words:  # The value of a date or an amount does not say how it was written.
+            self._set_words(words, text, as_written=field.kind not in ("date", "amount"))
 
-    def _route(self, envelope: Envelope, text: str) -> None:
+    def _set_route(self, envelope: Envelope, text: str) -> None:
         """The address's own words stay: a place may be written otherwise than the directory has it."""
-        self._keep(envelope)
-        chosen = _route_meant(text, envelope.routes)
+        self._save_original(envelope)
+        chosen = _typed_route(text, envelope.routes)
         others = [route for route in envelope.routes if route is not chosen]
         envelope.routes = [chosen.model_copy(update={"confidence": 1.0}), *others] if text else []
         envelope.needs_review, envelope.reasons = False, []
@@ -185,7 +184,7 @@ def _joined(words: Sequence[Word], between: str = " ") -> str:
     return between.join(word.standing for word in words if word.standing)
 
 
-def _shared_out(text: str, words: list[Word]) -> list[str]:
+def _distributed(text: str, words: list[Word]) -> list[str]:
     """A field's text among its words: a word each, and whatever is over to the last."""
     shares = text.split(maxsplit=len(words) - 1)
     return shares + [""] * (len(words) - len(shares))
@@ -195,12 +194,12 @@ def _value(field: FormField, words: list[Word], order: str) -> str:
     return targets.standard_value(field, _joined(words, "" if field.kind in NUMBERS else " "), order)
 
 
-def _order(field: FormField, words: list[Word]) -> str:
-    """Of a date's parts. A result does not say, but its value shows it."""
+def _date_order(field: FormField, words: list[Word]) -> str:
+    """A result does not record the order of a date's parts, but its value shows it."""
     return next((order for order in targets.DATE_ORDERS if _value(field, words, order) == field.value), "dmy")
 
 
-def _route_meant(text: str, offered: list[Route]) -> Route:
+def _typed_route(text: str, offered: list[Route]) -> Route:
     """One that was offered, if `text` names it and no other; or else just what `text` says."""
     postcode = found[0] if (found := _POSTCODE.search(text)) else ""
     typed = Route(place=text.replace(postcode, "", 1).strip(" ,-"), postcode=postcode.replace(" ", ""), confidence=1.0)

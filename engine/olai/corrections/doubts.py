@@ -11,8 +11,8 @@ from olai.results import TICKS, Alternative, Envelope, FieldKind, Form, FormFiel
 
 Kind = Literal["word", "field", "form", "route", "unread", "page"]
 
-MOST_WORDS = 200
-"""Of one page at a time, so that a page of noise cannot bury all the others."""
+MAX_WORD_ITEMS = 200
+"""The most that one page has in the queue at a time, so that a page of noise cannot bury all the others."""
 SAMPLE = "sample"
 """The reason of a value that needs no review, and was drawn at random."""
 PAGE_PLACE = 10**8
@@ -60,7 +60,7 @@ def doubts(page: Page, threshold: float | None = None, sample: Collection[str] =
         found += [(part, [SAMPLE]) for part in unchecked(page) if targets.target(part) in sample]
     writing = [one for one in found if isinstance(one[0], Word | Unread)]
     others = [one for one in found if not isinstance(one[0], Word | Unread)]
-    worst = heapq.nsmallest(MOST_WORDS, writing, key=lambda one: targets.reading(one[0])[1])
+    worst = heapq.nsmallest(MAX_WORD_ITEMS, writing, key=lambda one: targets.reading(one[0])[1])
     return {_place(page, part): doubt_of(page, part, reasons) for part, reasons in (*others, *worst)}
 
 

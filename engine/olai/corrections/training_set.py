@@ -37,7 +37,7 @@ def training_files(
     Glyphs of any script but `script` are passed over. Digits and punctuation serve every script. Words that people
     added have no crops, and are cut from the `pictures`.
     """
-    labels = Spool(sheet.MARK + sheet.encode_rows([COLUMNS]))
+    labels = Spool(sheet.BOM + sheet.encode_rows([COLUMNS]))
     counts = {"crops": 0, "left_out": 0}
     for job, page, crops in pages:
         yield from _words(job, page, crops, script)
@@ -71,7 +71,7 @@ def _words(job: str, page: Page, crops: Crops, script: str | None) -> Iterator[E
     for word in _checked_words(page, script):
         if word.glyphs and (label := labels[word.glyphs[0].id]):
             name = f"words/{job}/page-{page.number:04}-{word.glyphs[0].id:04}"
-            yield f"{name}.png", to_png(_pieced_together(word, crops, page.rotation + page.skew))
+            yield f"{name}.png", to_png(_word_picture(word, crops, page.rotation + page.skew))
             yield name + GROUND_TRUTH, f"{label}\n".encode()
 
 
@@ -132,7 +132,7 @@ def _checked_words(page: Page, script: str | None) -> Iterator[Word]:
             yield word
 
 
-def _pieced_together(word: Word, crops: Crops, angle: float) -> Pixels:
+def _word_picture(word: Word, crops: Crops, angle: float) -> Pixels:
     """The word's picture, from its glyphs' upright crops and their places on the page, which lay at `angle`."""
     pictures = [crops.glyphs[glyph.id] for glyph in word.glyphs]
     sizes, boxes = np.array([picture.shape[::-1] for picture in pictures]), np.array([g.box for g in word.glyphs])

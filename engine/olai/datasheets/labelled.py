@@ -20,7 +20,7 @@ import numpy as np
 
 from olai.datasheets.transcriptions import GROUND_TRUTH, LISTS, Outline, Transcription, from_list, from_xml
 from olai.errors import DamagedFileError, InvalidTableError, OlaiError, UnreadableFileError
-from olai.export.sheet import MARK, encode_rows
+from olai.export.sheet import BOM, encode_rows
 from olai.geometry import Box, Pixels
 from olai.imaging.lighting import to_grey
 from olai.intake import open_scan
@@ -120,7 +120,7 @@ def add_samples(folder: Path, samples: list[tuple[dict[str, str], bytes]]) -> No
     names = list(dict.fromkeys([*sorted(columns, key=columns.__getitem__), *(name for r in records for name in r)]))
     # Written beside and then renamed, so that an interruption loses no earlier row.
     partial = listing.with_suffix(".partial")
-    partial.write_bytes(MARK + encode_rows([names, *([record.get(name) for name in names] for record in records)]))
+    partial.write_bytes(BOM + encode_rows([names, *([record.get(name) for name in names] for record in records)]))
     partial.replace(listing)
 
 

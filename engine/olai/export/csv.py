@@ -1,28 +1,25 @@
 """A table for a spreadsheet: a row for each form, envelope, cell of a grid or line of text."""
 
-import re
 from collections import Counter
 from collections.abc import Iterator
 from itertools import chain
 
 from olai.export import sheet
-from olai.export.characters import fit
 from olai.export.contract import Export, Manuscript, Refusal
 from olai.export.regions import regions
+from olai.export.sheet import guarded
 from olai.results import Failure, Page, Unread, Word
 
-Value = str | float | None
-Record = dict[str, Value]
+Record = dict[str, sheet.Value]
 
-FIRST, LAST = ("file", "page", "status"), ("confidence", "notes")
+FIRST = ("file", "page", "status")
+LAST = ("confidence", "notes")
 WRITING = ("line", "row", "column", "text", "x", "y", "width", "height")
 ENVELOPE = ("place", "postcode", "entry", "written_postcode", "address", "needs_review")
 FIELD = "field:"
 """Keeps a field apart from a column of the same name."""
 
 _COUNTED: dict[type, str] = {Word: "words to review", Unread: "unread places"}
-_NUMERIC = re.compile(r"[\s(.$]*[0-9][-0-9\s.,/:%)]*([eE][-+]?[0-9]+)?")
-_SHOWN_AS_WRITTEN = re.compile(r"(?=.{1,11}$)(0|[1-9][0-9]*)(\.[0-9]*[1-9])?")
 
 
 def export(manuscript: Manuscript) -> Export:
@@ -60,7 +57,7 @@ def _columns(layout: str, field_names: list[str]) -> list[str]:
 
 def _titles(columns: list[str]) -> bytes:
     titles = [bare if (bare := column.removeprefix(FIELD)) not in columns else column for column in columns]
-    return sheet.MARK + sheet.encode_rows([[guarded(" ".join(title.split())) for title in titles]])
+    return sheet.BOM + sheet.encode_rows([[guarded(" ".join(title.split())) for title in titles]])
 
 
 def _rows(columns: list[str], records: list[Record]) -> bytes:
@@ -121,13 +118,3 @@ def _writing(page: Page) -> Iterator[Record]:
         for number, line in enumerate(region.lines, 1):
             confidence = min((word.confidence for word in line.words if word.standing), default=None)
             yield {"line": number, "text": line.text, "confidence": confidence, **line.box._asdict()}
-
-
-def guarded(value: Value) -> Value:
-    """Excel would make 100 of 00100, round a long number, and make a date of 3/4. A tab after them keeps them text."""
-    if isinstance(value, bool):
-        return str(value).upper()
-    if not isinstance(value, str):
-        return value
-    text = fit(value)
-    return f"{text}\t" if _NUMERIC.fullmatch(text) and not _SHOWN_AS_WRITTEN.fullmatch(text) else text

@@ -14,7 +14,7 @@ COLUMNS = ("file", "label", "confidence", "page", "line", "word", "glyph", "x", 
 
 def glyph_files(pages: Iterable[tuple[Page, Crops]]) -> Iterator[Entry]:
     """Names are made of numbers alone, never of what was read."""
-    labels = Spool(sheet.MARK + sheet.encode_rows([COLUMNS]))
+    labels = Spool(sheet.BOM + sheet.encode_rows([COLUMNS]))
     for page, crops in pages:
         for glyph in page.glyphs():
             yield _name("crops", page, glyph.id), to_png(crops.glyphs[glyph.id])

@@ -8,7 +8,7 @@ from xml.etree.ElementTree import Element
 from olai.export import markup
 from olai.export.contract import Export, Manuscript
 from olai.export.markup import element
-from olai.export.regions import EntityFinder, Region, by_table, entity_finder, facts
+from olai.export.regions import EntityFinder, Region, attributes, by_table, entity_finder
 from olai.geometry import Box
 from olai.results import Entity, Line, Page, Word
 
@@ -40,7 +40,9 @@ def _page(image: str, page: Page) -> Element:
     areas = _areas(page)
     title = f'image "{image}"; {_bbox(Box(0, 0, page.width, page.height))}; ppageno {page.number - 1}'
     language = None if page.script == "none" else page.script
-    return element("div", *areas, **_part("ocr_page", f"p{page.number}", title), lang=language, **_data(facts(page)))
+    return element(
+        "div", *areas, **_part("ocr_page", f"p{page.number}", title), lang=language, **_data(attributes(page))
+    )
 
 
 def _areas(page: Page) -> Iterator[Element]:
@@ -58,7 +60,7 @@ def _area(id: str, region: Region, rotation: int, entity_of: EntityFinder) -> El
         return element("div", **_part("ocr_photo", id, _bbox(region.box)))
     lines = (_line(f"{id}_l{number}", line, rotation, entity_of) for number, line in enumerate(region.lines, 1))
     paragraph = element("p", *lines, **_part("ocr_par", f"{id}_par", _bbox(region.box)))
-    return element("div", paragraph, **_part("ocr_carea", id, _bbox(region.box)), **_data(region.facts))
+    return element("div", paragraph, **_part("ocr_carea", id, _bbox(region.box)), **_data(region.attributes))
 
 
 def _line(id: str, line: Line, rotation: int, entity_of: EntityFinder) -> Element:

@@ -7,7 +7,7 @@ from olai.export import markup
 from olai.export.archive import zipped
 from olai.export.contract import Export, Manuscript
 from olai.export.markup import element
-from olai.export.regions import EntityFinder, Region, angle, by_table, entity_finder, facts
+from olai.export.regions import EntityFinder, Region, angle, attributes, by_table, entity_finder
 from olai.geometry import Box
 from olai.results import Alternative, Entity, Glyph, Line, Page, Table, TableCell, Word
 
@@ -42,7 +42,7 @@ def _page(name: str, page: Page) -> Element:
     return element(
         "Page",
         *_reading_order([id for _, regions in runs for id in regions]),
-        *_user_defined({"page": str(page.number), "script": page.script, **facts(page)}),
+        *_user_defined({"page": str(page.number), "script": page.script, **attributes(page)}),
         *(part for table, regions in runs for part in _run(page, table, regions, entity_of)),
         imageFilename=name,
         imageWidth=page.width,
@@ -77,7 +77,7 @@ def _region(id: str, region: Region, entity_of: EntityFinder) -> Element:
         spans = {"rowSpan": cell.row_span, "colSpan": cell.column_span} if isinstance(cell, TableCell) else {}
         about = [element("Roles", element("TableCellRole", rowIndex=cell.row, columnIndex=cell.column, **spans))]
     else:
-        about = list(_user_defined(region.facts))
+        about = list(_user_defined(region.attributes))
     lines = (_line(f"{id}_l{number}", line, entity_of) for number, line in enumerate(region.lines, 1))
     text = "\n".join(line.text for line in region.lines if line.text)
     return element("TextRegion", _coords(region.box), *about, *lines, *_readings(text), id=id)
@@ -110,8 +110,8 @@ def _readings(
 
 def _user_defined(values: dict[str, str]) -> Iterator[Element]:
     if values:
-        attributes = (element("UserAttribute", name=name, value=value) for name, value in values.items())
-        yield element("UserDefined", *attributes)
+        children = (element("UserAttribute", name=name, value=value) for name, value in values.items())
+        yield element("UserDefined", *children)
 
 
 def _coords(box: Box) -> Element:

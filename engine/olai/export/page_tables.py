@@ -6,7 +6,7 @@ from decimal import Decimal
 
 from olai.export import sheet
 from olai.export.contract import Export, Manuscript
-from olai.export.csv import guarded
+from olai.export.sheet import guarded
 from olai.export.table.rows import Value
 from olai.export.table.xlsx import Sheet, workbook
 from olai.intake.tables import plain_digits
@@ -21,7 +21,7 @@ def export_csv(manuscript: Manuscript) -> Export:
     """One after another, with an empty line between. A cell that spans others is in the first of them."""
 
     def chunks() -> Iterator[bytes]:
-        yield sheet.MARK
+        yield sheet.BOM
         for index, found in enumerate(one for page in manuscript.pages for one in _sheets(page)):
             rows = ([_for_csv(value) for value in row] for row in found.rows)
             yield sheet.encode_rows([[]] * bool(index)) + sheet.encode_rows(rows)

@@ -1,4 +1,4 @@
-"""A page as the layout formats see it: regions of lines, and facts about the whole."""
+"""A page as the layout formats see it: regions of lines, and the attributes of the whole."""
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
@@ -26,7 +26,7 @@ class Region:
     picture: bool = False
 
     @property
-    def facts(self) -> dict[str, str]:
+    def attributes(self) -> dict[str, str]:
         if self.field:
             return _as_text(field=self.field.name, value=self.field.value, needs_review=self.field.needs_review)
         if cell := self.table_cell:
@@ -36,22 +36,22 @@ class Region:
 
 def regions(page: Page) -> list[Region]:
     """In reading order. Every line is in just one; empty fields and cells are regions too."""
-    unplaced = dict(enumerate(map(_standing, page.lines)))
+    unplaced = dict(enumerate(map(_without_struck_text, page.lines)))
     line_of = {glyph.id: index for index, line in unplaced.items() for word in line.words for glyph in word.glyphs}
 
     def take(glyphs: list[int]) -> list[Line]:
         return [unplaced.pop(index) for index in sorted({line_of[id] for id in glyphs}) if index in unplaced]
 
     fields = [] if page.is_letter else page.fields  # A letter's fields are parts of its lines.
-    found = [Region(field.box, _saying(field, take(field.glyphs)), field=field) for field in fields]
+    found = [Region(field.box, _with_value(field, take(field.glyphs)), field=field) for field in fields]
     found += [Region(cell.box, take(cell.glyphs), cell=cell) for cell in (page.grid.cells if page.grid else ())]
     if rest := list(unplaced.values()):
         found.append(Region(Box.around([line.box for line in rest]), rest))
     return found
 
 
-def facts(page: Page) -> dict[str, str]:
-    """What the layout formats have no word of their own for."""
+def attributes(page: Page) -> dict[str, str]:
+    """What the layout formats have no element for."""
     found = _as_text(warnings=" ".join(page.warnings)) if page.warnings else {}
     if page.error:
         found |= _as_text(error=page.error.code, detail=page.error.detail)
@@ -89,7 +89,9 @@ def entity_finder(page: Page) -> EntityFinder:
 
 def _blocks(page: Page) -> Iterator[Region]:
     tables = iter(page.tables)
-    for block, lines in zip(page.blocks, shared_out(list(map(_standing, page.lines)), page.blocks), strict=True):
+    for block, lines in zip(
+        page.blocks, shared_out(list(map(_without_struck_text, page.lines)), page.blocks), strict=True
+    ):
         if block.kind == "table":
             table = next(tables)
             for cell, own in zip(table.cells, shared_out(lines, table.cells), strict=True):
@@ -98,7 +100,7 @@ def _blocks(page: Page) -> Iterator[Region]:
             yield Region(block.box, lines, picture=block.kind == "picture")
 
 
-def _standing(line: Line) -> Line:
+def _without_struck_text(line: Line) -> Line:
     """A struck word keeps its place and its glyphs, but has no text for a search to find."""
     if not any(word.struck for word in line.words):
         return line
@@ -106,7 +108,7 @@ def _standing(line: Line) -> Line:
     return line.model_copy(update={"words": words})
 
 
-def _saying(field: FormField, lines: list[Line]) -> list[Line]:
+def _with_value(field: FormField, lines: list[Line]) -> list[Line]:
     """A lexicon or a correction may have given the field a value that its words do not spell. The value wins."""
     words = [word for line in lines for word in line.words]
     if isinstance(field.value, bool) or field.value.split() == " ".join(word.text for word in words).split():

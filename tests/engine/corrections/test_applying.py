@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from olai.corrections import apply, checked_text, doubts
-from olai.corrections.doubts import MOST_WORDS
+from olai.corrections.doubts import MAX_WORD_ITEMS
 from olai.corrections.training_set import training_files
 from olai.crops import Crops
 from olai.datasheets.labelled import read_labelled
@@ -141,9 +141,9 @@ def test_doubts_are_words_or_else_fields_or_a_route():
 
 
 def test_a_page_of_noise_gives_up_its_words_a_few_at_a_time():
-    noise = page(*({"ப": number / 1000} for number in range(MOST_WORDS + 5)))
-    assert list(doubts(noise, 0.8)) == list(range(MOST_WORDS))
-    assert list(doubts(apply(noise, corrections(("word:0", "ப"))), 0.8)) == list(range(1, MOST_WORDS + 1))
+    noise = page(*({"ப": number / 1000} for number in range(MAX_WORD_ITEMS + 5)))
+    assert list(doubts(noise, 0.8)) == list(range(MAX_WORD_ITEMS))
+    assert list(doubts(apply(noise, corrections(("word:0", "ப"))), 0.8)) == list(range(1, MAX_WORD_ITEMS + 1))
 
 
 def test_the_training_folder_has_the_sound_labels_of_one_script_and_counts_the_rest(tmp_path):

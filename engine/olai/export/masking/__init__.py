@@ -10,12 +10,12 @@ from dataclasses import replace
 from olai.crops import Crops
 from olai.errors import OlaiError
 from olai.export.contract import Manuscript
-from olai.export.masking.finding import Choice, Secrets, texts_of
+from olai.export.masking.finding import Mask, Secrets, texts_of
 from olai.export.masking.hiding import HIDDEN, MaskedPage, mask_page
 from olai.export.spools import PageSpool
 from olai.results import Page
 
-__all__ = ["HIDDEN", "Choice", "Masked"]
+__all__ = ["HIDDEN", "Mask", "Masked"]
 
 
 class Masked:
@@ -26,21 +26,21 @@ class Masked:
     """
 
     def __init__(self, pages: Iterable[Page], mask: str, field_names: Iterable[str] = ()) -> None:
-        self._choice = Choice.parse(mask)
+        self._mask = Mask.parse(mask)
         self._secrets = Secrets()
         self._pages = PageSpool()
         self._entity_words: dict[int, set[int]] = {}
-        """By page: the places among its words of those that spell a chosen entity."""
+        """By page: the indices of the words that spell a chosen entity."""
         self._last: MaskedPage | None = None
         known = set(field_names)
         any_read = False
         for page in pages:
-            self._entity_words[page.number] = self._learn(page)
+            self._entity_words[page.number] = self._collect_secrets(page)
             self._pages.add(page)
             known.update(page.form.field_names if page.form else (), (field.name for field in page.fields))
             any_read |= not page.error
         if any_read:
-            self._choice.check(known)
+            self._mask.check(known)
 
     def __iter__(self) -> Iterator[Page]:
         return (self._page(number).page for number in self._entity_words)
@@ -58,25 +58,25 @@ class Masked:
     def crops(self, number: int, crops: Crops) -> Crops:
         return self._page(number).crops(crops)
 
-    def _learn(self, page: Page) -> set[int]:
+    def _collect_secrets(self, page: Page) -> set[int]:
         found: set[int] = set()
-        for places, texts in self._choice.entities(page):
+        for places, texts in self._mask.entities(page):
             found.update(places)
             self._secrets.add(texts)
-        for field in filter(self._choice.covers_field, page.fields):
+        for field in filter(self._mask.covers_field, page.fields):
             words = [word for word in page.words() if word.glyphs and word.glyphs[0].id in field.glyphs]
             written = "".join(word.text for word in words), "".join(word.first_reading for word in words)
             self._secrets.add([*texts_of(field), *written])
-        if page.envelope and "postcode" in self._choice.names:
+        if page.envelope and "postcode" in self._mask.names:
             self._secrets.add([page.envelope.postcode])
         return found
 
     def _page(self, number: int) -> MaskedPage:
         if self._last is None or self._last.page.number != number:
-            self._last = mask_page(self._pages[number], self._choice, self._secrets, self._entity_words[number])
+            self._last = mask_page(self._pages[number], self._mask, self._secrets, self._entity_words[number])
         return self._last
 
     def _name(self, name: str) -> str:
         parts = re.split(r"([-_./ ]+)", name)
-        places = self._secrets.among(parts)
-        return "".join(HIDDEN if n in places or self._choice.is_in(part) else part for n, part in enumerate(parts))
+        places = self._secrets.find_in(parts)
+        return "".join(HIDDEN if n in places or self._mask.matches(part) else part for n, part in enumerate(parts))

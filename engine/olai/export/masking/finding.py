@@ -16,25 +16,25 @@ from olai.structure import possible_entities, with_structure
 
 KINDS: tuple[str, ...] = get_args(EntityKind)
 NUMBER_LENGTHS = {"aadhaar": 12, "nic": 12, "card": 16}
-DOUBTFUL = 0.9
+MIN_TRUSTED_CONFIDENCE = 0.9
 """A number that is read with less confidence may have a digit too many or too few, or a letter for a digit."""
-MAX_MISREAD = 2
-"""With more letters and signs, it is some other reference."""
+MAX_MISREAD_DIGITS = 2
+"""A number with more letters and signs than this is some other reference."""
 MIN_REPEAT_LENGTH = 4
 """A shorter value, such as an age, is not sought elsewhere."""
 MIN_INNER_LENGTH = 6
-"""A shorter one is sought only at the start of a word."""
+"""A shorter value is sought only at the start of a word."""
 _ROW = re.compile(r"\[\d+\]")
 
 
 @dataclass(frozen=True)
-class Choice:
+class Mask:
     """Entity kinds and field names. A table's name stands for its cells, and `items.price` for a column."""
 
     names: frozenset[str]
 
     @classmethod
-    def parse(cls, text: str) -> "Choice":
+    def parse(cls, text: str) -> "Mask":
         if not (names := frozenset(filter(None, (respelled(name.strip()) for name in text.split(","))))):
             raise InvalidOptionError("mask: name at least one kind of entity or field")
         return cls(names)
@@ -50,9 +50,9 @@ class Choice:
 
     def covers_field(self, field: FormField) -> bool:
         chosen = not self.names.isdisjoint({*_aliases(field.name), *{field.kind}.intersection(KINDS)})
-        return chosen or any(map(self.is_in, texts_of(field)))
+        return chosen or any(map(self.matches, texts_of(field)))
 
-    def is_in(self, text: str) -> bool:
+    def matches(self, text: str) -> bool:
         """Whether a text that is on no line, such as a bar code's or a reviewer's note, has a chosen entity."""
         if self.names.isdisjoint(KINDS) or not re.search(r"[\d@]", text):
             return False
@@ -64,7 +64,7 @@ class Choice:
         return any(self.entities(Page(number=1, lines=[Line(box=box, text=text, words=words)])))
 
     def entities(self, page: Page) -> Iterator[tuple[list[int], list[str]]]:
-        """The places of each one's words among the page's, and its texts: as the page stands, and as first read."""
+        """Each chosen entity, as its words' indices and its texts. The page's first reading is searched too."""
         if self.names.isdisjoint(KINDS):
             return
         words = list(page.words())
@@ -75,7 +75,7 @@ class Choice:
             for entity in (*with_structure(reading).entities, *possible_entities(reading)):
                 if entity.kind in self.names:
                     places = [place_of[glyph] for glyph in entity.glyphs]
-                    places += [place for place, box in drawn if touches(box, entity.box)]
+                    places += [place for place, box in drawn if overlap(box, entity.box)]
                     yield places, [entity.text, entity.value]
             yield from self._misread_numbers(reading)
 
@@ -86,9 +86,10 @@ class Choice:
             for is_number, group in groupby(enumerate(line.words, first), lambda pair: _is_mostly_digits(pair[1].text)):
                 places, words = zip(*group, strict=True)
                 text = "".join(word.text for word in words).replace("-", "").strip(".,;:()")
-                doubtful = is_number and min(word.confidence for word in words) < DOUBTFUL
+                doubtful = is_number and min(word.confidence for word in words) < MIN_TRUSTED_CONFIDENCE
                 misread = sum(not letter.isdecimal() for letter in text)
-                if doubtful and misread <= MAX_MISREAD and any(abs(len(text) - length) <= 1 for length in lengths):
+                long_enough = any(abs(len(text) - length) <= 1 for length in lengths)
+                if doubtful and long_enough and misread <= MAX_MISREAD_DIGITS:
                     yield [*places], [text]
             first += len(line.words)
 
@@ -104,7 +105,7 @@ class Secrets:
             if len(text) >= MIN_REPEAT_LENGTH:
                 self._by_start[text[:MIN_REPEAT_LENGTH]].add(text)
 
-    def among(self, words: Sequence[str]) -> set[int]:
+    def find_in(self, words: Sequence[str]) -> set[int]:
         """The places of the words that spell one, whatever its spaces, punctuation and case."""
         runs = [(place, run) for place, word in enumerate(words) for run in _runs(word)]
         text, starts = "".join(run for _, run in runs), {0, *accumulate(len(run) for _, run in runs)}
@@ -133,7 +134,7 @@ def _runs(text: str) -> list[str]:
     return "".join(letter if unicodedata.category(letter)[0] in "LMN" else " " for letter in letters).split()
 
 
-def touches(one: Box, other: Box) -> bool:
+def overlap(one: Box, other: Box) -> bool:
     return one.x < other.right and other.x < one.right and one.y < other.bottom and other.y < one.bottom
 
 

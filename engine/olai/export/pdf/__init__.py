@@ -4,12 +4,12 @@ from collections.abc import Iterator
 
 from olai.errors import OlaiError
 from olai.export.contract import Export, Manuscript
-from olai.export.pdf import archival, paper
+from olai.export.pdf import archival
 from olai.export.pdf.font import Font
 from olai.export.pdf.image import Image
 from olai.export.pdf.layer import text_layer
 from olai.export.pdf.objects import Writer, numbers, string
-from olai.export.pdf.placement import Placement
+from olai.export.pdf.placement import A4, Placement
 from olai.results import Failure, Page
 
 NOTE_POINTS = 24
@@ -54,7 +54,7 @@ def _image(manuscript: Manuscript, page: Page) -> Image | None:
 
 def _page(writer: Writer, font: Font, page: Page, image: Image | None) -> str:
     if image is None:
-        return f"{_sheet(writer, page, *paper.A4)} /Resources <<>>"
+        return f"{_sheet(writer, page, *A4)} /Resources <<>>"
     placement = Placement.of(page, image.width, image.height)
     operators = "\n".join([f"q {numbers(*placement.matrix)} cm /Scan Do Q", *text_layer(page, placement, font)])
     scan, content = writer.add(image.entries, image.data), writer.deflate(operators.encode())

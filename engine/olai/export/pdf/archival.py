@@ -4,7 +4,7 @@ import struct
 from functools import cache
 from xml.sax.saxutils import escape
 
-from olai.export.characters import fit
+from olai.export.markup import sanitized
 from olai.export.pdf.objects import Writer
 
 _PROFILE_DATE = slice(24, 36)
@@ -20,7 +20,7 @@ _XMP = """<?xpacket begin="\ufeff" id="W5M0MpCehiHzreSzNTczkc9d"?>
 
 
 def catalog_entries(writer: Writer, title: str) -> str:
-    metadata = writer.add("/Type /Metadata /Subtype /XML", _XMP.format(title=escape(fit(title))).encode())
+    metadata = writer.add("/Type /Metadata /Subtype /XML", _XMP.format(title=escape(sanitized(title))).encode())
     profile = writer.deflate(_srgb(), "/N 3 ")
     intent = f"/Type /OutputIntent /S /GTS_PDFA1 /OutputConditionIdentifier (sRGB) /DestOutputProfile {profile}"
     return f"/Metadata {metadata} /OutputIntents [<<{intent}>>]"

@@ -15,10 +15,9 @@ PROGRAM = Path(__file__).with_name("invisible.ttf")
 """Made by tools/make_pdf_font.py."""
 EM = 1000
 ADVANCE = 500
-MOST_CODES = 0xFFFF
-CMAP_SECTION = 100
-"""The most entries that one may have."""
-_UNIT = re.compile(r"j?m[mj]{0,6}|j?.")
+MAX_CODES = 0xFFFF
+MAX_SECTION_ENTRIES = 100
+_CLUSTER = re.compile(r"j?m[mj]{0,6}|j?.")
 """What gets one code. PDF.js drops a joiner that stands alone."""
 _CMAP = """/CIDInit /ProcSet findresource begin 12 dict begin begincmap
 /CIDSystemInfo <</Registry (Adobe) /Ordering (UCS) /Supplement 0>> def /CMapName /Adobe-Identity-UCS def /CMapType 2 def
@@ -33,10 +32,10 @@ class Font:
         self.reference = writer.reserve()
         self._codes = {"\ufffd": 1}
 
-    def spell(self, text: str) -> tuple[str, float]:
+    def encode(self, text: str) -> tuple[str, float]:
         """The text as a PDF string, and its width in ems."""
-        units = [self._learn(unit) for unit in _units(text)]
-        return f"<{''.join(f'{self._codes[unit]:04x}' for unit in units)}>", sum(map(_advance, units)) / EM
+        clusters = [self._register(cluster) for cluster in _clusters(text)]
+        return f"<{''.join(f'{self._codes[cluster]:04x}' for cluster in clusters)}>", sum(map(_advance, clusters)) / EM
 
     def write(self) -> None:
         """Once all text has been spelled."""
@@ -47,11 +46,13 @@ class Font:
             f"/Ascent {EM} /Descent -1 /CapHeight {EM} /StemV 80 "
             f"/FontFile2 {writer.deflate(program, f'/Length1 {len(program)} ')}"
         )
-        shapes = writer.deflate(b"\0\0" + b"".join(b"\0\1" if _advance(unit) else b"\0\2" for unit in self._codes))
+        shapes = writer.deflate(
+            b"\0\0" + b"".join(b"\0\1" if _advance(cluster) else b"\0\2" for cluster in self._codes)
+        )
         glyphs = writer.add(
             f"/Type /Font /Subtype /CIDFontType2 /BaseFont /{NAME} /FontDescriptor {descriptor} "
             "/CIDSystemInfo <</Registry (Adobe) /Ordering (Identity) /Supplement 0>> "
-            f"/CIDToGIDMap {shapes} /W [1 [{' '.join(str(_advance(unit)) for unit in self._codes)}]]"
+            f"/CIDToGIDMap {shapes} /W [1 [{' '.join(str(_advance(cluster)) for cluster in self._codes)}]]"
         )
         writer.add(
             f"/Type /Font /Subtype /Type0 /BaseFont /{NAME} /Encoding /Identity-H /DescendantFonts [{glyphs}] "
@@ -59,26 +60,28 @@ class Font:
             at=self.reference,
         )
 
-    def _learn(self, unit: str) -> str:
-        if len(self._codes) < MOST_CODES:
-            self._codes.setdefault(unit, len(self._codes) + 1)
-        return unit if unit in self._codes else "\ufffd"
+    def _register(self, cluster: str) -> str:
+        if len(self._codes) < MAX_CODES:
+            self._codes.setdefault(cluster, len(self._codes) + 1)
+        return cluster if cluster in self._codes else "\ufffd"
 
     def _to_unicode(self) -> bytes:
-        entries = [f"<{code:04x}> <{unit.encode('utf-16-be').hex()}>\n" for unit, code in self._codes.items()]
-        sections = (entries[start : start + CMAP_SECTION] for start in range(0, len(entries), CMAP_SECTION))
+        entries = [f"<{code:04x}> <{cluster.encode('utf-16-be').hex()}>\n" for cluster, code in self._codes.items()]
+        sections = (
+            entries[start : start + MAX_SECTION_ENTRIES] for start in range(0, len(entries), MAX_SECTION_ENTRIES)
+        )
         return _CMAP.format(
             "".join(f"{len(part)} beginbfchar\n{''.join(part)}endbfchar\n" for part in sections)
         ).encode()
 
 
-def _units(text: str) -> list[str]:
-    return [text[match.start() : match.end()] for match in _UNIT.finditer(_kinds(text))]
+def _clusters(text: str) -> list[str]:
+    return [text[match.start() : match.end()] for match in _CLUSTER.finditer(_kinds(text))]
 
 
-def _advance(unit: str) -> int:
+def _advance(cluster: str) -> int:
     """PDF.js gives a mark no width, whatever the font says."""
-    return 0 if "m" in _kinds(unit) else ADVANCE
+    return 0 if "m" in _kinds(cluster) else ADVANCE
 
 
 def _kinds(text: str) -> str:

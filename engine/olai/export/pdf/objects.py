@@ -3,7 +3,7 @@
 import hashlib
 import zlib
 
-from olai.export.characters import fit
+from olai.export.markup import sanitized
 
 HEADER = b"%PDF-1.5\n%\xe2\xe3\xcf\xd3\n"
 
@@ -53,7 +53,7 @@ class Writer:
 
 def string(text: str) -> str:
     """In hexadecimal, where no character can end it early."""
-    return f"<feff{fit(text).encode('utf-16-be').hex()}>"
+    return f"<feff{sanitized(text).encode('utf-16-be').hex()}>"
 
 
 def numbers(*values: float) -> str:

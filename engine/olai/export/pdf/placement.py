@@ -4,12 +4,17 @@ import math
 from dataclasses import dataclass
 from typing import NamedTuple, Self
 
-from olai.export.pdf import paper
 from olai.geometry import Box
 from olai.results import Page, Word
 
-LEVEL_IN_HEIGHTS = 1.3
-"""Lines that their slope makes more than so many times as tall are straightened: viewers read only level text well."""
+MAX_SLOPED_HEIGHT_RATIO = 1.3
+"""A page is straightened if its slope makes its lines this much taller, since viewers select only level text well."""
+POINTS_PER_MM = 72 / 25.4
+A4 = (210 * POINTS_PER_MM, 297 * POINTS_PER_MM)
+PAPERS = (A4, (612, 792), (612, 936), (612, 1008))
+"""A4, Letter, foolscap and Legal, in points."""
+SHAPE_TOLERANCE = 0.015
+USUAL_DPI = 300
 
 
 class Span(NamedTuple):
@@ -33,10 +38,10 @@ class Placement:
 
     @classmethod
     def of(cls, page: Page, width: int, height: int) -> Self:
-        sheet = paper.size(height, width) if page.rotation % 180 else paper.size(width, height)
+        sheet = _paper_size(height, width) if page.rotation % 180 else _paper_size(width, height)
         upright = cls._turned((width, height), sheet, page.rotation)
         straight = cls._turned((width, height), sheet, page.rotation + page.skew)
-        return straight if upright._height(page) > LEVEL_IN_HEIGHTS * straight._height(page) else upright
+        return straight if upright._height(page) > MAX_SLOPED_HEIGHT_RATIO * straight._height(page) else upright
 
     @classmethod
     def _turned(cls, pixels: tuple[int, int], sheet: tuple[float, float], degrees: float) -> Self:
@@ -71,11 +76,19 @@ class Placement:
 
     def _span(self, words: list[Word], axis: tuple[float, float], middle: float) -> Span:
         boxes = [box for word in words for box in [glyph.box for glyph in word.glyphs] or [word.box]]
-        spans = [self._shadow(box, *axis) for box in boxes]
+        spans = [self._projection(box, *axis) for box in boxes]
         return Span(middle + min(span.start for span in spans), middle + max(span.end for span in spans))
 
-    def _shadow(self, box: Box, x: float, y: float) -> Span:
-        """Of the ellipse in the box, since ink seldom reaches the corners."""
+    def _projection(self, box: Box, x: float, y: float) -> Span:
+        """Onto an axis, of the ellipse in the box, since ink seldom reaches the corners."""
         middle = (box.x + (box.width - self.pixels[0]) / 2) * x + (box.y + (box.height - self.pixels[1]) / 2) * y
         reach = math.hypot(box.width * x, box.height * y) / 2
         return Span(middle - reach, middle + reach)
+
+
+def _paper_size(width: int, height: int) -> tuple[float, float]:
+    """In points, from the pixels alone: the resolution that a file claims is too often wrong."""
+    short, long = sorted((width, height))
+    known = (tall for wide, tall in PAPERS if abs(short / long * tall / wide - 1) < SHAPE_TOLERANCE)
+    scale = next(known, min(max(long * 72 / USUAL_DPI, A4[1] / 2), A4[1])) / long
+    return width * scale, height * scale

@@ -18,13 +18,12 @@ from olai.results import Failure, FormDocument, FormField, Page
 Value = str | bool | int | float | date | Decimal | None
 Row = dict[str, Value]
 
-FIRST = ("file", "page", "status")
 LAST = ("needs_review", "confidence", "notes", "pages", "job")
-OF_SPLIT = ("document", "text")
+SPLIT_COLUMNS = ("document", "text")
 """Only a table of files that were split has these, so that a program which counts columns still finds its own."""
-OWN = {"form": ("template",), "envelope": ("place", "postcode", "entry", "written_postcode", "address")}
+LAYOUT_COLUMNS = {"form": ("template",), "envelope": ("place", "postcode", "entry", "written_postcode", "address")}
 """The columns of each layout. Any other has its `text`."""
-_RESERVED = {*FIRST, *LAST, "template"}
+_RESERVED = {*csv.FIRST, *LAST, "template"}
 METADATA = "metadata."
 """Begins the title of a column of the sender's own."""
 
@@ -75,37 +74,41 @@ class Table:
         Forms share the columns of fields of one name. With no `template` to keep to, every source has a row,
         whatever became of it.
         """
-        own = [title for layout in (["form"] if template else sorted(layouts)) for title in OWN.get(layout, ["text"])]
+        own = [
+            title
+            for layout in (["form"] if template else sorted(layouts))
+            for title in LAYOUT_COLUMNS.get(layout, ["text"])
+        ]
         names = [one.name for form in definitions if template in (None, form.name) for one in form.expanded]
-        given = [title for title in OF_SPLIT if split and title not in own] + [METADATA + key for key in metadata]
+        given = [title for title in SPLIT_COLUMNS if split and title not in own] + [METADATA + key for key in metadata]
         taken = _RESERVED | {*own, *given}
         titles = {name: csv.FIELD + name if name in taken or name.startswith(csv.FIELD) else name for name in names}
         rows = (row for source in sources for row in _rows(source, titles, template, split))
-        return cls([*FIRST, *dict.fromkeys(own), *titles.values(), *LAST, *given], rows)
+        return cls([*csv.FIRST, *dict.fromkeys(own), *titles.values(), *LAST, *given], rows)
 
 
 def _rows(source: Source, titles: Mapping[str, str], template: str | None, split: bool) -> Iterator[Row]:
-    whose: Row = {"file": source.name, "job": source.job}
+    common: Row = {"file": source.name, "job": source.job}
     for key, value in source.metadata.items():
-        whose[METADATA + key] = json.dumps(value, ensure_ascii=False) if isinstance(value, list | dict) else value
+        common[METADATA + key] = json.dumps(value, ensure_ascii=False) if isinstance(value, list | dict) else value
     if template and template not in source.definitions:
         return
     if source.pages is None:
-        yield whose | {"status": "pending"}
+        yield common | {"status": "pending"}
     elif isinstance(source.pages, Failure):
-        yield from [] if template else [whose | csv.failed(source.pages)]
+        yield from [] if template else [common | csv.failed(source.pages)]
     elif source.layout == "form" or source.split:
-        for row, of_split in _documents(source.pages, source, titles, template):
-            yield whose | row | (of_split if split else {})
+        for row, split_values in _documents(source.pages, source, titles, template):
+            yield common | row | (split_values if split else {})
     else:
         pages = (page for page in source.pages if isinstance(page, Page))
-        yield from (whose | {"page": page.number, **csv.outcome(page), **_writing(page)} for page in pages)
+        yield from (common | {"page": page.number, **csv.outcome(page), **_writing(page)} for page in pages)
 
 
 def _documents(
     pages: Iterable[Page | Outline], source: Source, titles: Mapping[str, str], template: str | None
 ) -> Iterator[tuple[Row, Row]]:
-    """Each one's row, and its values for the columns `OF_SPLIT`."""
+    """Each one's row, and its values for the columns `SPLIT_COLUMNS`."""
     summaries: dict[int, _Summary] = {}
 
     def summarised() -> Iterator[Page | Outline]:

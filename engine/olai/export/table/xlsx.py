@@ -15,16 +15,23 @@ from xml.sax.saxutils import escape, quoteattr
 
 from olai.errors import TooLargeError
 from olai.export.archive import zipped
-from olai.export.characters import fit
 from olai.export.contract import Export
+from olai.export.markup import sanitized
 from olai.export.table.rows import Table, Value
 
-MOST_ROWS, MOST_COLUMNS, CELL_LENGTH, EXACT_DIGITS = 1 << 20, 1 << 14, 32_767, 15
-"""Excel's limits."""
-EPOCH, FIRST_DATE = date(1899, 12, 30), date(1900, 3, 1)
-"""Before the second, spreadsheets disagree on which day a number is."""
-MEASURED_ROWS, NARROWEST, WIDEST = 50, 8, 48
-"""Columns are as wide as their first rows, in characters."""
+# Excel's limits.
+MAX_ROWS = 1 << 20
+MAX_COLUMNS = 1 << 14
+MAX_CELL_LENGTH = 32_767
+MAX_EXACT_DIGITS = 15
+
+EPOCH = date(1899, 12, 30)
+FIRST_DATE = date(1900, 3, 1)
+"""Before this, spreadsheets disagree on which day a number is."""
+MEASURED_ROWS = 50
+"""A column is as wide as its first rows need."""
+MIN_COLUMN_CHARACTERS = 8
+MAX_COLUMN_CHARACTERS = 48
 
 _SCHEMAS = "http://schemas.openxmlformats.org"
 _MAIN = f'xmlns="{_SCHEMAS}/spreadsheetml/2006/main"'
@@ -70,8 +77,8 @@ _STYLES = (
 
 def export(table: Table) -> Export:
     """A sheet with a row for each document."""
-    if len(table.titles) > MOST_COLUMNS:
-        raise TooLargeError(f"a workbook holds {MOST_COLUMNS:,} columns; ask for one template at a time")
+    if len(table.titles) > MAX_COLUMNS:
+        raise TooLargeError(f"a workbook holds {MAX_COLUMNS:,} columns; ask for one template at a time")
     rows = ([row.get(title) for title in table.titles] for row in table.rows)
     return workbook([Sheet("Documents", chain([list[Value](table.titles)], rows))], ".xlsx")
 
@@ -113,9 +120,9 @@ def _sheet(sheet: Sheet) -> Iterator[str]:
     rows = iter(sheet.rows)
     first = list(islice(rows, MEASURED_ROWS + 1))
     letters = [_letters(index) for index in range(len(first[0]))]
-    widths = (max(map(_width, column)) + 3 for column in zip(*first, strict=True))
+    widths = (max(MIN_COLUMN_CHARACTERS, max(map(_width, column)) + 3) for column in zip(*first, strict=True))
     columns = (
-        f'<col min="{place}" max="{place}" width="{min(max(width, NARROWEST), WIDEST)}" customWidth="1"/>'
+        f'<col min="{place}" max="{place}" width="{min(width, MAX_COLUMN_CHARACTERS)}" customWidth="1"/>'
         for place, width in enumerate(widths, 1)
     )
     yield (
@@ -124,8 +131,8 @@ def _sheet(sheet: Sheet) -> Iterator[str]:
         f"<cols>{''.join(columns)}</cols><sheetData>"
     )
     for number, values in enumerate(chain(first, rows), 1):
-        if number > MOST_ROWS:
-            raise TooLargeError(f"a workbook holds {MOST_ROWS:,} rows; ask for CSV")
+        if number > MAX_ROWS:
+            raise TooLargeError(f"a workbook holds {MAX_ROWS:,} rows; ask for CSV")
         yield _row(number, letters, values)
     merged = "".join(
         f'<mergeCell ref="{letters[column]}{row + 1}:{letters[column + width - 1]}{row + height}"/>'
@@ -156,9 +163,9 @@ def _content(value: Value, text_style: Style) -> str:
             return f's="{Style.GENERAL}"><v>{value}</v>'
         case date() if value >= FIRST_DATE:
             return f's="{Style.DATE}"><v>{(value - EPOCH).days}</v>'
-        case Decimal() if len(value.as_tuple().digits) <= EXACT_DIGITS:
+        case Decimal() if len(value.as_tuple().digits) <= MAX_EXACT_DIGITS:
             return f's="{Style.AMOUNT}"><v>{value}</v>'
-    text = _LIKE_AN_ESCAPE.sub("_x005F_", escape(fit(str(value))[:CELL_LENGTH]))
+    text = _LIKE_AN_ESCAPE.sub("_x005F_", escape(sanitized(str(value))[:MAX_CELL_LENGTH]))
     return f's="{text_style}" t="inlineStr"><is><t xml:space="preserve">{text}</t></is>'
 
 
