@@ -20,32 +20,31 @@ from olai.imaging.filters import grown, highest, lowest, opened
 from olai.imaging.lighting import to_grey
 from olai.imaging.runs import Runs
 from olai.layouts.form.alignment import SEARCHES, align
-from olai.layouts.form.blank import LINE, Blank, levelled
-from olai.layouts.form.dropout import PEN, drop_out
+from olai.layouts.form.blank import Blank, levelled
+from olai.layouts.form.dropout import MIN_PEN_DEPTH, drop_out
 from olai.layouts.form.fields import FieldDefinition
+from olai.layouts.form.registration import LINE
 
-FEWEST_COPIES = 3
-MOST_STRAYS = 3
+MIN_COPIES = 3
+MAX_STRAY_PAGES = 3
 """The search for more pages ends after so many in a row that have too few copies."""
-ALIKE = 0.5
+MIN_COPY_SCORE = 0.5
 """A copy shows at least this share of the reference's print, in which the reference's own writing still counts."""
-ONE_SPOILT_IN = 8
+COPIES_PER_SPOILT_ONE = 8
 """Of so many copies, one may lack a piece of print."""
-LEAST_TURN_DEGREES = 0.15
-INK_DEPTH = 24
-PRINT_DEPTH = 60
-RULE_IN_LINES = 1.0
-BAR_IN_LINES = 0.15
-"""Thicker print is no rule."""
-SIDE_IN_LINES = 0.27
-"""The shortest straight run that may be part of a rule or a frame."""
-FRAME_FILL = 0.7
+MIN_TURN_DEGREES = 0.15
+MIN_INK_DEPTH = 24
+MIN_PRINT_DEPTH = 60
+MIN_RULE_IN_LINES = 1.0
+MAX_RULE_THICKNESS_IN_LINES = 0.15
+MIN_WALL_IN_LINES = 0.27
+MIN_FRAME_FILL = 0.7
 """The share of its box that a frame encloses, if it lies a little crooked."""
 SLACK_IN_LINES = 0.08
 """The width of the window in which a copy's print may lie, or be fatter."""
 REACH_IN_LINES = 0.22
 """The width of the window in which a copy's own ink counts as touching a shared mark."""
-GHOST_SHARE = 0.15
+MIN_GHOST_SHARE = 0.15
 """A mark is a ghost if, in the median copy, so much of it is touched."""
 
 # A field's side is the shorter one of its box.
@@ -53,7 +52,7 @@ RIM_IN_SIDES = 0.12
 LINE_IN_SIDES = 0.8
 FRAME_IN_SIDES = 0.55
 DOT_IN_SIDES = 0.1
-LOWER_PART = 0.65
+MIN_DOTTED_LINE_Y_IN_HEIGHTS = 0.65
 
 
 class BlankPage(NamedTuple):
@@ -81,7 +80,7 @@ def blank_pages(copies: Sequence[Pixels], *, level: bool = True) -> Iterator[Bla
     """
     left = {index: to_grey(copy) for index, copy in enumerate(copies)}
     strays, found = 0, False
-    while len(left) >= FEWEST_COPIES and strays < MOST_STRAYS:
+    while len(left) >= MIN_COPIES and strays < MAX_STRAY_PAGES:
         first = min(left)
         reference = _straightened(left[first]) if level else left[first]
         try:
@@ -90,7 +89,7 @@ def blank_pages(copies: Sequence[Pixels], *, level: bool = True) -> Iterator[Bla
             del left[first]
             continue
         aligned = {index: copy for index, grey in left.items() if (copy := _aligned(grey, blank))}
-        if len(aligned) < FEWEST_COPIES:
+        if len(aligned) < MIN_COPIES:
             del left[first]
             strays += 1
             continue
@@ -100,7 +99,7 @@ def blank_pages(copies: Sequence[Pixels], *, level: bool = True) -> Iterator[Bla
         picture = cv2.resize(~depth, reference.shape[::-1], interpolation=cv2.INTER_CUBIC)
         yield BlankPage(np.asarray(picture, np.uint8), [*aligned])
     if not found:
-        raise InvalidTemplateError(f"blank: give at least {FEWEST_COPIES} filled copies of the same page")
+        raise InvalidTemplateError(f"blank: give at least {MIN_COPIES} filled copies of the same page")
 
 
 def clear_fields(page: Pixels, fields: Iterable[FieldDefinition]) -> list[str]:
@@ -126,11 +125,11 @@ def _clear(page: Pixels, box: Box) -> bool:
     inside = np.zeros(around.shape, bool)
     inside[box._replace(x=box.x - x, y=box.y - y).widened(-margin, -margin).window] = True
     ruling = _ruling(~around, LINE_IN_SIDES * side, FRAME_IN_SIDES * side)
-    marks = Components.of((~around > PRINT_DEPTH) & ~ruling)
+    marks = Components.of((~around > MIN_PRINT_DEPTH) & ~ruling)
     if not marks.count:
         return False
     _, top, _, bottom = marks.edges
-    dotted_line = (bottom - top < DOT_IN_SIDES * side) & (top > LOWER_PART * len(around))
+    dotted_line = (bottom - top < DOT_IN_SIDES * side) & (top > MIN_DOTTED_LINE_Y_IN_HEIGHTS * len(around))
     written = marks.only((marks.mean(inside[marks.ys, marks.xs]) > 0.5) & ~dotted_line).ink
     if written.sum() < (DOT_IN_SIDES * side) ** 2:
         return False
@@ -139,8 +138,8 @@ def _clear(page: Pixels, box: Box) -> bool:
 
 
 def _straightened(grey: Pixels) -> Pixels:
-    ink = ~levelled(grey) > PRINT_DEPTH
-    if not ink.any() or abs(angle := rule_angle(Runs.of(ink), height=1)) < LEAST_TURN_DEGREES:
+    ink = ~levelled(grey) > MIN_PRINT_DEPTH
+    if not ink.any() or abs(angle := rule_angle(Runs.of(ink), height=1)) < MIN_TURN_DEGREES:
         return grey
     height, width = grey.shape
     turn = np.vstack([cv2.getRotationMatrix2D((width / 2, height / 2), -angle, 1), (0, 0, 1)])
@@ -149,7 +148,7 @@ def _straightened(grey: Pixels) -> Pixels:
 
 def _aligned(grey: Pixels, blank: Blank) -> _Copy | None:
     for search in SEARCHES:
-        if (found := align(grey, blank, search)) and found.similarity.score >= ALIKE:
+        if (found := align(grey, blank, search)) and found.similarity.score >= MIN_COPY_SCORE:
             seen = warp(np.full(grey.shape, 255, np.uint8), found.view.forward, blank.depth.shape[1::-1], fill=0)
             return _Copy(found.displacement.flattened(~found.view.grey), lowest(seen, 5) > 254)
     return None
@@ -162,36 +161,38 @@ def _shared(copies: list[_Copy]) -> Pixels:
     """
     median = np.sort([depth * seen for depth, seen in copies], axis=0)[len(copies) // 2]
     palest = np.sort([np.where(seen, depth, np.uint8(255)) for depth, seen in copies], axis=0)
-    shared = np.minimum(median, highest(palest[len(copies) // ONE_SPOILT_IN], 3))
-    bars = grown(opened(median, BAR_IN_LINES * LINE) > PRINT_DEPTH, BAR_IN_LINES * LINE)
-    rules = straight_runs((median > PRINT_DEPTH) & ~bars, RULE_IN_LINES * LINE)
+    shared = np.minimum(median, highest(palest[len(copies) // COPIES_PER_SPOILT_ONE], 3))
+    thickest = MAX_RULE_THICKNESS_IN_LINES * LINE
+    bars = grown(opened(median, thickest) > MIN_PRINT_DEPTH, thickest)
+    rules = straight_runs((median > MIN_PRINT_DEPTH) & ~bars, MIN_RULE_IN_LINES * LINE)
     return np.asarray(np.where(grown(rules, 3), median, shared), np.uint8)
 
 
 def _without_ghosts(shared: Pixels, copies: list[_Copy]) -> Pixels:
-    ink = shared > INK_DEPTH
-    marks = Components.of(ink & ~_ruling(shared, LINE, SIDE_IN_LINES * LINE))
+    ink = shared > MIN_INK_DEPTH
+    marks = Components.of(ink & ~_ruling(shared, LINE, MIN_WALL_IN_LINES * LINE))
     if not marks.count:
         return shared
-    near = highest(shared, SLACK_IN_LINES * LINE) > PRINT_DEPTH
-    touched = [grown((~drop_out(~depth, shared)[0] > PEN) & ~near, REACH_IN_LINES * LINE) for depth, _ in copies]
+    near = highest(shared, SLACK_IN_LINES * LINE) > MIN_PRINT_DEPTH
+    pens = (~drop_out(~depth, shared)[0] > MIN_PEN_DEPTH for depth, _ in copies)
+    touched = [grown(pen & ~near, REACH_IN_LINES * LINE) for pen in pens]
     shares = [marks.mean(own[marks.ys, marks.xs]) for own in touched]
-    ghosts = marks.only(np.median(shares, axis=0) > GHOST_SHARE).ink
+    ghosts = marks.only(np.median(shares, axis=0) > MIN_GHOST_SHARE).ink
     written = np.sum(touched, axis=0, dtype=np.uint8) > len(copies) / 2
     return shared * ~(ghosts | (grown(ghosts, 5) | written) & ~grown(ink & ~ghosts, 3))
 
 
 def _ruling(depth: Pixels, line: float, least_frame: float) -> Mask:
     """Long rules with their dividers, and the frames of check boxes. Writing touches those on every copy."""
-    ink = depth > PRINT_DEPTH
-    straight = Components.of(straight_runs(ink, SIDE_IN_LINES * line))
+    ink = depth > MIN_PRINT_DEPTH
+    straight = Components.of(straight_runs(ink, MIN_WALL_IN_LINES * line))
     if not straight.count:
         return straight.ink
     left, top, right, bottom = straight.edges
-    chosen = np.maximum(right - left, bottom - top) > RULE_IN_LINES * line
+    chosen = np.maximum(right - left, bottom - top) > MIN_RULE_IN_LINES * line
     squarish = np.flatnonzero(~chosen & (np.minimum(right - left, bottom - top) > least_frame))
     for number, patch in zip(squarish, straight.patches(squarish), strict=True):
         (outline,), _ = cv2.findContours(patch.mask.astype(np.uint8), cv2.RETR_EXTERNAL, cv2.CHAIN_APPROX_SIMPLE)
         area = cv2.contourArea(outline)
-        chosen[number] = area > max(FRAME_FILL * patch.mask.size, patch.mask.sum())
+        chosen[number] = area > max(MIN_FRAME_FILL * patch.mask.size, patch.mask.sum())
     return grown(straight.only(chosen).ink, 3)

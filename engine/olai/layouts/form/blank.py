@@ -15,26 +15,20 @@ from olai.imaging.frames import View
 from olai.imaging.lighting import evenly_lit, to_grey
 from olai.imaging.runs import Runs
 from olai.intake import open_scan
-from olai.layouts.form.anchors import Anchors
-from olai.layouts.form.fields import KINDS_WITH, MOST_CELLS, MOST_PAGES, WRITTEN, FieldDefinition
-from olai.layouts.form.keypoints import FEWEST_MATCHES, Keypoints
-from olai.layouts.form.parts import LEAST_SIDE
+from olai.layouts.form.fields import KINDS_WITH, MAX_CELLS, MAX_PAGES, MIN_SIDE_PIXELS, WRITTEN, FieldDefinition
+from olai.layouts.form.registration import LINE, MIN_MATCHES, SURVEY_SCALE, Anchors, Keypoints
 from olai.layouts.form.similarity import Tiles
 from olai.limits import Limits
 
-LINE = 60
-"""The height in the working frame of a field for one line, in pixels; writing then has about the usual size."""
-FRAME_PIXELS = (2.2e6, 9e6)
-"""Whatever the fields' heights, a frame is not shrunk below the first, nor larger than the second."""
+MIN_FRAME_PIXELS = 2.2e6
+MAX_FRAME_PIXELS = 9e6
 PAPER_IN_LINES = 0.75
 """Wider than a check box that is filled in solid."""
 MARGIN_IN_LINES = 0.15
 """People write close beside a black bar, so little more than the bar itself is wiped."""
-SURVEY = 0.5
-"""The size at which scans are aligned, against the working frame."""
-DIVIDER_DEPTH = 20
-CELL_SHAPES = (0.45, 2.0)
-"""The least and greatest width of a comb's cell, over its height."""
+MIN_DIVIDER_DEPTH = 20
+MIN_CELL_WIDTH_IN_HEIGHTS = 0.45
+MAX_CELL_WIDTH_IN_HEIGHTS = 2.0
 
 
 @dataclass(frozen=True)
@@ -56,7 +50,7 @@ class Blank:
             _check_inside(field, grey)
         view = View(grey).resized(_scale(fields, grey.size))
         lit = View(levelled(view.grey))
-        depth, survey = ~lit.grey, lit.resized(SURVEY).grey
+        depth, survey = ~lit.grey, lit.resized(SURVEY_SCALE).grey
         keypoints, anchors = Keypoints.of_blank(survey), Anchors.of(smoothed(~survey))
         boxes = [_framed(field.box, view) for field in fields]
         cells = [_cells(field, box, view, depth) for field, box in zip(fields, boxes, strict=True)]
@@ -65,8 +59,8 @@ class Blank:
             for field, box, own in zip(fields, boxes, cells, strict=True)
             for part in (own if field.options else [box])
         ]
-        tiles = Tiles.of(depth, filled, LINE)
-        if min(len(keypoints.points), len(anchors.points), len(tiles.lettering)) < FEWEST_MATCHES:
+        tiles = Tiles.of(depth, filled)
+        if min(len(keypoints.points), len(anchors.points), len(tiles.lettering)) < MIN_MATCHES:
             raise InvalidTemplateError("blank: the picture has too little printed matter to align a scan by")
         return cls(depth, fields, boxes, cells, keypoints, anchors, tiles)
 
@@ -84,7 +78,7 @@ def levelled(grey: Pixels, scale: float = 1) -> Pixels:
 def decoded(picture: bytes) -> Iterator[Pixels]:
     """Each page of a blank's file, in grey."""
     try:
-        with open_scan(picture, Limits(pages=MOST_PAGES)) as scan:
+        with open_scan(picture, Limits(pages=MAX_PAGES)) as scan:
             yield from (to_grey(scan.page(number).image) for number in range(1, len(scan) + 1))
     except OlaiError as error:
         raise InvalidTemplateError(f"blank: {error}") from None
@@ -102,7 +96,7 @@ def _check_inside(field: FieldDefinition, grey: Pixels) -> None:
 
 def _scale(fields: list[FieldDefinition], pixels: int) -> float:
     heights = [field.box.height for field in fields if field.kind in WRITTEN]
-    least, most = np.sqrt(np.divide(FRAME_PIXELS, pixels))
+    least, most = np.sqrt(np.divide((MIN_FRAME_PIXELS, MAX_FRAME_PIXELS), pixels))
     wanted = LINE / np.quantile(heights, 0.4) if heights else least
     return float(np.clip(wanted, min(least, 1), most))
 
@@ -110,8 +104,8 @@ def _scale(fields: list[FieldDefinition], pixels: int) -> float:
 def _framed(box: Box, view: View) -> Box:
     """A box of the blank's picture, in the working frame."""
     scale, size = np.diag(view.forward)[:2], np.array(view.grey.shape[::-1])
-    start = np.minimum(np.rint(scale * (box.x, box.y)), size - LEAST_SIDE)
-    stop = np.clip(np.rint(scale * (box.right, box.bottom)), start + LEAST_SIDE, size)
+    start = np.minimum(np.rint(scale * (box.x, box.y)), size - MIN_SIDE_PIXELS)
+    stop = np.clip(np.rint(scale * (box.right, box.bottom)), start + MIN_SIDE_PIXELS, size)
     return Box(*np.concatenate((start, stop - start)).astype(int).tolist())
 
 
@@ -130,9 +124,9 @@ def printed_cells(depth: Pixels) -> list[tuple[int, int]]:
     """Between the dividers that the blank shows, full or stubs at the foot, if those are evenly spaced."""
     height, width = depth.shape
     foot = highest(depth, 3, 1)[round(0.68 * height) : round(0.85 * height) + 1]
-    dividers = Runs.of(foot.min(axis=0, keepdims=True) > DIVIDER_DEPTH)
+    dividers = Runs.of(foot.min(axis=0, keepdims=True) > MIN_DIVIDER_DEPTH)
     edges = [0, *dividers.middles[1].tolist(), width]
-    spans = [(left, right) for left, right in pairwise(edges) if right - left > CELL_SHAPES[0] * height]
+    spans = [(left, right) for left, right in pairwise(edges) if right - left > MIN_CELL_WIDTH_IN_HEIGHTS * height]
     widths = [right - left for left, right in spans]
-    even = 1 < len(spans) <= MOST_CELLS and max(widths) < min(1.3 * min(widths), CELL_SHAPES[1] * height)
+    even = 1 < len(spans) <= MAX_CELLS and max(widths) < min(1.3 * min(widths), MAX_CELL_WIDTH_IN_HEIGHTS * height)
     return spans if even else []

@@ -7,14 +7,13 @@ from itertools import accumulate, groupby
 import numpy as np
 
 from olai.geometry import Box, Patch
-from olai.layouts.form.blank import LINE
+from olai.layouts.form.registration import LINE
 from olai.recognition.reading import ReadGlyph, ReadWord
 from olai.scripts import ALL_SCRIPTS
 from olai.segmentation.strips import Strip
 
-GAP_IN_LINES = 0.13
-"""Between the letters of a word."""
-ROW_IN_LINES = 0.7
+LETTER_GAP_IN_LINES = 0.13
+MIN_ROW_STEP_IN_LINES = 0.7
 
 
 def side_by_side(cells: list[Strip]) -> Strip:
@@ -42,9 +41,9 @@ def closed_up(strip: Strip, cell_pieces: list[int]) -> Strip:
         pieces = np.where(own.mask, strip.pieces[own.box.window] - start, 0).astype(np.uint16)
         ends = [end - start for end in strip.glyph_ends if start < end <= stop]
         # A comb may go on in a second row.
-        y = cells[-1].y if cells and abs(own.y - cells[-1].y) > ROW_IN_LINES * LINE else own.y
+        y = cells[-1].y if cells and abs(own.y - cells[-1].y) > MIN_ROW_STEP_IN_LINES * LINE else own.y
         cells.append(replace(strip, x=x, y=y, pieces=pieces, glyph_ends=ends))
-        x += own.box.width + round(GAP_IN_LINES * LINE)
+        x += own.box.width + round(LETTER_GAP_IN_LINES * LINE)
     return side_by_side(cells)
 
 

@@ -12,20 +12,25 @@ from pydantic_core import ErrorDetails
 from olai.layouts.form.fields import (
     ENTITIES,
     IN_LETTERS,
-    MOST_PAGES,
+    MAX_PAGES,
     NOWHERE,
     NUMBERS,
     WRITTEN,
     Column,
     FieldDefinition,
+    FileName,
+    Name,
     Option,
+    Part,
     Phrases,
+    ScriptCode,
+    Share,
 )
-from olai.layouts.form.parts import FileName, Name, Part, ScriptCode, Share
 from olai.layouts.form.rules import Rule
 from olai.scripts import SCRIPTS
 
-MOST_FIELDS, MOST_RULES = 1000, 200
+MAX_FIELDS = 1000
+MAX_RULES = 200
 _LISTS: dict[str, type[Part]] = {"fields": FieldDefinition, "rules": Rule, "options": Option, "columns": Column}
 _ROW = re.compile(r"\[\d+\](?=\.)")
 
@@ -35,7 +40,7 @@ class Definition(Part):
 
     format: Annotated[Literal[1], BeforeValidator(lambda given: 1 if given == "1" else given)] = 1
     name: Name = "form"
-    blank: FileName | Annotated[tuple[FileName, ...], Field(min_length=1, max_length=MOST_PAGES)] | None = None
+    blank: FileName | Annotated[tuple[FileName, ...], Field(min_length=1, max_length=MAX_PAGES)] | None = None
     """The picture of the blank form, beside the template: one file, or one for each page."""
     words: Phrases = ()
     """With these and no blank it is a kind of letter, and a page is of this kind if it has one of them."""
@@ -43,8 +48,8 @@ class Definition(Part):
     """Of the fields that name none."""
     review_below: Share = 0.9
     """A value with less confidence needs review, unless its field sets another limit."""
-    fields: Annotated[tuple[FieldDefinition, ...], Field(min_length=1, max_length=MOST_FIELDS)]
-    rules: Annotated[tuple[Rule, ...], Field(max_length=MOST_RULES)] = ()
+    fields: Annotated[tuple[FieldDefinition, ...], Field(min_length=1, max_length=MAX_FIELDS)]
+    rules: Annotated[tuple[Rule, ...], Field(max_length=MAX_RULES)] = ()
 
     @classmethod
     def parse(cls, data: bytes, name: str = "the template") -> Self:
@@ -92,8 +97,8 @@ class Definition(Part):
         for index, field in enumerate(self.fields):
             if fault := _fault_in_letter(field) if self.words else _fault_in_form(field):
                 yield ("fields", index), f"field {field.name!r}: {fault}"
-        if sum((field.rows or 1) * (len(field.columns) or 1) for field in self.fields) > MOST_FIELDS:
-            yield ("fields",), f"fields: at most {MOST_FIELDS:,} are allowed, counting each cell of a table"
+        if sum((field.rows or 1) * (len(field.columns) or 1) for field in self.fields) > MAX_FIELDS:
+            yield ("fields",), f"fields: at most {MAX_FIELDS:,} are allowed, counting each cell of a table"
         kinds: dict[str, str] = {}
         for index, field in ((index, cell) for index, own in enumerate(self.fields) for cell in own.expand()):
             if field.name in kinds:

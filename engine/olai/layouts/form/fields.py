@@ -1,25 +1,42 @@
 """What a template may say of one field."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import suppress
+from functools import lru_cache
 from itertools import accumulate, pairwise
 from typing import Annotated, Any, Literal, Self, get_args
 
-from pydantic import AfterValidator, BeforeValidator, Field, ValidationInfo, field_validator, model_validator
+from pydantic import (
+    AfterValidator,
+    BaseModel,
+    BeforeValidator,
+    ConfigDict,
+    Field,
+    ValidationInfo,
+    field_validator,
+    model_validator,
+)
 
 from olai.geometry import Box
-from olai.layouts.form import patterns
-from olai.layouts.form.parts import LEAST_SIDE, Area, FileName, Name, Part, ScriptCode, Share, to_box, to_word
 from olai.results import EntityKind, FieldKind
+from olai.scripts import ALL_SCRIPTS
 
-MOST_CELLS, MOST_OPTIONS, MOST_ROWS, MOST_PAGES = 100, 100, 200, 20
+MIN_SIDE_PIXELS = 4
+MAX_SIDE_PIXELS = 100_000
+
+MAX_PATTERN_BYTES = 1 << 20
+
+MAX_CELLS = 100
+MAX_OPTIONS = 100
+MAX_ROWS = 200
+MAX_PAGES = 20
 NUMBERS = ("digits", "date", "amount")
 WRITTEN = ("text", "comb", *NUMBERS)
 MARKED = ("checkbox", "choice")
 ENTITIES = tuple(kind for kind in get_args(EntityKind) if kind not in NUMBERS)
 """Kinds that only a letter's fields have. Their values are text."""
 IN_LETTERS = ("text", "checkbox", *NUMBERS, *ENTITIES)
-MOST_LABELS = 50
+MAX_LABELS = 50
 NOWHERE = Box(0, 0, 0, 0)
 """The box of a letter's field."""
 BETWEEN_CHOICES = "; "
@@ -38,12 +55,75 @@ KINDS_WITH = {
 }
 """The keys that only some kinds have."""
 
+
+def to_box(given: Any) -> Box:
+    try:
+        numbers = given.replace(",", " ").split() if isinstance(given, str) else [*given]
+        box = Box(*(round(float(number)) for number in numbers))
+    except (TypeError, ValueError, OverflowError):
+        raise ValueError("write it as four numbers: [x, y, width, height]") from None
+    if min(box.x, box.y) < 0 or min(box.width, box.height) < MIN_SIDE_PIXELS or max(box) > MAX_SIDE_PIXELS:
+        raise ValueError(
+            f"{[*box]} is not [x, y, width, height] in pixels, inside the blank and {MIN_SIDE_PIXELS} or more a side"
+        )
+    return box
+
+
+def to_word(given: Any) -> Any:
+    """`Check box` is `checkbox`."""
+    return given.lower().replace(" ", "") if isinstance(given, str) else given
+
+
+def _printable(name: str) -> str:
+    if any(ord(letter) < ord(" ") for letter in name):
+        raise ValueError("must be on one line")
+    return name
+
+
+def _script(script: str) -> str:
+    if script not in (known := ["auto", *ALL_SCRIPTS]):
+        raise ValueError(f"{script!r} is not one of {', '.join(known)}")
+    return script
+
+
+Name = Annotated[str, Field(min_length=1, max_length=100), AfterValidator(_printable)]
+FileName = Annotated[str, Field(min_length=1, max_length=1000), AfterValidator(_printable)]
+Area = Annotated[Box, BeforeValidator(to_box)]
+ScriptCode = Annotated[str, BeforeValidator(to_word), AfterValidator(_script)]
+Share = Annotated[float, Field(ge=0, le=1)]
 Phrases = Annotated[
     tuple[Name, ...],
     BeforeValidator(lambda given: [given] if isinstance(given, str) else given),
-    Field(max_length=MOST_LABELS),
+    Field(max_length=MAX_LABELS),
 ]
 Year = Annotated[int, Field(ge=1000, le=9999)]
+
+
+class Part(BaseModel):
+    model_config = ConfigDict(frozen=True, extra="forbid", defer_build=True)
+
+
+def checked_pattern(pattern: str) -> str:
+    matcher(pattern)
+    return pattern
+
+
+@lru_cache(maxsize=256)
+def matcher(pattern: str) -> Callable[[str], bool]:
+    """Tells whether the whole of a text matches. Raises `ValueError` with what is wrong in the pattern.
+
+    RE2 matches in time proportional to the text, so no pattern can hold up a worker.
+    """
+    import re2  # Most readings need no pattern, and start sooner without.
+
+    options = re2.Options()
+    options.log_errors, options.never_capture, options.max_mem = False, True, MAX_PATTERN_BYTES
+    try:
+        compiled = re2.compile(pattern, options)
+    except re2.error as error:
+        cause = error.args[0].decode(errors="replace")
+        raise ValueError(f"{cause} (the syntax is RE2's, without look-around or back-references)") from None
+    return lambda text: compiled.fullmatch(text) is not None
 
 
 class Option(Part):
@@ -57,10 +137,10 @@ class _Content(Part):
     name: Name
     kind: Annotated[Literal[FieldKind, EntityKind, "table"], BeforeValidator(to_word)] = "text"
     script: ScriptCode | None = None
-    cells: Annotated[int, Field(ge=1, le=MOST_CELLS)] | tuple[Area, ...] | None = None
+    cells: Annotated[int, Field(ge=1, le=MAX_CELLS)] | tuple[Area, ...] | None = None
     """Of a comb or of boxed digits: how many equal cells fill the box, or the box of each."""
     charset: Literal["any", "letters", "digits", "native-digits"] | None = None
-    pattern: Annotated[str, Field(max_length=500), AfterValidator(patterns.checked)] | None = None
+    pattern: Annotated[str, Field(max_length=500), AfterValidator(checked_pattern)] | None = None
     """A regular expression that the whole value must match."""
     lexicon: FileName | None = None
     """The values that it may have: a file beside the template or, in the service, a stored lexicon's name."""
@@ -82,11 +162,11 @@ class _Content(Part):
     @field_validator("cells", mode="before")
     @classmethod
     def _count_or_boxes(cls, cells: Any) -> Any:
-        if isinstance(cells, list | tuple) and 0 < len(cells) <= MOST_CELLS:
+        if isinstance(cells, list | tuple) and 0 < len(cells) <= MAX_CELLS:
             return tuple(map(to_box, cells))
-        if cells is None or ((count := str(cells).removesuffix(".0")).isdecimal() and 0 < int(count) <= MOST_CELLS):
+        if cells is None or ((count := str(cells).removesuffix(".0")).isdecimal() and 0 < int(count) <= MAX_CELLS):
             return cells and int(count)
-        raise ValueError(f"give the number of cells, from 1 to {MOST_CELLS}, or a list of their boxes")
+        raise ValueError(f"give the number of cells, from 1 to {MAX_CELLS}, or a list of their boxes")
 
     @field_validator(*KINDS_WITH, check_fields=False)
     @classmethod
@@ -110,17 +190,17 @@ class Column(_Content):
 
 
 class FieldDefinition(_Content):
-    options: Annotated[tuple[Option, ...], Field(max_length=MOST_OPTIONS)] = ()
+    options: Annotated[tuple[Option, ...], Field(max_length=MAX_OPTIONS)] = ()
     multiple: bool = False
     """More than one option may be marked."""
     near: Phrases = ()
     """In a letter, the labels that the value may stand beside."""
     box: Area = NOWHERE
     """[x, y, width, height], in pixels of the blank. A choice's is by default the one around its options."""
-    page: Annotated[int, Field(ge=1, le=MOST_PAGES)] = 1
-    rows: Annotated[int, Field(ge=1, le=MOST_ROWS)] | None = None
+    page: Annotated[int, Field(ge=1, le=MAX_PAGES)] = 1
+    rows: Annotated[int, Field(ge=1, le=MAX_ROWS)] | None = None
     """Of a table, all of one height; its box leaves out the headings."""
-    columns: Annotated[tuple[Column, ...], Field(max_length=MOST_CELLS)] = ()
+    columns: Annotated[tuple[Column, ...], Field(max_length=MAX_CELLS)] = ()
 
     @model_validator(mode="before")
     @classmethod
@@ -134,7 +214,7 @@ class FieldDefinition(_Content):
     def _is_whole(self) -> Self:
         if self.box == NOWHERE:  # The template says whether it may have none.
             return self
-        if isinstance(self.cells, int) and self.box.width < LEAST_SIDE * self.cells:
+        if isinstance(self.cells, int) and self.box.width < MIN_SIDE_PIXELS * self.cells:
             raise ValueError(f"{self.cells} cells do not fit in a box {self.box.width} pixels wide")
         values = [option.value for option in self.options]
         if self.kind == "choice" and (not values or len(set(values)) < len(values)):
@@ -146,7 +226,7 @@ class FieldDefinition(_Content):
                 raise ValueError("a table needs its number of rows and its columns")
             narrowest = min(c.width / (c.cells if isinstance(c.cells, int) else 1) for c in self.columns)
             across = self.box.width * narrowest / sum(column.width for column in self.columns)
-            if min(across, self.box.height / self.rows) < LEAST_SIDE + 1:
+            if min(across, self.box.height / self.rows) < MIN_SIDE_PIXELS + 1:
                 raise ValueError("its rows and columns do not fit in its box")
         return self
 

@@ -10,10 +10,9 @@ from olai.structure.grammars import UNUSUAL, YEARS, Parsed, parse_amount, parse_
 
 __all__ = ["GRAMMARS", "UNUSUAL", "Parsed", "odds_of_misfit", "parse"]
 
-SLIP = 0.05
+SLIP_ODDS = 0.05
 """The odds that a writer breaks the grammar in a usual way."""
-NONSENSE = 0.002
-"""The same for any other way."""
+NONSENSE_ODDS = 0.002
 
 
 class Grammar(NamedTuple):
@@ -55,4 +54,4 @@ def parse(text: str, field: FieldDefinition, *, boxed: bool = False) -> Parsed |
 
 def odds_of_misfit(text: str, field: FieldDefinition) -> float:
     """That this was written, though `parse` refuses it."""
-    return SLIP if re.fullmatch(GRAMMARS[field.kind].slips, text) else NONSENSE
+    return SLIP_ODDS if re.fullmatch(GRAMMARS[field.kind].slips, text) else NONSENSE_ODDS

@@ -16,13 +16,12 @@ from typing import NamedTuple
 from rapidfuzz.distance import Levenshtein
 
 from olai.geometry import Box
-from olai.layouts.form import grammars, lookalikes, patterns, values
+from olai.layouts.form import grammars, values
 from olai.layouts.form.answers import answer, ruled
-from olai.layouts.form.checking import check
 from olai.layouts.form.documents import rules_of
-from olai.layouts.form.fields import ENTITIES, FieldDefinition
+from olai.layouts.form.fields import ENTITIES, FieldDefinition, matcher
 from olai.layouts.form.template import Template
-from olai.layouts.form.values import Value
+from olai.layouts.form.values import Value, check, lookalike_spellings
 from olai.lexicons import Lexicon, match
 from olai.lexicons.matching import as_read
 from olai.lexicons.names import key_of
@@ -35,26 +34,25 @@ from olai.structure.segments import Segments
 
 LETTERS_PER_EDIT = 5
 """A phrase is still found with one letter misread in so many."""
-SHORTEST_MISREAD = 4
+MIN_MISREAD_LETTERS = 4
 """From this length a phrase may have one more edit in a doubtful word and, if it is Indic, a case ending."""
-DOUBTFUL = 0.8
-LONGEST_VALUE = 4
-"""In words, of one that is known by its form."""
-REACH = 6
-"""In words. A value this near a label may be its own. Indic sentences often put the label second."""
+MIN_SURE_CONFIDENCE = 0.8
+MAX_VALUE_WORDS = 4
+LABEL_REACH_IN_WORDS = 6
+"""On either side, since Indic sentences often put the label second."""
 LINE_BREAK_IN_WORDS = 2
 
 # The weights of candidates.
-ANSWER = 1.0
-MISFIT = 0.1
+ANSWER_WEIGHT = 1.0
+MISFIT_WEIGHT = 0.1
 """It answers the label, but does not fit the field."""
-NEARBY = 0.05
-ELSEWHERE = 0.00001
+NEARBY_WEIGHT = 0.05
+ELSEWHERE_WEIGHT = 0.00001
 
-FADING = 0.3
-"""What each word between them leaves of a nearby value's weight. Standing before the label counts as one."""
-MOST_CANDIDATES = 200
-LONGEST_LABEL = 60
+DECAY_PER_WORD = 0.3
+"""Between a nearby value and its label. Standing before the label counts as one word."""
+MAX_CANDIDATES = 200
+MAX_LABEL_LETTERS = 60
 _EDGES = ".,;:()[]\"'-–"
 _CLAUSE_END = re.compile(r"[,;]$|\S{4}\.$")
 """A full stop after a short word is an initial's or a title's."""
@@ -99,7 +97,7 @@ class _Text:
 
     def spans(self, start: int) -> Iterator[range]:
         """The short runs of words from here, longest first."""
-        stop = min(start + LONGEST_VALUE, self.ends[start]) if start < len(self.words) else start
+        stop = min(start + MAX_VALUE_WORDS, self.ends[start]) if start < len(self.words) else start
         return (range(start, end) for end in range(stop, start, -1))
 
     def find(self, phrase: str) -> Iterator[range]:
@@ -116,12 +114,12 @@ class _Text:
 
     def _closest(self, wanted: str, start: int, most_words: int) -> tuple[int, int] | None:
         """The fewest edits to some words from `start`, if those are few enough, and where the words stop."""
-        found, long = [], len(wanted) >= SHORTEST_MISREAD
+        found, long = [], len(wanted) >= MIN_MISREAD_LETTERS
         for stop in range(start + 1, min(start + most_words, len(self.words)) + 1):
             read = "".join(self._keys[start:stop])
             if long and not wanted.isascii():
                 read = read[: max(len(wanted), len(read) - len(self._keys[stop - 1]) + 1)]
-            doubted = long and any(word.confidence < DOUBTFUL for word in self.words[start:stop])
+            doubted = long and any(word.confidence < MIN_SURE_CONFIDENCE for word in self.words[start:stop])
             if (edits := Levenshtein.distance(read, wanted)) <= len(wanted) // LETTERS_PER_EDIT + doubted:
                 found.append((edits, stop))
         return min(found, default=None)
@@ -197,9 +195,8 @@ class _Search:
         (weight, best), total = weighed[0], sum(weights.values())
         rivals = [(str(value), own / total) for value, own in weights.items() if value != best.value.value]
         # A pattern or a check digit vouches for a value. A date or a sum could be any.
-        unlabelled = (
-            self.field.near and weight <= ELSEWHERE and self.field.kind not in ENTITIES and not self.field.pattern
-        )
+        vouched = self.field.kind in ENTITIES or self.field.pattern
+        unlabelled = self.field.near and weight <= ELSEWHERE_WEIGHT and not vouched
         value = Value(
             best.value.value,
             best.value.confidence * weight / total,
@@ -230,14 +227,14 @@ class _Search:
                 )
 
     def _weighed(self) -> Iterator[tuple[float, _Candidate]]:
-        fitting = [*self._fitting()][:MOST_CANDIDATES] if self.has_form else []
+        fitting = [*self._fitting()][:MAX_CANDIDATES] if self.has_form else []
         for one in fitting:
-            yield max((self._nearness(one.span, label) for label in self.labels), default=ELSEWHERE), one
+            yield max((self._nearness(one.span, label) for label in self.labels), default=ELSEWHERE_WEIGHT), one
         for label in self.labels:
             pair, start = self.text.pair_at(label), self.text.after(label)
             span = self.text.span_of(pair.value_glyphs) if pair else self._clause(start)
             if own := [one for one in fitting if one.span.start in span[: None if pair else 1]]:
-                yield ANSWER, own[0]
+                yield ANSWER_WEIGHT, own[0]
             elif span:
                 yield from self._answers(span, keyed=bool(pair))
 
@@ -246,13 +243,13 @@ class _Search:
         if not self.has_form:
             whole = self._read(span)
             doubted = replace(whole.value, reasons=["in_sentence"])
-            yield (ANSWER, whole) if keyed else (NEARBY, whole._replace(value=doubted))
+            yield (ANSWER_WEIGHT, whole) if keyed else (NEARBY_WEIGHT, whole._replace(value=doubted))
         elif fit := next((one for one in map(self._read, self.text.spans(span.start)) if self._fits(one)), None):
-            yield ANSWER, fit
+            yield ANSWER_WEIGHT, fit
         elif keyed:
             misfit = self._read(span)
             reasons = misfit.value.reasons or [f"invalid_{self.field.kind}"]
-            yield MISFIT, misfit._replace(value=replace(misfit.value, reasons=reasons))
+            yield MISFIT_WEIGHT, misfit._replace(value=replace(misfit.value, reasons=reasons))
 
     def _fits(self, candidate: _Candidate) -> bool:
         return bool(candidate.value.value) and not candidate.value.reasons and self.field.kind not in ENTITIES
@@ -269,9 +266,9 @@ class _Search:
         between = span.start - label.stop if span.start >= label.stop else label.start - span.stop + 1
         between += LINE_BREAK_IN_WORDS * (self.text.ends[label.start] != self.text.ends[span.start])
         # A key has its answer and no other.
-        if between > REACH or self.text.pair_at(label):
-            return ELSEWHERE
-        return ELSEWHERE + NEARBY * FADING ** max(between, 0)
+        if between > LABEL_REACH_IN_WORDS or self.text.pair_at(label):
+            return ELSEWHERE_WEIGHT
+        return ELSEWHERE_WEIGHT + NEARBY_WEIGHT * DECAY_PER_WORD ** max(between, 0)
 
     def _fitting(self) -> Iterator[_Candidate]:
         """Wherever they stand, in reading order."""
@@ -294,15 +291,15 @@ class _Search:
             return False
         if self.field.pattern:
             others = (other.label.strip(_EDGES) for other in words[0].alternatives if len(words) == 1)
-            spelt = (variant for text in {read, read.replace(" ", "")} for variant, _ in lookalikes.variants(text))
+            spelt = (variant for text in {read, read.replace(" ", "")} for variant, _ in lookalike_spellings(text))
             return any(
                 map(
-                    patterns.matcher(self.field.pattern),
+                    matcher(self.field.pattern),
                     chain([read], others, spelt if any(map(str.isdigit, read)) else ()),
                 )
             )
         if self.lexicon:
-            doubtful = len(words) == 1 and words[0].confidence < DOUBTFUL
+            doubtful = len(words) == 1 and words[0].confidence < MIN_SURE_CONFIDENCE
             return self.lexicon.lists(read) or (
                 doubtful and any(one.confidence > 0.5 for one in match(words, self.lexicon))
             )
@@ -339,7 +336,7 @@ def propose_letter(page: Page) -> list[FieldDefinition]:
         fields[name] = FieldDefinition.model_validate({"name": name, **keys})
 
     for pair in page.pairs:
-        if key_of(label := pair.key[:LONGEST_LABEL].strip()):
+        if key_of(label := pair.key[:MAX_LABEL_LETTERS].strip()):
             own = next((one for one in loose if {*one.glyphs} & {*pair.value_glyphs}), None)
             loose = [one for one in loose if one is not own]
             add("_".join(label.lower().strip(_EDGES).split()), kind=own.kind if own else pair.kind, near=[label])

@@ -15,10 +15,10 @@ from olai.intake.tables import decode, respelled
 Trail = tuple[str | int, ...]
 """The keys and indices that lead to a value."""
 
-MOST_BYTES = 512 * 1024
-MOST_VALUES = 40_000
+MAX_BYTES = 512 * 1024
+MAX_VALUES = 40_000
 """Aliases can make a small file stand for a huge tree."""
-_TOO_MANY = f"more than {MOST_VALUES:,} values"
+_TOO_MANY = f"more than {MAX_VALUES:,} values"
 _NOTHING = {"", "~", "null"}
 _MERGE = "<<"
 _INDENT = re.compile(r"^[ \t\xa0]+", re.MULTILINE)
@@ -31,13 +31,11 @@ class Notation:
     """A parsed file. `name` is for errors."""
 
     def __init__(self, data: bytes, name: str) -> None:
-        if len(data) > MOST_BYTES:
-            raise InvalidTemplateError(
-                f"{name} is larger than {MOST_BYTES // 1024} KB; is it the picture of the blank?"
-            )
+        if len(data) > MAX_BYTES:
+            raise InvalidTemplateError(f"{name} is larger than {MAX_BYTES // 1024} KB; is it the picture of the blank?")
         self._name, self._lines, self._count = name, dict[Trail, int](), 0
         text = _text(data, name)
-        if text.count(",") + text.count("\n") > MOST_VALUES:  # Parsing so many would take seconds.
+        if text.count(",") + text.count("\n") > MAX_VALUES:  # Parsing so many would take seconds.
             raise self.fault((), _TOO_MANY)
         try:
             root = yaml.compose(text, yaml.BaseLoader)
@@ -60,7 +58,7 @@ class Notation:
     def _plain(self, node: yaml.Node, place: Trail) -> Any:
         self._lines.setdefault(place, node.start_mark.line + 1)
         self._count += 1
-        if self._count > MOST_VALUES:
+        if self._count > MAX_VALUES:
             raise self.fault(place, _TOO_MANY)
         if isinstance(node, yaml.SequenceNode):
             return [self._plain(item, (*place, index)) for index, item in enumerate(node.value)]

@@ -14,10 +14,9 @@ from olai.imaging.components import Components
 from olai.imaging.filters import closed, grown, opened, quantile
 from olai.imaging.frames import View
 from olai.imaging.lighting import evenly_lit
-from olai.layouts.form.blank import CELL_SHAPES, decoded, printed_cells
-from olai.layouts.form.definition import MOST_FIELDS
-from olai.layouts.form.fields import MOST_CELLS, MOST_ROWS, FieldDefinition
-from olai.layouts.form.parts import LEAST_SIDE
+from olai.layouts.form.blank import MAX_CELL_WIDTH_IN_HEIGHTS, MIN_CELL_WIDTH_IN_HEIGHTS, decoded, printed_cells
+from olai.layouts.form.definition import MAX_FIELDS
+from olai.layouts.form.fields import MAX_CELLS, MAX_ROWS, MIN_SIDE_PIXELS, FieldDefinition
 
 WORKING_PIXELS = 3e6
 MIN_PRINT_SHARE = 0.15
@@ -81,10 +80,10 @@ def propose(blank: bytes) -> list[FieldDefinition]:
         found = [*_grouped(boxes, page), *_lines(page)]
         for one in (one for row in _rows(found) for one in row):
             box, parts = one.box.moved(back), [part.moved(back) for part in one.parts]
-            if min(side for own in (box, *parts) for side in own[2:]) > LEAST_SIDE + 1:
+            if min(side for own in (box, *parts) for side in own[2:]) > MIN_SIDE_PIXELS + 1:
                 keys = _keys(_Found(one.kind, box, tuple(parts), one.rows)) | ({"page": number} if number > 1 else {})
                 fields.append(FieldDefinition(name=f"{one.kind}_{len(fields) + 1}", **keys))
-    return fields[:MOST_FIELDS]
+    return fields[:MAX_FIELDS]
 
 
 def _keys(found: _Found) -> dict[str, Any]:
@@ -132,8 +131,8 @@ def _grouped(boxes: list[Box], page: _Print) -> Iterator[_Found]:
     for row in _rows([_Found("text", box) for box in boxes]):
         for run in _runs([one.box for one in row]):
             width, height = run[0][2:]
-            square = CELL_SHAPES[0] < width / height < CELL_SHAPES[1]
-            if square and 1 < len(run) <= MOST_CELLS and all(_alike(box.width, width) for box in run):
+            square = MIN_CELL_WIDTH_IN_HEIGHTS < width / height < MAX_CELL_WIDTH_IN_HEIGHTS
+            if square and 1 < len(run) <= MAX_CELLS and all(_alike(box.width, width) for box in run):
                 yield _Found("comb", Box.around(run), tuple(run))
             elif len(run) > 1:
                 above = next((key for key, rows in tables.items() if _continues(rows, run)), len(tables))
@@ -141,7 +140,7 @@ def _grouped(boxes: list[Box], page: _Print) -> Iterator[_Found]:
             else:
                 yield _single(run[0], page)
     for rows in tables.values():
-        if len(rows) > 1 and len(rows[0]) <= MOST_CELLS:
+        if len(rows) > 1 and len(rows[0]) <= MAX_CELLS:
             yield _Found("table", Box.around([box for row in rows for box in row]), tuple(rows[0]), len(rows))
         else:
             yield from (_single(box, page) for row in rows for box in row)
@@ -197,7 +196,7 @@ def _runs(row: list[Box]) -> Iterator[list[Box]]:
 def _continues(rows: list[list[Box]], run: list[Box]) -> bool:
     last, reach = rows[-1], MAX_DIFFERENCE_SHARE * run[0].height
     return (
-        len(rows) < MOST_ROWS
+        len(rows) < MAX_ROWS
         and len(last) == len(run)
         and _alike(last[0].height, run[0].height)
         and all(abs(a.x - b.x) < reach and abs(b.y - a.bottom) < reach for a, b in zip(last, run, strict=True))

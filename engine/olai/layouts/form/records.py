@@ -20,20 +20,19 @@ from olai.intake.tables import plain_digits
 from olai.layouts.form import grammars
 from olai.layouts.form.fields import FieldDefinition
 from olai.layouts.form.rules import Rule
-from olai.layouts.form.values import BROKEN_RULE, Value
+from olai.layouts.form.values import BROKEN_RULE_ODDS, Value
 from olai.lexicons import Lexicon
 from olai.lexicons.names import key_of
 from olai.lexicons.sounds import same_name, sounds
 from olai.recognition.confidence import best_of
 from olai.recognition.reading import Guess
 
-MOST_GUESSES = 30
-MOST_RECORDS = 200
-"""Of one key."""
-NEARLY_ALIKE = 0.7
+MAX_GUESSES = 30
+MAX_RECORDS_A_KEY = 200
+MIN_SOUND_SIMILARITY = 0.7
 UNTRIED_SHARE = 0.1
-"""A name whose sounds are `NEARLY_ALIKE` those that were read gets this share of what the guesses leave of 1."""
-NAMES = ("text", "comb")
+"""A name that sounds like what was read gets this share of the probability that the guesses leave."""
+NAME_KINDS = ("text", "comb")
 _MIDNIGHT = re.compile(r"[ T]0?0:00(:00)?$")
 """Spreadsheets add it to a date."""
 
@@ -68,12 +67,12 @@ class Master:
         if not read:  # They are empty, or on another page.
             return {}
         records = sorted(self._records(values), key=lambda record: -record.weight)
-        if not records or records[0].weight <= BROKEN_RULE * math.prod(one.confidence for one in read.values()):
+        if not records or records[0].weight <= BROKEN_RULE_ODDS * math.prod(one.confidence for one in read.values()):
             return self._failed(values)
-        total = BROKEN_RULE + math.fsum(record.weight for record in records)
+        total = BROKEN_RULE_ODDS + math.fsum(record.weight for record in records)
         settled = {}
         for name, best in records[0].values.items():
-            weights = {text: BROKEN_RULE * p for text, p in _guesses(read[name])}
+            weights = {text: BROKEN_RULE_ODDS * p for text, p in _guesses(read[name])}
             for weight, own in records:
                 if name in own:
                     weights[own[name]] = weights.get(own[name], 0) + weight
@@ -102,14 +101,14 @@ class Master:
                 cells = {name: cell for name in self._match if values[name].value and (cell := self._cell(row, name))}
                 weight = probability * math.prod(self._support(name, values[name], cells[name]) for name in cells)
                 if weight:
-                    spelt = self._cell(row, self._key) if self._fields[self._key].kind in NAMES else key
+                    spelt = self._cell(row, self._key) if self._fields[self._key].kind in NAME_KINDS else key
                     yield _Record(weight, {self._key: spelt, **cells})
 
     def _support(self, name: str, value: Value, cell: str) -> float:
         """The probability that the field says what the cell has."""
         guesses = _guesses(value)
         support = math.fsum(p for text, p in guesses if self._same(name, text, cell))
-        if self._fields[name].kind in NAMES and _nearly_alike(str(value.value), cell):
+        if self._fields[name].kind in NAME_KINDS and _nearly_alike(str(value.value), cell):
             support += UNTRIED_SHARE * max(1 - math.fsum(p for _, p in guesses), 0)
         return support
 
@@ -135,7 +134,7 @@ class Master:
         if wanted := _identifier(key):
             hashes, rows = self._index
             start, stop = (int(hashes.searchsorted(hash(wanted), side)) for side in ("left", "right"))
-            yield from (row for row in rows[start:stop][:MOST_RECORDS].tolist() if row >= self._first_row)
+            yield from (row for row in rows[start:stop][:MAX_RECORDS_A_KEY].tolist() if row >= self._first_row)
 
     @cached_property
     def _index(self) -> tuple[NDArray[np.int64], NDArray[np.int32]]:
@@ -160,7 +159,7 @@ def lacking_headings(rule: Rule, headings: Sequence[str]) -> InvalidTemplateErro
 
 
 def _guesses(value: Value) -> list[Guess]:
-    return [(str(value.value), value.confidence), *value.alternatives[:MOST_GUESSES]]
+    return [(str(value.value), value.confidence), *value.alternatives[:MAX_GUESSES]]
 
 
 def _identifier(text: str) -> str:
@@ -170,4 +169,4 @@ def _identifier(text: str) -> str:
 
 
 def _nearly_alike(read: str, cell: str) -> bool:
-    return Indel.normalized_similarity(sounds(read), sounds(cell)) >= NEARLY_ALIKE
+    return Indel.normalized_similarity(sounds(read), sounds(cell)) >= MIN_SOUND_SIMILARITY

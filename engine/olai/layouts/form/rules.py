@@ -7,7 +7,7 @@ from typing import Annotated, Literal, Self
 
 from pydantic import BeforeValidator, Field, model_validator
 
-from olai.layouts.form.parts import FileName, Part, to_word
+from olai.layouts.form.fields import FileName, Part, to_word
 
 Names = Annotated[tuple[str, ...], Field(max_length=1000)]
 _KINDS = {"sum", "equals"}, {"order"}, {"check_digit", "field"}, {"lookup", "key"}, {"lookup", "key", "match"}

@@ -15,33 +15,41 @@ from olai.geometry import Box, Mask, Pixels, Transform, project
 from olai.imaging.boxes import straight_runs
 from olai.imaging.components import Components, Floats, Integers
 from olai.imaging.filters import grown, quantile, smoothed
-from olai.layouts.form.displacement import Displacement
+from olai.imaging.frames import View
+from olai.layouts.form.registration import LINE, SURVEY_SCALE, Displacement
 
 TILE_IN_LINES = 0.8
-RULE_IN_LINES = 0.45
-"""A straight run of print at least so long is a rule."""
-DOT_IN_LINES = 0.11
+MIN_RULE_IN_LINES = 0.45
+MAX_DOT_IN_LINES = 0.11
 """Rows of dots are written over, and a camera blurs them away."""
-DARK = 0.45
-"""Print counts from this share of the darkest print's depth: scanners drop pale colours."""
-LEAST_PRINT = 0.06
-"""Of a tile's pixels, on or beside print."""
-SAMPLES = 60_000
-ALIKE = 0.55
-"""The correlation that confirms a tile."""
-SOFTNESS_IN_LINES = 0.04
-GAPS = 0.12
+MIN_PRINT_DEPTH_SHARE = 0.45
+"""Of the darkest print's depth. Scanners drop pale colours."""
+MIN_PRINT_SHARE_OF_TILE = 0.06
+MAX_SAMPLES = 60_000
+MIN_TILE_CORRELATION = 0.55
+BLUR_IN_LINES = 0.04
+MIN_BARE_SHARE = 0.12
 """Other lettering leaves this share of the blank's strokes bare. A stamp or a signature over them leaves none."""
-INKED = 0.35
+MIN_INK_DEPTH_SHARE = 0.35
 """A tile has ink if it is this share as deep, for its print, as the tiles that were confirmed."""
-MATCHED, PLAINLY_MATCHED = 0.75, 0.88
-"""Scores."""
-FOREIGN = 0.12
-"""Of the lettering."""
-DIFFERING_TILES, WORD_IN_LINES = 4, 2.2
-"""About one word of a title. Tiles that lie further apart are only worn print."""
-LEAST_SEEN, CLEAR = 0.4, 0.6
-"""Shares of the print: of the page's that is in view, and of a field's that shows."""
+MIN_SCORE = 0.75
+MIN_UNDOUBTED_SCORE = 0.88
+MAX_FOREIGN_SHARE = 0.12
+MIN_DIFFERING_TILES = 4
+WORD_IN_LINES = 2.2
+"""Differing tiles that lie further apart are only worn print."""
+MIN_SHARE_IN_VIEW = 0.4
+MIN_SHARE_UNCOVERED = 0.6
+
+HALF_PATCH_WIDTH_IN_LINES = 1.0
+HALF_PATCH_HEIGHT_IN_LINES = 0.4
+MAX_X_SHIFT_IN_LINES = 0.5
+MAX_Y_SHIFT_IN_LINES = 1.1
+MIN_PATCH_CORRELATION = 0.5
+MIN_AGREEING_TILES = 3
+"""A shift is believed if so many tiles near each other have the same."""
+NEAR_IN_LINES = 3
+SAME_SHIFT_IN_LINES = 0.1
 
 
 @dataclass(frozen=True)
@@ -56,7 +64,6 @@ class Similarity:
     contradicted: Mask
     absent: Mask
     footer: Mask
-    line: float
     moved: Mask
     """Confirmed, but beside its place, as on another printing of the form."""
 
@@ -82,14 +89,16 @@ class Similarity:
 
     @property
     def matches(self) -> bool:
-        return self.score >= MATCHED and self.foreign < FOREIGN and bool(self.seen.mean() >= LEAST_SEEN)
+        in_view = bool(self.seen.mean() >= MIN_SHARE_IN_VIEW)
+        return in_view and self.score >= MIN_SCORE and self.foreign < MAX_FOREIGN_SHARE
 
     @property
     def differs(self) -> bool:
         """It may be the form under a label, or a sibling with another title."""
         others = self.centres[self.contradicted & ~self.footer]
-        together = (np.linalg.norm(others[:, None] - others, axis=2) < WORD_IN_LINES * self.line).sum(axis=1)
-        return self.score < PLAINLY_MATCHED or self.foreign > FOREIGN / 2 or bool(np.any(together >= DIFFERING_TILES))
+        together = (np.linalg.norm(others[:, None] - others, axis=2) < WORD_IN_LINES * LINE).sum(axis=1)
+        reworded = bool(np.any(together >= MIN_DIFFERING_TILES))
+        return reworded or self.score < MIN_UNDOUBTED_SCORE or self.foreign > MAX_FOREIGN_SHARE / 2
 
     @property
     def merit(self) -> int:
@@ -103,7 +112,7 @@ class Similarity:
         near = (np.abs(x - box.x - half[0]) < half[0] + reach) & (np.abs(y - box.y - half[1]) < half[1] + reach)
         # Its label stands level with it, and if that has moved, the box may now mean something else.
         level = self.lettering & self.confirmed & (np.abs(y - box.y - half[1]) < half[1] + reach)
-        return min(self._share(~self.absent & ~self.moved, near), self._share(~self.moved, level)) < CLEAR
+        return min(self._share(~self.absent & ~self.moved, near), self._share(~self.moved, level)) < MIN_SHARE_UNCOVERED
 
     def _share(self, chosen: Mask, among: Mask) -> float:
         return float(chosen[among & self.seen].mean()) if (among & self.seen).any() else 1.0
@@ -121,28 +130,27 @@ class Tiles:
     tiles: Integers
     lettering: Mask
     """One value a tile."""
-    line: float
     foot: float
     """Print below this is the footer: it says nothing of what the fields mean, and changes with each printing."""
 
     @classmethod
-    def of(cls, depth: Pixels, boxes: list[Box], line: float) -> Self:
-        dark = depth > DARK * quantile(depth[depth > 32], 0.95)
-        rules = grown(_rules(dark, RULE_IN_LINES * line), 7)
+    def of(cls, depth: Pixels, boxes: list[Box]) -> Self:
+        dark = depth > MIN_PRINT_DEPTH_SHARE * quantile(depth[depth > 32], 0.95)
+        rules = grown(_rules(dark, MIN_RULE_IN_LINES * LINE), 7)
         marks = Components.of(dark & ~rules)
-        letters = grown(marks.only(marks.extents[1] > DOT_IN_LINES * line).ink, 5) & ~rules
+        letters = grown(marks.only(marks.extents[1] > MAX_DOT_IN_LINES * LINE).ink, 5) & ~rules
         for box in boxes:
             letters[box.window] = False  # Hints in a field are written over.
         ys, xs = np.nonzero(letters | rules)
-        side = round(TILE_IN_LINES * line)
+        side = round(TILE_IN_LINES * LINE)
         keys = 2 * (ys // side * depth.shape[1] + xs // side) + letters[ys, xs]
         _, tiles, sizes = np.unique(keys, return_inverse=True, return_counts=True)
-        kept = np.flatnonzero(sizes[tiles] > LEAST_PRINT * side**2)
-        kept = np.sort(np.random.default_rng(0).permutation(kept)[:SAMPLES])
+        kept = np.flatnonzero(sizes[tiles] > MIN_PRINT_SHARE_OF_TILE * side**2)
+        kept = np.sort(np.random.default_rng(0).permutation(kept)[:MAX_SAMPLES])
         kinds, tiles = np.unique(keys[kept], return_inverse=True)
-        xs, ys, foot = xs[kept], ys[kept], max((box.bottom for box in boxes), default=len(depth)) + 2 * line
-        sharp, soft = smoothed(smoothed(depth)), cv2.GaussianBlur(depth, (0, 0), SOFTNESS_IN_LINES * line)
-        return cls(xs, ys, sharp[ys, xs].astype(float), soft[ys, xs].astype(float), tiles, kinds % 2 == 1, line, foot)
+        xs, ys, foot = xs[kept], ys[kept], max((box.bottom for box in boxes), default=len(depth)) + 2 * LINE
+        sharp, soft = smoothed(smoothed(depth)), cv2.GaussianBlur(depth, (0, 0), BLUR_IN_LINES * LINE)
+        return cls(xs, ys, sharp[ys, xs].astype(float), soft[ys, xs].astype(float), tiles, kinds % 2 == 1, foot)
 
     def compare(
         self,
@@ -163,15 +171,15 @@ class Tiles:
         own, theirs = self._mean(depths), self._mean(found)
 
         centres = np.column_stack((self._mean(self.xs), self._mean(self.ys)))
-        seen, confirmed, strength = inside(centres, to_source, size), correlation > ALIKE, theirs / (own + 1)
+        confirmed, strength = correlation > MIN_TILE_CORRELATION, theirs / (own + 1)
+        seen = inside(centres, to_source, size)
         gain = np.median(strength[confirmed]) if confirmed.any() else 1
-        inked, strokes = strength > INKED * gain, depths > own[self.tiles]
-        gaps = self._mean(strokes & (found < INKED * gain * depths)) > GAPS * self._mean(strokes)
+        inked, strokes = strength > MIN_INK_DEPTH_SHARE * gain, depths > own[self.tiles]
+        bare = strokes & (found < MIN_INK_DEPTH_SHARE * gain * depths)
+        gaps = self._mean(bare) > MIN_BARE_SHARE * self._mean(strokes)
         contradicted = self.lettering & seen & inked & gaps & ~confirmed
         absent, footer = ~confirmed & ~inked, centres[:, 1] > self.foot
-        return Similarity(
-            centres, self.lettering, seen, confirmed, contradicted, absent, footer, self.line, np.zeros_like(seen)
-        )
+        return Similarity(centres, self.lettering, seen, confirmed, contradicted, absent, footer, np.zeros_like(seen))
 
     def _correlation(self, depths: Floats, found: Floats) -> Floats:
         own, theirs = self._mean(depths), self._mean(found)
@@ -192,3 +200,32 @@ def inside(points: Floats, to_source: Transform, size: tuple[int, int]) -> Mask:
     """Which points of the working frame an uploaded page of this size shows."""
     mapped = project(to_source, points)
     return np.asarray(((mapped >= 0) & (mapped <= size)).all(axis=1), bool)
+
+
+def shifts_of(similarity: Similarity, blank: Pixels, scan: Pixels) -> Floats:
+    """How far from its place the scan shows each tile. Another printing often sets a heading a line higher."""
+    sizes = (HALF_PATCH_WIDTH_IN_LINES, HALF_PATCH_HEIGHT_IN_LINES), (MAX_X_SHIFT_IN_LINES, MAX_Y_SHIFT_IN_LINES)
+    half, reach = np.rint(np.multiply(sizes, SURVEY_SCALE * LINE)).astype(int)
+    (width, height), (across, down) = 2 * half, 2 * (half + reach)
+    own, theirs = _strokes(blank, *half), _strokes(scan, *(half + reach))
+    missed = np.flatnonzero(similarity.missed)
+    centres, found = similarity.centres[missed], np.full((len(missed), 2), np.nan)
+    for index, (x, y) in enumerate((SURVEY_SCALE * centres).astype(int).tolist()):
+        window, patch = theirs[y : y + down, x : x + across], own[y : y + height, x : x + width]
+        _, best, _, place = cv2.minMaxLoc(cv2.matchTemplate(window, patch, cv2.TM_CCOEFF_NORMED))
+        if best > MIN_PATCH_CORRELATION:
+            found[index] = (place - reach) / SURVEY_SCALE
+    near, same = (np.linalg.norm(points[:, None] - points, axis=2) / LINE for points in (centres, found))
+    believed = ((near < NEAR_IN_LINES) & (same < SAME_SHIFT_IN_LINES)).sum(axis=1) >= MIN_AGREEING_TILES
+    if not believed.any():
+        return np.zeros_like(similarity.centres)
+    # A rule fits anywhere along itself, so every tile goes with the nearest words.
+    nearest = np.linalg.norm(similarity.centres[:, None] - centres[believed], axis=2).argmin(axis=1)
+    return np.asarray(found[believed][nearest], np.float64)
+
+
+def _strokes(depth: Pixels, across: int, down: int) -> np.ndarray[tuple[int, ...], np.dtype[np.float32]]:
+    """At the survey's size, with a border. Less the mean along the line, or any line of print would fit any other."""
+    small = cv2.GaussianBlur(View(depth).resized(SURVEY_SCALE).grey.astype(np.float32), (0, 0), 0.8)
+    mean = cv2.blur(small, (round(SURVEY_SCALE * LINE), 1))
+    return np.pad(np.asarray(small - mean, np.float32), ((down,), (across,)))

@@ -10,16 +10,16 @@ from olai.imaging.frames import View
 from olai.imaging.lighting import to_grey
 from olai.layouts.assembly import assemble, source_box
 from olai.layouts.draft import Draft
+from olai.layouts.form.alignment import Candidate, identify
 from olai.layouts.form.answers import answers
-from olai.layouts.form.blank import FRAME_PIXELS, LINE, SURVEY, Blank, levelled
+from olai.layouts.form.blank import MIN_FRAME_PIXELS, Blank, levelled
 from olai.layouts.form.documents import rules_of
-from olai.layouts.form.dropout import drop_out
+from olai.layouts.form.dropout import drop_out, without_residue
 from olai.layouts.form.fields import NUMBERS
 from olai.layouts.form.filling import fill
-from olai.layouts.form.identification import Candidate, identify
 from olai.layouts.form.letters import read_letter
 from olai.layouts.form.placement import Place, Placement
-from olai.layouts.form.residue import without_residue
+from olai.layouts.form.registration import LINE, SURVEY_SCALE
 from olai.layouts.form.similarity import inside
 from olai.layouts.form.template import Template, field_names
 from olai.layouts.form.transcribing import Entry, transcribe
@@ -29,11 +29,11 @@ from olai.results import Barcode, Form
 from olai.scripts import ALL_SCRIPTS, SCRIPTS
 from olai.segmentation.strips import Segmentation
 
-INK_DEPTH = 60
-UNREAD = 0.3
+MIN_INK_DEPTH = 60
+MAX_UNREAD_SHARE = 0.3
 """With a greater share of its ink in no glyph, a field says more than was read."""
-SPARSE = 0.006
-"""A page with a smaller share of ink beside its bar code is a separator sheet: it has room for a title, no more."""
+MAX_SEPARATOR_INK_SHARE = 0.006
+"""Beside its bar code, a separator sheet has room for a title and no more."""
 
 
 def enhance(draft: Draft, context: Context) -> Measurements:
@@ -49,8 +49,8 @@ def enhance(draft: Draft, context: Context) -> Measurements:
         page.warnings += (doubts := ["form_differs"] * similarity.differs + ["ambiguous_form"] * identity.ambiguous)
         _take(draft, best, template.blanks[best.page], doubts)
         return {"likeness": similarity.score, "foreign": similarity.foreign}
-    view = View(grey).resized(SURVEY * np.sqrt(FRAME_PIXELS[0] / grey.size))
-    view = View(levelled(view.grey, SURVEY), view.forward)
+    view = View(grey).resized(SURVEY_SCALE * np.sqrt(MIN_FRAME_PIXELS / grey.size))
+    view = View(levelled(view.grey, SURVEY_SCALE), view.forward)
     if _is_separator(view, page.barcodes):
         draft.image, draft.state = view.grey, Placement([], np.zeros(view.grey.shape, bool))
         draft.moved(view.forward)
@@ -99,7 +99,7 @@ def _is_separator(view: View, barcodes: list[Barcode]) -> bool:
     codes = np.zeros(view.grey.shape, bool)
     for code in barcodes:
         codes[code.box.moved(view.forward).window] = True
-    return bool(barcodes and np.mean((~view.grey > INK_DEPTH) & ~grown(codes, LINE / 2)) < SPARSE)
+    return bool(barcodes and np.mean((~view.grey > MIN_INK_DEPTH) & ~grown(codes, LINE / 2)) < MAX_SEPARATOR_INK_SHARE)
 
 
 def denoise(draft: Draft, context: Context) -> Measurements:
@@ -125,7 +125,7 @@ def recognize(draft: Draft, context: Context) -> Measurements:
     ]
     readings = transcribe(entries, context.recognize, ~draft.image)
     for entry, reading in zip(entries, readings, strict=True):
-        entry.place.reasons += ["illegible"] * (entry.unread(reading) > UNREAD)
+        entry.place.reasons += ["illegible"] * (entry.unread(reading) > MAX_UNREAD_SHARE)
     worded = [
         reading.script
         for field, reading in zip(fields, readings, strict=True)

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from olai.forms import FieldDefinition, check
-from olai.layouts.form.constraints import constrained
+from olai.layouts.form.answers import constrained
 from olai.layouts.form.rules import Rule
 from olai.layouts.form.values import Value
 from olai.lexicons import Lexicon

@@ -96,7 +96,7 @@ def test_a_damaged_template_is_read_or_refused_but_never_crashes():
 
 
 def test_no_pattern_can_hang_a_reader():
-    code = "from olai.layouts.form.patterns import matcher; print(matcher('(a+)+(a|aa)*b')('a' * 5000))"
+    code = "from olai.layouts.form.fields import matcher; print(matcher('(a+)+(a|aa)*b')('a' * 5000))"
     assert subprocess.check_output([sys.executable, "-c", code], text=True, timeout=120) == "False\n"
 
 
