@@ -12,24 +12,26 @@ from olai.geometry import Box, Mask
 from olai.imaging.components import Components, Floats, Integers
 from olai.imaging.page_maps import PRINTED
 
-LETTER_IN_HEIGHTS = (0.42, 3.6)
-WIDEST_LETTER_IN_HEIGHTS = 9
-SPACE_IN_HEIGHTS = 1.7
-"""A wider gap ends a phrase."""
+MIN_LETTER_IN_HEIGHTS = 0.42
+MAX_LETTER_IN_HEIGHTS = 3.6
+MAX_LETTER_WIDTH_IN_HEIGHTS = 9
+MAX_SPACE_IN_HEIGHTS = 1.7
 BAND_IN_HEIGHTS = 0.28
 """Letters are in one phrase if they share some of this much above and below their middles."""
-WORD_IN_HEIGHTS = 1.5
+MIN_WORD_IN_HEIGHTS = 1.5
 """Shorter phrases join a block, but link nothing to it."""
-LONG_IN_HEIGHTS, FEWEST_LETTERS = 3.2, 3
-"""A block has at least one such phrase."""
-GUTTER_IN_HEIGHTS = 2.6
-"""Blocks side by side are at least so far apart."""
-LEADING_IN_HEIGHTS, POSTSCRIPT_IN_HEIGHTS = 3.4, 5.5
-"""The most paper between the lines of a block, and above one that is flush with it or stands last."""
-SAME_LINE_IN_HEIGHTS, NEW_LINE_IN_HEIGHTS = 0.7, 1.2
+MIN_LONG_PHRASE_IN_HEIGHTS = 3.2
+MIN_LONG_PHRASE_LETTERS = 3
+"""A block has at least one long phrase."""
+MIN_GUTTER_IN_HEIGHTS = 2.6
+MAX_LEADING_IN_HEIGHTS = 3.4
+MAX_WIDE_LEADING_IN_HEIGHTS = 5.5
+"""Above a line that is flush with its block, or stands last."""
+SAME_LINE_IN_HEIGHTS = 0.7
+NEW_LINE_IN_HEIGHTS = 1.2
 REACH_IN_HEIGHTS = 4.0
 """Of a short phrase from the end of the line that it continues."""
-STAMPED = 0.8
+MIN_POSTMARK_SHARE = 0.8
 """A phrase with this share of its letters beside a stamp is the postmark's own."""
 
 
@@ -57,7 +59,7 @@ class Phrase:
         return float(np.median(self.edges[:, 3] - self.edges[:, 1]))
 
     def is_long(self, height: float) -> bool:
-        return self.box.width >= LONG_IN_HEIGHTS * height and len(self.components) >= FEWEST_LETTERS
+        return self.box.width >= MIN_LONG_PHRASE_IN_HEIGHTS * height and len(self.components) >= MIN_LONG_PHRASE_LETTERS
 
 
 @dataclass(frozen=True, eq=False)
@@ -88,10 +90,10 @@ class Block:
 def find_blocks(components: Components, height: float, postal: Mask, printed: Floats) -> list[Block]:
     """`height` is that of the writing that is sought; `postal` marks the components that may be a postmark's."""
     phrases = _phrases(components, height, printed)
-    stamped = {phrase for phrase in phrases if postal[phrase.components].mean() >= STAMPED}
+    stamped = {phrase for phrase in phrases if postal[phrase.components].mean() >= MIN_POSTMARK_SHARE}
     groups: list[list[Phrase]] = []
     for phrase in phrases:
-        if phrase not in stamped and phrase.box.width >= WORD_IN_HEIGHTS * height:
+        if phrase not in stamped and phrase.box.width >= MIN_WORD_IN_HEIGHTS * height:
             near = [group for group in groups if any(_belong_together(phrase, other, height) for other in group)]
             groups = [group for group in groups if group not in near] + [[phrase, *chain(*near)]]
     blocks = [Block(group) for group in groups if any(phrase.is_long(height) for phrase in group)]
@@ -110,11 +112,11 @@ def find_blocks(components: Components, height: float, postal: Mask, printed: Fl
 def _phrases(components: Components, height: float, printed: Floats) -> list[Phrase]:
     edges = np.column_stack(components.edges)
     widths, heights = (edges[:, 2:] - edges[:, :2]).T / height
-    least, most = LETTER_IN_HEIGHTS
-    letters = np.flatnonzero((heights >= least) & (heights <= most) & (widths <= WIDEST_LETTER_IN_HEIGHTS))
+    least, most = (MIN_LETTER_IN_HEIGHTS, MAX_LETTER_IN_HEIGHTS)
+    letters = np.flatnonzero((heights >= least) & (heights <= most) & (widths <= MAX_LETTER_WIDTH_IN_HEIGHTS))
     letters = letters[np.argsort(edges[letters, 0])]
     bars, middles = np.zeros(components.ink.shape, np.uint8), components.centres[1].astype(np.intp)
-    reach, band = round(SPACE_IN_HEIGHTS * height / 2), round(BAND_IN_HEIGHTS * height)
+    reach, band = round(MAX_SPACE_IN_HEIGHTS * height / 2), round(BAND_IN_HEIGHTS * height)
     for (left, _, right, _), y in zip(edges[letters].tolist(), middles[letters].tolist(), strict=True):
         bars[max(y - band, 0) : y + band + 1, max(left - reach, 0) : right + reach] = 1
     numbers = cv2.connectedComponents(bars)[1][middles[letters], edges[letters, 0]]
@@ -124,10 +126,10 @@ def _phrases(components: Components, height: float, printed: Floats) -> list[Phr
 def _belong_together(first: Phrase, second: Phrase, height: float) -> bool:
     a, b = first.box, second.box
     across, down = max(a.x - b.right, b.x - a.right) / height, abs(first.y - second.y) / height
-    flush = abs(a.x - b.x) < GUTTER_IN_HEIGHTS * height
+    flush = abs(a.x - b.x) < MIN_GUTTER_IN_HEIGHTS * height
     if down < SAME_LINE_IN_HEIGHTS:
-        return across < GUTTER_IN_HEIGHTS
-    return across < 0 and down < (POSTSCRIPT_IN_HEIGHTS + 1 if flush else LEADING_IN_HEIGHTS + 1)
+        return across < MIN_GUTTER_IN_HEIGHTS
+    return across < 0 and down < (MAX_WIDE_LEADING_IN_HEIGHTS + 1 if flush else MAX_LEADING_IN_HEIGHTS + 1)
 
 
 def _completed(block: Block, loose: list[Phrase], stamped: set[Phrase], height: float) -> Block:
@@ -135,8 +137,8 @@ def _completed(block: Block, loose: list[Phrase], stamped: set[Phrase], height: 
     members, box = list(block.phrases), block.box
     for phrase in sorted(loose, key=lambda phrase: phrase.box.x):
         own = phrase.box
-        lowest = box.bottom + height * POSTSCRIPT_IN_HEIGHTS
-        beside = box.x - GUTTER_IN_HEIGHTS * height <= own.right and own.x <= box.right
+        lowest = box.bottom + height * MAX_WIDE_LEADING_IN_HEIGHTS
+        beside = box.x - MIN_GUTTER_IN_HEIGHTS * height <= own.right and own.x <= box.right
         among = beside and box.y <= phrase.y and own.y <= lowest and phrase not in stamped
         if among or any(_goes_on_from(other, phrase, height) for other in members):
             members.append(phrase)

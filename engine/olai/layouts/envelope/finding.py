@@ -2,31 +2,85 @@
 
 import math
 from dataclasses import dataclass
+from functools import cached_property
+from typing import Self
 
 import numpy as np
 
-from olai.geometry import Box, Pixels
+from olai.geometry import Box, Mask, Pixels
+from olai.imaging.components import Components, TextSize
 from olai.imaging.orientation import SAMPLE, Judge, Letters
-from olai.layouts.envelope.blocks import Block
-from olai.layouts.envelope.face import Face
-from olai.layouts.envelope.location import Role
-from olai.layouts.envelope.survey import Survey
+from olai.layouts.envelope.blocks import Block, find_blocks
+from olai.layouts.envelope.stationery import find_cells
+from olai.layouts.envelope.survey import Survey, central_hand
+from olai.layouts.envelope.writing import Role
+
+BESIDE_STAMP_IN_HEIGHTS = 6
+"""So far to the side of a stamp reaches the postmark that cancels it."""
 
 BODY_IN_HEIGHTS = 0.72
 """The height of a line's body, in the survey's text height, which counts tall letters in full."""
-PRINT_SHARE = 0.2
+PRINT_WEIGHT = 0.2
 """Print counts so little in the choice of the block by which top is told from bottom."""
-POSTAGE_CORNER = 1.0
+POSTAGE_WEIGHT = 1.0
 """What postage at the top right is worth, in legibility."""
-FULL_ADDRESS = 35
+MAX_COUNTED_LETTERS = 35
 """More letters than this do not make a block likelier."""
-RIGHTWARD, DOWNWARD, LARGER, PRINT = 5.0, 1.0, 1.5, -2.5
-"""What a block gains across the envelope's width, down its height, and by e times the size; and for being print."""
-FAR_ENOUGH = 0.65
-"""Beyond this share of the width or height it gains no more."""
-CLEAR_LEAD = 0.7
-SENDERS_SIDE = 0.36
+RIGHTWARD_GAIN = 5.0
+DOWNWARD_GAIN = 1.0
+LOG_SIZE_GAIN = 1.5
+PRINT_GAIN = -2.5
+MAX_COUNTED_OFFSET_IN_SIDES = 0.65
+MIN_LEAD = 0.7
+MAX_SENDER_RIGHT_IN_WIDTHS = 0.36
 """A block that ends this far across the envelope, or sooner, stands where a sender's does."""
+
+
+@dataclass(frozen=True)
+class Face:
+    """What a level survey shows: its letters, in blocks, and the boxes for the postcode."""
+
+    survey: Survey
+    components: Components
+    """Without the digits in the cells, which would pass for a block of their own."""
+    text_size: TextSize
+    cells: list[Box]
+
+    @classmethod
+    def of(cls, survey: Survey) -> Self:
+        components = Components.of(survey.ink)
+        cells = find_cells(survey.traces, central_hand(components))
+        if cells:
+            components = components.only(~Box.around(cells).holds(*components.centres))
+        return cls(survey, components, central_hand(components), cells)
+
+    @cached_property
+    def blocks(self) -> list[Block]:
+        components, maps = self.components, self.survey.seen
+        printed = (
+            components.mean(maps.printed[maps.cells(components.xs, components.ys)]) / 255
+            if components.count
+            else np.zeros(0)
+        )
+        return find_blocks(components, self.text_size.height, self._postal, printed)
+
+    @cached_property
+    def _postal(self) -> Mask:
+        """Which components lie beside a stamp."""
+        (xs, ys), reach = self.components.centres, BESIDE_STAMP_IN_HEIGHTS * self.text_size.height
+        postal = np.zeros(self.components.count, bool)
+        for box in self.survey.stamps:
+            postal |= box.widened(reach, 0).holds(xs, ys)
+        return postal
+
+    def upside_down(self) -> Self:
+        height, width = self.components.ink.shape
+        turn = np.array([[-1.0, 0, width], [0, -1, height], [0, 0, 1]])
+        components, cells = (
+            Components.of(self.components.ink[::-1, ::-1].copy()),
+            [cell.moved(turn) for cell in self.cells[::-1]],
+        )
+        return type(self)(self.survey.moved(turn, (width, height)), components, self.text_size, cells)
 
 
 @dataclass(frozen=True)
@@ -65,29 +119,28 @@ def find_address(image: Pixels, legibility: Judge) -> Finding:
     scores = {block: _promise(block, width, height) for block in face.blocks}
     first, *others = sorted(face.blocks, key=lambda block: -scores[block])
     reasons = []
-    if any(other.lines > 1 and scores[first] - scores[other] < CLEAR_LEAD for other in others):
+    if any(other.lines > 1 and scores[first] - scores[other] < MIN_LEAD for other in others):
         reasons.append("several_addresses")
-    if first.box.right < SENDERS_SIDE * width:
+    if first.box.right < MAX_SENDER_RIGHT_IN_WIDTHS * width:
         reasons.append("sender_address")
     return Finding(face, [first, *others], reasons)
 
 
 def _promise(block: Block, width: int, height: int) -> float:
     """A log score for being the address. A sender's is smaller, and to the left or above."""
-    x, y = block.box.x + block.box.width / 2, block.box.y + block.box.height / 2
-    place = RIGHTWARD * min(x / width, FAR_ENOUGH) + DOWNWARD * min(y / height, FAR_ENOUGH)
-    bulk = LARGER * math.log(min(len(block.components), FULL_ADDRESS) * block.height)
-    return place + bulk + PRINT * block.printed
+    x, y = np.minimum(block.box.corners.mean(axis=0) / (width, height), MAX_COUNTED_OFFSET_IN_SIDES).tolist()
+    bulk = LOG_SIZE_GAIN * math.log(min(len(block.components), MAX_COUNTED_LETTERS) * block.height)
+    return float(RIGHTWARD_GAIN * x + DOWNWARD_GAIN * y + bulk + PRINT_GAIN * block.printed)
 
 
 def _uprightness(face: Face, legibility: Judge) -> float:
     """Above 0 if it lies the right way up, going by its letters and its postage."""
     block = max(
-        face.blocks, key=lambda block: len(block.components) * block.height * (PRINT_SHARE if block.printed else 1)
+        face.blocks, key=lambda block: len(block.components) * block.height * (PRINT_WEIGHT if block.printed else 1)
     )
     letters = Letters.of(face.components, BODY_IN_HEIGHTS * block.height, block.components)
     lead = legibility(letters.excerpts(0, SAMPLE)) - legibility(letters.excerpts(180, SAMPLE))
-    return lead + POSTAGE_CORNER * _postage_corner(face.survey)
+    return lead + POSTAGE_WEIGHT * _postage_corner(face.survey)
 
 
 def _postage_corner(survey: Survey) -> float:

@@ -16,10 +16,9 @@ from olai.layouts.assembly import assemble
 from olai.layouts.draft import Draft
 from olai.layouts.envelope.directory import LENGTHS, LENGTHS_BY_SCRIPT, Directory
 from olai.layouts.envelope.finding import BODY_IN_HEIGHTS, Finding, find_address
-from olai.layouts.envelope.location import AddressLocation
 from olai.layouts.envelope.postcodes import PostcodeFinder
 from olai.layouts.envelope.routing import route
-from olai.layouts.envelope.writing import address_lines, own_ink
+from olai.layouts.envelope.writing import AddressLocation, address_lines, own_ink
 from olai.layouts.layout import Context, Measurements
 from olai.recognition.line.legibility import legibility
 from olai.recognition.reading import Reading

@@ -12,20 +12,20 @@ from olai.imaging.filters import grown
 from olai.imaging.frames import straightening, warp_ink
 from olai.layouts.envelope.directory import LENGTHS
 
-TILTS = (0, 3, -3)
-"""In degrees. It is the writing that was levelled, and it may slope against the boxes."""
+TILTS_DEGREES = (0, 3, -3)
+"""It is the writing that was levelled, and it may slope against the boxes."""
 PITCH_IN_SIDES = 1.2
 """From one box to the next, as a rule."""
-TALLEST_IN_STROKES = 7
+MAX_HEIGHT_IN_STROKES = 7
 """Boxes are sought as if the writing were no taller: a large hand may outgrow them."""
-EDGE_INKED = 0.8
+MIN_EDGE_INKED_SHARE = 0.8
 WALL_IN_SIDES = 0.06
 """Ink so near the edge of a cell is its wall."""
 
 
 def find_cells(traces: Mask, text_size: TextSize) -> list[Box]:
     """The insides of a row of five or six boxes, from left to right; or none."""
-    for tilt in TILTS:
+    for tilt in TILTS_DEGREES:
         turn, size = straightening(traces, tilt, 0)
         if cells := _level_cells(warp_ink(traces, turn, size), text_size):
             return [cell.moved(inverse(turn)) for cell in cells]
@@ -33,7 +33,8 @@ def find_cells(traces: Mask, text_size: TextSize) -> list[Box]:
 
 
 def _level_cells(traces: Mask, text_size: TextSize) -> list[Box]:
-    boxes = find_boxes(traces, TextSize(text_size.stroke, min(text_size.height, TALLEST_IN_STROKES * text_size.stroke)))
+    stroke = text_size.stroke
+    boxes = find_boxes(traces, TextSize(stroke, min(text_size.height, MAX_HEIGHT_IN_STROKES * stroke)))
     if not boxes:
         return []
     middle = sorted(boxes, key=lambda box: box.y)[len(boxes) // 2]
@@ -54,7 +55,7 @@ def _level_cells(traces: Mask, text_size: TextSize) -> list[Box]:
 def _is_framed(cell: Box, traces: Mask) -> bool:
     if cell.x < 0 or cell.y < 0 or cell.right >= traces.shape[1] or cell.bottom >= len(traces):
         return False
-    return bool(traces[[cell.y, cell.bottom], cell.x : cell.right].mean(axis=1).min() >= EDGE_INKED)
+    return bool(traces[[cell.y, cell.bottom], cell.x : cell.right].mean(axis=1).min() >= MIN_EDGE_INKED_SHARE)
 
 
 def without_walls(ink: Mask, cells: list[Box]) -> Mask:

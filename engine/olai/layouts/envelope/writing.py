@@ -1,21 +1,55 @@
 """The address's own ink, and its lines."""
 
+from dataclasses import dataclass, field
+from typing import Literal
+
 import cv2
 import numpy as np
 
-from olai.geometry import Box, Mask, Patch
+from olai import overlay
+from olai.geometry import Box, Mask, Patch, Pixels
 from olai.imaging.components import Components, TextSize, patches
 from olai.imaging.enhance import TEXT_HEIGHTS
-from olai.layouts.envelope.location import AddressLocation
+from olai.layouts.draft import State
 from olai.layouts.envelope.stationery import without_walls
 from olai.segmentation.assignment import UNASSIGNED, assign
 from olai.segmentation.lines import find_lines
 from olai.segmentation.pieces import cut_line
 from olai.segmentation.strips import Strip
 
+Role = Literal["address", "writing", "print", "postage"]
+ROLE_COLOURS = {"address": overlay.WORD, "writing": overlay.LINE, "print": overlay.CELL, "postage": overlay.GLYPH}
+
 LABEL_IN_CELLS = 2
 """To the left of the boxes stands their printed label."""
 SAME_LINE_IN_HEIGHTS = 0.8
+
+
+@dataclass
+class AddressLocation(State):
+    """What the search for the address leaves for the later stages."""
+
+    face: Mask
+    """The ink of the whole envelope, small and upright."""
+    marks: list[tuple[Role, Box]]
+    """What was seen on the face."""
+    zones: list[Box] = field(default_factory=list)
+    """Where the address's writing lies. This and the cells are in the working frame."""
+    cells: list[Box] = field(default_factory=list)
+    """The boxes for the postcode."""
+    reasons: list[str] = field(default_factory=list)
+    """Why this may not be the address."""
+
+    def illustrate(self, stage: str, picture: Pixels) -> Pixels:
+        """The whole face, upright, with what each part of it was taken for."""
+        if stage != "enhance":
+            return picture
+        canvas = np.full((*self.face.shape, 3), 255, np.uint8)
+        canvas[self.face] = 0
+        for role, box in self.marks:
+            cv2.rectangle(canvas, box, ROLE_COLOURS[role], 2)
+            overlay.caption(canvas, role, box, ROLE_COLOURS[role])
+        return canvas
 
 
 def own_ink(ink: Mask, writing: Mask, location: AddressLocation) -> Mask:
