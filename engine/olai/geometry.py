@@ -5,6 +5,7 @@ corners, not centres. Angles are degrees counter-clockwise, as a viewer sees the
 """
 
 from dataclasses import dataclass
+from operator import add
 from typing import NamedTuple, Self
 
 import cv2
@@ -67,8 +68,9 @@ class Box(NamedTuple):
 
     @classmethod
     def around(cls, boxes: "list[Box]") -> Self:
-        x, y = min(box.x for box in boxes), min(box.y for box in boxes)
-        return cls(x, y, max(box.right for box in boxes) - x, max(box.bottom for box in boxes) - y)
+        xs, ys, widths, heights = zip(*boxes, strict=True)
+        x, y = min(xs), min(ys)
+        return cls(x, y, max(map(add, xs, widths)) - x, max(map(add, ys, heights)) - y)
 
 
 @dataclass(frozen=True)

@@ -7,20 +7,17 @@ import cv2
 import numpy as np
 
 from olai.geometry import Box, Pixels
-from olai.imaging.filters import grown, highest, lowest, opened
+from olai.imaging.filters import dilate, erode, grown, opened
 from olai.imaging.lighting import to_grey
 from olai.results import Barcode
 
-STEP = 3
-"""Every third pixel is sampled."""
-WINDOW = 13
-"""In samples: the smallest code that is sure to be found."""
-LEAST_CONTRAST = 40
-DARK_SHARE = 0.35
-REACH = 31
-"""Dense spots within this many samples are one place."""
-MARGIN = 0.25
-"""A place is widened by this share of its size."""
+SAMPLE_STEP_PIXELS = 3
+WINDOW_SAMPLES = 13
+"""The side of the smallest code that is sure to be found."""
+MIN_CONTRAST = 40
+MIN_DARK_SHARE = 0.35
+MAX_GAP_SAMPLES = 31
+MARGIN_SHARE = 0.25
 _LOWER_CASE_WORD = re.compile(r"^(\+[A-Z]){2}|(\+[A-Z]){3}")
 """As Full ASCII Code 39 spells it."""
 
@@ -65,16 +62,16 @@ def _overlap(one: Barcode, other: Barcode) -> bool:
 def _dense_places(image: Pixels) -> list[Box]:
     """Decoding is slow, and a code is about half dark, which writing seldom is."""
     height, width = image.shape[:2]
-    size = -(-width // STEP), -(-height // STEP)
+    size = -(-width // SAMPLE_STEP_PIXELS), -(-height // SAMPLE_STEP_PIXELS)
     sample = to_grey(np.asarray(cv2.resize(image, size, interpolation=cv2.INTER_NEAREST), np.uint8))
-    light = highest(sample, WINDOW)
-    contrast, depth = light - lowest(sample, WINDOW), light - cv2.blur(sample, (WINDOW, WINDOW))
-    dense = (contrast > LEAST_CONTRAST) & (depth > cv2.convertScaleAbs(contrast, alpha=DARK_SHARE))
-    near = grown(opened(dense.view(np.uint8), 3).view(bool), REACH)
+    light = dilate(sample, WINDOW_SAMPLES)
+    contrast, depth = light - erode(sample, WINDOW_SAMPLES), light - cv2.blur(sample, (WINDOW_SAMPLES, WINDOW_SAMPLES))
+    dense = (contrast > MIN_CONTRAST) & (depth > cv2.convertScaleAbs(contrast, alpha=MIN_DARK_SHARE))
+    near = grown(opened(dense.view(np.uint8), 3).view(bool), MAX_GAP_SAMPLES)
     # Most places that overlap once they are widened are then searched as one.
     for box in _boxes(near.view(np.uint8)):
-        cv2.rectangle(near.view(np.uint8), box.widened(*[MARGIN * max(box[2:])] * 2), 1, -1)
-    places = (Box(*(STEP * length for length in box)) for box in _boxes(near.view(np.uint8)))
+        cv2.rectangle(near.view(np.uint8), box.widened(*[MARGIN_SHARE * max(box[2:])] * 2), 1, -1)
+    places = (Box(*(SAMPLE_STEP_PIXELS * length for length in box)) for box in _boxes(near.view(np.uint8)))
     return [box._replace(width=min(box.width, width - box.x), height=min(box.height, height - box.y)) for box in places]
 
 

@@ -12,7 +12,7 @@ import numpy as np
 
 from olai.geometry import Box, Mask, Pixels
 from olai.imaging.components import TextSize
-from olai.imaging.filters import closed, grown, highest, opened
+from olai.imaging.filters import closed, dilate, grown, opened
 
 DARK_LEVEL = 170
 MIN_RULE_DEPTH = 20
@@ -56,7 +56,7 @@ def find_rules(grey: Pixels, unwritten: Mask, height: float, shortest: float) ->
     thickest, gap = max(MAX_RULE_THICKNESS_IN_HEIGHTS * height, 5), MAX_DOT_GAP_IN_HEIGHTS * height
     ridges = (closed(grey, 1, thickest) - grey > MIN_RULE_DEPTH).view(np.uint8)
     specks, reach = ridges & unwritten, math.ceil(gap)
-    bare = highest(specks, 1, 3)  # The slack lets a rule slope or waver.
+    bare = dilate(specks, 1, 3)  # The slack lets a rule slope or waver.
     runs = opened(closed(bare, gap, 1) | ridges | (grey < DARK_LEVEL).view(np.uint8), shortest * height, 1)
     runs = closed(runs & ~opened(runs, 1, thickest + 4), gap, 1)
     for outline in cv2.findContours(runs, cv2.RETR_LIST, cv2.CHAIN_APPROX_SIMPLE)[0]:
@@ -87,7 +87,8 @@ def find_boxes(ink: Mask, text_size: TextSize) -> list[Box]:
     cells = [Box(2 * x, 2 * y, 2 * w - 1, 2 * h - 1) for x, y, w, h in holes if 2 * min(w, h) - 1 >= wall]
     if len(cells) < MIN_BOXES:
         return []
-    width, height = usual = np.median(cells, axis=0)[2:]
+    # Round letters may pass for boxes too, so the upper median is taken.
+    width, height = usual = np.quantile(cells, 0.6, axis=0, method="higher")[2:]
     alike = [box for box in cells if np.all(np.abs(box[2:] - usual) < MAX_SIZE_DIFFERENCE_SHARE * usual)]
     xs, ys = np.reshape(alike, (-1, 4)).T[:2]
     in_a_row = [b for b in alike if np.sum((np.abs(ys - b.y) < height / 4) & (np.abs(xs - b.x) < 2.2 * width)) > 1]
@@ -104,10 +105,10 @@ def walls(ink: Mask, boxes: list[Box], stroke: float) -> Mask:
     for box in boxes:
         # The next box may have been missed, if its letter spoils the hole.
         cv2.rectangle(near, box.widened(width + 2 * reach, reach), 1, -1)
-    level = opened(highest(ink.view(np.uint8), 1, 3), WALL_IN_SIDES * width + reach, 1)
-    upright = opened(highest(ink.view(np.uint8), 3, 1), 1, WALL_IN_SIDES * height + reach)
+    level = opened(dilate(ink.view(np.uint8), 1, 3), WALL_IN_SIDES * width + reach, 1)
+    upright = opened(dilate(ink.view(np.uint8), 3, 1), 1, WALL_IN_SIDES * height + reach)
     straight = grown((near & (level | upright)).view(bool), 3)
-    return np.asarray(straight > highest(closed((ink > straight).view(np.uint8), 1, height / 2), 2 * stroke + 2))
+    return np.asarray(straight > dilate(closed((ink > straight).view(np.uint8), 1, height / 2), 2 * stroke + 2))
 
 
 def _is_filled(ink: Mask, box: Box) -> bool:

@@ -8,7 +8,7 @@ import cv2
 import numpy as np
 from numpy.typing import NDArray
 
-from olai.geometry import Mask, Patch
+from olai.geometry import Mask, Patch, Pixels
 from olai.imaging.angles import rule_angle
 from olai.imaging.filters import closed, grown, opened
 from olai.imaging.frames import straightening, warp_ink
@@ -21,11 +21,11 @@ GIRTH_IN_DEVIATIONS = 3.7
 """A letter is about so many standard deviations of its ink across."""
 LETTER_IN_STROKES = 1.8
 """The least girth of a letter; thinner components are dots, dashes and rules."""
-FRAME_GIRTH = 1.33
-"""Over the shorter side of its box. Only a printed frame keeps its ink so far out; a ring reaches 1.3."""
-NET_IN_STROKES = 60
+MIN_FRAME_GIRTH_RATIO = 1.33
+"""Girth over the shorter side of its box. Only a printed frame keeps its ink so far out; a letter O reaches 1.3."""
+MAX_WORD_IN_STROKES = 60
 """A component longer than this is likely to be rules and the letters caught in them."""
-RULE_IN_STROKES = 20
+MIN_RULE_IN_STROKES = 20
 USUAL_HEIGHT_IN_STROKES = 9
 
 
@@ -61,6 +61,15 @@ class Components:
     @cached_property
     def numbers(self) -> Integers:
         return np.repeat(self.run_numbers, self.runs.lengths)
+
+    @cached_property
+    def places(self) -> Integers:
+        """The flat index of each ink pixel."""
+        return np.flatnonzero(self.ink)
+
+    def peaks(self, image: Pixels) -> Pixels:
+        """The greatest value of an image along each run."""
+        return np.maximum.reduceat(image.take(self.places), self.runs.starts)
 
     def over_runs(self, values: NDArray[Any]) -> Floats:
         """Sum a value of each run."""
@@ -100,10 +109,8 @@ class Components:
         """Which components come within about `reach` of a chosen one."""
         cell = max(round(reach / 3), 1)
         rows, columns = (middle // cell for middle in self.runs.middles)
-        held, theirs = (
-            np.zeros(np.array(self.ink.shape) // cell + 1, bool),
-            self.runs[chosen[self.run_numbers]].cut(cell),
-        )
+        held = np.zeros(np.array(self.ink.shape) // cell + 1, bool)
+        theirs = self.runs[chosen[self.run_numbers]].cut(cell)
         held[theirs.ys // cell, theirs.middles[1] // cell] = True
         return self.over_runs(grown(held, 2 * reach / cell + 1)[rows, columns]) > 0
 
@@ -156,14 +163,14 @@ def text_height(components: Components, stroke: float) -> float | None:
     if not letters.any():
         return None
     left, top, right, bottom = components.edges
-    frames = girth > FRAME_GIRTH * np.minimum(right - left, bottom - top)
+    frames = girth > MIN_FRAME_GIRTH_RATIO * np.minimum(right - left, bottom - top)
     if (letters & ~frames).any():
         letters &= ~frames
     # Area over girth is the length of line that a component fills: neither specks nor frames count for much.
     return weighted_median(girth[letters], (components.area / girth)[letters])
 
 
-def _unnetted(components: Components, rule: float) -> Mask:
+def _without_rules(components: Components, rule: float) -> Mask:
     """The ink, straightened, less its straight runs of length `rule`. Rough, but it frees the letters."""
     ink = warp_ink(components.ink, *straightening(components.ink, rule_angle(components.runs, height=1), 0))
     across, down = grown(ink, 1, 3).view(np.uint8), grown(ink, 3, 1).view(np.uint8)
@@ -182,8 +189,8 @@ class TextSize:
     def of(cls, components: Components) -> Self | None:
         """Measure a page, which may still have its rules; None if it holds nothing like a letter."""
         stroke = stroke_width(components.ink)
-        if components.area[components.extents[1] > NET_IN_STROKES * stroke].sum() > components.area.sum() / 2:
-            components = Components.of(_unnetted(components, RULE_IN_STROKES * stroke))
+        if components.area[components.extents[1] > MAX_WORD_IN_STROKES * stroke].sum() > components.area.sum() / 2:
+            components = Components.of(_without_rules(components, MIN_RULE_IN_STROKES * stroke))
         height = text_height(components, stroke)
         return None if height is None else cls(stroke, height)
 

@@ -16,12 +16,12 @@ def _morphology(operation: int, image: Pixels, width: float, height: float | Non
     return np.asarray(cv2.morphologyEx(image, operation, window), np.uint8)
 
 
-def highest(image: Pixels, width: float, height: float | None = None) -> Pixels:
+def dilate(image: Pixels, width: float, height: float | None = None) -> Pixels:
     """The greatest value in a window around each pixel; the window is square unless `height` is given."""
     return _morphology(cv2.MORPH_DILATE, image, width, height)
 
 
-def lowest(image: Pixels, width: float, height: float | None = None) -> Pixels:
+def erode(image: Pixels, width: float, height: float | None = None) -> Pixels:
     return _morphology(cv2.MORPH_ERODE, image, width, height)
 
 
@@ -41,7 +41,7 @@ def gradient(image: Pixels) -> Pixels:
 
 
 def grown(mask: Mask, width: float, height: float | None = None) -> Mask:
-    return highest(mask.view(np.uint8), width, height).view(bool)
+    return dilate(mask.view(np.uint8), width, height).view(bool)
 
 
 def smoothed(image: Pixels) -> Pixels:
@@ -54,11 +54,6 @@ def sharpened(image: Pixels, width: float, amount: float) -> Pixels:
     return np.asarray(cv2.addWeighted(image, 1 + amount, cv2.blur(image, (odd(width),) * 2), -amount, 0), np.uint8)
 
 
-def lessened(image: Pixels, levels: int) -> Pixels:
-    """Subtract, stopping at 0."""
-    return np.asarray(cv2.addWeighted(image, 1, image, 0, -levels), np.uint8)
-
-
 def transposed(image: Pixels) -> Pixels:
     return np.asarray(cv2.transpose(image), np.uint8)
 
@@ -68,7 +63,7 @@ def quantile(values: Pixels, share: float) -> int:
     return int(np.searchsorted(np.bincount(values.ravel()).cumsum(), share * values.size))
 
 
-def thinned_out(image: Pixels, pixels: int = 20_000) -> Pixels:
+def subsampled(image: Pixels, pixels: int = 20_000) -> Pixels:
     """An even sample of about so many pixels, for statistics."""
     step = 1 + int(np.sqrt(image.size / pixels))
     return np.ascontiguousarray(image[::step, ::step])

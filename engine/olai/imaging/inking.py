@@ -5,44 +5,47 @@ import numpy as np
 
 from olai.geometry import Pixels
 from olai.imaging.components import Components
-from olai.imaging.filters import gradient, highest, quantile, smoothed
+from olai.imaging.filters import dilate, gradient, quantile, smoothed
 from olai.imaging.page_maps import LIKELY
 
-FULL_QUANTILE = 0.8
-"""Of the depths of a page's strokes: its full ink."""
-FAINT_SHARE = 0.4
-"""Of full ink."""
+CELLS_PER_HEIGHT = 8
+FULL_INK_QUANTILE = 0.8
+MAX_FAINT_SHARE = 0.4
+"""Of the depth of the page's full ink."""
 DARKENED_SHARE = 0.7
-"""Faint writing is brought to this share of full ink."""
-FAINTEST = 10
+MIN_DEPTH = 10
 """Out of 255. Darkening what is fainter would only show the paper's grain."""
-LETTER_AREA_IN_HEIGHTS = 0.3
-FOCUS_SHARE = 0.85
-"""Of the full ink's steepness for its depth. Pencil is as well in focus as the pen; the other side's writing is not."""
-EDGE_IN_HEIGHTS = 0.15
+MIN_LETTER_IN_SQUARE_HEIGHTS = 0.3
+MIN_FOCUS_SHARE = 0.85
+"""Of the full ink's gradient for its depth. Pencil is as well in focus as the pen; show-through is not."""
+UNIT_GAIN = 16
 
 
 def evenly_inked(grey: Pixels, writing: Pixels, height: float) -> Pixels:
     """An evenly lit page with its faint letters darkened; `writing` is the page network's map of it."""
-    marks = Components.of(writing > LIKELY)
+    cell = max(round(height / CELLS_PER_HEIGHT), 1)
+    marks, depth = Components.of(writing[::cell, ::cell] > LIKELY), ~grey
     if not marks.count:
         return grey
-    depth = ~grey
-    peaks = marks.runs.peaks(depth)
-    full, levels = quantile(peaks, FULL_QUANTILE), marks.over_runs(peaks) / np.bincount(marks.run_numbers)
-    faint = (levels < FAINT_SHARE * full) & (levels > FAINTEST)
-    letters = faint & (marks.area > LETTER_AREA_IN_HEIGHTS * height**2)
+
+    def pooled(image: Pixels) -> Pixels:
+        return np.ascontiguousarray(dilate(image, cell)[::cell, ::cell])
+
+    peaks = marks.peaks(pooled(depth))
+    full, levels = quantile(peaks, FULL_INK_QUANTILE), marks.over_runs(peaks) / np.bincount(marks.run_numbers)
+    faint = (levels < MAX_FAINT_SHARE * full) & (levels > MIN_DEPTH)
+    letters = faint & (marks.area > MIN_LETTER_IN_SQUARE_HEIGHTS * (height / cell) ** 2)
     if not letters.any():
         return grey
     smooth = smoothed(depth)
-    steepness, depths = (marks.over_runs(marks.runs.peaks(plane)) for plane in (gradient(smooth), smooth))
-    letters &= steepness * depths[~faint].sum() > FOCUS_SHARE * depths * steepness[~faint].sum()
-    chosen = (faint & marks.near(letters, height))[marks.run_numbers]
-    if not chosen.any():
+    gradients, depths = (marks.over_runs(marks.peaks(pooled(plane))) for plane in (gradient(smooth), smooth))
+    letters &= gradients * depths[~faint].sum() > MIN_FOCUS_SHARE * depths * gradients[~faint].sum()
+    if not letters.any():
         return grey
-    # Gains are in sixteenths.
-    runs, gains = marks.runs[chosen], np.full_like(depth, 16)
-    gains[runs.pixels] = np.repeat(
-        (16 * DARKENED_SHARE * full / levels[marks.run_numbers[chosen]]).clip(0, 255), runs.lengths
-    )
-    return ~np.asarray(cv2.multiply(depth, highest(gains, EDGE_IN_HEIGHTS * height), scale=1 / 16), np.uint8)
+    chosen = faint & marks.near(letters, height / cell)
+    gains = np.full(marks.ink.shape, UNIT_GAIN, np.uint8)
+    gains[marks.ink] = np.where(chosen, UNIT_GAIN * DARKENED_SHARE * full / levels.clip(1), UNIT_GAIN).clip(0, 255)[
+        marks.numbers
+    ]
+    spread = cv2.resize(dilate(gains, 3), None, fx=cell, fy=cell, interpolation=cv2.INTER_NEAREST)
+    return ~np.asarray(cv2.multiply(depth, spread[: len(grey), : grey.shape[1]], scale=1 / UNIT_GAIN), np.uint8)

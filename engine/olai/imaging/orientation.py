@@ -82,11 +82,11 @@ class Pose:
 
         The ink alone misleads: a receipt's columns are as sharp as its rows, and broken letters seem small.
         """
-        if not self.letters or not (heights := maps.heights((0.5,))):
+        if not self.letters or not maps.text_height:
             return self
         angle = 90 * (maps.sideways_ridge.mean() > 0.5) - heading(maps.forward, self.letters.ink.shape)
         along = tuple(turn for turn in self.rotations if abs((turn + self.skew - angle + 90) % 180 - 90) < 45)
-        return replace(self, rotations=along or self.rotations, letters=replace(self.letters, height=heights[0]))
+        return replace(self, rotations=along or self.rotations, letters=replace(self.letters, height=maps.text_height))
 
 
 def way_up(ink: Mask, height: float, judge: Judge) -> int:

@@ -1,5 +1,6 @@
 """What the page network saw on a page."""
 
+import math
 from dataclasses import dataclass, replace
 from typing import Self
 
@@ -10,28 +11,30 @@ from numpy.typing import NDArray
 from olai.geometry import Box, Mask, Pixels, Transform, inverse, shift, warp
 
 CELL = 2
-"""The side of a cell, in pixels of the picture that the network saw."""
+"""The side of a cell, in pixels of the network's input."""
 REGION = 8
 """The same for the coarse maps."""
-LIKELY, SURE = 128, 200
-PRINTED, STRUCK = 0.85, 0.6
-"""The least mean probability over a word's ink. The network leans to print on neat writing, and to struck on heavy."""
-LEAST_PEAK = 180
-"""A page on which no ridge is so high is blank."""
-HEIGHT_CODE, OFFSET_CODE = 36, 48
-"""Levels of a byte for each doubling of a line's height, and for each height of offset."""
+LIKELY = 128
+SURE = 200
+PRINTED = 0.85
+"""The least mean probability over a word's ink. It is high because the network takes neat writing for print."""
+STRUCK = 0.6
+HEIGHT_CODE = 36
+"""Levels of a byte for each doubling of a line's height."""
+OFFSET_CODE = 48
+"""Levels of a byte for an offset of one line height."""
 
 
 @dataclass(frozen=True)
 class PageMaps:
     """Probabilities run from 0 to 255.
 
-    `writing` has a value for each pixel that was seen, `sideways` and `reversed` for each coarse cell, and the other
-    maps for each cell.
+    `writing` has a value for each pixel of the network's input, `sideways` and `reversed` for each coarse cell, and the
+    other maps for each cell.
     """
 
     forward: Transform
-    """From the page to the picture that the network saw."""
+    """From the page to the network's input."""
     writing: Pixels
     """Handwriting or print, as against paper and clutter."""
     ridge: Pixels
@@ -46,7 +49,11 @@ class PageMaps:
     reversed: Pixels
     """Light print on a dark ground, which is not yet `writing`."""
     pictures: list[Box]
-    """Photographs and halftones, in the picture that was seen. They hold no `writing`."""
+    """Photographs and halftones, in the network's input. They hold no `writing`."""
+    median_height: float
+    """Of the lines, in the network's input; 0 on a blank page."""
+    small_height: float
+    """The same for the page's small print."""
 
     def after(self, to_page: Transform) -> Self:
         """For a picture from which `to_page` leads to the page."""
@@ -61,33 +68,33 @@ class PageMaps:
         return np.diag([1 / REGION, 1 / REGION, 1]) @ self.forward
 
     @property
-    def sideways_ridge(self) -> Mask:
-        """For each cell that is on a line, whether that runs up or down the picture that was seen."""
-        rows, columns = np.nonzero(self.ridge >= LIKELY)
-        return self.sideways[rows * CELL // REGION, columns * CELL // REGION] >= LIKELY
+    def scale(self) -> float:
+        """Pixels of the network's input for each of the page's, along a side."""
+        (a, b, _), (c, d, _), (_, _, w) = self.forward.tolist()
+        return math.sqrt(abs(a * d - b * c)) / float(abs(w))
 
     @property
-    def scale(self) -> float:
-        """Pixels seen for each of the page's, along a side."""
-        return float(np.sqrt(abs(np.linalg.det(self.forward[:2, :2] / self.forward[2, 2]))))
+    def text_height(self) -> float:
+        """The median height of the lines, in the page's pixels; 0 on a blank page."""
+        return self.median_height / self.scale
+
+    @property
+    def sideways_ridge(self) -> Mask:
+        """For each cell that is on a line, whether that runs up or down the network's input."""
+        step = REGION // CELL
+        rows, columns = np.divmod(np.flatnonzero(self.ridge >= LIKELY), self.ridge.shape[1])
+        return np.asarray(self.sideways[rows // step, columns // step] >= LIKELY)
 
     def cells(
         self, xs: NDArray[np.intp], ys: NDArray[np.intp], side: int = CELL
     ) -> tuple[NDArray[np.intp], NDArray[np.intp]]:
         """The rows and columns of the cells that hold these pixels of the page."""
-        across, down, depth = self.forward @ np.stack((xs + 0.5, ys + 0.5, np.ones(len(xs))))
+        x, y = xs.astype(np.float32) + 0.5, ys.astype(np.float32) + 0.5
+        across, down, depth = (a * x + b * y + c for a, b, c in self.forward.tolist())
         depth *= side
         rows, columns = (length // side for length in self.writing.shape)
-        return (down / depth).astype(np.intp).clip(0, rows - 1), (across / depth).astype(np.intp).clip(0, columns - 1)
-
-    def heights(self, shares: tuple[float, ...]) -> list[float]:
-        """The heights, in the page's pixels, that these shares of the length of all lines stay under; none if blank."""
-        if self.ridge.max() < LEAST_PEAK:
-            return []
-        codes, heights = self.height[self.ridge >= LIKELY], decode_height(np.arange(256))
-        # A ridge is as thick as its line is high, and a tall line holds fewer letters for its length.
-        running = np.cumsum(np.bincount(codes, minlength=256) / heights)
-        return list((heights[np.searchsorted(running, np.multiply(shares, running[-1]))] / self.scale).tolist())
+        down, across = (down / depth).clip(0, rows - 1), (across / depth).clip(0, columns - 1)
+        return down.astype(np.intp), across.astype(np.intp)
 
     def writing_in(self, shape: tuple[int, ...]) -> Pixels:
         """`writing`, pixel for pixel with the page."""
@@ -97,5 +104,5 @@ class PageMaps:
 
 
 def decode_height(codes: NDArray[np.integer] | NDArray[np.floating]) -> NDArray[np.float64]:
-    """In pixels of the picture that the network saw."""
-    return np.asarray(2 ** (codes / HEIGHT_CODE), np.float64)
+    """In pixels of the network's input."""
+    return np.asarray(np.exp2(codes / HEIGHT_CODE), np.float64)

@@ -7,7 +7,7 @@ import numpy as np
 
 from olai.geometry import Pixels, Transform, project
 from olai.imaging.components import Floats
-from olai.imaging.filters import closed, highest, lowest, opened, quantile
+from olai.imaging.filters import closed, dilate, erode, opened, quantile
 from olai.imaging.frames import View
 from olai.imaging.lighting import to_grey
 
@@ -80,7 +80,7 @@ def _is_paper_too(grey: Pixels, bright: Pixels) -> bool:
 
 
 def _sharp_sides(blank: Pixels, corners: Floats) -> int:
-    step = (lowest(blank, 1.5 * WRITING) < DARKER * highest(blank, 1.5 * WRITING)).astype(float)
+    step = (erode(blank, 1.5 * WRITING) < DARKER * dilate(blank, 1.5 * WRITING)).astype(float)
     along = np.rint(np.linspace(corners, np.roll(corners, 1, axis=0), 20)).astype(int)
     xs, ys = np.moveaxis(along.clip(0, np.subtract(blank.shape[::-1], 1)), 2, 0)
     return int(np.sum(step[ys, xs].mean(axis=0) > 0.7))

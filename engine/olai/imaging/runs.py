@@ -7,7 +7,7 @@ from typing import Self
 import numpy as np
 from numpy.typing import NDArray
 
-from olai.geometry import Mask, Patch, Pixels
+from olai.geometry import Mask, Patch
 
 Integers = NDArray[np.intp]
 
@@ -45,8 +45,12 @@ class Runs:
     @cached_property
     def pixels(self) -> tuple[Integers, Integers]:
         """The index of all the pixels in an image."""
-        offsets = np.repeat(self.xs - self.starts, self.lengths)
-        return np.repeat(self.ys, self.lengths), offsets + np.arange(len(offsets))
+        return np.repeat(self.ys, self.lengths), self.counted_from(self.xs)
+
+    def counted_from(self, firsts: Integers) -> Integers:
+        """A number for each pixel, which counts along each run from that run's value in `firsts`."""
+        offsets = np.repeat(firsts - self.starts, self.lengths)
+        return offsets + np.arange(len(offsets))
 
     def cut(self, longest: int) -> Self:
         """The same ink, with no run longer than this."""
@@ -57,9 +61,6 @@ class Runs:
         before = (np.arange(len(whole)) - (np.cumsum(parts) - parts)[whole]) * longest
         return type(self)(self.xs[whole] + before, self.ys[whole], np.minimum(self.lengths[whole] - before, longest))
 
-    def peaks(self, image: Pixels) -> Pixels:
-        return np.maximum.reduceat(image[self.pixels], self.starts)
-
     def edges(self, groups: Integers, count: int) -> tuple[Integers, Integers, Integers, Integers]:
         """Left, top, right and bottom of each of `count` groups of runs; the last two lie just outside."""
         top, bottom = spans(self.ys, groups, count)
@@ -68,7 +69,7 @@ class Runs:
     def patches(self, groups: Integers) -> list[Patch]:
         """One patch for each group that has runs, in the order of their numbers. Group -1 is left out."""
         members = groups >= 0
-        runs, used = self[members], np.bincount(groups[members]) > 0
+        runs, used = self if members.all() else self[members], np.bincount(groups[members]) > 0
         group = (np.cumsum(used) - 1)[groups[members]]
         left, top, right, bottom = runs.edges(group, int(used.sum()))
         widths, sizes = right - left, (right - left) * (bottom - top)
@@ -76,7 +77,7 @@ class Runs:
         starts = np.cumsum(sizes) - sizes
         places = (starts - top * widths - left)[group] + runs.ys * widths[group] + runs.xs
         row = np.zeros(sizes.sum(), bool)
-        row[Runs(places, runs.ys, runs.lengths).pixels[1]] = True
+        row[runs.counted_from(places)] = True
         layout = np.column_stack((left, top, widths, starts, starts + sizes)).tolist()
         return [Patch(x, y, row[start:stop].reshape(-1, width)) for x, y, width, start, stop in layout]
 

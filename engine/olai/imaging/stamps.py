@@ -11,57 +11,46 @@ from olai.geometry import Box, Mask, Pixels, inverse, project
 from olai.imaging.components import Floats
 from olai.imaging.filters import closed, grown
 from olai.imaging.page_maps import CELL, LIKELY, PRINTED, SURE, PageMaps
-from olai.imaging.page_network import look, look_with_features
+from olai.imaging.page_network import predict, predict_with_features
 
-COLOURED = 40
-"""The least difference between the depths of an ink's channels, out of 255."""
-STAMP_IN_HEIGHTS = (3, 30)
-"""The least and greatest length of a stamp's sides."""
-GAP_IN_HEIGHTS = 2.5
-LEAST_IN_HEIGHTS = 0.5
-"""Of each ink, in squared heights."""
-UNLIKE = np.cos(np.radians(10))
-"""The greatest cosine between two colours that can be parted."""
-CLUTTER_SHARE = 0.25
+MIN_CHROMA = 40
+"""The least difference between the depths of a coloured ink's channels, out of 255."""
+MIN_INK_DEPTH = 80
+MIN_SIDE_IN_HEIGHTS = 3
+MAX_SIDE_IN_HEIGHTS = 30
+MAX_GAP_IN_HEIGHTS = 2.5
+MIN_INK_IN_SQUARE_HEIGHTS = 0.5
+MAX_COLOUR_COSINE = np.cos(np.radians(10))
+"""Between two colours that can be parted."""
+MIN_CLUTTER_SHARE = 0.25
 """The network must take this share of a colour's pixels for clutter."""
 
 
-def look_under_stamps(image: Pixels, height: float | None = None, *, black: bool = False) -> tuple[Pixels, PageMaps]:
+def remove_stamps(image: Pixels, height: float | None = None, *, black: bool = False) -> tuple[Pixels, PageMaps]:
     """The page without the stamps on its writing, and its maps. Lifting `black` ones also takes the print near them."""
-    maps, depths = look_with_features(image, height)
-    cleaned = _without_stamps(image, maps, depths, black)
-    return cleaned, maps if cleaned is image else look(cleaned, *maps.heights((0.5,)))
+    maps, depths = predict_with_features(image, height)
+    cleaned = _without_stamps(image, maps, depths, black) if image.ndim == 3 and maps.text_height else image
+    return cleaned, maps if cleaned is image else predict(cleaned, maps.text_height)
 
 
 def _without_stamps(image: Pixels, maps: PageMaps, depths: Pixels, black: bool) -> Pixels:
     """A cleaned copy, or the image itself if no stamp of another colour lies on its handwriting."""
-    if image.ndim == 2 or not (heights := maps.heights((0.5,))):
+    red, green, blue, _ = cv2.split(depths)
+    deepest, height = np.maximum(np.maximum(red, green), blue), maps.median_height
+    inked = deepest > MIN_INK_DEPTH
+    coloured = inked if black else deepest - np.minimum(np.minimum(red, green), blue) > MIN_CHROMA
+    if not (clutter := coloured & (maps.writing < LIKELY)).any():
         return image
-    height = heights[0] * maps.scale
-    planes = cv2.split(depths)[:3]
-    deepest = np.maximum.reduce(planes)
-    clutter = (deepest > 2 * COLOURED if black else deepest - np.minimum.reduce(planes) > COLOURED) & (
-        maps.writing < LIKELY
-    )
     # Lone coloured pixels are the fringes that JPEG gives to a coloured pen.
     strokes = clutter & (cv2.boxFilter(clutter.view(np.uint8), -1, (3, 3), normalize=False) > 2)
-    outlines = cv2.findContours(grown(strokes, GAP_IN_HEIGHTS * height).view(np.uint8), cv2.RETR_EXTERNAL, 2)[0]
-    cleaned = image
-    for outline in map(cv2.convexHull, outlines):
-        box = Box(*cv2.boundingRect(outline))
-        sides = np.array(box[2:]) / height - GAP_IN_HEIGHTS
-        if sides.min() < STAMP_IN_HEIGHTS[0] or sides.max() > STAMP_IN_HEIGHTS[1]:
+    areas, cleaned = grown(strokes, MAX_GAP_IN_HEIGHTS * height).view(np.uint8), image
+    for outline in map(cv2.convexHull, cv2.findContours(areas, cv2.RETR_EXTERNAL, cv2.CHAIN_APPROX_SIMPLE)[0]):
+        sides = np.array(cv2.boundingRect(outline)[2:]) / height - MAX_GAP_IN_HEIGHTS
+        if sides.min() < MIN_SIDE_IN_HEIGHTS or sides.max() > MAX_SIDE_IN_HEIGHTS:
             continue
-        inked = _filled(outline, clutter.shape) & (deepest > 2 * COLOURED)
-        if inks := _inks(depths, inked, clutter, maps, LEAST_IN_HEIGHTS * height**2):
+        if inks := _inks(depths, _filled(outline, inked.shape) & inked, clutter, maps):
             cleaned = image.copy() if cleaned is image else cleaned
-            _lift(
-                cleaned,
-                project(inverse(maps.forward), outline[:, 0].astype(np.float64) + 0.5),
-                inks,
-                maps,
-                2 * heights[0],
-            )
+            _lift(cleaned, project(inverse(maps.forward), outline[:, 0].astype(np.float64) + 0.5), inks, maps)
     return cleaned
 
 
@@ -69,28 +58,30 @@ def _filled(outline: cv2.typing.MatLike, shape: tuple[int, ...]) -> Mask:
     return np.asarray(cv2.fillConvexPoly(np.zeros(shape[:2], np.uint8), outline, 1), bool)
 
 
-def _inks(depths: Pixels, inked: Mask, clutter: Mask, maps: PageMaps, least: float) -> tuple[Floats, Floats] | None:
+def _inks(depths: Pixels, inked: Mask, clutter: Mask, maps: PageMaps) -> tuple[Floats, Floats] | None:
     """Points of the pen's ink and of the stamp's, as the network saw them; None unless they are two inks."""
-    ys, xs = np.nonzero(inked)
+    (ys, xs), least = np.nonzero(inked), MIN_INK_IN_SQUARE_HEIGHTS * maps.median_height**2
     colours, stamped = depths[ys, xs, :3] ** 2.0, clutter[ys, xs]  # The network's depths are square roots.
     if np.count_nonzero(stamped) < least:
         return None
     colours /= np.linalg.norm(colours, axis=1, keepdims=True)
     colour = np.median(colours[stamped], axis=0)
-    alike = colours @ colour > UNLIKE * np.linalg.norm(colour)
+    alike = colours @ colour > MAX_COLOUR_COSINE * np.linalg.norm(colour)
     written = (maps.writing[ys, xs] > SURE) & (maps.printed[ys // CELL, xs // CELL] < 255 * PRINTED)
     penned, points = written & ~alike, np.column_stack((xs, ys)) + 0.5
-    if penned.sum() < max(least, written.sum() / 4) or (stamped & alike).sum() < max(CLUTTER_SHARE * alike.sum(), 1):
+    if penned.sum() < max(least, written.sum() / 4) or (stamped & alike).sum() < max(
+        MIN_CLUTTER_SHARE * alike.sum(), 1
+    ):
         return None
     return points[penned], points[stamped & alike]
 
 
-def _lift(image: Pixels, outline: Floats, inks: tuple[Floats, Floats], maps: PageMaps, widest: float) -> None:
-    """Within the outline, keep only the pen's share of each pixel. No stroke is wider than `widest`."""
+def _lift(image: Pixels, outline: Floats, inks: tuple[Floats, Floats], maps: PageMaps) -> None:
+    """Within the outline, keep only the pen's share of each pixel."""
     corners = outline.clip(0, np.subtract(image.shape[1::-1], 1)).astype(np.int32)
     box = Box(*cv2.boundingRect(corners))
     part = image[box.window]
-    paper = closed(np.asarray(cv2.blur(part, (3, 3)), np.uint8), widest) + np.float32(1)
+    paper = closed(np.asarray(cv2.blur(part, (3, 3)), np.uint8), 2 * maps.text_height) + np.float32(1)
     density = np.log(paper / (part + np.float32(1)))
 
     def colour(points: Floats) -> Floats:

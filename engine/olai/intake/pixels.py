@@ -1,5 +1,6 @@
 """Every pixel format to 8-bit grey or RGB."""
 
+import cv2
 import numpy as np
 from PIL import Image
 
@@ -18,7 +19,12 @@ def to_pixels(image: Image.Image) -> Pixels:
     pixels = np.empty((height, width) if mode == "L" else (height, width, 3), np.uint8)
     rows = max(BAND_PIXELS // width, 1)
     for top in range(0, height, rows):
-        pixels[top : top + rows] = np.asarray(_flattened(image.crop((0, top, width, min(top + rows, height))), mode))
+        band = _flattened(image.crop((0, top, width, min(top + rows, height))), mode)
+        if mode == "L":
+            pixels[top : top + rows] = np.asarray(band)
+        else:  # Pillow keeps four bytes a pixel, and OpenCV drops the fourth several times as fast.
+            padded = np.frombuffer(band.tobytes("raw", "RGBX"), np.uint8).reshape(-1, width, 4)
+            cv2.cvtColor(padded, cv2.COLOR_RGBA2RGB, pixels[top : top + rows])
     return pixels
 
 

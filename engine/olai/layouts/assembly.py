@@ -10,7 +10,9 @@ from numpy.typing import NDArray
 
 from olai.crops import CROP_MARGIN
 from olai.geometry import Box, Pixels, project
+from olai.imaging.components import Floats
 from olai.imaging.page_maps import PRINTED, STRUCK
+from olai.imaging.runs import Integers, Runs
 from olai.layouts.draft import Draft
 from olai.recognition.reading import Guess, ReadGlyph, Reading, ReadWord, glyph_map
 from olai.results import Alternative, Cell, Glyph, Grid, Line, Word
@@ -50,32 +52,80 @@ def _lines(draft: Draft, reading: Reading) -> dict[int, Line]:
 def _line(draft: Draft, strip: Strip, read_words: list[ReadWord]) -> Line:
     read = [glyph for word in read_words for glyph in word.glyphs]
     owners, first = glyph_map(strip, read), len(draft.crops.glyphs)
-    tight, boxes = _boxes(draft, strip, owners)
-    _crop(draft, strip, owners, tight)
-    made = (_glyph(number, box, glyph) for number, (box, glyph) in enumerate(zip(boxes, read, strict=True), first))
-    marks = zip(read_words, *_marks(draft, strip, owners, read_words), strict=True)
-    words = [_word(word, list(islice(made, len(word.glyphs))), printed, struck) for word, printed, struck in marks]
-    text = " ".join(word.standing for word in words if word.standing)
-    return Line(box=Box.around([word.box for word in words]), text=text, words=words)
-
-
-def _marks(draft: Draft, strip: Strip, owners: NDArray[np.uint16], words: list[ReadWord]) -> list[list[bool]]:
-    """Which words are printed, and which are struck, by what the page network saw on their ink."""
-    if draft.maps is None:
-        return [[False] * len(words)] * 2
-    maps, (ys, xs) = draft.maps.after(draft.to_source), np.divmod(np.flatnonzero(owners > 0)[::3], owners.shape[1])
-    of_pixel = np.repeat(np.arange(len(words)), [len(word.glyphs) for word in words])[owners[ys, xs] - 1]
-    cells, ink = maps.cells(xs + strip.x, ys + strip.y), np.bincount(of_pixel, minlength=len(words))
-    printed, struck = (np.bincount(of_pixel, plane[cells] / 255, len(words)) for plane in (maps.printed, maps.struck))
-    printed += np.clip(
-        ink * printed.sum() / max(ink.sum(), 1) - printed, -MAX_PULL_OF_LINE * ink, MAX_PULL_OF_LINE * ink
+    runs, starts = _runs_by_glyph(owners)
+    _crop(draft, strip, owners, _edges(runs, starts))
+    runs = Runs(runs.xs + strip.x, runs.ys + strip.y, runs.lengths)
+    edges = _source_edges(draft, runs, starts)
+    made = (
+        _glyph(number, box, glyph) for number, (box, glyph) in enumerate(zip(_boxes(edges), read, strict=True), first)
     )
-    return [(printed > PRINTED * ink).tolist(), (struck > STRUCK * ink).tolist()]
+    firsts = np.cumsum([0, *(len(word.glyphs) for word in read_words[:-1])])
+    boxes = _boxes(np.hstack((np.minimum.reduceat(edges[:, :2], firsts), np.maximum.reduceat(edges[:, 2:], firsts))))
+    words = [
+        _word(word, box, list(islice(made, len(word.glyphs))), printed, struck)
+        for word, box, printed, struck in zip(read_words, boxes, *_marks(draft, runs, starts[firsts]), strict=True)
+    ]
+    return Line(box=Box.around(boxes), text=" ".join(word.standing for word in words if word.standing), words=words)
 
 
-def _word(word: ReadWord, glyphs: list[Glyph], printed: bool, struck: bool) -> Word:
+def _runs_by_glyph(owners: NDArray[np.uint16]) -> tuple[Runs, Integers]:
+    """The runs of each glyph's pixels in turn, and the index of each glyph's first run."""
+    width, rows = owners.shape[1] + 2, cv2.copyMakeBorder(owners, 0, 0, 1, 1, cv2.BORDER_CONSTANT).ravel()
+    changes = np.flatnonzero(rows[1:] != rows[:-1])
+    numbers = rows.take(changes + 1)
+    counts = np.cumsum(np.bincount(numbers))
+    order = np.argsort(numbers, kind="stable")[counts[0] :]
+    places = changes[order]
+    ys = places // width
+    return Runs(places - ys * width, ys, changes[order + 1] - places), counts[:-1] - counts[0]
+
+
+def _edges(runs: Runs, starts: Integers) -> Integers:
+    """Group x 4: the left, top, right and bottom of each group of runs, given the first of each."""
+    least = (np.minimum.reduceat(values, starts) for values in (runs.xs, runs.ys))
+    most = (np.maximum.reduceat(values, starts) for values in (runs.xs + runs.lengths, runs.ys + 1))
+    return np.column_stack((*least, *most))
+
+
+def _source_edges(draft: Draft, runs: Runs, starts: Integers) -> Integers:
+    """The same on the uploaded page, from the middles of the runs' end pixels and the size of a pixel there."""
+    ends = (np.column_stack((xs, runs.ys)).astype(np.float64) + 0.5 for xs in (runs.xs, runs.xs + runs.lengths - 1))
+    first, last = (project(draft.to_source, points) for points in ends)
+    half = np.ptp(project(draft.to_source, Box(runs.xs[0], runs.ys[0], 1, 1).corners), axis=0) / 2
+    least, most = (
+        np.minimum.reduceat(np.minimum(first, last), starts),
+        np.maximum.reduceat(np.maximum(first, last), starts),
+    )
+    return _on_page(draft, least - half, most + half)
+
+
+def _on_page(draft: Draft, least: Floats, most: Floats) -> Integers:
+    """Whole edges inside the uploaded page, at least a pixel apart."""
+    size = np.array([draft.page.width, draft.page.height])
+    least = np.rint(least).clip(0, size - 1)
+    return np.hstack((least, np.rint(most).clip(least + 1, size))).astype(np.intp)
+
+
+def _boxes(edges: Integers) -> list[Box]:
+    return [Box(left, top, right - left, bottom - top) for left, top, right, bottom in edges.tolist()]
+
+
+def _marks(draft: Draft, runs: Runs, starts: Integers) -> list[list[bool]]:
+    """Which words are printed, and which are struck, by what the page network saw on their runs."""
+    if draft.maps is None:
+        return [[False] * len(starts)] * 2
+    maps, ink = draft.maps.after(draft.to_source), np.add.reduceat(runs.lengths, starts)
+    cells = maps.cells(*runs.middles[::-1])
+    printed, struck = (
+        np.add.reduceat(one[cells] * runs.lengths, starts) / (255 * ink) for one in (maps.printed, maps.struck)
+    )
+    printed += np.clip(printed @ ink / ink.sum() - printed, -MAX_PULL_OF_LINE, MAX_PULL_OF_LINE)
+    return [(printed > PRINTED).tolist(), (struck > STRUCK).tolist()]
+
+
+def _word(word: ReadWord, box: Box, glyphs: list[Glyph], printed: bool, struck: bool) -> Word:
     return Word(
-        box=Box.around([glyph.box for glyph in glyphs]),
+        box=box,
         text=word.text,
         confidence=0.0 if word.foreign else _confidence(word.confidence),
         alternatives=_alternatives(word.alternatives),
@@ -95,34 +145,22 @@ def _glyph(number: int, box: Box, glyph: ReadGlyph) -> Glyph:
     return Glyph(id=number, box=box, label=glyph.label, confidence=_confidence(glyph.confidence), alternatives=others)
 
 
-def _boxes(draft: Draft, strip: Strip, owners: NDArray[np.uint16]) -> tuple[list[Box], list[Box]]:
-    """Each glyph's box in the strip, and on the uploaded page. Only the ends of its runs can reach furthest."""
-    rows = cv2.copyMakeBorder(owners, 0, 0, 1, 1, cv2.BORDER_CONSTANT).ravel()
-    changes = np.flatnonzero(rows[1:] != rows[:-1])
-    numbers, changes = np.concatenate((rows[changes], rows[changes + 1])), np.tile(changes, 2)
-    order = np.argsort(numbers, kind="stable")[np.count_nonzero(numbers == 0) :]
-    ys, xs = np.divmod(changes[order], owners.shape[1] + 2)
-    corners = np.column_stack((xs, ys, xs, ys + 1)).reshape(-1, 2)
-    starts = 2 * np.flatnonzero(np.diff(numbers[order], prepend=0))
-    least, most = np.minimum.reduceat(corners, starts), np.maximum.reduceat(corners, starts)
-    tight = list(map(Box._make, np.hstack((least, most - least)).tolist()))
-    return tight, _source_boxes(draft, corners + np.array([strip.x, strip.y], float), starts)
-
-
-def _crop(draft: Draft, strip: Strip, owners: NDArray[np.uint16], boxes: list[Box]) -> None:
+def _crop(draft: Draft, strip: Strip, owners: NDArray[np.uint16], edges: Integers) -> None:
     """Add each glyph's picture: its own ink with the soft edge around it, and none of its neighbours'."""
     window = Box(strip.x, strip.y, owners.shape[1], len(owners)).window
-    edged = np.where(draft.ink[window] | (owners > 0), owners, cv2.dilate(owners, np.ones((3, 3), np.uint8)))
-    draft.crops.glyphs += _cut_out(draft.image[window], edged, boxes)
+    grown = np.asarray(cv2.dilate(owners, np.ones((3, 3), np.uint8)), np.uint16)
+    edged = owners + grown * ~(draft.ink[window] | (owners > 0))
+    draft.crops.glyphs += _cut_out(draft.image[window], edged, edges)
     if draft.skeleton is not None:
-        draft.crops.skeletons += _cut_out(~draft.skeleton[window] * np.uint8(255), owners, boxes)
+        draft.crops.skeletons += _cut_out(~draft.skeleton[window] * np.uint8(255), owners, edges)
 
 
-def _cut_out(image: Pixels, owners: NDArray[np.uint16], boxes: list[Box]) -> list[Pixels]:
-    crops = [np.full((box.height + 2 * CROP_MARGIN, box.width + 2 * CROP_MARGIN), 255, np.uint8) for box in boxes]
-    for number, (crop, box) in enumerate(zip(crops, boxes, strict=True), 1):
-        inside = crop[CROP_MARGIN:-CROP_MARGIN, CROP_MARGIN:-CROP_MARGIN]
-        np.copyto(inside, image[box.window], where=owners[box.window] == number)
+def _cut_out(image: Pixels, owners: NDArray[np.uint16], edges: Integers) -> list[Pixels]:
+    crops = []
+    for number, (left, top, right, bottom) in enumerate(edges.tolist(), 1):
+        crops.append(np.full((bottom - top + 2 * CROP_MARGIN, right - left + 2 * CROP_MARGIN), 255, np.uint8))
+        inside = crops[-1][CROP_MARGIN:-CROP_MARGIN, CROP_MARGIN:-CROP_MARGIN]
+        np.copyto(inside, image[top:bottom, left:right], where=owners[top:bottom, left:right] == number)
     return crops
 
 
@@ -139,17 +177,10 @@ def _cell(draft: Draft, outline: CellOutline, line: Line | None) -> Cell:
     )
 
 
-def source_box(draft: Draft, points: NDArray[np.float64]) -> Box:
+def source_box(draft: Draft, points: Floats) -> Box:
     """The box around working-frame points on the uploaded page: inside it, and at least a pixel each way."""
-    return _source_boxes(draft, points, np.zeros(1, np.intp))[0]
-
-
-def _source_boxes(draft: Draft, points: NDArray[np.float64], starts: NDArray[np.intp]) -> list[Box]:
-    """The same for each group of points, given the first of each."""
-    mapped, size = np.rint(project(draft.to_source, points)), np.array([draft.page.width, draft.page.height])
-    least, most = np.minimum.reduceat(mapped, starts).clip(0, size - 1), np.maximum.reduceat(mapped, starts)
-    sides = np.maximum(np.minimum(most, size) - least, 1)
-    return list(map(Box._make, np.hstack((least, sides)).astype(int).tolist()))
+    mapped = project(draft.to_source, points)
+    return _boxes(_on_page(draft, mapped.min(axis=0, keepdims=True), mapped.max(axis=0, keepdims=True)))[0]
 
 
 def _alternatives(guesses: list[Guess]) -> list[Alternative]:

@@ -12,7 +12,7 @@ from olai.crops import Crops
 from olai.geometry import Mask, Patch, Pixels, Transform, inverse
 from olai.imaging.frames import heading, quarter_turn
 from olai.imaging.page_maps import PRINTED, PageMaps
-from olai.imaging.page_network import look
+from olai.imaging.page_network import predict
 from olai.intake import PageImage
 from olai.results import Page
 from olai.segmentation.strips import Note, Segmentation
@@ -79,11 +79,11 @@ class Draft:
         assert isinstance(self.state, kind)
         return self.state
 
-    def look(self, most_turn: float = 180) -> PageMaps:
-        """The working frame's maps. The network looks again if the frame has since turned by over `most_turn`."""
+    def working_maps(self, max_turn: float = 180) -> PageMaps:
+        """The working frame's maps. The network runs again if the frame has since turned by over `max_turn`."""
         maps = self.maps and self.maps.after(self.to_source)
-        if maps is None or abs(heading(maps.forward, self.image.shape)) > most_turn:
-            maps = look(self.image, *(maps.heights((0.5,)) if maps else ()))
+        if maps is None or abs(heading(maps.forward, self.image.shape)) > max_turn:
+            maps = predict(self.image, maps.text_height if maps else None)
             self.maps = maps.after(inverse(self.to_source))
         return maps
 

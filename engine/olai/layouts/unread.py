@@ -1,6 +1,7 @@
 """Accounts for the writing that is in no word, so that a page never loses any in silence."""
 
 from dataclasses import replace
+from itertools import chain
 from typing import Literal
 
 import cv2
@@ -14,19 +15,19 @@ from olai.recognition.reading import Reading, ReadWord, glyph_map
 from olai.results import Unread
 from olai.segmentation.strips import Strip
 
-BLOCK_GAP_IN_HEIGHTS = 2.0
+MAX_BLOCK_GAP_IN_HEIGHTS = 2.0
 """Unread words that are closer together make one item."""
-CELLS_A_HEIGHT = 4
-EDGE = 1
-"""In the network's pixels: how far a stroke's soft edge may lie outside its glyph's box."""
-AROUND_WORD_IN_HEIGHTS = (0.4, 0.6)
-"""Across and down: ink so near a word may be its own."""
-THICKEST_STROKE_IN_HEIGHTS = 0.6
-SMALLEST_SIGN = 0.04
-HALVING_INK = 0.2
+CELLS_PER_HEIGHT = 4
+SOFT_EDGE_PIXELS = 1
+"""Of the network's input: how far a stroke's edge may lie outside its glyph's box."""
+BESIDE_WORD_IN_HEIGHTS = 0.4
+ABOVE_WORD_IN_HEIGHTS = 0.6
+"""Ink so near a word, beside it or above or below it, may be its own."""
+MAX_STROKE_IN_HEIGHTS = 0.6
+MIN_SIGN_IN_SQUARE_HEIGHTS = 0.04
+MIN_LETTER_IN_SQUARE_HEIGHTS = 0.4
+HALVING_INK_IN_SQUARE_HEIGHTS = 0.2
 """So much lost ink halves a word's confidence."""
-SMALLEST_LETTER = 0.4
-"""These three are areas, in squared heights."""
 
 
 def without_foreign_words(draft: Draft, reading: Reading) -> Reading:
@@ -49,46 +50,45 @@ def account_for_ink(draft: Draft) -> None:
     """
     page, maps = draft.page, draft.maps
     # With no ink at all, what the network saw is the other side's writing: the back of every sheet has some.
-    if maps is None or not draft.ink.any() or not (heights := maps.heights((0.5,))):
+    if maps is None or not maps.text_height or not draft.ink.any():
         return
-    height, left = heights[0] * maps.scale, maps.writing > LIKELY
-    for box in _seen([part.box for part in (*page.glyphs(), *page.unread, *page.barcodes)], maps, EDGE, EDGE):
-        left[box.window] = False
-    words = [word for line in page.lines for word in line.words]
-    areas = _seen([word.box for word in words], maps, *np.multiply(AROUND_WORD_IN_HEIGHTS, height))
-    for word, box in zip(words, areas, strict=True):
-        if (lost := np.count_nonzero(left[box.window]) / height**2) > SMALLEST_SIGN:
-            word.confidence = round(word.confidence * 0.5 ** (lost / HALVING_INK), 4)
-    for box in areas:
-        left[box.window] = False
-    marks = [Box(*sides) for *sides, _ in cv2.connectedComponentsWithStats(left.view(np.uint8))[2][1:].tolist()]
-    blocks = _blocks(marks, height) if marks else []
-    _report(
-        draft,
-        [block for block in blocks if _is_wordlike(block, left, maps, height)],
-        inverse(maps.forward),
-        "unread_ink",
+    height, left = maps.median_height, maps.writing > LIKELY
+    held = (
+        [glyph.box for glyph in page.glyphs()] + [ink.box for ink in page.unread] + [code.box for code in page.barcodes]
     )
+    for window in _windows(held, maps, SOFT_EDGE_PIXELS, SOFT_EDGE_PIXELS):
+        left[window] = False
+    words = [word for line in page.lines for word in line.words]
+    windows = _windows(
+        [word.box for word in words], maps, BESIDE_WORD_IN_HEIGHTS * height, ABOVE_WORD_IN_HEIGHTS * height
+    )
+    for word, window in zip(words, windows, strict=True):
+        if (lost := np.count_nonzero(left[window]) / height**2) > MIN_SIGN_IN_SQUARE_HEIGHTS:
+            word.confidence = round(word.confidence * 0.5 ** (lost / HALVING_INK_IN_SQUARE_HEIGHTS), 4)
+    for window in windows:
+        left[window] = False
+    outlines = cv2.findContours(left.view(np.uint8), cv2.RETR_LIST, cv2.CHAIN_APPROX_SIMPLE)[0]
+    blocks = _blocks([Box(*cv2.boundingRect(outline)) for outline in outlines], height) if outlines else []
+    _report(draft, [block for block in blocks if _is_wordlike(block, left, maps)], inverse(maps.forward), "unread_ink")
 
 
-def _seen(boxes: list[Box], maps: PageMaps, across: float, down: float) -> list[Box]:
-    """Boxes of the uploaded page, in the picture that the network saw and with so much more on each side."""
-    x, y, width, height = np.reshape(boxes, (-1, 4)).T
-    corners = np.column_stack((x, y, x + width, y, x, y + height, x + width, y + height)).reshape(-1, 2)
-    seen = project(maps.forward, corners).reshape(-1, 4, 2)
-    least = np.floor(seen.min(axis=1) - (across, down)).clip(0)
-    sides = (np.ceil(seen.max(axis=1) + np.array([across, down])) - least).clip(0)
-    return list(map(Box._make, np.hstack((least, sides)).astype(int).tolist()))
+def _windows(boxes: list[Box], maps: PageMaps, across: float, down: float) -> list[tuple[slice, slice]]:
+    """Where boxes of the uploaded page lie in the network's input, with so much more on each side."""
+    x, y, width, height = np.fromiter(chain.from_iterable(boxes), float).reshape(-1, 4).T
+    corners = np.column_stack((np.r_[x, x + width, x, x + width], np.r_[y, y, y + height, y + height]))
+    seen, margin = project(maps.forward, corners).reshape(4, -1, 2), np.array([across, down])
+    edges = np.hstack((np.floor(seen.min(axis=0) - margin), np.ceil(seen.max(axis=0) + margin))).clip(0).astype(int)
+    return [(slice(top, bottom), slice(left, right)) for left, top, right, bottom in edges.tolist()]
 
 
-def _is_wordlike(block: Box, left: Mask, maps: PageMaps, height: float) -> bool:
+def _is_wordlike(block: Box, left: Mask, maps: PageMaps) -> bool:
     """Whether it has as much ink as a letter, on a line. Specks and bits of rule have less, and a logo is solid."""
-    ys, xs = np.nonzero(left[block.window])
+    (ys, xs), height = np.nonzero(left[block.window]), maps.median_height
     cells = (ys + block.y) // CELL, (xs + block.x) // CELL
-    if np.count_nonzero(maps.ridge[cells] > LIKELY) < SMALLEST_LETTER * height**2:
+    if np.count_nonzero(maps.ridge[cells] > LIKELY) < MIN_LETTER_IN_SQUARE_HEIGHTS * height**2:
         return False
-    solid = opened(np.pad(left[block.window], 1).view(np.uint8), THICKEST_STROKE_IN_HEIGHTS * height)
-    return np.count_nonzero(solid) < len(xs) / 2
+    solid = opened(np.pad(left[block.window], 1).view(np.uint8), MAX_STROKE_IN_HEIGHTS * height)
+    return bool(np.count_nonzero(solid) < len(xs) / 2)
 
 
 def _box(strip: Strip, word: ReadWord) -> Box:
@@ -109,7 +109,7 @@ def _report(
 
 def _blocks(boxes: list[Box], height: float) -> list[Box]:
     """The box around each group of neighbours, from top to bottom."""
-    cell, reach = height / CELLS_A_HEIGHT, round(BLOCK_GAP_IN_HEIGHTS * CELLS_A_HEIGHT)
+    cell, reach = height / CELLS_PER_HEIGHT, round(MAX_BLOCK_GAP_IN_HEIGHTS * CELLS_PER_HEIGHT)
     coarse = (np.array(boxes) / cell).astype(int)
     covered = np.zeros((coarse[:, :2] + coarse[:, 2:]).max(axis=0)[::-1] + 1, np.uint8)
     for x, y, width, depth in coarse:

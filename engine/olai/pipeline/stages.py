@@ -11,7 +11,7 @@ from olai.imaging.components import more_components_than
 from olai.imaging.frames import straightening, warp_ink
 from olai.imaging.lighting import is_black_or_noise
 from olai.imaging.orientation import choose_rotation
-from olai.imaging.page_network import LEVEL_ENOUGH
+from olai.imaging.page_network import MAX_SLOPE_DEGREES
 from olai.layouts import LAYOUTS
 from olai.layouts.assembly import assemble
 from olai.layouts.draft import Draft
@@ -30,7 +30,7 @@ from olai.segmentation.strips import Strip
 
 Stage = Callable[[Draft, str, Options, Resources], Measurements]
 
-ALL_PICTURE = 0.9
+MAX_PICTURE_SHARE = 0.9
 """A page of which a larger share looks like a picture is noise, or was scanned too badly to read."""
 
 
@@ -55,7 +55,7 @@ def enhance(draft: Draft, method: str, options: Options, resources: Resources) -
     if maps := view.maps:
         draft.page.pictures = [box.moved(inverse(maps.forward)).within(draft.image.shape) for box in maps.pictures]
         covered = sum(box.width * box.height for box in draft.page.pictures) / (draft.page.width * draft.page.height)
-        if covered > ALL_PICTURE or (not maps.heights((0.5,)) and is_black_or_noise(draft.image)):
+        if covered > MAX_PICTURE_SHARE or (not maps.text_height and is_black_or_noise(draft.image)):
             draft.warn("unreadable_scan")
     draft.image, draft.maps, draft.faded = view.grey, view.maps, view.faded
     draft.moved(view.forward)
@@ -71,13 +71,15 @@ def binarize(draft: Draft, method: str, options: Options, resources: Resources) 
 
 def denoise(draft: Draft, method: str, options: Options, resources: Resources) -> Measurements:
     if method in methods.DENOISE_BY_MAPS:
-        return {"ink_kept": draft.keep_ink(methods.DENOISE_BY_MAPS[method](draft.ink, draft.image, draft.look()))}
+        return {
+            "ink_kept": draft.keep_ink(methods.DENOISE_BY_MAPS[method](draft.ink, draft.image, draft.working_maps()))
+        }
     return {"ink_kept": draft.keep_ink(methods.DENOISE[method](draft.ink, draft.image))}
 
 
 def deskew(draft: Draft, method: str, options: Options, resources: Resources) -> Measurements:
     pose = methods.DESKEW[method](draft.ink)
-    rotation = choose_rotation(pose.guided_by(draft.look()) if draft.maps else pose, _legibility)
+    rotation = choose_rotation(pose.guided_by(draft.working_maps()) if draft.maps else pose, _legibility)
     slant = pose.slant if (rotation - pose.rotations[0]) % 180 == 0 else 0
     if rotation or pose.skew or slant:
         forward, size = straightening(LAYOUTS[options.layout].content(draft), rotation + pose.skew, slant)
@@ -99,7 +101,7 @@ def segment(draft: Draft, method: str, options: Options, resources: Resources) -
         draft.segmentation = methods.SEGMENT_GRID[method](draft.ink, draft.image, options.rows, options.columns)
         draft.ink = with_strips(draft.ink, draft.segmentation.strips)
     elif method in methods.SEGMENT_BY_MAPS:
-        level, notes = part_notes(draft.ink, maps := draft.look(LEVEL_ENOUGH), _legibility)
+        level, notes = part_notes(draft.ink, maps := draft.working_maps(MAX_SLOPE_DEGREES), _legibility)
         draft.segmentation = replace(methods.SEGMENT_BY_MAPS[method](level, maps), notes=notes)
     else:
         draft.segmentation = methods.SEGMENT[method](draft.ink)

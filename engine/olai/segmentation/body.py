@@ -9,12 +9,11 @@ from numpy.typing import NDArray
 from olai.geometry import Mask
 from olai.imaging.runs import spans
 
-DRIFT_SPAN = 4.0
-"""The centre follows the ink over about this many letter heights."""
+DRIFT_SPAN_IN_HEIGHTS = 4.0
+"""The centre is the ink's moving average over about this length."""
 HEIGHT_PER_DEVIATION = 3.2
 """Ink spread evenly over a band deviates by a quarter of its height; outlines and tall letters deviate more."""
-LEAST_HEIGHT = 6.0
-"""In pixels: below this no letter can be drawn, whatever the ink says."""
+MIN_HEIGHT_PIXELS = 6.0
 
 
 @dataclass(frozen=True)
@@ -37,17 +36,21 @@ class Body:
 
 def measure_body(ink: Mask) -> Body:
     """Follow a line's drift, and measure its height as the ink's deviation from that centre."""
-    ys, xs = np.divmod(np.flatnonzero(ink), ink.shape[1])
+    places = np.flatnonzero(ink)
+    ys = places // ink.shape[1]
+    xs = places - ys * ink.shape[1]
     counts = np.bincount(xs, minlength=ink.shape[1])
     sums = np.bincount(xs, ys, ink.shape[1])
     inked = counts > 0
     tops, bottoms = spans(ys, xs, len(counts))
     extents = (bottoms - tops)[inked]
-    span = (int(DRIFT_SPAN * np.sort(extents)[3 * len(extents) // 4]) | 1, 1)
+    span = (int(DRIFT_SPAN_IN_HEIGHTS * np.sort(extents)[3 * len(extents) // 4]) | 1, 1)
     profiles = np.stack((sums, counts))
     for _ in range(2):
         profiles = np.asarray(cv2.blur(profiles, span, borderType=cv2.BORDER_CONSTANT))
-    centre = np.interp(np.arange(len(counts)), np.flatnonzero(inked), profiles[0, inked] / profiles[1, inked])
-    offsets = (ys - centre[xs]).astype(np.float32)
-    height = max(HEIGHT_PER_DEVIATION * float(np.abs(offsets).mean()), LEAST_HEIGHT)
-    return Body(xs, ys, offsets / np.float32(height), centre.astype(np.float32), height)
+    centre = np.interp(np.arange(len(counts)), np.flatnonzero(inked), profiles[0, inked] / profiles[1, inked]).astype(
+        np.float32
+    )
+    offsets = ys.astype(np.float32) - centre.take(xs)
+    height = max(HEIGHT_PER_DEVIATION * float(np.abs(offsets).mean()), MIN_HEIGHT_PIXELS)
+    return Body(xs, ys, offsets / np.float32(height), centre, height)

@@ -12,15 +12,15 @@ from olai.imaging.components import Floats, Integers
 from olai.imaging.page_maps import PRINTED
 from olai.segmentation.ridges import Spans
 
-PROSE_IN_HEIGHTS = 11
+MIN_PROSE_IN_HEIGHTS = 11
 """Most lines of a column are at least this long."""
-SPACE_IN_GUTTERS, SPACE_IN_HEIGHTS = 0.6, 5
-"""Running text has no gap that is wider than either."""
-NARROW_IN_HEIGHTS = 1.5
-FEWEST_LINES = 3
-LEAST_AREA = 18
-"""Of a gutter: its lines times its usual width in heights. Wide word gaps fall in line by chance, but not for long."""
-SEARCH_IN_HEIGHTS = np.arange(0.1, 3, 0.3)
+MAX_SPACE_IN_GUTTERS = 0.6
+MAX_SPACE_IN_HEIGHTS = 5
+MAX_WORD_GAP_IN_HEIGHTS = 1.5
+MIN_LINES = 3
+MIN_GUTTER_AREA = 18
+"""Its lines times its usual width in heights. Wide word gaps fall in line by chance, but not for long."""
+GUTTER_OFFSETS_IN_HEIGHTS = np.arange(0.1, 3, 0.3)
 """How far to the left of a line's start its gutter may lie."""
 
 
@@ -54,48 +54,51 @@ def _longest_gutter(words: Spans) -> Gutter | None:
     stretches, of_word = words.stretches()
     height = float(np.median(words.height))
     room = np.minimum(stretches.left - words.left.min(), words.right.max() - stretches.left)
-    starts = stretches.left[room > PROSE_IN_HEIGHTS * height]
-    if len(starts) < FEWEST_LINES:
+    starts = stretches.left[room > MIN_PROSE_IN_HEIGHTS * height]
+    if len(starts) < MIN_LINES:
         return None
     gutters, y = [], stretches.y
-    narrow = (np.diff(of_word) == 0) & (words.left[1:] - words.right[:-1] < NARROW_IN_HEIGHTS * height)
-    for x in np.unique(np.round(3 * (starts[:, None] / height - SEARCH_IN_HEIGHTS))) * height / 3:
-        opening = (stretches.left >= x) & (stretches.left < x + SPACE_IN_HEIGHTS * height)
-        if np.count_nonzero(opening) < FEWEST_LINES:
+    tried = set()
+    narrow = (np.diff(of_word) == 0) & (words.left[1:] - words.right[:-1] < MAX_WORD_GAP_IN_HEIGHTS * height)
+    for x in np.unique(np.round(3 * (starts[:, None] / height - GUTTER_OFFSETS_IN_HEIGHTS))) * height / 3:
+        opening = (stretches.left >= x) & (stretches.left < x + MAX_SPACE_IN_HEIGHTS * height)
+        if np.count_nonzero(opening) < MIN_LINES:
             continue
         bars = np.sort(np.r_[-np.inf, y[of_word[(words.left < x) & (words.right > x)]], np.inf])
         band = np.searchsorted(bars, y)
         spaced = y[of_word[:-1][narrow & (words.right[:-1] <= x) & (words.left[1:] >= x)]]
-        for number in np.flatnonzero(np.bincount(band[opening]) >= FEWEST_LINES):
+        for number in np.flatnonzero(np.bincount(band[opening]) >= MIN_LINES):
             top, bottom = bars[number - 1] + height, bars[number] - height
             # A heading or a footer may have a word gap in line with the gutter.
             sides = y[(band == number) & ((stretches.right <= x) | (stretches.left >= x))]
             top = np.max(spaced[spaced < sides.min() - height] + height, initial=top)
             bottom = np.min(spaced[spaced > sides.max() + height] - height, initial=bottom)
-            if lines := _lines_beside(beside := stretches[(y > top) & (y < bottom)], x, height):
-                gutters.append(Gutter(lines, len(beside), x, top, bottom))
+            beside = (y > top) & (y < bottom)
+            left, right = beside & (stretches.right <= x), beside & (stretches.left >= x)
+            if min(left.sum(), right.sum()) < MIN_LINES or (parting := (left.tobytes(), right.tobytes())) in tried:
+                continue
+            tried.add(parting)
+            bridges = int(np.count_nonzero(beside & ~left & ~right))
+            # The network joins the two sides where a line comes close to the gutter; where most do, it is a word gap.
+            if (lines := _lines_beside(stretches[left], stretches[right], x, height)) >= max(MIN_LINES, bridges):
+                gutters.append(Gutter(lines, int(beside.sum()), x, top, bottom))
     return max(gutters, default=None)
 
 
-def _lines_beside(band: Spans, x: float, height: float) -> int:
+def _lines_beside(left: Spans, right: Spans, x: float, height: float) -> int:
     """How many lines of running text face each other across `x`; 0 if that is no gutter."""
-    left, right = band[band.right <= x], band[band.left >= x]
-    if not len(left) or not len(right):
-        return 0
     # Blocks that lie one above the other, like a letter's two addresses, are not columns.
     first, last = max(left.y.min(), right.y.min()) - height, min(left.y.max(), right.y.max()) + height
     left, right = (side[(side.y >= first) & (side.y <= last)] for side in (left, right))
-    if not len(left) or not len(right) or np.median(left.printed) > PRINTED > np.median(right.printed):
+    if min(len(left), len(right)) < MIN_LINES or np.median(left.printed) > PRINTED > np.median(right.printed):
         return 0
     sides = _rows(left, x - left.right, height), _rows(right, right.left - x, height)
     gutter = sum(float(np.median([row[0, 0] for row in rows])) for rows in sides)
-    space, counts = min(SPACE_IN_GUTTERS * gutter, SPACE_IN_HEIGHTS * height), []
+    space, counts = min(MAX_SPACE_IN_GUTTERS * gutter, MAX_SPACE_IN_HEIGHTS * height), []
     for rows in sides:
-        prose = sum(_unbroken(row, space) >= PROSE_IN_HEIGHTS * height for row in rows)
+        prose = sum(_unbroken(row, space) >= MIN_PROSE_IN_HEIGHTS * height for row in rows)
         counts.append(prose * (2 * prose > len(rows)))
-    # The network joins the two sides where a line comes close to the gutter, but where most do, it is a word gap.
-    lines, bridges = min(counts), int(np.count_nonzero((band.left < x) & (band.right > x)))
-    return lines if lines >= max(FEWEST_LINES, bridges) and lines * gutter >= LEAST_AREA * height else 0
+    return min(counts) if min(counts) * gutter >= MIN_GUTTER_AREA * height else 0
 
 
 def _rows(side: Spans, distances: Floats, height: float) -> list[Floats]:

@@ -37,6 +37,11 @@ class Strip:
     def body(self) -> Body:
         return measure_body(self.pieces > 0)
 
+    def with_body(self, body: Body) -> Self:
+        """Keep a body that was measured while cutting."""
+        vars(self)["body"] = body
+        return self
+
     def ink(self, start: int, stop: int) -> Mask:
         """Of the run of pieces between two joints."""
         return (self.pieces > start) & (self.pieces <= stop)

@@ -51,7 +51,7 @@ def test_every_kind_of_clutter_marks_the_paper_and_is_no_writing(stock):
 def test_the_shipped_network_agrees_with_the_truth_of_a_line(stock):
     sheet = Sheet()
     sheet.write(stock.real[0][0], Pen(12, BLACK, printed=False), 10, 100, 230, Rng(0))
-    maps = page_network.look(sheet.light, 10)
+    maps = page_network.predict(sheet.light, 10)
     on = sheet.ridges[::2, ::2] > 200
     assert np.mean(maps.ridge[on] > LIKELY) > 0.9
     assert np.median(decode_height(maps.height[on])) == pytest.approx(12, rel=0.15)
@@ -62,7 +62,7 @@ def test_a_trained_network_is_written_as_a_file_that_the_engine_runs(stock, tmp_
     train(network, stock, 2, tmp_path / "page.pt", seed=0)
     write_network(network, tmp_path / "page.onnx", [scan(compose(stock, rng), stock, rng).features])
     monkeypatch.setattr(page_network, "SHIPPED", tmp_path / "page.onnx")
-    maps = page_network.look(np.full((64, 96), 255, np.uint8))
+    maps = page_network.predict(np.full((64, 96), 255, np.uint8))
     assert maps.writing.shape == (2 * len(maps.ridge), 2 * maps.ridge.shape[1])
 
 

@@ -11,7 +11,7 @@ from olai.imaging.denoise import clutter
 from olai.imaging.enhance import faded, fitted
 from olai.imaging.frames import View
 from olai.imaging.lighting import clearest_grey
-from olai.imaging.stamps import look_under_stamps
+from olai.imaging.stamps import remove_stamps
 from olai.layouts.assembly import assemble
 from olai.layouts.draft import Draft
 from olai.layouts.envelope.directory import LENGTHS, LENGTHS_BY_SCRIPT, Directory
@@ -59,7 +59,7 @@ def _cut_out(image: Pixels, found: Finding) -> View:
     forward = np.array([[scale, 0, -scale * window.x], [0, scale, -scale * window.y], [0, 0, 1]]) @ survey.forward
     picture = warp(image, forward, (round(scale * window.width), round(scale * window.height)), fill=0)
     size = TextSize(scale * text_size.stroke, scale * text_size.height * BODY_IN_HEIGHTS)
-    picture, maps = look_under_stamps(picture, size.height, black=True)
+    picture, maps = remove_stamps(picture, size.height, black=True)
     return replace(fitted(View(clearest_grey(picture), forward), size), maps=maps.after(forward))
 
 
@@ -72,7 +72,7 @@ def _cleaned(view: View, cells: list[Box]) -> Pixels:
 
 
 def denoise(draft: Draft, context: Context) -> Measurements:
-    writing = clutter(draft.ink, draft.image, draft.look())
+    writing = clutter(draft.ink, draft.image, draft.working_maps())
     return {"ink_kept": draft.keep_ink(own_ink(draft.ink, writing, draft.recall(AddressLocation)))}
 
 

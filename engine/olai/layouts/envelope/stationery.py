@@ -66,7 +66,7 @@ def without_walls(ink: Mask, cells: list[Box]) -> Mask:
         cv2.rectangle(page, cell.widened(-3 * wall, -3 * wall), (2,), -1)
     components = Components.of(ink & (page > 0))
     return (
-        components.only(components.over_runs(components.runs.peaks(page) == 2) > 0).ink
+        components.only(components.over_runs(components.peaks(page) == 2) > 0).ink
         if components.count
         else components.ink
     )

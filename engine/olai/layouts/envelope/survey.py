@@ -9,11 +9,11 @@ import numpy as np
 from olai.geometry import Box, Mask, Pixels, Transform, inverse, project, warp
 from olai.imaging.angles import ANGLES, row_sharpness
 from olai.imaging.components import LETTER_IN_STROKES, Components, Floats, TextSize, stroke_width, weighted_median
-from olai.imaging.filters import closed, gradient, grown, highest, opened, quantile, smoothed, thinned_out
+from olai.imaging.filters import closed, dilate, gradient, grown, opened, quantile, smoothed, subsampled
 from olai.imaging.frames import View, straightening
 from olai.imaging.lighting import clearest_grey, evenly_lit
 from olai.imaging.page_maps import LIKELY, PageMaps
-from olai.imaging.page_network import look
+from olai.imaging.page_network import predict
 from olai.imaging.paper import THUMBNAIL, WRITING, Sheet, clockwise, find_sheet
 
 SIDE_PIXELS = 1400
@@ -64,11 +64,11 @@ class Survey:
     def of(cls, image: Pixels) -> Self:
         view = _flattened(image)
         depth = ~view.grey
-        faintest = max(MIN_TINT_DEPTH, MIN_DEPTH_IN_GRAINS * quantile(thinned_out(depth), 0.7))
+        faintest = max(MIN_TINT_DEPTH, MIN_DEPTH_IN_GRAINS * quantile(subsampled(depth), 0.7))
         pictures = _pictures(depth > faintest)
         outlines = cv2.findContours(pictures.view(np.uint8), cv2.RETR_EXTERNAL, cv2.CHAIN_APPROX_SIMPLE)[0]
         stamps, depth = [Box(*cv2.boundingRect(outline)) for outline in outlines], depth * ~pictures
-        return cls(depth, view.forward, stamps, look(image), faintest)
+        return cls(depth, view.forward, stamps, predict(image), faintest)
 
     @property
     def seen(self) -> PageMaps:
@@ -81,7 +81,7 @@ class Survey:
 
     @property
     def ink(self) -> Mask:
-        peak = highest(self.depth, PEN_WINDOW_PIXELS)
+        peak = dilate(self.depth, PEN_WINDOW_PIXELS)
         strokes = (self.depth > cv2.convertScaleAbs(peak, alpha=PEAK_SHARE)) & (peak > self.faintest)
         return np.asarray(strokes & (self.seen.writing_in(self.depth.shape) > LIKELY))
 
@@ -157,7 +157,7 @@ def _outlined(blank: Pixels, scale: float) -> Sheet | None:
     inner[np.concatenate(([0], labels[0], labels[-1], labels[:, 0], labels[:, -1]))] = False
     if not inner.any():
         return None
-    hull = cv2.convexHull(cv2.findNonZero(highest(inner[labels.astype(np.intp)].view(np.uint8), 3))).astype(np.float32)
+    hull = cv2.convexHull(cv2.findNonZero(dilate(inner[labels.astype(np.intp)].view(np.uint8), 3))).astype(np.float32)
     quad = np.reshape(cv2.approxPolyN(hull, 4) if len(hull) > 4 else hull, (-1, 2))
     least = max(MIN_ENVELOPE_SHARE * smooth.size, MIN_QUADRILATERAL_FILL * cv2.contourArea(quad))
     if len(quad) != 4 or cv2.contourArea(hull) < least:

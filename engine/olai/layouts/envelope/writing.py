@@ -9,7 +9,7 @@ import numpy as np
 from olai import overlay
 from olai.geometry import Box, Mask, Patch, Pixels
 from olai.imaging.components import Components, TextSize, patches
-from olai.imaging.enhance import TEXT_HEIGHTS
+from olai.imaging.enhance import MAX_TEXT_HEIGHT_PIXELS
 from olai.layouts.draft import State
 from olai.layouts.envelope.stationery import without_walls
 from olai.segmentation.assignment import UNASSIGNED, assign
@@ -74,7 +74,7 @@ def address_lines(ink: Mask, cells: list[Box]) -> list[Strip]:
     rows: list[list[Patch]] = []
     reach = SAME_LINE_IN_HEIGHTS * (TextSize.of(Components.of(ink)) or TextSize.guess(ink)).height if ink.any() else 0
     # An address has no columns: what stands side by side is one line, however wide the gap.
-    for line in sorted(find_lines(ink, TEXT_HEIGHTS[1]), key=_level):
+    for line in sorted(find_lines(ink, MAX_TEXT_HEIGHT_PIXELS), key=_level):
         if rows and _level(line) - _level(rows[-1][-1]) < reach:
             rows[-1].append(line)
         else:

@@ -16,7 +16,7 @@ from olai.geometry import Box, Mask, Pixels, warp
 from olai.imaging.angles import rule_angle
 from olai.imaging.boxes import straight_runs
 from olai.imaging.components import Components
-from olai.imaging.filters import grown, highest, lowest, opened
+from olai.imaging.filters import dilate, erode, grown, opened
 from olai.imaging.lighting import to_grey
 from olai.imaging.runs import Runs
 from olai.layouts.form.alignment import SEARCHES, align
@@ -150,7 +150,7 @@ def _aligned(grey: Pixels, blank: Blank) -> _Copy | None:
     for search in SEARCHES:
         if (found := align(grey, blank, search)) and found.similarity.score >= MIN_COPY_SCORE:
             seen = warp(np.full(grey.shape, 255, np.uint8), found.view.forward, blank.depth.shape[1::-1], fill=0)
-            return _Copy(found.displacement.flattened(~found.view.grey), lowest(seen, 5) > 254)
+            return _Copy(found.displacement.flattened(~found.view.grey), erode(seen, 5) > 254)
     return None
 
 
@@ -161,7 +161,7 @@ def _shared(copies: list[_Copy]) -> Pixels:
     """
     median = np.sort([depth * seen for depth, seen in copies], axis=0)[len(copies) // 2]
     palest = np.sort([np.where(seen, depth, np.uint8(255)) for depth, seen in copies], axis=0)
-    shared = np.minimum(median, highest(palest[len(copies) // COPIES_PER_SPOILT_ONE], 3))
+    shared = np.minimum(median, dilate(palest[len(copies) // COPIES_PER_SPOILT_ONE], 3))
     thickest = MAX_RULE_THICKNESS_IN_LINES * LINE
     bars = grown(opened(median, thickest) > MIN_PRINT_DEPTH, thickest)
     rules = straight_runs((median > MIN_PRINT_DEPTH) & ~bars, MIN_RULE_IN_LINES * LINE)
@@ -173,7 +173,7 @@ def _without_ghosts(shared: Pixels, copies: list[_Copy]) -> Pixels:
     marks = Components.of(ink & ~_ruling(shared, LINE, MIN_WALL_IN_LINES * LINE))
     if not marks.count:
         return shared
-    near = highest(shared, SLACK_IN_LINES * LINE) > MIN_PRINT_DEPTH
+    near = dilate(shared, SLACK_IN_LINES * LINE) > MIN_PRINT_DEPTH
     pens = (~drop_out(~depth, shared)[0] > MIN_PEN_DEPTH for depth, _ in copies)
     touched = [grown(pen & ~near, REACH_IN_LINES * LINE) for pen in pens]
     shares = [marks.mean(own[marks.ys, marks.xs]) for own in touched]

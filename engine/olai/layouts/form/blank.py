@@ -10,7 +10,7 @@ import numpy as np
 
 from olai.errors import InvalidTemplateError, OlaiError
 from olai.geometry import Box, Pixels
-from olai.imaging.filters import highest, smoothed
+from olai.imaging.filters import dilate, smoothed
 from olai.imaging.frames import View
 from olai.imaging.lighting import evenly_lit, to_grey
 from olai.imaging.runs import Runs
@@ -123,7 +123,7 @@ def _cells(field: FieldDefinition, box: Box, view: View, depth: Pixels) -> list[
 def printed_cells(depth: Pixels) -> list[tuple[int, int]]:
     """Between the dividers that the blank shows, full or stubs at the foot, if those are evenly spaced."""
     height, width = depth.shape
-    foot = highest(depth, 3, 1)[round(0.68 * height) : round(0.85 * height) + 1]
+    foot = dilate(depth, 3, 1)[round(0.68 * height) : round(0.85 * height) + 1]
     dividers = Runs.of(foot.min(axis=0, keepdims=True) > MIN_DIVIDER_DEPTH)
     edges = [0, *dividers.middles[1].tolist(), width]
     spans = [(left, right) for left, right in pairwise(edges) if right - left > MIN_CELL_WIDTH_IN_HEIGHTS * height]

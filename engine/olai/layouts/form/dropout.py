@@ -9,9 +9,9 @@ import numpy as np
 
 from olai.geometry import Mask, Pixels
 from olai.imaging.components import Components
-from olai.imaging.filters import grown, highest, opened, smoothed
+from olai.imaging.filters import dilate, grown, opened, smoothed
 from olai.imaging.page_maps import LIKELY
-from olai.imaging.page_network import look
+from olai.imaging.page_network import predict
 from olai.layouts.form.placement import Placement
 from olai.layouts.form.registration import LINE
 from olai.segmentation.assignment import is_letter
@@ -42,7 +42,7 @@ BODY_IN_LINES = 0.35
 def drop_out(grey: Pixels, blank: Pixels) -> tuple[Pixels, Mask]:
     """The handwriting alone, and where print was. `blank` is the print's depth, lying as it does in `grey`."""
     depth = ~grey
-    expected = _expected(depth, highest(smoothed(blank), 3))
+    expected = _expected(depth, dilate(smoothed(blank), 3))
     pen = np.asarray(cv2.divide(cv2.subtract(depth, expected), ~expected, scale=255), np.uint8)
     printed = expected > MIN_PRINT_DEPTH
     _shave(pen, printed)
@@ -52,7 +52,7 @@ def drop_out(grey: Pixels, blank: Pixels) -> tuple[Pixels, Mask]:
 
 def _expected(depth: Pixels, blank: Pixels) -> Pixels:
     """How deep the print can be in this scan. Each scanner blurs, fattens and fades it in its own way."""
-    pale = highest(blank, HALO_IN_LINES * LINE) < MAX_PALE_DEPTH
+    pale = dilate(blank, HALO_IN_LINES * LINE) < MAX_PALE_DEPTH
     everywhere = _mapped(blank, depth, None, PRINT_QUANTILE)
     return np.where(pale, np.minimum(everywhere, _mapped(blank, depth, pale, PALE_PRINT_QUANTILE)), everywhere)
 
@@ -99,7 +99,7 @@ def without_residue(ink: Mask, grey: Pixels, placement: Placement) -> Mask:
     """Less what is neither the blank's nor the writer's: remnants of print, a scanner's streak, a crease."""
     components = Components.of(ink)
     if components.count and (long := _long_strokes(components, placement)).any():
-        maps = look(grey, BODY_IN_LINES * LINE)
+        maps = predict(grey, BODY_IN_LINES * LINE)
         streaks = long & (maps.writing_in(ink.shape) < LIKELY)
         components = Components.of(ink & ~streaks)
         _note_streaks(grown(streaks, 3), components.ink, placement)

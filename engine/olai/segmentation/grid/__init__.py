@@ -8,7 +8,7 @@ from olai.geometry import Mask, Pixels
 from olai.imaging.components import Components, Floats, Integers, TextSize, patches
 from olai.imaging.denoise import clutter
 from olai.imaging.filters import grown
-from olai.imaging.page_network import look
+from olai.imaging.page_network import predict
 from olai.segmentation import lines
 from olai.segmentation.assignment import UNASSIGNED, assign
 from olai.segmentation.grid.rows import Row, find_comb, find_rows
@@ -83,5 +83,5 @@ def _outside(components: Components, owners: Integers, sheet: Sheet) -> list[Str
 
 def _lines(ink: Mask, grey: Pixels) -> Segmentation:
     grey = np.where(grown(ink, 5), grey, np.uint8(255))
-    maps = look(grey)
+    maps = predict(grey)
     return lines.segment(clutter(ink, grey, maps), maps)

@@ -10,7 +10,7 @@ import numpy as np
 from olai.geometry import Mask, Pixels
 from olai.imaging.boxes import straight_runs
 from olai.imaging.components import LETTER_IN_STROKES, Components, Floats, Integers, TextSize, weighted_median
-from olai.imaging.filters import closed, grown, highest, odd, opened, quantile, thinned_out, transposed
+from olai.imaging.filters import closed, dilate, grown, odd, opened, quantile, subsampled, transposed
 from olai.segmentation.grid.bend import Bend, blurred, peaks, slice_profiles
 
 MAX_LETTER_IN_HEIGHTS = 4
@@ -102,7 +102,7 @@ class Ruling:
         dotted = closed(grown(sheet.dots, 1, 3).view(np.uint8), MAX_DOT_GAP_IN_HEIGHTS * height, 1)
         bridged = closed(grown(ridges, 1, 3).view(np.uint8), MAX_GAP_IN_HEIGHTS * height, 1)
         # In two steps, with room to climb between them, so that a sloping rule passes.
-        halves = highest(opened(bridged | dotted, MIN_RUN_IN_HEIGHTS * height * 0.6, 1), 1, 3)
+        halves = dilate(opened(bridged | dotted, MIN_RUN_IN_HEIGHTS * height * 0.6, 1), 1, 3)
         runs = opened(halves, MIN_RUN_IN_HEIGHTS * height, 1).view(bool)
         cover = slice_profiles(runs, step)
         signal = blurred(cover, 1.5) + blurred(slice_profiles(ink, step), height / 6)
@@ -130,9 +130,9 @@ def _ridges(grey: Pixels, height: float) -> Mask:
     window = odd(MAX_THICKNESS_IN_HEIGHTS * height)
     smooth = cv2.copyMakeBorder(cv2.blur(grey, (3, 1)), window, window, 0, 0, cv2.BORDER_CONSTANT, value=(255,))
     depth = (closed(np.asarray(smooth, np.uint8), 1, window) - smooth)[window:-window].astype(np.uint8, copy=False)
-    floor = max(MIN_RULE_DEPTH, round(MIN_DEPTH_IN_GRAINS * quantile(thinned_out(depth), 0.55)))
+    floor = max(MIN_RULE_DEPTH, round(MIN_DEPTH_IN_GRAINS * quantile(subsampled(depth), 0.55)))
     # The halo and ringing beside a dark stroke are not faint rules.
-    return (depth > floor) & (depth > highest(depth, 1, window) // 3)
+    return (depth > floor) & (depth > dilate(depth, 1, window) // 3)
 
 
 def _dividers(cover: Floats, bend: Bend, height: float) -> list[Divider]:

@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 from PIL import Image
 
 from olai.geometry import Mask, Pixels
-from olai.imaging.filters import highest
+from olai.imaging.filters import dilate
 from olai.imaging.page_maps import CELL, OFFSET_CODE, REGION
 from olai.imaging.page_network import features
 from olai.training.pages.sheet import SIDE, Sheet
@@ -71,7 +71,7 @@ def scan(sheet: Sheet, stock: Stock, rng: Rng) -> Sample:
 def _regions(sheet: Sheet, places: NDArray[np.float32], writing: Pixels, angle: float) -> Pixels:
     sideways = ~sheet.sideways if abs(angle) > 45 else sheet.sideways
     planes = cv2.remap(cv2.merge([sheet.pictures, sideways, sheet.reversed]), places, None, cv2.INTER_NEAREST)
-    judged = 255 * ((highest(writing, 3) > 60) & (abs(abs(angle) - 45) > 20)).astype(np.uint8)
+    judged = 255 * ((dilate(writing, 3) > 60) & (abs(abs(angle) - 45) > 20)).astype(np.uint8)
     size = (SIDE // REGION,) * 2
     return np.asarray(cv2.resize(np.dstack((planes, judged)), size, interpolation=cv2.INTER_AREA), np.uint8)
 
@@ -91,7 +91,7 @@ def _writing(
     """
     littered = clutter > 20
     kept = np.where(littered, 4 * (writing - 45), 10 * (writing - 6)).clip(0, 255)
-    near = highest(np.asarray(writing > 100, np.uint8), 9)
+    near = dilate(np.asarray(writing > 100, np.uint8), 9)
     contested = near * np.where(writing > 130, 100 * littered, np.minimum(clutter, 130) * (writing < 50))
     weights = 1 + (depth >> 4) + (np.maximum(writing - 60, 0) >> 2) * (1 + 3 * outlying) + (clutter >> 3) + contested
     return kept.astype(np.uint8), np.minimum(weights, 255).astype(np.uint8)

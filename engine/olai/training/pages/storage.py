@@ -62,9 +62,10 @@ def read_network(path: Path, typical: Tensor) -> PageNetwork:
         weight, bias = stored[names[layer]]
         if isinstance(layer, nn.Sequential):
             convolution, norm, _ = layer
+            assert isinstance(convolution, nn.Conv2d)
             convolution.weight.copy_(weight)
             deviation, mean = torch.std_mean(convolution(inputs[0]), (0, 2, 3))
-            convolution.weight.copy_(FILTER_NORM * nn.functional.normalize(weight, dim=(1, 2, 3)))
+            convolution.weight.copy_(FILTER_NORM * nn.functional.normalize(weight.flatten(1)).view_as(weight))
             norm.load_state_dict({"weight": deviation, "bias": mean + bias}, strict=False)
         else:
             gains, zeros = torch.tensor(_CODES.get(names[layer], [(1, 0)])).T
