@@ -23,7 +23,7 @@ from olai.imaging.stamps import remove_stamps
 
 MIN_TEXT_HEIGHT_PIXELS = 26
 """Of a line's body. Glyph models see only the thresholded ink, and need this much."""
-MIN_RUNNING_TEXT_HEIGHT_PIXELS = 26
+MIN_RUNNING_TEXT_HEIGHT_PIXELS = 20
 """The line network sees the grey, and gains nothing from more."""
 MAX_TEXT_HEIGHT_PIXELS = 29
 MIN_SMALL_PRINT_HEIGHT_PIXELS = 12

@@ -21,7 +21,7 @@ def assert_only_writing(image, page, reach=2):
 def test_writing_of_any_size_comes_to_one_working_size(height):
     page = paragraph(2, height=height, length=10)
     draft = staged(page.grey(), "recognize")
-    assert 21 <= height * draft.page.stages[0].measurements["scale"] <= 36
+    assert 16 <= height * draft.page.stages[0].measurements["scale"] <= 36
     assert [overlap(line.box, box) > 0.9 for line, box in zip(draft.page.lines, page.lines, strict=True)] == [True] * 2
 
 
