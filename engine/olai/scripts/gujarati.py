@@ -70,6 +70,7 @@ GUJARATI = Script(
     },
     leads={"િ": f"({REPH})?{_BASE}ં?|{_DEAD}", f".*{ZWJ}": f"({REPH})?[ક-હ].*"},
     plain="પ",
+    ligatures={("જ", sign): "જ" + sign for sign in ("ી", "ીં")},
     carriers=dict.fromkeys("ોૌૉ", "ા") | dict.fromkeys("એઐઍ", "અ"),
     native_digits=tuple("૦૧૨૩૪૫૬૭૮૯"),
     vocabulary=Vocabulary(

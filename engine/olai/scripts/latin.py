@@ -1,14 +1,18 @@
 """Latin letters, which may stand among those of any script."""
 
 import string
+import unicodedata
 
 from olai.scripts.script import Script, Vocabulary
+
+ACCENTED = "àáâãäåæçèéêëìíîïñòóôõöøœùúûüý"
+"""Those of western Europe's languages."""
 
 LATIN = Script(
     code="en",
     name="English",
-    letters=tuple(string.ascii_letters),
-    split=list,
+    letters=(*string.ascii_letters, *ACCENTED, *ACCENTED.upper(), "ß"),
+    split=lambda text: list(unicodedata.normalize("NFC", text)),
     rewrites=(),
     follows={},
     leads={},

@@ -12,8 +12,10 @@ from numpy.typing import NDArray
 
 DIGITS = tuple(string.digits)
 PUNCTUATION = tuple(".,-/:;?!()'\"")
-SYMBOLS = (*DIGITS, *PUNCTUATION, *"@%&+#=*₹")
+SYMBOLS = tuple(dict.fromkeys((*DIGITS, *PUNCTUATION, *string.punctuation, *"₹£€¥¢°§«»©®±×•½☐☑☒")))
 """What all scripts share. The glyph models know only the digits and punctuation."""
+TYPOGRAPHIC = {"“": '"', "”": '"', "‘": "'", "’": "'", "–": "-", "—": "-", "−": "-"}
+"""Print's own forms, and the labels that they are read as."""
 ZWJ, ZWNJ = "\u200d", "\u200c"
 
 
@@ -62,6 +64,8 @@ class Script:
     """Characters that are drawn as another with a mark added, which Unicode does not say."""
     native_digits: tuple[str, ...] = ()
     vocabulary: Vocabulary = field(default_factory=Vocabulary)
+    numerals: tuple[str, ...] = ()
+    """Digits of its own that have gone out of daily use. Lines may hold them, but no field of digits expects them."""
 
     @cached_property
     def glyphs(self) -> tuple[str, ...]:
@@ -76,7 +80,7 @@ class Script:
     @cached_property
     def _block(self) -> re.Pattern[str]:
         if self.plain.isascii():
-            return re.compile("[A-Za-z]")
+            return re.compile(f"[{''.join(self.letters)}]")
         return re.compile(f"[{chr(ord(self.plain) & ~0x7F)}-{chr(ord(self.plain) | 0x7F)}]")
 
     def to_glyphs(self, word: str) -> list[str]:

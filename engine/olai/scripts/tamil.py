@@ -6,6 +6,8 @@ from olai.scripts.script import Script, Vocabulary, any_of
 
 CONSONANTS = (*"கஙசஞடணதநபமயரலவழளறனஜஷஸஹ", "க்ஷ")
 _BASE = any_of(CONSONANTS)
+# Until the reform of 1978, these signs were joined to their consonant.
+_OLD_STYLE = {**{("ை", base): base + "ை" for base in "ணலளன"}, **{(base, "ா"): base + "ா" for base in "ணறன"}}
 
 
 def _split(text: str) -> list[str]:
@@ -26,12 +28,13 @@ TAMIL = Script(
     split=_split,
     rewrites=(
         (f"(ஒ|ெ {_BASE}) ள (?!ா)", r"\1 ௗ "),
-        (f"([ெேை]) ({_BASE})(?= )", r"\2\1"),
+        (f"([ெேை]) ({_BASE})(?=ா? )", r"\2\1"),
     ),
     follows={"ா": _BASE},
-    leads={"[ெேை]": _BASE},
+    leads={"[ெே]": f"{_BASE}ா?", "ை": _BASE},
     plain="ப",
     joins={("ஒ", "ள"): "ஔ"},
+    ligatures=_OLD_STYLE,
     vocabulary=Vocabulary(
         months={1: "சனவரி", 2: "பெப்ரவரி", 8: "ஓகஸ்ட் ஆகஸ்டு", 9: "செப்டெம்பர்", 10: "ஒக்டோபர்", 12: "திசம்பர்"},
         currency="ரூ ரூபாய் ரூபா",
@@ -41,4 +44,5 @@ TAMIL = Script(
         number="எண் இலக்கம் இல",
         labels="பெயர் முகவரி தேதி திகதி நாள் வயது பாலினம் தொழில் இடம் மொத்தம் தொகை கையொப்பம்",
     ),
+    numerals=tuple("௦௧௨௩௪௫௬௭௮௯௰௱௲"),
 )

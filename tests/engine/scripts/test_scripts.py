@@ -55,6 +55,9 @@ def test_words_are_written_in_visual_order_and_read_in_logical_order(code, text,
         ("ml", "കു ട്ട ി", "കുട്ടി"),
         ("si", "රු", "රු"),
         ("ta", "ஔ ை வ", "ஔவை"),
+        ("ta", "க ா லை", "காலை"),
+        ("ta", "எ ன் ே றா ம்", "என்றோம்"),
+        ("gu", "અ ર જી", "અરજી"),
     ],
 )
 def test_other_ways_of_writing_give_the_same_text(code, written, text):
