@@ -6,7 +6,7 @@ from collections.abc import Callable
 from functools import partial
 from importlib.util import find_spec
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, NamedTuple
 
 import typer
 
@@ -18,7 +18,6 @@ if TYPE_CHECKING:
     from olai.datasheets.labelled import Sample
     from olai.training.evaluation import Evaluation
 
-Learner = Callable[..., None]
 Folder = Annotated[
     Path,
     typer.Argument(
@@ -33,9 +32,21 @@ Kind = Annotated[
         help="text for pages, lines and words; character for single letters. [default: what the folder holds]"
     ),
 ]
-TUNING_STEPS, SCRATCH_STEPS = 300, 1500
+CROP_STEPS = 300
+SCRATCH_STEPS = 1500
+MOST_JUDGED = 500
+"""Of the held-out pictures."""
 LISTED_CONFUSIONS = 10
 SURE = 0.9
+
+
+class Lesson(NamedTuple):
+    held_out: "list[Sample]"
+    steps: int
+    """The default."""
+    learn: Callable[..., None]
+    known: bool = True
+    """Whether the model that it starts from reads this script at all."""
 
 
 def train(
@@ -49,16 +60,20 @@ def train(
     ] = False,
     steps: Annotated[
         int | None,
-        typer.Option(min=1, help=f"Batches to learn from. [default: {TUNING_STEPS}; from scratch, {SCRATCH_STEPS}]"),
+        typer.Option(
+            min=1,
+            help=f"Batches to learn from. [default: grows with the text; {CROP_STEPS} for letters, "
+            f"or {SCRATCH_STEPS} from scratch]",
+        ),
     ] = None,
     seed: Annotated[int, typer.Option(min=0, help="For the random choices of training.")] = 0,
     layout: Kind = None,
 ) -> None:
     """Teach a model your own pages, lines, words or letters.
 
-    Some are held out, and the report is on those.
+    Some are held out, and the report is on those. If training on text is interrupted, the same command resumes it.
     """
-    if not all(map(find_spec, ("torch", "onnx"))):
+    if not all(map(find_spec, ("torch", "onnx", "freetype", "uharfbuzz"))):
         report(None, "training needs the `train` extra: pip install '.[train]' in the checkout")
         raise typer.Exit(1)
     from olai.errors import InvalidOptionError
@@ -73,23 +88,27 @@ def train(
             )
         layout = needed
     samples, options = _samples(folder, script, model, layout, None)
-    held_out, learn = (_text if options.layout == "text" else _crops)(samples, script, model, from_scratch)
-    before = _evaluate(held_out, options, model)
-    steps = steps or (SCRATCH_STEPS if from_scratch else TUNING_STEPS)
+    if options.layout == "text":
+        lesson = _text(samples, script, model, out.with_name(f"{out.name}.training"))
+    else:
+        lesson = _crops(samples, script, model, from_scratch)
+    steps, judged = steps or lesson.steps, lesson.held_out[:: 1 + len(lesson.held_out) // MOST_JUDGED]
+    before = _evaluate(judged, options, model) if judged and lesson.known else None
     with progress_bar() as bar:
         task = bar.add_task("Training", total=steps)
 
-        def advance(accuracy: float) -> None:
-            bar.update(task, advance=1, description=f"Training, {accuracy:4.0%} right")
-            if bar.disable and (done := int(bar.tasks[0].completed)) % 50 == 0:
+        def advance(done: int, accuracy: float) -> None:
+            bar.update(task, completed=done, description=f"Training, {accuracy:4.0%} right")
+            if bar.disable and done % 50 == 0:
                 say(f"step {done} of {steps}: {accuracy:.0%} right")
 
-        learn(out, steps, seed=seed, advance=advance)
+        lesson.learn(out, steps, seed=seed, advance=advance)
     say(f"Wrote {out}")
-    if held_out:
+    if before:
         print(f"accuracy before       {before.accuracy:.2%}")
         print(f"error rate before     {before.character_error_rate:.2%}")
-        _print(_evaluate(held_out, options, out), options)
+    if judged:
+        _print(_evaluate(judged, options, out), options)
 
 
 def evaluate(
@@ -150,34 +169,32 @@ def _samples(
     return suited or samples, _options(script, layout, charset)
 
 
-def _text(
-    samples: "list[Sample]", script: str, model: Path | None, _from_scratch: bool
-) -> "tuple[list[Sample], Learner]":
+def _text(samples: "list[Sample]", script: str, model: Path | None, workspace: Path) -> Lesson:
     from olai.recognition.line.model import SHIPPED_LINES, load_line_model
     from olai.training.lines.tuning import TextSet
 
-    with tracking(samples, "Aligning") as tracked:
-        dataset = TextSet.of(tracked, script, load_line_model(model or SHIPPED_LINES))
+    base = load_line_model(model or SHIPPED_LINES)
+    with tracking(samples, "Finding lines") as tracked:
+        dataset = TextSet.of(samples, script, base, workspace, lambda _: tracked)
     for sample, reason in dataset.refused:
         report(sample.name, f"left out: {reason}")
-    for sample, alignment in dataset.taught:
-        if alignment.placed < SURE * alignment.glyphs:
-            say(printable(f"{sample.name}: {alignment.placed} of {alignment.glyphs} glyphs aligned"))
-    placed, total = (sum(getattr(a, name) for _, a in dataset.taught) for name in ("placed", "glyphs"))
+    for sample, share in dataset.partial:
+        say(f"{sample.name}: only the lines with {share:.0%} of its text fit their ink")
+    if dataset.new_labels:
+        say(f"New labels: {' '.join(dataset.new_labels)}")
     taught, held_out = len(dataset.taught), len(dataset.held_out)
-    say(f"Training on {placed} of the {total} glyphs in {taught} pictures; {held_out} are held out.")
-    return dataset.held_out, dataset.train
+    say(f"Training on {dataset.corpus.glyphs} glyphs in {taught} pictures; {held_out} are held out.")
+    return Lesson(dataset.held_out, dataset.steps, dataset.train, script in base.scripts)
 
 
-def _crops(
-    samples: "list[Sample]", script: str, model: Path | None, from_scratch: bool
-) -> "tuple[list[Sample], Learner]":
+def _crops(samples: "list[Sample]", script: str, model: Path | None, from_scratch: bool) -> Lesson:
     from olai.recognition.model import model_of
     from olai.training.tuning import TuningSet
 
     dataset = TuningSet.of(samples, model_of(script, model))
     say(f"Training on {len(dataset.taught)} crops; {len(dataset.held_out)} are held out.")
-    return dataset.held_out, partial(dataset.train, from_scratch=from_scratch)
+    steps = SCRATCH_STEPS if from_scratch else CROP_STEPS
+    return Lesson(dataset.held_out, steps, partial(dataset.train, from_scratch=from_scratch))
 
 
 def _options(script: str, layout: str | None, charset: str | None) -> "Options":

@@ -10,7 +10,7 @@ import numpy as np
 import uharfbuzz as hb
 from fontTools.ttLib import TTFont
 
-from olai.geometry import Mask
+from olai.geometry import Mask, Pixels
 from olai.scripts import Script
 from olai.scripts.script import ZWJ
 from olai.training.strokes import Strokes
@@ -29,10 +29,19 @@ class _Placed:
     advance: int
 
 
+@dataclass(frozen=True)
+class Sort:
+    """A piece of type, in pixels from the start of the baseline."""
+
+    coverage: Pixels
+    left: int
+    top: int
+
+
 class Font:
     """One font file. Without a script, its labels are shaped as they stand, and the letter `plain` fills the body."""
 
-    def __init__(self, path: Path, script: Script | None, plain: str = LATIN_PLAIN) -> None:
+    def __init__(self, path: Path | io.BytesIO, script: Script | None, plain: str = LATIN_PLAIN) -> None:
         unpacked = TTFont(path)
         unpacked.flavor = None
         unpacked.save(data := io.BytesIO())
@@ -44,15 +53,42 @@ class Font:
         self.fineness: float = min(extents.width / self._unit, 1) ** 0.7
         self._face.set_char_size(round(64 * BODY_PIXELS * self._face.units_per_EM / self._unit))
         self._known: dict[tuple[str, bool], Strokes | None] = {}
+        self._shapes: dict[str, list[_Placed]] = {}
+        self._sorts: dict[int, Sort] = {}
 
     def strokes(self, label: str, *, filled: bool = False) -> Strokes | None:
         """The skeleton, or every point of the print. None if this font does not draw the label as one glyph."""
         if (label, filled) not in self._known:
-            placed = self._script_glyph(label, self._script) if self._script else self._shape(label)
-            self._known[label, filled] = (
-                self._trace(placed, filled) if placed and all(p.glyph for p in placed) else None
-            )
+            self._known[label, filled] = self._trace(self._label(label), filled) if self.sorts_of(label) else None
         return self._known[label, filled]
+
+    def sorts_of(self, label: str) -> int:
+        """How many pieces of type print the label alone; 0 if this font does not draw it as one glyph."""
+        return len(self._label(label)) if all(p.glyph for p in self._label(label)) else 0
+
+    def typeset(self, text: str) -> tuple[list[Sort], float]:
+        """A word with the font's own kerning, ligatures and variants; and its advance in pixels."""
+        placed = self._shape(text)
+        return self._set(placed), sum(p.advance for p in placed) * BODY_PIXELS / self._unit
+
+    def _label(self, label: str) -> list[_Placed]:
+        if label not in self._shapes:
+            self._shapes[label] = self._script_glyph(label, self._script) if self._script else self._shape(label)
+        return self._shapes[label]
+
+    def _set(self, placed: list[_Placed]) -> list[Sort]:
+        scale, sorts = BODY_PIXELS / self._unit, []
+        for p in placed:
+            if p.glyph not in self._sorts:
+                self._face.load_glyph(p.glyph, freetype.FT_LOAD_RENDER | freetype.FT_LOAD_NO_HINTING)
+                slot, bitmap = self._face.glyph, self._face.glyph.bitmap
+                rows = np.array(bitmap.buffer, np.uint8).reshape(bitmap.rows, bitmap.pitch)
+                self._sorts[p.glyph] = Sort(rows, slot.bitmap_left, -slot.bitmap_top)
+            sort = self._sorts[p.glyph]
+            sorts.append(
+                Sort(sort.coverage, round(p.x * scale) + sort.left, round((self._baseline - p.y) * scale) + sort.top)
+            )
+        return sorts
 
     def _script_glyph(self, label: str, script: Script) -> list[_Placed]:
         if not script.may_follow("", label):
@@ -95,13 +131,7 @@ class Font:
 
     def _draw(self, placed: list[_Placed]) -> tuple[Mask, complex]:
         """The ink, and where its top left pixel lies from the start of the baseline."""
-        scale, found = BODY_PIXELS / self._unit, []
-        for p in placed:
-            self._face.load_glyph(p.glyph, freetype.FT_LOAD_RENDER | freetype.FT_LOAD_NO_HINTING)
-            slot, bitmap = self._face.glyph, self._face.glyph.bitmap
-            rows = np.array(bitmap.buffer, np.uint8).reshape(bitmap.rows, bitmap.pitch)
-            corner = round(p.x * scale) + slot.bitmap_left, round((self._baseline - p.y) * scale) - slot.bitmap_top
-            found.append(np.argwhere(rows > 100)[:, ::-1] + corner)
+        found = [np.argwhere(sort.coverage > 100)[:, ::-1] + (sort.left, sort.top) for sort in self._set(placed)]
         pixels = np.concatenate(found)
         if not len(pixels):
             return np.zeros((1, 1), bool), 0j

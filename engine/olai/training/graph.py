@@ -59,7 +59,7 @@ class Graph:
 
     def convolution(self, name: str, source: Quantized, layer: nn.Module, typical: Tensor) -> Quantized:
         """`layer` is a convolution, its normalisation and a ReLU; `typical` is some of what it gives."""
-        convolution, normalisation = _parts(layer)
+        convolution, normalisation = parts_of(layer)
         fused = nn.utils.fuse_conv_bn_eval(convolution, normalisation)
         weight, bias = fused.weight.detach().numpy(), fused.bias.detach().numpy()
         steps = np.maximum(np.abs(weight).max(axis=(1, 2, 3)), 1e-6) / WEIGHT_RANGE
@@ -95,12 +95,12 @@ def read_constants(path: Path) -> dict[str, Tensor]:
 
 
 def restore_convolution(layer: nn.Module, stored: Mapping[str, Tensor], name: str, source: str) -> None:
-    """Undo `Graph.convolution`, whose input was scaled as `source`. The layer must then stay in evaluation mode."""
-    (convolution, normalisation), steps = _parts(layer), stored[f"{name}.steps"]
+    """Undo `Graph.convolution`, whose input was scaled as `source`. Its normalisation stays folded in."""
+    (convolution, normalisation), steps = parts_of(layer), stored[f"{name}.steps"]
     convolution.weight.copy_(stored[f"{name}.weight"] * steps[:, None, None, None])
     normalisation.bias.copy_(stored[f"{name}.bias"] * steps * stored[f"{source}.scale"])
 
 
-def _parts(layer: nn.Module) -> tuple[Any, Any]:
+def parts_of(layer: nn.Module) -> tuple[Any, Any]:
     convolution, normalisation, _ = layer.children()
     return convolution, normalisation

@@ -121,6 +121,10 @@ class Hand:
         weights = np.concatenate([_weights(glyph) for glyph in glyphs])
         return Writing(labels, points - self.slant * points.imag + 1j * drift, owners, weights, tuple(word_starts))
 
+    def can_write(self, words: list[list[str]]) -> bool:
+        """Whether its own fonts have any of the glyphs."""
+        return any((self.latin if is_latin(label) else self.font).strokes(label) for word in words for label in word)
+
     def hastened(self, rng: Rng) -> Self:
         """The same writer in a hurry."""
         hurry = rng.random() ** 1.3

@@ -4,17 +4,18 @@ import argparse
 import re
 import unicodedata
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from pathlib import Path
 
-from olai.recognition.language import spell
-from olai.recognition.line.language import ngram_path
+from olai.recognition.line.language import as_modelled
 from olai.recognition.line.ngram_table import StoredNGrams
 from olai.recognition.line.outputs import labels_of
+from olai.recognition.model import SHIPPED
 from olai.recognition.ngram import NGram
 from olai.scripts import ALL_SCRIPTS, Script
 from olai.scripts.latin import LATIN
-from olai.training.lines.phrases import number, sentences
+from olai.training.lines.office import number
+from olai.training.lines.phrases import sentences
 from olai.training.rng import Rng
 from olai.training.texts import read_words
 
@@ -39,14 +40,18 @@ def language_model(data: Path, script: Script) -> NGram:
     rng = Rng(0)
     counts.update(number(rng) for _ in range(round(NUMBER_SHARE * counts.total())))
 
+    return ngram_of(counts, script, stricter=round((running.total() / MOST_WORDS) ** 0.5) - 1)
+
+
+def ngram_of(counts: Mapping[str, int], script: Script, stricter: int = 0) -> NGram:
+    """Of words with their counts."""
     # English among another script is judged by English's own model.
     foreign = () if script is LATIN else LATIN.letters
-    spellings = {label: spell(script, label) for label in labels_of(script) if label not in foreign}
+    spellings = {label: as_modelled(script, label)[0] for label in labels_of(script) if label not in foreign}
     words = Counter[str]()
     for word, count in counts.items():
         if (labels := script.to_glyphs(word)) and all(label in spellings for label in labels):
             words["".join(spellings[label] for label in labels)] += count
-    stricter = round((running.total() / MOST_WORDS) ** 0.5) - 1
     return NGram.train(words, [least + stricter * (least - 1) for least in LEAST_COUNTS])
 
 
@@ -65,7 +70,7 @@ def main() -> None:
     args = parser.parse_args()
     for code in args.scripts:
         model = language_model(args.data, ALL_SCRIPTS[code])
-        ngram_path(code).write_bytes(StoredNGrams.of(model).pack())
+        (SHIPPED / f"{code}.ngram").write_bytes(StoredNGrams.of(model).pack())
         print(f"{code}: {len(model.grams):,} n-grams")
 
 

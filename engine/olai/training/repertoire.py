@@ -9,7 +9,8 @@ from typing import Protocol
 import numpy as np
 
 from olai.scripts import Script
-from olai.scripts.script import ZWJ
+from olai.scripts.latin import LATIN
+from olai.scripts.script import SYMBOLS, ZWJ
 from olai.training.rng import Rng
 from olai.training.samples import GlyphSample
 from olai.training.strokes import Points, Strokes
@@ -24,6 +25,7 @@ LEAST_KEPT = 0.85
 """The share of a letter that must survive its mark for the mark to be grafted on another hand's letter."""
 TRUSTED_SAMPLES = 12
 """With this many real samples of a letter, they are used half as often as they would be with thousands."""
+_LATIN = frozenset((*LATIN.letters, *SYMBOLS))
 
 
 class Typeface(Protocol):
@@ -40,7 +42,7 @@ class Repertoire:
         self, script: Script, fonts: Sequence[Typeface], latin: Sequence[Typeface], samples: Sequence[GlyphSample]
     ) -> None:
         self.script, self.fonts, self.latin = script, fonts, latin
-        self._real = self._given = _by_label(samples)
+        self._real = _by_label(samples)
         self._marks: dict[tuple[Strokes, Strokes], list[Points]] = {}
         self._letters = {label for label in script.letters if len(label) == 1}
 
@@ -62,10 +64,6 @@ class Repertoire:
         if letter and (marks := self._marks_of(printed, letter)):
             return _graft(letter, marks, printed.advance, font, rng), False
         return printed, False
-
-    def borrow(self, samples: Sequence[GlyphSample]) -> None:
-        """Also draw on these samples, in place of any that were borrowed before."""
-        self._real = _by_label([*(sample for own in self._given.values() for sample in own), *samples])
 
     def trust(self, label: str) -> float:
         """From 0 to 1: how well real samples alone show a label."""
@@ -99,7 +97,7 @@ def _by_label(samples: Sequence[GlyphSample]) -> dict[str, list[GlyphSample]]:
 
 def is_latin(label: str) -> bool:
     """Whether a Latin font draws it."""
-    return label.isascii() or unicodedata.category(label[0]) == "Sc"
+    return label.isascii() or label in _LATIN
 
 
 def _graft(letter: Strokes, marks: list[Points], advance: float, font: Typeface, rng: Rng) -> Strokes:

@@ -49,16 +49,18 @@ class TuningSet:
             raise InvalidTableError("training needs pictures with ink in them, of at least two labels")
         return cls(base, taught, [samples[sample] for sample in held])
 
-    def train(self, out: Path, steps: int, *, from_scratch: bool, seed: int, advance: Callable[[float], None]) -> None:
-        """Write a model to `out`. `advance` is given each step's accuracy."""
+    def train(
+        self, out: Path, steps: int, *, from_scratch: bool, seed: int, advance: Callable[[int, float], None]
+    ) -> None:
+        """Write a model to `out`. `advance` is given each step's number and accuracy."""
         torch.manual_seed(seed)
         corpus, stroke_font = self._corpus(from_scratch)
         code, labels = corpus.script.code, list(corpus.script.glyphs)
         sampler = Sampler(corpus, [], Rng(seed), pool=POOL)
         network = Network({code: [JUNK, STRAY_LABEL, *labels]}) if from_scratch else read_network(self.base, labels)
         rates = np.linspace(1 if from_scratch else TUNING_RATE, 0, steps, endpoint=False).tolist()
-        for step in fit(network, ({code: sampler.take(size)} for size in repeat(BATCH)), rates):
-            advance(step.accuracy)
+        for number, step in enumerate(fit(network, ({code: sampler.take(size)} for size in repeat(BATCH)), rates), 1):
+            advance(number, step.accuracy)
 
         typical = sampler.take(POOL)
         header = calibrated_header(network, code, Counter(glyph.label for glyph in typical.glyphs), typical)
@@ -72,7 +74,8 @@ class TuningSet:
         known, given = set(own), {sample.label for sample in self.taught}
         new = sorted(label for label in given - known if not known.issuperset(script.to_glyphs(label)))
         written = (label for label in own if not label.isascii() and label not in script.fusions.values())
-        script = replace(script, letters=(*written, *new))
+        ligatures = {pair: whole for pair, whole in script.ligatures.items() if whole in known | given}
+        script = replace(script, letters=(*written, *new), ligatures=ligatures)
         glyphs = single_glyphs(self.taught, script)
         if not (present := sorted({glyph.label for glyph in glyphs})):
             raise InvalidTableError("every picture holds glyphs that touch: training needs crops of single ones")

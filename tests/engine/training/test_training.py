@@ -79,7 +79,7 @@ def test_a_model_file_gives_back_the_network_that_it_runs():
 
 def train(folder, steps, **how):
     dataset = TuningSet.of(read_labelled(folder), model_of("ta", None))
-    dataset.train(folder / "own.onnx", steps, seed=0, advance=lambda _: None, **how)
+    dataset.train(folder / "own.onnx", steps, seed=0, advance=lambda *_: None, **how)
     return folder / "own.onnx"
 
 

@@ -8,7 +8,7 @@ import torch
 from torch import Tensor, nn
 from torch.nn.functional import cross_entropy
 
-from olai.layouts.form import cells
+from olai.recognition import cells
 from olai.training.cells import shapes
 from olai.training.cells.samples import SHARES, Sampler
 from olai.training.muon import Muon

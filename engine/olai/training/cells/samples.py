@@ -8,7 +8,7 @@ from numpy.random import Generator
 from numpy.typing import NDArray
 
 from olai.geometry import Pixels
-from olai.layouts.form import cells
+from olai.recognition import cells
 from olai.training.cells import shapes
 from olai.training.cells.shapes import Points
 

@@ -1,19 +1,13 @@
-"""Finds a transcription's glyphs in the picture of its page, line or word."""
+"""Finds a transcription's glyphs in the lines of its picture, by one forced alignment of them all."""
 
-from dataclasses import dataclass
-from itertools import groupby
-from typing import Self
+from dataclasses import dataclass, field
+from itertools import groupby, pairwise
 
 import cv2
 import numpy as np
 from numpy.typing import NDArray
 
 from olai.geometry import Patch, Pixels
-from olai.intake import Source
-from olai.layouts.draft import Draft
-from olai.pipeline.options import Options
-from olai.pipeline.reader import read_pages
-from olai.pipeline.resources import Resources
 from olai.recognition.line.model import LineModel
 from olai.recognition.line.ownership import assign
 from olai.recognition.line.pairing import pair_up
@@ -21,87 +15,104 @@ from olai.recognition.line.picture import Floats, LinePicture
 from olai.recognition.line.spikes import Frames, Spikes, overlap
 from olai.recognition.model import log_softmax
 from olai.recognition.reading import glyph_map
-from olai.scripts import ALL_SCRIPTS
+from olai.scripts.latin import LATIN
 from olai.segmentation.strips import Strip
-from olai.training.lines.line import Line
+from olai.training.lines.line import Line, Words, starts_of
+from olai.training.repertoire import is_latin
 from olai.training.samples import GlyphSample
 
-UNWRITTEN, UNTRANSCRIBED, MISREAD = -5.0, -4.0, -7.0
-"""The least log score of a glyph with no ink, of ink with no glyph, and of a glyph on ink that looks like another."""
-ANCHORED, NEIGHBOURS = 0.25, 3
-"""A glyph is placed if it and so many on each side have, on average, this probability."""
+UNWRITTEN = -5.0
+"""The least log score of a glyph with no ink."""
+UNTRANSCRIBED = -4.0
+"""The same for ink with no glyph."""
+MISREAD = -7.0
+"""The same for a glyph on ink that looks like another."""
+ANCHORED = 0.25
+NEIGHBOURS = 3
+"""A glyph is placed if it and so many on each side have, on average, the probability `ANCHORED`."""
+MOST_MISCOUNT = 1.6
+"""A line of a page is left out if its glyphs and its spikes differ in number by a greater factor."""
 CLEAN_CUT = 0.7
 """How well a glyph's ink must fill its box for it to serve as a sample of the letter."""
 SAMPLE_SIDE = 56
 
 
 @dataclass(frozen=True)
-class Transcribed:
-    """A picture's lines as a reading finds them, and its text, in which line breaks mean nothing."""
+class Transcript:
+    """What one picture teaches."""
 
-    name: str
-    script: str
-    text: str
-    grey: Pixels
-    strips: list[Strip]
+    lines: list[Line] = field(default_factory=list)
+    """Whole, with their text alone."""
+    stretches: list[Line] = field(default_factory=list)
+    """Parts of those in which every glyph was placed, and nothing else is written."""
+    letters: list[GlyphSample] = field(default_factory=list)
+    """The glyphs that could be cut out cleanly, from which synthesis learns this writer's forms."""
 
-    @classmethod
-    def of(cls, name: str, source: Source, script: str, text: str) -> Self:
-        drafts: list[Draft] = []
-        next(read_pages(source, Options(script="none"), Resources(), lambda _, draft: drafts.append(draft)))
-        return cls(name, script, text, drafts[-1].image, drafts[-1].segmentation.strips)
-
-
-@dataclass(frozen=True)
-class Alignment:
-    lines: list[Line]
-    """Each a stretch in which every glyph was placed, and nothing else is written."""
-    samples: list[GlyphSample]
-    glyphs: int
-    """In the transcription."""
+    @property
+    def glyphs(self) -> int:
+        return sum(len(line.labels) for line in self.lines)
 
     @property
     def placed(self) -> int:
-        return sum(len(line.labels) for line in self.lines)
+        return sum(len(line.labels) for line in self.stretches)
 
 
-def align(page: Transcribed, model: LineModel) -> Alignment:
-    words = [ALL_SCRIPTS[page.script].to_glyphs(word) for word in page.text.split()]
-    labels, starts = (
-        [label for word in words for label in word],
-        np.array([not n for w in words for n in range(len(w))], np.float32),
-    )
-    if not (labels and page.strips):
-        return Alignment([], [], len(labels))
-    pictures = [LinePicture.of(page.grey, strip) for strip in page.strips]
-    spikes, head = [Spikes.of(Frames.of(picture, model)) for picture in pictures], model.head(page.script)
+def align(grey: Pixels, strips: list[Strip], words: Words, script: str, model: LineModel) -> Transcript:
+    """The strips are in reading order. The text's own line breaks are not needed."""
+    labels, starts, transcript = [label for word in words for label in word], starts_of(words), Transcript()
+    if not (labels and strips):
+        return transcript
+    pictures = [LinePicture.of(grey, strip) for strip in strips]
+    spikes = [Spikes.of(Frames.of(picture, model)) for picture in pictures]
+    every = Spikes.joined(spikes)
+    # In a script that is new to the model, only the count of the glyphs tells.
+    head = model.head(script if script in model.header.rows else LATIN.code)
     columns = {label: column for column, label in enumerate(head.labels)}
-    logs = log_softmax(head.logits(np.concatenate([own.features for own in spikes])))
-    logs = np.pad(logs, ((0, 0), (0, 1)), constant_values=-np.inf)[:, [columns.get(label, -1) for label in labels]]
-    absence = np.concatenate([own.absence for own in spikes])
-    glyph_of = _matches(logs, np.concatenate([own.presence for own in spikes]), absence)
+    logs = np.pad(log_softmax(head.logits(every.features)), ((0, 0), (0, 1)), constant_values=-np.inf)
+    logs = logs[:, [columns.get(label, -1) for label in labels]]
+    paired = pair_up(
+        np.maximum(logs, MISREAD) + every.presence[:, None], np.maximum(every.absence, UNTRANSCRIBED), UNWRITTEN
+    )
+    ends = np.cumsum([len(own) for own in spikes])[:-1]
+    spans = _spans(np.split(paired, ends), starts)
+    placed = np.split(_anchored(paired, logs), ends)
 
-    alignment, first = Alignment([], [], len(labels)), 0
-    for strip, picture, own in zip(page.strips, pictures, spikes, strict=True):
+    for strip, picture, own, span, found in zip(strips, pictures, spikes, spans, placed, strict=True):
+        count, expected = span.stop - span.start, float(np.exp(own.presence).sum())
+        if count and max(count, expected) < MOST_MISCOUNT * min(count, expected):
+            unknown = np.full((count, 4), np.nan, np.float32)
+            transcript.lines.append(Line(picture.pixels, script, labels[span], unknown, starts[span], real=True))
         # A weak spike that matched nothing is no writing, and breaks no stretch.
-        found = glyph_of[first : first + len(own)]
-        first, written = first + len(own), (found >= 0) | (own.absence < np.log(0.5))
+        written = (found >= 0) | (own.absence < np.log(0.5))
         found, boxes = found[written], own.boxes[written]
         for stretch in _stretches(found):
             glyphs = found[stretch]
             pixels, left = _cut_out(picture.pixels, boxes, stretch)
             shifted = boxes[stretch] - np.array([left, 0, left, 0], np.float32)
-            alignment.lines.append(
-                Line(pixels, page.script, [labels[n] for n in glyphs], shifted, starts[glyphs], exact=False)
-            )
-        alignment.samples.extend(_samples(page, strip, picture, boxes, [labels[n] if n >= 0 else "" for n in found]))
-    return alignment
+            part = Line(pixels, script, [labels[n] for n in glyphs], shifted, starts[glyphs], real=True)
+            transcript.stretches.append(part)
+        transcript.letters.extend(_letters(grey, strip, picture, boxes, [labels[n] if n >= 0 else "" for n in found]))
+    return transcript
 
 
-def _matches(logs: Floats, presence: Floats, absence: Floats) -> NDArray[np.intp]:
-    """For each spike its glyph, or -1. `logs` is spike x glyph."""
-    glyph_of = pair_up(np.maximum(logs, MISREAD) + presence[:, None], np.maximum(absence, UNTRANSCRIBED), UNWRITTEN)
-    paired = np.flatnonzero(glyph_of >= 0)
+def _spans(paired: list[NDArray[np.intp]], starts: Floats) -> list[slice]:
+    """Each line's part of the text. Glyphs that found no spike between two lines part at the start of a word."""
+    firsts, last = [], -1
+    for glyphs in (own[own >= 0] for own in paired):
+        first = last + 1
+        if len(glyphs):
+            breaks = first + np.flatnonzero(starts[first : glyphs[0] + 1])
+            first, last = int(breaks[-1] if len(breaks) else glyphs[0]), int(glyphs[-1])
+        firsts.append(first if len(glyphs) else -1)
+    stops = [len(starts)]
+    for first in reversed(firsts):
+        stops.append(stops[-1] if first < 0 else first)
+    return [slice(first, stop) for first, stop in pairwise(reversed(stops))]
+
+
+def _anchored(glyph_of: NDArray[np.intp], logs: Floats) -> NDArray[np.intp]:
+    """For each spike its glyph, or -1 if the ink around it does not look like the text. `logs` is spike x glyph."""
+    glyph_of, paired = glyph_of.copy(), np.flatnonzero(glyph_of >= 0)
     agreement = np.zeros(logs.shape[1])
     agreement[glyph_of[paired]] = np.exp(logs[paired, glyph_of[paired]])
     support = cv2.blur(agreement[None], (2 * NEIGHBOURS + 1, 1))[0, glyph_of[paired]]
@@ -125,21 +136,18 @@ def _cut_out(pixels: Pixels, boxes: Floats, stretch: slice) -> tuple[Pixels, int
     return pixels[:, left : max(right, left + 1)], left
 
 
-def _samples(
-    page: Transcribed, strip: Strip, picture: LinePicture, boxes: Floats, labels: list[str]
-) -> list[GlyphSample]:
-    """The glyphs that can be cut out cleanly, from which synthesis learns this writer's forms."""
+def _letters(grey: Pixels, strip: Strip, picture: LinePicture, boxes: Floats, labels: list[str]) -> list[GlyphSample]:
     if not any(labels):
         return []
     seen = picture.to_page(boxes)
-    owners, samples = glyph_map(strip, assign(strip, seen, page.grey)), []
+    owners, samples = glyph_map(strip, assign(strip, seen, grey)), []
     for number, (label, box) in enumerate(zip(labels, seen, strict=True), 1):
         ink = Patch(strip.x, strip.y, owners == number).trimmed()
         tight = np.array([ink.x, ink.y, ink.box.right, ink.box.bottom], np.float32)
-        if label and not label.isascii() and overlap(tight / picture.scale, box / picture.scale) > CLEAN_CUT:
+        if label and not is_latin(label) and overlap(tight / picture.scale, box / picture.scale) > CLEAN_CUT:
             zoom = max(SAMPLE_SIDE / max(ink.mask.shape), 1)
             large = cv2.resize(
                 ~np.pad(ink.mask, 2) * np.uint8(255), None, fx=zoom, fy=zoom, interpolation=cv2.INTER_CUBIC
             )
-            samples.append(GlyphSample(np.asarray(cv2.blur(large, (3, 3)), np.uint8), label, "pages", page.name))
+            samples.append(GlyphSample(np.asarray(cv2.blur(large, (3, 3)), np.uint8), label, "pages"))
     return samples

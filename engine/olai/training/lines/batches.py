@@ -1,96 +1,94 @@
-"""Lines set end to end in one picture, with what each frame should say."""
+"""Whole lines set end to end in one picture, with the frames at which each glyph may be spoken."""
 
-from collections.abc import Callable
-from dataclasses import dataclass
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
 from typing import Self
 
 import numpy as np
-from numpy.typing import NDArray
 
 from olai.geometry import Pixels
-from olai.recognition.line.outputs import COMMON
-from olai.recognition.line.picture import BODY, HEIGHT, STRIDE, Floats
-from olai.scripts import ALL_SCRIPTS
-from olai.scripts.latin import LATIN
-from olai.scripts.script import SYMBOLS
-from olai.training.lines.line import Line
+from olai.imaging.runs import Integers
+from olai.recognition.line.picture import HEIGHT, STRIDE, Floats
+from olai.training.lines.line import Line, Source
+from olai.training.lines.scanner import scanned
+from olai.training.rng import Rng
 
 WINDOW = 0.22
 """A glyph's spike may lie this share of its width from its middle."""
-LEAST_WINDOW, LEAST_ALIGNED_WINDOW = 5.0, 7.0
-"""In pixels. The middle is less certain where it comes from an alignment."""
+LEAST_WINDOW = 5.0
+"""In pixels."""
+LEAST_ALIGNED_WINDOW = 8.0
+"""The middle is less certain where it comes from an alignment."""
 LEAST_PITCH = STRIDE + 0.1
 """Between the middles of two glyphs, so that each has a frame even where one stands above the other."""
+WAITING = 1.5
+"""Lines for so many batches are at hand, so that short ones can fill the end of each."""
+
+Mixture = Sequence[tuple[Source, float]]
+"""Each source with its share of the columns."""
 
 
 @dataclass(frozen=True)
 class Batch:
     pixels: Pixels
-    judged: NDArray[np.bool_]
-    """The frames whose emission is judged: not those of foreign writing, nor of a glyph cut off by the batch's end."""
-    frames: NDArray[np.intp]
-    """Those that may speak for a glyph."""
-    owners: NDArray[np.intp]
-    """The glyph of each of those."""
-    edges: Floats
-    """Its box as seen from each."""
-    labels: list[str]
-    """For each glyph, as are the rest."""
-    scripts: list[str]
-    kinds: list[str]
-    word_starts: Floats
-    """NaN where it is not known."""
-    exact: NDArray[np.bool_]
+    lines: list[Line]
+    firsts: Integers
+    """The first frame of each line."""
+    windows: list[Integers]
+    """For each line, glyph x 2: the start and stop of the line's frames that may speak for the glyph."""
 
     @classmethod
-    def of(cls, next_line: Callable[[], Line], width: int) -> Self:
-        lines, lefts = [], [0]
-        while lefts[-1] < width:
-            lines.append(next_line())
-            lefts.append(lefts[-1] + lines[-1].pixels.shape[1])
-        boxes = np.concatenate(
-            [line.boxes + np.float32(x) * np.array([1, 0, 1, 0]) for line, x in zip(lines, lefts, strict=False)]
-        )
-        of_glyph = [line for line in lines for _ in line.labels]
-        labels, exact = [label for line in lines for label in line.labels], np.array([line.exact for line in of_glyph])
-        # Whether a line's first glyph starts a word cannot be seen.
-        word_starts = np.concatenate([[np.nan, *line.word_starts[1:]] for line in lines]).astype(np.float32)
-
-        places = (np.arange(width // STRIDE) + 0.5) * STRIDE
-        frames, owners = _windows(places, boxes, exact)
-        cut = boxes[boxes[:, 2] > width - STRIDE, 0].min(initial=width)
-        judged = np.repeat([line.script in ALL_SCRIPTS for line in lines], np.diff(lefts) // STRIDE)[: len(places)]
-        whole = places[frames] < cut
-        frames, owners = frames[whole], owners[whole]
-        middles = np.column_stack((places[frames], np.full(len(frames), HEIGHT / 2)))
-        return cls(
-            pixels=np.hstack([line.pixels for line in lines])[:, :width].copy(),
-            judged=judged & (places < cut),
-            frames=frames,
-            owners=owners,
-            edges=((boxes[owners] - np.tile(middles, 2)) / BODY).astype(np.float32),
-            labels=labels,
-            scripts=[line.script for line in of_glyph],
-            kinds=[_kind(label, line.script) for label, line in zip(labels, of_glyph, strict=True)],
-            word_starts=word_starts,
-            exact=exact,
-        )
+    def of(cls, lines: list[Line], columns: int) -> Self:
+        """Batches of one width reuse PyTorch's plans and memory."""
+        lefts = np.cumsum([0, *(line.pixels.shape[1] for line in lines)])
+        rest = np.zeros((HEIGHT, -lefts[-1] % columns), np.uint8)
+        pixels = np.hstack([*(line.pixels for line in lines), rest])
+        return cls(pixels, lines, lefts[:-1] // STRIDE, [_windows(line) for line in lines])
 
 
-def _windows(
-    places: NDArray[np.float64], boxes: NDArray[np.float64], exact: NDArray[np.bool_]
-) -> tuple[NDArray[np.intp], NDArray[np.intp]]:
-    """The frames near each glyph's middle, and nearer to it than to another's; and their glyphs."""
-    middles, ramp = (boxes[:, 0] + boxes[:, 2]) / 2, LEAST_PITCH * np.arange(len(boxes))
+def batches(mixture: Mixture, columns: int, rng: Rng) -> Iterator[Batch]:
+    lines, waiting = _scans(mixture, rng), list[Line]()
+    while True:
+        while sum(line.pixels.shape[1] for line in waiting) < WAITING * columns:
+            waiting.append(next(lines))
+        chosen, left, room = [waiting[0]], [], columns - waiting[0].pixels.shape[1]
+        for line in waiting[1:]:
+            if line.pixels.shape[1] <= room:
+                chosen.append(line)
+                room -= line.pixels.shape[1]
+            else:
+                left.append(line)
+        waiting = left
+        yield Batch.of(chosen, columns)
+
+
+def _scans(mixture: Mixture, rng: Rng) -> Iterator[Line]:
+    """The next line is from the source that is furthest behind its share."""
+    used, neighbour = np.zeros(len(mixture)), mixture[0][0].line(rng).pixels
+    while True:
+        source, share = mixture[number := int(used.argmin())]
+        line = source.line(rng)
+        used[number] += line.pixels.shape[1] / share
+        yield replace(line, pixels=scanned(line.pixels, neighbour, rng, harshness=line.harshness))
+        neighbour = line.pixels
+
+
+def _windows(line: Line) -> Integers:
+    """A glyph with a box has the frames near its middle. One without has all between its neighbours that have."""
+    count, known = line.pixels.shape[1] // STRIDE, np.flatnonzero(~np.isnan(line.boxes[:, 0]))
+    windows = np.tile([0, count], (len(line.labels), 1))
+    if len(known):
+        boxes = line.boxes[known]
+        middles = _spread((boxes[:, 0] + boxes[:, 2]) / 2, known)
+        reach = np.maximum(WINDOW * (boxes[:, 2] - boxes[:, 0]), LEAST_ALIGNED_WINDOW if line.real else LEAST_WINDOW)
+        borders = (middles[1:] + middles[:-1]) / 2
+        lefts = np.maximum(middles - reach, np.append(0, borders))
+        rights = np.minimum(middles + reach, np.append(borders, np.inf))
+        windows[known] = np.ceil(np.column_stack((lefts, rights)) / STRIDE - 0.5).clip(0, count)
+    return np.column_stack((np.maximum.accumulate(windows[:, 0]), np.minimum.accumulate(windows[::-1, 1])[::-1]))
+
+
+def _spread(middles: Floats, places: Integers) -> Floats:
+    ramp = LEAST_PITCH * places
     onward, backward = np.maximum.accumulate(middles - ramp), np.minimum.accumulate((middles - ramp)[::-1])[::-1]
-    middles = (onward + backward) / 2 + ramp
-    nearest = np.searchsorted((middles[1:] + middles[:-1]) / 2, places)
-    reach = np.maximum(WINDOW * (boxes[:, 2] - boxes[:, 0]), np.where(exact, LEAST_WINDOW, LEAST_ALIGNED_WINDOW))
-    frames = np.flatnonzero(np.abs(places - middles[nearest]) <= reach[nearest])
-    return frames, nearest[frames]
-
-
-def _kind(label: str, script: str) -> str:
-    if script not in ALL_SCRIPTS:
-        return script
-    return COMMON if label in SYMBOLS else LATIN.code if label.isascii() else script
+    return np.asarray((onward + backward) / 2 + ramp, np.float32)

@@ -1,139 +1,149 @@
-"""Builds the shipped line model from nothing: `python -m olai.training.lines.build --help`.
+"""Builds the shipped line model: `python -m olai.training.lines.build --help`.
 
-The network starts on synthetic lines. After every round it aligns the transcribed pages anew: their lines join the
-training, and their letters join those that synthesis draws on.
+It is the loop of `olai train`, on real lines, imagined hands and print in every script. It starts from an earlier
+model, which also parts the transcribed pages into lines.
 """
 
 import argparse
+import json
 import logging
-import time
-from collections.abc import Iterator
-from copy import deepcopy
-from dataclasses import dataclass
+import tomllib
+import zlib
+from collections import Counter
 from itertools import islice
 from pathlib import Path
 
 import numpy as np
-import torch
-from torch.utils.data import DataLoader, IterableDataset
 
-from olai.recognition.line.model import SHIPPED_LINES, load_line_model
-from olai.recognition.line.outputs import COMMON, TURNED, UNKNOWN, labels_of
-from olai.scripts import ALL_SCRIPTS
+from olai.datasheets.labelled import Sample, read_labelled
+from olai.errors import OlaiError
+from olai.recognition.line.model import SHIPPED_LINES, LineModel, load_line_model
+from olai.recognition.line.outputs import labels_of
+from olai.scripts import ALL_SCRIPTS, Script
+from olai.scripts.latin import LATIN
 from olai.training.command import start_build
-from olai.training.lines.alignment import Transcribed, align
-from olai.training.lines.batches import Batch
-from olai.training.lines.fitting import fit
-from olai.training.lines.materials import Materials, transcribed_pages
-from olai.training.lines.mixture import Source, batches
-from olai.training.lines.network import LineNetwork
-from olai.training.lines.splicing import Splicer
-from olai.training.lines.storage import write_line_model
-from olai.training.lines.writers import Author, Pool, Turned
-from olai.training.rng import Rng
+from olai.training.corpus import UNUSED_SETS
+from olai.training.fonts import load_fonts
+from olai.training.lines.batches import Mixture
+from olai.training.lines.corpus import Corpus
+from olai.training.lines.fitting import CHECKPOINT_STEPS, Course, fit
+from olai.training.lines.foreigners import Foreigners
+from olai.training.lines.line import Source
+from olai.training.lines.phrases import MOST_SENTENCES, Phrases, sentences
+from olai.training.lines.press import Printer
+from olai.training.lines.storage import read_line_network, write_line_model
+from olai.training.lines.transcripts import words_of
+from olai.training.lines.writers import Pool, Turned, Writers
+from olai.training.repertoire import Repertoire
+from olai.training.samples import GlyphSample, load_set, single_glyphs
+from olai.training.texts import Texts, read_words
 
 COLUMNS = 6144
-STEPS, ROUND, CHECKPOINT_STEPS = 16_500, 1500, 250
-DECAY = 0.7
-"""The learning rate falls to nothing over this last share of the steps."""
-VALIDATED = 0.6
-"""For this share of the steps some pages are held out, to show how well unseen hands are read."""
-SHARES = {"ta": 0.2, "ml": 0.13, "si": 0.26, "gu": 0.26, "en": 0.07, UNKNOWN: 0.03, TURNED: 0.025}
-REAL_SHARES = {"ta": 0.008, "ml": 0.025, "si": 0.08, "gu": 0.003}
-AVERAGING = 0.99
+STEPS = 20_000
+RATE = 0.8
+SHARES = {
+    "ta": (0.005, 0.105, 0.035),
+    "ml": (0.02, 0.06, 0.03),
+    "si": (0.05, 0.125, 0.025),
+    "gu": (0.002, 0.115, 0.03),
+    "en": (0.17, 0.035, 0.15),
+}
+"""Of the columns: real lines, imagined hands and print."""
+OTHER_SCRIPT = (0.02, 0.1, 0.03)
+"""The same for a script that is not listed."""
+FOREIGN_SHARE = 0.025
+TURNED_SHARE = 0.018
+HELD_OUT = 12
+"""One writer in so many, or one picture where writers are not known, is kept for choosing among models."""
 
 log = logging.getLogger(__name__)
 
 
-@dataclass(frozen=True)
-class Run:
-    data: Path
-    fonts: Path
-    transcriptions: Path
-    checkpoints: Path
-    steps: int
-    seed: int
-
-    def model_after(self, step: int) -> Path:
-        return self.checkpoints / f"lines-{step}.onnx"
+def real_samples(data: Path, transcriptions: Path) -> dict[str, list[Sample]]:
+    """By script: the cases marked for training, the pages in `transcriptions`, and the lines of French cursive."""
+    cases = [json.loads(row) for row in (data / "cases.jsonl").read_text("utf-8").splitlines()]
+    texts = {case["file"]: case["text"] for case in cases if case.get("train")}
+    samples = {code: list[Sample]() for code in ALL_SCRIPTS}
+    for name, text in (texts | tomllib.loads(transcriptions.read_text("utf-8"))).items():
+        samples[Path(name).parent.name].append(Sample(data / name, text, writer=name, transcribed=True))
+    samples[LATIN.code] += read_labelled(data / "lines" / "copiste")
+    return samples
 
 
-def build(run: Run) -> Path:
-    """Train for what a checkpoint has left of the steps, and return the model's file."""
-    labels = {code: labels_of(script) for code, script in ALL_SCRIPTS.items()}
-    network, done = LineNetwork(labels, [*ALL_SCRIPTS, COMMON, UNKNOWN, TURNED]), 0
-    if (checkpoint := run.checkpoints / "lines.pt").exists():
-        done, weights = torch.load(checkpoint)
-        network.load_state_dict(weights)
-    average = deepcopy(network)
-    rates = np.minimum((run.steps - np.arange(done, run.steps)) / (DECAY * run.steps), 1).tolist()
-    # A second process makes the lines, in the order that the seed decides.
-    stream = DataLoader(_Stream(run, done), batch_size=None, num_workers=1, prefetch_factor=200)
-    recent = []
-    for number, step in enumerate(fit(network.train(), stream, rates), done + 1):
-        recent.append((step.loss, step.accuracy))
-        _follow(average, network)
-        if number % CHECKPOINT_STEPS == 0 or number == run.steps:
-            write_line_model(run.model_after(number), average, step.batch.pixels)
-            torch.save((number, network.state_dict()), unfinished := checkpoint.with_suffix(".part"))
-            unfinished.replace(checkpoint)
-            log.info("%d/%d: loss %.3f, accuracy %.3f", number, run.steps, *np.mean(recent, axis=0))
-            recent.clear()
-    return run.model_after(run.steps)
+def is_held_out(sample: Sample) -> bool:
+    return zlib.crc32(sample.writer.encode()) % HELD_OUT == 0
 
 
-@torch.no_grad()
-def _follow(average: LineNetwork, network: LineNetwork) -> None:
-    """A moving average of the weights reads better than the last step's."""
-    for mean, latest in zip(average.state_dict().values(), network.state_dict().values(), strict=True):
-        mean.copy_(mean.lerp(latest, 1 - AVERAGING) if mean.is_floating_point() else latest)
+def mixture_of(data: Path, fonts: Path, corpora: dict[str, Corpus]) -> Mixture:
+    latin_hands, latin_letters = load_fonts(fonts / "latin", None), _letters(data / "glyphs" / "latin")
+    latin_print = load_fonts(fonts / "print", None) + load_fonts(fonts / "type" / LATIN.code, None)
+    english = Phrases.load(data, Texts(LATIN, _english_words(data)))
+    mixture, upright = list[tuple[Source, float]](), list[Source]()
+    for code, script in ALL_SCRIPTS.items():
+        if script is LATIN:
+            own, bold, letters, phrases = latin_hands, [], [], english
+        else:
+            own, bold = load_fonts(fonts / code, script), load_fonts(fonts / "type" / code, script)
+            letters = single_glyphs(_letters(data / "glyphs" / code), script) + corpora[code].letters
+            phrases = Phrases.load(data, Texts(script, read_words(data / "wordlists" / f"{code}.txt", script)), english)
+        real, written, printed = SHARES.get(code, OTHER_SCRIPT)
+        hands = Pool(Writers(Repertoire(script, own, latin_hands, letters + latin_letters), phrases))
+        press = Pool(Printer(script, own + bold, latin_print, phrases))
+        mixture += [(hands, written), (press, printed), *(corpora[code].sources(real) if corpora[code].glyphs else ())]
+        upright += (hands, press)
+        if script is LATIN:
+            upright += (press, corpora[code])
+    return [*mixture, (Pool(Foreigners(fonts)), FOREIGN_SHARE), (Turned(upright), TURNED_SHARE)]
 
 
-class _Stream(IterableDataset[Batch]):
-    def __init__(self, run: Run, first: int) -> None:
-        self._run, self._first = run, first
-
-    def __iter__(self) -> Iterator[Batch]:
-        run, done = self._run, self._first
-        materials = Materials.load(run.data, run.fonts)
-        pages, held_out = transcribed_pages(run.data, run.transcriptions)
-        authors: dict[str, Author] = {
-            **materials.writers,
-            UNKNOWN: materials.foreigners,
-            TURNED: Turned([*materials.writers.values()]),
-        }
-        synthetic: list[tuple[Source, float]] = [(Pool(authors[kind]), share) for kind, share in SHARES.items()]
-        while done < run.steps:
-            known = pages + (held_out if done >= VALIDATED * run.steps else [])
-            real = _real(known, run.model_after(done), materials) if done >= ROUND else []
-            count = min(ROUND - done % ROUND, run.steps - done)
-            yield from islice(batches(synthetic + real, COLUMNS, Rng(run.seed + done)), count)
-            done += count
+def corpus_of(samples: list[Sample], script: Script, base: LineModel, cache: Path) -> Corpus:
+    corpus, known = Corpus.for_texts((sample.label for sample in samples), script, base, cache), set(labels_of(script))
+    for sample in samples:
+        try:
+            if all(map(known.issuperset, words_of(sample.label, script))):
+                corpus.add(sample)
+        except OlaiError as error:
+            log.info("%s is left out: %s", sample.name, error)
+    log.info("%s: %d real glyphs, of which %d are cut out", script.code, corpus.glyphs, len(corpus.letters))
+    return corpus
 
 
-def _real(pages: list[Transcribed], path: Path, materials: Materials) -> list[tuple[Source, float]]:
-    """Align the pages with the model at `path`, once training has caught up and written it."""
-    while not path.exists():
-        time.sleep(0.5)
-    model, sources = load_line_model(path), list[tuple[Source, float]]()
-    for script, share in REAL_SHARES.items():
-        aligned = [align(page, model) for page in pages if page.script == script]
-        if placed := sum(alignment.placed for alignment in aligned):
-            samples = [sample for alignment in aligned for sample in alignment.samples]
-            materials.writers[script].repertoire.borrow(samples)
-            sources.append((Splicer([alignment.lines for alignment in aligned]), share))
-            total = sum(alignment.glyphs for alignment in aligned)
-            log.info("%s: %d of %d real glyphs placed, %d cut out", script, placed, total, len(samples))
-    return sources
+def _letters(folder: Path) -> list[GlyphSample]:
+    paths = (path for path in sorted(folder.glob("*.npz")) if path.stem not in UNUSED_SETS)
+    return [sample for path in paths for sample in load_set(path, "train")]
+
+
+def _english_words(data: Path) -> list[list[str]]:
+    counts = Counter(word for line in islice(sentences(data, LATIN), MOST_SENTENCES) for word in line.split())
+    names = {word for path in sorted((data / "lexicons").glob("en-*.txt")) for word in path.read_text("utf-8").split()}
+    words = [*(word for word, _ in counts.most_common()), *sorted(names)]
+    return [list(word) for word in words if word.isascii() and word.isalpha()]
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--transcriptions", type=Path, default=Path("tools/transcriptions.toml"))
+    parser.add_argument("--base", type=Path, default=SHIPPED_LINES, help="the model to start from")
     parser.add_argument("--steps", type=int, default=STEPS)
+    parser.add_argument("--rate", type=float, default=RATE, help="scales the learning rates")
     args = start_build(parser, SHIPPED_LINES, log)
-    run = Run(args.data, args.fonts, args.transcriptions, args.checkpoints, args.steps, args.seed)
-    args.out.write_bytes(build(run).read_bytes())
+    base, cache = load_line_model(args.base), args.checkpoints / "transcripts"
+    corpora = {
+        code: corpus_of([sample for sample in samples if not is_held_out(sample)], ALL_SCRIPTS[code], base, cache)
+        for code, samples in real_samples(args.data, args.transcriptions).items()
+    }
+    mixture = mixture_of(args.data, args.fonts, corpora)
+    course = Course(mixture, args.steps, args.rate, COLUMNS, args.seed, args.checkpoints / "lines.pt")
+    typical, recent = course.typical(), []
+    network = read_line_network(base, {code: labels_of(script) for code, script in ALL_SCRIPTS.items()}, typical)
+    for step in fit(network, course):
+        recent.append((step.loss, step.accuracy))
+        if (last := step.number == course.steps) or step.number % CHECKPOINT_STEPS == 0:
+            write_line_model(
+                args.out if last else args.checkpoints / f"lines-{step.number}.onnx", step.average, typical
+            )
+            log.info("%d/%d: loss %.3f, accuracy %.3f", step.number, course.steps, *np.mean(recent, axis=0))
+            recent.clear()
 
 
 if __name__ == "__main__":

@@ -1,88 +1,117 @@
-"""The line network's loss and training loop.
+"""The line network's training loop, for the shipped model and for a user's own."""
 
-The loss is CTC's, with each glyph's spike confined to a window of frames that no other glyph shares. That has a closed
-form, has no slow start, and puts every spike where its glyph is, so that it can also tell the glyph's box.
-"""
-
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterator
+from copy import deepcopy
+from dataclasses import dataclass
+from itertools import islice
+from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
 import torch
-from torch import Tensor
-from torch.nn import functional
+from torch.utils.data import DataLoader, IterableDataset
 
-from olai.recognition.line.outputs import EDGES, EMISSION, KINDS, WORD_START
-from olai.training.lines.batches import Batch
+from olai.geometry import Pixels
+from olai.training.lines.batches import Batch, Mixture, batches
+from olai.training.lines.loss import loss_of
 from olai.training.lines.network import LineNetwork
 from olai.training.muon import Muon
+from olai.training.rng import Rng
 
-MATRIX_RATE, OTHER_RATE = 0.015, 0.0012
+MATRIX_RATE = 0.015
+OTHER_RATE = 0.0012
 WARM_UP = 60
-FRAME_WEIGHT, EDGE_WEIGHT, SPACE_WEIGHT, KIND_WEIGHT = 0.3, 0.5, 0.4, 0.15
-SMOOTHING = 0.02
+"""In steps, at the start and after each interruption."""
+DECAY = 0.7
+"""The learning rate falls to nothing over this last share of the steps."""
+AVERAGED = 0.03
+"""A moving average of the weights reads better than the last step's. It spans this share of the steps."""
+MOST_AVERAGED = 300
+CHECKPOINT_STEPS = 250
+TYPICAL_BATCHES = 3
+
+
+@dataclass(frozen=True)
+class Course:
+    mixture: Mixture
+    steps: int
+    rate: float
+    """Scales the learning rates."""
+    columns: int
+    """Of a batch."""
+    seed: int
+    checkpoint: Path
+    """If this file exists, training goes on from it."""
+
+    def typical(self) -> Pixels:
+        """Lines like those that will be learnt, which show the range of each layer's activations."""
+        stream = batches(self.mixture, self.columns, Rng(self.seed))
+        return np.hstack([batch.pixels for batch in islice(stream, TYPICAL_BATCHES)])
 
 
 class Step(NamedTuple):
-    batch: Batch
+    number: int
     loss: float
     accuracy: float
+    average: LineNetwork
+    """The network to keep, if training ends here."""
 
 
-def fit(network: LineNetwork, batches: Iterable[Batch], rates: Sequence[float]) -> Iterator[Step]:
-    """Take one step for each of `rates`, which scale the learning rate. Yields after each."""
+def fit(network: LineNetwork, course: Course) -> Iterator[Step]:
+    """Take the steps that the course's checkpoint has left, on a GPU if there is one. Yields after each."""
+    torch.manual_seed(course.seed)
+    average, done = deepcopy(network), 0
+    if course.checkpoint.exists():
+        done, latest, mean = torch.load(course.checkpoint, map_location="cpu")
+        network.load_state_dict(latest)
+        average.load_state_dict(mean)
+    device = torch.device("cuda" if torch.cuda.is_available() else "cpu")
     # Emulated bfloat16 is slower than float32, which in turn is slower with channels last.
-    if native := any(torch.cpu.get_capabilities().get(name) for name in ("avx512_bf16", "amx_bf16")):
+    if bfloat16 := _has_bfloat16(device):
         network.to(memory_format=torch.channels_last)  # type: ignore[call-overload]
+    network.to(device).train()
     matrices = [p for p in network.parameters() if p.ndim == 4 and p.shape[1] > 1]
     others = [p for p in network.parameters() if all(p is not matrix for matrix in matrices)]
     muon, adam = Muon(matrices), torch.optim.AdamW(others, betas=(0.9, 0.99), weight_decay=0.02, fused=True)
-    for number, (rate, batch) in enumerate(zip(rates, batches, strict=False), 1):
-        scale = rate * min(number / min(WARM_UP, len(rates) / 5), 1)
+    # A second process makes the lines, in the order that the seed decides.
+    stream = DataLoader(_Stream(course, done), batch_size=None, num_workers=1, prefetch_factor=8)
+    for number, batch in enumerate(stream, done + 1):
+        warmth = min((number - done) / min(WARM_UP, course.steps / 5), 1)
+        rate = course.rate * warmth * min((course.steps + 1 - number) / (DECAY * course.steps), 1)
         network.zero_grad()
-        with torch.autocast("cpu", torch.bfloat16, enabled=native):
-            features = network(torch.from_numpy(batch.pixels))
-        loss, accuracy = _loss(network, features.float(), batch)
+        with torch.autocast(device.type, torch.bfloat16, enabled=bfloat16):
+            features = network(torch.from_numpy(batch.pixels).to(device))
+        loss, accuracy = loss_of(network, features.float(), batch)
         torch.autograd.backward(loss)
-        adam.param_groups[0]["lr"] = OTHER_RATE * scale
+        adam.param_groups[0]["lr"] = OTHER_RATE * rate
         adam.step()
-        with torch.autocast("cpu", torch.bfloat16, enabled=native):
-            muon.step(MATRIX_RATE * scale)
-        yield Step(batch, loss.item(), accuracy)
+        with torch.autocast(device.type, torch.bfloat16, enabled=bfloat16):
+            muon.step(MATRIX_RATE * rate)
+        _follow(average, network, 1 / float(np.clip(AVERAGED * course.steps, 1, MOST_AVERAGED)))
+        if number % CHECKPOINT_STEPS == 0 and number < course.steps:
+            unfinished = course.checkpoint.with_suffix(".part")
+            torch.save((number, network.state_dict(), average.state_dict()), unfinished)
+            unfinished.replace(course.checkpoint)
+        yield Step(number, loss.item(), accuracy, average)
 
 
-def _loss(network: LineNetwork, features: Tensor, batch: Batch) -> tuple[Tensor, float]:
-    outputs, owners = network.outputs(features), batch.owners
-    seen, features = outputs[batch.frames], features[batch.frames]
-    loss = functional.softplus(outputs[batch.judged, EMISSION]).sum()
-    # Each glyph counts once, however many frames it has.
-    shares = torch.from_numpy(1 / np.bincount(owners)[owners]).float()
-
-    classifier, scripts, right = network.classifier(), np.array(batch.scripts)[owners], torch.zeros(())
-    for number, (script, columns) in enumerate(network.columns.items()):
-        if len(own := np.flatnonzero(scripts == script)):
-            weights = classifier[network.rows[script]]
-            labels = functional.log_softmax(torch.addmm(weights[:, -1], features[own], weights[:, :-1].T), dim=1)
-            glyphs, places = np.unique(owners[own], return_inverse=True)
-            wanted = torch.tensor([columns[batch.labels[glyph]] for glyph in glyphs])
-            truth = labels[torch.arange(len(own)), wanted[places]]
-            loss = loss - _spoken(seen[own, EMISSION] + truth, torch.from_numpy(places)).sum()
-            loss = loss - shares[own] @ (FRAME_WEIGHT * truth + SMOOTHING * labels.mean(dim=1))
-            right += shares[own] @ (labels.argmax(dim=1) == wanted[places]).float()
-            network.counts[number].index_add_(0, torch.tensor(network.rows[script])[wanted], torch.ones_like(wanted))
-
-    read = batch.judged[batch.frames]
-    misses = functional.smooth_l1_loss(seen[:, EDGES], torch.from_numpy(batch.edges), reduction="none", beta=0.1)
-    loss = loss + EDGE_WEIGHT * (shares * torch.from_numpy(read & batch.exact[owners])) @ misses.sum(dim=1)
-    starts = torch.from_numpy(batch.word_starts[owners])
-    spaces = functional.binary_cross_entropy_with_logits(seen[:, WORD_START], starts.nan_to_num(), reduction="none")
-    loss = loss + SPACE_WEIGHT * (shares * (torch.from_numpy(read) & ~starts.isnan())) @ spaces
-    kinds = torch.tensor([network.kinds.index(kind) for kind in batch.kinds])[owners]
-    loss = loss + KIND_WEIGHT * shares @ functional.cross_entropy(seen[:, KINDS], kinds, reduction="none")
-    return loss / shares.sum(), float(right / shares[torch.from_numpy(read)].sum())
+def _has_bfloat16(device: torch.device) -> bool:
+    if device.type == "cuda":
+        return bool(torch.cuda.is_bf16_supported(including_emulation=False))
+    return any(torch.cpu.get_capabilities().get(name) for name in ("avx512_bf16", "amx_bf16"))
 
 
-def _spoken(odds: Tensor, glyphs: Tensor) -> Tensor:
-    """The log odds, against silence, that some frames of each glyph's window give its label and the rest are blank."""
-    mass = torch.zeros(int(glyphs.max()) + 1).index_add(0, glyphs, functional.softplus(odds)) + 1e-20
-    return mass + torch.log(-torch.expm1(-mass))
+@torch.no_grad()
+def _follow(average: LineNetwork, network: LineNetwork, share: float) -> None:
+    for mean, latest in zip(average.state_dict().values(), network.state_dict().values(), strict=True):
+        mean.copy_(mean.lerp(latest.cpu(), share) if mean.is_floating_point() else latest)
+
+
+class _Stream(IterableDataset[Batch]):
+    def __init__(self, course: Course, done: int) -> None:
+        self._course, self._done = course, done
+
+    def __iter__(self) -> Iterator[Batch]:
+        course = self._course
+        stream = batches(course.mixture, course.columns, Rng(course.seed + self._done))
+        return islice(stream, max(course.steps - self._done, 0))

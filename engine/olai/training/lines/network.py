@@ -1,11 +1,14 @@
 """The line network: 2-D convolutions bring a line down to a row of frames, and dilated 1-D ones look along it."""
 
+import unicodedata
 from collections.abc import Mapping, Sequence
 
+import numpy as np
 import torch
 from torch import Tensor, nn
 from torch.nn import functional
 
+from olai.imaging.runs import Integers
 from olai.recognition.line.outputs import EMISSION, KINDS
 from olai.training.network import label_parts
 
@@ -19,7 +22,7 @@ TRUNK = (
     (192, (3, 1), (1, 1), (0, 0)),
 )
 """Channels, kernel, stride and padding."""
-DILATIONS = (1, 2, 4, 7, 1)
+DILATIONS = (1, 2, 4, 7, 1, 2, 3, 1)
 FEATURES = TRUNK[-1][0]
 Pair = tuple[int, int]
 
@@ -47,7 +50,7 @@ class LineNetwork(nn.Module):
         nn.init.constant_(self.outputs.bias[EMISSION], -2)
 
         # A label's weights are its own plus those of its letters and marks, so a mark is learnt once for all letters.
-        parts = [[f"<{label}>", *label_parts(label)] for label in self.labels]
+        parts = [[f"<{label}>", *label_parts(unicodedata.normalize("NFD", label))] for label in self.labels]
         entries = {part: n for n, part in enumerate(dict.fromkeys(["", *(p for found in parts for p in found)]))}
         table = [torch.tensor([entries[part] for part in found]) for found in parts]
         self.register_buffer("parts", nn.utils.rnn.pad_sequence(table, batch_first=True), persistent=False)
@@ -59,6 +62,10 @@ class LineNetwork(nn.Module):
         for layer in self.context:
             maps = maps + layer(maps)
         return maps[0, :, 0].T
+
+    def count(self, script: int, rows: Integers) -> None:
+        """Note that training showed these labels in lines of the script with this index."""
+        self.counts[script] += torch.from_numpy(np.bincount(rows, minlength=len(self.labels))).to(self.counts.device)
 
     def classifier(self) -> Tensor:
         """Label x feature, with the biases in a last column."""

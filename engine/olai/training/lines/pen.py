@@ -1,4 +1,4 @@
-"""Draws a synthetic line. A writing is set once, as the reader would straighten it, and then inked many ways."""
+"""Draws synthetic handwriting. A line is set once, as the reader would straighten it, and then inked many ways."""
 
 from dataclasses import dataclass
 from typing import Self
@@ -8,15 +8,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from olai.geometry import Pixels
-from olai.recognition.line.outputs import TURNED
 from olai.recognition.line.picture import BODY, HEIGHT, MARGIN, STRIDE, Floats
 from olai.segmentation.body import measure_body
-from olai.training.fonts import Font
 from olai.training.hand import Writing
 from olai.training.inking import trace_pen
 from olai.training.lines.line import Line
-from olai.training.lines.phrases import Words
-from olai.training.repertoire import is_latin
 from olai.training.rng import Rng
 from olai.training.strokes import Points
 
@@ -37,7 +33,7 @@ class Track:
     """The index of each glyph's first point."""
     word_starts: Floats
     pen: float
-    """Its width; 0 for print, whose points fill the letters."""
+    """Its width."""
 
     @classmethod
     def of(cls, writing: Writing, script: str, pen: float) -> Self:
@@ -56,17 +52,12 @@ class Track:
             pen * BODY * MEASURED_BODY / body.height,
         )
 
-    def turned(self) -> "Track":
-        """Upside down."""
-        firsts = len(self.points) - np.append(self.firsts[1:], len(self.points))[::-1]
-        return Track(TURNED, self.labels[::-1], -self.points[::-1], firsts, self.word_starts, self.pen)
-
     def inked(self, rng: Rng) -> Line:
         points = self._moved(rng)
-        margins = rng.randint(MARGIN // 2, MARGIN + 4), rng.randint(MARGIN // 2, MARGIN + 4)
+        margins = rng.randint(MARGIN // 3, MARGIN + 2), rng.randint(MARGIN // 3, MARGIN + 2)
         points += complex(margins[0] - points.real.min(), HEIGHT / 2)
         width = STRIDE * int((points.real.max() + margins[1]) / STRIDE + 1)
-        pen = self.pen and float(np.clip(self.pen * rng.factor(0.25) * 0.75, 0.7, 3.2))
+        pen = float(np.clip(self.pen * rng.factor(0.25) * 0.75, 0.7, 3.2))
         corners = points.view(np.float32).reshape(-1, 2)
         least, most = np.minimum.reduceat(corners, self.firsts), np.maximum.reduceat(corners, self.firsts)
         boxes = np.hstack((least - pen / 2, most + pen / 2)).astype(np.float32)
@@ -74,48 +65,21 @@ class Track:
 
     def _moved(self, rng: Rng) -> Points:
         """At another size, since a real line's is only estimated; and by hand, never twice the same."""
-        points = self.points
-        if self.pen:
-            points = points + rng.uniform(0.2, 0.8) * rng.wobble(points, 0.5 * BODY)
-            points += 1j * rng.uniform(0, 2) * rng.wobble(points.real.astype(np.complex64), 2.5 * BODY).real
-            points += (
-                rng.uniform(0, 0.12) * rng.wobble(points.real.astype(np.complex64), 2 * BODY).real * 1j * points.imag
-            )
-        size = rng.factor(0.1) * (1 if self.pen else 0.9)
-        slant = rng.gauss(0, 0.08) if self.pen else rng.choice((0, 0, 0, 0, -0.2))
+        points = self.points + rng.uniform(0.2, 0.8) * rng.wobble(self.points, 0.5 * BODY)
+        points += 1j * rng.uniform(0, 2) * rng.wobble(points.real.astype(np.complex64), 2.5 * BODY).real
+        points += rng.uniform(0, 0.12) * rng.wobble(points.real.astype(np.complex64), 2 * BODY).real * 1j * points.imag
+        size, slant = rng.factor(0.1), rng.gauss(0, 0.08)
         across = points.real * (size * rng.factor(0.1)) + slant * points.imag
         return np.asarray(across + 1j * (size * points.imag + rng.gauss(0, 1.3)), np.complex64)
-
-
-def typeset(words: Words, font: Font, latin: Font, rng: Rng) -> Writing | None:
-    """Print. None if the font has none of the glyphs."""
-    labels, parts, word_starts = list[str](), list[Points](), list[int]()
-    cursor, tracking, space = 0.0, rng.uniform(-0.02, 0.08), rng.uniform(0.4, 0.9)
-    for word in words:
-        word_starts.append(len(parts))
-        for label in word:
-            if strokes := (latin if is_latin(label) else font).strokes(label, filled=True):
-                strokes = strokes.scaled(0.85) if is_latin(label) and font is not latin else strokes
-                labels.append(label)
-                parts.append(strokes.points + cursor)
-                cursor += strokes.advance + tracking
-        cursor += space
-    if not parts:
-        return None
-    owners = np.repeat(np.arange(len(parts)), [len(part) for part in parts])
-    return Writing(labels, np.concatenate(parts), owners, np.ones(len(owners)), tuple(word_starts))
 
 
 def _drawn(points: Points, width: int, pen: float, rng: Rng) -> Pixels:
     """A pen's ink is uneven along the stroke, and its nib need not be round."""
     track = np.zeros((FINE * HEIGHT + 2, FINE * width), np.uint8)
     rows = (points.imag * FINE + 1).astype(np.intp).clip(0, len(track) - 1)
-    flow = 0.8 + rng.between(0.02, 0.24) * rng.wobble(points, rng.between(2, 9)).real if pen else np.ones(1)
+    flow = 0.8 + rng.between(0.02, 0.24) * rng.wobble(points, rng.between(2, 9)).real
     track[rows, (points.real * FINE).astype(np.intp)] = 255 * flow.clip(0.12, 1)
     track = track[1:-1]
-    if pen:
-        nib = [max(round(FINE * pen * rng.factor(0.15)), 2) for _ in "xy"]
-        ink = cv2.dilate(track, cv2.getStructuringElement(cv2.MORPH_ELLIPSE if min(nib) > 2 else cv2.MORPH_RECT, nib))
-    else:
-        ink = cv2.erode(cv2.dilate(track, np.ones((3, 3), np.uint8)), np.ones((rng.choice((2, 3, 3)),) * 2, np.uint8))
+    nib = [max(round(FINE * pen * rng.factor(0.15)), 2) for _ in "xy"]
+    ink = cv2.dilate(track, cv2.getStructuringElement(cv2.MORPH_ELLIPSE if min(nib) > 2 else cv2.MORPH_RECT, nib))
     return np.asarray(cv2.resize(ink, (width, HEIGHT), interpolation=cv2.INTER_AREA), np.uint8)

@@ -1,23 +1,25 @@
-"""What synthetic lines say: running text, names, made-up words that show the rare glyphs, and numbers."""
+"""What synthetic lines say: running text, names, made-up words that show the rare glyphs, and what offices write."""
 
 import lzma
-import string
 import unicodedata
 from collections.abc import Iterator
 from itertools import islice
 from pathlib import Path
 
 from olai.recognition.line.outputs import labels_of
-from olai.scripts.script import SYMBOLS, Script
+from olai.scripts.latin import LATIN
+from olai.scripts.script import TYPOGRAPHIC, Script
+from olai.training.lines import office
+from olai.training.lines.line import Words
 from olai.training.rng import Rng
 from olai.training.texts import Texts
 
-Words = list[list[str]]
-"""Each word's glyphs."""
-
-LINE_GLYPHS = (6, 22)
+LINE_GLYPHS = (4, 22)
+LONGEST_WORD = 32
+NUMERALS = 0.012
+"""The share of words that are in a script's old numerals."""
 MOST_SENTENCES = 30_000
-_PLAIN = str.maketrans("“”‘’–—", "\"\"''--")
+_PLAIN = str.maketrans(TYPOGRAPHIC)
 
 
 def sentences(data: Path, script: Script) -> Iterator[str]:
@@ -25,33 +27,6 @@ def sentences(data: Path, script: Script) -> Iterator[str]:
     with lzma.open(data / "corpora" / f"{script.code}.txt.xz", "rt", encoding="utf-8") as lines:
         for line in lines:
             yield unicodedata.normalize("NFC", line).translate(_PLAIN)
-
-
-def number(rng: Rng) -> str:
-    """As people write them: dates, sums, times, telephone and reference numbers."""
-
-    def digits(least: int, most: int) -> str:
-        return "".join(rng.choices(string.digits, k=rng.randint(least, most)))
-
-    def date() -> str:
-        width, year = rng.choice((1, 2, 2)), rng.choice((str(rng.randint(1940, 2040)), digits(2, 2)))
-        return rng.choice("///--..").join((f"{rng.randint(1, 31):0{width}}", f"{rng.randint(1, 12):0{width}}", year))
-
-    def amount() -> str:
-        groups = [digits(1, 2), *(digits(2, 2) for _ in range(rng.choice((0, 0, 1, 2)))), digits(3, 3)]
-        whole = rng.choice((",", ",", "")).join(groups) if rng.happens(0.7) else digits(1, 3)
-        return rng.choice(("",) * 9 + ("₹",)) + whole + rng.choice(("", "/-", "/-", "/=", ".00", "." + digits(2, 2)))
-
-    def reference() -> str:
-        return rng.choice("/-.:").join(digits(1, 4) for _ in range(rng.choice((2, 2, 3))))
-
-    def marked() -> str:
-        return rng.choice(("{}%", "+{}", "#{}", "({})", "{})", "{}.", "{},")).format(digits(1, 3))
-
-    def plain() -> str:
-        return digits(1, 10)
-
-    return rng.choice((date, date, amount, amount, reference, marked, plain, plain, plain))()
 
 
 class Phrases:
@@ -65,30 +40,38 @@ class Phrases:
     def load(cls, data: Path, texts: Texts, latin: "Phrases | None" = None) -> "Phrases":
         return cls(texts, list(islice(sentences(data, texts.script), MOST_SENTENCES)), latin)
 
-    def line(self, rng: Rng) -> Words:
+    def line(self, rng: Rng, figures: float) -> Words:
+        """`figures` is the share of its words that are numbers, codes and signs."""
         # Two shapes that make one glyph are read as two, and joined afterwards.
-        return [[part for label in word for part in self._parts.get(label, [label])] for word in self._line(rng)]
+        words = self._line(rng, figures)
+        return [[part for label in word for part in self._parts.get(label, [label])] for word in words]
 
-    def _line(self, rng: Rng) -> Words:
-        if rng.happens(0.16):
+    def _line(self, rng: Rng, figures: float) -> Words:
+        if rng.happens(0.12):
             return self._texts.line(rng)
+        if rng.happens(0.4 * figures):  # Alone, as in a table's cell.
+            return [list(word) for word in office.figure(rng, self._english).split()]
         words: Words = []
         source = self._prose(rng) if self._running and rng.happens(0.55) else self._rarities(rng)
         length = rng.randint(*LINE_GLYPHS)
-        while length > 0:
-            words.append(self._word(source, rng)[:24])
-            length -= len(words[-1])
-        return words
+        while sum(map(len, words)) < length:
+            words += (word[:LONGEST_WORD] for word in self._words(source, rng, figures))
+        return words if self._texts.script is not LATIN else office.in_one_case(words, rng)
 
-    def _word(self, source: Iterator[list[str]], rng: Rng) -> list[str]:
-        if rng.happens(0.07):
-            return list(number(rng))
-        if rng.happens(0.01):
-            return [rng.choice(SYMBOLS)]
-        if self._latin and rng.happens(0.03):
-            return rng.choice(self._latin.line(rng))
+    def _words(self, source: Iterator[list[str]], rng: Rng, figures: float) -> Words:
+        script = self._texts.script
+        if rng.happens(figures):
+            return [list(word) for word in office.figure(rng, self._english).split()]
+        if script.numerals and rng.happens(NUMERALS):
+            return [self._texts.punctuate(rng.choices(script.numerals, k=rng.randint(2, 5)), rng)]
+        if self._latin and rng.happens(0.04):
+            return self._latin.line(rng, figures)[:2]
         word = next(source)
-        return word if self._latin or not word[0].isascii() else _as_on_forms(word, rng)
+        return office.marked(office.accented(word, rng) if script is LATIN else word, rng, figures)
+
+    def _english(self, rng: Rng) -> str:
+        texts = (self._latin or self)._texts
+        return "".join(rng.choice(texts.words)) if texts.script is LATIN else office.code(rng)
 
     def _prose(self, rng: Rng) -> Iterator[list[str]]:
         while True:
@@ -100,13 +83,3 @@ class Phrases:
     def _rarities(self, rng: Rng) -> Iterator[list[str]]:
         while True:
             yield self._texts.joined(self._texts.token(rng), rng)
-
-
-def _as_on_forms(word: list[str], rng: Rng) -> list[str]:
-    """English in block capitals, as a code, or as an e-mail address."""
-    text = "".join(word)
-    if rng.happens(0.08):
-        return rng.choices(string.ascii_uppercase + 2 * string.digits, k=rng.randint(3, 10))
-    if rng.happens(0.02):
-        return list(f"{text.lower()}@{text[::-1].lower()}.{rng.choice(('com', 'in', 'lk', 'org'))}")
-    return list(rng.choice((text, text, text.upper(), text.capitalize())))

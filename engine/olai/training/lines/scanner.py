@@ -12,7 +12,7 @@ _ROWS = np.arange(HEIGHT, dtype=np.float32)[:, None]
 
 def scanned(pixels: Pixels, other: Pixels, rng: Rng, *, harshness: float = 1) -> Pixels:
     """`other` is any other line, for the neighbours. Real lines bear less `harshness`: they were scanned once."""
-    own = pixels > 0.4 * pixels.max()
+    own = pixels >= 0.4 * pixels.max()
     ink = _on_paper(np.divide(pixels, max(int(pixels.max()), 1), dtype=np.float32), other, rng)
     if rng.happens(0.5 * harshness):
         ink = np.asarray(cv2.GaussianBlur(ink, (0, 0), rng.uniform(0.3, 0.8), sigmaY=rng.uniform(0.3, 0.8)), np.float32)
@@ -31,7 +31,7 @@ def _on_paper(ink: Floats, other: Pixels, rng: Rng) -> Floats:
     width = ink.shape[1]
     ink *= (1 + rng.uniform(0, 0.2) * rng.mottle((1, width), 30)).clip(0.4, 1.3)
     for side in (-1, 1):
-        if rng.happens(0.2):
+        if rng.happens(0.25):
             ink = np.maximum(ink, _shifted(other, width, side * rng.randint(27, 42), rng))
     if rng.happens(0.06):  # The back of the sheet shows through.
         ink += rng.uniform(0.05, 0.25) * cv2.blur(_shifted(other[:, ::-1], width, rng.randint(-20, 20), rng), (3, 3))

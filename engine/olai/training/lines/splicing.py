@@ -6,20 +6,17 @@ Splicing keeps the network from learning a page's words by heart.
 from collections.abc import Sequence
 from dataclasses import replace
 
-import cv2
 import numpy as np
 
-from olai.geometry import Pixels
-from olai.recognition.line.picture import HEIGHT, INK_LEVEL, MARGIN, STRIDE
+from olai.recognition.line.picture import INK_LEVEL, MARGIN
 from olai.training.lines.line import Line
+from olai.training.lines.warps import warped
 from olai.training.rng import Rng
 
 MOST_SEVERED = 3.0
 """A line is parted between two glyphs only where the cut passes through no more than so many pixels of ink."""
 SEARCH = 3
 """The cut is sought within so many columns."""
-KNOT = 12
-"""The columns and rows between the knots of a warp."""
 
 
 class Splicer:
@@ -42,7 +39,7 @@ class Splicer:
             taken = parts[max(first, 0) : first + count]
             # What the gap at a splice means is not known.
             chosen += [replace(taken[0], word_starts=np.append(np.nan, taken[0].word_starts[1:])), *taken[1:]]
-        return _bent(_joined(chosen), rng)
+        return warped(_joined(chosen), rng)
 
 
 def _parted(line: Line) -> list[Line]:
@@ -80,21 +77,3 @@ def _joined(parts: list[Line]) -> Line:
         ),
         word_starts=np.concatenate([part.word_starts for part in parts]),
     )
-
-
-def _bent(line: Line, rng: Rng) -> Line:
-    size, stretch, slant = rng.factor(0.1), rng.factor(0.13), rng.gauss(0, 0.2)
-    across = size * stretch
-    width = STRIDE * int(line.pixels.shape[1] * across / STRIDE + 1)
-    xs, ys = np.arange(width, dtype=np.float32), np.arange(HEIGHT, dtype=np.float32)[:, None] - HEIGHT / 2
-    shake = rng.uniform(0.3, 1.5)
-    from_x = xs / across + slant * ys + shake * rng.mottle((HEIGHT, width), KNOT)
-    from_y = ys / size + HEIGHT / 2 + rng.gauss(0, 1.3) + shake * rng.mottle((HEIGHT, width), KNOT)
-    pixels = np.asarray(cv2.remap(line.pixels, from_x, from_y, cv2.INTER_CUBIC), np.uint8)
-    boxes = line.boxes * np.array([across, 1, across, 1], np.float32)
-    return replace(line, pixels=_with_another_pen(pixels, rng), boxes=boxes)
-
-
-def _with_another_pen(pixels: Pixels, rng: Rng) -> Pixels:
-    change, share = rng.choice((cv2.dilate, cv2.erode)), rng.uniform(0, 0.6)
-    return np.asarray(cv2.addWeighted(pixels, 1 - share, change(pixels, np.ones((2, 2), np.uint8)), share, 0), np.uint8)

@@ -1,120 +1,169 @@
 """Trains the line reader further on a user's pages, lines or words."""
 
-from collections.abc import Callable, Iterable
+import hashlib
+import io
+import shutil
+from collections import Counter
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field
-from itertools import groupby
 from pathlib import Path
 from typing import Self
 
-import numpy as np
-import torch
+from PIL import ImageFont
 
 from olai.datasheets.labelled import Sample
 from olai.errors import InvalidTableError, OlaiError
 from olai.recognition.line.model import LineModel
+from olai.recognition.line.ngram_table import StoredNGrams
 from olai.recognition.line.outputs import labels_of
-from olai.recognition.model import models_for
-from olai.scripts import ALL_SCRIPTS, Script
-from olai.training.lines.alignment import Alignment, Transcribed, align
-from olai.training.lines.fitting import fit
-from olai.training.lines.mixture import batches
+from olai.recognition.model import GLYPH_SCRIPTS, SHIPPED, models_for
+from olai.scripts import ALL_SCRIPTS, Script, script_of_text
+from olai.scripts.latin import LATIN
+from olai.training.fonts import Font
+from olai.training.language import ngram_of
+from olai.training.lines.batches import Mixture
+from olai.training.lines.corpus import Corpus
+from olai.training.lines.fitting import Course, fit
 from olai.training.lines.phrases import Phrases
-from olai.training.lines.splicing import Splicer
+from olai.training.lines.press import Printer
 from olai.training.lines.storage import read_line_network, write_line_model
+from olai.training.lines.transcripts import words_of
 from olai.training.lines.writers import Pool, Writers
 from olai.training.repertoire import Repertoire
-from olai.training.rng import Rng
 from olai.training.stroke_font import STROKE_FONT_KEY, StrokeFace, StrokeFont
 from olai.training.texts import Texts
 
 COLUMNS = 4096
-TUNING_RATE = 0.12
-REAL_SHARE = 0.6
-"""The rest rehearses the whole script, in the writers' letters where they wrote them."""
-KEPT = 0.3
-"""The result goes this share of the way back to the weights that it started from, and so forgets less."""
-LEAST_PLACED = 0.5
-"""A picture in which less of the text is found is not learnt from: the text is probably another's."""
-HELD_OUT, FEWEST_WRITERS = 6, 4
+TUNING_RATE = 0.3
+STEPS_PER_ROOT = 28
+"""Times the square root of the number of glyphs: more writing needs longer, but fewer passes."""
+FEWEST_STEPS = 300
+REAL_SHARE = 0.7
+HAND_SHARE = 0.2
+"""Imagined hands rehearse the whole script, in the writers' letters where they wrote them."""
+PRINT_SHARE = 0.1
+"""Print rehearses digits, signs and English."""
+HELD_OUT = 6
 """One writer, or one picture, in so many is kept for the report."""
+MOST_HELD_OUT = 60
+"""Fewer are kept once they would be more than about so many pictures, though never less than one writer."""
+FEWEST_WRITERS = 4
+WHOLE = 0.9
+"""A page is reported if less of its text is taught."""
+MOST_WORDS = 20_000
+"""Of the user's, for the rehearsal to write."""
 
 
 @dataclass(frozen=True)
 class TextSet:
     """What the line reader will be taught, and the samples kept back to judge it."""
 
-    base: LineModel
-    script: Script
-    taught: list[tuple[Sample, Alignment]] = field(default_factory=list)
+    corpus: Corpus
+    workspace: Path
+    """Holds the lines and the checkpoint until training has ended, so that an interrupted run can go on."""
+    taught: list[Sample] = field(default_factory=list)
     held_out: list[Sample] = field(default_factory=list)
     refused: list[tuple[Sample, str]] = field(default_factory=list)
     """Each with the reason."""
+    partial: list[tuple[Sample, float]] = field(default_factory=list)
+    """Pages of which some lines were left out, each with the share of its glyphs that is taught."""
 
     @classmethod
-    def of(cls, samples: Iterable[Sample], script: str, base: LineModel) -> Self:
-        dataset, aligned = cls(base, ALL_SCRIPTS[script]), []
-        for sample in samples:
+    def of(
+        cls,
+        samples: Sequence[Sample],
+        script: str,
+        base: LineModel,
+        workspace: Path,
+        track: Callable[[Sequence[Sample]], Iterable[Sample]] = iter,
+    ) -> Self:
+        """`track` may show the progress."""
+        own = ALL_SCRIPTS[script]
+        dataset = cls(Corpus.for_texts((s.label for s in samples), own, base, workspace / "lines"), workspace)
+        for sample, held in zip(track(samples), _held_out([sample.writer for sample in samples]), strict=True):
             try:
-                aligned.append((sample, dataset._aligned(sample)))
+                _check_script(sample.label, own)
+                if held:
+                    sample.picture()
+                elif (share := dataset.corpus.add(sample).glyphs / sum(map(len, words_of(sample.label, own)))) < WHOLE:
+                    dataset.partial.append((sample, share))
             except OlaiError as error:
                 dataset.refused.append((sample, str(error).removeprefix(f"{sample.file}: ")))
-        for pair, held in zip(aligned, _held_out([sample.writer for sample, _ in aligned]), strict=True):
-            if held:
-                dataset.held_out.append(pair[0])
             else:
-                dataset.taught.append(pair)
+                (dataset.held_out if held else dataset.taught).append(sample)
         return dataset
 
-    def _aligned(self, sample: Sample) -> Alignment:
-        known = set(labels_of(self.script))
-        unknown = [
-            label for word in sample.label.split() for label in self.script.to_glyphs(word) if label not in known
-        ]
-        if 2 * len("".join(unknown)) > len(sample.label):
-            raise InvalidTableError(f"its text is not in {self.script.name}: {unknown[0]!r} is no glyph of that script")
-        page = Transcribed.of(sample.name, sample.picture(), self.script.code, sample.label)
-        if not page.strips:
-            raise InvalidTableError("no writing was found in it")
-        alignment = align(page, self.base)
-        if alignment.placed < LEAST_PLACED * alignment.glyphs or not alignment.placed:
-            raise InvalidTableError(
-                f"only {alignment.placed} of the {alignment.glyphs} glyphs of its text were found in it"
-            )
-        return alignment
+    @property
+    def steps(self) -> int:
+        """As many as suit it."""
+        return max(round(STEPS_PER_ROOT * self.corpus.glyphs**0.5), FEWEST_STEPS)
 
-    def train(self, out: Path, steps: int, *, seed: int, advance: Callable[[float], None]) -> None:
-        """Write a model to `out`. `advance` is given each step's accuracy."""
+    @property
+    def new_labels(self) -> list[str]:
+        """Those of its texts that neither the model nor the script has."""
+        base, script = self.corpus.model, self.corpus.script
+        known = base.head(script.code).labels if script.code in base.scripts else []
+        return sorted(self.corpus.labels - {*known, *labels_of(script)})
+
+    def train(self, out: Path, steps: int, *, seed: int, advance: Callable[[int, float], None]) -> None:
+        """Write a model to `out`. `advance` is given each step's number and accuracy."""
         if not self.taught:
-            raise InvalidTableError("no picture could be aligned with its text, so there is nothing to learn from")
-        torch.manual_seed(seed)
-        network = read_line_network(self.base)
-        before = [parameter.detach().clone() for parameter in network.parameters()]
-        by_writer = groupby(self.taught, lambda pair: pair[0].writer or str(pair[0].file))
-        real = Splicer([[line for _, alignment in own for line in alignment.lines] for _, own in by_writer])
-        stream = batches([(real, REAL_SHARE), (Pool(self._writers()), 1 - REAL_SHARE)], COLUMNS, Rng(seed))
-        for step in fit(network, stream, np.linspace(TUNING_RATE, 0, steps, endpoint=False).tolist()):
-            advance(step.accuracy)
-        with torch.no_grad():
-            for parameter, old in zip(network.parameters(), before, strict=True):
-                parameter.lerp_(old, KEPT)
-        typical = np.hstack([next(stream).pixels for _ in range(3)])
-        write_line_model(out, network, typical, tuned_for=self.script.code)
+            self.discard()
+            raise InvalidTableError("no picture has writing that fits its text, so there is nothing to learn from")
+        base, script = self.corpus.model, self.corpus.script
+        run = hashlib.sha256(base.path.read_bytes() + f"{self.corpus.fingerprint} {steps} {seed}".encode())
+        checkpoint = self.workspace / f"{run.hexdigest()[:16]}.pt"
+        course = Course(self._mixture(), steps, TUNING_RATE, COLUMNS, seed, checkpoint)
+        labels = {LATIN.code: labels_of(LATIN), script.code: [*labels_of(script), *self.new_labels]}
+        typical = course.typical()
+        for step in fit(read_line_network(base, labels, typical), course):
+            advance(step.number, step.accuracy)
+        write_line_model(out, step.average, typical, tuned_for=script.code, ngrams=self._ngrams())
+        self.discard()
 
-    def _writers(self) -> Writers:
-        """A glyph model carries a drawing of every glyph, Latin ones too, so that no font is needed."""
-        drawings = models_for(self.script.code, ())[0].attachment(STROKE_FONT_KEY)
-        faces = [StrokeFace(StrokeFont.unpack(drawings))]
-        repertoire = Repertoire(
-            self.script, faces, faces, [s for _, alignment in self.taught for s in alignment.samples]
-        )
-        words = [self.script.to_glyphs(word) for sample, _ in self.taught for word in sample.label.split()]
-        known = set(labels_of(self.script))
-        words = [word for word in words if word and known.issuperset(word)] or [[self.script.plain]]
-        return Writers(repertoire, Phrases(Texts(self.script, words), []))
+    def discard(self) -> None:
+        shutil.rmtree(self.workspace, ignore_errors=True)
+
+    def _mixture(self) -> Mixture:
+        """No font need be installed: a glyph model carries a drawing of every glyph, and Pillow has a typeface."""
+        script, known = self.corpus.script, set(labels_of(self.corpus.script))
+        drawn = script if script.code in GLYPH_SCRIPTS else LATIN
+        faces = [StrokeFace(StrokeFont.unpack(models_for(script.code, ())[0].attachment(STROKE_FONT_KEY)))]
+        words = [word for sample in self.taught[:MOST_WORDS] for word in words_of(sample.label, script)]
+
+        def phrases(own: Script) -> Phrases:
+            suited = [word for word in words if known.issuperset(word) and script_of_text("".join(word)) is own]
+            return Phrases(Texts(own, suited or [[own.plain]]), [])
+
+        typeface = ImageFont.load_default(size=10)
+        assert isinstance(typeface, ImageFont.FreeTypeFont)
+        fonts = [Font(io.BytesIO(typeface.font_bytes), None)]
+        return [
+            *self.corpus.sources(REAL_SHARE),
+            (Pool(Writers(Repertoire(drawn, faces, faces, self.corpus.letters), phrases(drawn))), HAND_SHARE),
+            (Pool(Printer(LATIN, fonts, fonts, phrases(LATIN))), PRINT_SHARE),
+        ]
+
+    def _ngrams(self) -> dict[str, bytes]:
+        """A script that has no shipped language model gets one from its texts."""
+        script = self.corpus.script
+        if (SHIPPED / f"{script.code}.ngram").exists():
+            return {}
+        words = Counter(word for sample in self.taught for word in sample.label.split())
+        return {script.code: StoredNGrams.of(ngram_of(words, script)).pack()}
+
+
+def _check_script(text: str, script: Script) -> None:
+    letters = [letter for letter in text if letter.isalpha()]
+    others = [own for letter in letters if (own := script_of_text(letter)) and own not in (script, LATIN)]
+    if 2 * len(others) > len(letters):
+        raise InvalidTableError(f"its text is not in {script.name} but in {others[0].name}")
 
 
 def _held_out(writers: list[str]) -> list[bool]:
     """For each sample. Whole writers where there are enough; else pictures or lines, and none of fewer than six."""
+    one_in = max(HELD_OUT, len(writers) // MOST_HELD_OUT)
     if len(known := sorted(set(writers))) >= FEWEST_WRITERS:
-        return [writer in known[FEWEST_WRITERS - 1 :: HELD_OUT] for writer in writers]
-    return [number % HELD_OUT == 0 for number in range(1, len(writers) + 1)]
+        chosen = set(known[FEWEST_WRITERS - 1 :: one_in])
+        return [writer in chosen for writer in writers]
+    return [number % one_in == 0 for number in range(1, len(writers) + 1)]

@@ -1,0 +1,63 @@
+"""Syllables at random, in scripts that Olai does not read, so that the network can say so."""
+
+import unicodedata
+from pathlib import Path
+
+from olai.recognition.line.outputs import UNKNOWN
+from olai.scripts.script import Script
+from olai.training.fonts import Font, load_fonts
+from olai.training.hand import Hand
+from olai.training.lines.pen import Track
+from olai.training.lines.press import set_line
+from olai.training.lines.writers import Original
+from olai.training.repertoire import Repertoire
+from olai.training.rng import Rng
+
+OTHER_SCRIPTS = {
+    "Devanagari": "प",
+    "Bengali": "প",
+    "Gurmukhi": "ਪ",
+    "Oriya": "ପ",
+    "Telugu": "ల",
+    "Kannada": "ಲ",
+    "Thai": "บ",
+    "Myanmar": "ပ",
+    "Hebrew": "ם",
+}
+"""Each with a letter that fills the body."""
+COMMONEST = 0.4
+"""The share of lines that go to the first of those before any is drawn by lot."""
+PRINTED = 0.55
+
+
+class Foreigners:
+    def __init__(self, fonts: Path) -> None:
+        self._latin = load_fonts(fonts / "latin", None)[:1]
+        self._scripts = []
+        for name, plain in OTHER_SCRIPTS.items():
+            paths = [*sorted((fonts / "other").glob(f"*{name}*")), *sorted((fonts / "type" / name).glob("*"))]
+            own = [Font(path, None, plain) for path in paths]
+            script = Script(UNKNOWN, name, _syllables(plain), list, (), {}, {}, plain)
+            self._scripts.append((Repertoire(script, own, self._latin, []), own))
+
+    def write(self, rng: Rng) -> Original | None:
+        repertoire, fonts = self._scripts[0] if rng.happens(COMMONEST) else rng.choice(self._scripts)
+        words = [rng.choices(repertoire.script.letters, k=rng.randint(1, 5)) for _ in range(rng.randint(1, 3))]
+        if rng.happens(PRINTED):
+            return set_line(words, repertoire.script, rng.choice(fonts), self._latin, rng)
+        hand = Hand.imagine(repertoire, rng).hastened(rng)
+        if not hand.can_write(words):
+            return None
+        return Track.of(hand.write(words, repertoire, rng), UNKNOWN, hand.pen)
+
+
+def _syllables(plain: str) -> tuple[str, ...]:
+    """The letters around `plain` in Unicode: bare, with their commoner signs, and bound to another."""
+    near = [chr(code) for code in range(ord(plain) - 38, ord(plain) + 36)]
+    letters = [c for c in near if unicodedata.category(c) == "Lo"]
+    consonants = letters[len(letters) // 3 :]
+    signs = [c for c in near if "VOWEL SIGN" in unicodedata.name(c, "")]
+    viramas = [c for c in near if "VIRAMA" in unicodedata.name(c, "")]
+    marked = [letter + sign for letter in consonants for sign in signs]
+    bound = [one + virama + other for virama in viramas for one in consonants[::3] for other in consonants[::4]]
+    return tuple(letters * 6 + marked + bound)
