@@ -5,14 +5,11 @@ from concurrent.futures import BrokenExecutor, ProcessPoolExecutor
 from pathlib import Path
 
 import olai
-from olai import packing
 from olai.errors import InvalidModelError
 from olai.pipeline.resources import Resources
 from olai.recognition.fuzzy.prototypes import Prototypes
 from olai.recognition.line import english
-from olai.recognition.line.language import ngram_path
 from olai.recognition.line.model import line_model_for, load_line_model
-from olai.recognition.line.ngram_table import StoredNGrams
 from olai.recognition.model import is_line_model, models_for
 from olai.scripts import ALL_SCRIPTS
 from olai.sessions import open_session
@@ -20,17 +17,14 @@ from olai.sessions import open_session
 
 def load_models(resources: Resources) -> None:
     """The operator's and the shipped ones. Raises `InvalidModelError`, which names the file."""
-    for path in (*resources.models, *Path(olai.__file__).parent.rglob("*.onnx"), english._path()):
+    for path in (*resources.models, *Path(olai.__file__).parent.rglob("*.onnx"), english.model_path()):
         open_session(path)
     for path in filter(is_line_model, resources.models):
         load_line_model(path)
     models_for("auto", resources.models)
     for script in ALL_SCRIPTS:
-        line_model_for(script, resources.models)
-        try:
-            packing.unpack(StoredNGrams, ngram_path(script).read_bytes())
-        except (OSError, ValueError):
-            raise InvalidModelError(f"cannot load the language model {ngram_path(script)}") from None
+        if script in (model := line_model_for(script, resources.models)).scripts:
+            model.ngrams(script)
     if resources.prototypes:
         Prototypes.load(resources.prototypes)
 

@@ -15,6 +15,7 @@ import numpy as np
 
 from olai.corrections.keyboards import KEYBOARDS, Keyboard, Table
 from olai.recognition.line.language import Bilingual, States
+from olai.recognition.line.ngram_table import ngram_table
 from olai.results import Glyph
 from olai.scripts import SCRIPTS, Script
 from olai.scripts.script import ZWJ
@@ -103,7 +104,7 @@ def _may_follow(keyboard: Keyboard, text: str, syllable: str) -> bool:
 @cache
 def _language(script: str) -> tuple[Bilingual, dict[str, int]]:
     labels = list(SCRIPTS[script].glyphs)
-    return Bilingual(SCRIPTS[script], labels), {label: index for index, label in enumerate(labels)}
+    return Bilingual(SCRIPTS[script], labels, ngram_table(script)), {label: index for index, label in enumerate(labels)}
 
 
 def _likelihoods(script: str, texts: list[str], *, whole: bool) -> list[float]:

@@ -28,7 +28,7 @@ class Alphabet:
 def allowed_rows(labels: list[str], script: Script, charset: str) -> NDArray[np.intp]:
     allowed = {
         "any": set(labels),
-        "letters": set(labels) - {*SYMBOLS, *script.native_digits},
+        "letters": set(labels) - {*SYMBOLS, *script.native_digits, *script.numerals},
         "digits": set(DIGITS),
         "native-digits": set(script.native_digits),
     }[charset.removeprefix(PUNCTUATED)] | set(SEPARATORS * charset.startswith(PUNCTUATED))

@@ -1,71 +1,107 @@
-"""Second opinions on doubtful digits. No word helps a digit, so each is also judged alone, without its line."""
+"""Second opinions on doubtful digits, in every layout. No word helps a digit, so each is also judged alone."""
 
 import math
+from collections.abc import Callable
 from contextlib import suppress
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from itertools import islice
-from statistics import fmean, geometric_mean
 
 from olai.errors import InvalidModelError
-from olai.geometry import Patch
-from olai.recognition.confidence import ALTERNATIVES, best_of
-from olai.recognition.reading import ReadGlyph, Reading, ReadWord
-from olai.recognition.recognizer import Recognizer
+from olai.geometry import Patch, Pixels
+from olai.recognition import cells
+from olai.recognition.confidence import ALTERNATIVES, LEAST_CONFIDENCE, best_of
+from olai.recognition.reading import ReadGlyph, ReadWord, glyph_map
+from olai.recognition.recognizer import SEPARATORS, Recognizer
 from olai.recognition.spellings import guesses, spellings
+from olai.scripts import SCRIPTS
 from olai.segmentation.strips import Strip
 
 JUDGES = ("ta", "ml")
-"""0 to 9 are the same in every script, and these scripts' models misread them half as often as the others."""
-SURE = 0.99
+"""0 to 9 are the same in every script, and these scripts' glyph models misread them half as often as the others."""
+SURE = 0.995
 UNLISTED = 0.001
 """The probability of a label that one opinion does not list."""
-LINE_WEIGHT = 0.1
-"""The first opinion counts so much. In a line a bold or tall digit is doubted, though it is plain alone."""
-LEGIBLE = 0.3
-"""For the same reason, its doubt that the ink is any digit at all counts only below this."""
+OVERSIGHT = 0.1
+"""So much of the first opinion's doubt that the ink is a digit remains, however plain it is close up."""
+FIRST_WEIGHT = 0.35
+CLOSE_UP_WEIGHT = 0.35
+GLYPH_WEIGHT = 0.65
+"""Of the opinions' log probabilities. They add up to more than 1, since the networks err in different places."""
 
 
-def reconsidered(reading: Reading, strips: list[Strip], charset: str, recognize: Recognizer) -> Reading:
-    """The same glyphs, and all of a line as one word: a number's spaces mean nothing."""
-    lines = [
-        [_Case(strip, glyph) for word in words for glyph in word.glyphs]
-        for strip, words in zip(strips, reading.lines, strict=True)
-    ]
-    for script in dict.fromkeys([reading.script, *(JUDGES if charset == "digits" else ())]):
-        if doubtful := [case for cases in lines for case in cases if case.verdict.confidence < SURE]:
-            with suppress(InvalidModelError):  # The fuzzy recogniser knows only one script.
-                alone = recognize([case.cut_out() for case in doubtful], script, charset, one_character=True)
-                for case, words in zip(doubtful, alone.lines, strict=True):
-                    case.hear(words)
-    return Reading(reading.script, [[_number([case.verdict for case in cases])] if cases else [] for cases in lines])
+@dataclass(frozen=True)
+class DigitJudge:
+    grey: Pixels
+    """The page on which the strips lie."""
+    script: str
+    recognize: Recognizer
+    """Gives the glyph models' opinion."""
 
+    def numbers(self, words: list[ReadWord], strip: Strip, is_printed: Callable[[Patch], bool]) -> list[ReadWord]:
+        """A line's words, with its doubtful numbers judged again.
 
-class _Case:
-    """One digit, and the opinions of it so far."""
+        Print is left alone: the other opinions have learnt only handwriting, and take a printed 1 for a 7.
+        """
+        return [
+            self._number(word, strip)
+            if _is_doubtful_number(word) and not is_printed(Patch(strip.x, strip.y, glyph_map(strip, word.glyphs) > 0))
+            else word
+            for word in words
+        ]
 
-    def __init__(self, strip: Strip, glyph: ReadGlyph) -> None:
-        self.verdict = glyph
-        self._strip, self._in_line, self._alone = strip, dict(guesses(glyph)), list[dict[str, float]]()
+    def rescored(self, glyphs: list[ReadGlyph], strip: Strip) -> list[ReadGlyph]:
+        owners = glyph_map(strip, glyphs)
+        return [
+            self._judged(glyph, Patch(strip.x, strip.y, owners == number).trimmed()) if _is_doubtful(glyph) else glyph
+            for number, glyph in enumerate(glyphs, 1)
+        ]
 
-    def cut_out(self) -> Strip:
-        return Strip.of_glyphs([Patch(0, 0, self._strip.ink(self.verdict.start, self.verdict.stop)).trimmed()])
+    def _number(self, word: ReadWord, strip: Strip) -> ReadWord:
+        glyphs = self.rescored(word.glyphs, strip)
+        (text, confidence), *others = islice(spellings([ReadWord(glyphs)], "".join), 2 * ALTERNATIVES)
+        return ReadWord(glyphs, text, confidence, best_of(others))
 
-    def hear(self, words: list[ReadWord]) -> None:
-        if not words:
-            return
-        self._alone.append(dict(guesses(words[0].glyphs[0])))
-        weights = {label: self._weight(label) for opinion in (self._in_line, *self._alone) for label in opinion}
-        legible = min(sum(self._in_line.values()) / LEGIBLE, 1) * fmean(min(sum(o.values()), 1) for o in self._alone)
-        scale = legible / max(sum(weights.values()), 1e-12)
+    def _judged(self, glyph: ReadGlyph, ink: Patch) -> ReadGlyph:
+        """Which digit it is, by all opinions; and whether it is one at all, by the first and the close-up."""
+        charset = "digits" if (glyph.label or "").isascii() else "native-digits"
+        first, close_up = dict(guesses(glyph)), cells.judge_digit(self.grey, ink)
+        near, alone = cells.digits_of(close_up, charset), self._alone(ink, glyph.label or "", charset)
+        weights = {
+            digit: max(first.get(digit, 0), UNLISTED) ** FIRST_WEIGHT
+            * max(p, UNLISTED) ** CLOSE_UP_WEIGHT
+            * max(alone.get(digit, 0), UNLISTED) ** GLYPH_WEIGHT
+            for digit, p in near.items()
+        }
+        others = {label: p for label, p in first.items() if label not in near}
+        doubt = max(1 - sum(first.values()), 0) * min(2 * close_up[cells.OTHER] + OVERSIGHT, 1)
+        share = max(1 - sum(others.values()) - doubt, 0) / sum(weights.values())
         label = max(weights, key=weights.__getitem__)
-        others = best_of(((other, scale * weight) for other, weight in weights.items()), but=label)
-        self.verdict = replace(self.verdict, label=label, confidence=scale * weights[label], alternatives=others)
+        return with_weights(glyph, label, others | {digit: share * weight for digit, weight in weights.items()})
 
-    def _weight(self, label: str) -> float:
-        alone = geometric_mean(max(opinion.get(label, 0), UNLISTED) for opinion in self._alone)
-        return math.pow(self._in_line.get(label, UNLISTED), LINE_WEIGHT) * alone
+    def _alone(self, ink: Patch, digit: str, charset: str) -> dict[str, float]:
+        usual = self.script if self.script in JUDGES else JUDGES[0]
+        script = next((code for code, own in SCRIPTS.items() if digit in own.native_digits), usual)
+        with suppress(InvalidModelError):  # The fuzzy recogniser knows only one script.
+            for word in self.recognize([Strip.of_glyphs([ink])], script, charset, one_character=True).lines[0]:
+                return dict(guesses(word.glyphs[0]))
+        return {}
 
 
-def _number(glyphs: list[ReadGlyph]) -> ReadWord:
-    (text, confidence), *others = islice(spellings([ReadWord(glyphs)], "".join), 2 * ALTERNATIVES)
-    return ReadWord(glyphs, text, confidence, best_of(others))
+def with_weights(glyph: ReadGlyph, label: str, weights: dict[str, float]) -> ReadGlyph:
+    """With this label, and the probabilities of all."""
+    others = [(other, p) for other, p in weights.items() if other != label and p >= LEAST_CONFIDENCE]
+    return replace(glyph, label=label, confidence=weights[label], alternatives=sorted(others, key=lambda one: -one[1]))
+
+
+def as_word(glyphs: list[ReadGlyph]) -> ReadWord:
+    """A number's spaces mean nothing."""
+    return ReadWord(glyphs, "".join(glyph.label or "" for glyph in glyphs), math.prod(g.confidence for g in glyphs))
+
+
+def _is_doubtful_number(word: ReadWord) -> bool:
+    labels = (glyph.label or "?" for glyph in word.glyphs)
+    return any(map(_is_doubtful, word.glyphs)) and all(label.isdecimal() or label in SEPARATORS for label in labels)
+
+
+def _is_doubtful(glyph: ReadGlyph) -> bool:
+    return (glyph.label or "").isdecimal() and glyph.label in cells.CELL_LABELS and glyph.confidence < SURE

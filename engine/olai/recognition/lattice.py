@@ -16,7 +16,7 @@ from olai.recognition.offers import Offers, offer_runs
 from olai.recognition.reading import Reading, ReadWord
 from olai.recognition.recognizer import Request
 from olai.recognition.search import Trellis, search
-from olai.scripts.latin import LATIN
+from olai.scripts import ALL_SCRIPTS
 from olai.segmentation.extents import Extents, measure_pieces
 from olai.segmentation.strips import Strip
 from olai.segmentation.words import space_odds
@@ -35,9 +35,9 @@ SYLLABLE_LATITUDE, SYLLABLE_DEPTH = 1.6, 15.0
 
 def recognize(strips: list[Strip], request: Request) -> Reading:
     """A network scores runs of pieces; a search finds the likeliest spelling among them."""
-    if request.script == LATIN.code and strips and not request.charset.endswith("digits"):
-        raise InvalidOptionError("script: only the method `line` reads English")
     models = models_for(request.script, request.models)
+    if request.script in ALL_SCRIPTS and len(models) > 1 and strips and not request.charset.endswith("digits"):
+        raise InvalidOptionError(f"script: only the method `line` reads {ALL_SCRIPTS[request.script].name}")
     if request.charset == "native-digits":
         models = [model for model in models if model.script.native_digits] or models
     readers = [_reader(model, request.charset, request.one_character) for model in models]

@@ -21,6 +21,8 @@ if TYPE_CHECKING:
     from onnxruntime import InferenceSession
 
 SHIPPED = Path(__file__).parent / "models"
+GLYPH_SCRIPTS = ("ta", "ml", "si", "gu")
+"""Those that have a shipped glyph model."""
 NOT_A_GLYPH, STRAY_INK = 0, 1
 """The first two outputs: a part of a glyph, several glyphs or foreign writing; and a speck or stub of a rule."""
 FIRST_LABEL = 2
@@ -94,9 +96,10 @@ def is_line_model(path: Path) -> bool:
 
 
 def models_for(script: str, paths: tuple[Path, ...]) -> list[Model]:
-    """The model of one script, or of every script if none is named. Those at `paths` replace the shipped ones."""
+    """The model of one script if it has one, or else all. Those at `paths` replace the shipped ones."""
     own = own_models(paths)
-    return [own.get(code) or model_of(code, None) for code in ([script] if script in SCRIPTS else SCRIPTS)]
+    codes = list(dict.fromkeys((*GLYPH_SCRIPTS, *own)))
+    return [own.get(code) or model_of(code, None) for code in ([script] if script in codes else codes)]
 
 
 def model_of(script: str, path: Path | None) -> Model:

@@ -2,12 +2,10 @@
 
 import hashlib
 from itertools import pairwise
-from pathlib import Path
 
 import cv2
 import numpy as np
 import pytest
-from PIL import Image, ImageDraw, ImageFont
 
 import olai
 from olai.geometry import Patch
@@ -19,22 +17,8 @@ from olai.recognition.line.search import Spelling
 from olai.recognition.reading import glyph_map
 from olai.scripts import SCRIPTS
 from olai.segmentation.strips import Strip
+from tests.engine.recognition.lettered import THAI, registered, typeset
 from tests.lettering import SAMPLES, sample_text
-
-
-def typeset(*lines, size=44):
-    """Each line is pairs of a Noto font's script and some text."""
-    page = Image.new("L", (1300, 2 * size * len(lines) + 80), "white")
-    draw = ImageDraw.Draw(page)
-    for number, line in enumerate(lines):
-        x = 40
-        for script, text in line:
-            if not (path := Path(f"/usr/share/fonts/truetype/noto/NotoSans{script}-Regular.ttf")).exists():
-                pytest.skip("needs Debian's fonts-noto-core")
-            font = ImageFont.truetype(path, size)
-            draw.text((x, 40 + size + 2 * size * number), text, 0, font, anchor="ls")
-            x += draw.textlength(text, font) + 0.6 * size
-    return np.asarray(page)
 
 
 def words(page):
@@ -67,10 +51,59 @@ def test_each_word_and_each_line_has_its_own_script():
     assert page.lines[0].text == "வங்கி கணக்கு State Bank கிளை"
 
 
-def test_a_script_that_olai_does_not_know_is_warned_of_and_not_trusted():
-    (page,) = olai.read(typeset([("Telugu", "తెలుగు భాష చాలా అందమైనది")], [("Telugu", "మీ ఉత్తరం నిన్న అందింది")])).pages
-    assert page.warnings == ["unknown_script"]
-    assert max(word.confidence for word in words(page)) < 0.5
+def test_one_line_may_hold_three_scripts():
+    lines = [("දිස්ත්‍රික්කය", "மாவட்டம்", "District"), ("වයස", "வயது", "Age"), ("රැකියාව", "தொழில்", "Occupation")]
+    (page,) = olai.read(typeset(*(zip(("Sinhala", "Tamil", ""), line, strict=True) for line in lines))).pages
+    assert page.text == "\n".join(map(" ".join, lines))
+
+
+def test_a_script_that_olai_does_not_know_stays_out_of_the_text_and_is_one_item():
+    english = [("", "Your letter came yesterday")]
+    (page,) = olai.read(typeset([("Telugu", "తెలుగు భాష చాలా అందమైనది")], [("Telugu", "మీ ఉత్తరం నిన్న అందింది")], english)).pages
+    assert (page.text, page.warnings) == ("Your letter came yesterday", ["unknown_script"])
+    assert [unread.reason for unread in page.unread] == ["unknown_script"]
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "Paid ₹740, $18, £9.50 and €260",
+        "Send it to claims_desk@example.org [by post]",
+        "Hôtel Genève, Köln and Bogotá",
+        "Call 94430 11287 or 0422 261 0045",
+        "A+B=C; 5% & #7 {x} <y> a|b",
+    ],
+)
+def test_clean_print_keeps_every_sign_and_space_without_a_second_opinion(text):
+    (page,) = olai.read(typeset([("", text)])).pages
+    assert page.text == text
+    assert not [model.name for model in page.models if "OCR" in model.name]
+
+
+@pytest.mark.parametrize(
+    "line",
+    [
+        [("Tamil", "கோப்பு எண்"), ("", "RT/2019/0046118")],
+        [("Tamil", "பக்கம் ௩௬௪ வரி ௯௨")],
+        [("Malayalam", "പുറം ൩൭൫ കാണുക")],
+        [("Gujarati", "તાજી ભાજી લીધી")],
+    ],
+)
+def test_references_numerals_and_fused_forms_are_read_amid_a_script(line):
+    assert olai.read(typeset(line)).text == " ".join(text for _, text in line)
+
+
+def test_a_row_of_dots_is_no_number():
+    text = olai.read(typeset([("", "Name " + "." * 40)], [("", "." * 60)], [("", "Place " + "." * 30)])).text
+    assert text.replace(".", "").split() == ["Name", "Place"]
+
+
+def test_a_sixth_script_spoils_no_reading_and_asks_to_be_taught():
+    before = olai.read(SAMPLES / "ta.png").text
+    with registered(THAI):
+        assert olai.read(SAMPLES / "ta.png").text == before
+        with pytest.raises(olai.OlaiError, match="does not read Thai: teach it"):
+            olai.read(SAMPLES / "ta.png", script="th")
 
 
 @pytest.mark.parametrize(("labels", "confident"), [([2, 0, 1], True), ([0, 1, 2], False)])

@@ -3,16 +3,17 @@
 import math
 from collections.abc import Collection, Iterator
 from dataclasses import dataclass, replace
-from itertools import accumulate, groupby, islice
+from itertools import accumulate, groupby
 
+import cv2
 import numpy as np
 
+from olai.geometry import Box
 from olai.layouts.envelope.address import PLAUSIBLE, Address, Number, count_letters, glyphs_of
 from olai.layouts.envelope.directory import LENGTHS
 from olai.lexicons.alignment import slots
-from olai.recognition.digits import reconsidered
 from olai.recognition.reading import ReadGlyph, ReadWord
-from olai.recognition.recognizer import Recognizer
+from olai.recognition.recognizer import PUNCTUATED, Recognizer
 from olai.recognition.spellings import guesses
 from olai.scripts import Script
 from olai.segmentation.strips import Strip
@@ -88,21 +89,18 @@ class PostcodeFinder:
             return []
         pieces = np.where(strip.ink(start, stop), strip.pieces - start, 0).astype(np.uint16)
         ends = [end - start for end in strip.glyph_ends if start < end < stop] + [stop - start]
-        groups = self._digits(replace(strip, pieces=pieces, glyph_ends=ends), before)
-        marks = [glyph for glyph in before if glyph.label in SEPARATORS and not strip.fixed]
-        moved = ([replace(g, start=g.start + start, stop=g.stop + start) for g in group] for group in groups)
-        kept = (
-            [g for g in group if not any(m.start <= g.start and g.stop <= m.stop for m in marks)] for group in moved
-        )
-        return [group for group in kept if group]
+        box = Box(*cv2.boundingRect((pieces > 0).view(np.uint8)))
+        if not box.width:
+            return []
+        own = Strip(strip.x + box.x, strip.y + box.y, pieces[box.window], ends, strip.fixed)
+        groups = ([g for g in word.glyphs if (g.label or "").isdecimal()] for word in self._number(own, before))
+        return [[_moved(glyph, start, box) for glyph in group] for group in groups if group]
 
-    def _digits(self, strip: Strip, before: list[ReadGlyph]) -> list[list[ReadGlyph]]:
-        """As 0 to 9, or as the script's own digits."""
-        code, charsets = self.script.code, ["digits", "native-digits"] if self.script.native_digits else ["digits"]
-        readings = {charset: self.read([strip], code, charset) for charset in charsets}
-        charset = max(charsets, key=lambda charset: _support(glyphs_of(readings[charset].lines[0]), before))
-        digits = iter(glyphs_of(reconsidered(readings[charset], [strip], charset, self.read).lines[0]))
-        return [list(islice(digits, len(word.glyphs))) for word in readings[charset].lines[0]]
+    def _number(self, strip: Strip, before: list[ReadGlyph]) -> list[ReadWord]:
+        """In 0 to 9, or in the script's own digits."""
+        charsets = ["digits", "native-digits"] if self.script.native_digits else ["digits"]
+        readings = [self.read([strip], self.script.code, PUNCTUATED + charset).lines[0] for charset in charsets]
+        return max(readings, key=lambda words: _support(glyphs_of(words), before))
 
     def _parts(self, groups: list[list[ReadGlyph]]) -> list[list[ReadGlyph]]:
         """The digits that may be a postcode: all of them, or those beside some other number."""
@@ -132,6 +130,12 @@ class PostcodeFinder:
         return ReadWord(glyphs, text, math.prod(glyph.confidence for glyph in glyphs))
 
 
+def _moved(glyph: ReadGlyph, pieces: int, box: Box) -> ReadGlyph:
+    """From a part of a strip, which lies in this box and after so many pieces, to the whole."""
+    ink = glyph.ink and replace(glyph.ink, x=glyph.ink.x + box.x, y=glyph.ink.y + box.y)
+    return glyph.at(glyph.start + pieces, glyph.stop + pieces, ink)
+
+
 def _numeric_stretches(glyphs: list[ReadGlyph], start: int, stop: int) -> Iterator[tuple[int, int]]:
     """The runs in which digits most outweigh letters, from left to right."""
     sums = np.cumsum([0, *map(_gain, glyphs[start:stop])])
@@ -159,6 +163,7 @@ def _could_be_digit(glyphs: list[ReadGlyph]) -> bool:
 
 def _support(digits: list[ReadGlyph], before: list[ReadGlyph]) -> float:
     """How well one kind of digits reads, and how much of the first reading was of that kind."""
+    digits = [glyph for glyph in digits if (glyph.label or "").isdecimal()]
     kind = {(digit.label or "").isascii() for digit in digits}
     votes = sum(p for glyph in before for label, p in guesses(glyph) if label.isdecimal() and label.isascii() in kind)
     return votes + sum(digit.confidence for digit in digits)

@@ -43,7 +43,7 @@ def enhance(draft: Draft, context: Context) -> Measurements:
     around = np.multiply(AROUND_PHRASE_IN_HEIGHTS, found.face.text_size.height)
     zones = [phrase.box.widened(*around).moved(onward) for phrase in found.blocks[0].phrases]
     cells = [cell.moved(onward) for cell in found.cells]
-    draft.image, draft.maps = _cleaned(view, cells), view.maps
+    draft.image, draft.faded, draft.maps = view.grey, _cleaned(view, cells), view.maps
     draft.state = AddressLocation(survey.ink, found.marks, zones, cells, found.reasons)
     draft.moved(view.forward)
     draft.note_turn()
@@ -64,7 +64,7 @@ def _cut_out(image: Pixels, found: Finding) -> View:
 
 
 def _cleaned(view: View, cells: list[Box]) -> Pixels:
-    """Postmarks and guide lines fade. The postcode's boxes hold a digit each, so nothing in them is doubted."""
+    """The grey in which ink is found: postmarks and guide lines fade, but nothing in the postcode's boxes."""
     grey = faded(view)
     for cell in cells:
         grey[cell.window] = view.grey[cell.window]

@@ -9,11 +9,12 @@ import numpy as np
 from olai.geometry import Box, Mask, Patch, Pixels
 from olai.imaging.components import Components, Integers, patches
 from olai.imaging.filters import grown
-from olai.layouts.form import cells, marks
+from olai.layouts.form import marks
 from olai.layouts.form.blank import LINE
 from olai.layouts.form.combs import side_by_side
 from olai.layouts.form.fields import MARKED, NUMBERS, WRITTEN, FieldDefinition
 from olai.layouts.form.placement import Place, Placement
+from olai.recognition import cells
 from olai.segmentation import assignment
 from olai.segmentation.lines import find_lines
 from olai.segmentation.pieces import cut_line

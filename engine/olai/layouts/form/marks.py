@@ -9,9 +9,9 @@ import numpy as np
 from olai.geometry import Box, Mask
 from olai.imaging.filters import grown
 from olai.layouts.form.blank import LINE
-from olai.layouts.form.cells import MARKED, SCRIBBLED, UNMARKED, Opinion
 from olai.layouts.form.fields import BETWEEN_CHOICES, FieldDefinition
 from olai.layouts.form.values import Value
+from olai.recognition.cells import MARKED, SCRIBBLED, UNMARKED, Opinion
 
 IDLE_RING = 0.02
 """The chance that a ring chooses nothing."""

@@ -67,7 +67,7 @@ def transcribe(entries: list[Entry], recognize: Recognizer, depth: Pixels) -> li
     groups: dict[tuple[str, str, bool, bool], list[int]] = defaultdict(list)
     readings = [Reading("none", []) for _ in entries]
     for index, (entry, charset) in enumerate(zip(entries, _charsets(entries, recognize), strict=True)):
-        numbers = NumberReader(recognize, depth, entry.script, charset)
+        numbers = NumberReader(recognize, ~depth, entry.script, charset)
         if entry.boxed:
             readings[index] = numbers.boxed(entry.place, entry.strips)
         elif entry.strips and entry.field.kind in NUMBERS and entry.script != "none":

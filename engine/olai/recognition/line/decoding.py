@@ -48,6 +48,7 @@ class Decoder:
     """With the labels that the charset allows."""
     kinds: Floats
     """1 for each kind of writing that it reads, and -1 for unknown scripts."""
+    kind_names: list[str]
     language: Language
     offsets: Floats
 
@@ -84,7 +85,7 @@ class Decoder:
         return search(self._candidates(spikes, evidence), spaces, self.language)
 
     def _candidates(self, spikes: Spikes, evidence: Floats) -> Candidates:
-        odds = PRESENCE_WEIGHT * (spikes.presence - spikes.absence)
+        odds = PRESENCE_WEIGHT * spikes.odds
         scores = np.column_stack((-odds, evidence)) - np.logaddexp(0, -odds)[:, None]
         places, columns = np.divmod(np.flatnonzero(scores > scores.max(axis=1, keepdims=True) - DEPTH), scores.shape[1])
         order = np.lexsort((-scores[places, columns], places))
@@ -110,5 +111,6 @@ def decoder_of(model: LineModel, code: str, charset: str) -> Decoder:
         [(kind in {code, LATIN.code, COMMON}) - (kind == UNKNOWN) for kind in model.header.kinds], np.float32
     )
     if charset.endswith("digits"):
-        return Decoder(script, head, kinds, Anything(), np.zeros(len(head.labels), np.float32))
-    return Decoder(script, head, kinds, Bilingual(script, head.labels), GLYPH_BONUS - PRIOR_WEIGHT * head.log_priors)
+        return Decoder(script, head, kinds, model.header.kinds, Anything(), np.zeros(len(head.labels), np.float32))
+    language = Bilingual(script, head.labels, model.ngrams(code))
+    return Decoder(script, head, kinds, model.header.kinds, language, GLYPH_BONUS - PRIOR_WEIGHT * head.log_priors)

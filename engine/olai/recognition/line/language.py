@@ -1,22 +1,18 @@
 """How plausible a line's words are, in one script with English among it. Many words are judged at once."""
 
 import math
-from functools import cache
-from pathlib import Path
 from typing import NamedTuple, Protocol
 
 import numpy as np
+from anyascii import anyascii
 
-from olai import packing
-from olai.errors import InvalidModelError
 from olai.imaging.runs import Integers
 from olai.recognition.language import COMPOUND, MISSPELLING, SURPRISE_LIMIT, spell
-from olai.recognition.line.ngram_table import Keys, NGramTable, StoredNGrams
+from olai.recognition.line.ngram_table import Keys, NGramTable
 from olai.recognition.line.picture import Floats
-from olai.recognition.model import SHIPPED
 from olai.scripts import Script
 from olai.scripts.latin import LATIN
-from olai.scripts.script import DIGITS
+from olai.scripts.script import DIGITS, SYMBOLS
 
 NGRAM_WEIGHT = 0.6
 ENGLISH_WORD = -4.0
@@ -24,6 +20,17 @@ ENGLISH_WORD = -4.0
 CHANGE_OF_SCRIPT = -7.0
 CHANGE_OF_CASE = -3.0
 """Within a word, but for the second letter."""
+ACCENT = -5.0
+"""The log share of a letter's occurrences that have one accent."""
+NUMERAL = -4.0
+"""The same for numbers in a script's old numerals."""
+RARE_SIGN = -2.5
+"""The same for a sign that the corpora seldom have, among those that stand where it does."""
+_RARE_SIGNS = {
+    sign: common
+    for common, signs in {"(": "[{<«", ")": "]}>»", "-": "_~^`|•☐☑☒©®§", "/": "\\×", "₹": "$£€¥±", "%": "°¢½"}.items()
+    for sign in signs
+}
 _LETTERS = _NO_LETTER, _OWN, _CAPITAL, _CAPITALS, _SMALL = range(5)
 """What a word's letters have been so far."""
 
@@ -66,18 +73,20 @@ class Anything:
 class Bilingual:
     """The script's spelling rules, and for each word the n-gram model of the letters that it is written in."""
 
-    def __init__(self, script: Script, labels: list[str]) -> None:
-        labels, self._table = ["", *labels], _table(script.code)
+    def __init__(self, script: Script, labels: list[str], table: NGramTable) -> None:
+        """The `table` has English's model, and then the script's."""
+        labels, self._table = ["", *labels], table
         self._misspelt = np.where(script.may_follow_table(labels), np.float32(0), np.float32(MISSPELLING))
         self._model = np.array([int(script is not LATIN and letters in {_NO_LETTER, _OWN}) for letters in _LETTERS])
         self._letters = np.array([[_letters(before, label) for label in labels] for before in _LETTERS])
         changes = np.array([[self._change(before, after) for after in _LETTERS] for before in _LETTERS], np.float32)
         self._changes = np.take_along_axis(changes, self._letters, axis=1)
         self._alphabetic = np.array([label[:1].isalpha() for label in labels])
-        self._digits = np.array([math.log(len(DIGITS)) * label.isdigit() for label in labels], np.float32)
+        spellings, shares = zip(*(as_modelled(script, label) for label in labels), strict=True)
+        self._shares = np.array(shares, np.float32)
 
         # Model x label: its spelling, and what it is as a word's first glyph.
-        models, spellings = range(self._model.max() + 1), [spell(script, label) for label in labels]
+        models = range(self._model.max() + 1)
         texts = self._table.encoded([(model, spelling) for model in models for spelling in spellings])
         self._texts = texts.reshape(len(models), len(labels), -1)
         nothing = States.at_start(len(texts))
@@ -98,7 +107,7 @@ class Bilingual:
         rows = afresh.nonzero()[0]
         keys[rows], backoffs[rows] = (part[models[rows], labels[rows]] for part in self._first[:2])
         scores[rows] = first[rows]
-        likelihoods = NGRAM_WEIGHT * np.maximum(scores - self._digits[labels], SURPRISE_LIMIT)
+        likelihoods = NGRAM_WEIGHT * np.maximum(scores + self._shares[labels], SURPRISE_LIMIT)
         rules = self._changes[states.letters, labels] + self._misspelt[states.last, labels]
         return States(labels, letters, keys, backoffs), likelihoods + rules
 
@@ -115,23 +124,18 @@ class Bilingual:
         return ENGLISH_WORD if before == _NO_LETTER else CHANGE_OF_SCRIPT
 
 
-def ngram_path(script: str) -> Path:
-    return SHIPPED / f"{script}.ngram"
-
-
-@cache
-def _table(script: str) -> NGramTable:
-    """English's model, and then the script's."""
-    try:
-        files = [ngram_path(code).read_bytes() for code in dict.fromkeys((LATIN.code, script))]
-    except OSError as error:
-        raise InvalidModelError(f"cannot open the language model {error.filename}: {error.strerror}") from None
-    return NGramTable([packing.unpack(StoredNGrams, file) for file in files])
+def as_modelled(script: Script, label: str) -> tuple[str, float]:
+    """The spelling of a label's class in the n-gram models, and the label's log share of that class."""
+    if label in script.numerals:
+        return DIGITS[0], NUMERAL - math.log(len(DIGITS))
+    if label in LATIN.letters and not label.isascii():
+        return anyascii(label).lower(), ACCENT
+    if label in _RARE_SIGNS:
+        return _RARE_SIGNS[label], RARE_SIGN
+    return spell(script, label), -math.log(len(DIGITS)) * label.isdigit()
 
 
 def _letters(before: int, label: str) -> int:
-    if label.isascii() and label.isupper():
-        return _CAPITALS if before in {_CAPITAL, _CAPITALS} else _CAPITAL
-    if label.isascii():
-        return _SMALL if label.islower() else before
-    return _OWN
+    if label in LATIN.letters:
+        return _SMALL if label.islower() else _CAPITALS if before in {_CAPITAL, _CAPITALS} else _CAPITAL
+    return before if not label or label in SYMBOLS else _OWN

@@ -14,8 +14,9 @@ from olai import packing
 from olai.errors import InvalidModelError
 from olai.geometry import Pixels
 from olai.provenance import note_use
+from olai.recognition.line.ngram_table import NGramTable, ngram_table, shipped_ngrams
 from olai.recognition.line.picture import STRIDE, Floats
-from olai.recognition.model import HEADER_KEY, SHIPPED, is_line_model, model_of
+from olai.recognition.model import GLYPH_SCRIPTS, HEADER_KEY, SHIPPED, is_line_model, model_of
 from olai.scripts import ALL_SCRIPTS
 from olai.scripts.latin import LATIN
 from olai.sessions import open_session
@@ -25,8 +26,12 @@ if TYPE_CHECKING:
 
 SHIPPED_LINES = SHIPPED / "lines.onnx"
 CLASSIFIER_KEY = "olai.classifier"
-WIDEST, OVERLAP = 4096, 128
-"""In columns. To bound memory, a longer line is read in parts, which overlap by more than the network sees."""
+NGRAM_KEY = "olai.ngram."
+"""Before a script's code."""
+WIDEST = 4096
+"""In columns. To bound memory, a longer line is read in parts."""
+OVERLAP = 128
+"""Between those parts: more than the network sees."""
 
 
 class LineHeader(BaseModel):
@@ -84,12 +89,31 @@ class LineModel:
         return outputs, features
 
     @cached_property
+    def notes(self) -> dict[str, str]:
+        return dict(self.session.get_modelmeta().custom_metadata_map)
+
+    @cached_property
     def classifier(self) -> Classifier:
-        notes = self.session.get_modelmeta().custom_metadata_map
-        return packing.unpack(Classifier, base64.b64decode(notes[CLASSIFIER_KEY]))
+        return packing.unpack(Classifier, base64.b64decode(self.notes[CLASSIFIER_KEY]))
+
+    @property
+    def scripts(self) -> list[str]:
+        """Those that it has learnt, and that this process knows."""
+        return [code for code in self.header.rows if code in ALL_SCRIPTS]
+
+    def ngram_path(self, script: str) -> Path:
+        """The file that has a script's language model: this one, if it was taught a script that has none."""
+        return self.path if NGRAM_KEY + script in self.notes else shipped_ngrams(script)
+
+    def ngrams(self, script: str) -> NGramTable:
+        own = self.notes.get(NGRAM_KEY + script)
+        return ngram_table(script, base64.b64decode(own) if own else None)
 
     @cache  # noqa: B019 - a process keeps its few models
     def head(self, script: str) -> Head:
+        if script not in self.header.rows:
+            name = ALL_SCRIPTS[script].name
+            raise InvalidModelError(f"{self.path} does not read {name}: teach it with `olai train --script {script}`")
         rows, counts = self.header.rows[script], np.array(self.header.counts[script], np.float32) + 1
         weights, biases = self.classifier.weights[rows].astype(np.float32), self.classifier.biases[rows]
         return Head([self.header.labels[row] for row in rows], weights, biases, np.log(counts / counts.sum()))
@@ -101,18 +125,25 @@ def load_line_model(path: Path = SHIPPED_LINES) -> LineModel:
 
 def check_model(script: str, path: Path | None) -> None:
     """Refuse a script that no model is for, and a file of either kind that is not this script's model."""
-    if script == LATIN.code and not path:
+    if script in ALL_SCRIPTS.keys() - GLYPH_SCRIPTS and not path:
         return
     if not (path and script in ALL_SCRIPTS and is_line_model(path)):
         model_of(script, path)
     elif (own := load_line_model(path).header.tuned_for) not in (None, script):
-        raise InvalidModelError(f"{path} is a model for {ALL_SCRIPTS[own].name}, not {ALL_SCRIPTS[script].name}")
+        name = ALL_SCRIPTS[own].name if own in ALL_SCRIPTS else f"the unknown script {own!r}"
+        raise InvalidModelError(f"{path} is a model for {name}, not {ALL_SCRIPTS[script].name}")
 
 
 def line_model_for(script: str, paths: tuple[Path, ...]) -> LineModel:
-    """The last of a user's that was trained for this script or for all; or the shipped one."""
+    """The last of a user's that was trained for this script or for all; or the shipped one.
+
+    Where no script is named, one that knows a script beyond the shipped model's is needed to tell them apart.
+    """
+    wanted = {script, None}
+    if script not in ALL_SCRIPTS:
+        wanted |= ALL_SCRIPTS.keys() - {LATIN.code, *GLYPH_SCRIPTS}
     own = (load_line_model(path) for path in reversed(paths) if is_line_model(path))
-    return next((model for model in own if model.header.tuned_for in (script, None)), None) or load_line_model()
+    return next((model for model in own if model.header.tuned_for in wanted), None) or load_line_model()
 
 
 @lru_cache(maxsize=8)

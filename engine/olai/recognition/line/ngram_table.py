@@ -6,14 +6,18 @@ a text is then what the text's key shares with the key before it.
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import lru_cache
+from pathlib import Path
 from typing import Self
 
 import numpy as np
 from numpy.typing import NDArray
 
 from olai import packing
+from olai.errors import InvalidModelError
 from olai.recognition.line.picture import Floats
 from olai.recognition.ngram import UNSEEN, NGram
+from olai.scripts.latin import LATIN
 
 Keys = NDArray[np.uint64]
 
@@ -90,3 +94,23 @@ class NGramTable:
     def _longest(self, keys: Keys) -> NDArray[np.intp]:
         before = self._keys[self._keys.searchsorted(keys, "right") - 1]
         return self._keys.searchsorted(keys & _SHARED[_POWERS.searchsorted(keys ^ before, "right")])
+
+
+def shipped_ngrams(script: str) -> Path:
+    return Path(__file__).parents[1] / "models" / f"{script}.ngram"
+
+
+@lru_cache(maxsize=16)
+def ngram_table(script: str, own: bytes | None = None) -> NGramTable:
+    """English's model, and then the script's: the shipped one, unless a model file brings its `own`."""
+    models = {LATIN.code: _shipped(LATIN.code)}
+    if own or script not in models:
+        models[script] = packing.unpack(StoredNGrams, own) if own else _shipped(script)
+    return NGramTable([*models.values()])
+
+
+def _shipped(script: str) -> StoredNGrams:
+    try:
+        return packing.unpack(StoredNGrams, shipped_ngrams(script).read_bytes())
+    except (OSError, ValueError):
+        raise InvalidModelError(f"cannot load the language model {shipped_ngrams(script)}") from None

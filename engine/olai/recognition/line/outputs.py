@@ -16,6 +16,5 @@ COMMON, UNKNOWN, TURNED = "common", "unknown", "turned"
 
 def labels_of(script: Script) -> list[str]:
     """The glyphs that may stand in a line of this script."""
-    return list(
-        dict.fromkeys((*script.letters, *script.ligatures.values(), *script.native_digits, *LATIN.letters, *SYMBOLS))
-    )
+    own = (*script.letters, *script.ligatures.values(), *script.native_digits, *script.numerals)
+    return list(dict.fromkeys((*own, *LATIN.letters, *SYMBOLS)))

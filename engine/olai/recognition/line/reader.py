@@ -1,28 +1,34 @@
 """The default recogniser."""
 
 from collections import defaultdict
-from itertools import groupby
+from dataclasses import replace
 
 import numpy as np
 
 from olai.provenance import note_use
 from olai.recognition import lattice
+from olai.recognition.digits import DigitJudge
+from olai.recognition.line import english
 from olai.recognition.line.decoding import Decoder, decoder_of
-from olai.recognition.line.language import ngram_path
-from olai.recognition.line.model import line_model_for
-from olai.recognition.line.scripts import Votes, has_unknown_script, script_of_page
+from olai.recognition.line.model import LineModel, line_model_for
+from olai.recognition.line.outputs import UNKNOWN
+from olai.recognition.line.scripts import Run, is_foreign, runs_of, script_of_page, votes_of
 from olai.recognition.line.seen import SeenLine
-from olai.recognition.model import own_models
-from olai.recognition.reading import Reading, ReadWord
+from olai.recognition.line.spikes import Spikes
+from olai.recognition.model import GLYPH_SCRIPTS, own_models
+from olai.recognition.reading import ReadGlyph, Reading, ReadWord
 from olai.recognition.recognizer import PUNCTUATED, Request
 from olai.scripts import ALL_SCRIPTS, script_of_text
 from olai.scripts.latin import LATIN
 from olai.segmentation.strips import Strip
 
-SURE_ENGLISH = 0.97
-"""English that is read with less confidence gets a second opinion."""
-FEWEST_LONE, LONE_GAP = 12, 0.9
-"""Gaps; and their usual width, in that of the ink between them."""
+FEWEST_LONE = 12
+"""Gaps, on a sheet of lone letters."""
+LONE_GAP = 0.9
+"""Their usual width, in that of the ink between them."""
+
+Part = tuple[list[ReadWord], Spikes]
+"""A run's words, whose glyphs count its spikes."""
 
 
 def recognize(strips: list[Strip], request: Request) -> Reading:
@@ -32,44 +38,77 @@ def recognize(strips: list[Strip], request: Request) -> Reading:
         return lattice.recognize(strips, request)
     model = line_model_for(request.script, request.models)
     lines = [SeenLine.of(strip, request.grey, model) for strip in strips]
-    votes = [Votes.of(line.spikes, model.header.kinds) for line in lines]
-    named, foreign = request.script in ALL_SCRIPTS, has_unknown_script(votes)
-    voted = script_of_page(votes)
+    spikes, kinds = [line.spikes for line in lines], model.header.kinds
+    votes, named = votes_of(spikes, kinds), request.script in ALL_SCRIPTS
+    voted = script_of_page(votes, model.scripts)
     script = request.script if named else voted
-    if not named and tuned and (script in tuned or foreign):
+    if not named and tuned and (script in tuned or is_foreign(votes)):
         return lattice.recognize(strips, request)
-    if LATIN.code not in (voted, script) and _are_lone_letters(strips):
+    if script in GLYPH_SCRIPTS and voted != LATIN.code and _are_lone_letters(strips):
         return lattice.recognize(strips, request)
 
-    groups: dict[str, list[int]] = defaultdict(list)
-    for number, vote in enumerate(votes):
-        groups[script if named else vote.plain or script].append(number)
-    read: dict[int, list[ReadWord]] = {}
-    for own, numbers in groups.items():
-        better = line_model_for(own, request.models)
-        seen = [lines[n] if better is model else SeenLine.of(lines[n].strip, request.grey, better) for n in numbers]
-        read.update(zip(numbers, _words(seen, decoder_of(better, own, request.charset)), strict=True))
-    return Reading(script, [read[number] for number in range(len(lines))], ("unknown_script",) * foreign)
+    runs = runs_of(spikes, kinds, script, [script] if named else model.scripts)
+    by_script: dict[str, list[tuple[int, Run]]] = defaultdict(list)
+    for number, run in ((number, run) for number, own in enumerate(runs) for run in own):
+        by_script[run.script].append((number, run))
+    parts: dict[tuple[int, Run], Part] = {}
+    for own, places in by_script.items():
+        parts.update(zip(places, _read([(lines[number], run) for number, run in places], own, request), strict=True))
+    if script == LATIN.code and not named:
+        script = max(sorted(by_script.keys() - {script, UNKNOWN}), key=votes.__getitem__, default=script)
+    read = [line.with_ink([parts[number, run] for run in runs[number]]) for number, line in enumerate(lines)]
+    own_hand = line_model_for(script, request.models).header.tuned_for
+    return Reading(script, read if own_hand else _with_judged_digits(read, strips, script, request))
 
 
-def _words(lines: list[SeenLine], decoder: Decoder) -> list[list[ReadWord]]:
-    heard = [line.judged(decoder) for line in lines]
-    read, again = decoder.words(heard), []
-    for number, (line, words) in enumerate(zip(lines, read, strict=True)):
-        if stretches := _doubtful_english(words, everything=decoder.script is LATIN):
-            heard[number] = line.reconsidered(stretches, *heard[number], decoder.head.labels)
+def _with_judged_digits(
+    lines: list[list[ReadWord]], strips: list[Strip], script: str, request: Request
+) -> list[list[ReadWord]]:
+    def by_glyph_models(
+        strips: list[Strip], script: str, charset: str, one_character: bool = False, *, ink_only: bool = False
+    ) -> Reading:
+        return lattice.recognize(strips, Request(script, charset, one_character, request.models))
+
+    if request.grey is None:
+        return lines
+    judge = DigitJudge(request.grey, script, by_glyph_models)
+    return [judge.numbers(words, strip, request.is_printed) for words, strip in zip(lines, strips, strict=True)]
+
+
+def _read(runs: list[tuple[SeenLine, Run]], script: str, request: Request) -> list[Part]:
+    """All the runs of one script, with that script's model."""
+    if script == UNKNOWN:
+        return [_foreign(line.spikes.between(run.left, run.right)) for line, run in runs]
+    model = line_model_for(script, request.models)
+    runs = [(line if line.model is model else replace(line, model=model), run) for line, run in runs]
+    return _words(runs, model, decoder_of(model, script, request.charset))
+
+
+def _words(runs: list[tuple[SeenLine, Run]], model: LineModel, decoder: Decoder) -> list[Part]:
+    judged = [line.judged(run, decoder) for line, run in runs]
+    read, again = decoder.words(judged), []
+    # A model that has learnt the user's own writing needs no second opinion.
+    for number, ((line, _), words) in enumerate(zip(runs, read, strict=True) if not model.header.tuned_for else ()):
+        if stretches := english.doubtful(words, everything=decoder.script is LATIN):
+            judged[number] = english.rescore_with_pp_ocr(line.picture.pixels, stretches, *judged[number], decoder)
             again.append(number)
-    for number, words in zip(again, decoder.words([heard[number] for number in again]), strict=True):
+    for number, words in zip(again, decoder.words([judged[number] for number in again]), strict=True):
         read[number] = words
     for script in {decoder.script, *filter(None, (script_of_text(word.text) for words in read for word in words))}:
-        note_use(ngram_path(script.code))
-    return [line.with_ink(words, spikes.boxes) for line, words, (spikes, _) in zip(lines, read, heard, strict=True)]
+        note_use(model.ngram_path(script.code))
+    return [(words, spikes) for words, (spikes, _) in zip(read, judged, strict=True)]
+
+
+def _foreign(spikes: Spikes) -> Part:
+    """Glyphs with no label, so that their ink is no other word's."""
+    glyphs = [ReadGlyph(spike, spike + 1) for spike in np.flatnonzero(spikes.absence < np.log(0.5)).tolist()]
+    return [ReadWord(glyphs, foreign=True)] if glyphs else [], spikes
 
 
 def _is_for_glyph_models(strips: list[Strip], request: Request) -> bool:
     """They learnt from lone letters and digits as they were scanned, and keep the cuts that a segmenter has fixed."""
     digits = request.charset.endswith("digits") and not request.charset.startswith(PUNCTUATED)
-    if request.script == LATIN.code and not digits:
+    if request.script in ALL_SCRIPTS.keys() - GLYPH_SCRIPTS and not digits:
         return False
     return request.one_character or digits or any(strip.fixed for strip in strips)
 
@@ -81,14 +120,3 @@ def _are_lone_letters(strips: list[Strip]) -> bool:
     ]
     widths, gaps = (np.concatenate([own[first::2] for own in edges]) for first in (0, 1))
     return len(gaps) >= FEWEST_LONE and bool(np.median(gaps) > LONE_GAP * np.median(widths))
-
-
-def _doubtful_english(words: list[ReadWord], *, everything: bool) -> list[slice]:
-    """The spikes of each run of words in Latin letters and digits, unless it is sure or has no letter."""
-    runs = (list(run) for latin, run in groupby(words, lambda word: everything or word.text.isascii()) if latin)
-    return [
-        slice(run[0].glyphs[0].start, run[-1].glyphs[-1].stop)
-        for run in runs
-        if min(word.confidence for word in run) < SURE_ENGLISH
-        and (everything or sum(letter.isalpha() for word in run for letter in word.text) > 1)
-    ]

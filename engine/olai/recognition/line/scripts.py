@@ -1,68 +1,118 @@
-"""Which script a page and each of its lines is in, by the votes of their glyphs."""
+"""Which script a page and each of its words is in, by what the network says of their glyphs."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
-from typing import Self
+from itertools import groupby, pairwise
 
 import numpy as np
 
-from olai.recognition.line.outputs import COMMON, UNKNOWN
+from olai.imaging.runs import Integers
+from olai.recognition.line.outputs import COMMON, TURNED, UNKNOWN
+from olai.recognition.line.picture import Floats
 from olai.recognition.line.spikes import Spikes
-from olai.scripts import SCRIPTS
 from olai.scripts.latin import LATIN
 
-PLAIN_MAJORITY = 0.85
-"""A line is in a script other than its page's if so much of its vote says so."""
-FEWEST_VOTES = 4.0
 SMALL_SHARE = 0.15
-"""A page is English if the four scripts have less of its vote, and no line of it."""
+"""A page is English if no other script has this share of English's votes."""
 FOREIGN_SHARE = 0.22
-"""Of the vote. Training showed few unknown scripts, so the network leans to the known ones."""
-FOREIGN_GLYPHS = 8.0
-"""So many, in lines of an unknown script, are worth a warning even on a page that is otherwise read."""
+"""Of the votes. Training shows few unknown scripts, so the network leans to the known ones."""
+MISJUDGED = 0.01
+"""The least probability that a glyph is of any script."""
+GLYPH_WEIGHT = 0.7
+"""Of each glyph's log probability. Neighbours are seen together, so they err together."""
+ENGLISH_AMONG = 0.75
+"""The odds of a Latin letter in a run of another script, against one in a run of English."""
+NEW_SCRIPT = -9.0
+"""The log score of starting a run in a script that the page is not yet known to have."""
+KNOWN_SCRIPT = -3.0
+"""The same once another run has shown it, and for English."""
+AWAY = -0.2
+"""The log score of each word that is not in its page's script."""
 
 
 @dataclass(frozen=True)
-class Votes:
+class Run:
+    """Words of a line that are in one script, or `UNKNOWN`, between two columns of its picture."""
+
+    script: str
+    left: float = -np.inf
+    right: float = np.inf
+
+
+def votes_of(lines: Sequence[Spikes], kinds: list[str]) -> dict[str, float]:
     """How many glyphs are expected to be of each kind of writing."""
+    spikes = Spikes.joined(lines)
+    return dict(zip(kinds, np.exp(spikes.presence[:, None] + spikes.kinds).sum(axis=0).tolist(), strict=True))
 
-    kinds: dict[str, float]
+
+def script_of_page(votes: Mapping[str, float], scripts: Collection[str]) -> str:
+    favourite, english = max((code for code in scripts if code != LATIN.code), key=votes.__getitem__), votes[LATIN.code]
+    return LATIN.code if english > 1 and votes[favourite] < SMALL_SHARE * english else favourite
+
+
+def is_foreign(votes: Mapping[str, float]) -> bool:
+    return votes[UNKNOWN] > FOREIGN_SHARE * (sum(votes.values()) - votes[COMMON])
+
+
+def runs_of(lines: Sequence[Spikes], kinds: list[str], page: str, scripts: Collection[str]) -> list[list[Run]]:
+    """For each line of a page that is mostly in the script `page`, and may have any of `scripts`."""
+    states = list(dict.fromkeys((page, LATIN.code, *scripts, UNKNOWN)))
+    words = [_Words.of(spikes, _suitability(kinds, states)) for spikes in lines]
+    entry = np.array([0, *(KNOWN_SCRIPT if state == LATIN.code else NEW_SCRIPT for state in states[1:])], np.float32)
+    paths = [_best_path(own.scores, entry) for own in words]
+    if shown := [state for state in {state for path in paths for state in path} if entry[state] == NEW_SCRIPT]:
+        entry[shown] = KNOWN_SCRIPT
+        paths = [_best_path(own.scores, entry) for own in words]
+    return [own.runs([states[state] for state in path]) or [Run(page)] for own, path in zip(words, paths, strict=True)]
+
+
+@dataclass(frozen=True)
+class _Words:
+    """As the network alone parts a line."""
+
+    scores: Floats
+    """Word x state: log likelihoods."""
+    borders: list[float]
+    """The column before each word, and the one after the last."""
 
     @classmethod
-    def of(cls, spikes: Spikes, kinds: list[str]) -> Self:
-        counts = np.exp(spikes.presence[:, None] + spikes.kinds).sum(axis=0)
-        return cls({kind: float(count) for kind, count in zip(kinds, counts, strict=True) if kind != COMMON})
+    def of(cls, spikes: Spikes, suitability: Floats) -> "_Words":
+        if not len(spikes):
+            return cls(np.zeros((0, suitability.shape[1]), np.float32), [])
+        presence, middles = np.exp(spikes.presence), spikes.middles
+        starts = np.flatnonzero(np.append(True, spikes.word_starts[1:] > 0))
+        logs = GLYPH_WEIGHT * presence[:, None] * np.log(np.exp(spikes.kinds) @ suitability + MISJUDGED)
+        scores = np.add.reduceat(logs, starts)
+        scores[:, 1:] += AWAY
+        return cls(scores, [-np.inf, *((middles[starts[1:] - 1] + middles[starts[1:]]) / 2).tolist(), np.inf])
 
-    @classmethod
-    def total(cls, lines: Sequence["Votes"]) -> Self:
-        return cls({kind: sum(line.kinds[kind] for line in lines) for kind in lines[0].kinds})
-
-    @property
-    def letters(self) -> float:
-        return sum(self.kinds.values())
-
-    @property
-    def favourite(self) -> str:
-        """Among the four scripts."""
-        return max(SCRIPTS, key=self.kinds.__getitem__)
-
-    @property
-    def plain(self) -> str | None:
-        """The favourite, if it is beyond doubt, whatever English stands beside it."""
-        votes = self.kinds[self.favourite]
-        rivals = self.letters - self.kinds[LATIN.code]
-        return self.favourite if votes >= max(FEWEST_VOTES, PLAIN_MAJORITY * rivals) else None
-
-    @property
-    def foreign(self) -> bool:
-        return self.kinds[UNKNOWN] > max(FOREIGN_SHARE * self.letters, FEWEST_VOTES / 2)
+    def runs(self, scripts: list[str]) -> list[Run]:
+        groups = groupby(zip(scripts, pairwise(self.borders), strict=True), lambda word: word[0])
+        spans = ((script, [span for _, span in words]) for script, words in groups)
+        return [Run(script, own[0][0], own[-1][1]) for script, own in spans]
 
 
-def script_of_page(lines: Sequence[Votes]) -> str:
-    page = Votes.total(lines)
-    english = page.kinds[LATIN.code] > 1 and page.kinds[page.favourite] < SMALL_SHARE * page.kinds[LATIN.code]
-    return LATIN.code if english and not any(line.plain for line in lines) else page.favourite
+def _suitability(kinds: list[str], states: list[str]) -> Floats:
+    """Kind x state: the odds of each kind of glyph in a run of each script."""
+
+    def odds(kind: str, state: str) -> float:
+        if kind in {state, COMMON, TURNED}:
+            return 1
+        return ENGLISH_AMONG if kind == LATIN.code and state != UNKNOWN else 0
+
+    return np.array([[odds(kind, state) for state in states] for kind in kinds], np.float32)
 
 
-def has_unknown_script(lines: Sequence[Votes]) -> bool:
-    return Votes.total(lines).foreign or sum(line.kinds[UNKNOWN] for line in lines if line.foreign) >= FOREIGN_GLYPHS
+def _best_path(scores: Floats, entry: Floats) -> list[int]:
+    """Viterbi's. Each run costs its state's `entry`."""
+    if (scores - scores[:, :1]).clip(0).sum() < -KNOWN_SCRIPT:
+        return [0] * len(scores)
+    best, steps = np.full(len(entry), -np.inf), list[Integers]()
+    for row in scores:
+        entered = (best.max() if steps else 0) + entry
+        steps.append(np.where(entered > best, best.argmax(), np.arange(len(entry))))
+        best = np.maximum(entered, best) + row
+    path = [int(best.argmax())]
+    for origins in reversed(steps[1:]):
+        path.append(int(origins[path[-1]]))
+    return path[::-1]

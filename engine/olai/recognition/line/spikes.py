@@ -69,9 +69,21 @@ class Spikes:
     def joined(cls, parts: Sequence["Spikes"]) -> Self:
         return cls(*(np.concatenate([getattr(part, field.name) for part in parts]) for field in fields(cls)))
 
+    def between(self, left: float, right: float) -> Self:
+        return self[(left <= self.middles) & (self.middles < right)]
+
+    @property
+    def middles(self) -> Floats:
+        return np.asarray(self.boxes[:, ::2].mean(axis=1), np.float32)
+
     @property
     def presence(self) -> Floats:
         return np.asarray(np.log(-np.expm1(self.absence)), np.float32)
+
+    @property
+    def odds(self) -> Floats:
+        """The log odds that each is a glyph."""
+        return self.presence - self.absence
 
     @classmethod
     def of(cls, *looks: Frames) -> Self:

@@ -28,11 +28,9 @@ def address(*lines, script="ta", doubts=None):
     ]
 
     def recognize(strips, script, charset, one_character=False):
-        if one_character:
-            return Reading(script, [[] for _ in strips])
         (strip,) = strips
-        columns = np.flatnonzero(strip.pieces[0]).tolist()
-        first, kind = columns[0], str.isascii if charset == "digits" else lambda label: not label.isascii()
+        columns = (strip.x + np.flatnonzero(strip.pieces[0])).tolist()
+        first, kind = columns[0], str.isascii if "native" not in charset else lambda label: not label.isascii()
         inside = (
             [g for g in word.glyphs if g.start in columns and g.label.isdecimal() and kind(g.label)]
             for word in read[strip.y]

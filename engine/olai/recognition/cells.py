@@ -4,19 +4,18 @@ It sees the box with its surroundings, so pale strokes, stubs of rules and a nei
 threshold can lose them first. `olai.training.cells` makes it.
 """
 
-from pathlib import Path
-
 import cv2
 import numpy as np
 
 from olai.geometry import Box, Patch, Pixels
 from olai.imaging.filters import grown
 from olai.provenance import note_use
+from olai.recognition.model import SHIPPED
 from olai.scripts import SCRIPTS
 from olai.scripts.script import DIGITS
 from olai.sessions import open_session
 
-MODEL = Path(__file__).with_name("cells.onnx")
+MODEL = SHIPPED / "cells.onnx"
 SIDE = 32
 EMPTY, FILLER, OTHER = "empty", "filler", "other"
 """A filler is the cross or dash that closes an unused cell. Other is a letter, a blot or two digits."""
@@ -41,9 +40,9 @@ def judge_cells(depth: Pixels, cells: list[Box]) -> list[Opinion]:
     return _opinions(outputs[:, : len(CELL_LABELS)], CELL_LABELS)
 
 
-def judge_digit(depth: Pixels, ink: Patch) -> Opinion:
+def judge_digit(grey: Pixels, ink: Patch) -> Opinion:
     """Some ink alone, as if it were written large in the middle of a cell."""
-    own = np.pad(depth[ink.box.window], STROKE_EDGE) * grown(np.pad(ink.mask, STROKE_EDGE), 2 * STROKE_EDGE + 1)
+    own = np.pad(~grey[ink.box.window], STROKE_EDGE) * grown(np.pad(ink.mask, STROKE_EDGE), 2 * STROKE_EDGE + 1)
     side = round(max(ink.mask.shape) / CLOSE_UP)
     return judge_cells(own, [Box((own.shape[1] - side) // 2, (len(own) - side) // 2, side, side)])[0]
 
@@ -51,6 +50,11 @@ def judge_digit(depth: Pixels, ink: Patch) -> Opinion:
 def judge_checks(depth: Pixels, boxes: list[Box]) -> list[Opinion]:
     outputs = _run([_view(depth, box, CHECK_VIEW) for box in boxes])
     return _opinions(outputs[:, len(CELL_LABELS) :], CHECK_LABELS)
+
+
+def digits_of(opinion: Opinion, charset: str) -> Opinion:
+    digits = {label: p for label, p in opinion.items() if label.isdecimal()}
+    return {label: p for label, p in digits.items() if charset == "any" or label.isascii() == (charset == "digits")}
 
 
 def normalised(view: Pixels) -> Pixels:
