@@ -6,7 +6,7 @@ import pytest
 
 from olai import Resources
 from olai.errors import InvalidModelError
-from olai.recognition.line import language
+from olai.recognition import ngram
 from olai.recognition.line.model import SHIPPED_LINES
 from olai_worker.models import load_models
 from tests.support import scans
@@ -26,9 +26,10 @@ def test_nothing_starts_with_a_model_that_does_not_load(deploy, tmp_path, comman
 
 
 def test_a_damaged_shipped_file_is_named_too(tmp_path, monkeypatch):
-    for path in language.SHIPPED.glob("*.ngram"):
+    for path in SHIPPED_LINES.parent.glob("*.ngram"):
         (tmp_path / path.name).write_bytes(path.read_bytes()[: 1000 if path.stem == "si" else None])
-    monkeypatch.setattr(language, "SHIPPED", tmp_path)
+    monkeypatch.setattr(ngram, "shipped_ngrams", lambda script: tmp_path / f"{script}.ngram")
+    ngram.ngram_table.cache_clear()
     with pytest.raises(InvalidModelError, match=r"si\.ngram"):
         load_models(Resources())
 

@@ -14,8 +14,8 @@ from functools import cache, lru_cache
 import numpy as np
 
 from olai.corrections.keyboards import KEYBOARDS, Keyboard, Table
-from olai.recognition.line.language import Bilingual, States
-from olai.recognition.line.ngram_table import ngram_table
+from olai.recognition.language import States, Words
+from olai.recognition.ngram import ngram_table
 from olai.results import Glyph
 from olai.scripts import SCRIPTS, Script
 from olai.scripts.script import ZWJ
@@ -102,9 +102,9 @@ def _may_follow(keyboard: Keyboard, text: str, syllable: str) -> bool:
 
 
 @cache
-def _language(script: str) -> tuple[Bilingual, dict[str, int]]:
+def _language(script: str) -> tuple[Words, dict[str, int]]:
     labels = list(SCRIPTS[script].glyphs)
-    return Bilingual(SCRIPTS[script], labels, ngram_table(script)), {label: index for index, label in enumerate(labels)}
+    return Words(SCRIPTS[script], labels, ngram_table(script)), {label: index for index, label in enumerate(labels)}
 
 
 def _likelihoods(script: str, texts: list[str], *, whole: bool) -> list[float]:
@@ -118,8 +118,7 @@ def _likelihoods(script: str, texts: list[str], *, whole: bool) -> list[float]:
         rows = np.flatnonzero([len(own) > place for own in labels])
         following, more = language.step(states.take(rows), np.array([labels[row][place] for row in rows]))
         scores[rows] += more
-        for name in States._fields:
-            getattr(states, name)[rows] = getattr(following, name)
+        states.put(rows, following)
     return list(map(float, scores + language.end(states) if whole and texts else scores))
 
 

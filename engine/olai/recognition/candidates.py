@@ -5,17 +5,19 @@ import math
 import numpy as np
 from numpy.typing import NDArray
 
-from olai.recognition.alphabet import Alphabet
+from olai.imaging.runs import Integers
 from olai.recognition.features import SIZE, Floats, Runs, describe_runs, turned, without_line
 from olai.recognition.model import FIRST_LABEL, STRAY_INK, Model, log_softmax
 from olai.recognition.offers import Offers, margins, stand_alone
-from olai.recognition.search import Candidate
+from olai.recognition.search import NOTHING, Lattice, top_of_groups
 from olai.segmentation.extents import Extents
 
 ROUNDS = (-1.0, -2.0, -3.0)
 """In each round, how far below the joints' own best path a run may lead."""
-SETTLED, SURELY_A_GLYPH = math.log(0.8), 0.9
-"""A run is not cut another way if its best label has the first as its log probability, or all its labels the second."""
+SETTLED = math.log(0.8)
+"""A run is not cut another way if its best label has this log probability."""
+SURELY_A_GLYPH = 0.9
+"""Nor is it if all its labels together have this probability."""
 BEYOND_DOUBT = math.log(0.99)
 TURNS = (-5, 5)
 LEAST_LETTER = 0.5
@@ -24,10 +26,12 @@ LABELS = 4
 DEPTH = 7.0
 LEAST_STRAY = math.log(0.5)
 """Ink is passed over only where the network holds it likelier stray than not."""
+LEGIBILITY_POWER = 0.25
+"""Below 1, since a glyph's rivals already include the other ways of cutting the ink."""
 
 
-def classify_runs(extents: Extents, runs: Runs, model: Model, alphabet: Alphabet) -> Floats:
-    """Run x output of the alphabet: log probabilities."""
+def classify_runs(extents: Extents, runs: Runs, model: Model, allowed: Integers) -> Floats:
+    """Run x allowed output: log probabilities."""
     pictures, geometry = describe_runs(extents, runs)
     outputs = model.classify(pictures, geometry)
     # A letter set apart has no word to help it, and owes its line no size or place: it gets second opinions without.
@@ -36,38 +40,36 @@ def classify_runs(extents: Extents, runs: Runs, model: Model, alphabet: Alphabet
         views = np.array([turned(pictures[index], degrees) for degrees in TURNS for index in apart])
         seen = model.classify(views, np.tile(without_line(geometry[apart]), (len(TURNS), 1)))
         outputs[apart] = np.logaddexp.reduce([outputs[apart], *np.split(seen, len(TURNS))])
-    return log_softmax(outputs.take(alphabet.outputs, axis=1))
+    return log_softmax(outputs.take(allowed, axis=1))
 
 
-def find_candidates(extents: Extents, offers: Offers, model: Model, alphabet: Alphabet) -> list[Candidate]:
+def classify_offers(extents: Extents, offers: Offers, model: Model, allowed: Integers) -> tuple[Offers, Floats]:
     """Classify the likeliest runs first, and ever less likely ones only where the best path so far leaves doubt."""
-    outputs = np.full((len(offers.runs), len(alphabet.outputs)), -np.inf, np.float32)
+    outputs = np.full((len(offers.runs), len(allowed)), -np.inf, np.float32)
     known = offers.likeliest | stand_alone(extents, offers.runs)
-    outputs[known] = classify_runs(extents, offers.runs[known], model, alphabet)
+    outputs[known] = classify_runs(extents, offers.runs[known], model, allowed)
     likelihood = margins(offers.runs, offers.scores)
     doubted = None
     for floor in ROUNDS:
         if doubted is None:
             doubted = ~known & _in_doubt(offers, known, outputs[known])
         if (fresh := doubted & (likelihood > floor)).any():
-            outputs[fresh] = classify_runs(extents, offers.runs[fresh], model, alphabet)
+            outputs[fresh] = classify_runs(extents, offers.runs[fresh], model, allowed)
             known, doubted = known | fresh, None
-    return list_candidates(offers[known], outputs[known], alphabet, DEPTH)
+    return offers[known], outputs[known]
 
 
-def list_candidates(offers: Offers, outputs: Floats, alphabet: Alphabet, depth: float) -> list[Candidate]:
+def lattice_of(offers: Offers, outputs: Floats, spaces: Floats, depth: float = DEPTH) -> Lattice:
     """The likeliest labels of each run, if on the ink alone some path through them is within `depth` of the best."""
     evidence = outputs[:, STRAY_INK:].copy()
     evidence[evidence[:, 0] <= LEAST_STRAY, 0] = -np.inf
     best = evidence.max(axis=1)
     least = best - depth - margins(offers.runs, best + offers.scores)
     rows, columns = np.divmod(np.flatnonzero(evidence > least[:, None]), evidence.shape[1])
-    order = np.lexsort((-evidence[rows, columns], rows))
-    order = order[np.arange(len(rows)) - np.searchsorted(rows, rows) < LABELS]
+    order = top_of_groups(rows, evidence[rows, columns], LABELS)
     rows, columns = rows[order], columns[order]
-    labels, scores = np.array(["", *alphabet.labels], object), evidence[rows, columns] + offers.scores[rows]
-    fields = (*offers.runs[rows].T, labels[columns], scores, _legibility(outputs)[rows])
-    return list(map(Candidate._make, zip(*(field.tolist() for field in fields), strict=True)))
+    scores, legibility = evidence[rows, columns] + offers.scores[rows], _legibility(outputs).clip(0) ** LEGIBILITY_POWER
+    return Lattice(offers.runs[rows, 0], offers.runs[rows, 1], columns + NOTHING, scores, legibility[rows], spaces)
 
 
 def _in_doubt(offers: Offers, known: NDArray[np.bool_], outputs: Floats) -> NDArray[np.bool_]:

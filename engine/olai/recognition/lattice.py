@@ -6,31 +6,36 @@ from functools import lru_cache
 import numpy as np
 
 from olai.errors import InvalidOptionError
-from olai.recognition.alphabet import Alphabet
-from olai.recognition.candidates import classify_runs, find_candidates, list_candidates
+from olai.imaging.runs import Integers
+from olai.provenance import note_use
+from olai.recognition.candidates import classify_offers, classify_runs, lattice_of
 from olai.recognition.confidence import read_words
 from olai.recognition.fusions import part_fusions
-from olai.recognition.language import Anything, Language, Syllable, Words
-from olai.recognition.model import NOT_A_GLYPH, STRAY_INK, Model, models_for
+from olai.recognition.language import Language, Syllable, Words
+from olai.recognition.model import FIRST_LABEL, NOT_A_GLYPH, STRAY_INK, Model, models_for
+from olai.recognition.ngram import ngram_table, shipped_ngrams
 from olai.recognition.offers import Offers, offer_runs
 from olai.recognition.reading import Reading, ReadWord
-from olai.recognition.recognizer import Request
-from olai.recognition.search import Trellis, search
+from olai.recognition.recognizer import Request, allowed_rows
+from olai.recognition.search import Decoding, Lattice, search
 from olai.scripts import ALL_SCRIPTS
 from olai.segmentation.extents import Extents, measure_pieces
 from olai.segmentation.strips import Strip
 from olai.segmentation.words import space_odds
 
-GLANCE_PIECES, SAMPLE_PIECES = 24, 90
+GLANCE_PIECES = 24
+SAMPLE_PIECES = 90
 """The script is judged at a glance, and if that leaves doubt, on about so many pieces."""
-SAMPLE_STRIPS, STRIP_PIECES = 24, 12
+SAMPLE_STRIPS = 24
+STRIP_PIECES = 12
 """They come a few at a time from all over the page, so that a printed heading or a stamp cannot decide."""
 DECISIVE = 15.0
 """A script whose log score trails by this much at a glance is out."""
 NEVER = -1e3
 CERTAINLY_ONE = -4.0
 """With a lower log probability of being several glyphs, a character is not cut."""
-SYLLABLE_LATITUDE, SYLLABLE_DEPTH = 1.6, 15.0
+SYLLABLE_LATITUDE = 1.6
+SYLLABLE_DEPTH = 15.0
 
 
 def recognize(strips: list[Strip], request: Request) -> Reading:
@@ -44,54 +49,58 @@ def recognize(strips: list[Strip], request: Request) -> Reading:
     if not strips:
         return Reading(request.script if len(readers) == 1 else "none", [])
     reader = readers[0] if len(readers) == 1 or request.charset == "digits" else _best_reader(readers, strips)
-    return Reading(reader.model.script.code, [reader.words(strip) for strip in strips])
+    if isinstance(reader.language, Words):
+        note_use(shipped_ngrams(reader.model.script.code))
+    return Reading(reader.model.script.code, reader.words(strips))
 
 
 @dataclass(frozen=True)
 class Reader:
     model: Model
-    alphabet: Alphabet
+    allowed: Integers
+    """The model's outputs: `NOT_A_GLYPH`, `STRAY_INK`, then one for each label of the language."""
     language: Language
     one_character: bool
 
-    def words(self, strip: Strip) -> list[ReadWord]:
-        return part_fusions(read_words(self.read(strip), self.model.script), strip, self.model.script)
+    def words(self, strips: list[Strip]) -> list[list[ReadWord]]:
+        lines = read_words(self.decode(strips), self.language)
+        return [part_fusions(words, strip, self.model.script) for words, strip in zip(lines, strips, strict=True)]
 
-    def read(self, strip: Strip) -> Trellis:
-        extents = measure_pieces(strip)
-        return self._character(strip, extents) if self.one_character else self._line(strip, extents)
+    def decode(self, strips: list[Strip]) -> Decoding:
+        lattice = self._character if self.one_character else self._line
+        return search(Lattice.joined([lattice(strip, measure_pieces(strip)) for strip in strips]), self.language)
 
-    def _line(self, strip: Strip, extents: Extents) -> Trellis:
+    def _line(self, strip: Strip, extents: Extents) -> Lattice:
         offers = offer_runs(strip, extents, self.model)
-        spaces = space_odds(extents, offers.runs[offers.likeliest, 1].tolist())
-        return search(find_candidates(extents, offers, self.model, self.alphabet), spaces.tolist(), self.language)
+        spaces = space_odds(extents, offers.runs[offers.likeliest, 1].tolist()).astype(np.float32)
+        return lattice_of(*classify_offers(extents, offers, self.model, self.allowed), spaces)
 
-    def _character(self, strip: Strip, extents: Extents) -> Trellis:
+    def _character(self, strip: Strip, extents: Extents) -> Lattice:
         """The whole as one glyph, against its best reading as the several glyphs of a syllable."""
         offers = Offers(np.array([[0, len(extents)]]), np.zeros(1, np.float32), np.ones(1, bool))
-        outputs = classify_runs(extents, offers.runs, self.model, self.alphabet)
+        outputs = classify_runs(extents, offers.runs, self.model, self.allowed)
         outputs[0, STRAY_INK] = NEVER
         if (several := outputs[0, NOT_A_GLYPH]) > CERTAINLY_ONE and isinstance(self.language, Syllable):
             parts = offer_runs(strip, extents, self.model, latitude=SYLLABLE_LATITUDE)
             if len((parts := parts[np.asarray(np.any(parts.runs != offers.runs, axis=1))]).runs):
                 parts.scores[parts.runs[:, 0] == 0] += several
-                outputs = np.concatenate((outputs, classify_runs(extents, parts.runs, self.model, self.alphabet)))
+                outputs = np.concatenate((outputs, classify_runs(extents, parts.runs, self.model, self.allowed)))
                 offers += parts
-        candidates = list_candidates(offers, outputs, self.alphabet, SYLLABLE_DEPTH)
-        return search(candidates, [NEVER] * len(extents) + [-NEVER], self.language)
+        return lattice_of(offers, outputs, np.full(len(extents) + 1, NEVER, np.float32), SYLLABLE_DEPTH)
 
 
 @lru_cache(maxsize=64)
 def _reader(model: Model, charset: str, one_character: bool) -> Reader:
-    language: Language
+    script, header = model.script, model.header
+    rows = allowed_rows(header.labels, script, charset)
+    labels = [header.labels[row] for row in rows]
     if charset.endswith("digits"):
-        language = Anything()
+        language = Language(script, labels)
     elif one_character:
-        language = Syllable(model.script)
+        language = Syllable(script, labels)
     else:
-        priors = dict(zip(model.header.labels, model.header.log_priors, strict=True))
-        language = Words(model.script, model.ngram, priors)
-    return Reader(model, Alphabet.of(model, charset), language, one_character)
+        language = Words(script, labels, ngram_table(script.code), np.array(header.log_priors, np.float32)[rows])
+    return Reader(model, np.array([NOT_A_GLYPH, STRAY_INK, *(rows + FIRST_LABEL)]), language, one_character)
 
 
 def _best_reader(readers: list[Reader], strips: list[Strip]) -> Reader:
@@ -111,7 +120,7 @@ def _scores(readers: list[Reader], strips: list[Strip], pieces: int) -> list[flo
         if pieces > 0:
             sample.append(_beginning(strip, max(pieces // (len(strips) - index), STRIP_PIECES)))
             pieces -= sample[-1].glyph_ends[-1]
-    return [sum(reader.read(strip).score for strip in sample) for reader in readers]
+    return [reader.decode(sample).score for reader in readers]
 
 
 def _beginning(strip: Strip, pieces: int) -> Strip:

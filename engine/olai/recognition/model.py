@@ -1,8 +1,8 @@
-"""A model file: two networks in one ONNX graph, with their labels and language model inside."""
+"""A model file: two networks in one ONNX graph, with their labels inside."""
 
 import base64
 from dataclasses import dataclass
-from functools import cached_property, lru_cache
+from functools import lru_cache
 from pathlib import Path
 from typing import TYPE_CHECKING, Literal
 
@@ -13,7 +13,6 @@ from olai.errors import InvalidModelError, InvalidOptionError
 from olai.geometry import Pixels
 from olai.provenance import note_use
 from olai.recognition.features import GEOMETRY, SIDE, WINDOW, Floats
-from olai.recognition.ngram import NGram
 from olai.scripts import SCRIPTS, Script
 from olai.sessions import open_session
 
@@ -23,10 +22,12 @@ if TYPE_CHECKING:
 SHIPPED = Path(__file__).parent / "models"
 GLYPH_SCRIPTS = ("ta", "ml", "si", "gu")
 """Those that have a shipped glyph model."""
-NOT_A_GLYPH, STRAY_INK = 0, 1
-"""The first two outputs: a part of a glyph, several glyphs or foreign writing; and a speck or stub of a rule."""
+NOT_A_GLYPH = 0
+"""The output for a part of a glyph, several glyphs or foreign writing."""
+STRAY_INK = 1
+"""The output for a speck, or a stub of a rule."""
 FIRST_LABEL = 2
-HEADER_KEY, NGRAM_KEY = "olai", "olai.ngram"
+HEADER_KEY = "olai"
 BATCH = 64
 _IDLE = {
     "pictures": np.zeros((0, 1, SIDE, SIDE), np.uint8),
@@ -55,10 +56,6 @@ class Model:
     @property
     def script(self) -> Script:
         return SCRIPTS[self.header.script]
-
-    @cached_property
-    def ngram(self) -> NGram:
-        return NGram.unpack(self.attachment(NGRAM_KEY))
 
     def attachment(self, key: str) -> bytes:
         return base64.b64decode(self.session.get_modelmeta().custom_metadata_map[key])

@@ -1,97 +1,106 @@
-"""A character n-gram model of words, with interpolated Kneser-Ney smoothing."""
+"""N-gram models as one sorted array, in which many texts are looked up at once.
 
-import math
-from collections import Counter, defaultdict
-from collections.abc import Mapping, Sequence
+A key holds a text's last eight characters, a byte each, with the newest in the highest. The longest n-gram that ends
+a text is then what the text's key shares with the key before it.
+"""
+
+from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Self
+from functools import lru_cache
+from pathlib import Path
 
 import numpy as np
 from numpy.typing import NDArray
 
 from olai import packing
+from olai.errors import InvalidModelError
+from olai.recognition.features import Floats
+from olai.scripts.latin import LATIN
+
+Keys = NDArray[np.uint64]
 
 EDGE = " "
 """Stands before and after each word."""
-DISCOUNT = 0.85
-UNSEEN = -12.0
-"""The log probability of a character that no word has."""
-LEAST_COUNTS = (1, 1, 2, 2, 3, 3)
-"""By length: rarer n-grams are left out, which also keeps the model from learning single words by heart."""
+ORDER = 8
+UNKNOWN = 255
+"""The code of a character that a model lacks."""
+PRECISION = 1 / 8
+"""Of stored log probabilities. Finer ones pack far larger, and read no better."""
+
+_POWERS = np.array([256**n for n in range(ORDER)], np.uint64)
+_SHARED = np.append(-_POWERS, np.uint64(0))
 
 
 @dataclass(frozen=True)
-class _Table:
-    keys: str
-    values: NDArray[np.float16]
+class StoredNGrams:
+    """One model's file. The n-grams are in the order of their keys, from the empty one."""
 
-    @classmethod
-    def of(cls, table: dict[str, float]) -> Self:
-        keys = sorted(table)
-        return cls("\n".join(keys), np.array([table[key] for key in keys], np.float16))
-
-    def to_dict(self) -> dict[str, float]:
-        return dict(zip(self.keys.split("\n"), self.values.tolist(), strict=True))
-
-
-@dataclass(frozen=True)
-class _Stored:
-    grams: _Table
-    backoffs: _Table
-
-
-@dataclass(frozen=True)
-class NGram:
-    grams: dict[str, float]
-    """The log probability of each n-gram's last character after the others."""
-    backoffs: dict[str, float]
-    """For each context, the log of the probability left to its shorter one."""
-
-    def step(self, context: str, text: str) -> tuple[str, float]:
-        """The context after `text`, cut to the part that still matters, and the log probability of `text`."""
-        total = 0.0
-        for character in text:
-            while context and context + character not in self.grams:
-                total += self.backoffs.get(context, 0.0)
-                context = context[1:]
-            context += character
-            total += self.grams.get(context, UNSEEN)
-            while context and context not in self.backoffs:
-                context = context[1:]
-        return context, total
-
-    @classmethod
-    def train(cls, words: Mapping[str, int], least_counts: Sequence[int] = LEAST_COUNTS) -> Self:
-        """From words and their counts. The order is the length of `least_counts`, which must not fall."""
-        order, counts = len(least_counts), Counter[str]()
-        for word, count in words.items():
-            text = EDGE + word + EDGE
-            for stop in range(2, len(text) + 1):
-                counts[text[max(stop - order, 0) : stop]] += count
-        occurrences = counts.copy()
-        for length in range(order, 1, -1):
-            for gram in [gram for gram in counts if len(gram) == length]:
-                counts[gram[1:]] += 1
-                occurrences[gram[1:]] += occurrences[gram]
-
-        followers: dict[str, list[str]] = defaultdict(list)
-        for gram in counts:
-            followers[gram[:-1]].append(gram)
-        scores, backoffs = dict[str, float](), dict[str, float]()
-        for context in sorted(followers, key=len):
-            if kept := [gram for gram in followers[context] if occurrences[gram] >= least_counts[len(context)]]:
-                total = sum(counts[gram] for gram in followers[context])
-                spare = 1 - sum(counts[gram] - DISCOUNT for gram in kept) / total
-                backoffs[context] = math.log(spare)
-                for gram in kept:
-                    shorter = math.exp(scores[gram[1:]]) if context else 1 / len(kept)
-                    scores[gram] = math.log((counts[gram] - DISCOUNT) / total + spare * shorter)
-        return cls(scores, backoffs)
+    alphabet: str
+    characters: NDArray[np.uint8]
+    """Age x n-gram: the place in the alphabet, from 1."""
+    scores: NDArray[np.int16]
+    """The log probability of the newest character, less the `backoffs` of the characters before it."""
+    backoffs: NDArray[np.int16]
+    """Summed over the n-gram and all its endings: what it costs to forget them."""
 
     def pack(self) -> bytes:
-        return packing.pack(_Stored(_Table.of(self.grams), _Table.of(self.backoffs)))
+        return packing.pack(self, level=19)
 
-    @classmethod
-    def unpack(cls, data: bytes) -> Self:
-        stored = packing.unpack(_Stored, data)
-        return cls(stored.grams.to_dict(), stored.backoffs.to_dict())
+
+class NGramTable:
+    """Several models, each with codes of its own for its characters."""
+
+    def __init__(self, models: Sequence[StoredNGrams]) -> None:
+        self._codes: list[dict[str, int]] = []
+        keys = []
+        for model in models:
+            taken = sum(map(len, self._codes))
+            self._codes.append({character: code for code, character in enumerate(model.alphabet, taken + 1)})
+            codes = model.characters + (model.characters > 0) * np.uint8(taken) if taken else model.characters
+            keys.append(np.ascontiguousarray(codes[::-1, bool(taken) :].T).view("<u8").ravel())
+        self._keys: Keys = np.concatenate(keys)
+        self._scores = np.concatenate([model.scores[bool(n) :] for n, model in enumerate(models)])
+        self._backoffs = np.concatenate([model.backoffs[bool(n) :] for n, model in enumerate(models)])
+
+    def encoded(self, texts: Sequence[tuple[int, str]]) -> NDArray[np.uint8]:
+        """A row for each text, in the codes of the model with that index, and padded with zeros."""
+        rows = np.zeros((len(texts), max(len(text) for _, text in texts)), np.uint8)
+        for row, (model, text) in zip(rows, texts, strict=True):
+            row[: len(text)] = [self._codes[model].get(character, UNKNOWN) for character in text]
+        return rows
+
+    def step(self, keys: Keys, backoffs: Floats, texts: NDArray[np.uint8]) -> tuple[Keys, Floats, Floats]:
+        """Continue each context with its text: the new contexts' keys and backoffs, and the log probabilities."""
+        keys, backoffs, totals = keys.copy(), backoffs.copy(), np.zeros(len(keys), np.float32)
+        for characters in texts.T:
+            if not len(rows := characters.nonzero()[0]):
+                break
+            keys[rows] = sought = keys[rows] >> np.uint64(8) | characters[rows].astype(np.uint64) << np.uint64(56)
+            found = self._longest(sought)
+            totals[rows] += backoffs[rows] + self._scores[found] * np.float32(PRECISION)
+            backoffs[rows] = self._backoffs[found] * np.float32(PRECISION)
+        return keys, backoffs, totals
+
+    def _longest(self, keys: Keys) -> NDArray[np.intp]:
+        before = self._keys[self._keys.searchsorted(keys, "right") - 1]
+        return self._keys.searchsorted(keys & _SHARED[_POWERS.searchsorted(keys ^ before, "right")])
+
+
+def shipped_ngrams(script: str) -> Path:
+    return Path(__file__).parent / "models" / f"{script}.ngram"
+
+
+@lru_cache(maxsize=16)
+def ngram_table(script: str, own: bytes | None = None) -> NGramTable:
+    """English's model, and then the script's: the shipped one, unless a model file brings its `own`."""
+    models = {LATIN.code: _shipped(LATIN.code)}
+    if own or script not in models:
+        models[script] = packing.unpack(StoredNGrams, own) if own else _shipped(script)
+    return NGramTable([*models.values()])
+
+
+def _shipped(script: str) -> StoredNGrams:
+    try:
+        return packing.unpack(StoredNGrams, shipped_ngrams(script).read_bytes())
+    except (OSError, ValueError):
+        raise InvalidModelError(f"cannot load the language model {shipped_ngrams(script)}") from None

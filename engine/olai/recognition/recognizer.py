@@ -5,13 +5,19 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Literal, Protocol
 
+import numpy as np
+
+from olai.errors import InvalidOptionError
 from olai.geometry import Patch, Pixels
+from olai.imaging.runs import Integers
 from olai.recognition.reading import Reading
+from olai.scripts.script import DIGITS, SYMBOLS, Script
 from olai.segmentation.strips import Strip
 
 Charset = Literal["any", "letters", "digits", "native-digits"]
-PUNCTUATED, SEPARATORS = "punctuated-", ".,-/"
-"""Before a charset of digits, the prefix adds these, as dates and amounts need."""
+SEPARATORS = ".,-/"
+PUNCTUATED = "punctuated-"
+"""Before a charset of digits, this adds the separators, as dates and amounts need."""
 
 
 @dataclass(frozen=True)
@@ -34,3 +40,17 @@ class Recognizer(Protocol):
         self, strips: list[Strip], script: str, charset: str, one_character: bool = False, *, ink_only: bool = False
     ) -> Reading:
         """With `ink_only` the grey page is not seen, as suits strips that were moved or that lie on print."""
+
+
+def allowed_rows(labels: list[str], script: Script, charset: str) -> Integers:
+    """The indices of a model's labels that a charset allows."""
+    allowed = {
+        "any": set(labels),
+        "letters": set(labels) - {*SYMBOLS, *script.native_digits, *script.numerals},
+        "digits": set(DIGITS),
+        "native-digits": set(script.native_digits),
+    }[charset.removeprefix(PUNCTUATED)] | set(SEPARATORS * charset.startswith(PUNCTUATED))
+    rows = np.array([row for row, label in enumerate(labels) if label in allowed], np.intp)
+    if not len(rows):
+        raise InvalidOptionError(f"charset: the {script.name} model has no {charset}")
+    return rows

@@ -1,119 +1,254 @@
-"""The best path through a strip's candidate glyphs, in a trellis that keeps its rivals."""
+"""A beam search for the words that candidate glyphs may spell, with probabilities by the forward-backward algorithm.
 
-import math
-from collections import defaultdict
-from dataclasses import dataclass, field
-from operator import attrgetter
-from typing import NamedTuple
+The writing is taken in phrases, which end at certain spaces. All the phrases of a page advance together, as arrays, so
+the number of steps is that of the longest.
+"""
 
-from olai.recognition.language import START, Language, State
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import accumulate, chain
+from typing import NamedTuple, Self
 
-BEAM_WIDTH, BEAM_DEPTH = 6, 7.0
-"""States kept at a joint, and how far below the best their log score may lie."""
-SURE = 3.0
-"""Log odds from which a gap is certainly a space."""
+import numpy as np
+from numpy.typing import NDArray
+
+from olai.imaging.runs import Integers
+from olai.recognition.features import Floats
+from olai.recognition.language import Language, States
+
+NOTHING = -1
+"""The label of ink that is no glyph."""
+BEAM_WIDTH = 20
+"""Unfinished words kept at a joint."""
+BEAM_DEPTH = 7.0
+"""How far below the best their log score may lie."""
+LANGUAGE_MARGIN = 2.0
+"""A word that the ink puts this much further below the best is not shown to the language model."""
+CERTAIN_SPACE = 6.0
+"""The log odds of a space that ends a phrase."""
+CLEAR_SPACE = 3.0
 LONE_GLYPH = -3.0
-"""The score of any glyph between two certain spaces: an initial, or a letter on a sheet, follows no word's rules."""
-
-
-class Candidate(NamedTuple):
-    start: int
-    stop: int
-    label: str
-    """Empty for ink that is not writing."""
-    score: float
-    """The ink's evidence, as a log."""
-    legibility: float
-    """The probability that this run is any glyph at all."""
-
-
-Arc = tuple["Node", float, Candidate | None]
-"""Where it comes from, its log score, and what it reads: None for the end of a word."""
-
-
-@dataclass(slots=True, eq=False)
-class Node:
-    """A joint, reached in one state of the language."""
-
-    state: State
-    score: float = -math.inf
-    arrival: Arc | None = None
-    """The last arc of the best path here."""
-    arcs: list[Arc] = field(default_factory=list)
+"""The least log score of a glyph between two clear spaces: an initial follows no word's rules."""
+NEGLIGIBLE = 1e-3
 
 
 @dataclass(frozen=True)
-class Trellis:
-    nodes: list[Node]
-    """Every arc leads from an earlier to a later one; all paths start at the first and end at the last."""
+class Lattice:
+    """Candidate glyphs, in the order of their starts. Some of them lead from the first joint to the last.
 
-    @property
-    def score(self) -> float:
-        return self.nodes[-1].score
+    A joint lies between two spikes of the line network, or two pieces of ink for a glyph model.
+    """
 
-    def best_words(self) -> list[list[Candidate]]:
-        words: list[list[Candidate]] = []
-        node = self.nodes[-1]
-        while node.arrival:
-            if node.state == START:
-                words.append([])
-            node, _, candidate = node.arrival
-            if candidate and candidate.label:
-                words[-1].append(candidate)
-        return [word[::-1] for word in reversed(words) if word]
+    starts: Integers
+    stops: Integers
+    labels: Integers
+    scores: Floats
+    """The ink's evidence, as a log."""
+    legibility: Floats
+    """The probability that the labels suit this ink at all."""
+    spaces: Floats
+    """For each joint, the log odds of a space."""
+    lines: Sequence[int] = (0,)
+    """The first joint of each line."""
 
+    @classmethod
+    def joined(cls, lines: Sequence["Lattice"]) -> Self:
+        firsts = [0, *accumulate(len(line.spaces) - 1 for line in lines[:-1])]
+        shifts = np.repeat(firsts, [len(line.starts) for line in lines])
+        starts, stops, labels, scores, legibility = (
+            np.concatenate([getattr(line, name) for line in lines])
+            for name in ("starts", "stops", "labels", "scores", "legibility")
+        )
+        spaces = np.concatenate([*(line.spaces[:-1] for line in lines), lines[-1].spaces[-1:]])
+        return cls(starts + shifts, stops + shifts, labels, scores, legibility, spaces, firsts)
 
-def search(candidates: list[Candidate], spaces: list[float], language: Language) -> Trellis:
-    """`spaces` has the log odds of a space at each joint; some candidates must lead from the first to the last."""
-    leaving: dict[int, list[Candidate]] = defaultdict(list)
-    for candidate in candidates:
-        leaving[candidate.start].append(candidate)
-    joints: dict[int, _Joint] = defaultdict(_Joint)
-    joints[0].between.score = 0.0
-    nodes = []
-    for joint in sorted({*leaving, len(spaces) - 1}):
-        here, space, no_space = joints[joint], _log_sigmoid(spaces[joint]), _log_sigmoid(-spaces[joint])
-        within = here.beam()
-        if space > -BEAM_DEPTH:
-            for node in within:
-                here.add(START, (node, space + language.end(node.state), None))
-        nodes += [*within, here.between]
-        onward = [(node, no_space) for node in within] + [(here.between, 0.0)]
-        floor = max(node.score + cost for node, cost in onward) - BEAM_DEPTH
-        for node, cost in onward:
-            if node.score + cost > floor:
-                for candidate in leaving[joint]:
-                    label, there = candidate.label, joints[candidate.stop]
-                    state, score = language.step(node.state, label) if label else (node.state, 0.0)
-                    there.add(state, (node, cost + score + candidate.score, candidate))
-                    if label and node.state == START and min(spaces[joint], spaces[candidate.stop]) > SURE:
-                        there.add(START, (node, candidate.score + LONE_GLYPH, candidate))
-    return Trellis([node for node in nodes if node.score > -math.inf])
+    @cached_property
+    def phrase_ends(self) -> NDArray[np.bool_]:
+        """The ends of lines, and the certain spaces that no candidate crosses."""
+        joints = len(self.spaces)
+        crossing = (np.bincount(self.starts + 1, minlength=joints) - np.bincount(self.stops, minlength=joints)).cumsum()
+        ends = (self.spaces >= CERTAIN_SPACE) & (crossing == 0)
+        ends[[*self.lines, -1]] = True
+        return np.asarray(ends)
 
 
-class _Joint:
+class Spelling(NamedTuple):
+    """A word between two joints, or ink between words."""
+
+    start: int
+    stop: int
+    path: list[int]
+    """The indices of its candidates."""
+    probability: float
+    best: bool
+    """Whether it is part of the likeliest reading."""
+
+
+@dataclass(frozen=True)
+class Decoding:
+    lattice: Lattice
+    spellings: list[Spelling]
+    """In the order of their stops."""
+    score: float
+    """The log of the summed weight of all readings."""
+
+    @cached_property
+    def posteriors(self) -> Floats:
+        """The probability of each candidate."""
+        members = np.fromiter(chain.from_iterable(one.path for one in self.spellings), np.intp)
+        shares = np.repeat([one.probability for one in self.spellings], [len(one.path) for one in self.spellings])
+        return np.bincount(members, shares, len(self.lattice.starts)).astype(np.float32)
+
+
+class _Beam(NamedTuple):
+    """Each array has a value for each word."""
+
+    starts: Integers
+    stops: Integers
+    scores: Floats
+    """Logs, with all ways from the phrase's first joint to the word's."""
+    candidates: Integers
+    """Its last."""
+    traces: Integers
+    """Its row in the history."""
+    states: States
+
+    @classmethod
+    def starting_at(cls, joints: Integers, scores: Floats) -> "_Beam":
+        none = np.full(len(joints), -1)
+        return cls(joints, joints, scores, none, none, States.at_start(len(joints)))
+
+    @classmethod
+    def joined(cls, *beams: "_Beam") -> "_Beam":
+        *columns, states = zip(*beams, strict=True)
+        return cls._make((*map(np.concatenate, columns), States(*map(np.concatenate, zip(*states, strict=True)))))
+
+    def take(self, rows: Integers) -> "_Beam":
+        return _Beam._make((*[column[rows] for column in self[:-1]], self.states.take(rows)))
+
+
+class _History:
+    """A tree of the candidates that words were given."""
+
     def __init__(self) -> None:
-        self.between = Node(START)
-        self._nodes = {START: self.between}
-        self._floor = -math.inf
+        self._parents: list[int] = []
+        self._candidates: list[int] = []
 
-    def add(self, state: State, arc: Arc) -> None:
-        total = arc[0].score + arc[1]
-        if state and total < self._floor:
-            return
-        if (node := self._nodes.get(state)) is None:
-            node = self._nodes[state] = Node(state)
-        node.arcs.append(arc)
-        if total > node.score:
-            node.score, node.arrival = total, arc
-            if state and total - BEAM_DEPTH > self._floor:
-                self._floor = total - BEAM_DEPTH
+    def extended(self, beam: _Beam) -> _Beam:
+        first = len(self._parents)
+        self._parents += beam.traces.tolist()
+        self._candidates += beam.candidates.tolist()
+        return beam._replace(traces=np.arange(first, len(self._parents)))
 
-    def beam(self) -> list[Node]:
-        """The best nodes within a word."""
-        kept = [node for node in self._nodes.values() if node.state and node.score >= self._floor]
-        return sorted(kept, key=attrgetter("score"), reverse=True)[:BEAM_WIDTH]
+    def path(self, row: int) -> list[int]:
+        path = []
+        while row >= 0:
+            path.append(self._candidates[row])
+            row = self._parents[row]
+        return path[::-1]
 
 
-def _log_sigmoid(odds: float) -> float:
-    return min(odds, 0) - math.log1p(math.exp(-abs(odds)))
+def search(lattice: Lattice, language: Language) -> Decoding:
+    ends, spaces = lattice.phrase_ends, lattice.spaces
+    space, no_space = np.where(ends, 0, -np.logaddexp(0, -spaces)), -np.logaddexp(0, spaces)
+    may_end, phrases = ends | (spaces > -BEAM_DEPTH), ends.cumsum() - ends
+    lone = (np.minimum(spaces[lattice.starts], spaces[lattice.stops]) > CLEAR_SPACE) & (lattice.labels != NOTHING)
+    leaving = lattice.starts.searchsorted(np.arange(len(spaces) + 1))
+
+    joints, history, finished, score = ends[:-1].nonzero()[0], _History(), [], 0.0
+    beam = _Beam.starting_at(joints, np.zeros(len(joints), np.float32))
+    waiting = beam.take(joints[:0])
+    while len(beam.stops) or len(waiting.stops):
+        parents, chosen = _members(leaving[beam.stops], leaving[beam.stops + 1])
+        beam = beam.take(parents)
+        beam = beam._replace(
+            stops=lattice.stops[chosen], scores=beam.scores + lattice.scores[chosen], candidates=chosen
+        )
+        beam, waiting = _due(_Beam.joined(waiting, beam), phrases)
+
+        # The ending of a lone glyph makes up what the language denies it.
+        least = np.where((beam.states.last == 0) & lone[beam.candidates], beam.scores + LONE_GLYPH, -np.inf)
+        beam = _advanced(beam, lattice.labels[beam.candidates], language)
+        kept = _best(beam.stops, np.maximum(beam.scores, least))
+        beam, least = history.extended(beam.take(kept)), least[kept]
+
+        begun = beam.states.last > 0
+        ended = beam.take(rows := (may_end[beam.stops] | ~begun).nonzero()[0])
+        closing = np.where(begun[rows], space[ended.stops] + language.end(ended.states), 0)
+        totals = np.maximum(ended.scores + closing, least[rows])
+        firsts, groups = _groups(ended.stops)
+        joints, reached = ended.stops[firsts], np.logaddexp.reduceat(totals, firsts)
+        finished.append(ended._replace(scores=np.exp(totals - reached[groups])))
+        score += float(reached[ends[joints]].sum())
+
+        unfinished = beam._replace(scores=beam.scores + no_space[beam.stops])
+        beam = _Beam.joined(
+            unfinished.take((begun & ~ends[beam.stops]).nonzero()[0]),
+            _Beam.starting_at(joints[~ends[joints]], reached[~ends[joints]]),
+        )
+    return Decoding(lattice, _spellings(_Beam.joined(beam, *finished), ends, history), score)
+
+
+def _due(beam: _Beam, phrases: Integers) -> tuple[_Beam, _Beam]:
+    """The words that reach each phrase's next joint with some hope, in the order of their stops; and those beyond."""
+    order = beam.stops.argsort(kind="stable")
+    stops = beam.stops[order]
+    firsts, groups = _groups(phrases[stops])
+    due = stops == stops[firsts][groups]
+    hopeful = _near_best(stops[due], beam.scores[order[due]], BEAM_DEPTH + LANGUAGE_MARGIN)
+    return beam.take(order[due][hopeful]), beam.take(order[~due])
+
+
+def _advanced(beam: _Beam, labels: Integers, language: Language) -> _Beam:
+    """In place."""
+    rows = (labels != NOTHING).nonzero()[0]
+    onward, scores = language.step(beam.states.take(rows), labels[rows])
+    beam.states.put(rows, onward)
+    beam.scores[rows] += scores
+    return beam
+
+
+def _members(starts: Integers, stops: Integers) -> tuple[Integers, Integers]:
+    """Each range's index with each of its members."""
+    counts = stops - starts
+    ranges = np.arange(len(counts)).repeat(counts)
+    return ranges, np.arange(len(ranges)) + (stops - counts.cumsum())[ranges]
+
+
+def _groups(values: Integers) -> tuple[Integers, Integers]:
+    """Of sorted values: the first row of each distinct one, and the index among those of each row's."""
+    new = np.ones(len(values), bool)
+    new[1:] = values[1:] != values[:-1]
+    return new.nonzero()[0], new.cumsum() - 1
+
+
+def _near_best(stops: Integers, scores: Floats, depth: float) -> Integers:
+    firsts, groups = _groups(stops)
+    return (scores > np.maximum.reduceat(scores, firsts)[groups] - depth).nonzero()[0]
+
+
+def _best(stops: Integers, scores: Floats) -> Integers:
+    near = _near_best(stops, scores, BEAM_DEPTH)
+    return near[top_of_groups(stops[near], scores[near], BEAM_WIDTH)]
+
+
+def top_of_groups(groups: Integers, scores: Floats, count: int) -> Integers:
+    """The rows of the `count` highest scores in each of the sorted groups."""
+    return np.lexsort((-scores, groups))[np.arange(len(groups)) - groups.searchsorted(groups) < count]
+
+
+def _spellings(words: _Beam, ends: NDArray[np.bool_], history: _History) -> list[Spelling]:
+    """From the last joint back. A word's score is its share of all that end where it does."""
+    reached, spellings, best = ends.astype(float).tolist(), [], len(ends) - 1
+    order = np.lexsort((-words.scores, -words.stops))
+    order = order[words.scores[order] > NEGLIGIBLE]
+    columns = (column[order].tolist() for column in (words.starts, words.stops, words.scores, words.traces))
+    for start, stop, share, trace in zip(*columns, strict=True):
+        probability = share * reached[stop]
+        if not ends[start]:
+            reached[start] += probability
+        if stop == best or probability > NEGLIGIBLE:
+            spellings.append(Spelling(start, stop, history.path(trace), probability, stop == best))
+            best = start if stop == best else best
+    return spellings[::-1]

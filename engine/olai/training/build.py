@@ -75,7 +75,7 @@ class Builder:
         taught = Counter(glyph.label for glyph in sampler.take(12_000).glyphs)
         header = calibrated_header(network, script, taught, self._sampler(self.held_out, script, rng).take(3000))
         corpus = self.corpora[script]
-        write_model(path, network, header, corpus.ngram(), StrokeFont.of(corpus.repertoire), sampler.take(512))
+        write_model(path, network, header, StrokeFont.of(corpus.repertoire), sampler.take(512))
         log.info("wrote %s, temperature %s", path, header.temperature)
 
     @staticmethod

@@ -1,15 +1,11 @@
 """All that a script's model is made from: real samples, fonts and words."""
 
-from collections import Counter
 from dataclasses import dataclass
 from pathlib import Path
 
-from olai.recognition.language import spell
-from olai.recognition.ngram import NGram
 from olai.scripts import Script
 from olai.training.fonts import load_fonts
 from olai.training.repertoire import Repertoire
-from olai.training.rng import Rng
 from olai.training.samples import GlyphSample, hold_out, load_set, single_glyphs
 from olai.training.texts import Texts, read_words
 
@@ -17,7 +13,6 @@ UNUSED_SETS = {"inscriptions"}
 """Old letter forms, which would only blur today's."""
 HELD_OUT = 25
 """One writer, picture or word in so many is kept for validation."""
-COMMON_WORDS = 12_000
 
 
 @dataclass(frozen=True)
@@ -50,12 +45,3 @@ class Corpus:
             return cls(script, samples, glyphs, Repertoire(script, own, latin, glyphs), texts)
 
         return part(held=False), part(held=True)
-
-    def ngram(self) -> NGram:
-        """Common words count more, but far less so than in running text: names resemble rare words."""
-        rng, words = Rng(0), self.texts.words
-        counts = (max(round((COMMON_WORDS / (rank + 30)) ** 0.6), 1) for rank in range(len(words)))
-        tokens = [self.texts.punctuate(word, rng) for word, n in zip(words, counts, strict=True) for _ in range(n)]
-        tokens += [self.texts.number(rng) for _ in range(len(words) // 25)]
-        spellings = {label: spell(self.script, label) for label in self.script.glyphs}
-        return NGram.train(Counter("".join(spellings[label] for label in token) for token in tokens))

@@ -1,4 +1,4 @@
-"""Builds the line reader's language models: `python -m olai.training.language --data DATA`."""
+"""Builds the language models: `python -m olai.training.language --data DATA`."""
 
 import argparse
 import re
@@ -7,19 +7,17 @@ from collections import Counter
 from collections.abc import Iterator, Mapping
 from pathlib import Path
 
-from olai.recognition.line.language import as_modelled
-from olai.recognition.line.ngram_table import StoredNGrams
+from olai.recognition.language import as_modelled
 from olai.recognition.line.outputs import labels_of
-from olai.recognition.model import SHIPPED
-from olai.recognition.ngram import NGram
+from olai.recognition.ngram import shipped_ngrams
 from olai.scripts import ALL_SCRIPTS, Script
 from olai.scripts.latin import LATIN
 from olai.training.lines.office import number
 from olai.training.lines.phrases import sentences
+from olai.training.ngram import LEAST_COUNTS, NGram
 from olai.training.rng import Rng
 from olai.training.texts import read_words
 
-LEAST_COUNTS = (1, 1, 1, 2, 2, 2, 3, 3)
 MOST_WORDS = 400_000
 """Above so many words of running text, the rarest n-grams that are kept must be commoner."""
 DAMPING = 0.75
@@ -70,7 +68,7 @@ def main() -> None:
     args = parser.parse_args()
     for code in args.scripts:
         model = language_model(args.data, ALL_SCRIPTS[code])
-        (SHIPPED / f"{code}.ngram").write_bytes(StoredNGrams.of(model).pack())
+        shipped_ngrams(code).write_bytes(model.stored().pack())
         print(f"{code}: {len(model.grams):,} n-grams")
 
 

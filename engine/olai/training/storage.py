@@ -9,17 +9,14 @@ from onnx import TensorProto, helper
 from torch import Tensor
 
 from olai.recognition.features import GEOMETRY, SIDE, WINDOW
-from olai.recognition.model import FIRST_LABEL, HEADER_KEY, NGRAM_KEY, Header, Model
-from olai.recognition.ngram import NGram
+from olai.recognition.model import FIRST_LABEL, HEADER_KEY, Header, Model
 from olai.training.examples import JUNK, STRAY_LABEL, Examples
 from olai.training.graph import Graph, read_constants, restore_convolution
 from olai.training.network import Network, Trunk
 from olai.training.stroke_font import STROKE_FONT_KEY, StrokeFont
 
 
-def write_model(
-    path: Path, network: Network, header: Header, ngram: NGram, stroke_font: StrokeFont, typical: Examples
-) -> None:
+def write_model(path: Path, network: Network, header: Header, stroke_font: StrokeFont, typical: Examples) -> None:
     """Write one script's model. The `typical` examples set the range of each layer's activations."""
     graph, number, head = Graph(), network.scripts.index(header.script), network.head(header.script)
     network.eval()
@@ -49,10 +46,7 @@ def write_model(
             output="joints",
         )
 
-    attached = {
-        key: base64.b64encode(part.pack()).decode()
-        for key, part in ((NGRAM_KEY, ngram), (STROKE_FONT_KEY, stroke_font))
-    }
+    attached = {STROKE_FONT_KEY: base64.b64encode(stroke_font.pack()).decode()}
     value = helper.make_tensor_value_info
     inputs = [
         value("pictures", TensorProto.UINT8, ["runs", 1, SIDE, SIDE]),

@@ -64,9 +64,7 @@ class TuningSet:
 
         typical = sampler.take(POOL)
         header = calibrated_header(network, code, Counter(glyph.label for glyph in typical.glyphs), typical)
-        write_model(
-            out, network, header if from_scratch else self._inherited(header), self.base.ngram, stroke_font, typical
-        )
+        write_model(out, network, header if from_scratch else self._inherited(header), stroke_font, typical)
 
     def _corpus(self, from_scratch: bool) -> tuple[Corpus, StrokeFont]:
         """The crops, set in words among the stroke font's glyphs so that those are not forgotten."""

@@ -9,13 +9,10 @@ import pytest
 
 import olai
 from olai.geometry import Patch
-from olai.recognition.line.confidence import Posterior
 from olai.recognition.line.model import SHIPPED_LINES
 from olai.recognition.line.ownership import assign
 from olai.recognition.line.pairing import pair_up
-from olai.recognition.line.search import Spelling
 from olai.recognition.reading import glyph_map
-from olai.scripts import SCRIPTS
 from olai.segmentation.strips import Strip
 from tests.engine.recognition.lettered import THAI, registered, typeset
 from tests.lettering import SAMPLES, sample_text
@@ -104,12 +101,6 @@ def test_a_sixth_script_spoils_no_reading_and_asks_to_be_taught():
         assert olai.read(SAMPLES / "ta.png").text == before
         with pytest.raises(olai.OlaiError, match="does not read Thai: teach it"):
             olai.read(SAMPLES / "ta.png", script="th")
-
-
-@pytest.mark.parametrize(("labels", "confident"), [([2, 0, 1], True), ([0, 1, 2], False)])
-def test_an_impossible_spelling_is_never_confident(labels, confident):
-    (word,) = Posterior([Spelling(0, labels, 1, best=True)], ["க", "ம்", "ெ"], SCRIPTS["ta"], [1] * 3).words()
-    assert (word.confidence > 0.5) == confident
 
 
 def test_a_page_names_its_models_and_one_without_english_needs_no_second_opinion():

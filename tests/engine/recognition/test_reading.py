@@ -34,7 +34,9 @@ def test_a_long_printed_heading_does_not_decide_the_script(script):
 
 @pytest.mark.parametrize("script", SCRIPTS)
 def test_each_model_is_small_and_knows_every_glyph(script):
-    assert model_of(script, None).header.labels == list(SCRIPTS[script].glyphs)
+    # Tamil's and Gujarati's ligatures belong to print, which only the line reader is for.
+    printed = () if script == "ml" else SCRIPTS[script].ligatures.values()
+    assert model_of(script, None).header.labels == [label for label in SCRIPTS[script].glyphs if label not in printed]
     assert (SHIPPED / f"{script}.onnx").stat().st_size < 4_000_000
 
 

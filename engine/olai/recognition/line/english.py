@@ -74,7 +74,7 @@ def rescore_with_pp_ocr(
     parts, done = [], 0
     for stretch in stretches:
         parts.append((spikes[done : stretch.start], evidence[done : stretch.start]))
-        parts.append(_fused(pixels, spikes[stretch], evidence[stretch], decoder.head.labels, decoder.kind_names))
+        parts.append(_fused(pixels, spikes[stretch], evidence[stretch], decoder.head.labels, decoder.kinds))
         done = stretch.stop
     seen, logs = zip(*parts, (spikes[done:], evidence[done:]), strict=True)
     return Spikes.joined(seen), np.concatenate(logs)

@@ -18,7 +18,7 @@ from olai.recognition.line.spikes import Spikes
 from olai.recognition.model import GLYPH_SCRIPTS, own_models
 from olai.recognition.reading import ReadGlyph, Reading, ReadWord
 from olai.recognition.recognizer import PUNCTUATED, Request
-from olai.scripts import ALL_SCRIPTS, script_of_text
+from olai.scripts import ALL_SCRIPTS
 from olai.scripts.latin import LATIN
 from olai.segmentation.strips import Strip
 
@@ -89,13 +89,14 @@ def _words(runs: list[tuple[SeenLine, Run]], model: LineModel, decoder: Decoder)
     read, again = decoder.words(judged), []
     # A model that has learnt the user's own writing needs no second opinion.
     for number, ((line, _), words) in enumerate(zip(runs, read, strict=True) if not model.header.tuned_for else ()):
-        if stretches := english.doubtful(words, everything=decoder.script is LATIN):
+        if stretches := english.doubtful(words, everything=decoder.language.script is LATIN):
             judged[number] = english.rescore_with_pp_ocr(line.picture.pixels, stretches, *judged[number], decoder)
             again.append(number)
     for number, words in zip(again, decoder.words([judged[number] for number in again]), strict=True):
         read[number] = words
-    for script in {decoder.script, *filter(None, (script_of_text(word.text) for words in read for word in words))}:
-        note_use(model.ngram_path(script.code))
+    note_use(model.ngram_path(decoder.language.script.code))
+    if any(LATIN.writes(word.text) for words in read for word in words):
+        note_use(model.ngram_path(LATIN.code))
     return [(words, spikes) for words, (spikes, _) in zip(read, judged, strict=True)]
 
 

@@ -14,9 +14,9 @@ from PIL import ImageFont
 from olai.datasheets.labelled import Sample
 from olai.errors import InvalidTableError, OlaiError
 from olai.recognition.line.model import LineModel
-from olai.recognition.line.ngram_table import StoredNGrams
 from olai.recognition.line.outputs import labels_of
-from olai.recognition.model import GLYPH_SCRIPTS, SHIPPED, models_for
+from olai.recognition.model import GLYPH_SCRIPTS, models_for
+from olai.recognition.ngram import shipped_ngrams
 from olai.scripts import ALL_SCRIPTS, Script, script_of_text
 from olai.scripts.latin import LATIN
 from olai.training.fonts import Font
@@ -147,10 +147,10 @@ class TextSet:
     def _ngrams(self) -> dict[str, bytes]:
         """A script that has no shipped language model gets one from its texts."""
         script = self.corpus.script
-        if (SHIPPED / f"{script.code}.ngram").exists():
+        if shipped_ngrams(script.code).exists():
             return {}
         words = Counter(word for sample in self.taught for word in sample.label.split())
-        return {script.code: StoredNGrams.of(ngram_of(words, script)).pack()}
+        return {script.code: ngram_of(words, script).stored().pack()}
 
 
 def _check_script(text: str, script: Script) -> None:
