@@ -4,6 +4,9 @@ from bisect import bisect_right
 from collections import defaultdict
 from collections.abc import Iterable
 from functools import cache
+from operator import attrgetter
+
+import numpy as np
 
 from olai.recognition.language import Language
 from olai.recognition.reading import Guess, ReadGlyph, ReadWord
@@ -16,17 +19,27 @@ LEAST_CONFIDENCE = 0.002
 """Of an alternative worth listing."""
 MISSPELT = 0.3
 """The most confidence that an impossible spelling gets."""
+RIVALS = 8
+"""Of a word's rivals, so many are looked at. The rest are taken to contradict it."""
+_PUNCTUATION = frozenset(PUNCTUATION)
 
 
 def read_words(decoding: Decoding, language: Language) -> list[list[ReadWord]]:
     """The likeliest reading of each line. Its glyphs' `start` and `stop` count that line's joints."""
+    best = [spelling for spelling in decoding.spellings if spelling.best]
+    word_at = np.repeat(np.arange(len(best)), [spelling.stop - spelling.start for spelling in best]).tolist()
+    rivals: list[list[Spelling]] = [[] for _ in best]
+    for rival in sorted(decoding.spellings, key=attrgetter("probability"), reverse=True):
+        if not rival.best:
+            for number in range(word_at[rival.start], word_at[rival.stop - 1] + 1):
+                rivals[number].append(rival)
+
     posterior, firsts = _Posterior(decoding, language), decoding.lattice.lines
     lines: list[list[ReadWord]] = [[] for _ in firsts]
-    for spelling in decoding.spellings:
-        if spelling.best:
-            line = bisect_right(firsts, spelling.start) - 1
-            if word := posterior.word(spelling, firsts[line]):
-                lines[line].append(word)
+    for spelling, own in zip(best, rivals, strict=True):
+        line = bisect_right(firsts, spelling.start) - 1
+        if word := posterior.word(spelling, own, firsts[line]):
+            lines[line].append(word)
     return lines
 
 
@@ -43,80 +56,87 @@ class _Posterior:
     """What the rivals of the likeliest reading say of its ink."""
 
     def __init__(self, decoding: Decoding, language: Language) -> None:
-        lattice, names = decoding.lattice, [*language.labels, ""]
+        lattice, names = decoding.lattice, np.array([*language.labels, ""], object)
         self._language, self._script, self._shapes = language, language.script, _shapes_of(language.script)
         self._starts, self._stops = lattice.starts.tolist(), lattice.stops.tolist()
         self._middles = ((lattice.starts + lattice.stops - 1) // 2).tolist()
-        self._labels, self._legibility = lattice.labels.tolist(), lattice.legibility.tolist()
-        self._names, self._posteriors = [names[label] for label in self._labels], decoding.posteriors.tolist()
-        # By the piece or spike that they cover.
-        self._rival_words: dict[int, list[Spelling]] = defaultdict(list)
-        self._rival_glyphs: dict[int, list[int]] = defaultdict(list)
-        rivals = [spelling for spelling in decoding.spellings if not spelling.best]
-        for rival in rivals:
-            for piece in range(rival.start, rival.stop):
-                self._rival_words[piece].append(rival)
-        for candidate in sorted({candidate for rival in rivals for candidate in rival.path}):
+        self._labels, self._names = lattice.labels.tolist(), names[lattice.labels].tolist()
+        self._legibility, self._posteriors = lattice.legibility.tolist(), decoding.posteriors.tolist()
+        self._path = decoding.history.path
+        # For each piece or spike, the likely candidates that cover it.
+        self._covering: list[list[int]] = [[] for _ in lattice.spaces]
+        for candidate in np.flatnonzero(decoding.posteriors >= LEAST_CONFIDENCE).tolist():
             for piece in range(self._starts[candidate], self._stops[candidate]):
-                self._rival_glyphs[piece].append(candidate)
+                self._covering[piece].append(candidate)
 
-    def word(self, chosen: Spelling, origin: int) -> ReadWord | None:
-        if not (path := [candidate for candidate in chosen.path if self._labels[candidate] != NOTHING]):
+    def word(self, chosen: Spelling, rivals: list[Spelling], origin: int) -> ReadWord | None:
+        """The `rivals` overlap it, and come likeliest first. The glyphs' joints are counted from `origin`."""
+        if not (path := self._glyphs(chosen)):
             return None
-        first, stop, text = self._starts[path[0]], self._stops[path[-1]], self._text(chosen)
-        rivals = {id(rival): rival for piece in range(first, stop) for rival in self._rival_words.get(piece, ())}
-        likeliest = sorted(rivals.values(), key=lambda rival: -rival.probability)
+        first, stop, text = self._starts[path[0]], self._stops[path[-1]], self._text(path)
+        rivals = [rival for rival in rivals if rival.start < stop and rival.stop > first]
+        likeliest = [(rival, self._glyphs(rival)) for rival in rivals[:RIVALS]]
+        scale = min([self._legibility[candidate] for candidate in path])
+        # A rival's text is an alternative if it starts and stops within a glyph of this word.
         starts, stops = range(first - 1, self._stops[path[0]] + 1), range(self._starts[path[-1]], stop + 2)
-        readings, scale = defaultdict[str, float](float), min(self._legibility[candidate] for candidate in path)
-        for rival in likeliest:
-            # Its text is an alternative if it starts and stops within a glyph of this word.
+        readings = defaultdict[str, float](float)
+        for rival, own in likeliest:
             if rival.start in starts and rival.stop in stops and len(readings) <= ALTERNATIVES:
-                readings[self._text(rival)] += scale * rival.probability
-        confidence = scale * self._agreement(chosen, text, likeliest)
+                readings[self._text(own)] += scale * rival.probability
+
+        agreement, doubt = self._weighed(chosen, path, text, likeliest)
+        doubt += sum([rival.probability for rival in rivals[RIVALS:]])
+        confidence = scale * min(max(1 - doubt, agreement), 1)
         if not self._language.allows([self._labels[candidate] for candidate in path]):
             confidence *= MISSPELT
         glyphs = _joined([self._glyph(candidate, origin) for candidate in path], self._script)
         return ReadWord(glyphs, text, confidence, best_of(readings.items(), but=text))
 
-    def _agreement(self, chosen: Spelling, text: str, rivals: list[Spelling]) -> float:
-        """Doubt about the spaces and punctuation around a word of letters is no doubt about the word."""
+    def _weighed(
+        self, chosen: Spelling, path: list[int], text: str, rivals: list[tuple[Spelling, list[int]]]
+    ) -> tuple[float, float]:
+        """The probability of the spellings that say the same, and of those that contradict it.
+
+        Doubt about the spaces and punctuation around a word of letters is no doubt about the word.
+        """
+        agreement, doubt = chosen.probability, 0.0
         if not rivals:
-            return 1
+            return agreement, doubt
         lenient = any(map(str.isalpha, text)) and not any(map(str.isdigit, text))
-        whole = chosen.start, chosen.stop
-        wanted, doubt, agreement = self._letters(chosen, *whole, lenient), 0.0, chosen.probability
-        for rival in rivals:
-            shared = (max(rival.start, chosen.start), min(rival.stop, chosen.stop)) if lenient else whole
-            letters = self._letters(rival, *(shared if lenient else (rival.start, rival.stop)), lenient)
-            if letters != (wanted if shared == whole else self._letters(chosen, *shared, lenient)):
-                doubt += rival.probability
-            elif letters == wanted:
+        wanted = self._letters(path, chosen, lenient)
+        for rival, own in rivals:
+            letters = self._letters(own, chosen if lenient else rival, lenient)
+            if letters == wanted:
                 agreement += rival.probability
-        return min(max(1 - doubt, agreement), 1)
+            elif not lenient or letters != self._letters(path, rival, lenient):
+                doubt += rival.probability
+        return agreement, doubt
 
     def _glyph(self, chosen: int, origin: int) -> ReadGlyph:
         """Weigh all readings of the glyph's middle."""
         start, stop, name = self._starts[chosen], self._stops[chosen], self._names[chosen]
         scale, agreement, others = self._legibility[chosen], self._posteriors[chosen], []
-        for rival in self._rival_glyphs.get(self._middles[chosen], ()):
+        for rival in self._covering[self._middles[chosen]]:
+            if rival == chosen:
+                continue
             other = self._names[rival]
-            if (self._starts[rival], self._stops[rival]) == (start, stop):
+            if self._starts[rival] == start and self._stops[rival] == stop:
                 others.append((other, scale * self._posteriors[rival]))
             elif other == name or other in self._shapes.get(name, ()) or name in self._shapes.get(other, ()):
                 agreement += self._posteriors[rival]
-        alternatives = best_of(others, but=name) if others else []
-        return ReadGlyph(start - origin, stop - origin, name, min(scale * agreement, 1), alternatives)
+        return ReadGlyph(start - origin, stop - origin, name, min(scale * agreement, 1), others and best_of(others))
 
-    def _letters(self, spelling: Spelling, start: int, stop: int, unpunctuated: bool) -> list[str]:
-        names = [self._names[candidate] for candidate in spelling.path if start <= self._middles[candidate] < stop]
-        kept = (name for name in names if name and not (unpunctuated and name in _PUNCTUATION))
-        return [shape for name in kept for shape in self._shapes.get(name, (name,))]
+    def _glyphs(self, spelling: Spelling) -> list[int]:
+        return [candidate for candidate in self._path(spelling) if self._labels[candidate] != NOTHING]
 
-    def _text(self, spelling: Spelling) -> str:
-        return self._script.to_text([name for candidate in spelling.path if (name := self._names[candidate])])
+    def _letters(self, path: list[int], within: Spelling, unpunctuated: bool) -> list[str]:
+        names = [self._names[candidate] for candidate in path if within.start <= self._middles[candidate] < within.stop]
+        if unpunctuated:
+            names = [name for name in names if name not in _PUNCTUATION]
+        return [shape for name in names for shape in self._shapes.get(name, (name,))] if self._shapes else names
 
-
-_PUNCTUATION = frozenset(PUNCTUATION)
+    def _text(self, path: list[int]) -> str:
+        return self._script.to_text([self._names[candidate] for candidate in path])
 
 
 @cache

@@ -82,8 +82,14 @@ class NGramTable:
         return keys, backoffs, totals
 
     def _longest(self, keys: Keys) -> NDArray[np.intp]:
-        before = self._keys[self._keys.searchsorted(keys, "right") - 1]
-        return self._keys.searchsorted(keys & _SHARED[_POWERS.searchsorted(keys ^ before, "right")])
+        # Keys that are sought in order find the table's path in the processor's cache.
+        order, found = keys.argsort(), np.empty(len(keys), np.intp)
+        found[order] = self._keys.searchsorted(keys[order], "right") - 1
+        before = self._keys[found]
+        shared = keys & _SHARED[_POWERS.searchsorted(keys ^ before, "right")]
+        shorter = order[(shared != before)[order]]
+        found[shorter] = self._keys.searchsorted(shared[shorter])
+        return found
 
 
 def shipped_ngrams(script: str) -> Path:

@@ -7,7 +7,7 @@ the number of steps is that of the longest.
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from itertools import accumulate, chain
+from itertools import accumulate
 from typing import NamedTuple, Self
 
 import numpy as np
@@ -78,8 +78,8 @@ class Spelling(NamedTuple):
 
     start: int
     stop: int
-    path: list[int]
-    """The indices of its candidates."""
+    trace: int
+    """Its row in the history."""
     probability: float
     best: bool
     """Whether it is part of the likeliest reading."""
@@ -90,15 +90,21 @@ class Decoding:
     lattice: Lattice
     spellings: list[Spelling]
     """In the order of their stops."""
+    history: "History"
     score: float
     """The log of the summed weight of all readings."""
 
     @cached_property
     def posteriors(self) -> Floats:
         """The probability of each candidate."""
-        members = np.fromiter(chain.from_iterable(one.path for one in self.spellings), np.intp)
-        shares = np.repeat([one.probability for one in self.spellings], [len(one.path) for one in self.spellings])
-        return np.bincount(members, shares, len(self.lattice.starts)).astype(np.float32)
+        posteriors = np.zeros(len(self.lattice.starts))
+        parents, candidates = np.array(self.history.parents), np.array(self.history.candidates)
+        rows = np.array([spelling.trace for spelling in self.spellings])
+        shares = np.array([spelling.probability for spelling in self.spellings])
+        while len(rows):
+            np.add.at(posteriors, candidates[rows], shares)
+            rows, shares = parents[rows][parents[rows] >= 0], shares[parents[rows] >= 0]
+        return posteriors.astype(np.float32)
 
 
 class _Beam(NamedTuple):
@@ -128,24 +134,25 @@ class _Beam(NamedTuple):
         return _Beam._make((*[column[rows] for column in self[:-1]], self.states.take(rows)))
 
 
-class _History:
+class History:
     """A tree of the candidates that words were given."""
 
     def __init__(self) -> None:
-        self._parents: list[int] = []
-        self._candidates: list[int] = []
+        self.parents: list[int] = []
+        self.candidates: list[int] = []
 
     def extended(self, beam: _Beam) -> _Beam:
-        first = len(self._parents)
-        self._parents += beam.traces.tolist()
-        self._candidates += beam.candidates.tolist()
-        return beam._replace(traces=np.arange(first, len(self._parents)))
+        first = len(self.parents)
+        self.parents += beam.traces.tolist()
+        self.candidates += beam.candidates.tolist()
+        return beam._replace(traces=np.arange(first, len(self.parents)))
 
-    def path(self, row: int) -> list[int]:
-        path = []
+    def path(self, spelling: Spelling) -> list[int]:
+        """The indices of its candidates."""
+        path, row = [], spelling.trace
         while row >= 0:
-            path.append(self._candidates[row])
-            row = self._parents[row]
+            path.append(self.candidates[row])
+            row = self.parents[row]
         return path[::-1]
 
 
@@ -156,7 +163,7 @@ def search(lattice: Lattice, language: Language) -> Decoding:
     lone = (np.minimum(spaces[lattice.starts], spaces[lattice.stops]) > CLEAR_SPACE) & (lattice.labels != NOTHING)
     leaving = lattice.starts.searchsorted(np.arange(len(spaces) + 1))
 
-    joints, history, finished, score = ends[:-1].nonzero()[0], _History(), [], 0.0
+    joints, history, finished, score = ends[:-1].nonzero()[0], History(), [], 0.0
     beam = _Beam.starting_at(joints, np.zeros(len(joints), np.float32))
     waiting = beam.take(joints[:0])
     while len(beam.stops) or len(waiting.stops):
@@ -187,7 +194,7 @@ def search(lattice: Lattice, language: Language) -> Decoding:
             unfinished.take((begun & ~ends[beam.stops]).nonzero()[0]),
             _Beam.starting_at(joints[~ends[joints]], reached[~ends[joints]]),
         )
-    return Decoding(lattice, _spellings(_Beam.joined(beam, *finished), ends, history), score)
+    return Decoding(lattice, _spellings(_Beam.joined(beam, *finished), ends), history, score)
 
 
 def _due(beam: _Beam, phrases: Integers) -> tuple[_Beam, _Beam]:
@@ -238,7 +245,7 @@ def top_of_groups(groups: Integers, scores: Floats, count: int) -> Integers:
     return np.lexsort((-scores, groups))[np.arange(len(groups)) - groups.searchsorted(groups) < count]
 
 
-def _spellings(words: _Beam, ends: NDArray[np.bool_], history: _History) -> list[Spelling]:
+def _spellings(words: _Beam, ends: NDArray[np.bool_]) -> list[Spelling]:
     """From the last joint back. A word's score is its share of all that end where it does."""
     reached, spellings, best = ends.astype(float).tolist(), [], len(ends) - 1
     order = np.lexsort((-words.scores, -words.stops))
@@ -249,6 +256,6 @@ def _spellings(words: _Beam, ends: NDArray[np.bool_], history: _History) -> list
         if not ends[start]:
             reached[start] += probability
         if stop == best or probability > NEGLIGIBLE:
-            spellings.append(Spelling(start, stop, history.path(trace), probability, stop == best))
+            spellings.append(Spelling(start, stop, trace, probability, stop == best))
             best = start if stop == best else best
     return spellings[::-1]

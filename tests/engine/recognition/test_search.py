@@ -169,8 +169,9 @@ def test_the_search_finds_what_trying_every_path_finds(words, seed):
             total += step[0] + math.log(runs[run])
         return total + words.end(states)[0]
 
-    (best,) = (one for one in search(lattice(runs), words).spellings if one.best)
-    assert score([sorted(runs)[row] for row in best.path]) == pytest.approx(max(map(score, paths(runs, 0, 4))))
+    decoding = search(lattice(runs), words)
+    (best,) = (decoding.history.path(one) for one in decoding.spellings if one.best)
+    assert score([sorted(runs)[row] for row in best]) == pytest.approx(max(map(score, paths(runs, 0, 4))))
 
 
 @pytest.mark.parametrize("seed", range(8))
@@ -187,7 +188,8 @@ def test_words_have_the_probability_of_all_the_readings_that_hold_them(seed):
                 expected[path[start:stop]] += weight
 
     decoding = search(lattice(runs, spaces), DIGITS)
-    found = {tuple(sorted(runs)[row] for row in one.path): one.probability for one in decoding.spellings}
+    path_of = decoding.history.path
+    found = {tuple(sorted(runs)[row] for row in path_of(one)): one.probability for one in decoding.spellings}
     assert [found.get(word, 0) for word in expected] == pytest.approx([p / total for p in expected.values()], abs=0.02)
     assert decoding.score == pytest.approx(math.log(total), abs=0.05)
 

@@ -64,7 +64,7 @@ class Decoder:
         legibility = np.concatenate([self._legibility(own) for own, _ in lines if len(own)])
         decoding = search(_lattice(spikes, evidence, legibility, firsts), self.language)
         # Where there is much doubt, a second search follows the writer's own forms.
-        doubt = sum(spelling.probability * len(spelling.path) for spelling in decoding.spellings if not spelling.best)
+        doubt = sum(one.probability * (one.stop - one.start) for one in decoding.spellings if not one.best)
         if count >= FEWEST_TO_ADAPT and doubt >= DOUBT_TO_ADAPT * count:
             posteriors = np.zeros((count, evidence.shape[1] + 1), np.float32)
             posteriors[decoding.lattice.starts, decoding.lattice.labels] = decoding.posteriors
@@ -95,10 +95,10 @@ def with_likely_dates(decoding: Decoding, labels: list[str]) -> Decoding:
 
     The n-gram models take all digits for one, so they cannot know that a year has twelve months.
     """
-    spellings, candidates = decoding.spellings.copy(), decoding.lattice.labels.tolist()
+    spellings, names = decoding.spellings.copy(), np.array([*labels, ""], object)[decoding.lattice.labels].tolist()
 
     def odds(spelling: Spelling) -> float:
-        date = DATE.fullmatch("".join(labels[candidates[row]] for row in spelling.path if candidates[row] != NOTHING))
+        date = DATE.fullmatch("".join([names[candidate] for candidate in decoding.history.path(spelling)]))
         return NO_DATE if date and not _is_possible(int(date[1]), int(date[3]), date[4]) else 1
 
     for doubted in [spelling for spelling in spellings if spelling.best and odds(spelling) < 1]:

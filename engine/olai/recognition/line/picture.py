@@ -13,15 +13,19 @@ from olai.segmentation.strips import Strip
 
 Floats = NDArray[np.float32]
 
-HEIGHT, BODY = 48, 18
-"""In pixels, of the picture and of the line's body in the middle of it."""
+HEIGHT = 48
+BODY = 18
+"""In pixels: the height of the line's body, in the middle of the picture."""
 STRIDE = 4
 """The columns in a frame."""
 MARGIN = 16
-INK_QUANTILE, INK_LEVEL = 0.8, 200
-"""So much of the line's own ink is lighter than this level, which leaves room for darker."""
+INK_LEVEL = 200
+INK_QUANTILE = 0.8
+"""So much of the line's own ink is lighter than that level, which leaves room for darker."""
 FAINTEST = 12
 """Ink is never amplified as if it were fainter."""
+WIDEST_REMAP = 30_000
+"""OpenCV takes no more than 32,766 columns at once."""
 
 
 @dataclass(frozen=True)
@@ -70,15 +74,13 @@ def _resampled(grey: Pixels, left: float, scale: float, centre: Floats) -> Pixel
     size = [max(round(side / max(scale, 1)), 1) for side in band.shape[::-1]]
     small = np.asarray(cv2.resize(band, size, interpolation=cv2.INTER_AREA), np.uint8)
     xs = (left - x + (np.arange(len(centre), dtype=np.float32) + 0.5) * scale) * (size[0] / band.shape[1]) - 0.5
-    depths = np.arange(HEIGHT, dtype=np.float32)[:, None] + 0.5 - HEIGHT / 2
-    ys = (centre - y + depths * scale) * (size[1] / len(band))
-    maps = np.stack(np.broadcast_arrays(xs, ys - 0.5), axis=-1).astype(np.float32)
-    # OpenCV remaps no more than 32,766 columns at once.
-    parts = (maps[:, start : start + 30_000] for start in range(0, len(centre), 30_000))
-    return np.hstack([_sampled(small, part) for part in parts])
+    depths, shrink = np.arange(HEIGHT, dtype=np.float32)[:, None] + 0.5 - HEIGHT / 2, size[1] / len(band)
+    ys = ((centre - y) * shrink - 0.5).astype(np.float32) + (depths * (scale * shrink)).astype(np.float32)
+    parts = (slice(start, start + WIDEST_REMAP) for start in range(0, len(centre), WIDEST_REMAP))
+    return np.hstack([_sampled(small, xs[part], ys[:, part]) for part in parts])
 
 
-def _sampled(image: Pixels, maps: Floats) -> Pixels:
-    first = int(np.clip(maps[0, 0, 0] - 2, 0, image.shape[1] - 1))
-    part = image[:, first : first + 32_000]
-    return np.asarray(cv2.remap(part, maps - np.array([first, 0], np.float32), None, cv2.INTER_CUBIC), np.uint8)
+def _sampled(image: Pixels, xs: Floats, ys: Floats) -> Pixels:
+    first, stop = (int(x) for x in np.clip((xs[0] - 2, xs[-1] + 3), (0, 1), (image.shape[1] - 1, image.shape[1])))
+    columns = np.tile((xs - first).astype(np.float32), (HEIGHT, 1))
+    return np.asarray(cv2.remap(image[:, first:stop], columns, ys, cv2.INTER_CUBIC), np.uint8)
