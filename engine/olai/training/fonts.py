@@ -55,6 +55,7 @@ class Font:
         self._known: dict[tuple[str, bool], Strokes | None] = {}
         self._shapes: dict[str, list[_Placed]] = {}
         self._sorts: dict[int, Sort] = {}
+        self.monospaced = self._shape("i")[0].advance == self._shape("M")[0].advance
 
     def strokes(self, label: str, *, filled: bool = False) -> Strokes | None:
         """The skeleton, or every point of the print. None if this font does not draw the label as one glyph."""

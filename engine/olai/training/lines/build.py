@@ -42,17 +42,17 @@ COLUMNS = 6144
 STEPS = 20_000
 RATE = 0.8
 SHARES = {
-    "ta": (0.005, 0.105, 0.035),
+    "ta": (0.005, 0.125, 0.035),
     "ml": (0.02, 0.06, 0.03),
-    "si": (0.05, 0.125, 0.025),
-    "gu": (0.002, 0.115, 0.03),
-    "en": (0.17, 0.035, 0.15),
+    "si": (0.045, 0.135, 0.025),
+    "gu": (0.002, 0.1, 0.028),
+    "en": (0.16, 0.03, 0.19),
 }
 """Of the columns: real lines, imagined hands and print."""
 OTHER_SCRIPT = (0.02, 0.1, 0.03)
 """The same for a script that is not listed."""
-FOREIGN_SHARE = 0.025
-TURNED_SHARE = 0.018
+FOREIGN_SHARE = 0.032
+TURNED_SHARE = 0.025
 HELD_OUT = 12
 """One writer in so many, or one picture where writers are not known, is kept for choosing among models."""
 

@@ -14,19 +14,17 @@ from olai.training.repertoire import Repertoire
 from olai.training.rng import Rng
 
 OTHER_SCRIPTS = {
-    "Devanagari": "प",
-    "Bengali": "প",
-    "Gurmukhi": "ਪ",
-    "Oriya": "ପ",
-    "Telugu": "ల",
-    "Kannada": "ಲ",
-    "Thai": "บ",
-    "Myanmar": "ပ",
-    "Hebrew": "ם",
+    "Devanagari": ("प", 8),
+    "Telugu": ("ల", 4),
+    "Kannada": ("ಲ", 4),
+    "Bengali": ("প", 2),
+    "Gurmukhi": ("ਪ", 1),
+    "Oriya": ("ପ", 1),
+    "Thai": ("บ", 1),
+    "Myanmar": ("ပ", 1),
+    "Hebrew": ("ם", 0.5),
 }
-"""Each with a letter that fills the body."""
-COMMONEST = 0.4
-"""The share of lines that go to the first of those before any is drawn by lot."""
+"""Each with a letter that fills the body, and its weight: neighbours' scripts are likeliest, and most alike."""
 PRINTED = 0.55
 
 
@@ -34,14 +32,14 @@ class Foreigners:
     def __init__(self, fonts: Path) -> None:
         self._latin = load_fonts(fonts / "latin", None)[:1]
         self._scripts = []
-        for name, plain in OTHER_SCRIPTS.items():
+        for name, (plain, _) in OTHER_SCRIPTS.items():
             paths = [*sorted((fonts / "other").glob(f"*{name}*")), *sorted((fonts / "type" / name).glob("*"))]
             own = [Font(path, None, plain) for path in paths]
             script = Script(UNKNOWN, name, _syllables(plain), list, (), {}, {}, plain)
             self._scripts.append((Repertoire(script, own, self._latin, []), own))
 
     def write(self, rng: Rng) -> Original | None:
-        repertoire, fonts = self._scripts[0] if rng.happens(COMMONEST) else rng.choice(self._scripts)
+        ((repertoire, fonts),) = rng.choices(self._scripts, [weight for _, weight in OTHER_SCRIPTS.values()])
         words = [rng.choices(repertoire.script.letters, k=rng.randint(1, 5)) for _ in range(rng.randint(1, 3))]
         if rng.happens(PRINTED):
             return set_line(words, repertoire.script, rng.choice(fonts), self._latin, rng)

@@ -23,12 +23,17 @@ from olai.training.rng import Rng
 FIGURES = (0.05, 0.25, 0.6)
 """The shares of numbers and signs among the words of a letter, of a form and of a bill."""
 DOT_MATRIX = 0.09
-"""Shares of the lines, as are the next five."""
+"""Shares of the lines, as are the next seven."""
+MONOSPACED = 0.15
 TYPEWRITTEN = 0.12
 THERMAL = 0.15
 SHADED = 0.05
 WALLED = 0.15
 FAXED = 0.2
+JUSTIFIED = 0.45
+CONDENSED = 0.2
+CONDENSED_TILL = 0.6
+"""A till's monospaced type is more often so."""
 SCAN_BODIES = (5.0, 24.0)
 """The least and greatest body height at which print is scanned, in pixels."""
 _FORMS = {label: [label, *(form for form in TYPOGRAPHIC if TYPOGRAPHIC[form] == label)] for label in "\"'"}
@@ -61,7 +66,8 @@ class Printer:
     phrases: Phrases
 
     def write(self, rng: Rng) -> Proof | None:
-        latin = rng.choice(self.latin)
+        monospaced = rng.happens(MONOSPACED) and [font for font in self.latin if font.monospaced]
+        latin = rng.choice(monospaced or self.latin)
         font = latin if self.script is LATIN else rng.choice(self.fonts)
         return set_line(self.phrases.line(rng, rng.choice(FIGURES)), self.script, font, [latin, *self.latin], rng)
 
@@ -69,13 +75,20 @@ class Printer:
 def set_line(words: Words, script: Script, font: Font, latin: Sequence[Font], rng: Rng) -> Proof | None:
     """The first Latin font prints all that it can. None if the fonts lack every word."""
     stick = _Stick(rng, latin_size=1 if script is LATIN else rng.uniform(0.7, 1.1))
-    space = rng.choice((max(latin[0].typeset(" ")[1], 0.45 * BODY_PIXELS), rng.uniform(0.45, 1.1) * BODY_PIXELS))
+    till, space = script is LATIN and font.monospaced, max(latin[0].typeset(" ")[1], 0.4 * BODY_PIXELS)
+    if not till and rng.happens(JUSTIFIED):
+        space = rng.between(0.4, 1.1) * BODY_PIXELS
     for word in words:
         if runs := list(_runs(word, script, font, latin, rng)):
             for number, (labels, own) in enumerate(runs):
                 stick.add(labels, own, script, first=not number)
             stick.space(space)
-    return stick.proof(script.code) if stick.labels else None
+    condensed = script is LATIN and rng.happens(CONDENSED_TILL if till else CONDENSED)
+    return (
+        stick.proof(script.code, rng.uniform(0.55 if till else 0.65, 1.15) if condensed else 1)
+        if stick.labels
+        else None
+    )
 
 
 def _runs(
@@ -108,7 +121,7 @@ class _Stick:
     def __init__(self, rng: Rng, latin_size: float) -> None:
         self.labels: list[str] = []
         self._rng, self._latin_size, self._cursor = rng, latin_size, 0.0
-        self._tracking = BODY_PIXELS * rng.choice((0, 0, rng.uniform(-0.09, 0), rng.uniform(0, 0.2)))
+        self._tracking = BODY_PIXELS * rng.choice((0, 0, 0, rng.uniform(-0.09, 0), rng.uniform(0, 0.15)))
         self._jitter = BODY_PIXELS * rng.uniform(0.01, 0.05) * rng.happens(TYPEWRITTEN)
         self._sorts: list[Sort] = []
         self._boxes: list[Sequence[float]] = []
@@ -138,7 +151,7 @@ class _Stick:
             self._rules += [self._cursor + self._rng.uniform(0.07, 0.9) * width] * self._rng.happens(0.4)
         self._cursor += width
 
-    def proof(self, script: str) -> Proof | None:
+    def proof(self, script: str, stretch: float) -> Proof | None:
         rng, pad = self._rng, 3 * BODY_PIXELS
         sheet = np.zeros((7 * BODY_PIXELS, int(self._cursor) + 2 * pad), np.uint8)
         for sort in self._sorts:
@@ -151,7 +164,7 @@ class _Stick:
             _in_dots(sheet, rng, latin) if rng.happens(DOT_MATRIX * (1 if latin else 0.3)) else _weighted(sheet, rng)
         )
         down = rng.uniform(14, 26) / BODY_PIXELS
-        across = down * rng.factor(0.06) * (rng.uniform(0.65, 1.2) if latin and rng.happens(0.25) else 1)
+        across = down * rng.factor(0.06) * stretch
         sheet = np.asarray(cv2.resize(sheet, None, fx=across, fy=down, interpolation=cv2.INTER_AREA), np.uint8)
         x, y, width, height = cv2.boundingRect(ink := (sheet > 0.4 * sheet.max()).view(np.uint8))
         if not width:
