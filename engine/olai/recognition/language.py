@@ -19,7 +19,7 @@ from olai.scripts import Script
 from olai.scripts.latin import LATIN
 from olai.scripts.script import DIGITS, SYMBOLS, ZWJ
 
-NGRAM_WEIGHT = 0.6
+NGRAM_WEIGHT = 0.55
 PRIOR_WEIGHT = 0.6
 """How much of training's label frequencies is taken out again, since the n-gram model brings its own."""
 GLYPH_BONUS = 0.9

@@ -21,7 +21,7 @@ NOTHING = -1
 """The label of ink that is no glyph."""
 BEAM_WIDTH = 20
 """Unfinished words kept at a joint."""
-BEAM_DEPTH = 7.0
+BEAM_DEPTH = 6.0
 """How far below the best their log score may lie."""
 LANGUAGE_MARGIN = 2.0
 """A word that the ink puts this much further below the best is not shown to the language model."""

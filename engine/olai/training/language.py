@@ -7,12 +7,14 @@ from collections import Counter
 from collections.abc import Iterator, Mapping
 from pathlib import Path
 
+from olai.datasheets.labelled import read_labelled
 from olai.recognition.language import as_modelled
 from olai.recognition.line.outputs import labels_of
 from olai.recognition.ngram import shipped_ngrams
 from olai.scripts import ALL_SCRIPTS, Script
 from olai.scripts.latin import LATIN
-from olai.training.lines.office import number
+from olai.training.lines.corpus import is_held_out
+from olai.training.lines.office import figure, number
 from olai.training.lines.phrases import sentences
 from olai.training.ngram import LEAST_COUNTS, NGram
 from olai.training.rng import Rng
@@ -23,6 +25,7 @@ MOST_WORDS = 400_000
 DAMPING = 0.75
 """Counts are raised to this power: mail is not the corpus, and names resemble rare words."""
 NUMBER_SHARE = 0.03
+OFFICE_SHARE = 0.06
 NAME_COUNT = 3
 """For the entries of a short list of names. Those of a long one count once."""
 SHORT_LIST = 5000
@@ -37,7 +40,9 @@ def language_model(data: Path, script: Script) -> NGram:
         counts.update(map(script.to_text, read_words(data / "wordlists" / f"{script.code}.txt", script)))
     rng = Rng(0)
     counts.update(number(rng) for _ in range(round(NUMBER_SHARE * counts.total())))
-
+    if script is LATIN:
+        counts.update(_office_words(rng, [*counts], round(OFFICE_SHARE * counts.total())))
+        counts.update(word for line in _cursive(data) for word in line.split() * 2)
     return ngram_of(counts, script, stricter=round((running.total() / MOST_WORDS) ** 0.5) - 1)
 
 
@@ -53,6 +58,20 @@ def ngram_of(counts: Mapping[str, int], script: Script, stricter: int = 0) -> NG
     return NGram.train(words, [least + stricter * (least - 1) for least in LEAST_COUNTS])
 
 
+def _cursive(data: Path) -> Iterator[str]:
+    """The texts of the real lines that the network learns from."""
+    return (sample.label for sample in read_labelled(data / "lines" / "copiste") if not is_held_out(sample))
+
+
+def _office_words(rng: Rng, words: list[str], count: int) -> Iterator[str]:
+    """What prose seldom has: references, labels, initials and pairs of words."""
+    plain = [word for word in words if word.isalpha()]
+    for _ in range(count):
+        one, other = rng.choices(plain, k=2)
+        initials = "".join(letter + "." for letter in one[: rng.randint(1, 3)])
+        yield from rng.choice((figure(rng, lambda _: rng.choice(plain)), f"{one}/{other}", f"{one}:", initials)).split()
+
+
 def _names(data: Path, script: Script) -> Iterator[set[str]]:
     """The words in this script of each list of names and places."""
     for path in sorted((data / "lexicons").iterdir()):
@@ -64,7 +83,7 @@ def _names(data: Path, script: Script) -> Iterator[set[str]]:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("scripts", nargs="*", default=list(ALL_SCRIPTS), help="the models to write (default: all)")
-    parser.add_argument("--data", type=Path, required=True, help="holds corpora, wordlists and lexicons")
+    parser.add_argument("--data", type=Path, required=True, help="holds corpora, wordlists, lexicons and lines/copiste")
     args = parser.parse_args()
     for code in args.scripts:
         model = language_model(args.data, ALL_SCRIPTS[code])

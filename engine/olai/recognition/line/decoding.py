@@ -27,6 +27,9 @@ TEMPERATURE = 1.25
 """Real writing is less certain than that which the network learnt from."""
 PRESENCE_WEIGHT = 1.25
 """Leaving ink out costs nothing in the language model, so the network's word that it is a glyph counts more."""
+SPACE_WEIGHT = 1.5
+SPACE_BONUS = 0.7
+"""The network and the language model both charge a space for being rare."""
 LABELS = 8
 """Candidates at a spike."""
 DEPTH = 7.0
@@ -117,7 +120,7 @@ def _is_possible(first: int, second: int, year: str) -> bool:
 
 
 def _lattice(spikes: Spikes, evidence: Floats, legibility: Floats, lines: list[int]) -> Lattice:
-    spaces = np.append(spikes.word_starts, np.float32(CERTAIN_SPACE))
+    spaces = np.append(SPACE_WEIGHT * spikes.word_starts + SPACE_BONUS, np.float32(CERTAIN_SPACE))
     spaces[lines] = CERTAIN_SPACE
     spaces[1:-1][spikes.boxes[1:, 0] - spikes.boxes[:-1, 2] > WIDE_GAP * BODY] = CERTAIN_SPACE
     odds = PRESENCE_WEIGHT * spikes.odds

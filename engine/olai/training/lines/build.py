@@ -8,7 +8,6 @@ import argparse
 import json
 import logging
 import tomllib
-import zlib
 from collections import Counter
 from itertools import islice
 from pathlib import Path
@@ -25,7 +24,7 @@ from olai.training.command import start_build
 from olai.training.corpus import UNUSED_SETS
 from olai.training.fonts import load_fonts
 from olai.training.lines.batches import Mixture
-from olai.training.lines.corpus import Corpus
+from olai.training.lines.corpus import Corpus, is_held_out
 from olai.training.lines.fitting import CHECKPOINT_STEPS, Course, fit
 from olai.training.lines.foreigners import Foreigners
 from olai.training.lines.line import Source
@@ -53,8 +52,6 @@ OTHER_SCRIPT = (0.02, 0.1, 0.03)
 """The same for a script that is not listed."""
 FOREIGN_SHARE = 0.032
 TURNED_SHARE = 0.025
-HELD_OUT = 12
-"""One writer in so many, or one picture where writers are not known, is kept for choosing among models."""
 
 log = logging.getLogger(__name__)
 
@@ -68,10 +65,6 @@ def real_samples(data: Path, transcriptions: Path) -> dict[str, list[Sample]]:
         samples[Path(name).parent.name].append(Sample(data / name, text, writer=name, transcribed=True))
     samples[LATIN.code] += read_labelled(data / "lines" / "copiste")
     return samples
-
-
-def is_held_out(sample: Sample) -> bool:
-    return zlib.crc32(sample.writer.encode()) % HELD_OUT == 0
 
 
 def mixture_of(data: Path, fonts: Path, corpora: dict[str, Corpus]) -> Mixture:

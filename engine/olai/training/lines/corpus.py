@@ -1,6 +1,7 @@
 """Real lines, kept on disk so that any number of them can be learnt from."""
 
 import hashlib
+import zlib
 from collections import defaultdict
 from collections.abc import Iterable
 from dataclasses import dataclass, field
@@ -29,6 +30,12 @@ LEAST_PLACED = 0.1
 """A page in which less of the text is found is not learnt from: the text is probably another's."""
 PICTURE_WEIGHT = 0.8
 """A picture is chosen as often as its glyphs to this power: a long page is still only one hand."""
+HELD_OUT = 12
+"""The shipped models leave out one writer in so many, or one picture where writers are not known."""
+
+
+def is_held_out(sample: Sample) -> bool:
+    return zlib.crc32(sample.writer.encode()) % HELD_OUT == 0
 
 
 @dataclass
