@@ -31,7 +31,7 @@ from olai.scripts.script import PUNCTUATION, TYPOGRAPHIC
 from olai.sessions import open_session
 
 MODEL = "models/PP-OCRv6_rec_small.onnx"
-SURE = 0.9
+SURE = 0.7
 """A word that is read with less confidence gets a second opinion, with the words beside it."""
 FILLED = 0.72
 """The share of its picture's height that the recogniser likes writing to fill."""
