@@ -4,19 +4,17 @@ import argparse
 import re
 import unicodedata
 from collections import Counter
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from pathlib import Path
 
 from olai.datasheets.labelled import read_labelled
-from olai.recognition.language import as_modelled
-from olai.recognition.line.outputs import labels_of
 from olai.recognition.ngram import shipped_ngrams
 from olai.scripts import ALL_SCRIPTS, Script
 from olai.scripts.latin import LATIN
 from olai.training.lines.corpus import is_held_out
 from olai.training.lines.office import figure, number
 from olai.training.lines.phrases import sentences
-from olai.training.ngram import LEAST_COUNTS, NGram
+from olai.training.ngram import NGram, ngram_of
 from olai.training.rng import Rng
 from olai.training.texts import read_words
 
@@ -44,18 +42,6 @@ def language_model(data: Path, script: Script) -> NGram:
         counts.update(_office_words(rng, [*counts], round(OFFICE_SHARE * counts.total())))
         counts.update(word for line in _cursive(data) for word in line.split() * 2)
     return ngram_of(counts, script, stricter=round((running.total() / MOST_WORDS) ** 0.5) - 1)
-
-
-def ngram_of(counts: Mapping[str, int], script: Script, stricter: int = 0) -> NGram:
-    """Of words with their counts."""
-    # English among another script is judged by English's own model.
-    foreign = () if script is LATIN else LATIN.letters
-    spellings = {label: as_modelled(script, label)[0] for label in labels_of(script) if label not in foreign}
-    words = Counter[str]()
-    for word, count in counts.items():
-        if (labels := script.to_glyphs(word)) and all(label in spellings for label in labels):
-            words["".join(spellings[label] for label in labels)] += count
-    return NGram.train(words, [least + stricter * (least - 1) for least in LEAST_COUNTS])
 
 
 def _cursive(data: Path) -> Iterator[str]:

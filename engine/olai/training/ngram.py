@@ -8,7 +8,11 @@ from typing import Self
 
 import numpy as np
 
+from olai.recognition.language import as_modelled
+from olai.recognition.line.outputs import labels_of
 from olai.recognition.ngram import EDGE, ORDER, PRECISION, StoredNGrams
+from olai.scripts import Script
+from olai.scripts.latin import LATIN
 
 DISCOUNT = 0.85
 UNSEEN = -12.0
@@ -62,3 +66,15 @@ class NGram:
         rows = "".join(gram[::-1].translate(codes).ljust(ORDER, "\0") for gram in grams).encode("latin-1")
         characters = np.frombuffer(rows, np.uint8).reshape(-1, ORDER).T
         return StoredNGrams(alphabet, characters, np.array(scores, np.int16), np.array([*backoffs.values()], np.int16))
+
+
+def ngram_of(counts: Mapping[str, int], script: Script, stricter: int = 0) -> NGram:
+    """Of words with their counts."""
+    # English among another script is judged by English's own model.
+    foreign = () if script is LATIN else LATIN.letters
+    spellings = {label: as_modelled(script, label)[0] for label in labels_of(script) if label not in foreign}
+    words = Counter[str]()
+    for word, count in counts.items():
+        if (labels := script.to_glyphs(word)) and all(label in spellings for label in labels):
+            words["".join(spellings[label] for label in labels)] += count
+    return NGram.train(words, [least + stricter * (least - 1) for least in LEAST_COUNTS])

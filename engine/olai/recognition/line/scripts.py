@@ -47,7 +47,9 @@ def votes_of(lines: Sequence[Spikes], kinds: list[str]) -> dict[str, float]:
 
 def script_of_page(votes: Mapping[str, float], scripts: Collection[str]) -> str:
     favourite, english = max((code for code in scripts if code != LATIN.code), key=votes.__getitem__), votes[LATIN.code]
-    return LATIN.code if english > 1 and votes[favourite] < SMALL_SHARE * english else favourite
+    # A few glyphs of an unknown script always look like a known one's.
+    minor = votes[favourite] < votes[UNKNOWN] or (english > 1 and votes[favourite] < SMALL_SHARE * english)
+    return LATIN.code if minor else favourite
 
 
 def is_foreign(votes: Mapping[str, float]) -> bool:

@@ -20,7 +20,6 @@ from olai.recognition.ngram import shipped_ngrams
 from olai.scripts import ALL_SCRIPTS, Script, script_of_text
 from olai.scripts.latin import LATIN
 from olai.training.fonts import Font
-from olai.training.language import ngram_of
 from olai.training.lines.batches import Mixture
 from olai.training.lines.corpus import Corpus
 from olai.training.lines.fitting import Course, fit
@@ -29,6 +28,7 @@ from olai.training.lines.press import Printer
 from olai.training.lines.storage import read_line_network, write_line_model
 from olai.training.lines.transcripts import words_of
 from olai.training.lines.writers import Pool, Writers
+from olai.training.ngram import ngram_of
 from olai.training.repertoire import Repertoire
 from olai.training.stroke_font import STROKE_FONT_KEY, StrokeFace, StrokeFont
 from olai.training.texts import Texts
