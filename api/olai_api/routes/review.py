@@ -7,8 +7,7 @@ from flask import Response, request
 from pydantic import Field
 
 from olai.corrections import targets
-from olai.corrections.keyboards import KEYBOARDS
-from olai.corrections.phonetics import spellings
+from olai.corrections.phonetics import KEYBOARDS, spellings
 from olai.results import Node
 from olai_api import bodies, openapi, templates
 from olai_api.access import caller

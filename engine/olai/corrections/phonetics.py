@@ -13,13 +13,14 @@ from functools import cache, lru_cache
 
 import numpy as np
 
-from olai.corrections.keyboards import KEYBOARDS, Keyboard, Table
 from olai.recognition.language import States, Words
 from olai.recognition.ngram import ngram_table
 from olai.results import Glyph
 from olai.scripts import SCRIPTS, Script
+from olai.scripts.keyboard import Keyboard, Table
 from olai.scripts.script import ZWJ
 
+KEYBOARDS = {code: script.keyboard for code, script in SCRIPTS.items() if script.keyboard}
 BEAM = 24
 JUDGED = 200
 """The prefixes of one length that the language model sees."""

@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from itertools import chain, islice, zip_longest
 
 from olai.intake.tables import Row
+from olai.scripts import words_for
 
 MOST_TITLE_ROWS = 10
 HEAD_ROWS, SAMPLE_ROWS = 3_000, 200
@@ -14,10 +15,11 @@ _HEADING = re.compile(
     r"(?:^|[\W_])(?:names?|places|entries|values|words|labels|(?:post|pin|zip)? ?codes?)(?:$|[\W_])"
     # These also end many a name, such as Connaught Place.
     r"|^\W*(?:place|entry|value|word|label)(?:$|[\W_])|_(?:place|entry|value|word|label)$"
-    r"|^(?:பெயர்|ஊர்|இடம்|மாவட்டம்|പേര്|സ്ഥലം|ജില്ല|නම|ස්ථානය|නගරය|දිස්ත්‍රික්කය|નામ|ગામ|સ્થળ|જિલ્લો)$",
+    rf"|^(?:{'|'.join(words_for(lambda own: own.headings))})$",
     re.IGNORECASE,
 )
-_TOTAL = re.compile(r"(?:grand |sub)?totals?[\W\d]*|(?:மொத்தம்|ആകെ|එකතුව|કુલ)\W*\d[\W\d]*", re.IGNORECASE)
+_TOTALS = "|".join(words_for(lambda own: own.total))
+_TOTAL = re.compile(rf"(?:grand |sub)?totals?[\W\d]*|(?:{_TOTALS})\W*\d[\W\d]*", re.IGNORECASE)
 """Of a whole row. In these scripts the word may be an entry, unless a number follows."""
 
 

@@ -2,6 +2,7 @@
 
 import re
 
+from olai.scripts.keyboard import Keyboard, key_table
 from olai.scripts.script import ZWJ, ZWNJ, Script, Vocabulary, any_of
 
 REPH = "ર્"
@@ -81,5 +82,20 @@ GUJARATI = Script(
         postcode="પિન પીન પિનકોડ પીનકોડ",
         number="નંબર નં ક્રમાંક",
         labels="નામ સરનામું તારીખ ઉંમર વ્યવસાય સ્થળ કુલ રકમ સહી",
+        sender="પ્રેષક મોકલનાર",
+        office="મુ મુપો પોસ્ટ તા જિ જી",
+        headings="નામ ગામ સ્થળ જિલ્લો",
+        total="કુલ",
+    ),
+    postcode_lengths=(6,),
+    keyboard=Keyboard(
+        consonants=key_table(
+            "k,q=ક c=ક,ચ kh=ખ g=ગ gh=ઘ ch=ચ,છ chh=છ j=જ jh=ઝ z=ઝ,જ gn,gy,jn=જ્ઞ t=ત,ટ th=થ,ઠ d=દ,ડ dh=ધ,ઢ "
+            "n=ન,ણ,ઙ,ઞ p=પ f,ph=ફ b=બ bh=ભ m=મ y=ય r=ર l=લ,ળ v,w=વ s=સ,શ sh=શ,ષ h=હ x=ક્ષ"
+        ),
+        vowels=key_table("a=અ,આ aa=આ i=ઇ,ઈ ii,ee=ઈ u=ઉ,ઊ,ઉં uu,oo=ઊ ri,ru=ઋ e=એ,ઍ ai=ઐ o=ઓ,ઑ au,ou=ઔ"),
+        signs=key_table("a=,ા,ાં aa=ા,ાં i=િ,ી,િં,ીં ii,ee=ી u=ુ,ું,ૂ uu,oo=ૂ ri,ru=ૃ e=ે,ૅ ai=ૈ o=ો,ૉ au,ou=ૌ"),
+        endings=["", "્"],
+        finals=key_table("n,m=ં h=ઃ"),
     ),
 )

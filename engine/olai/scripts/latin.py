@@ -26,5 +26,8 @@ LATIN = Script(
         number="no nr num number code id ref",
         labels="name address date age sex gender occupation place email subject "
         "total subtotal amount balance signature",
+        sender="from sender",
+        office="po post via dist district dt taluk taluka tk",
     ),
+    postcode_lengths=(5, 6),
 )

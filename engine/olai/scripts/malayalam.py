@@ -2,6 +2,7 @@
 
 import re
 
+from olai.scripts.keyboard import Keyboard, key_table
 from olai.scripts.script import ZWJ, ZWNJ, Script, Vocabulary, any_of
 
 CONSONANTS = tuple("കഖഗഘങചഛജഝഞടഠഡഢണതഥദധനപഫബഭമയരലവശഷസഹളഴറ")
@@ -63,6 +64,23 @@ MALAYALAM = Script(
         postcode="പിൻ പിൻകോഡ്",
         number="നമ്പർ നം",
         labels="പേര് വിലാസം മേൽവിലാസം തീയതി വയസ്സ് തൊഴിൽ സ്ഥലം ആകെ തുക ഒപ്പ്",
+        sender="അയക്കുന്നയാൾ പ്രേഷകൻ പ്രേഷിതൻ",
+        office="പിഒ പോസ്റ്റ് ജില്ല",
+        headings="പേര് സ്ഥലം ജില്ല",
+        total="ആകെ",
+    ),
+    postcode_lengths=(6,),
+    keyboard=Keyboard(
+        consonants=key_table(
+            "k,q=ക c=ക,ച kh=ഖ g=ഗ,ക gh=ഘ ng=ങ്ങ,ങ,ങ്ക ch=ച,ഛ chh=ഛ cch=ച്ച j=ജ jh=ഝ nj=ഞ,ഞ്ച gn,jn=ജ്ഞ t=ട,ത,റ്റ "
+            "tt=ട്ട,റ്റ th=ത,ഥ,ഠ tth=ത്ത d=ദ,ഡ,ട dh=ധ,ദ,ഢ n=ന,ണ,ങ,ഞ nt=ന്റ,ണ്ട nd=ണ്ട p=പ f,ph=ഫ b=ബ,പ bh=ഭ m=മ "
+            "y=യ r=ര,റ l=ല,ള zh,z=ഴ v,w=വ s=സ,ശ sh=ശ,ഷ h=ഹ x=ക്സ"
+        ),
+        vowels=key_table("a=അ,ആ aa=ആ i=ഇ,ഈ ii=ഈ ee=ഈ,ഏ u=ഉ,ഊ uu=ഊ oo=ഊ,ഓ ri,ru=ഋ e=എ,ഏ ae=ഏ ai=ഐ o=ഒ,ഓ au,ou,ow=ഔ"),
+        signs=key_table("a=,ാ aa=ാ i,y=ി,ീ ii=ീ ee=ീ,േ u=ു,ൂ,് uu=ൂ oo=ൂ,ോ ri,ru=ൃ e=െ,േ,് ae=േ ai=ൈ o=ോ,ൊ au,ou,ow=ൗ"),
+        endings=["്"],
+        finals=key_table("m=ം n=ൻ,ൺ,ം r=ർ l=ൽ,ൾ h=ഃ"),
+        doubles=True,
     ),
     numerals=tuple("൦൧൨൩൪൫൬൭൮൯"),
 )

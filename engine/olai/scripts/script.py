@@ -10,6 +10,8 @@ from functools import cache, cached_property
 import numpy as np
 from numpy.typing import NDArray
 
+from olai.scripts.keyboard import Keyboard
+
 DIGITS = tuple(string.digits)
 PUNCTUATION = tuple(".,-/:;?!()'\"")
 SYMBOLS = tuple(dict.fromkeys((*DIGITS, *PUNCTUATION, *string.punctuation, *"₹£€¥¢°§«»©®±×•½☐☑☒")))
@@ -21,7 +23,7 @@ ZWJ, ZWNJ = "\u200d", "\u200c"
 
 @dataclass(frozen=True)
 class Vocabulary:
-    """The words of a language that say what a number is. Each string holds several, in lower case."""
+    """The words of a language that say what a number or a line is. Each string holds several, in lower case."""
 
     months: Mapping[int, str] = field(default_factory=dict)
     """By number: the spellings that Babel lacks."""
@@ -34,6 +36,12 @@ class Vocabulary:
     """As in "Bill No"."""
     labels: str = ""
     """What else most forms and bills ask for, and may print with no colon."""
+    sender: str = ""
+    office: str = ""
+    """In an address: post office, district and taluk."""
+    headings: str = ""
+    """Of the columns in a list of names or places."""
+    total: str = ""
 
 
 @dataclass(frozen=True, eq=False)
@@ -66,6 +74,9 @@ class Script:
     vocabulary: Vocabulary = field(default_factory=Vocabulary)
     numerals: tuple[str, ...] = ()
     """Digits of its own that have gone out of daily use. Lines may hold them, but no field of digits expects them."""
+    postcode_lengths: tuple[int, ...] = ()
+    """In the countries where it is written."""
+    keyboard: Keyboard | None = None
 
     @cached_property
     def glyphs(self) -> tuple[str, ...]:

@@ -2,6 +2,7 @@
 
 import re
 
+from olai.scripts.keyboard import Keyboard, key_table
 from olai.scripts.script import ZWJ, ZWNJ, Script, Vocabulary, any_of
 
 RAKARANSAYA, YANSAYA, REPAYA = f"්{ZWJ}ර", f"්{ZWJ}ය", f"ර්{ZWJ}"
@@ -83,5 +84,22 @@ SINHALA = Script(
         postcode="තැපැල්",
         number="අංකය අංක",
         labels="නම ලිපිනය දිනය වයස රැකියාව ස්ථානය එකතුව මුදල අත්සන",
+        sender="යවන්නා එවන්නා",
+        headings="නම ස්ථානය නගරය දිස්ත්\u200dරික්කය",
+        total="එකතුව",
+    ),
+    postcode_lengths=(5,),
+    keyboard=Keyboard(
+        consonants=key_table(
+            "k,q=ක c=ක,ච kh=ඛ g=ග gh=ඝ ng,nng=ඟ,ඞ ch=ච,ඡ j=ජ jh=ඣ gn,ny,kn=ඥ,ඤ t=ට,ත th=ත,ථ,ඨ d=ද,ඩ dh=ධ,ද,ඪ "
+            f"n=න,ණ nd,nnd=ඳ,ඬ ndh=ඳ p=ප ph=ඵ,ෆ b=බ,භ bh=භ m=ම mb=ඹ y=ය,{ZWJ}ය r=ර,{ZWJ}ර l=ල,ළ v,w=ව s,z=ස,ශ "
+            "sh=ශ,ෂ h=හ f=ෆ x=ක්ස"
+        ),
+        vowels=key_table(
+            "a=අ,ආ,ඇ aa=ආ ae=ඇ,ඈ aae,aee=ඈ i=ඉ,ඊ ii=ඊ ee=ඒ,ඊ u=උ,ඌ uu=ඌ oo=ඕ,ඌ ri,ru=ඍ e=එ,ඒ,ඇ ai=ඓ o=ඔ,ඕ au=ඖ"
+        ),
+        signs=key_table("a=,ා,ැ aa=ා,ෑ ae=ැ,ෑ aae,aee=ෑ i=ි,ී ii=ී ee=ී,ේ u=ු,ූ uu=ූ oo=ූ,ෝ ri,ru=ෘ e=ෙ,ේ,ැ,ෑ ai=ෛ o=ො,ෝ au=ෞ"),
+        endings=["්"],
+        finals=key_table("n,ng,m=ං h=ඃ"),
     ),
 )

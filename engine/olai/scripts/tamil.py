@@ -2,6 +2,7 @@
 
 import re
 
+from olai.scripts.keyboard import Keyboard, key_table
 from olai.scripts.script import Script, Vocabulary, any_of
 
 CONSONANTS = (*"கஙசஞடணதநபமயரலவழளறனஜஷஸஹ", "க்ஷ")
@@ -43,6 +44,22 @@ TAMIL = Script(
         postcode="பின் பின்கோடு குறியீடு",
         number="எண் இலக்கம் இல",
         labels="பெயர் முகவரி தேதி திகதி நாள் வயது பாலினம் தொழில் இடம் மொத்தம் தொகை கையொப்பம்",
+        sender="அனுப்புநர் அனுப்புனர்",
+        office="அஞ்சல் மாவட்டம் வட்டம்",
+        headings="பெயர் ஊர் இடம் மாவட்டம்",
+        total="மொத்தம்",
+    ),
+    postcode_lengths=(5, 6),
+    keyboard=Keyboard(
+        consonants=key_table(
+            "k,g,kh,gh,q=க c=ச,க ch=ச s=ச,ஸ sh=ஷ,ச j=ஜ,ச t=ட,த,ற d=ட,த th,dh=த n=ன,ந,ண,ங,ஞ p,b,bh=ப m=ம y=ய "
+            "r=ர,ற l=ல,ள,ழ zh,z=ழ v,w=வ h=ஹ,க f,ph=ஃப,ப ng=ங nj,gn,ny=ஞ tr,ttr=ற்ற ndr,ntr=ன்ற tch,cch=ச்ச x,ksh=க்ஷ"
+        ),
+        vowels=key_table("a=அ,ஆ aa=ஆ i=இ,ஈ,ஐ ii=ஈ ee=ஈ,ஏ u=உ,ஊ uu=ஊ oo=ஊ,ஓ e,ye=எ,ஏ ae=ஏ ai=ஐ o=ஒ,ஓ oa=ஓ au,ou,ow=ஔ"),
+        signs=key_table("a=,ா aa=ா i,y=ி,ீ ii=ீ ee=ீ,ே u=ு,ூ uu=ூ oo=ூ,ோ e=ெ,ே ae=ே ai,ei=ை o=ொ,ோ oa=ோ au,ou,ow=ௌ"),
+        endings=["்"],
+        finals=key_table("q=ஃ"),
+        doubles=True,
     ),
     numerals=tuple("௦௧௨௩௪௫௬௭௮௯௰௱௲"),
 )

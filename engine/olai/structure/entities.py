@@ -19,6 +19,7 @@ from typing import NamedTuple
 from olai.geometry import Box
 from olai.intake.tables import plain_digits
 from olai.results import Entity, EntityKind, Glyph, Word
+from olai.scripts import ALL_SCRIPTS
 from olai.structure.grammars import CURRENCY, ORDINAL, names_month, parse_amount, parse_date
 from olai.structure.phrases import Placed, StraightPage
 from olai.structure.vocabulary import (
@@ -288,7 +289,8 @@ _NUMERIC_DATE = r"(?<![\d/])(?<!\d[-.,])\d{1,4} ?([-/.]) ?\d\d? ?\1 ?(?:\d{4}|\d
 _FIGURE = r"\d{1,12}(?:, ?\d{2,3}(?!\d)){0,5}(?:\.\d\d?)?(?![.,]?\d)"
 _SUFFIX = rf"(?: ?/[-=]| {one_of(MULTIPLES)}(?!{LETTER}))"
 _TWO_DECIMALS = r"(?<![\d/])(?<!\d[.,:])\d{1,12}(?:,\d{2,3}){0,5} ?\. ?\d\d(?![-.,/]?\d| ?%| ?(?i:[ap]\.?m)\b)"
-_POSTCODE = r"(?:[1-9]\d\d ?\d{3}|\d{5})"
+_POSTCODE_LENGTHS = sorted({length for script in ALL_SCRIPTS.values() for length in script.postcode_lengths})
+_POSTCODE = r"(?:[1-9]\d\d \d{3}|" + "|".join(rf"\d{{{length}}}" for length in _POSTCODE_LENGTHS) + ")"
 
 KINDS = [
     Kind("email", r"(?<![\w.+-])[\w.+-]{1,64} ?@ ?(?:[A-Za-z0-9-]{1,63}\.){1,5}[A-Za-z]{2,24}", _email),

@@ -1,25 +1,25 @@
 """The words that say what a number is, in all of Olai's languages at once, since one page may mix them."""
 
 import re
+import unicodedata
 from collections.abc import Iterable
 from functools import cache
 
-from olai.scripts import ALL_SCRIPTS
+from olai.scripts import ALL_SCRIPTS, SCRIPTS, words_for
 from olai.scripts.script import ZWJ, ZWNJ
 
-INDIC_LETTER = r"[\u0900-\u0965\u0a80-\u0ae5\u0b80-\u0be5\u0d00-\u0d65\u0d7a-\u0de5\u0df2\u0df3\u200c\u200d]"
+_BLOCKS = (chr(ord(script.plain) & ~0x7F | low) for script in SCRIPTS.values() for low in range(0x80))
+INDIC_LETTER = f"[{''.join(one for one in _BLOCKS if unicodedata.category(one)[0] in 'LM')}{ZWJ}{ZWNJ}]"
 r"""A pattern for a letter or a sign. `\w` lacks the vowel signs."""
 LETTER = rf"(?:(?!{INDIC_LETTER})[^\W\d_]|{INDIC_LETTER})"
 
-_VOCABULARIES = [script.vocabulary for script in ALL_SCRIPTS.values()]
-CURRENCY_WORDS = {word for own in _VOCABULARIES for word in own.currency.split()}
-MULTIPLES = {word: factor for own in _VOCABULARIES for word, factor in own.multiples.items()}
-PHONE_LABELS = {word for own in _VOCABULARIES for word in own.phone.split()}
-POSTCODE_LABELS = {word for own in _VOCABULARIES for word in own.postcode.split()}
-NUMBER_LABELS = {word for own in _VOCABULARIES for word in own.number.split()}
-LABELS = {word for own in _VOCABULARIES for word in own.labels.split()} | PHONE_LABELS | NUMBER_LABELS | {"#"}
-LONGEST_LABEL = 5
-"""In words."""
+CURRENCY_WORDS = words_for(lambda own: own.currency)
+MULTIPLES = {word: factor for script in ALL_SCRIPTS.values() for word, factor in script.vocabulary.multiples.items()}
+PHONE_LABELS = words_for(lambda own: own.phone)
+POSTCODE_LABELS = words_for(lambda own: own.postcode)
+NUMBER_LABELS = words_for(lambda own: own.number)
+LABELS = words_for(lambda own: f"{own.labels} {own.sender}") | PHONE_LABELS | NUMBER_LABELS | {"#"}
+LONGEST_LABEL_IN_WORDS = 5
 
 
 def folded(word: str) -> str:
@@ -35,20 +35,12 @@ def one_of(words: Iterable[str]) -> str:
 @cache
 def months() -> dict[str, int]:
     """The number of each month by its names, whole and short, as `folded` gives them."""
-    from babel.dates import get_month_names  # With its locales, a tenth of a second that most pages do not need.
+    from babel import dates, localedata  # With its locales, a tenth of a second that most pages do not need.
 
-    names = [
-        (name, number)
-        for script in ALL_SCRIPTS.values()
-        for by_number in (
-            get_month_names("wide", locale=script.code),
-            get_month_names("abbreviated", locale=script.code),
-            script.vocabulary.months,
-        )
-        for number, spellings in by_number.items()
-        for name in spellings.split()
-    ]
-    return {folded(name): number for name, number in names}
+    tables = [script.vocabulary.months for script in ALL_SCRIPTS.values()]
+    for code in filter(localedata.exists, ALL_SCRIPTS):
+        tables += [dates.get_month_names("wide", locale=code), dates.get_month_names("abbreviated", locale=code)]
+    return {folded(name): number for table in tables for number, names in table.items() for name in names.split()}
 
 
 def is_label(text: str) -> bool:
@@ -65,4 +57,5 @@ def ends_label(text: str) -> bool:
 
 def _label_words(text: str) -> list[str]:
     words = [folded(word) for word in re.findall(f"{LETTER}+|#", text)]
-    return words if len(words) <= LONGEST_LABEL and not text[:1].islower() and not any(map(str.isdigit, text)) else []
+    unfit = len(words) > LONGEST_LABEL_IN_WORDS or text[:1].islower() or any(map(str.isdigit, text))
+    return [] if unfit else words

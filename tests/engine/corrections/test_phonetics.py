@@ -4,8 +4,7 @@ import unicodedata
 
 import pytest
 
-from olai.corrections.keyboards import KEYBOARDS
-from olai.corrections.phonetics import spellings
+from olai.corrections.phonetics import KEYBOARDS, spellings
 from olai.results import Alternative
 from olai.scripts import SCRIPTS
 from tests.support.readings import glyphs

@@ -96,7 +96,7 @@ def _phrases(line: list[ReadWord]) -> Iterator[list[ReadWord]]:
     start = 0
     for stop, word in enumerate(line, 1):
         if word.text.endswith(",") or stop == len(line):
-            words = [word for word in line[start:stop] if not labels.is_label(word, labels.NUMBER + labels.OFFICE)]
+            words = [word for word in line[start:stop] if not labels.names_no_place(word)]
             legible = sum(glyph.confidence for glyph in glyphs_of(words)) >= LEGIBLE_LETTERS
             if legible and count_letters(words) >= FEWEST_LETTERS and not labels.is_country(words):
                 yield words

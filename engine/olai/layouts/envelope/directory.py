@@ -17,13 +17,10 @@ from olai.lexicons.compact import Strings, count_distinct
 from olai.lexicons.names import Names
 from olai.lexicons.sounds import SOUNDS, sounds
 from olai.results import Route
-from olai.scripts import Script, script_of_text
+from olai.scripts import ALL_SCRIPTS, Script, script_of_text
 from olai.scripts.latin import LATIN
 
-LENGTHS = (5, 6)
-"""Of a postcode in Sri Lanka, and in India."""
-LENGTHS_BY_SCRIPT: dict[str, tuple[int, ...]] = {"si": (5,), "ml": (6,), "gu": (6,)}
-"""Tamil is written in both."""
+LENGTHS = tuple(sorted({length for script in ALL_SCRIPTS.values() for length in script.postcode_lengths}))
 ZONE_DIGITS = 3
 """The last digits of an Indian postcode, which tell a city's zones apart."""
 SAMPLED_ROWS, STRAY_SHARE = 500, 0.05
@@ -152,7 +149,7 @@ def _mostly_postcodes(cells: Strings) -> bool:
 def _postcodes(lexicon: Lexicon, column: int) -> Iterator[str]:
     cells = lexicon.cells(column)
     codes = Strings(map(_digits, cells))
-    five, six = (count_distinct(code for code in codes if len(code) == length) for length in LENGTHS)
+    five, six = (count_distinct(code for code in codes if len(code) == length) for length in (5, 6))
     for row, (cell, code) in enumerate(zip(cells, codes, strict=True)):
         # A spreadsheet drops the leading zeros of Colombo's codes. No Indian code has one.
         if len(code) in (3, 4) and five >= six:

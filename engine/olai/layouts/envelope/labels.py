@@ -1,31 +1,31 @@
 """The words that introduce the parts of an address, and name no place."""
 
+import math
+
 from rapidfuzz.distance import Levenshtein
 
 from olai.recognition.reading import ReadWord
+from olai.scripts import words_for
 
-SENDER = (
-    *("from", "sender"),
-    *("அனுப்புநர்", "அனுப்புனர்", "അയക്കുന്നയാൾ", "പ്രേഷകൻ", "പ്രേഷിതൻ", "යවන්නා", "එවන්නා", "પ્રેષક", "મોકલનાર"),
-)
-NUMBER = (
-    *("pin", "pincode", "code", "ph", "phone", "tel", "mob", "mobile", "cell"),
-    *("பின்", "போன்", "செல்", "പിൻ", "ഫോൺ", "දුරකථන", "තැපැල්", "પિન", "પીન", "ફોન"),
-)
-"""Postcode and telephone."""
-OFFICE = (
-    *("po", "post", "via", "dist", "district", "dt", "taluk", "taluka", "tk"),
-    *("அஞ்சல்", "மாவட்டம்", "வட்டம்", "പിഒ", "പോസ്റ്റ്", "ജില്ല", "મુ", "મુપો", "પોસ્ટ", "તા", "જિ", "જી"),
-)
-"""Post office, district and taluk."""
+SENDER = words_for(lambda own: own.sender)
+OFFICE = words_for(lambda own: own.office)
+NUMBER = words_for(lambda own: f"{own.phone} {own.postcode}") | {"code"}
 COUNTRIES = ("india", "srilanka")
 LEEWAY = 0.3
 """The share of a label's characters that may be misread; none in English, where `Port` is no `Post`."""
 
 
-def is_label(word: ReadWord, labels: tuple[str, ...]) -> bool:
+def is_label(word: ReadWord, labels: set[str], most_edits: float = math.inf) -> bool:
     letters = _letters(word)
-    return any(Levenshtein.distance(letters, label) <= LEEWAY * len(label) * (not label.isascii()) for label in labels)
+    return any(
+        Levenshtein.distance(letters, label) <= min(LEEWAY * len(label) * (not label.isascii()), most_edits)
+        for label in labels
+    )
+
+
+def names_no_place(word: ReadWord) -> bool:
+    """Many villages are two edits from the Tamil for "pincode"."""
+    return is_label(word, OFFICE) or is_label(word, NUMBER, most_edits=1)
 
 
 def is_country(words: list[ReadWord]) -> bool:

@@ -14,7 +14,7 @@ from olai.imaging.lighting import clearest_grey
 from olai.imaging.stamps import remove_stamps
 from olai.layouts.assembly import assemble
 from olai.layouts.draft import Draft
-from olai.layouts.envelope.directory import LENGTHS, LENGTHS_BY_SCRIPT, Directory
+from olai.layouts.envelope.directory import LENGTHS, Directory
 from olai.layouts.envelope.finding import BODY_IN_HEIGHTS, Finding, find_address
 from olai.layouts.envelope.postcodes import PostcodeFinder
 from olai.layouts.envelope.routing import route
@@ -87,7 +87,7 @@ def recognize(draft: Draft, context: Context) -> Measurements:
     directory = Directory.of(context.attachment) if context.attachment else None
     reading, address = read(strips, context.script, "any"), None
     if own := ALL_SCRIPTS.get(reading.script):
-        lengths = (directory and directory.lengths) or LENGTHS_BY_SCRIPT.get(own.code, LENGTHS)
+        lengths = (directory and directory.lengths) or own.postcode_lengths or LENGTHS
         address = PostcodeFinder(own, lengths, read).parse(strips, reading.lines)
     assemble(draft, Reading(reading.script, address.lines) if address else reading)
     box = Box.around([line.box for line in page.lines]) if page.lines else None
