@@ -18,8 +18,6 @@ from olai.structure.ruling import Ruling
 from olai.structure.sections import Finder, Section
 from olai.structure.tables import Tabulated
 
-TURNED_IN_HEIGHTS = 3
-"""A line that is taller than this, and twice as tall as wide, is written up or down the page."""
 PARAGRAPH_IN_PITCHES = 1.4
 """A longer step from line to line starts a new block."""
 PARAGRAPH_IN_HEIGHTS = 4
@@ -107,8 +105,8 @@ def _with_grid(page: Page, grid: Grid, straight: StraightPage) -> Page:
 
 def _passages(page: StraightPage) -> list[Passage]:
     """In reading order. Each word is in exactly one."""
-    notes = [line for line in page.lines if _is_turned(line, page.height)]
-    level = [line for line in page.lines if not _is_turned(line, page.height)]
+    notes = [line for line in page.lines if line.is_turned]
+    level = [line for line in page.lines if not line.is_turned]
     page = replace(page, lines=with_insertions(level, page.marks.carets))
     pitch = median([step for a, b in pairwise(page.lines) if (step := _step(a.box, b.box)) > page.height] or [0])
     longest = min(PARAGRAPH_IN_PITCHES * pitch, PARAGRAPH_IN_HEIGHTS * page.height)
@@ -119,10 +117,6 @@ def _passages(page: StraightPage) -> list[Passage]:
         else:
             found += map(Passage, _paragraphs(section, longest))
     return found + [Passage([note]) for note in notes]
-
-
-def _is_turned(line: Phrase, height: float) -> bool:
-    return line.box.height > max(TURNED_IN_HEIGHTS * height, 2 * line.box.width) and len(line.text) > 2
 
 
 def _in_order(page: StraightPage) -> Iterator[Section]:

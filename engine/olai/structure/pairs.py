@@ -104,7 +104,7 @@ class _Pairing:
 
     def _may_name(self, segment: Segment) -> bool:
         """The middle of a sentence does not, even with a colon."""
-        if len(segment.words) > LONGEST_KEY_IN_WORDS or segment.text.endswith(","):
+        if len(segment.words) > LONGEST_KEY_IN_WORDS or segment.text.endswith(",") or segment.is_turned:
             return False
         above = segment.text[:1].islower() and self._segments.under(segment.box, LEADING_IN_HEIGHTS, above=True)
         if above and len(above.words) > RUNNING_WORDS:
@@ -223,7 +223,12 @@ class _Pairing:
                     FILLED_IN + NOT_BESIDE + IN_RECORDS * bool(table and not _stands_out(key, answer)), key, answer
                 )
             elif key.colon or is_label(key.text):
-                asks = following and not following.colon and self._labels.get(following, 0) < LEAST_WEIGHT
+                asks = (
+                    key.colon
+                    and following
+                    and not following.colon
+                    and not self._ruling.parts_across(key.box, following.box)
+                )
                 if not asks and (answer.blank or (gap < UNDER_IN_HEIGHTS and not self._blank_after(key))):
                     yield _Link(NOT_BESIDE + IN_RECORDS * bool(table and table.rows > 2), key, answer)
 
@@ -233,7 +238,7 @@ class _Pairing:
             if key.colon or not self._opens_box(key) or self._is_walled(key) or self._blank_after(key):
                 continue
             answer = self._segments.under(key.box.widened(self._indent, 0), UNDER_IN_HEIGHTS, above=True)
-            if answer and answer.blank and _stands_out(key, answer):
+            if answer and answer.blank and key.printed and (answer.is_figure or not answer.printed):
                 yield _Link(FILLED_IN + NOT_BESIDE, key, answer)
 
     def _opens_box(self, segment: Segment) -> bool:
@@ -282,6 +287,8 @@ class _Pairing:
             first = lines[0]
             reads_on = first.text[:1].islower() or (first.text.isupper() and above.text.isupper())
             aligned = self._aligned(above, first) and not self._ruling.between(above.box, first.box)
+            if self._segments.beside(above.box, NEAR_IN_HEIGHTS):
+                break
             if not (reads_on and aligned and self._is_free(above) and self._labels.get(above, COLON) < LEAST_WEIGHT):
                 break
             self._used.add(above)
@@ -293,7 +300,7 @@ class _Pairing:
         confidence = min(label.confidence, value.confidence) * (1 if key.colon else CONFIDENCE_WITHOUT_COLON)
         return Pair(
             key=label.label,
-            value=value.text,
+            value=value.text.strip("_ "),
             key_box=label.source_box,
             value_box=value.source_box if value.words else None,
             confidence=round(confidence, 4),

@@ -77,6 +77,11 @@ class Phrase:
         return sum(map(str.isdigit, self.text)) >= sum(map(str.isalpha, self.text))
 
     @property
+    def is_turned(self) -> bool:
+        """Written up or down the page."""
+        return self.box.height > 2 * self.box.width and len(self.text) > 2
+
+    @property
     def source_box(self) -> Box:
         return Box.around([placed.word.box for placed in self.words])
 

@@ -56,7 +56,7 @@ class Segments:
         ]
         self._boxes = Index((tick.box for tick in self.ticks), Box._make, page.height)
         self.all = [one for line in lines for one in self._of_line(line)]
-        self._index = Index(self.all, lambda segment: segment.box, page.height)
+        self._index = Index((one for one in self.all if not one.is_turned), lambda segment: segment.box, page.height)
 
     def beside(self, box: Box, reach: float, *, left: bool = False) -> Segment | None:
         """The nearest in the same row on the right, or on the left, within `reach` heights."""
@@ -94,13 +94,15 @@ class Segments:
                 pieces += (piece.words for piece in self._pieces(Phrase(words)))
         for words in pieces:
             phrase = Phrase(words)
+            if not any(map(str.isalnum, phrase.text)) and phrase.text != "#":  # Dirt, or part of a rule.
+                continue
             short = len(words) <= LONGEST_KEY_IN_WORDS
             colon = short and bool(_COLON.search(phrase.text) and re.search(LETTER, phrase.text))
             yield Segment(words, colon, self._ruling.blank(phrase.box))
 
     def _is_writing(self, word: Placed) -> bool:
         """A blank line may have been read as dots, and a tick box as a letter."""
-        return bool(word.word.standing.strip("._☐☑☒•*|")) and not any(
+        return bool(word.word.standing.strip("._☐☑☒")) and not any(
             centred_in(word.box, box) for box in self._boxes.touching(word.box)
         )
 
@@ -166,5 +168,5 @@ def _numbered(phrase: Phrase) -> list[Phrase]:
     """Cut into names and numbers, if it is made of those, as `Bill No 12 Date 1/2/26` is."""
     has_digit = [any(map(str.isdigit, word.word.text)) for word in phrase.words]
     parts = phrase.cut(one != other for one, other in pairwise(has_digit))
-    named = len(parts) % 2 == 0 and all(ends_label(part.text) for part in parts[::2])
+    named = len(parts) % 2 == 0 and all(ends_label(part.text) and len(part.words) <= 3 for part in parts[::2])
     return parts if named else [phrase]

@@ -31,6 +31,13 @@ def test_faint_sloping_and_dotted_rules_are_traced_and_a_band_is_none():
     ]
 
 
+def test_the_dots_within_a_shaded_band_are_no_walls():
+    def draw(paper):
+        paper[200:260, 50:550][np.random.default_rng(0).random((60, 500)) < 0.06] = 0
+
+    assert [rule for rule in marks(draw).rules if rule.x > 70 and rule.right < 530 and rule.height > rule.width] == []
+
+
 @pytest.mark.parametrize("side", [18, 30, 44])
 def test_a_tick_box_is_told_from_a_ring_and_is_ticked_by_a_cross_or_by_a_tick_that_leaves_it(side):
     def draw(paper):

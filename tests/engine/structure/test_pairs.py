@@ -1,7 +1,7 @@
 import pytest
 
 from olai.structure import arranged, with_structure
-from tests.engine.structure.pages import BILL, drawn, place
+from tests.engine.structure.pages import BILL, drawn, place, typed
 
 
 def pairs(page):
@@ -37,6 +37,15 @@ def pairs(page):
         ("Married:  Yes ☐  No ☑", [("Married", ""), ("Yes", "false"), ("No", "true")]),
         ("We met at 10:30, see http://example.org", []),
         (BILL, []),
+        ("Subject:        Change of address", [("Subject", "Change of address")]),
+        ("Ward: ________   Bed  ___4____", [("Ward", ""), ("Bed", "4")]),
+        ("We have looked into the matter and found one\nfault: the meter was not read.", []),
+        (
+            "Crop   __Rice____   Soil   __Clay____\n"
+            "Well   __Deep____   Pump   __Old_____\n"
+            "Hut    __Mud_____   Cart   __New_____",
+            [("Crop", "Rice"), ("Soil", "Clay"), ("Well", "Deep"), ("Pump", "Old"), ("Hut", "Mud"), ("Cart", "New")],
+        ),
     ],
 )
 def test_a_label_finds_its_answer(text, expected):
@@ -48,6 +57,17 @@ def test_handwriting_answers_the_print_beside_it_or_above_it_in_its_box():
     for word in (word for line in page.lines for word in line.words):
         word.printed = word.text in ("Crop", "Harvested")
     assert pairs(page) == [("Crop", "Rice"), ("Harvested", "last week")]
+
+
+def test_captions_under_their_lines_take_the_answers_above():
+    page = drawn("__Melur________\nVillage\n\n__Rice_________\nCrop")
+    for word in (word for line in page.lines for word in line.words):
+        word.printed = word.text in ("Village", "Crop")
+    assert pairs(page) == [("Village", "Melur"), ("Crop", "Rice")]
+
+
+def test_a_tick_box_that_was_read_as_a_character_counts_even_within_a_word():
+    assert pairs(typed("☒Owner ☐ Tenant")) == [("Owner", "true"), ("Tenant", "false")]
 
 
 def test_a_pair_within_one_word_has_the_glyphs_and_boxes_of_its_parts():

@@ -100,6 +100,12 @@ def test_walls_with_no_rules_between_the_rows_hold_a_row_a_line():
     assert texts(only_table(page))[1:] == [["Pen", "10.00"], ["Ink", "25.00"], ["Pad", "40.00"]]
 
 
+def test_short_walls_in_a_hatched_cell_make_no_columns():
+    page = drawn("+----------------+------+\n".join(["", *["| Pen            | 10   |\n"] * 5, ""]))
+    page.marks.rules += [Box(x, 60, 1, 60) for x in range(130, 210, 20)]
+    assert texts(only_table(page)) == [["Pen", "10"]] * 5
+
+
 def test_squared_paper_is_no_table():
     page = typed("\n".join(["some words written across squared paper"] * 5), printed=False)
     level = [Box(0, y, page.width, 1) for y in range(45, page.height, 30)]
