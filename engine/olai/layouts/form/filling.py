@@ -10,27 +10,26 @@ from olai.geometry import Box, Mask, Patch, Pixels
 from olai.imaging.components import Components, Integers, patches
 from olai.imaging.filters import grown
 from olai.layouts.form import marks
-from olai.layouts.form.blank import LINE
 from olai.layouts.form.combs import side_by_side
 from olai.layouts.form.fields import MARKED, NUMBERS, WRITTEN, FieldDefinition
 from olai.layouts.form.placement import Place, Placement
+from olai.layouts.form.registration import LINE
 from olai.recognition import cells
 from olai.segmentation import assignment
 from olai.segmentation.lines import find_lines
 from olai.segmentation.pieces import cut_line
 from olai.segmentation.strips import Strip
 
-TALL_IN_LINES = 1.5
-"""Writing taller than this, in a box as tall, may be several lines."""
-LEADING_IN_LINES = 0.4
-"""The least step from one line to the next."""
-OVERFLOW = 0.6
-"""Of a cell's width: writing that goes further past a comb's ends is more than its cells hold."""
+MAX_SINGLE_LINE_IN_LINES = 1.5
+"""Taller writing, in a box as tall, may be several lines."""
+MIN_LEADING_IN_LINES = 0.4
+MAX_OVERFLOW_IN_CELLS = 0.6
 NEARBY_IN_LINES = 0.25
-SLASH_IN_LINES = 3
+MIN_SLASH_IN_LINES = 3
 """A taller component is a stroke through the form, a stamp or a signature."""
-SHADED, FAINT_IN_LINES = 35, 0.03
-"""A box holds more than was found if so many square lines of it have this depth, and are not ink."""
+MIN_FAINT_DEPTH = 35
+MIN_FAINT_IN_SQUARE_LINES = 0.03
+"""A box with so much faint writing that is not ink holds more than was found."""
 
 
 def fill(placement: Placement, fields: list[FieldDefinition], ink: Mask, grey: Pixels) -> list[Strip]:
@@ -77,10 +76,10 @@ def _strips(place: Place, field: FieldDefinition, inks: list[Patch | None], page
         whole = Strip.of_glyphs([ink for ink in inks if ink])
         line = Patch(whole.x, whole.y, whole.pieces > 0)
         if not place.cells:
-            tall = min(line.box.height, place.box.height) > TALL_IN_LINES * LINE
+            tall = min(line.box.height, place.box.height) > MAX_SINGLE_LINE_IN_LINES * LINE
             return [*map(cut_line, _lines(line) if tall else [line])]
         comb = Box.around(place.cells)
-        if max(comb.x - line.x, line.box.right - comb.right) > OVERFLOW * place.cells[0].width:
+        if max(comb.x - line.x, line.box.right - comb.right) > MAX_OVERFLOW_IN_CELLS * place.cells[0].width:
             place.reasons.append("overflow")
             return [cut_line(line)]
     if place.cells and field.kind in NUMBERS:
@@ -110,7 +109,7 @@ def _lines(writing: Patch) -> list[Patch]:
     points = [np.argwhere(part.mask) + np.add((part.y, part.x), (writing.y, writing.x)) for part in parts]
     middles = np.array([own[:, 0].mean() for own in points])
     ordered = np.sort(middles)
-    numbers = np.searchsorted(ordered[:-1][np.diff(ordered) > LEADING_IN_LINES * LINE], middles)
+    numbers = np.searchsorted(ordered[:-1][np.diff(ordered) > MIN_LEADING_IN_LINES * LINE], middles)
     ys, xs = np.concatenate(points).T
     return patches(xs, ys, np.repeat(numbers, [*map(len, points)]))
 
@@ -138,7 +137,7 @@ class _Inks:
         loose, (_, top, _, bottom) = owned == assignment.UNASSIGNED, components.edges
         letters, tall = (
             assignment.is_letter(components, LINE)[components.numbers],
-            (bottom - top > SLASH_IN_LINES * LINE)[components.numbers],
+            (bottom - top > MIN_SLASH_IN_LINES * LINE)[components.numbers],
         )
         return cls(depth, components.ink, printed, mask(~loose & for_writing[owned]), mask(loose & letters), mask(tall))
 
@@ -151,7 +150,8 @@ class _Inks:
 
     def is_missed(self, box: Box) -> bool:
         known = grown(self.ink[box.window] | self.printed[box.window], 7)
-        return bool(np.count_nonzero((self.depth[box.window] > SHADED) & ~known) > FAINT_IN_LINES * LINE**2)
+        faint = (self.depth[box.window] > MIN_FAINT_DEPTH) & ~known
+        return bool(np.count_nonzero(faint) > MIN_FAINT_IN_SQUARE_LINES * LINE**2)
 
     def has_strays_near(self, box: Box) -> bool:
         reach = round(NEARBY_IN_LINES * LINE)

@@ -8,20 +8,22 @@ import numpy as np
 
 from olai.geometry import Box, Mask
 from olai.imaging.filters import grown
-from olai.layouts.form.blank import LINE
 from olai.layouts.form.fields import BETWEEN_CHOICES, FieldDefinition
+from olai.layouts.form.registration import LINE
 from olai.layouts.form.values import Value
 from olai.recognition.cells import MARKED, SCRIBBLED, UNMARKED, Opinion
 
-IDLE_RING = 0.02
-"""The chance that a ring chooses nothing."""
-RING_HEIGHTS_IN_LINES = 0.35, 3
-GAP_IN_LINES = 0.2
-"""A ring's ink is joined across such gaps, which it has where it crossed print."""
-CLOSED, HOLLOW, WORDED = 0.8, 0.8, 0.03
-"""Shares: of a ring's outline that is inked; of its ink that is on the outline; of its inside that is print."""
+IDLE_RING_CHANCE = 0.02
+"""That a ring chooses nothing."""
+MIN_RING_IN_LINES = 0.35
+MAX_RING_IN_LINES = 3
+MAX_RING_GAP_IN_LINES = 0.2
+"""A ring has gaps where it crossed print."""
+MIN_OUTLINE_INKED_SHARE = 0.8
+MIN_INK_ON_OUTLINE_SHARE = 0.8
+MIN_PRINT_IN_RING_SHARE = 0.03
 LABEL_REACH_IN_LINES = 2.5
-PLAINLY_NEARER = 1.5
+MAX_RIVAL_DISTANCE_RATIO = 1.5
 
 
 def scribbles_cancel(opinions: Iterable[Opinion]) -> bool:
@@ -52,24 +54,25 @@ def chosen(field: FieldDefinition, opinions: list[Opinion], cancels: bool) -> Va
 
 
 def with_ring(opinion: Opinion) -> Opinion:
-    unmarked = IDLE_RING * opinion[UNMARKED]
+    unmarked = IDLE_RING_CHANCE * opinion[UNMARKED]
     return opinion | {UNMARKED: unmarked, MARKED: 1 - unmarked - opinion[SCRIBBLED]}
 
 
 def ringed(ink: Mask, printed: Mask, boxes: list[Box]) -> tuple[list[int], list[int]]:
     """The indices of the boxes that a ring in `ink` chooses, and of those between which one leaves doubt."""
-    sure, doubtful, gap = list[int](), list[int](), round(GAP_IN_LINES * LINE)
+    sure, doubtful, gap = list[int](), list[int](), round(MAX_RING_GAP_IN_LINES * LINE)
     for outline in cv2.findContours(grown(ink, gap).view(np.uint8), cv2.RETR_EXTERNAL, cv2.CHAIN_APPROX_SIMPLE)[0]:
         ring = Box(*cv2.boundingRect(outline))
-        if not RING_HEIGHTS_IN_LINES[0] < (ring.height - gap) / LINE < RING_HEIGHTS_IN_LINES[1]:
+        if not MIN_RING_IN_LINES < (ring.height - gap) / LINE < MAX_RING_IN_LINES:
             continue
         hull = np.zeros((ring.height + 2, ring.width + 2), np.uint8)
         cv2.fillConvexPoly(hull, cv2.convexHull(outline) - (ring.x - 1, ring.y - 1), 1)
         inward, own = cv2.distanceTransform(hull, cv2.DIST_L2, 3)[1:-1, 1:-1], ink[ring.window]
         track, inside = np.abs(inward - gap / 2) < 1, inward > 1.3 * gap
-        if not inside.any() or grown(own, gap)[track].mean() < CLOSED or printed[ring.window][inside].mean() < WORDED:
+        if not inside.any() or grown(own, gap)[track].mean() < MIN_OUTLINE_INKED_SHARE:
             continue
-        if np.count_nonzero(own & inside) <= (1 - HOLLOW) * np.count_nonzero(own):
+        hollow = np.count_nonzero(own & inside) <= (1 - MIN_INK_ON_OUTLINE_SHARE) * np.count_nonzero(own)
+        if hollow and printed[ring.window][inside].mean() >= MIN_PRINT_IN_RING_SHARE:
             meant = _meant(ring.widened(-gap / 2, -gap / 2), boxes)
             (sure if len(meant) == 1 else doubtful).extend(meant)
     return sure, doubtful
@@ -83,5 +86,5 @@ def _meant(ring: Box, boxes: list[Box]) -> list[int]:
         if ring.y < box.y + box.height / 2 < ring.bottom
         for middle in [box.x + box.width / 2]
     }
-    least = min(gaps.values(), default=math.inf)
-    return [i for i, gap in gaps.items() if gap <= PLAINLY_NEARER * least and gap < LABEL_REACH_IN_LINES * LINE]
+    near = MAX_RIVAL_DISTANCE_RATIO * min(gaps.values(), default=math.inf)
+    return [index for index, gap in gaps.items() if gap <= near and gap < LABEL_REACH_IN_LINES * LINE]

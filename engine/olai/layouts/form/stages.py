@@ -123,7 +123,7 @@ def recognize(draft: Draft, context: Context) -> Measurements:
     entries = [
         Entry.of(field, place, draft.segmentation.strips, script) for field, place in zip(fields, places, strict=True)
     ]
-    readings = transcribe(entries, context.recognize, ~draft.image)
+    readings = transcribe(entries, context.recognize, draft.image)
     for entry, reading in zip(entries, readings, strict=True):
         entry.place.reasons += ["illegible"] * (entry.unread(reading) > MAX_UNREAD_SHARE)
     worded = [
@@ -131,13 +131,7 @@ def recognize(draft: Draft, context: Context) -> Measurements:
         for field, reading in zip(fields, readings, strict=True)
         if field.kind not in NUMBERS and reading.lines
     ]
-    usual = (
-        mode([one for one in worded if one in SCRIPTS] or worded)
-        if worded
-        else script
-        if script in ALL_SCRIPTS
-        else "none"
-    )
+    usual = mode([one for one in worded if one in SCRIPTS] or worded or [script if script in ALL_SCRIPTS else "none"])
     inked = [
         _inked(reading) if place.opinions else reading.lines for place, reading in zip(places, readings, strict=True)
     ]

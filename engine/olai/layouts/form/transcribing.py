@@ -1,7 +1,8 @@
 """Reads each field's strips in the field's own script and charset."""
 
 from collections import defaultdict
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from itertools import accumulate
 from typing import Self
 
 import numpy as np
@@ -9,16 +10,19 @@ import numpy as np
 from olai.geometry import Pixels
 from olai.layouts.form import combs
 from olai.layouts.form.fields import NUMBERS, FieldDefinition
-from olai.layouts.form.numbers import NumberReader, in_cells
 from olai.layouts.form.placement import Place
+from olai.recognition import cells
+from olai.recognition.digits import JUDGES, OVERSIGHT, DigitJudge, as_word, with_weights
 from olai.recognition.reading import ReadGlyph, Reading, glyph_map
-from olai.recognition.recognizer import Recognizer
+from olai.recognition.recognizer import PUNCTUATED, SEPARATORS, Recognizer
 from olai.recognition.spellings import guesses
 from olai.scripts import SCRIPTS
 from olai.segmentation.strips import Strip
 from olai.structure.grammars import names_month
 
 EITHER_DIGITS = "either-digits"
+INNER_GAP_ODDS = 0.1
+"""Of an empty cell between two digits."""
 
 
 @dataclass(frozen=True)
@@ -62,16 +66,15 @@ class Entry:
         return EITHER_DIGITS if self.script in SCRIPTS and SCRIPTS[self.script].native_digits else "digits"
 
 
-def transcribe(entries: list[Entry], recognize: Recognizer, depth: Pixels) -> list[Reading]:
+def transcribe(entries: list[Entry], recognize: Recognizer, grey: Pixels) -> list[Reading]:
     """One reading an entry. Words alike are read together, so that `auto` judges the script on all of them."""
     groups: dict[tuple[str, str, bool, bool], list[int]] = defaultdict(list)
     readings = [Reading("none", []) for _ in entries]
     for index, (entry, charset) in enumerate(zip(entries, _charsets(entries, recognize), strict=True)):
-        numbers = NumberReader(recognize, ~depth, entry.script, charset)
         if entry.boxed:
-            readings[index] = numbers.boxed(entry.place, entry.strips)
+            readings[index] = _boxed_number(entry, charset, DigitJudge(grey, entry.script, recognize))
         elif entry.strips and entry.field.kind in NUMBERS and entry.script != "none":
-            readings[index] = _with_month_name(entry, recognize) or numbers.free(entry.strips)
+            readings[index] = _with_month_name(entry, recognize) or _free_number(entry, charset, recognize)
         elif entry.strips:
             groups[entry.script, charset, entry.one_character, entry.combed].append(index)
     for (script, charset, one_character, combed), members in groups.items():
@@ -101,7 +104,7 @@ def _charsets(entries: list[Entry], recognize: Recognizer) -> list[str]:
 
     def first_reading(entry: Entry) -> list[ReadGlyph]:
         if entry.boxed:
-            return in_cells(entry.place, "any")
+            return _in_cells(entry.place, "any")
         lines = recognize(entry.strips, entry.script, "any").lines
         return [glyph for words in lines for word in words for glyph in word.glyphs]
 
@@ -118,3 +121,40 @@ def _charsets(entries: list[Entry], recognize: Recognizer) -> list[str]:
 def _nativeness(glyphs: list[ReadGlyph]) -> float:
     """How many more glyphs look like the script's own digits than like 0 to 9."""
     return sum(-p if label.isascii() else p for glyph in glyphs for label, p in guesses(glyph) if label.isdecimal())
+
+
+def _in_cells(place: Place, charset: str) -> list[ReadGlyph]:
+    """A glyph for every cell. That of an empty cell has no pieces, and the label ""."""
+    glyphs, counts = [], place.cell_pieces
+    for opinion, count, stop in zip(place.opinions, counts, accumulate(counts), strict=True):
+        digits = cells.digits_of(opinion, charset)
+        within = count and 1 < stop < sum(counts)
+        weights = digits | {"": (opinion[cells.EMPTY] + opinion[cells.FILLER]) * (INNER_GAP_ODDS if within else 1)}
+        total = max(sum(weights.values()) + opinion[cells.OTHER], 1e-12)
+        label = max(digits, key=digits.__getitem__) if count else ""
+        glyphs.append(
+            with_weights(ReadGlyph(stop - count, stop), label, {one: p / total for one, p in weights.items()})
+        )
+    return glyphs
+
+
+def _boxed_number(entry: Entry, charset: str, judge: DigitJudge) -> Reading:
+    glyphs = _in_cells(entry.place, charset)
+    glyphs = judge.rescored(glyphs, entry.strips[0]) if entry.strips else glyphs
+    return Reading(entry.script if entry.script in SCRIPTS else JUDGES[0], [[as_word(glyphs)]])
+
+
+def _free_number(entry: Entry, charset: str, recognize: Recognizer) -> Reading:
+    """Only the line tells separators from digits, by their size and place."""
+    read = recognize(entry.strips, entry.script, PUNCTUATED + charset)
+    lines = ([_as_separator(glyph) for word in words for glyph in word.glyphs] for words in read.lines)
+    return Reading(read.script, [[as_word(glyphs)] if glyphs else [] for glyphs in lines])
+
+
+def _as_separator(glyph: ReadGlyph) -> ReadGlyph:
+    """If a separator is none of its readings, it is a separator of some odd shape, and the value is the same."""
+    if not glyph.label or glyph.label not in SEPARATORS:
+        return glyph
+    return replace(
+        glyph, confidence=glyph.confidence + (1 - OVERSIGHT) * max(1 - sum(dict(guesses(glyph)).values()), 0)
+    )
