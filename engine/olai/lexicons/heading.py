@@ -8,8 +8,9 @@ from itertools import chain, islice, zip_longest
 from olai.intake.tables import Row
 from olai.scripts import words_for
 
-MOST_TITLE_ROWS = 10
-HEAD_ROWS, SAMPLE_ROWS = 3_000, 200
+MAX_TITLE_ROWS = 10
+HEAD_ROWS = 3_000
+SAMPLE_ROWS = 200
 """What an entry looks like is judged on a sample, from a third of the way into the head of the file."""
 _HEADING = re.compile(
     r"(?:^|[\W_])(?:names?|places|entries|values|words|labels|(?:post|pin|zip)? ?codes?)(?:$|[\W_])"
@@ -43,8 +44,8 @@ def split_heading(rest: Iterator[Row], skipped: list[Row]) -> tuple[list[str], I
     sample = rows[len(rows) // 3 :][:SAMPLE_ROWS]
     kinds = [_usual_kind(column) for column in zip_longest(*(row.cells for row in sample), fillvalue="")]
     width = Counter(_filled(row) for row in reversed(sample)).most_common(1)[0][0]
-    titles = list(_titles(rows[:MOST_TITLE_ROWS], kinds, width))
-    if len(titles) == MOST_TITLE_ROWS:
+    titles = list(_titles(rows[:MAX_TITLE_ROWS], kinds, width))
+    if len(titles) == MAX_TITLE_ROWS:
         return [], chain(rows, rest)
     # In a table, a title that fills few cells may stand above the headings or below them.
     fullest = max(reversed(titles), key=_filled, default=None)

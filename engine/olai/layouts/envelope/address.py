@@ -10,12 +10,11 @@ from olai.lexicons.alignment import Slot
 from olai.recognition.reading import ReadGlyph, ReadWord
 from olai.scripts import Script, script_of_text
 
-PLAUSIBLE = 0.1
-"""The least weight of a number that is reported as the postcode."""
-MOST_LINES = 12
+MIN_POSTCODE_WEIGHT = 0.1
+MAX_LINES = 12
 """More are a letter or a form."""
-FEWEST_LETTERS = 2
-LEGIBLE_LETTERS = 1.0
+MIN_PHRASE_LETTERS = 2
+MIN_LEGIBLE_LETTERS = 1.0
 """A phrase whose confidences sum to less is the litter of a postmark."""
 
 
@@ -59,7 +58,7 @@ class Address:
 
     @property
     def postcode(self) -> Number | None:
-        return self.numbers[0] if self.numbers and self.numbers[0].weight > PLAUSIBLE else None
+        return self.numbers[0] if self.numbers and self.numbers[0].weight > MIN_POSTCODE_WEIGHT else None
 
     @property
     def phrases(self) -> list[Phrase]:
@@ -73,7 +72,7 @@ class Address:
     @property
     def reasons(self) -> list[str]:
         """Why this may not be where the envelope is to go."""
-        if len(self.lines) > MOST_LINES:
+        if len(self.lines) > MAX_LINES:
             return ["not_an_address"]
         senders = any(labels.is_label(line[0], labels.SENDER) for line in self.lines if line)
         return ["sender_address"] if senders else []
@@ -97,7 +96,7 @@ def _phrases(line: list[ReadWord]) -> Iterator[list[ReadWord]]:
     for stop, word in enumerate(line, 1):
         if word.text.endswith(",") or stop == len(line):
             words = [word for word in line[start:stop] if not labels.names_no_place(word)]
-            legible = sum(glyph.confidence for glyph in glyphs_of(words)) >= LEGIBLE_LETTERS
-            if legible and count_letters(words) >= FEWEST_LETTERS and not labels.is_country(words):
+            legible = sum(glyph.confidence for glyph in glyphs_of(words)) >= MIN_LEGIBLE_LETTERS
+            if legible and count_letters(words) >= MIN_PHRASE_LETTERS and not labels.is_country(words):
                 yield words
             start = stop

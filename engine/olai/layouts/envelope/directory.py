@@ -23,7 +23,8 @@ from olai.scripts.latin import LATIN
 LENGTHS = tuple(sorted({length for script in ALL_SCRIPTS.values() for length in script.postcode_lengths}))
 ZONE_DIGITS = 3
 """The last digits of an Indian postcode, which tell a city's zones apart."""
-SAMPLED_ROWS, STRAY_SHARE = 500, 0.05
+SAMPLED_ROWS = 500
+MAX_STRAY_NAMES_SHARE = 0.05
 _OFFICE_RANK = re.compile(r"\s+(?:[BSH]|ND[BS]|TS|G\.?P)\.?O\b.*|\s*\(.*")
 """What India Post adds to a name, and no sender writes: `Mannady S.O (Chennai)`."""
 _CODE_TITLE = re.compile(r"^(pin|zip)$|(post|postal|pin|zip)[\W_]*(code|no|number)", re.IGNORECASE)
@@ -86,7 +87,8 @@ class Directory:
         columns = [self.lexicon.cells(column) for column in self._columns(script)[0]]
         if script is None:
             return bool(columns)
-        return sum(any(script.writes(cells[row]) for cells in columns) for row in rows) > STRAY_SHARE * len(rows)
+        named = sum(any(script.writes(cells[row]) for cells in columns) for row in rows)
+        return named > MAX_STRAY_NAMES_SHARE * len(rows)
 
     @cached_property
     def cities(self) -> dict[str, set[str]]:

@@ -11,14 +11,14 @@ SENDER = words_for(lambda own: own.sender)
 OFFICE = words_for(lambda own: own.office)
 NUMBER = words_for(lambda own: f"{own.phone} {own.postcode}") | {"code"}
 COUNTRIES = ("india", "srilanka")
-LEEWAY = 0.3
+MAX_MISREAD_SHARE = 0.3
 """The share of a label's characters that may be misread; none in English, where `Port` is no `Post`."""
 
 
 def is_label(word: ReadWord, labels: set[str], most_edits: float = math.inf) -> bool:
     letters = _letters(word)
     return any(
-        Levenshtein.distance(letters, label) <= min(LEEWAY * len(label) * (not label.isascii()), most_edits)
+        Levenshtein.distance(letters, label) <= min(MAX_MISREAD_SHARE * len(label) * (not label.isascii()), most_edits)
         for label in labels
     )
 

@@ -9,7 +9,7 @@ import cv2
 import numpy as np
 
 from olai.geometry import Box
-from olai.layouts.envelope.address import PLAUSIBLE, Address, Number, count_letters, glyphs_of
+from olai.layouts.envelope.address import MIN_POSTCODE_WEIGHT, Address, Number, count_letters, glyphs_of
 from olai.layouts.envelope.directory import LENGTHS
 from olai.lexicons.alignment import slots
 from olai.recognition.reading import ReadGlyph, ReadWord
@@ -18,20 +18,20 @@ from olai.recognition.spellings import guesses
 from olai.scripts import Script
 from olai.segmentation.strips import Strip
 
-FEWEST_DIGITS = 2.0
+MIN_EXCESS_DIGITS = 2.0
 """A stretch is read again if it has about so many more digits than letters."""
-DOUBTFUL = 0.4
+MIN_SURE_CONFIDENCE = 0.4
 """A letter that is read with less confidence may well be a digit, and such a digit a letter."""
-STRAYS, TELEPHONE = range(2, 4), range(9, 14)
-"""How many digits may stand beside a postcode: from a postmark's date, and in a telephone number."""
-SEPARATORS, STROKES = set("-.,:;"), set("/!()")
-"""What may stand between digits, and what a 1 is taken for."""
-MISCOUNTED = 0.1
-"""The weight of a number that is a digit too long or too short, against one of the right length."""
-HOUSE, ABOVE_WORDS = 0.002, 0.5
-"""The same for one that stands where a house's number does, and for each line of words below it."""
-WORDED = 4
-"""Letters that make a line more than a label."""
+POSTMARK_DIGITS = range(2, 4)
+TELEPHONE_DIGITS = range(9, 14)
+"""How many may stand beside a postcode."""
+SEPARATORS = set("-.,:;")
+LIKE_A_ONE = set("/!()")
+MISCOUNTED_WEIGHT = 0.1
+"""Of a number that is a digit too long or too short, against one of the right length."""
+HOUSE_NUMBER_WEIGHT = 0.002
+WEIGHT_PER_LINE_BELOW = 0.5
+MAX_LABEL_LETTERS = 4
 
 
 @dataclass(frozen=True)
@@ -47,7 +47,7 @@ class PostcodeFinder:
             for digits in self._candidates(strip, glyphs):
                 weight = _suitability(digits, index, lines) * self._fit(digits)
                 numbers.append(Number(slots([ReadWord(digits)], self.script), weight))
-                if weight >= PLAUSIBLE * ABOVE_WORDS:
+                if weight >= MIN_POSTCODE_WEIGHT * WEIGHT_PER_LINE_BELOW:
                     codes.append(self._word(digits))
                     words = self._without(words, digits[0].start, digits[-1].stop)
             whole.append(sorted(words + codes, key=lambda word: word.glyphs[0].start))
@@ -81,7 +81,7 @@ class PostcodeFinder:
         return math.prod(digit.confidence for digit in digits) * self._fit(digits)
 
     def _fit(self, digits: list[ReadGlyph]) -> float:
-        return 1 if len(digits) in self.lengths else MISCOUNTED
+        return 1 if len(digits) in self.lengths else MISCOUNTED_WEIGHT
 
     def _as_digits(self, strip: Strip, start: int, stop: int, before: list[ReadGlyph]) -> list[list[ReadGlyph]]:
         """The groups of digits in these pieces, which were read as `before` among the letters."""
@@ -108,10 +108,11 @@ class PostcodeFinder:
         if any(abs(len(digits) - length) <= 1 for length in self.lengths):
             # A label or the wall of a box, next to the number, may have been forced into a digit.
             ends = [(digits[0], digits[1:]), (digits[-1], digits[:-1])] if len(digits) not in self.lengths else []
-            return [digits, *(rest for end, rest in ends if len(rest) in self.lengths and end.confidence < DOUBTFUL)]
+            trimmed = (rest for end, rest in ends if len(rest) in self.lengths and end.confidence < MIN_SURE_CONFIDENCE)
+            return [digits, *trimmed]
         for cut in accumulate(map(len, groups)):
             for part in digits[:cut], digits[cut:]:
-                if len(part) in self.lengths and len(digits) - len(part) in (*STRAYS, *TELEPHONE):
+                if len(part) in self.lengths and len(digits) - len(part) in (*POSTMARK_DIGITS, *TELEPHONE_DIGITS):
                     return [part]
         return []
 
@@ -141,7 +142,7 @@ def _numeric_stretches(glyphs: list[ReadGlyph], start: int, stop: int) -> Iterat
     sums = np.cumsum([0, *map(_gain, glyphs[start:stop])])
     last = int(np.argmax(sums - np.minimum.accumulate(sums)))
     first = int(np.argmin(sums[: last + 1]))
-    if sums[last] - sums[first] >= FEWEST_DIGITS:
+    if sums[last] - sums[first] >= MIN_EXCESS_DIGITS:
         yield from _numeric_stretches(glyphs, start, start + first)
         yield start + first, start + last
         yield from _numeric_stretches(glyphs, start + last, stop)
@@ -152,9 +153,9 @@ def _gain(glyph: ReadGlyph) -> float:
     if glyph.label in SEPARATORS:
         return -0.05
     share = sum(confidence for label, confidence in guesses(glyph) if label.isdecimal())
-    if glyph.label in STROKES or (glyph.label or "").isdecimal():
+    if glyph.label in LIKE_A_ONE or (glyph.label or "").isdecimal():
         return max(share, 0.3)
-    return share + 1.5 * min(DOUBTFUL - glyph.confidence, 0)
+    return share + 1.5 * min(MIN_SURE_CONFIDENCE - glyph.confidence, 0)
 
 
 def _could_be_digit(glyphs: list[ReadGlyph]) -> bool:
@@ -172,9 +173,9 @@ def _support(digits: list[ReadGlyph], before: list[ReadGlyph]) -> float:
 def _suitability(digits: list[ReadGlyph], index: int, lines: list[list[ReadWord]]) -> float:
     """How well its place in the address suits a postcode."""
     start, stop, glyphs = digits[0].start, digits[-1].stop, glyphs_of(lines[index])
-    below = sum(count_letters(words) > WORDED for words in lines[index + 1 :])
-    leads = count_letters([ReadWord([glyph for glyph in glyphs if glyph.start >= stop])]) > WORDED
+    below = sum(count_letters(words) > MAX_LABEL_LETTERS for words in lines[index + 1 :])
+    leads = count_letters([ReadWord([glyph for glyph in glyphs if glyph.start >= stop])]) > MAX_LABEL_LETTERS
     slashed = any(glyph.label == "/" for glyph in glyphs if start < glyph.start and glyph.stop < stop)
     # Only in Sri Lanka may the postcode stand before the place.
     house = leads and (below or slashed or len(digits) != min(LENGTHS) or index < min(2, len(lines) - 1))
-    return ABOVE_WORDS**below * (HOUSE if house or (below and index < 2) else 1)
+    return WEIGHT_PER_LINE_BELOW**below * (HOUSE_NUMBER_WEIGHT if house or (below and index < 2) else 1)

@@ -27,7 +27,8 @@ from olai.scripts import ALL_SCRIPTS
 from olai.segmentation.strips import Segmentation
 
 MARGIN_IN_HEIGHTS = 2.5
-AROUND_PHRASE_IN_HEIGHTS = (1.8, 0.5)
+ZONE_MARGIN_ACROSS_IN_HEIGHTS = 1.8
+ZONE_MARGIN_DOWN_IN_HEIGHTS = 0.5
 
 
 def enhance(draft: Draft, context: Context) -> Measurements:
@@ -40,7 +41,7 @@ def enhance(draft: Draft, context: Context) -> Measurements:
         return {"blocks": 0}
     view = _cut_out(draft.image, found)
     onward = view.forward @ inverse(survey.forward)
-    around = np.multiply(AROUND_PHRASE_IN_HEIGHTS, found.face.text_size.height)
+    around = np.multiply((ZONE_MARGIN_ACROSS_IN_HEIGHTS, ZONE_MARGIN_DOWN_IN_HEIGHTS), found.face.text_size.height)
     zones = [phrase.box.widened(*around).moved(onward) for phrase in found.blocks[0].phrases]
     cells = [cell.moved(onward) for cell in found.cells]
     draft.image, draft.faded, draft.maps = view.grey, _cleaned(view, cells), view.maps
