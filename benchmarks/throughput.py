@@ -11,12 +11,11 @@ import time
 from concurrent.futures import ThreadPoolExecutor
 from itertools import cycle, islice
 
-import cv2
-
 import olai
 from benchmarks.stacks import STACKS, add_workers, cpu_ms, read_all, stack
 from benchmarks.synthetic import a4
 from olai_cli.startup import THREAD_VARIABLES
+from olai_worker.process import tune_process
 
 WARM_UP, IDLE_PAGES = 8, 7
 POLLERS, POLL_SECONDS, BACKLOG = 4, 3, 30
@@ -24,7 +23,7 @@ POLLERS, POLL_SECONDS, BACKLOG = 4, 3, 30
 
 def _start():
     """As a worker's process does."""
-    cv2.setNumThreads(1)
+    tune_process()
     gc.freeze()
 
 

@@ -3,7 +3,6 @@
 from functools import cache
 from typing import Any
 
-import cv2
 from celery import signals
 from celery.exceptions import Ignore
 
@@ -16,6 +15,7 @@ from olai_shared.settings import Settings
 from olai_worker import template_tasks
 from olai_worker.drawing import draw
 from olai_worker.periodic import start_periodic_tasks
+from olai_worker.process import tune_process
 from olai_worker.runner import Runner
 from olai_worker.separating import separate
 
@@ -88,5 +88,5 @@ def _set_up_logging(**_: Any) -> None:
 
 @signals.worker_process_init.connect
 def _start_process(**_: Any) -> None:
-    cv2.setNumThreads(1)
+    tune_process()
     start_periodic_tasks(_runner())
