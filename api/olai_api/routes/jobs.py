@@ -78,11 +78,12 @@ def list_jobs(query: Filter) -> JobList:
 @routes.output(Job)
 def get_job(job_id: str, query: Waiting) -> Answer:
     """Get a job's status and progress."""
-    with long_poll(query.wait) as polls:
-        for _ in polls:
-            if (job := own_job(job_id)).ended_at:
-                break
-    return _answer(job)
+    if query.wait:
+        with long_poll(query.wait) as polls:
+            for _ in polls:
+                if not services().jobs.is_under_way(caller().tenant, job_id):
+                    break
+    return _answer(own_job(job_id))
 
 
 @routes.post("/jobs/<job:job_id>/cancel")

@@ -51,6 +51,7 @@ SEARCHED = 2_000
 _OF_THE_END = ("error", "ended_at", "webhook_at", "reviewed_at", "reviewed_webhook_at")
 _ACCEPT = CHANGE_JOB.where(jobs.c.status == RECEIVING).returning(jobs)
 _BY_ID = select(jobs).where(jobs.c.id == bindparam("job"))
+_UNDER_WAY = select(jobs.c.id).filter_by(id=bindparam("job"), tenant=bindparam("tenant"), ended_at=None)
 _BY_KEY = select(jobs).filter_by(tenant=bindparam("tenant"), idempotency_key=bindparam("key"))
 _BACKLOG = select(pages.c.state, func.count()).where(pages.c.state.in_(UNFINISHED)).group_by(pages.c.state)
 
@@ -177,6 +178,11 @@ class Jobs:
     def get(self, tenant: str, job: str) -> Job:
         with self._database.connection() as connection:
             return views(connection, [owned(connection.execute(_BY_ID, {"job": job}).first(), tenant)])[0]
+
+    def is_under_way(self, tenant: str, job: str) -> bool:
+        """For long polls, since it costs a fraction of `get`."""
+        with self._database.connection() as connection:
+            return connection.scalar(_UNDER_WAY, {"tenant": tenant, "job": job}) is not None
 
     def listing(self, tenant: str, limit: int, cursor: str | None, search: Search) -> JobList:
         """Newest first. No index finds a part of a name, so such a search stops after `SEARCHED` jobs."""
