@@ -56,7 +56,7 @@ class Row {
   constructor(job, withBatch, changed) {
     this.changed = changed;
     this.name = h("a.name", { href: link(path`/jobs/${job.id}`) }, h("bdi", job.filename || job.id));
-    const facts = [withBatch && job.batch, bytes(job.size), ...choices(job)].filter(Boolean);
+    const facts = [withBatch && job.batch, !job.refused && bytes(job.size), ...choices(job)].filter(Boolean);
     const file = h("th", { scope: "row" }, this.name, h("small", facts.join(" · ")));
     const sent = h("td.minor", h("time", { datetime: job.created_at }, moment(job.created_at)));
     this.element = h("tr", file, this.#cells.status, this.#cells.progress, sent, this.#cells.actions);
