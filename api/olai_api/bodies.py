@@ -9,7 +9,7 @@ from olai.errors import InvalidOptionError, TooLargeError
 from olai.results import Node
 from olai_api.queries import JOB_ID
 
-MOST_BYTES = 1 << 14
+MAX_BODY_BYTES = 1 << 14
 
 ItemId = Annotated[str, Field(pattern=f"^{JOB_ID}-[0-9]{{1,9}}-[0-9]{{1,9}}$")]
 ItemIds = Annotated[list[ItemId], Field(max_length=300)]
@@ -49,11 +49,17 @@ B = TypeVar("B", bound=Body)
 
 def receive(kind: type[B]) -> B:
     """It is taken for JSON whatever its Content-Type, so that `curl -d` is enough."""
-    body = request.stream.read(MOST_BYTES + 1)
-    if len(body) > MOST_BYTES:
-        raise TooLargeError(f"the body is larger than the limit of {MOST_BYTES:,} bytes")
+    body = request.stream.read(MAX_BODY_BYTES + 1)
+    if len(body) > MAX_BODY_BYTES:
+        raise TooLargeError(f"the body is larger than the limit of {MAX_BODY_BYTES:,} bytes")
     try:
         return kind.model_validate_json(body)
     except ValidationError as error:
-        fault = error.errors()[0]
-        raise InvalidOptionError(f"{next(iter(fault['loc']), 'the body')}: {fault['msg']}") from None
+        raise invalid(error) from None
+
+
+def invalid(error: ValidationError, *within: str) -> InvalidOptionError:
+    """Names the first fault, and where it is."""
+    fault = error.errors()[0]
+    place = [*within, *map(str, fault["loc"])] or ["the body"]
+    return InvalidOptionError(": ".join([*place, fault["msg"]]))

@@ -24,7 +24,8 @@ from gunicorn.workers.gthread import STOP_KEEPALIVE_LINGER, TConn, ThreadWorker
 MAX_CONNECTIONS = 1000
 """Of one process. At the limit, the one that has waited longest for its headers makes room."""
 HEADER_SECONDS = 15
-HEADER_BYTES = READ_BYTES = 1 << 16
+HEADER_BYTES = 1 << 16
+READ_BYTES = 1 << 16
 SILENCE_SECONDS = 60
 """A client that stops sending a body, or reading one, loses its connection after this long."""
 SEND_BYTES = 1 << 16

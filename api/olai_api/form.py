@@ -28,7 +28,7 @@ from olai_shared.webhooks import allowed_url
 FORM_BYTES = 1 << 16
 """Room in a request for all but the file."""
 FILENAME_LENGTH = 255
-MOST_REPEATS = 20
+MAX_REPEATS = 20
 REPEATABLE = [name for name, one in ATTACHMENTS.items() if one.many]
 KEY_PATTERN = r"^[!-~]([ -~]{0,253}[!-~])?$"
 METADATA_BYTES = 1 << 14
@@ -66,7 +66,7 @@ class _Job(Options):
 
 _NAMES: dict[str, Any] = {
     name: (
-        Annotated[list[str], Field(max_length=MOST_REPEATS)] | None if one.many else str | None,
+        Annotated[list[str], Field(max_length=MAX_REPEATS)] | None if one.many else str | None,
         Field(None, description=f"{one.summary}: the name of a stored {one.kind}. It implies its layout."),
     )
     for name, one in ATTACHMENTS.items()

@@ -9,7 +9,7 @@ from prometheus_client.core import CounterMetricFamily, GaugeMetricFamily, Histo
 from prometheus_client.registry import Collector
 from prometheus_client.utils import floatToGoString
 
-from olai_shared.counters import BOUNDS
+from olai_shared.counters import BUCKET_SECONDS
 from olai_shared.errors import UnavailableError
 from olai_shared.messages import LEVELS, QUEUES, Lane
 from olai_shared.services import Services
@@ -62,8 +62,8 @@ class ServiceMetrics(Collector):
             yield counter
         histogram = HistogramMetricFamily("olai_stage_seconds", "A task, with its reads and writes.", labels=["stage"])
         for (stage,), seconds in sorted(counts["stage_seconds"].items()):
-            totals = accumulate(counts["stage_bucket"].get((stage, str(bound)), 0) for bound in BOUNDS)
-            histogram.add_metric([stage], list(zip(map(floatToGoString, BOUNDS), totals, strict=True)), seconds)
+            totals = accumulate(counts["stage_bucket"].get((stage, str(bound)), 0) for bound in BUCKET_SECONDS)
+            histogram.add_metric([stage], list(zip(map(floatToGoString, BUCKET_SECONDS), totals, strict=True)), seconds)
         yield histogram
 
 

@@ -2,14 +2,13 @@
 
 import json
 import re
+from collections.abc import Iterable
 from http import HTTPStatus
 from typing import Any
 
 from flask import request
 from pydantic import BaseModel
 
-from olai.layouts import ATTACHMENTS
-from olai_api import bodies, form, refusals
 from olai_api.access import KEYED_PATHS
 from olai_api.problems import MEDIA_TYPE, Problem
 from olai_api.queries import JOB_ID
@@ -30,7 +29,10 @@ PATH_PARAMETERS: dict[str, dict[str, Any]] = {
     },
     "name": {"description": "Any one line of text without a slash."},
 }
+_ACCEPTS = "x-accepts"
+
 Responses = dict[int, Any]
+Schema = dict[str, Any]
 
 
 def problems(*statuses: int) -> Responses:
@@ -51,52 +53,43 @@ def also(status: int, model: type[BaseModel], description: str) -> Responses:
     return {status: {"description": description, "content": {"application/json": {"schema": _reference(model)}}}}
 
 
+def accepts(body: Schema | None = None, *headers: Schema) -> Schema:
+    """A route's `extensions`, for what it reads from the request itself, so that APIFlask cannot know of it."""
+    return {_ACCEPTS: (body, headers)}
+
+
+def json_body(model: type[BaseModel], *, required: bool = True) -> Schema:
+    return {"required": required, "content": {"application/json": {"schema": model.model_json_schema()}}}
+
+
+def form_body(schema: Schema, json_fields: Iterable[str] = ()) -> Schema:
+    fields = {name: _never_null(field) for name, field in schema["properties"].items()}
+    content: Schema = {"schema": schema | {"properties": fields}}
+    if json_fields:
+        content["encoding"] = {name: {"contentType": "application/json"} for name in json_fields}
+    return {"required": True, "content": {"multipart/form-data": content}}
+
+
+def files(*, required: list[str] | None = None, fields: Schema | None = None, **descriptions: str) -> Schema:
+    """The schema of a form with these files, and other `fields`. By default, all the files are required."""
+    parts = {name: {"type": "string", "format": "binary", "description": text} for name, text in descriptions.items()}
+    properties = parts | (fields or {})
+    return {"type": "object", "properties": properties, "required": required or [*parts], "additionalProperties": False}
+
+
+def header(name: str, description: str, **schema: str) -> Schema:
+    return {"name": name, "in": "header", "description": description, "schema": {"type": "string", **schema}}
+
+
 def under_prefix(spec: Any) -> Any:
     """The document as this request should see it: behind a proxy, its paths start at the proxy's prefix."""
     return spec | {"servers": [{"url": request.script_root}]} if request.script_root else spec
 
 
 def complete(spec: Any) -> Any:
-    """Add the requests' bodies, the key, and the problems that whole families of routes share."""
+    """Add the key, and the problems that whole families of routes share."""
     spec["components"]["schemas"]["Problem"] = Problem.model_json_schema()
     spec["components"]["securitySchemes"] = {"key": {"type": "http", "scheme": "bearer"}}
-    spec["paths"]["/v1/jobs"]["post"] |= _upload()
-    spec["paths"]["/v1/refusals"]["post"] |= _refusal()
-    skipping = _body("application/json", bodies.Skipping.model_json_schema())
-    spec["paths"]["/v1/review/next"]["post"]["requestBody"] = skipping["requestBody"] | {"required": False}
-    spec["paths"]["/v1/templates/{name}"]["put"] |= _files(
-        required=["template"], template="YAML or JSON.", blank="The blank form's picture. A letter's template has none."
-    )
-    files = {one.kind: f"{one.summary}." for one in ATTACHMENTS.values() if one.kind != "template"}
-    for kind, description in (files | {"lexicon": "CSV, TSV or a plain list."}).items():
-        spec["paths"][f"/v1/{kind}s/{{name}}"]["put"] |= _files(file=description)
-    correction = spec["paths"]["/v1/jobs/{job_id}/pages/{number}/corrections/{target}"]["put"]
-    correction |= _body("application/json", bodies.CorrectionBody.model_json_schema())
-    spec["paths"]["/v1/review/leases"]["put"] |= _body("application/json", bodies.Leases.model_json_schema())
-    spec["paths"]["/v1/supervision/sample"]["put"] |= _body("application/json", bodies.Sample.model_json_schema())
-    reread = spec["paths"]["/v1/jobs/{job_id}/pages/{number}/reread"]["post"]
-    reread |= _body("application/json", bodies.Reread.model_json_schema())
-    task = _files(
-        required=["scan"],
-        scan="It may be repeated for `pictures`, `blank` and `compose`.",
-        template="For `trial`, `clear` and `check`.",
-        blank="For `trial`.",
-        pages="For `compose`: a JSON list, each item with `scan` and `page` from 0, and perhaps boxes to `erase`.",
-    )
-    spec["paths"]["/v1/template-tasks"]["post"] |= task
-    spec["paths"]["/v1/template-definitions"]["post"] |= _files(template="YAML or JSON.")
-    for path in "/v1/templates/{name}", "/v1/lexicons/{name}", "/v1/lexicons/{name}/restore":
-        for method in spec["paths"][path].keys() - {"get"}:
-            spec["paths"][path][method]["parameters"] += [
-                _header("If-Match", "The `version` that the caller saw. If it has changed, the answer is 412."),
-                _header("If-None-Match", "With `*`, one that is already there is kept, and the answer is 412."),
-            ]
-    keep = "With `*`, another text that is already there is kept, and the answer is 412."
-    correction["parameters"].append(_header("If-None-Match", keep))
-    seen = "The target's version: its `original.at`, or `read` if it has none. If it has changed, the answer is 412."
-    correction["parameters"].append(_header("If-Match", seen))
-    undo = spec["paths"]["/v1/jobs/{job_id}/pages/{number}/corrections/{target}"]["delete"]
-    undo["parameters"].append(_header("If-Match", "The correction's `at`. Any other is kept, and the answer is 412."))
     for path, operations in spec["paths"].items():
         for operation in operations.values():
             _complete_operation(operation, keyed=path.startswith(KEYED_PATHS))
@@ -112,6 +105,10 @@ def _one_schema_a_model(spec: Any) -> Any:
 
 def _complete_operation(operation: dict[str, Any], *, keyed: bool) -> None:
     operation["operationId"] = operation["operationId"].split("_", 2)[2]  # without its method and its blueprint
+    body, headers = operation.pop(_ACCEPTS, (None, ()))
+    operation["parameters"] += map(dict, headers)
+    if body:
+        operation["requestBody"] = body
     places = {parameter["in"] for parameter in operation["parameters"]}
     shared = {401: keyed, 403: True, 404: "path" in places, 422: "query" in places, 503: keyed}
     for status, response in problems(*(status for status, applies in shared.items() if applies)).items():
@@ -123,38 +120,6 @@ def _complete_operation(operation: dict[str, Any], *, keyed: bool) -> None:
             parameter["schema"] |= PATH_PARAMETERS[parameter["name"]]
             parameter["description"] = parameter["schema"].pop("description")
         parameter["schema"] = _never_null(parameter["schema"])
-
-
-def _upload() -> dict[str, Any]:
-    schema = form.JobForm.model_json_schema()
-    request = _files(file="The scan. Its format is told from its content.")
-    body = request["requestBody"]["content"]["multipart/form-data"]
-    body["schema"]["properties"] |= {name: _never_null(field) for name, field in schema["properties"].items()}
-    body["encoding"] = {name: {"contentType": "application/json"} for name in form.JSON_FIELDS}
-    same = "The same request with the same key gives the same job, for as long as that job is kept."
-    return {"parameters": [_header("Idempotency-Key", same, pattern=form.KEY_PATTERN)], **request}
-
-
-def _refusal() -> dict[str, Any]:
-    """It may also have any field of an upload."""
-    same = "That of the upload. A repeat records nothing more, and an upload that succeeds removes the record."
-    key = _header("Idempotency-Key", same, pattern=form.KEY_PATTERN)
-    return {"parameters": [key], **_body("multipart/form-data", refusals.Report.model_json_schema())}
-
-
-def _header(name: str, description: str, **schema: str) -> dict[str, Any]:
-    return {"name": name, "in": "header", "description": description, "schema": {"type": "string", **schema}}
-
-
-def _files(required: list[str] | None = None, **descriptions: str) -> dict[str, Any]:
-    """By default, all are required."""
-    files = {name: {"type": "string", "format": "binary", "description": text} for name, text in descriptions.items()}
-    schema = {"type": "object", "properties": files, "required": required or [*files], "additionalProperties": False}
-    return _body("multipart/form-data", schema)
-
-
-def _body(media_type: str, schema: dict[str, Any]) -> dict[str, Any]:
-    return {"requestBody": {"required": True, "content": {media_type: {"schema": schema}}}}
 
 
 def _never_null(schema: dict[str, Any]) -> dict[str, Any]:

@@ -13,7 +13,7 @@ from olai_shared.errors import UnavailableError
 
 T = TypeVar("T")
 
-MOST_MB = {"template": 1, "pages": 1, "blank": 50, "file": 50, "scan": 50}
+MAX_PART_MB = {"template": 1, "pages": 1, "blank": 50, "file": 50, "scan": 50}
 """Of each part."""
 SMALL_BYTES = 1 << 16
 """Parsing takes many times a file's size in memory, so a process parses one larger file at a time."""
@@ -29,8 +29,8 @@ def receive(*names: str) -> list[IO[bytes]]:
     if sorted(name for name, _ in sent) != sorted(names):
         raise InvalidOptionError(f"send a multipart form with {' and '.join(f'one `{name}`' for name in names)}")
     for name, file in sent:
-        if size_of(file) > MOST_MB[name] * 10**6:
-            raise TooLargeError(f"{name}: larger than the limit of {MOST_MB[name]} MB")
+        if size_of(file) > MAX_PART_MB[name] * 10**6:
+            raise TooLargeError(f"{name}: larger than the limit of {MAX_PART_MB[name]} MB")
     return [file for _, file in sorted(sent, key=lambda part: names.index(part[0]))]
 
 

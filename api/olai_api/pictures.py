@@ -8,7 +8,7 @@ from olai.results import Failure
 from olai_api.context import Context, context
 from olai_api.problems import DELETED_MEANWHILE, UNAVAILABLE_RETRY_SECONDS, ProblemError
 from olai_api.readings import Outcomes, refusal
-from olai_api.waiting import LONGEST_WAIT_SECONDS, polls
+from olai_api.waiting import MAX_WAIT_SECONDS, polls
 from olai_shared.errors import MissingObjectError, NotFoundError, UnavailableError
 from olai_shared.messages import DRAW
 from olai_shared.on_demand import Drawing
@@ -51,7 +51,7 @@ def for_export(job: str, ended: Outcomes) -> Callable[[int], bytes]:
 def _patience(within: Context, job: str, number: int, numbers: list[int]) -> Iterable[float]:
     """The polls for one page. It is long only while there are workers, which may be busy."""
     services = within.services
-    for poll, waited in enumerate(polls(within, LONGEST_WAIT_SECONDS)):
+    for poll, waited in enumerate(polls(within, MAX_WAIT_SECONDS)):
         if poll == 1:
             services.objects.check()  # a store that is full could not take the picture
             for later in numbers[numbers.index(number) + 1 :][:PAGES_AHEAD]:

@@ -16,7 +16,7 @@ from werkzeug.formparser import MultiPartParser
 
 from olai.errors import InvalidOptionError, OlaiError
 from olai.results import Failure, Node
-from olai_api import form
+from olai_api import bodies, form
 from olai_api.context import services
 from olai_api.problems import too_large
 from olai_api.spool import BLOCK_BYTES
@@ -63,8 +63,7 @@ def reported(tenant: str) -> Job:
     try:
         report = Report.model_validate(request.form.to_dict())
     except ValidationError as error:
-        fault = error.errors()[0]
-        raise InvalidOptionError(f"{fault['loc'][0]}: {fault['msg']}") from None
+        raise bodies.invalid(error) from None
     try:
         given = form.parse(_only(request.form, request.form.keys() - Report.model_fields.keys()))
     except InvalidOptionError:  # That may be why the file was refused.

@@ -8,7 +8,7 @@ from contextlib import contextmanager
 from olai_api.connections import MAX_CONNECTIONS, without_slot
 from olai_api.context import Context, context
 
-LONGEST_WAIT_SECONDS = 60
+MAX_WAIT_SECONDS = 60
 MAX_LONG_POLLS = MAX_CONNECTIONS * 9 // 10
 """Of one process. The other connections stay free for other callers."""
 POLLS_A_SECOND = 100
@@ -35,6 +35,6 @@ def long_poll(seconds: float) -> Iterator[Iterator[float]]:
     """When too many are waiting, there is only one poll."""
     _waiting.add(threading.get_ident())
     try:
-        yield polls(context(), min(seconds, LONGEST_WAIT_SECONDS) if len(_waiting) <= MAX_LONG_POLLS else 0)
+        yield polls(context(), min(seconds, MAX_WAIT_SECONDS) if len(_waiting) <= MAX_LONG_POLLS else 0)
     finally:
         _waiting.discard(threading.get_ident())

@@ -10,7 +10,7 @@ from importlib.metadata import version
 from olai_shared.broker import PREFIX, Broker
 from olai_shared.errors import UnavailableError
 
-BOUNDS = (0.005, 0.01, 0.025, 0.05, 0.1, 0.25, 0.5, 1, 2.5, 5, 10, 30, 60, 120, float("inf"))
+BUCKET_SECONDS = (0.005, 0.01, 0.025, 0.05, 0.1, 0.25, 0.5, 1, 2.5, 5, 10, 30, 60, 120, float("inf"))
 """The upper ends of the buckets for a stage's seconds."""
 PRESENCE_SECONDS = 20
 """A worker process counts as alive for this long after it was last seen."""
@@ -28,7 +28,7 @@ class Counters:
         self._add({(name, *labels): 1})
 
     def time_stage(self, stage: str, seconds: float) -> None:
-        bound = BOUNDS[bisect_left(BOUNDS, seconds)]
+        bound = BUCKET_SECONDS[bisect_left(BUCKET_SECONDS, seconds)]
         self._add({("stage_bucket", stage, str(bound)): 1, ("stage_seconds", stage): seconds})
 
     def counts(self) -> dict[str, dict[tuple[str, ...], float]]:

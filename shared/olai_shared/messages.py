@@ -5,7 +5,8 @@ from typing import Literal, NamedTuple, get_args
 
 from olai.pipeline.methods import METHODS
 
-SPLIT, DRAW = "split", "draw"
+SPLIT = "split"
+DRAW = "draw"
 STAGES = (SPLIT, *METHODS)
 QUEUES = (*STAGES, DRAW)
 """Each has a task of its own name."""

@@ -9,8 +9,11 @@ from pydantic import ConfigDict, Field, NonNegativeInt
 
 from olai.results import Node, Page
 
-KIND, RESULT = "template-task", "result"
-MOST_SCANS = 20
+KIND = "template-task"
+"""Of its row among the stored versions."""
+RESULT = "result"
+"""The name of the file that it makes."""
+MAX_SCANS = 20
 """Of the files of one task, and of their pages."""
 
 Tool = Literal["pictures", "fields", "blank", "trial", "compose", "clear", "check", "letter"]
@@ -28,7 +31,7 @@ class PageEdit(Node):
     """Boxes that become bare paper."""
 
 
-PageEdits = Annotated[list[PageEdit], Field(min_length=1, max_length=MOST_SCANS)]
+PageEdits = Annotated[list[PageEdit], Field(min_length=1, max_length=MAX_SCANS)]
 
 
 class Order(Node):

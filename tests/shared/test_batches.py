@@ -13,7 +13,7 @@ LOAN = form("loan", name=("கமலா", 0.6), amount=("100", 0.4))
 
 
 def test_a_batch_counts_its_own_jobs_pages_and_open_items(services, monkeypatch):
-    monkeypatch.setattr(batches, "CHUNK", 2)
+    monkeypatch.setattr(batches, "ROWS_AT_ONCE", 2)
     ids = [finished(services, page, batch="day") for page in (LOAN, LOAN, form("card", no=("1", 1)), other_form())]
     ids += [accept(services, batch="day")[0].id for _ in range(2)]
     services.jobs.cancel("acme", ids[-1])

@@ -115,7 +115,7 @@ def test_a_transaction_that_fails_leaves_nothing(services):
 
 
 def test_jobs_to_clean_up_are_shared_out_and_one_deleted_meanwhile_is_not_forgotten(services, monkeypatch):
-    monkeypatch.setattr(cleanup, "BATCH", 2)
+    monkeypatch.setattr(cleanup, "ROWS_AT_ONCE", 2)
     ids, until = [finished(services, READ) for _ in range(5)], time.time() + 3600
     with services.database.connection() as connection:
         connection.execute(update(tables.jobs).values(tidy_at=0))
@@ -159,7 +159,7 @@ def test_a_job_is_found_by_its_own_time_however_the_clock_rounds(services, monke
 
 
 def test_a_search_looks_at_few_jobs_a_call_and_its_cursors_miss_none(services, monkeypatch):
-    monkeypatch.setattr(jobs, "SEARCHED", 3)
+    monkeypatch.setattr(jobs, "MAX_SEARCHED_JOBS", 3)
     names = ["Letter_100%.PNG", "letters-1000.png", unicodedata.normalize("NFD", "கொடி.png"), "ÉTÉ.tif", "a.png"]
     made = [services.jobs.get("acme", accept(services, filename=name)[0].id) for name in names]
 

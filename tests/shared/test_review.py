@@ -76,7 +76,7 @@ def test_reviewers_at_once_lose_nothing_and_only_one_takes_a_contested_word(serv
 
 
 def test_corrected_pages_are_found_by_script_in_batches(services, monkeypatch):
-    monkeypatch.setattr(review, "BATCH", 2)
+    monkeypatch.setattr(review, "ROWS_AT_ONCE", 2)
     jobs = {text: finished(services, PAGE) for text in ("ப", "പ", "7", "க")}
     for text, job in jobs.items():
         for target in ("word:2", "word:3"):

@@ -14,7 +14,7 @@ from tests.support.record import accept
 
 def test_a_job_with_a_later_releases_option_waits_for_it_and_holds_up_no_other(deploy, monkeypatch):
     services = deploy(stall_seconds=60).services
-    monkeypatch.setattr(sweeper, "BATCH", 1)
+    monkeypatch.setattr(sweeper, "ROWS_AT_ONCE", 1)
     monkeypatch.setattr(sweeper, "HANDOVER_SHARE", 0)
     (later, chain), _ = accept(services), accept(services)
     with services.database.connection() as connection:

@@ -23,10 +23,11 @@ log = logging.getLogger(__name__)
 
 TIMEOUT_SECONDS = 10
 """For a whole attempt, however slowly its answer trickles in."""
-DELAYS = (1, 5, 30, 120, 600, 1800, 3600, 7200, 14_400, 28_800)
+RETRY_DELAYS_SECONDS = (1, 5, 30, 120, 600, 1800, 3600, 7200, 14_400, 28_800)
 """Seconds before each further attempt: about 16 hours in all."""
-MAX_PER_RECEIVER, MAX_IN_FLIGHT = 4, 128
+MAX_IN_FLIGHT = 128
 """Attempts that one process has under way."""
+MAX_PER_RECEIVER = 4
 ID_SUFFIXES = {"job.reviewed": "-reviewed"}
 """Keep apart the ids of two events of one moment."""
 
@@ -66,8 +67,10 @@ class Dispatcher:
 def _attempt(services: Services, delivery: Delivery) -> None:
     with logs.about(job=delivery.job.id, attempt=delivery.attempt):
         fault = asyncio.run(_post(services.settings, delivery))
-        again = fault is not None and delivery.attempt <= len(DELAYS)
-        services.outbox.reschedule(delivery, time.time() + DELAYS[delivery.attempt - 1] if again else None)
+        again = fault is not None and delivery.attempt <= len(RETRY_DELAYS_SECONDS)
+        services.outbox.reschedule(
+            delivery, time.time() + RETRY_DELAYS_SECONDS[delivery.attempt - 1] if again else None
+        )
         outcome = "delivered" if fault is None else "postponed" if again else "abandoned"
         log.log(logging.WARNING if fault else logging.INFO, "webhook %s", f"{outcome}: {fault}" if fault else outcome)
         services.counters.count("webhooks", outcome)

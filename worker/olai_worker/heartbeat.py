@@ -1,6 +1,7 @@
-"""The heartbeat of a running stage, and its time limit."""
+"""The heartbeat of work that is under way, and its time limit."""
 
 import contextvars
+import math
 import threading
 import time
 from collections.abc import Callable, Iterator
@@ -14,16 +15,18 @@ BEATS_PER_STALL = 3
 
 
 @contextmanager
-def heartbeat(settings: Settings, beat: Callable[[], None], timeout: Callable[[], None]) -> Iterator[None]:
-    """While the block runs, another thread calls `beat` now and then, and `timeout` at the stage's time limit."""
+def heartbeat(
+    settings: Settings, beat: Callable[[], None], timeout: Callable[[], None] | None = None
+) -> Iterator[None]:
+    """While the block runs, another thread calls `beat` now and then, and any `timeout` at the stage's time limit."""
     finished = threading.Event()
-    deadline = time.monotonic() + settings.stage_seconds
+    deadline = time.monotonic() + settings.stage_seconds if timeout else math.inf
 
     def watch() -> None:
         while not finished.wait(min(settings.stall_seconds / BEATS_PER_STALL, deadline - time.monotonic())):
             late = time.monotonic() >= deadline
             with suppress(UnavailableError):
-                (timeout if late else beat)()
+                (timeout if timeout and late else beat)()
             if late:
                 return
 

@@ -1,16 +1,16 @@
 """Purges the traces of deleted jobs, soon after their deletion but never for more than a share of the time."""
 
 import logging
-import threading
 import time
-from collections.abc import Iterator
-from contextlib import closing, contextmanager, suppress
+from contextlib import closing, suppress
+from functools import partial
 
 from olai_shared.errors import DeleteRefusedError, UnavailableError
 from olai_shared.record.database import Database
 from olai_shared.record.purging import Purges, Request
 from olai_shared.services import Services
 from olai_worker.cleanup import REFUSED_SECONDS
+from olai_worker.heartbeat import heartbeat
 from olai_worker.outcomes import erase_deleted
 
 log = logging.getLogger(__name__)
@@ -25,8 +25,11 @@ POSTGRES_REST = 20
 def purge(services: Services) -> None:
     if not (requests := services.purges.requests()):
         return
+    # If this process dies, another has the turn a moment later.
+    hold_turn = partial(services.broker.hold_turn, TURN, services.settings.stall_seconds)
+    hold_turn()
     # A connection of its own, since this may take minutes and the process may have only one.
-    with _holding_turn(services), closing(Database(services.settings)) as database:
+    with heartbeat(services.settings, beat=hold_turn), closing(Database(services.settings)) as database:
         for job in filter(None, (request.job for request in requests)):
             with suppress(UnavailableError):  # Cleanup erases each again, until it succeeds.
                 erase_deleted(services, job)
@@ -44,20 +47,3 @@ def _purge_record(database: Database, requests: list[Request]) -> float:
         log.warning("could not purge the traces of deleted jobs: %s", error)
         return REFUSED_SECONDS
     return (time.monotonic() - start) * (SQLITE_REST if database.is_sqlite else POSTGRES_REST)
-
-
-@contextmanager
-def _holding_turn(services: Services) -> Iterator[None]:
-    """If this process dies, another has the turn a moment later."""
-    finished = threading.Event()
-
-    def renew() -> None:
-        while not finished.wait(TURN_SECONDS / 2):
-            with suppress(UnavailableError):
-                services.broker.hold_turn(TURN, 2 * TURN_SECONDS)
-
-    threading.Thread(target=renew, daemon=True).start()
-    try:
-        yield
-    finally:
-        finished.set()

@@ -11,7 +11,8 @@ from olai.pipeline.resources import Resources
 from olai_shared.record.job import Spec
 from olai_shared.services import Services
 
-MOST_TEMPLATES, MOST_LEXICONS = 8, 8
+CACHED_TEMPLATES = 8
+CACHED_LEXICONS = 8
 
 Versions = tuple[tuple[str, str], ...]
 """Of lexicons: each name with the id of its version."""
@@ -22,11 +23,11 @@ class ResourceCache:
 
     def __init__(self, services: Services) -> None:
         self._services = services
-        self._template = lru_cache(maxsize=MOST_TEMPLATES)(lambda asset, used: self.load_template(asset, dict(used)))
+        self._template = lru_cache(maxsize=CACHED_TEMPLATES)(lambda asset, used: self.load_template(asset, dict(used)))
         # A job may have more templates than that cache holds, and needs them all for every page.
         self._templates = lru_cache(maxsize=1)(self._load_templates)
-        self._lexicon = lru_cache(maxsize=MOST_LEXICONS)(self._load_lexicon)
-        self._file = lru_cache(maxsize=MOST_LEXICONS)(self._load_file)
+        self._lexicon = lru_cache(maxsize=CACHED_LEXICONS)(self._load_lexicon)
+        self._file = lru_cache(maxsize=CACHED_LEXICONS)(self._load_file)
 
     def get(self, spec: Spec, page: int) -> Resources:
         resources, attachment = self._services.settings.resources, LAYOUTS[spec.options.layout].attachment

@@ -12,7 +12,7 @@ from olai.layouts.draft import Draft
 from olai_shared.errors import MissingObjectError, UnavailableError
 from olai_shared.services import Services
 
-MOST_OPEN = 8
+MAX_OPEN_SCANS = 8
 IDLE_SECONDS = 10
 
 
@@ -65,7 +65,7 @@ class OpenScans:
                 yield held.scan
                 if keep_single or len(held.scan) > 1:
                     self._open[job] = _Open(held.scan, held.closer.pop_all(), time.monotonic())
-            if len(self._open) > MOST_OPEN:
+            if len(self._open) > MAX_OPEN_SCANS:
                 self._open.pop(next(iter(self._open))).closer.close()
 
     def _fetch(self, job: str) -> _Open:

@@ -19,7 +19,7 @@ from olai_worker import outcomes
 
 log = logging.getLogger(__name__)
 
-BATCH = 500
+ROWS_AT_ONCE = 500
 """Pages restarted in one sweep, for each lane."""
 HANDOVER_SHARE = 1 / 15
 """Of the stall time: how long a message that has just left its queue is given to be claimed."""
@@ -28,7 +28,7 @@ HANDOVER_SHARE = 1 / 15
 def sweep(services: Services) -> None:
     now, oldest = time.time(), services.broker.oldest()
     time.sleep(HANDOVER_SHARE * services.settings.stall_seconds)
-    for claim in services.work.overdue(oldest, now, BATCH):
+    for claim in services.work.overdue(oldest, now, ROWS_AT_ONCE):
         with logs.about(job=claim.ticket.job, page=claim.ticket.page, stage=claim.stage):
             try:
                 if spec := services.work.spec(claim.ticket.job):

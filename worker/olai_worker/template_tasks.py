@@ -21,13 +21,13 @@ from olai_shared import logs
 from olai_shared.errors import UnavailableError
 from olai_shared.messages import DRAW
 from olai_shared.on_demand import TemplateTask
-from olai_shared.template_tasks import KIND, MOST_SCANS, RESULT, Order, PageEdit, ToolResult
+from olai_shared.template_tasks import KIND, MAX_SCANS, RESULT, Order, PageEdit, ToolResult
 from olai_worker.on_demand import attempt
 from olai_worker.runner import Runner
 
 log = logging.getLogger(__name__)
 
-MOST_MEGAPIXELS = 100
+MAX_MEGAPIXELS = 100
 """Of all the pages of a task, which are in memory together."""
 PAPER_QUANTILE = 0.75
 PAPER_MARGIN = 20
@@ -50,7 +50,7 @@ def run(runner: Runner, task: TemplateTask) -> None:
 
 def _result(runner: Runner, task: TemplateTask, order: Order) -> ToolResult:
     files, resources = runner.services.asset_files(task.id), runner.services.settings.resources
-    limits = replace(resources.limits, pages=min(resources.limits.pages, MOST_SCANS))
+    limits = replace(resources.limits, pages=min(resources.limits.pages, MAX_SCANS))
     if order.tool == "check":
         studied(files.definition(), files.get("scan-0"))
         return ToolResult()
@@ -111,8 +111,8 @@ def _pages(scans: Iterable[bytes], limits: olai.Limits) -> Iterator[tuple[tuple[
             for number in range(1, len(scan) + 1):
                 image = scan.page(number).image
                 count, area = count + 1, area + image.shape[0] * image.shape[1]
-                if count > MOST_SCANS or area > MOST_MEGAPIXELS * 1e6:
-                    raise TooLargeError(f"give at most {MOST_SCANS} pages, of {MOST_MEGAPIXELS} megapixels in all")
+                if count > MAX_SCANS or area > MAX_MEGAPIXELS * 1e6:
+                    raise TooLargeError(f"give at most {MAX_SCANS} pages, of {MAX_MEGAPIXELS} megapixels in all")
                 yield (index, number - 1), image
 
 

@@ -30,6 +30,13 @@ from olai_shared.record.assets import Asset
 routes = APIBlueprint("assets", __name__, tag="Templates and lexicons", url_prefix="/v1")
 
 REFUSALS = openapi.problems(400, 412, 413, 422)
+CONDITIONS = (
+    openapi.header("If-Match", "The `version` that the caller saw. If it has changed, the answer is 412."),
+    openapi.header("If-None-Match", "With `*`, one that is already there is kept, and the answer is 412."),
+)
+TEMPLATE_FILES = openapi.files(
+    required=["template"], template="YAML or JSON.", blank="The blank form's picture. A letter's template has none."
+)
 SKIPPED_LENGTH = 200
 
 Headers = dict[str, str]
@@ -105,7 +112,10 @@ def list_templates() -> TemplateList:
 @routes.put("/templates/<name>")
 @routes.input(Renaming, location="query", arg_name="query")
 @routes.output(StoredTemplate, description="It replaced another")
-@routes.doc(responses=openapi.also(201, StoredTemplate, "It is new") | REFUSALS | openapi.problems(409))
+@routes.doc(
+    responses=openapi.also(201, StoredTemplate, "It is new") | REFUSALS | openapi.problems(409),
+    extensions=openapi.accepts(openapi.form_body(TEMPLATE_FILES), *CONDITIONS),
+)
 def put_template(name: str, query: Renaming) -> tuple[StoredTemplate, int, Headers]:
     """Store a template with the picture of its blank, if any. Jobs that were sent before keep the one that they had."""
     name = assets.checked_name(name)
@@ -146,7 +156,7 @@ def get_blank(name: str) -> Response:
 
 @routes.delete("/templates/<name>")
 @routes.output({}, status_code=204)
-@routes.doc(responses=openapi.problems(412))
+@routes.doc(responses=openapi.problems(412), extensions=openapi.accepts(None, *CONDITIONS))
 def delete_template(name: str) -> Response:
     """Delete a template. Jobs that were sent with it keep it."""
     assets.remove("template", name)
@@ -163,7 +173,10 @@ def list_lexicons() -> LexiconList:
 
 @routes.put("/lexicons/<name>")
 @routes.output(StoredLexicon, description="It replaced another")
-@routes.doc(responses=openapi.also(201, StoredLexicon, "It is new") | REFUSALS)
+@routes.doc(
+    responses=openapi.also(201, StoredLexicon, "It is new") | REFUSALS,
+    extensions=openapi.accepts(openapi.form_body(openapi.files(file="CSV, TSV or a plain list.")), *CONDITIONS),
+)
 def put_lexicon(name: str) -> tuple[StoredLexicon, int, Headers]:
     """Store a lexicon or a directory. Jobs that were sent before keep the one that they had."""
     name = assets.checked_name(name)
@@ -176,7 +189,7 @@ def put_lexicon(name: str) -> tuple[StoredLexicon, int, Headers]:
 @routes.post("/lexicons/<name>/restore")
 @routes.input(Restoring, location="query", arg_name="query")
 @routes.output(StoredLexicon)
-@routes.doc(responses=openapi.problems(412))
+@routes.doc(responses=openapi.problems(412), extensions=openapi.accepts(None, *CONDITIONS))
 def restore_row(name: str, query: Restoring) -> tuple[StoredLexicon, Headers]:
     """Make an entry of a row that was skipped. It is moved in among the entries, and the file is kept as UTF-8."""
     earlier = assets.get("lexicon", name)
@@ -211,7 +224,7 @@ def get_lexicon_file(name: str) -> Response:
 
 @routes.delete("/lexicons/<name>")
 @routes.output({}, status_code=204)
-@routes.doc(responses=openapi.problems(412))
+@routes.doc(responses=openapi.problems(412), extensions=openapi.accepts(None, *CONDITIONS))
 def delete_lexicon(name: str) -> Response:
     """Delete a lexicon. Jobs that were sent with it keep it, but the templates in its `used_by` accept no more."""
     assets.remove("lexicon", name)
@@ -224,7 +237,11 @@ def _add_routes(attachment: Attachment[Any]) -> None:
 
     @routes.put(path, endpoint=f"put_{kind}")
     @routes.output(Stored, description="It replaced another")
-    @routes.doc(summary=f"Store a {kind}.", responses=openapi.also(201, Stored, "It is new") | REFUSALS)
+    @routes.doc(
+        summary=f"Store a {kind}.",
+        responses=openapi.also(201, Stored, "It is new") | REFUSALS,
+        extensions=openapi.accepts(openapi.form_body(openapi.files(file=f"{attachment.summary}."))),
+    )
     def put(name: str) -> tuple[Stored, int]:
         name, (file,) = assets.checked_name(name), parts.receive("file")
         parse = attachment.parse

@@ -30,6 +30,14 @@ from olai_shared.services import Services
 routes = APIBlueprint("corrections", __name__, tag="Review", url_prefix="/v1")
 
 CORRECTIONS = "/jobs/<job:job_id>/pages/<int:number>/corrections"
+IF_UNCORRECTED = openapi.header(
+    "If-None-Match", "With `*`, another text that is already there is kept, and the answer is 412."
+)
+IF_UNCHANGED = openapi.header(
+    "If-Match",
+    "The target's version: its `original.at`, or `read` if it has none. If it has changed, the answer is 412.",
+)
+IF_SAME_CORRECTION = openapi.header("If-Match", "The correction's `at`. Any other is kept, and the answer is 412.")
 
 
 class TrainingFilter(OfJob):
@@ -64,7 +72,10 @@ def list_corrections(job_id: str, number: int) -> CorrectionList:
 @routes.put(f"{CORRECTIONS}/<path:target>")
 @routes.input(Checking, location="query", arg_name="query")
 @routes.output(Correction)
-@routes.doc(responses=openapi.problems(400, 409, 412, 413, 422))
+@routes.doc(
+    responses=openapi.problems(400, 409, 412, 413, 422),
+    extensions=openapi.accepts(openapi.json_body(bodies.CorrectionBody), IF_UNCORRECTED, IF_UNCHANGED),
+)
 def put_correction(job_id: str, number: int, target: str, query: Checking) -> tuple[Correction, dict[str, str]]:
     """Correct or accept a word, a glyph, a field, a route or a page, or type writing that was missed."""
     page, part = readings.part_as_read(job_id, number, target)
@@ -79,7 +90,10 @@ def put_correction(job_id: str, number: int, target: str, query: Checking) -> tu
 @routes.delete(f"{CORRECTIONS}/<path:target>")
 @routes.input(Leasing, location="query", arg_name="query")
 @routes.output(LeasedItem, description="The item that is back in the queue, with `lease`")
-@routes.doc(responses=openapi.empty(204, "There is no such correction now") | openapi.problems(409, 412))
+@routes.doc(
+    responses=openapi.empty(204, "There is no such correction now") | openapi.problems(409, 412),
+    extensions=openapi.accepts(None, IF_SAME_CORRECTION),
+)
 def delete_correction(job_id: str, number: int, target: str, query: Leasing) -> LeasedItem | Response:
     """Undo a correction, if there is one."""
     page, holder = readings.part_as_read(job_id, number, target)[0], caller().holder if query.lease else None

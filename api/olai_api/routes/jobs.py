@@ -7,7 +7,7 @@ from flask import Response, url_for
 from pydantic import Field
 
 from olai.errors import InvalidOptionError
-from olai_api import assets, bodies, form, openapi, submission
+from olai_api import assets, bodies, form, openapi, refusals, submission
 from olai_api.access import caller
 from olai_api.context import services
 from olai_api.queries import JobId, Listing, Moment, Name, Query
@@ -19,6 +19,21 @@ from olai_shared.record.jobs import Search
 from olai_shared.record.tables import Status
 
 routes = APIBlueprint("jobs", __name__, url_prefix="/v1")
+
+UPLOAD = openapi.form_body(
+    openapi.files(
+        file="The scan. Its format is told from its content.", fields=form.JobForm.model_json_schema()["properties"]
+    ),
+    form.JSON_FIELDS,
+)
+UPLOAD_KEY = openapi.header(
+    "Idempotency-Key",
+    "The same request with the same key gives the same job, for as long as that job is kept.",
+    pattern=form.KEY_PATTERN,
+)
+REFUSAL_KEY = UPLOAD_KEY | {
+    "description": "That of the upload. A repeat records nothing more, and an upload that succeeds removes the record."
+}
 
 Answer = tuple[Job, dict[str, str]]
 
@@ -49,7 +64,7 @@ class Filter(Listing):
 
 @routes.post("/jobs")
 @routes.output(Job, status_code=202, description="The scan is stored, and the job will end")
-@routes.doc(responses=openapi.problems(400, 413, 415, 422, 429))
+@routes.doc(responses=openapi.problems(400, 413, 415, 422, 429), extensions=openapi.accepts(UPLOAD, UPLOAD_KEY))
 def create_job() -> Answer:
     """Send a scan."""
     job = submission.submit(caller())
@@ -58,7 +73,10 @@ def create_job() -> Answer:
 
 @routes.post("/refusals")
 @routes.output(Job, status_code=201)
-@routes.doc(responses=openapi.problems(400, 413, 422, 429))
+@routes.doc(
+    responses=openapi.problems(400, 413, 422, 429),
+    extensions=openapi.accepts(openapi.form_body(refusals.Report.model_json_schema()), REFUSAL_KEY),
+)
 def create_refusal() -> Job:
     """Record a file that could not be sent, as a failed job, so that its batch has a row for it."""
     return submission.report_refusal(caller())
@@ -106,7 +124,9 @@ def retry_job(job_id: str) -> Answer:
 
 @routes.post("/jobs/<job:job_id>/pages/<int:number>/reread")
 @routes.output(Job, status_code=202)
-@routes.doc(responses=openapi.problems(400, 409, 413, 422))
+@routes.doc(
+    responses=openapi.problems(400, 409, 413, 422), extensions=openapi.accepts(openapi.json_body(bodies.Reread))
+)
 def reread_page(job_id: str, number: int) -> Answer:
     """Read one page of a form's job again, with another template. The page's corrections are dropped."""
     job, name = own_job(job_id), bodies.receive(bodies.Reread).template

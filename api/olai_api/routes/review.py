@@ -97,7 +97,10 @@ def get_review_summary(query: QueueFilter) -> QueueSummary:
 @routes.post("/review/next")
 @routes.input(Taking, location="query", arg_name="query")
 @routes.output(LeasedItem)
-@routes.doc(responses=openapi.empty(204, "No item is free") | openapi.problems(400, 404, 413))
+@routes.doc(
+    responses=openapi.empty(204, "No item is free") | openapi.problems(400, 404, 413),
+    extensions=openapi.accepts(openapi.json_body(bodies.Skipping, required=False)),
+)
 def lease_next_item(query: Taking) -> LeasedItem | Response:
     """Take the next item that nobody holds. Nobody else is given it until its lease lapses."""
     skipped = bodies.receive(bodies.Skipping).skip if request.is_json and request.content_length else []
@@ -107,7 +110,7 @@ def lease_next_item(query: Taking) -> LeasedItem | Response:
 
 @routes.put("/review/leases")
 @routes.output(bodies.Leases, description="Those that were renewed")
-@routes.doc(responses=openapi.problems(400, 413, 422))
+@routes.doc(responses=openapi.problems(400, 413, 422), extensions=openapi.accepts(openapi.json_body(bodies.Leases)))
 def renew_leases() -> bodies.Leases:
     """Keep items for longer, if the caller's key still holds them."""
     items = bodies.receive(bodies.Leases).items

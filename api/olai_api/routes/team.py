@@ -18,7 +18,8 @@ from olai_shared.record.supervision import HOUR, Report
 
 routes = APIBlueprint("team", __name__, url_prefix="/v1")
 
-USUAL_HOURS, MOST_DAYS = 24, 92
+DEFAULT_HOURS = 24
+MAX_DAYS = 92
 
 
 class Identity(Node):
@@ -90,15 +91,15 @@ def get_event_filters() -> EventFilters:
 def get_report(query: Period) -> Report:
     """Get pages an hour, the backlog, the share that needed no review, and the errors that reviewers found."""
     now = time.time()
-    since = query.since.timestamp() if query.since else now - USUAL_HOURS * HOUR
-    if not now - MOST_DAYS * 24 * HOUR <= since <= now:
-        raise InvalidOptionError(f"since: give a time in the last {MOST_DAYS} days")
+    since = query.since.timestamp() if query.since else now - DEFAULT_HOURS * HOUR
+    if not now - MAX_DAYS * 24 * HOUR <= since <= now:
+        raise InvalidOptionError(f"since: give a time in the last {MAX_DAYS} days")
     return services().supervision.report(caller().tenant, since, now)
 
 
 @routes.put("/supervision/sample")
 @routes.output(bodies.Sample)
-@routes.doc(responses=openapi.problems(400, 413, 422))
+@routes.doc(responses=openapi.problems(400, 413, 422), extensions=openapi.accepts(openapi.json_body(bodies.Sample)))
 def put_sample() -> bodies.Sample:
     """Have a random share of the fields that need no review queued anyway, to measure how often they are wrong."""
     sample = bodies.receive(bodies.Sample)

@@ -10,19 +10,26 @@ from olai.errors import InvalidOptionError
 from olai.forms import Definition
 from olai.intake import HEAD_BYTES, sniff
 from olai.results import Failure, Node
-from olai_api import openapi, parts, readings, template_tasks, templates
+from olai_api import bodies, openapi, parts, readings, template_tasks, templates
 from olai_api.access import caller
 from olai_api.context import services
 from olai_api.queries import Patience, Query
 from olai_api.readings import POLL_AGAIN
 from olai_api.spool import spooling
 from olai_shared.errors import NotFoundError
-from olai_shared.template_tasks import KIND, MOST_SCANS, Order, PageEdit, PageEdits, Tool, ToolResult
+from olai_shared.template_tasks import KIND, MAX_SCANS, Order, PageEdit, PageEdits, Tool, ToolResult
 
 routes = APIBlueprint("template_tasks", __name__, tag="Templates and lexicons", url_prefix="/v1")
 
 SEVERAL_SCANS = ("pictures", "blank", "compose")
 OTHER_PARTS = {"trial": ["template", "blank"], "clear": ["template"], "check": ["template"], "compose": ["pages"]}
+TASK_FILES = openapi.files(
+    required=["scan"],
+    scan="It may be repeated for `pictures`, `blank` and `compose`.",
+    template="For `trial`, `clear` and `check`.",
+    blank="For `trial`.",
+    pages="For `compose`: a JSON list, each item with `scan` and `page` from 0, and perhaps boxes to `erase`.",
+)
 
 
 class Choice(Query):
@@ -44,7 +51,10 @@ class Parsed(Node):
 
 @routes.post("/template-definitions")
 @routes.output(Parsed)
-@routes.doc(responses=openapi.problems(400, 413, 422))
+@routes.doc(
+    responses=openapi.problems(400, 413, 422),
+    extensions=openapi.accepts(openapi.form_body(openapi.files(template="YAML or JSON."))),
+)
 def parse_template() -> Parsed:
     """Turn a template's YAML into JSON, or say what is wrong with it. Nothing is stored."""
     (source,) = parts.receive("template")
@@ -54,12 +64,12 @@ def parse_template() -> Parsed:
 @routes.post("/template-tasks")
 @routes.input(Choice, location="query", arg_name="query")
 @routes.output(Accepted, status_code=202)
-@routes.doc(responses=openapi.problems(400, 413, 415, 422))
+@routes.doc(responses=openapi.problems(400, 413, 415, 422), extensions=openapi.accepts(openapi.form_body(TASK_FILES)))
 def create_template_task(query: Choice) -> tuple[Accepted, dict[str, str]]:
     """Have a worker look at a blank or at filled forms. The files are erased after an hour."""
     with spooling():
         count = len(request.files.getlist("scan"))
-    most = MOST_SCANS if query.tool in SEVERAL_SCANS else 1
+    most = MAX_SCANS if query.tool in SEVERAL_SCANS else 1
     if not 1 <= count <= most:
         raise InvalidOptionError(f"scan: send {'one file' if most == 1 else f'1 to {most} files'}")
     others = [name for name in OTHER_PARTS.get(query.tool, []) if name != "blank" or parts.has(name)]
@@ -97,5 +107,4 @@ def _page_edits(data: bytes) -> list[PageEdit]:
     try:
         return TypeAdapter[list[PageEdit]](PageEdits).validate_json(data)
     except ValidationError as error:
-        fault = error.errors()[0]
-        raise InvalidOptionError(": ".join(["pages", *map(str, fault["loc"]), fault["msg"]])) from None
+        raise bodies.invalid(error, "pages") from None

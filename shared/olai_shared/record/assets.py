@@ -17,13 +17,13 @@ from olai_shared.errors import ConflictError, NotFoundError, UnavailableError
 from olai_shared.record import audit
 from olai_shared.record.audit import Actor
 from olai_shared.record.database import Database
-from olai_shared.record.tables import RECEIVING_SECONDS, assets, pins
-from olai_shared.record.transitions import JobRow, quiet_at
+from olai_shared.record.tables import RECEIVING_SECONDS, AnyRow, assets, pins
+from olai_shared.record.transitions import quiet_at
 from olai_shared.settings import Settings
 
 Kind = str
 """`template`, `lexicon`, or that of another of the layouts' attachments."""
-BATCH = 200
+ROWS_AT_ONCE = 200
 
 Precondition = Callable[[str | None], None]
 """Raises unless a write may replace this version, which is None where there is none."""
@@ -42,7 +42,7 @@ class Asset:
     created_at: float
 
     @classmethod
-    def of(cls, row: JobRow) -> Self:
+    def of(cls, row: AnyRow) -> Self:
         return cls(row.id, row.name, row.version, row.details, row.created_at)
 
 
@@ -148,7 +148,7 @@ class Assets:
     def unwanted(self) -> list[str]:
         """Some versions that can be erased."""
         with self._database.connection() as connection:
-            return list(connection.scalars(select(assets.c.id).where(*_unwanted()).limit(BATCH)))
+            return list(connection.scalars(select(assets.c.id).where(*_unwanted()).limit(ROWS_AT_ONCE)))
 
     def postpone(self, asset: str, later: float) -> None:
         """Of an unwanted version that could not be erased."""

@@ -9,8 +9,7 @@ from sqlalchemy import Connection, bindparam, func, insert, select, update
 
 from olai.results import Node
 from olai_shared.record.database import Database
-from olai_shared.record.tables import audit, jobs
-from olai_shared.record.transitions import JobRow
+from olai_shared.record.tables import AnyRow, audit, jobs
 
 Action = Literal["correct", "undo", "reread", "export", "delete", "delete_template", "delete_lexicon", "set_sample"]
 _BATCH_OF_JOB = select(jobs.c.batch).where(jobs.c.id == bindparam("job")).scalar_subquery()
@@ -46,7 +45,7 @@ class Event(Node):
     """The text on either side of a change. Both are erased with their job."""
 
     @classmethod
-    def of(cls, row: JobRow) -> Self:
+    def of(cls, row: AnyRow) -> Self:
         renamed = {"at": datetime.fromtimestamp(row.at, UTC), "by": row.made_by, "key": row.key_id, "job": row.job_id}
         return cls.model_validate(row._asdict() | renamed | {"batch": row.batch or row.batch_of_job})
 

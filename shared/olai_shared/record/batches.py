@@ -13,10 +13,10 @@ from olai.results import Node
 from olai_shared.errors import NotFoundError
 from olai_shared.record.database import Database
 from olai_shared.record.job import Attention, Job, views
-from olai_shared.record.tables import Outcome, Status, assets, batches, doubts, jobs, pins, readings
-from olai_shared.record.transitions import JobRow, upsert
+from olai_shared.record.tables import AnyRow, Outcome, Status, assets, batches, doubts, jobs, pins, readings
+from olai_shared.record.transitions import upsert
 
-CHUNK = 200
+ROWS_AT_ONCE = 200
 """Jobs fetched at a time."""
 
 
@@ -65,7 +65,7 @@ class Contents(NamedTuple):
     """Whether any of its jobs was given one."""
 
 
-def join(connection: Connection, job: JobRow) -> None:
+def join(connection: Connection, job: AnyRow) -> None:
     """This locks the batch's row, so it comes last in its transaction."""
     now, key = time.time(), {"tenant": job.tenant, "name": job.batch}
     upsert(connection, batches, key, {"updated_at": now}, first_job=job.id, created_at=now)
@@ -118,19 +118,19 @@ class Batches:
 
     def jobs(self, tenant: str, name: str, last: str | None = None) -> Iterator[Job]:
         """Oldest first, up to the id `last`. No connection is held between chunks."""
-        query, after = select(jobs).filter_by(tenant=tenant, batch=name).order_by(jobs.c.id).limit(CHUNK), ""
+        query, after = select(jobs).filter_by(tenant=tenant, batch=name).order_by(jobs.c.id).limit(ROWS_AT_ONCE), ""
         if last:
             query = query.where(jobs.c.id <= last)
         while True:
             with self._database.connection() as connection:
                 chunk = views(connection, connection.execute(query.where(jobs.c.id > after)).all())
             yield from chunk
-            if len(chunk) < CHUNK:
+            if len(chunk) < ROWS_AT_ONCE:
                 return
             after = chunk[-1].id
 
 
-def _counted(connection: Connection, tenant: str, rows: Sequence[JobRow]) -> list[Batch]:
+def _counted(connection: Connection, tenant: str, rows: Sequence[AnyRow]) -> list[Batch]:
     """Counted from indexes when asked, so that no worker waits for a batch's row."""
     names = [row.name for row in rows]
 
@@ -145,7 +145,7 @@ def _counted(connection: Connection, tenant: str, rows: Sequence[JobRow]) -> lis
     statuses, pages, items = count(jobs, "status"), count(readings, "template", "outcome", "broken"), count(doubts)
     refused, sampled = count(jobs, only=jobs.c.refused.is_not(None)), count(doubts, only=doubts.c.sampled.is_not(None))
 
-    def batch(row: JobRow) -> Batch:
+    def batch(row: AnyRow) -> Batch:
         by_status, by_template, by_outcome = statuses[row.name], Counter[str](), Counter[str]()
         for (template, outcome, _), number in pages[row.name].items():
             by_template[template] += number

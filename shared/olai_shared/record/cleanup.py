@@ -7,7 +7,7 @@ from sqlalchemy import delete, func, select, update
 from olai_shared.record.database import Database
 from olai_shared.record.tables import DELETED, State, jobs, pages
 
-BATCH = 200
+ROWS_AT_ONCE = 200
 _DELETED = {"tenant": None, "status": DELETED}
 """Naming the tenant lets the index of statuses be used."""
 
@@ -18,14 +18,16 @@ class Cleanup:
 
     def ended_before(self, cutoff: float) -> dict[str, float]:
         """Some such jobs, each with its end."""
-        query = select(jobs.c.id, jobs.c.ended_at).where(jobs.c.ended_at < cutoff).limit(BATCH)
+        query = select(jobs.c.id, jobs.c.ended_at).where(jobs.c.ended_at < cutoff).limit(ROWS_AT_ONCE)
         with self._database.connection() as connection:
             return dict(connection.execute(query).all())
 
     def take_due(self, until: float) -> dict[str, str]:
         """Some jobs that are due for cleanup, each with its status. Nobody else gets them before `until`."""
         due = jobs.c.tidy_at <= time.time()
-        some = select(jobs.c.id).where(due).order_by(jobs.c.tidy_at).limit(BATCH).with_for_update(skip_locked=True)
+        some = (
+            select(jobs.c.id).where(due).order_by(jobs.c.tidy_at).limit(ROWS_AT_ONCE).with_for_update(skip_locked=True)
+        )
         taken = update(jobs).where(jobs.c.id.in_(some)).values(tidy_at=until).returning(jobs.c.id, jobs.c.status)
         with self._database.connection() as connection:
             return dict(connection.execute(taken).all())

@@ -15,8 +15,8 @@ from olai_shared.errors import ConflictError, NotFoundError
 from olai_shared.record import audit, tables
 from olai_shared.record.audit import Actor
 from olai_shared.record.database import Database
-from olai_shared.record.tables import GONE, State, Status, jobs, pages, state_is
-from olai_shared.record.transitions import CHANGE_JOB, JobRow, first_error, lock, owned, quiet_at, settle
+from olai_shared.record.tables import GONE, AnyRow, State, Status, jobs, pages, state_is
+from olai_shared.record.transitions import CHANGE_JOB, first_error, lock, owned, quiet_at, settle
 from olai_shared.settings import Settings
 
 
@@ -91,7 +91,7 @@ def erased_outlines(connection: Connection, job: str) -> list[Outline]:
     return [_outline(row) for row in connection.execute(query.order_by(pages.c.number))]
 
 
-def _documents(connection: Connection, job: JobRow) -> dict[int, list[int]]:
+def _documents(connection: Connection, job: AnyRow) -> dict[int, list[int]]:
     """The pages of those that have not been deleted, by number."""
     if not job.ended_at:
         raise ConflictError("job_not_ended", f"the job is still {job.status}")
@@ -109,12 +109,12 @@ def _one(documents: dict[int, list[int]], number: int) -> list[int]:
     return documents[number]
 
 
-def _outline(row: JobRow) -> Outline:
+def _outline(row: AnyRow) -> Outline:
     """A page that failed has none stored."""
     return Outline.from_dict(row.outline or {"number": row.number})
 
 
-def _recounted(connection: Connection, job: JobRow, deleted: Iterable[str]) -> dict[str, Any]:
+def _recounted(connection: Connection, job: AnyRow, deleted: Iterable[str]) -> dict[str, Any]:
     """A deleted page counts as done, since nothing is left to do to it."""
     unread = [state for state in deleted if state != State.DONE]
     done = job.pages_done + len(unread)

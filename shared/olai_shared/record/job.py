@@ -7,17 +7,17 @@ from datetime import UTC, datetime
 from functools import cached_property
 from typing import Any, Literal, NamedTuple, Self
 
-from sqlalchemy import Connection, Row, bindparam, func, select
+from sqlalchemy import Connection, bindparam, func, select
 
 from olai.errors import InvalidOptionError
 from olai.layouts.form.documents import Split
 from olai.pipeline.options import Options
 from olai.results import Failure, Node
 from olai_shared.messages import SPLIT, Lane, Priority
-from olai_shared.record.tables import Outcome, State, Status, doubts, jobs, pages, readings, state_is
+from olai_shared.record.tables import AnyRow, Outcome, State, Status, doubts, jobs, pages, readings, state_is
 
 Event = Literal["job.ended", "job.reviewed"]
-USUAL_EVENTS: list[Event] = ["job.ended"]
+DEFAULT_EVENTS: list[Event] = ["job.ended"]
 
 _RUNNING = (
     select(pages.c.job_id, pages.c.number, pages.c.stage)
@@ -59,7 +59,7 @@ class Spec:
     directory: str | None
 
     @classmethod
-    def of(cls, row: Row[*tuple[Any, ...]]) -> Self:
+    def of(cls, row: AnyRow) -> Self:
         return cls(row.id, Options.parse(row.options), row.priority, row.template, row.directory)
 
     @cached_property
@@ -132,7 +132,7 @@ class Job(Node):
     """Null until it has ended and has no open item. It moves on if a value changes after that."""
 
     @classmethod
-    def of(cls, row: Row[*tuple[Any, ...]], running: list[RunningPage], attention: Attention | None = None) -> Self:
+    def of(cls, row: AnyRow, running: list[RunningPage], attention: Attention | None = None) -> Self:
         attention = attention or Attention()
         incomplete = bool(row.pages_failed or (row.ended_at and row.status != Status.SUCCEEDED))
         reviewed_at = row.ended_at and not attention.items and (row.reviewed_at or row.ended_at)
@@ -148,7 +148,7 @@ class Job(Node):
             batch=row.batch,
             split=row.split,
             metadata=row.metadata or {},
-            events=row.events or USUAL_EVENTS,
+            events=row.events or DEFAULT_EVENTS,
             priority=row.priority,
             stages=_stages(row.options),
             pages=PageCounts(total=row.page_count, done=row.pages_done, failed=row.pages_failed),
@@ -178,7 +178,7 @@ class JobList(Node):
     """Null on the last page. A search by file name may give few jobs, or none, before that."""
 
 
-def views(connection: Connection, rows: Sequence[Row[*tuple[Any, ...]]]) -> list[Job]:
+def views(connection: Connection, rows: Sequence[AnyRow]) -> list[Job]:
     """The jobs of these rows, with what other tables know of them."""
     running: dict[str, list[RunningPage]] = defaultdict(list)
     if ids := [row.id for row in rows if row.status == Status.RUNNING]:

@@ -24,6 +24,7 @@ from olai_shared.record.tables import (
     RECEIVING,
     RECEIVING_SECONDS,
     UNFINISHED,
+    AnyRow,
     State,
     Status,
     jobs,
@@ -32,7 +33,6 @@ from olai_shared.record.tables import (
 )
 from olai_shared.record.transitions import (
     CHANGE_JOB,
-    JobRow,
     ending,
     enqueue,
     lock,
@@ -45,7 +45,7 @@ from olai_shared.record.transitions import (
 from olai_shared.settings import Settings
 
 CANCELLED = Failure(code="cancelled", detail="the job was cancelled before this page was read")
-SEARCHED = 2_000
+MAX_SEARCHED_JOBS = 2_000
 """Jobs that one request looks through for a name: so many cost less than the rest of the request."""
 
 _OF_THE_END = ("error", "ended_at", "webhook_at", "reviewed_at", "reviewed_webhook_at")
@@ -185,12 +185,12 @@ class Jobs:
             return connection.scalar(_UNDER_WAY, {"tenant": tenant, "job": job}) is not None
 
     def listing(self, tenant: str, limit: int, cursor: str | None, search: Search) -> JobList:
-        """Newest first. No index finds a part of a name, so such a search stops after `SEARCHED` jobs."""
+        """Newest first. No index finds a part of a name, so such a search stops after `MAX_SEARCHED_JOBS` jobs."""
         query, last = select(jobs).order_by(jobs.c.id.desc()), None
         with self._database.connection() as connection:
             if search.filename:
                 ids = query.with_only_columns(jobs.c.id).where(*search.bounds(tenant, cursor))
-                last = connection.scalar(ids.offset(SEARCHED - 1).limit(1))
+                last = connection.scalar(ids.offset(MAX_SEARCHED_JOBS - 1).limit(1))
                 query = query.where(jobs.c.folded_name.contains(_folded(search.filename), autoescape=True))
             rows = connection.execute(query.where(*search.bounds(tenant, cursor, last)).limit(limit + 1)).all()
             following = rows[limit - 1].id if len(rows) > limit else last
@@ -264,7 +264,7 @@ class Jobs:
             audit.log(connection, by, "reread", job, page=number, target=name)
             return self._reopen(connection, row, pages_done=row.pages_done - 1)
 
-    def _reopen(self, connection: Connection, row: JobRow, **counts: int) -> list[Chain]:
+    def _reopen(self, connection: Connection, row: AnyRow, **counts: int) -> list[Chain]:
         status = Status.RUNNING if row.page_count else Status.QUEUED
         cleared = dict.fromkeys((*_OF_THE_END, "tidy_at"))
         connection.execute(CHANGE_JOB, {"job": row.id, "status": status, **counts, **cleared})

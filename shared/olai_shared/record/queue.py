@@ -16,8 +16,7 @@ from olai.corrections.doubts import PAGE_PLACE, SAMPLE
 from olai.results import Node
 from olai_shared.errors import ConflictError, NotFoundError
 from olai_shared.record.database import Database
-from olai_shared.record.tables import doubts, jobs
-from olai_shared.record.transitions import JobRow
+from olai_shared.record.tables import AnyRow, doubts, jobs
 from olai_shared.settings import Settings
 
 RANKS = 10_000
@@ -91,14 +90,14 @@ class QueueSummary(Node):
     """The total by template and field. Both are null for words, routes and pages of some other form."""
 
 
-def add(connection: Connection, job: JobRow, page: int, template: str | None, open_: dict[int, Doubt]) -> None:
+def add(connection: Connection, job: AnyRow, page: int, template: str | None, open_: dict[int, Doubt]) -> None:
     """`open_` is by place."""
     if open_:
         connection.execute(_ADD, [_row(job, page, place, template, doubt) for place, doubt in open_.items()])
 
 
 def replace(
-    connection: Connection, job: JobRow, page: int, template: str | None, open_: dict[int, Doubt], places: range
+    connection: Connection, job: AnyRow, page: int, template: str | None, open_: dict[int, Doubt], places: range
 ) -> None:
     """Of the page's items in these `places`. One that stays keeps its lease, even if it has changed."""
     here = doubts.c.job_id == job.id, doubts.c.page == page, _within(places)
@@ -197,13 +196,13 @@ class Queue:
             connection.execute(held.values(leased_to=None, leased_until=0))
 
 
-def _take(connection: Connection, row: JobRow, holder: str, seconds: float) -> LeasedItem:
+def _take(connection: Connection, row: AnyRow, holder: str, seconds: float) -> LeasedItem:
     until = time.time() + seconds
     connection.execute(update(doubts).where(*_at(row)).values(leased_to=holder, leased_until=until))
     return LeasedItem(**_item(row), leased_until=datetime.fromtimestamp(until, UTC))
 
 
-def _row(job: JobRow, page: int, place: int, template: str | None, doubt: Doubt) -> dict[str, Any]:
+def _row(job: AnyRow, page: int, place: int, template: str | None, doubt: Doubt) -> dict[str, Any]:
     rank = turn = round(RANKS * doubt.confidence)
     if SAMPLE in doubt.reasons:  # By its confidence it would come last, and a busy queue would never reach it.
         turn = zlib.crc32(f"{job.id} {page} {place}".encode()) % RANKS
@@ -229,7 +228,7 @@ def _kind_as_stored(doubt: Doubt) -> dict[str, str]:
     return {"kind": "word", "true_kind": doubt.kind} if doubt.kind in ("unread", "page") else {}
 
 
-def _locked(connection: Connection, job: str, page: int, target: str) -> JobRow | None:
+def _locked(connection: Connection, job: str, page: int, target: str) -> AnyRow | None:
     here = _ITEM.where(doubts.c.job_id == job, doubts.c.page == page)
     for row in connection.execute(here).all():
         if Doubt.model_validate_json(row.doubt).target == target:
@@ -237,7 +236,7 @@ def _locked(connection: Connection, job: str, page: int, target: str) -> JobRow 
     return None
 
 
-def _at(row: JobRow) -> list[ColumnElement[bool]]:
+def _at(row: AnyRow) -> list[ColumnElement[bool]]:
     return [column == row._mapping[column] for column in _KEY]
 
 
@@ -245,7 +244,7 @@ def _within(places: range) -> ColumnElement[bool]:
     return doubts.c.place.between(places[0], places[-1])
 
 
-def _id(row: JobRow) -> str:
+def _id(row: AnyRow) -> str:
     return f"{row.job_id}-{row.page}-{row.place}"
 
 
@@ -253,7 +252,7 @@ def _among(ids: Collection[str]) -> ColumnElement[bool]:
     return tuple_(*_KEY).in_([(job, int(page), int(place)) for job, page, place in (one.split("-") for one in ids)])
 
 
-def _item(row: JobRow) -> dict[str, Any]:
+def _item(row: AnyRow) -> dict[str, Any]:
     where = {name: getattr(row, name) for name in ("filename", "page", "batch", "template", "field")}
     doubt = json.loads(row.doubt)
     return {**doubt, "kind": doubt.get("true_kind", doubt["kind"]), "id": _id(row), "job": row.job_id, **where}

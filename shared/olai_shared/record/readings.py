@@ -10,22 +10,15 @@ from typing import Any
 
 from sqlalchemy import Connection, bindparam, insert, select, update
 
-from olai.corrections import Correction, Doubt, apply, doubts, targets
-from olai.corrections.doubts import doubt_of, unchecked
-from olai.forms import documents
-from olai.geometry import Box
+from olai.corrections import Correction, apply, doubts, targets
+from olai.corrections.doubts import unchecked
 from olai.layouts.form.documents import Outline
-from olai.layouts.form.rules import Rule
-from olai.results import Barcode, Form, FormDocument, Page
-from olai_shared.record import queue
-from olai_shared.record.documents import erased_outlines
+from olai.results import Page
+from olai_shared.record import broken_forms, queue
 from olai_shared.record.search import searchable
-from olai_shared.record.tables import Origin, Outcome, corrections, pages, readings, tenants
-from olai_shared.record.transitions import JobRow
+from olai_shared.record.tables import AnyRow, Origin, Outcome, corrections, pages, readings, tenants
 from olai_shared.settings import Settings
 
-_RULED = {"name", "kind", "value", "confidence", "box", "needs_review"}
-"""What is kept of a field that a rule across pages names."""
 _ADD = insert(readings)
 _SHARE = select(tenants.c.sample_share).filter_by(name=bindparam("tenant"))
 
@@ -36,7 +29,7 @@ def with_threshold(page: Page, settings: Settings) -> Page:
     return page if known else page.model_copy(update={"review_below": settings.review_below})
 
 
-def add(connection: Connection, settings: Settings, job: JobRow, page: Page) -> bool:
+def add(connection: Connection, settings: Settings, job: AnyRow, page: Page) -> bool:
     """For a page that has just been read. Tells whether any of it was queued."""
     page = with_threshold(page, settings)
     accepted = [targets.target(value) for value in unchecked(page)]
@@ -47,7 +40,7 @@ def add(connection: Connection, settings: Settings, job: JobRow, page: Page) -> 
     return bool(open_)
 
 
-def refresh(connection: Connection, settings: Settings, job: JobRow, page: Page, made: list[Correction]) -> None:
+def refresh(connection: Connection, settings: Settings, job: AnyRow, page: Page, made: list[Correction]) -> None:
     """`page` is as it was read, perhaps by a release that kept no such row; `made` are all its corrections."""
     page = with_threshold(page, settings)
     corrected = apply(page, made)
@@ -62,82 +55,19 @@ def refresh(connection: Connection, settings: Settings, job: JobRow, page: Page,
     queue.replace(connection, job, page.number, _template(page), doubts(corrected, sample=drawn), queue.PAGE_PLACES)
     _classify_corrections(connection, job, page, drawn)
     if derived["ruled"] and job.ended_at:
-        mark_broken_documents(connection, job)
+        broken_forms.mark(connection, job)
 
 
-def outline(job: JobRow, page: Page) -> dict[str, Any]:
+def outline(job: AnyRow, page: Page) -> dict[str, Any]:
     return Outline.of(page, job.split or "page").to_dict()
 
 
-def mark_broken_documents(connection: Connection, job: JobRow) -> None:
-    """For a job whose last page has ended. Its rows tell enough to group its pages, so no result is fetched."""
-    own = readings.c.job_id == job.id
-    grouped = readings.c.sheet.is_not(None) | (readings.c.outcome == Outcome.SEPARATOR)
-    columns = (readings.c[name] for name in ("page", "template", "sheet", "sheets", "broken", "ruled", "sample"))
-    rows = connection.execute(select(*columns).where(own, grouped).order_by(readings.c.page)).all()
-    stack: list[Page | Outline] = [*map(_stand_in, rows), *erased_outlines(connection, job.id)]
-    stack.sort(key=lambda page: page.number)
-    broken = [document for document in documents(stack) if document.reasons]
-    firsts = {min(document.pages) for document in broken}
-    if changed := firsts ^ {row.page for row in rows if row.broken}:
-        connection.execute(update(readings).where(own, readings.c.page.in_(changed)).values(broken=~readings.c.broken))
-    _queue_broken_rules(connection, job, {row.page: row for row in rows if row.ruled}, broken)
-
-
-def _queue_broken_rules(
-    connection: Connection, job: JobRow, ruled: dict[int, JobRow], broken: list[FormDocument]
-) -> None:
-    """A rule across pages that fails puts its fields before a person, unless they have been or will be anyway."""
-    suspects: dict[int, set[str]] = {}
-    for document in broken:
-        values = {field.name: str(field.value) for field in document.fields}
-        rules = (
-            Rule.model_validate(rule) for page in document.pages if page in ruled for rule in ruled[page].ruled["rules"]
-        )
-        whole = (rule for rule in rules if values.keys() >= {*rule.names})
-        names = {name for rule in whole if not rule.holds([values[one] for one in rule.names]) for name in rule.names}
-        suspects |= dict.fromkeys(document.pages, names)
-    for page in suspects.keys() & ruled.keys() | queue.pages_with(connection, job.id, queue.DOCUMENT_PLACES):
-        row, names = ruled[page], suspects.get(page, set())
-        items = {
-            queue.DOCUMENT_PLACES[place]: Doubt.model_validate(item)
-            for name, (place, item) in row.ruled["unchecked"].items()
-            if name in names and name not in row.sample
-        }
-        queue.replace(connection, job, page, row.template, items, queue.DOCUMENT_PLACES)
-
-
-def _derived(connection: Connection, job: JobRow, page: Page) -> dict[str, Any]:
+def _derived(connection: Connection, job: AnyRow, page: Page) -> dict[str, Any]:
     """The columns that follow the corrections."""
-    here = {field.name: field for field in page.fields}
-    rules = [rule for rule in (page.form and page.form.rules) or [] if {*_names(rule)} - here.keys()]
-    named = {name for rule in rules for name in _names(rule)}
-    fields = [field.model_dump(mode="json", include=_RULED) for name, field in here.items() if name in named]
-    accepted = {targets.target(value) for value in unchecked(page)} if rules else set()
-    items = {
-        field.name: (place, doubt_of(page, field, ["rule_failed"]).to_dict())
-        for place, field in enumerate(page.fields)
-        if field.name in named and targets.target(field) in accepted
-    }
-    ruled = {"rules": rules, "fields": fields, "unchecked": items} if rules else None
-    return {**searchable(connection, job.tenant, page), "ruled": ruled}
+    return {**searchable(connection, job.tenant, page), "ruled": broken_forms.rules_across_pages(page)}
 
 
-def _names(rule: dict[str, Any]) -> tuple[str, ...]:
-    return Rule.model_validate(rule).names
-
-
-def _stand_in(row: JobRow) -> Page:
-    """As much of a page as the checks of its document need."""
-    if row.sheet is None:
-        code = Barcode(format="", text="", box=Box(0, 0, 0, 0))
-        return Page(number=row.page, warnings=["separator_page"], barcodes=[code])
-    form = Form(template=row.template, matched=True, score=1, field_names=[], page=row.sheet, pages=row.sheets)
-    ruled = row.ruled or {"rules": [], "fields": []}
-    return Page(number=row.page, form=form.model_copy(update={"rules": ruled["rules"]}), fields=ruled["fields"])
-
-
-def _first_reading(job: JobRow, page: Page, at: float, sample: list[str]) -> dict[str, Any]:
+def _first_reading(job: AnyRow, page: Page, at: float, sample: list[str]) -> dict[str, Any]:
     if "blank_page" in page.warnings and not page.needs_review:
         outcome = Outcome.BLANK
     elif "separator_page" in page.warnings:
@@ -166,7 +96,7 @@ def _drawn(page: Page, sample: list[str]) -> set[str]:
     return {f"field:{name}" for name in sample} if page.fields else {*sample}
 
 
-def _classify_corrections(connection: Connection, job: JobRow, page: Page, drawn: set[str]) -> None:
+def _classify_corrections(connection: Connection, job: AnyRow, page: Page, drawn: set[str]) -> None:
     """Note for the supervisor why each new one came before a reviewer, and whether the reading was wrong."""
     new = corrections.c.job_id == job.id, corrections.c.page == page.number, corrections.c.origin.is_(None)
     flagged = {targets.target(part) for part, _ in page.open_parts()}

@@ -15,11 +15,11 @@ from olai_shared.record import audit, queue, readings
 from olai_shared.record.audit import Actor
 from olai_shared.record.database import Database
 from olai_shared.record.queue import LeasedItem
-from olai_shared.record.tables import UNINDEXED, State, corrections, pages
-from olai_shared.record.transitions import JobRow, lock, owned, settle
+from olai_shared.record.tables import UNINDEXED, AnyRow, State, corrections, pages
+from olai_shared.record.transitions import lock, owned, settle
 from olai_shared.settings import Settings
 
-BATCH = 500
+ROWS_AT_ONCE = 500
 _TICK = 1e-5
 _UNINDEXED = select(pages.c.job_id, pages.c.number).where(UNINDEXED).order_by(pages.c.job_id, pages.c.number)
 
@@ -104,7 +104,7 @@ class Review:
                 audit.log(connection, by, "undo", job, page=page.number, target=target, before=old, after=new)
             return queue.lease(connection, self._settings, job, page.number, target, holder) if holder else None
 
-    def _refresh(self, connection: Connection, job: JobRow, page: Page, made: list[Correction], changed: bool) -> None:
+    def _refresh(self, connection: Connection, job: AnyRow, page: Page, made: list[Correction], changed: bool) -> None:
         readings.refresh(connection, self._settings, job, page, made)
         if job.ended_at:
             settle(connection, job, changed=changed)
@@ -122,17 +122,19 @@ class Review:
         last = ("", 0)
         while True:
             with self._database.connection() as connection:
-                rows = connection.execute(query.where(tuple_(*key) > last).distinct().order_by(*key).limit(BATCH))
+                rows = connection.execute(
+                    query.where(tuple_(*key) > last).distinct().order_by(*key).limit(ROWS_AT_ONCE)
+                )
                 batch = [(row.job_id, row.page) for row in rows]
             yield from batch
-            if len(batch) < BATCH:
+            if len(batch) < ROWS_AT_ONCE:
                 return
             last = batch[-1]
 
     def unindexed(self) -> list[tuple[str, int]]:
         """Some of the pages that an earlier release read, each as its job and its number."""
         with self._database.connection() as connection:
-            return [(job, number) for job, number in connection.execute(_UNINDEXED.limit(BATCH))]
+            return [(job, number) for job, number in connection.execute(_UNINDEXED.limit(ROWS_AT_ONCE))]
 
     def index(self, job: str, page: Page) -> None:
         with self._database.transaction() as connection:
@@ -146,7 +148,7 @@ class Review:
             connection.execute(update(pages).filter_by(job_id=job, number=number).values(indexed=False))
 
 
-def _lock_page(connection: Connection, tenant: str, job: str, page: Page) -> JobRow:
+def _lock_page(connection: Connection, tenant: str, job: str, page: Page) -> AnyRow:
     row = owned(lock(connection, job), tenant)
     if connection.scalar(select(pages.c.state).filter_by(job_id=job, number=page.number)) != State.DONE:
         raise ConflictError("page_not_ended", "the page is being read again")
@@ -171,5 +173,5 @@ def _corrections(connection: Connection, job: str, page: int | None) -> dict[int
     return by_page
 
 
-def _correction(row: JobRow) -> Correction:
+def _correction(row: AnyRow) -> Correction:
     return Correction(target=row.target, text=row.text, by=row.made_by, at=datetime.fromtimestamp(row.made_at, UTC))

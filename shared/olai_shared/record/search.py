@@ -19,7 +19,7 @@ from olai_shared.record.database import Database
 from olai_shared.record.tables import corrections, jobs, pages, readings
 from olai_shared.record.terms import Clause, Phrase, Span, clauses, spans, words
 
-MOST_CHARACTERS = 50_000
+MAX_PAGE_CHARACTERS = 50_000
 """Of a page. This keeps within what a tsvector can hold."""
 EXCERPT_LINES = 3
 EXCERPT_LENGTH = 300
@@ -62,7 +62,7 @@ def searchable(connection: Connection, tenant: str, page: Page) -> dict[str, str
     """The `text` and `terms` of a page's row."""
     parts = [*(field for field in page.fields if not isinstance(field.value, bool)), page.form, page.envelope]
     lines = [*(targets.reading(part)[0] for part in parts if part), *page.text.splitlines()]
-    text = "\n".join(dict.fromkeys(filter(None, lines))).replace("\0", " ")[:MOST_CHARACTERS]
+    text = "\n".join(dict.fromkeys(filter(None, lines))).replace("\0", " ")[:MAX_PAGE_CHARACTERS]
     return {"text": text, "terms": terms_of(connection, tenant, text)}
 
 

@@ -1,6 +1,7 @@
 """The schema. A change here needs a migration. Times are seconds since the epoch."""
 
 from enum import StrEnum
+from typing import Any
 
 from sqlalchemy import (
     JSON,
@@ -14,11 +15,14 @@ from sqlalchemy import (
     Index,
     Integer,
     MetaData,
+    Row,
     Table,
     Text,
     text,
 )
 from sqlalchemy.dialects.postgresql import TSVECTOR
+
+AnyRow = Row[*tuple[Any, ...]]
 
 metadata = MetaData(naming_convention={"pk": "%(table_name)s_pkey", "fk": "%(table_name)s_%(column_0_name)s_fkey"})
 
@@ -32,8 +36,9 @@ class Status(StrEnum):
     CANCELLED = "cancelled"
 
 
-RECEIVING, DELETED = "receiving", "deleted"
-"""Two more values of a job's status. Such a job has no tenant, so no caller can find it."""
+# Two more values of a job's status. Such a job has no tenant, so no caller can find it.
+RECEIVING = "receiving"
+DELETED = "deleted"
 RECEIVING_SECONDS = 3600
 """For copying an upload, already received, to the object store."""
 

@@ -3,17 +3,14 @@
 import time
 from typing import Any
 
-from sqlalchemy import Connection, Row, Table, bindparam, case, exists, select, update
+from sqlalchemy import Connection, Table, bindparam, case, exists, select, update
 from sqlalchemy.dialects import postgresql, sqlite
 
 from olai_shared.errors import NotFoundError
 from olai_shared.messages import Chain, Ticket
-from olai_shared.record.job import USUAL_EVENTS, Event, Spec
-from olai_shared.record.tables import State, Status, doubts, jobs, pages, state_is
+from olai_shared.record.job import DEFAULT_EVENTS, Event, Spec
+from olai_shared.record.tables import AnyRow, State, Status, doubts, jobs, pages, state_is
 from olai_shared.settings import Settings
-
-JobRow = Row[*tuple[Any, ...]]
-
 
 HELD = (pages.c.job_id == bindparam("job"), pages.c.number == bindparam("page"), pages.c.token == bindparam("held"))
 """The page of a ticket that is not stale. `holding` gives the parameters."""
@@ -34,7 +31,7 @@ def holding(ticket: Ticket) -> dict[str, Any]:
     return {"job": ticket.job, "page": ticket.page, "held": ticket.token}
 
 
-def lock(connection: Connection, job: str) -> JobRow | None:
+def lock(connection: Connection, job: str) -> AnyRow | None:
     """Take a job's row until the transaction ends. An update does that in both databases."""
     return connection.execute(_LOCK, {"job": job, "updated_at": time.time()}).first()
 
@@ -46,7 +43,7 @@ def upsert(connection: Connection, table: Table, key: dict[str, Any], values: di
     )
 
 
-def owned(row: JobRow | None, tenant: str) -> JobRow:
+def owned(row: AnyRow | None, tenant: str) -> AnyRow:
     if row is None or row.tenant != tenant:
         raise NotFoundError("there is no such job")
     return row
@@ -71,7 +68,7 @@ def release(connection: Connection, settings: Settings, spec: Spec, count: int) 
     return chains
 
 
-def ending(settings: Settings, job: JobRow, status: Status) -> dict[str, Any]:
+def ending(settings: Settings, job: AnyRow, status: Status) -> dict[str, Any]:
     """The values that end a job. Its webhook falls due in the same write, so it cannot be lost."""
     now = time.time()
     return {
@@ -83,7 +80,7 @@ def ending(settings: Settings, job: JobRow, status: Status) -> dict[str, Any]:
     }
 
 
-def settle(connection: Connection, job: JobRow, *, changed: bool = False) -> None:
+def settle(connection: Connection, job: AnyRow, *, changed: bool = False) -> None:
     """For a job that has ended: note whether anything is left to review. A value that has `changed` is news again."""
     if connection.scalar(select(exists().where(doubts.c.job_id == job.id))):
         connection.execute(CHANGE_JOB, {"job": job.id, "reviewed_at": None, "reviewed_webhook_at": None})
@@ -93,13 +90,13 @@ def settle(connection: Connection, job: JobRow, *, changed: bool = False) -> Non
         connection.execute(CHANGE_JOB, {"job": job.id, "reviewed_at": now, **webhook})
 
 
-def first_error(connection: Connection, job: JobRow) -> Any:
+def first_error(connection: Connection, job: AnyRow) -> Any:
     failed = select(pages.c.error).where(pages.c.job_id == job.id, state_is(State.FAILED))
     return connection.scalar(failed.order_by(pages.c.number).limit(1))
 
 
-def _due(job: JobRow, event: Event, now: float) -> float | None:
-    return now if job.webhook and event in (job.events or USUAL_EVENTS) else None
+def _due(job: AnyRow, event: Event, now: float) -> float | None:
+    return now if job.webhook and event in (job.events or DEFAULT_EVENTS) else None
 
 
 def stalled_at(settings: Settings) -> float:

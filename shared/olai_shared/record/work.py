@@ -9,15 +9,14 @@ from sqlalchemy import bindparam, case, delete, insert, select, update
 
 from olai.results import Failure, Page
 from olai_shared.messages import Chain, Lane, Ticket
-from olai_shared.record import readings
+from olai_shared.record import broken_forms, readings
 from olai_shared.record.database import Database
 from olai_shared.record.job import Spec
-from olai_shared.record.tables import DELETED, GONE, IN_FLIGHT, State, Status, jobs, pages, state_is
+from olai_shared.record.tables import DELETED, GONE, IN_FLIGHT, AnyRow, State, Status, jobs, pages, state_is
 from olai_shared.record.transitions import (
     ADVANCE,
     CHANGE_JOB,
     HELD,
-    JobRow,
     ending,
     enqueue,
     first_error,
@@ -142,13 +141,13 @@ class Work:
                 values |= ending(self._settings, job, status)
                 values["error"] = None if status == Status.SUCCEEDED else first_error(connection, job)
                 if job.template:
-                    readings.mark_broken_documents(connection, job)
+                    broken_forms.mark(connection, job)
             connection.execute(CHANGE_JOB, values)
             if last and not queued:
                 settle(connection, job)
             return [] if last else release(connection, self._settings, spec, 1)
 
 
-def _claim(row: JobRow) -> Claim:
+def _claim(row: AnyRow) -> Claim:
     ticket = Ticket(row.job_id, row.number, row.token)
     return Claim(ticket, row.stage, row.state == State.RUNNING, row.attempts, row.delays)
