@@ -2,6 +2,7 @@ PYTHON ?= python3
 VENV ?= .venv
 OUT ?= out
 PAGES ?= 500
+ROUNDS ?= 3
 EXTRAS ?= dev
 BIN := $(VENV)/bin
 LOWEST := $(VENV)/lowest
@@ -44,10 +45,10 @@ check: dev
 	$(BIOME) ci --error-on-warnings
 
 # Kills processes and stops servers under a running service, and compares every result.
-# As root, ARGS=--partitions also cuts the network between the cluster's hosts.
+# Each round needs 45 pages. As root, ARGS=--partitions also cuts the network between the cluster's hosts.
 faults: dev
-	"$(BIN)/python" -m tests.faults.run embedded --pages $(PAGES)
-	"$(BIN)/python" -m tests.faults.run cluster --pages $(PAGES) $(ARGS)
+	"$(BIN)/python" -m tests.faults.run embedded --pages $(PAGES) --rounds $(ROUNDS)
+	"$(BIN)/python" -m tests.faults.run cluster --pages $(PAGES) --rounds $(ROUNDS) $(ARGS)
 
 clean:
 	rm -rf "$(VENV)" .hypothesis .*_cache

@@ -96,7 +96,7 @@ class FaultRun:
             if (job := jobs[answer.result()["id"]])["status"] != "succeeded":
                 wrong[f"{job['status']}: {job['error']}"] += 1
                 continue
-            read = list(olai.read_pages(scan, olai.Options(script=script), olai.Resources()))
+            read = self._undisturbed(scan, script)
             doubtful |= self._doubtful(job["id"], read)
             corrected = self._corrected(job["id"], read)
             rows.update((job["id"], page.number, page.text) for page, _ in corrected)
@@ -138,9 +138,14 @@ class FaultRun:
         self.client.download_batch(batch, file := io.BytesIO(), "jsonl")
         return [json.loads(line) for line in file.getvalue().splitlines()]
 
+    def _undisturbed(self, scan, script):
+        read = list(olai.read_pages(scan, olai.Options(script=script), olai.Resources()))
+        for page, _ in read:
+            page.review_below = self.deployment.services.settings.review_below
+        return read
+
     def _doubtful(self, job, read):
-        below = self.deployment.services.settings.review_below
-        return {(job, page.number, doubt.target) for page, _ in read for doubt in doubts(page, below).values()}
+        return {(job, page.number, doubt.target) for page, _ in read for doubt in doubts(page).values()}
 
     def _corrected(self, job, read):
         made = self.deployment.services.review.corrections(job)
