@@ -56,8 +56,10 @@ def receiver():
 def stores(request):
     """Settings for a folder and SQLite, then for S3 and PostgreSQL."""
     if request.param == "embedded":
-        return {}
-    return request.getfixturevalue("postgres").new_database() | request.getfixturevalue("s3").new_bucket()
+        yield {}
+        return
+    with request.getfixturevalue("postgres").temporary_database() as database:
+        yield database | request.getfixturevalue("s3").new_bucket()
 
 
 @pytest.fixture

@@ -7,6 +7,7 @@ import signal
 import socket
 import subprocess
 import tempfile
+from contextlib import contextmanager
 from importlib.util import find_spec
 from pathlib import Path
 
@@ -111,6 +112,12 @@ class Postgres(Server):
         name = f"olai_{secrets.token_hex(4)}"
         self._run(f"CREATE DATABASE {name}")
         return {"database_url": self._url(name)}
+
+    @contextmanager
+    def temporary_database(self):
+        """A database has hundreds of files. Once they have reached the disk, removing them can take seconds."""
+        yield (settings := self.new_database())
+        self._run(f"DROP DATABASE {settings['database_url'].rpartition('/')[2]} WITH (FORCE)")
 
     def _url(self, database):
         return f"postgresql://olai:{self.password}@{self.address}:{self.port}/{database}"
