@@ -59,7 +59,7 @@ def test_a_form_with_a_page_missing_or_swapped_is_counted_until_it_is_whole(serv
         (chain,) = services.jobs.reread(DESK, spec.id, number, "loan", Pins({"template": [asset]}))
         services.work.finish(spec, chain.ticket, page)
     assert [job.broken_documents for job in services.batches.jobs("acme", "day")] == [1]
-    assert services.batches.contents("acme", "day") == (spec.id, {"text"}, [asset], [])
+    assert services.batches.contents("acme", "day") == (spec.id, {"text"}, [asset], [], False)
 
 
 def test_a_batch_goes_with_its_last_job_but_never_from_under_a_new_one(services):
