@@ -23,6 +23,7 @@ def _open(path: Path, _version: int) -> "InferenceSession":
 
     options = onnxruntime.SessionOptions()
     options.intra_op_num_threads = options.inter_op_num_threads = 1
+    options.enable_mem_pattern = False  # Inputs differ in size, so planning for the last one only holds more memory.
     options.log_severity_level = 4
     content = path.read_bytes()
     try:

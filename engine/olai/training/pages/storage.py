@@ -120,3 +120,27 @@ def write_network(network: PageNetwork, path: Path, typical: Iterable[Pixels]) -
             reduce_range=True,  # Without VNNI, x86 adds pairs of 8-bit products in 16 bits.
             activation_type=quantization.QuantType.QUInt8,
         )
+    keep_to_bytes(path)
+
+
+def keep_to_bytes(path: Path) -> None:
+    """Bypass the conversions from bytes to floats and back at both ends of a written network.
+
+    They change no value where the quantiser's scales are the codes' own, and take half of a large page's memory.
+    """
+    model = onnx.load(path)
+    graph, scales = model.graph, {array.name: onnx.numpy_helper.to_array(array) for array in model.graph.initializer}
+    makers = {node.output[0]: node for node in graph.node}
+    for node in list(graph.node):
+        if node.op_type == "QuantizeLinear" and scales[node.input[1]] == 1 / 128:
+            divide = makers[node.input[0]]
+            bypassed = [makers[divide.input[0]], divide]
+        elif node.op_type == "Cast" and (before := makers[node.input[0]]).op_type == "DequantizeLinear":
+            bypassed = [before] if scales[before.input[1]] == 1 else []
+        else:
+            continue
+        if bypassed:
+            node.CopyFrom(onnx.helper.make_node("Identity", bypassed[0].input[:1], node.output))
+        for unused in bypassed:
+            graph.node.remove(unused)
+    onnx.save(model, path)
