@@ -7,8 +7,10 @@ import cv2
 import numpy as np
 
 from olai.geometry import Box, Pixels
+from olai.imaging.components import Components
 from olai.imaging.filters import dilate, erode, grown, opened
 from olai.imaging.lighting import to_grey
+from olai.imaging.page_maps import LIKELY, PageMaps
 from olai.results import Barcode
 
 SAMPLE_STEP_PIXELS = 3
@@ -22,10 +24,10 @@ _LOWER_CASE_WORD = re.compile(r"^(\+[A-Z]){2}|(\+[A-Z]){3}")
 """As Full ASCII Code 39 spells it."""
 
 
-def read_barcodes(image: Pixels) -> list[Barcode]:
-    """From the top down."""
+def read_barcodes(image: Pixels, maps: PageMaps | None = None) -> list[Barcode]:
+    """From the top down. What the page's `maps` show to be handwriting is not searched."""
     found: list[Barcode] = []
-    for place in _dense_places(image):
+    for place in _dense_places(image, maps):
         for code in _decode(np.ascontiguousarray(to_grey(image[place.window])), place):
             if not any(other.text == code.text and _overlap(other, code) for other in found):
                 found.append(code)
@@ -59,7 +61,7 @@ def _overlap(one: Barcode, other: Barcode) -> bool:
     return bool(one.box.holds(*other.box.corners.mean(axis=0)))
 
 
-def _dense_places(image: Pixels) -> list[Box]:
+def _dense_places(image: Pixels, maps: PageMaps | None) -> list[Box]:
     """Decoding is slow, and a code is about half dark, which writing seldom is."""
     height, width = image.shape[:2]
     size = -(-width // SAMPLE_STEP_PIXELS), -(-height // SAMPLE_STEP_PIXELS)
@@ -67,7 +69,14 @@ def _dense_places(image: Pixels) -> list[Box]:
     light = dilate(sample, WINDOW_SAMPLES)
     contrast, depth = light - erode(sample, WINDOW_SAMPLES), light - cv2.blur(sample, (WINDOW_SAMPLES, WINDOW_SAMPLES))
     dense = (contrast > MIN_CONTRAST) & (depth > cv2.convertScaleAbs(contrast, alpha=MIN_DARK_SHARE))
-    near = grown(opened(dense.view(np.uint8), 3).view(bool), MAX_GAP_SAMPLES)
+    dense = opened(dense.view(np.uint8), 3).view(bool)
+    if maps:
+        spots = Components.of(dense)
+        cells = maps.cells(SAMPLE_STEP_PIXELS * spots.xs, SAMPLE_STEP_PIXELS * spots.ys)
+        dense = spots.only(
+            (spots.mean(maps.ridge[cells]) < LIKELY / 2) | (spots.mean(maps.printed[cells]) > LIKELY / 2)
+        ).ink
+    near = grown(dense, MAX_GAP_SAMPLES)
     # Most places that overlap once they are widened are then searched as one.
     for box in _boxes(near.view(np.uint8)):
         cv2.rectangle(near.view(np.uint8), box.widened(*[MARGIN_SHARE * max(box[2:])] * 2), 1, -1)

@@ -41,10 +41,10 @@ def _run_as_text(stage: str, draft: Draft, options: Options, resources: Resource
 
 def _run(stage: str, draft: Draft, options: Options, resources: Resources) -> None:
     method, start = options.plan[stage], time.perf_counter()
-    if not draft.page.stages:  # The picture is still the uploaded one.
-        draft.page.barcodes = read_barcodes(draft.image)
     with provenance.recording() as used:
         if own := LAYOUTS[options.layout].stages.get(stage):
+            if not draft.page.stages:  # The shared first stage does this too, with the help of its maps.
+                draft.page.barcodes = read_barcodes(draft.image)
             measured = own.run(draft, context_of(draft, options, resources))
             if isinstance(draft.state, AsText):
                 return

@@ -7,6 +7,7 @@ import numpy as np
 
 from olai.errors import InvalidModelError, TooLargeError
 from olai.geometry import Pixels, inverse, warp
+from olai.imaging.barcodes import read_barcodes
 from olai.imaging.components import more_components_than
 from olai.imaging.frames import straightening, warp_ink
 from olai.imaging.lighting import is_black_or_noise
@@ -52,6 +53,7 @@ def context_of(draft: Draft, options: Options, resources: Resources) -> Context:
 
 def enhance(draft: Draft, method: str, options: Options, resources: Resources) -> Measurements:
     view = methods.ENHANCE[method](draft.image)
+    draft.page.barcodes = read_barcodes(draft.image, view.maps)
     if maps := view.maps:
         draft.page.pictures = [box.moved(inverse(maps.forward)).within(draft.image.shape) for box in maps.pictures]
         covered = sum(box.width * box.height for box in draft.page.pictures) / (draft.page.width * draft.page.height)

@@ -4,6 +4,7 @@ import pytest
 import zxingcpp
 
 from olai.imaging.barcodes import read_barcodes
+from olai.imaging.page_network import predict
 from tests.pages import grainy, paragraph
 from tests.sheets import turned
 
@@ -27,9 +28,10 @@ def test_the_dense_places_hold_every_code_that_the_whole_page_gives(first):
     whole = [{code.text for code in zxingcpp.read_barcodes(page)} for page in pages]
     assert any(whole)
     for page, texts in zip(pages, whole, strict=True):
-        found = [code.text for code in read_barcodes(page)]
-        assert texts <= set(found)
-        assert len(found) <= 1
+        for maps in None, predict(page):
+            found = [code.text for code in read_barcodes(page, maps)]
+            assert texts <= set(found)
+            assert len(found) <= 1
 
 
 def sheet_of(*codes):
