@@ -17,8 +17,10 @@ from olai.imaging.filters import erode, sharpened
 from olai.imaging.frames import View
 from olai.imaging.inking import evenly_inked
 from olai.imaging.lighting import clearest, clearest_grey, evenly_lit, is_light_on_dark, to_grey
+from olai.imaging.page_maps import LIKELY
 from olai.imaging.page_network import predict
 from olai.imaging.paper import find_sheet
+from olai.imaging.rules import bare_rules
 from olai.imaging.stamps import remove_stamps
 
 MIN_TEXT_HEIGHT_PIXELS = 26
@@ -41,6 +43,8 @@ PAPER_WINDOW_IN_HEIGHTS = 0.95
 PAPER_WINDOW_IN_STROKES = 4
 MAX_WALL_GREY = 190
 MAX_COMB_CELL_WIDTH_IN_HEIGHTS = 3
+MIN_COMB_IN_HEIGHTS = 6
+"""The network sees at least this length of a comb's rules as clutter."""
 MAX_CELLS_IN_COMBS = 200
 """A page with more is squared paper."""
 
@@ -61,7 +65,9 @@ def page(image: Pixels) -> View:
     writing, grey = maps.writing_in(view.grey.shape), view.grey
     if maps.text_height:
         grey = evenly_inked(grey, writing, maps.text_height)
-    if (combs := _comb_walls(grey, min(maps.text_height or np.inf, MIN_TEXT_HEIGHT_PIXELS))) is not None:
+    if maps.ruled:
+        writing *= ~bare_rules(grey, maps)
+    if (combs := _comb_walls(grey, writing, min(maps.text_height or np.inf, MIN_TEXT_HEIGHT_PIXELS))) is not None:
         grey = np.where(combs, np.uint8(255), grey)
     return replace(view, grey=grey, faded=_faded(grey, writing))
 
@@ -122,9 +128,11 @@ def _faded(grey: Pixels, writing: Pixels) -> Pixels:
     return ~np.asarray(cv2.multiply(~grey, cv2.LUT(writing, _OPACITY), scale=1 / 255), np.uint8)
 
 
-def _comb_walls(grey: Pixels, height: float) -> Mask | None:
+def _comb_walls(grey: Pixels, writing: Pixels, height: float) -> Mask | None:
     """Those of combs and rows of boxes, which stand too close to the letters to fade. A table's walls stay."""
     ink = grey < MAX_WALL_GREY
+    if np.count_nonzero(ink & (writing < LIKELY)) < MIN_COMB_IN_HEIGHTS * height:
+        return None
     size = TextSize(stroke_width(ink), height)
     boxes = [box for box in find_boxes(ink, size) if box.width < MAX_COMB_CELL_WIDTH_IN_HEIGHTS * height]
     return walls(ink, boxes, size.stroke) if 0 < len(boxes) <= MAX_CELLS_IN_COMBS else None

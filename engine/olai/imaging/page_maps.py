@@ -54,6 +54,8 @@ class PageMaps:
     """Of the lines, in the network's input; 0 on a blank page."""
     small_height: float
     """The same for the page's small print."""
+    ruled: bool = False
+    """Whether rules run through or along the lines."""
 
     def after(self, to_page: Transform) -> Self:
         """For a picture from which `to_page` leads to the page."""

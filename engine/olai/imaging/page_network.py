@@ -68,7 +68,7 @@ MAX_RIDGE_CELLS_IN_PICTURE = 40
 
 STROKE_DEPTH_SHARE = 0.65
 """This and the shares below are of the writing's full depth."""
-RULE_DEPTH_SHARE = 0.45
+RULE_DEPTH_SHARE = 0.3
 PALE_RULE_DEPTH_SHARE = 0.2
 DOT_DEPTH_SHARE = 0.35
 MAX_LETTER_IN_HEIGHTS = 4
@@ -77,6 +77,8 @@ MIN_RULE_IN_HEIGHTS = 2
 RULE_REACH_IN_HEIGHTS = 8
 """A rule may run on for so far through the writing, where the network does not see it."""
 DOT_ABOVE_LINE_IN_HEIGHTS = 0.85
+MIN_DOT_WRITING = 16
+"""A probability, out of 255."""
 
 _DEPTH = np.sqrt(np.linspace(1.02, 0.02, 256)) - np.sqrt(0.02)
 _STRETCH = np.rint(255 * _DEPTH / _DEPTH[0]).astype(np.uint8)
@@ -247,21 +249,23 @@ def _refined(maps: PageMaps, depth: Pixels) -> PageMaps:
     letters = strokes.mean(maps.writing.take(strokes.places)) > 255 * MIN_LETTER_PROBABILITY
     letters &= np.maximum(right - left, bottom - top) < MAX_LETTER_IN_HEIGHTS * height
     writing = np.maximum(maps.writing, dilate(strokes.only(letters).ink.view(np.uint8) * np.uint8(SURE), 3))
-    writing[_dots_on_rules(maps, depth, full)] = SURE
+    writing[_dots(maps, depth, full)] = SURE
     # A rule through the middle of a line looks like a stroke that cancels its words.
     clutter = (depth > int(RULE_DEPTH_SHARE * full)) & (writing < LIKELY)
     rules = opened(dilate(clutter.view(np.uint8), 1, 3), MIN_RULE_IN_HEIGHTS * height, 1)
-    through = dilate(rules[::CELL, ::CELL], 2 * RULE_REACH_IN_HEIGHTS * height / CELL, 1).view(bool) & (
-        maps.ridge > SURE
-    )
-    return replace(maps, writing=writing, struck=maps.struck * ~grown(through, 2 * height / CELL))
+    rules = dilate(rules[::CELL, ::CELL], 2 * RULE_REACH_IN_HEIGHTS * height / CELL, 1).view(bool)
+    on_line = maps.ridge > SURE
+    struck = maps.struck * ~grown(rules & on_line, 2 * height / CELL)
+    ruled = bool((grown(rules, 1, height / CELL) & on_line).any())
+    return replace(maps, writing=writing, struck=struck, ruled=ruled)
 
 
-def _dots_on_rules(maps: PageMaps, depth: Pixels, full: int) -> Mask:
-    """A dot above a letter, where it lies on a rule, is a spot that is darker than the rule on both its sides."""
+def _dots(maps: PageMaps, depth: Pixels, full: int) -> Mask:
+    """Doubtful spots that lie above a line, and are darker than the paper or the rule on both their sides."""
     height, pale = maps.median_height, int(PALE_RULE_DEPTH_SHARE * full)
     rule = opened(depth, MIN_RULE_IN_HEIGHTS * height, 1)
-    spots = (dilate(rule, 1, 3) > pale) & (depth - rule > int(DOT_DEPTH_SHARE * full)) & (maps.writing < LIKELY)
+    spots = (depth - rule > int(DOT_DEPTH_SHARE * full)) & (maps.writing < LIKELY)
+    spots &= (maps.writing > MIN_DOT_WRITING) | (dilate(rule, 1, 3) > pale)
     if not spots.any():
         return spots
     ys, xs = np.divmod(np.flatnonzero(spots), spots.shape[1])

@@ -26,22 +26,15 @@ def ruled(page, shade, offset, bend=0):
 def test_rules_go_and_the_strokes_that_cross_them_stay_whole(shade, angle, bend):
     page = paragraph()
     ink, truth = cleaned(grainy(turned(ruled(page, shade, 15, bend), angle))), turned(page.grey(), angle) < 135
-    assert share_near(ink, truth, 3) > (0.98 if shade > 150 else 0.93)  # Bits of a dark rule stay inside letters.
+    assert share_near(ink, truth, 3) > 0.98
     assert share_near(truth, ink, 1) > 0.97
-    letters = [np.count_nonzero(Components.of(mask).extents[1] > 15) for mask in (ink, truth)]
-    assert letters[0] <= 1.1 * letters[1]
+    assert Components.of(ink).count <= 1.1 * Components.of(truth).count
 
 
-def test_strokes_that_lie_on_a_printed_rule_stay():
+@pytest.mark.parametrize("offset", [30, -10], ids=["baseline", "dots"])
+def test_strokes_and_dots_that_lie_on_a_printed_rule_stay(offset):
     page = paragraph()
-    ink = cleaned(grainy(ruled(page, 140, 30)))
-    assert share_near(page.ink, ink, 1) > 0.99
-    assert share_near(ink, page.ink, 3) > 0.95
-
-
-def test_dots_that_lie_on_a_printed_rule_stay():
-    page = paragraph()
-    ink = cleaned(grainy(ruled(page, 140, -10)))
+    ink = cleaned(grainy(ruled(page, 140, offset)))
     assert share_near(page.ink, ink, 1) > 0.99
     assert share_near(ink, page.ink, 3) > 0.99
     assert all(ink[y, x] for x, y in page.dots)
