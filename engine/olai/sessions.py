@@ -25,6 +25,8 @@ def _open(path: Path, _version: int) -> "InferenceSession":
     options.intra_op_num_threads = options.inter_op_num_threads = 1
     options.enable_mem_pattern = False  # Inputs differ in size, so planning for the last one only holds more memory.
     options.log_severity_level = 4
+    # Or a session plans one block for all tensors on its second run, beside those of the first: 40 MB more a process.
+    options.enable_mem_pattern = False
     content = path.read_bytes()
     try:
         return onnxruntime.InferenceSession(content, options, providers=["CPUExecutionProvider"])
