@@ -12,7 +12,7 @@ from olai.recognition.line import english
 from olai.recognition.line.decoding import Decoder, decoder_of
 from olai.recognition.line.model import LineModel, line_model_for
 from olai.recognition.line.outputs import UNKNOWN
-from olai.recognition.line.scripts import Run, is_foreign, runs_of, script_of_page, votes_of
+from olai.recognition.line.scripts import Run, is_foreign, runs_of, scripts_on_page, votes_of
 from olai.recognition.line.seen import SeenLine
 from olai.recognition.line.spikes import Spikes
 from olai.recognition.model import GLYPH_SCRIPTS, own_models
@@ -40,14 +40,14 @@ def recognize(strips: list[Strip], request: Request) -> Reading:
     lines = [SeenLine.of(strip, request.grey, model) for strip in strips]
     spikes, kinds = [line.spikes for line in lines], model.header.kinds
     votes, named = votes_of(spikes, kinds), request.script in ALL_SCRIPTS
-    voted = script_of_page(votes, model.scripts)
-    script = request.script if named else voted
+    voted = scripts_on_page(votes, model.scripts)
+    script = request.script if named else voted[0]
     if not named and tuned and (script in tuned or is_foreign(votes)):
         return lattice.recognize(strips, request)
-    if script in GLYPH_SCRIPTS and voted != LATIN.code and _are_lone_letters(strips):
+    if script in GLYPH_SCRIPTS and voted[0] != LATIN.code and _are_lone_letters(strips):
         return lattice.recognize(strips, request)
 
-    runs = runs_of(spikes, kinds, script, [script] if named else model.scripts)
+    runs = runs_of(spikes, kinds, [script] if named else voted)
     by_script: dict[str, list[tuple[int, Run]]] = defaultdict(list)
     for number, run in ((number, run) for number, own in enumerate(runs) for run in own):
         by_script[run.script].append((number, run))

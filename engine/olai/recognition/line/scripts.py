@@ -14,6 +14,8 @@ from olai.scripts.latin import LATIN
 
 SMALL_SHARE = 0.15
 """A page is English if no other script has this share of English's votes."""
+LOOK_ALIKES = 0.5
+"""Some glyphs of an unknown script always look like a known one's, so that needs this share of their votes."""
 FOREIGN_SHARE = 0.22
 """Of the votes. Training shows few unknown scripts, so the network leans to the known ones."""
 MISJUDGED = 0.01
@@ -45,27 +47,30 @@ def votes_of(lines: Sequence[Spikes], kinds: list[str]) -> dict[str, float]:
     return dict(zip(kinds, np.exp(spikes.presence[:, None] + spikes.kinds).sum(axis=0).tolist(), strict=True))
 
 
-def script_of_page(votes: Mapping[str, float], scripts: Collection[str]) -> str:
-    favourite, english = max((code for code in scripts if code != LATIN.code), key=votes.__getitem__), votes[LATIN.code]
-    # A few glyphs of an unknown script always look like a known one's.
-    minor = votes[favourite] < votes[UNKNOWN] or (english > 1 and votes[favourite] < SMALL_SHARE * english)
-    return LATIN.code if minor else favourite
+def scripts_on_page(votes: Mapping[str, float], scripts: Collection[str]) -> list[str]:
+    """Those that it may have, the main one first."""
+    others = [code for code in scripts if code != LATIN.code and votes[code] >= LOOK_ALIKES * votes[UNKNOWN]]
+    others.sort(key=votes.__getitem__, reverse=True)
+    english = not others or (votes[LATIN.code] > 1 and votes[others[0]] < SMALL_SHARE * votes[LATIN.code])
+    return [LATIN.code, *others] if english else others
 
 
 def is_foreign(votes: Mapping[str, float]) -> bool:
     return votes[UNKNOWN] > FOREIGN_SHARE * (sum(votes.values()) - votes[COMMON])
 
 
-def runs_of(lines: Sequence[Spikes], kinds: list[str], page: str, scripts: Collection[str]) -> list[list[Run]]:
-    """For each line of a page that is mostly in the script `page`, and may have any of `scripts`."""
-    states = list(dict.fromkeys((page, LATIN.code, *scripts, UNKNOWN)))
+def runs_of(lines: Sequence[Spikes], kinds: list[str], scripts: Sequence[str]) -> list[list[Run]]:
+    """For each line of a page that is mostly in the first of `scripts`, and may have the others."""
+    states = list(dict.fromkeys((scripts[0], LATIN.code, *scripts, UNKNOWN)))
     words = [_Words.of(spikes, _suitability(kinds, states)) for spikes in lines]
     entry = np.array([0, *(KNOWN_SCRIPT if state == LATIN.code else NEW_SCRIPT for state in states[1:])], np.float32)
     paths = [_best_path(own.scores, entry) for own in words]
     if shown := [state for state in {state for path in paths for state in path} if entry[state] == NEW_SCRIPT]:
         entry[shown] = KNOWN_SCRIPT
         paths = [_best_path(own.scores, entry) for own in words]
-    return [own.runs([states[state] for state in path]) or [Run(page)] for own, path in zip(words, paths, strict=True)]
+    return [
+        own.runs([states[state] for state in path]) or [Run(states[0])] for own, path in zip(words, paths, strict=True)
+    ]
 
 
 @dataclass(frozen=True)

@@ -51,11 +51,13 @@ class Foreigners:
 
 def _syllables(plain: str) -> tuple[str, ...]:
     """The letters around `plain` in Unicode: bare, with their commoner signs, and bound to another."""
-    near = [chr(code) for code in range(ord(plain) - 38, ord(plain) + 36)]
+    near = [chr(code) for code in range(ord(plain) & ~0x7F, ord(plain) + 36)]
     letters = [c for c in near if unicodedata.category(c) == "Lo"]
     consonants = letters[len(letters) // 3 :]
     signs = [c for c in near if "VOWEL SIGN" in unicodedata.name(c, "")]
     viramas = [c for c in near if "VIRAMA" in unicodedata.name(c, "")]
     marked = [letter + sign for letter in consonants for sign in signs]
+    nasals = [c for c in near if unicodedata.name(c, "").endswith("SIGN ANUSVARA")]
+    marked += [syllable + nasal for nasal in nasals for syllable in letters * 2 + marked[::5]]
     bound = [one + virama + other for virama in viramas for one in consonants[::3] for other in consonants[::4]]
     return tuple(letters * 6 + marked + bound)
