@@ -2,10 +2,14 @@
 
 import argparse
 import logging
+from collections.abc import Iterator
 from pathlib import Path
 
 import cv2
+import numpy as np
 import torch
+
+from olai.training.fitting import CHECKPOINT_STEPS, Course, Network, Step
 
 
 def start_build(parser: argparse.ArgumentParser, out: Path, log: logging.Logger) -> argparse.Namespace:
@@ -23,3 +27,14 @@ def start_build(parser: argparse.ArgumentParser, out: Path, log: logging.Logger)
     torch.manual_seed(args.seed)
     args.checkpoints.mkdir(parents=True, exist_ok=True)
     return args
+
+
+def reported(steps: Iterator[Step[Network]], course: Course, log: logging.Logger) -> Iterator[Step[Network]]:
+    """The steps that leave a checkpoint, and the last. Each is logged."""
+    recent = []
+    for step in steps:
+        recent.append((step.loss, step.accuracy))
+        if step.number == course.steps or step.number % CHECKPOINT_STEPS == 0:
+            log.info("%d/%d: loss %.3f, accuracy %.3f", step.number, course.steps, *np.mean(recent, axis=0))
+            recent.clear()
+            yield step

@@ -1,84 +1,125 @@
-"""The training loop."""
+"""The training loop of every network, for the shipped models and for a user's own."""
 
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterator
+from copy import deepcopy
 from dataclasses import dataclass
+from itertools import islice
+from pathlib import Path
+from typing import Generic, TypeVar
 
 import numpy as np
 import torch
-from torch import Tensor
-from torch.nn import functional
+from torch import Tensor, nn
+from torch.utils.data import DataLoader, IterableDataset
 
-from olai.training.examples import Examples
 from olai.training.muon import Muon
-from olai.training.network import Head, Network
+from olai.training.rng import Rng
 
-MATRIX_RATE, OTHER_RATE = 0.02, 0.002
-WARM_UP = 40
-SMOOTHING = 0.03
+Network = TypeVar("Network", bound=nn.Module)
+Batch = TypeVar("Batch")
 
-Batch = Mapping[str, Examples]
-"""By script."""
+MATRIX_RATE = 0.015
+OTHER_RATE = 0.0012
+NARROWEST_MATRIX = 33
+"""A dense layer with fewer inputs or outputs is a head, which Muon does not suit."""
+WARM_UP = 60
+"""In steps, at the start and after each interruption."""
+DECAY = 0.7
+"""The learning rate falls to nothing over this last share of the steps."""
+AVERAGED = 0.03
+"""A moving average of the weights reads better than the last step's. It spans this share of the steps."""
+MOST_AVERAGED = 300
+CHECKPOINT_STEPS = 250
 
 
 @dataclass(frozen=True)
-class Step:
+class Course:
+    steps: int
+    rate: float = 1
+    """Scales the learning rates."""
+    seed: int = 0
+    checkpoint: Path | None = None
+    """If this file exists, training goes on from it."""
+
+
+@dataclass(frozen=True)
+class Step(Generic[Network]):
     number: int
+    loss: float
     accuracy: float
-    joint_loss: float
+    average: Network
+    """The network to keep, if training ends here."""
 
 
-def fit(network: Network, batches: Iterable[Batch], rates: Iterable[float]) -> Iterator[Step]:
-    """Take one step for each of `rates`, which scale the learning rate, and yield after each."""
-    heads = {id(parameter) for parameter in (*network.heads.parameters(), network.script, network.joint_script)}
-    matrices = [
-        p for p in network.parameters() if p.ndim > 1 and min(p.shape[0], p[0].numel()) > 32 and id(p) not in heads
-    ]
-    others = [p for p in network.parameters() if all(p is not matrix for matrix in matrices)]
-    muon, adam = Muon(matrices), torch.optim.AdamW(others, betas=(0.9, 0.99), weight_decay=0.01, fused=True)
-    for number, (rate, batch) in enumerate(zip(rates, batches, strict=False), 1):
-        scale = rate * min(number / WARM_UP, 1)
-        network.zero_grad()
-        loss, accuracy = _glyph_loss(network, batch)
-        joint_loss = _joint_loss(network, batch)
-        torch.autograd.backward(loss + joint_loss)
-        adam.param_groups[0]["lr"] = OTHER_RATE * scale
-        adam.step()
-        muon.step(MATRIX_RATE * scale)
-        yield Step(number, accuracy, joint_loss.item())
+def fit(
+    network: Network,
+    batches: Callable[[Rng], Iterator[Batch]],
+    loss_of: Callable[[Network, Batch], tuple[Tensor, float]],
+    course: Course,
+) -> Iterator[Step[Network]]:
+    """Take the steps that the course's checkpoint has left, and yield after each. `loss_of` also gives the accuracy.
 
-
-def _glyph_loss(network: Network, batch: Batch) -> tuple[Tensor, float]:
-    counts = [len(examples.glyphs) for examples in batch.values()]
-    pictures, geometry, _ = zip(*(glyph for examples in batch.values() for glyph in examples.glyphs), strict=True)
-    hidden = network.hidden(_stack(pictures), _stack(geometry), _script_numbers(network, batch, counts))
-    losses, right = [], 0
-    for (script, examples), rows in zip(batch.items(), torch.split(hidden, counts), strict=True):
-        logits, targets = network.head(script)(rows), _targets(network.head(script), examples)
-        losses.append(functional.cross_entropy(logits, targets, reduction="sum", label_smoothing=SMOOTHING))
-        right += int((logits.argmax(1) == targets).sum())
-    return torch.stack(losses).sum() / len(hidden), right / len(hidden)
-
-
-def _joint_loss(network: Network, batch: Batch) -> Tensor:
-    joints = [joint for examples in batch.values() for joint in examples.joints]
-    # Each new batch size costs a new plan for every convolution.
-    usable = len(joints) - len(joints) % 16
-    if not usable:
-        return torch.zeros(())
-    windows, boundaries = zip(*joints[:usable], strict=True)
-    scripts = _script_numbers(network, batch, [len(examples.joints) for examples in batch.values()])[:usable]
-    return functional.binary_cross_entropy_with_logits(
-        network.joints(_stack(windows), scripts), _stack(boundaries).float()
+    The network stays on its device, and in its mode: in that of evaluation, its normalisation learns no statistics.
+    """
+    torch.manual_seed(course.seed)
+    average, done = deepcopy(network).cpu(), 0
+    if course.checkpoint and course.checkpoint.exists():
+        done, latest, mean = torch.load(course.checkpoint, map_location="cpu")
+        network.load_state_dict(latest)
+        average.load_state_dict(mean)
+    layers = (layer for layer in network.modules() if isinstance(layer, nn.Conv2d | nn.Linear))
+    matrices = [layer.weight for layer in layers if _is_hidden(layer)]
+    others = [own for own in network.parameters() if all(own is not matrix for matrix in matrices)]
+    muon, adam = Muon(matrices), torch.optim.AdamW(others, betas=(0.9, 0.99), weight_decay=0.02, fused=True)
+    # A second process makes the batches, in the order that the seed decides. It is forked, since fonts do not pickle.
+    stream = _Stream(lambda: islice(batches(Rng(course.seed + done)), max(course.steps - done, 0)))
+    loader = DataLoader(
+        stream, None, num_workers=1, collate_fn=lambda batch: batch, multiprocessing_context="fork", prefetch_factor=8
     )
+    for number, batch in enumerate(loader, done + 1):
+        warmth = min((number - done) / min(WARM_UP, course.steps / 5), 1)
+        rate = course.rate * warmth * min((course.steps + 1 - number) / (DECAY * course.steps), 1)
+        network.zero_grad()
+        loss, accuracy = loss_of(network, batch)
+        torch.autograd.backward(loss)
+        adam.param_groups[0]["lr"] = OTHER_RATE * rate
+        adam.step()
+        with mixed_precision(loss.device):
+            muon.step(MATRIX_RATE * rate)
+        _follow(average, network, 1 / float(np.clip(AVERAGED * course.steps, 1, MOST_AVERAGED)))
+        if course.checkpoint and number % CHECKPOINT_STEPS == 0 and number < course.steps:
+            unfinished = course.checkpoint.with_suffix(".part")
+            torch.save((number, network.state_dict(), average.state_dict()), unfinished)
+            unfinished.replace(course.checkpoint)
+        yield Step(number, loss.item(), accuracy, average)
 
 
-def _targets(head: Head, examples: Examples) -> Tensor:
-    return torch.tensor([head.rows[glyph.label] for glyph in examples.glyphs])
+def mixed_precision(device: torch.device) -> torch.autocast:
+    return torch.autocast(device.type, torch.bfloat16, enabled=has_bfloat16(device))
 
 
-def _script_numbers(network: Network, batch: Batch, counts: list[int]) -> Tensor:
-    return torch.from_numpy(np.repeat([network.scripts.index(script) for script in batch], counts))
+def has_bfloat16(device: torch.device) -> bool:
+    """In hardware: emulated, it is slower than float32."""
+    if device.type == "cuda":
+        return bool(torch.cuda.is_bf16_supported(including_emulation=False))
+    return any(torch.cpu.get_capabilities().get(name) for name in ("avx512_bf16", "amx_bf16"))
 
 
-def _stack(arrays: tuple[object, ...]) -> Tensor:
-    return torch.from_numpy(np.array(arrays))
+def _is_hidden(layer: nn.Conv2d | nn.Linear) -> bool:
+    if isinstance(layer, nn.Conv2d) and layer.kernel_size != (1, 1):
+        return layer.in_channels > 1
+    return min(layer.weight.shape[:2]) >= NARROWEST_MATRIX
+
+
+@torch.no_grad()
+def _follow(average: nn.Module, network: nn.Module, share: float) -> None:
+    for mean, latest in zip(average.state_dict().values(), network.state_dict().values(), strict=True):
+        mean.copy_(mean.lerp(latest.cpu(), share) if mean.is_floating_point() else latest)
+
+
+class _Stream(IterableDataset[Batch]):
+    def __init__(self, start: Callable[[], Iterator[Batch]]) -> None:
+        self._start = start
+
+    def __iter__(self) -> Iterator[Batch]:
+        return self._start()

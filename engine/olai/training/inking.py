@@ -7,9 +7,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from olai.geometry import Mask, Patch
+from olai.imaging.filters import grown
 from olai.training.hand import STRAY, Writing
 from olai.training.rng import Rng
 from olai.training.samples import GlyphSample
+from olai.training.scanner import Scanner
 from olai.training.strokes import Points
 
 MARGIN = 8
@@ -53,10 +55,11 @@ def trace_pen(points: Points, pen: float) -> tuple[NDArray[np.uint8], NDArray[np
 def scan(track: NDArray[np.uint8], detail: float, pen: float, rng: Rng) -> Mask:
     """Blur as a poor camera does, which closes small loops, and threshold unevenly, which breaks faint strokes."""
     blur = rng.between(0.02, 0.075) * detail
-    soft = cv2.GaussianBlur(track, (0, 0), blur)
-    darkest = 255 * min(max(pen, 2) / (2.5 * blur), 1) * 0.9
-    unevenness = rng.between(0.04, 0.3) * rng.mottle(track.shape, 0.2 * detail)
-    return np.asarray(soft > darkest * np.maximum(rng.uniform(0.5, 0.75) + unevenness * 0.7, 0.3))
+    darkest = 0.9 * min(max(pen, 2) / (2.5 * blur), 1)
+    noise, level = darkest * rng.between(0.03, 0.16), darkest * rng.uniform(0.5, 0.75)
+    scanner = Scanner(blur, noise=noise, grain=0.2 * detail, threshold=level)
+    scanned = scanner.scan(np.divide(track, 255, dtype=np.float32), rng)
+    return np.asarray((scanned > 0) & grown(track > 0, 2 * round(blur) + 1))
 
 
 def dust(ink: Mask, pen: float, rng: Rng) -> Mask:

@@ -12,7 +12,8 @@ from numpy.typing import NDArray
 from olai.training.strokes import Points
 
 T = TypeVar("T")
-FIELD_SIDE, FIELD_GRAIN = 1024, 12
+FIELD_SIDE = 1024
+FIELD_GRAIN = 12
 
 
 class Rng(random.Random):
@@ -46,6 +47,9 @@ class Rng(random.Random):
     def between(self, least: float, most: float) -> float:
         """Evenly on a logarithmic scale."""
         return math.exp(math.log(most / least) * self.random()) * least
+
+    def sometimes(self, probability: float, least: float, most: float, otherwise: float = 0) -> float:
+        return self.between(least, most) if self.happens(probability) else otherwise
 
     def offset(self, spread: float) -> complex:
         return complex(self.gauss(0, spread), self.gauss(0, spread))

@@ -16,7 +16,8 @@ from olai.recognition.model import Header, Model
 from olai.training.calibration import calibrated_header
 from olai.training.corpus import Corpus
 from olai.training.examples import JUNK, STRAY_LABEL
-from olai.training.fitting import fit
+from olai.training.fitting import Course, fit
+from olai.training.loss import loss_of
 from olai.training.network import Network
 from olai.training.repertoire import Repertoire
 from olai.training.rng import Rng
@@ -26,10 +27,13 @@ from olai.training.storage import read_network, write_model
 from olai.training.stroke_font import STROKE_FONT_KEY, StrokeFace, StrokeFont
 from olai.training.texts import Texts
 
-BATCH, POOL = 96, 400
-HELD_OUT, FEWEST_WRITERS = 6, 4
+BATCH = 96
+POOL = 400
+FEWEST_WRITERS = 4
+HELD_OUT = 6
 """One writer, or one crop, in so many is kept for the report."""
-TUNING_RATE = 0.1
+TUNING_RATE = 0.12
+SCRATCH_RATE = 1.3
 LONGEST_SIDE = 64
 
 
@@ -58,10 +62,11 @@ class TuningSet:
         code, labels = corpus.script.code, list(corpus.script.glyphs)
         sampler = Sampler(corpus, [], Rng(seed), pool=POOL)
         network = Network({code: [JUNK, STRAY_LABEL, *labels]}) if from_scratch else read_network(self.base, labels)
-        rates = np.linspace(1 if from_scratch else TUNING_RATE, 0, steps, endpoint=False).tolist()
-        for number, step in enumerate(fit(network, ({code: sampler.take(size)} for size in repeat(BATCH)), rates), 1):
-            advance(number, step.accuracy)
+        course = Course(steps, SCRATCH_RATE if from_scratch else TUNING_RATE, seed)
+        for step in fit(network, lambda _: ({code: sampler.take(size)} for size in repeat(BATCH)), loss_of, course):
+            advance(step.number, step.accuracy)
 
+        network = step.average
         typical = sampler.take(POOL)
         header = calibrated_header(network, code, Counter(glyph.label for glyph in typical.glyphs), typical)
         write_model(out, network, header if from_scratch else self._inherited(header), stroke_font, typical)

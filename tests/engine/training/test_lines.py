@@ -17,8 +17,9 @@ from olai.recognition.line.outputs import EMISSION, labels_of  # noqa: E402
 from olai.recognition.line.picture import HEIGHT, STRIDE  # noqa: E402
 from olai.scripts import ALL_SCRIPTS, SCRIPTS  # noqa: E402
 from olai.scripts.latin import LATIN  # noqa: E402
+from olai.training import fitting  # noqa: E402
 from olai.training.fonts import Font  # noqa: E402
-from olai.training.lines import fitting, loss, office  # noqa: E402
+from olai.training.lines import loss, office  # noqa: E402
 from olai.training.lines.batches import Batch, batches  # noqa: E402
 from olai.training.lines.line import Line  # noqa: E402
 from olai.training.lines.press import set_line  # noqa: E402
@@ -118,10 +119,11 @@ def test_a_model_file_gives_back_the_network_that_it_runs_with_room_for_new_labe
 
 def test_training_resumes_from_its_checkpoint(page, tmp_path, monkeypatch):
     monkeypatch.setattr(fitting, "CHECKPOINT_STEPS", 2)
-    course = fitting.Course([(Splicer([page.stretches]), 1)], 5, 0.1, 512, 0, tmp_path / "checkpoint")
+    course = fitting.Course(5, 0.1, 0, tmp_path / "checkpoint")
 
     def steps(course):
-        return fitting.fit(read_line_network(load_line_model(), {}, page.lines[0].pixels), course)
+        network = read_line_network(load_line_model(), {}, page.lines[0].pixels)
+        return loss.learn_lines(network, [(Splicer([page.stretches]), 1)], 512, course)
 
     reached = next(step for step in steps(course) if step.number == 2).average.outputs.weight
     assert [step.number for step in steps(replace(course, steps=4))] == [3, 4]

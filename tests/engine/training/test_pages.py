@@ -11,11 +11,12 @@ from olai.geometry import Box
 from olai.imaging import contrast, page_network
 from olai.imaging.page_maps import LIKELY, decode_height
 from olai.sessions import open_session
+from olai.training.fitting import Course, fit
 from olai.training.pages import clutter, pictures, real
-from olai.training.pages.build import train
+from olai.training.pages.build import batches, loss_of
 from olai.training.pages.composition import compose
 from olai.training.pages.network import PageNetwork
-from olai.training.pages.scanner import scan
+from olai.training.pages.samples import scan
 from olai.training.pages.sheet import BLACK, Pen, Sheet, layer
 from olai.training.pages.stock import Stock
 from olai.training.pages.storage import read_network, write_network
@@ -59,8 +60,8 @@ def test_the_shipped_network_agrees_with_the_truth_of_a_line(stock):
 
 def test_a_trained_network_is_written_as_a_file_that_the_engine_runs(stock, tmp_path, monkeypatch):
     network, rng = PageNetwork(), Rng(0)
-    train(network, stock, 2, tmp_path / "page.pt", seed=0)
-    write_network(network, tmp_path / "page.onnx", [scan(compose(stock, rng), stock, rng).features])
+    *_, last = fit(network, lambda rng: batches(stock, rng), loss_of, Course(2))
+    write_network(last.average, tmp_path / "page.onnx", [scan(compose(stock, rng), stock, rng).features])
     monkeypatch.setattr(page_network, "SHIPPED", tmp_path / "page.onnx")
     maps = page_network.predict(np.full((64, 96), 255, np.uint8))
     assert maps.writing.shape == (2 * len(maps.ridge), 2 * maps.ridge.shape[1])

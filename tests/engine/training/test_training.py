@@ -87,12 +87,11 @@ def read_letter(script, label, model):
     return olai.read(letters(script)[label][0], script="ta", layout="character", model=model).text
 
 
-def test_tuning_learns_a_new_label_and_still_reads_running_text(tmp_path):
+def test_tuning_learns_a_new_label_and_forgets_no_old_one(tmp_path):
     write_folder(tmp_path, "ta", {"க": "க", "வ": "வ"})
     model = train(write_folder(tmp_path, "si", {"ඹ": "௹"}), 50, from_scratch=False)
     assert read_letter("si", "ඹ", model) == "௹"
-    read = olai.read(SAMPLES / "ta.png", script="ta", model=model).text
-    assert Levenshtein.normalized_distance(read, sample_text("ta")) < 0.1
+    assert Levenshtein.distance(olai.read(SAMPLES / "ta.png", script="ta", model=model).text, sample_text("ta")) <= 2
 
 
 def test_training_from_scratch_knows_the_folder_alone(tmp_path):

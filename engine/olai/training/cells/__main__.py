@@ -1,6 +1,8 @@
 """Trains the network on synthetic views, calibrates it on fresh ones, and replaces the shipped file."""
 
 import sys
+from collections.abc import Iterator
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -11,10 +13,13 @@ from torch.nn.functional import cross_entropy
 from olai.recognition import cells
 from olai.training.cells import shapes
 from olai.training.cells.samples import SHARES, Sampler
-from olai.training.muon import Muon
+from olai.training.fitting import Course, fit
+from olai.training.rng import Rng
 
-SAMPLES, EPOCHS, BATCH = 150_000, 5, 128
-MATRIX_RATE, OTHER_RATE, WARM_UP = 0.025, 0.005, 40
+SAMPLES = 150_000
+STEPS = 6000
+BATCH = 128
+RATE = 1.6
 CELLS = len(cells.CELL_LABELS)
 
 
@@ -37,28 +42,24 @@ def own_task(logits: Tensor, labels: Tensor) -> Tensor:
     return logits.masked_fill((torch.arange(logits.shape[1]) < CELLS) != (labels < CELLS)[:, None], -1e4)
 
 
-def fit(model: nn.Sequential, views: Tensor, labels: Tensor) -> None:
-    matrices = [own for own in model[1:-1].parameters() if own.ndim > 1]
-    others = [own for own in model.parameters() if all(own is not matrix for matrix in matrices)]
-    muon, adam = Muon(matrices), torch.optim.AdamW(others, weight_decay=0.01)
-    order = torch.cat([torch.randperm(len(views)) for _ in range(EPOCHS)])
-    steps = len(order) // BATCH
-    for step in range(steps):
-        rows, scale = order[step * BATCH : (step + 1) * BATCH], min((step + 1) / WARM_UP, 1 - step / steps)
-        batch = views[rows].roll(torch.randint(-1, 2, (2,)).tolist(), (2, 3)) / 255
-        logits = model(batch.contiguous(memory_format=torch.channels_last))
-        model.zero_grad()
-        torch.autograd.backward(cross_entropy(own_task(logits, labels[rows]), labels[rows]))
-        adam.param_groups[0]["lr"] = OTHER_RATE * scale
-        adam.step()
-        muon.step(MATRIX_RATE * scale)
+def batches(views: Tensor, labels: Tensor, rng: Rng) -> Iterator[tuple[Tensor, Tensor]]:
+    while True:
+        rows, shift = rng.sample(range(len(views)), BATCH), rng.choices((-1, 0, 1), k=2)
+        yield views[rows].roll(shift, (2, 3)) / 255, labels[rows]
+
+
+def loss_of(model: nn.Sequential, batch: tuple[Tensor, Tensor]) -> tuple[Tensor, float]:
+    views, labels = batch
+    logits = own_task(model(views), labels)
+    return cross_entropy(logits, labels), float((logits.argmax(1) == labels).float().mean())
 
 
 def main(data: Path) -> None:
     torch.manual_seed(0)
-    rng, model = np.random.default_rng(0), network()
-    sampler = Sampler(shapes.load(data, rng), rng)
-    fit(model.to(memory_format=torch.channels_last), *dataset(sampler, SAMPLES))  # type: ignore[call-overload]
+    rng = Rng(0)
+    sampler = Sampler(shapes.load(data, rng.arrays), rng)
+    *_, last = fit(network(), partial(batches, *dataset(sampler, SAMPLES)), loss_of, Course(STEPS, RATE))
+    model = last.average
     views, labels = dataset(sampler, 4000)
     with torch.no_grad():
         logits = own_task(model.eval()(views / 255), labels)

@@ -11,6 +11,8 @@ from olai.geometry import Pixels
 from olai.recognition import cells
 from olai.training.cells import shapes
 from olai.training.cells.shapes import Points
+from olai.training.rng import Rng
+from olai.training.scanner import Scanner
 
 CANVAS = 64
 SHARES = np.array([6.0] * 10 + [1.6] * 10 + [8, 12, 4])
@@ -23,7 +25,11 @@ Canvas = NDArray[np.float32]
 @dataclass(frozen=True)
 class Sampler:
     glyphs: dict[str, list[list[Points]]]
-    rng: Generator
+    source: Rng
+
+    @property
+    def rng(self) -> Generator:
+        return self.source.arrays
 
     def cell(self) -> tuple[Pixels, int]:
         rng, side = self.rng, CANVAS / cells.CELL_VIEW
@@ -124,10 +130,11 @@ class Sampler:
             canvas[y : y + rng.integers(1, 4), x : x + rng.integers(1, 4)] = rng.uniform(30, 200)
         if rng.random() < 0.35:  # A watermark, or shading.
             canvas += (self._cloud(int(rng.integers(4, 14))) > rng.uniform(0.5, 0.9)) * rng.uniform(4, 0.16 * depth)
-        soft = cv2.GaussianBlur(canvas, (0, 0), rng.uniform(0.5, 1.0) if rng.random() < 0.8 else rng.uniform(1, 2))
-        if rng.random() < 0.1:  # A scan in black and white.
-            soft = (soft > 0.35 * depth) * np.float32(255)
-        return cells.normalised((soft + rng.uniform(0, 6) * self._cloud(24)).clip(0, 255).astype(np.uint8))
+        blur, threshold = rng.uniform(0.5, 1.0) if rng.random() < 0.8 else rng.uniform(1, 2), 0.35 * depth / 255
+        scanner = Scanner(blur, noise=rng.uniform(0, 0.007), grain=3, threshold=threshold * (rng.random() < 0.1))
+        return cells.normalised(
+            (255 * scanner.scan(np.divide(canvas, 255, dtype=np.float32), self.source)).clip(0, 255).astype(np.uint8)
+        )
 
     def _cloud(self, grains: int) -> Canvas:
         noise = self.rng.random((grains, grains), np.float32)

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
+from itertools import islice
 from typing import Self
 
 import numpy as np
@@ -10,7 +11,7 @@ from olai.geometry import Pixels
 from olai.imaging.runs import Integers
 from olai.recognition.line.picture import HEIGHT, STRIDE, Floats
 from olai.training.lines.line import Line, Source
-from olai.training.lines.scanner import scanned
+from olai.training.lines.paper import scanned
 from olai.training.rng import Rng
 
 WINDOW = 0.22
@@ -23,6 +24,7 @@ LEAST_PITCH = STRIDE + 0.1
 """Between the middles of two glyphs, so that each has a frame even where one stands above the other."""
 WAITING = 1.5
 """Lines for so many batches are at hand, so that short ones can fill the end of each."""
+TYPICAL_BATCHES = 3
 
 Mixture = Sequence[tuple[Source, float]]
 """Each source with its share of the columns."""
@@ -60,6 +62,11 @@ def batches(mixture: Mixture, columns: int, rng: Rng) -> Iterator[Batch]:
                 left.append(line)
         waiting = left
         yield Batch.of(chosen, columns)
+
+
+def typical_lines(mixture: Mixture, columns: int) -> Pixels:
+    """Like those that will be learnt. They show the range of each layer's activations."""
+    return np.hstack([batch.pixels for batch in islice(batches(mixture, columns, Rng(0)), TYPICAL_BATCHES)])
 
 
 def _scans(mixture: Mixture, rng: Rng) -> Iterator[Line]:

@@ -12,22 +12,21 @@ from collections import Counter
 from itertools import islice
 from pathlib import Path
 
-import numpy as np
-
 from olai.datasheets.labelled import Sample, read_labelled
 from olai.errors import OlaiError
 from olai.recognition.line.model import SHIPPED_LINES, LineModel, load_line_model
 from olai.recognition.line.outputs import labels_of
 from olai.scripts import ALL_SCRIPTS, Script
 from olai.scripts.latin import LATIN
-from olai.training.command import start_build
+from olai.training.command import reported, start_build
 from olai.training.corpus import UNUSED_SETS
+from olai.training.fitting import Course
 from olai.training.fonts import load_fonts
-from olai.training.lines.batches import Mixture
+from olai.training.lines.batches import Mixture, typical_lines
 from olai.training.lines.corpus import Corpus, is_held_out
-from olai.training.lines.fitting import CHECKPOINT_STEPS, Course, fit
 from olai.training.lines.foreigners import Foreigners
 from olai.training.lines.line import Source
+from olai.training.lines.loss import learn_lines
 from olai.training.lines.phrases import MOST_SENTENCES, Phrases, sentences
 from olai.training.lines.press import Printer
 from olai.training.lines.storage import read_line_network, write_line_model
@@ -126,17 +125,12 @@ def main() -> None:
         for code, samples in real_samples(args.data, args.transcriptions).items()
     }
     mixture = mixture_of(args.data, args.fonts, corpora)
-    course = Course(mixture, args.steps, args.rate, COLUMNS, args.seed, args.checkpoints / "lines.pt")
-    typical, recent = course.typical(), []
+    course = Course(args.steps, args.rate, args.seed, args.checkpoints / "lines.pt")
+    typical = typical_lines(mixture, COLUMNS)
     network = read_line_network(base, {code: labels_of(script) for code, script in ALL_SCRIPTS.items()}, typical)
-    for step in fit(network, course):
-        recent.append((step.loss, step.accuracy))
-        if (last := step.number == course.steps) or step.number % CHECKPOINT_STEPS == 0:
-            write_line_model(
-                args.out if last else args.checkpoints / f"lines-{step.number}.onnx", step.average, typical
-            )
-            log.info("%d/%d: loss %.3f, accuracy %.3f", step.number, course.steps, *np.mean(recent, axis=0))
-            recent.clear()
+    for step in reported(learn_lines(network, mixture, COLUMNS, course), course, log):
+        path = args.out if step.number == course.steps else args.checkpoints / f"lines-{step.number}.onnx"
+        write_line_model(path, step.average, typical)
 
 
 if __name__ == "__main__":

@@ -4,7 +4,9 @@ The blank's logit is 0, and a label's is the frame's emission plus the label's l
 known may be spoken only near its middle. That puts every spike where its glyph is, so that it can tell the box too.
 """
 
+from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import partial
 from typing import Self
 
 import numpy as np
@@ -18,7 +20,8 @@ from olai.recognition.line.outputs import COMMON, EDGES, EMISSION, KINDS, WORD_S
 from olai.recognition.line.picture import BODY, HEIGHT, STRIDE, Floats
 from olai.scripts.latin import LATIN
 from olai.scripts.script import SYMBOLS
-from olai.training.lines.batches import Batch
+from olai.training.fitting import Course, Step, fit, has_bfloat16, mixed_precision
+from olai.training.lines.batches import Batch, Mixture, batches
 from olai.training.lines.network import LineNetwork
 from olai.training.repertoire import is_latin
 
@@ -66,6 +69,21 @@ class _Glyphs:
         boxes[:, ::2] += STRIDE * batch.firsts[lines, None]
         scripts = np.array([line.script for line in batch.lines])[lines]
         return cls(lines, classes - classes[firsts][lines] + 1, windows, boxes, placed, starts, labels, scripts)
+
+
+def learn_lines(network: LineNetwork, mixture: Mixture, columns: int, course: Course) -> Iterator[Step[LineNetwork]]:
+    """On a GPU if there is one, in batches of so many columns."""
+    device = torch.device("cuda" if torch.cuda.is_available() else "cpu")
+    # In float32, channels last are slower.
+    layout = torch.channels_last if has_bfloat16(device) else torch.contiguous_format
+    network.to(device, memory_format=layout).train()  # type: ignore[call-overload]
+
+    def judged(network: LineNetwork, batch: Batch) -> tuple[Tensor, float]:
+        with mixed_precision(device):
+            features = network(torch.from_numpy(batch.pixels).to(device))
+        return loss_of(network, features.float(), batch)
+
+    return fit(network, partial(batches, mixture, columns), judged, course)
 
 
 def loss_of(network: LineNetwork, features: Tensor, batch: Batch) -> tuple[Tensor, float]:

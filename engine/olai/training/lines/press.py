@@ -19,6 +19,7 @@ from olai.training.lines.line import Line, Words
 from olai.training.lines.phrases import Phrases
 from olai.training.repertoire import is_latin
 from olai.training.rng import Rng
+from olai.training.scanner import Scanner
 
 FIGURES = (0.05, 0.25, 0.6)
 """The shares of numbers and signs among the words of a letter, of a form and of a bill."""
@@ -251,18 +252,11 @@ def _faded(ink: Floats, rng: Rng) -> Floats:
 
 def _copied(ink: Floats, rng: Rng) -> Pixels:
     """Through a fax or a copier, which knows only black and white, and then a scanner of any resolution."""
-    size = ink.shape[::-1]
     if rng.happens(FAXED):
-        fine = rng.uniform(0.6, 1.3)
-        coarse = cv2.resize(ink, None, fx=fine, fy=max(fine * rng.choice((0.5, 1)), 0.42), interpolation=cv2.INTER_AREA)
-        coarse = cv2.GaussianBlur(coarse, (0, 0), rng.uniform(0.3, 0.8))
-        level = np.quantile(coarse, 0.985) * (rng.uniform(0.28, 0.58) + 0.07 * rng.mottle(coarse.shape, 1.5))
-        ink = np.asarray(
-            cv2.resize((coarse > level).astype(np.float32), size, interpolation=cv2.INTER_NEAREST), np.float32
-        )
+        across, level = rng.uniform(0.6, 1.3), float(np.quantile(ink, 0.985)) * rng.uniform(0.26, 0.52)
+        down = max(across * rng.choice((0.5, 1)), 0.42)
+        ink = Scanner(rng.uniform(0.3, 0.8), (across, down), noise=0.15 * level, threshold=level).scan(ink, rng)
     if (scale := rng.between(*SCAN_BODIES) / BODY) < 1:
-        small = cv2.resize(ink, None, fx=scale, fy=scale, interpolation=cv2.INTER_AREA)
-        if rng.happens(0.6):  # As the enhance stage does to small print.
-            small = small + (small - cv2.blur(small, (3, 3)))
-        ink = np.asarray(cv2.resize(small.clip(0), size, interpolation=cv2.INTER_CUBIC), np.float32)
+        # The enhance stage sharpens small print.
+        ink = Scanner(resolution=(scale, scale), sharpening=rng.happens(0.6)).scan(ink, rng)
     return np.asarray(ink.clip(0) * (255 / max(float(ink.max()), 0.05)), np.uint8)

@@ -19,10 +19,11 @@ from olai.recognition.model import GLYPH_SCRIPTS, models_for
 from olai.recognition.ngram import shipped_ngrams
 from olai.scripts import ALL_SCRIPTS, Script, script_of_text
 from olai.scripts.latin import LATIN
+from olai.training.fitting import Course
 from olai.training.fonts import Font
-from olai.training.lines.batches import Mixture
+from olai.training.lines.batches import Mixture, typical_lines
 from olai.training.lines.corpus import Corpus
-from olai.training.lines.fitting import Course, fit
+from olai.training.lines.loss import learn_lines
 from olai.training.lines.phrases import Phrases
 from olai.training.lines.press import Printer
 from olai.training.lines.storage import read_line_network, write_line_model
@@ -113,10 +114,10 @@ class TextSet:
         base, script = self.corpus.model, self.corpus.script
         run = hashlib.sha256(base.path.read_bytes() + f"{self.corpus.fingerprint} {steps} {seed}".encode())
         checkpoint = self.workspace / f"{run.hexdigest()[:16]}.pt"
-        course = Course(self._mixture(), steps, TUNING_RATE, COLUMNS, seed, checkpoint)
+        mixture, course = self._mixture(), Course(steps, TUNING_RATE, seed, checkpoint)
         labels = {LATIN.code: labels_of(LATIN), script.code: [*labels_of(script), *self.new_labels]}
-        typical = course.typical()
-        for step in fit(read_line_network(base, labels, typical), course):
+        typical = typical_lines(mixture, COLUMNS)
+        for step in learn_lines(read_line_network(base, labels, typical), mixture, COLUMNS, course):
             advance(step.number, step.accuracy)
         write_line_model(out, step.average, typical, tuned_for=script.code, ngrams=self._ngrams())
         self.discard()

@@ -2,8 +2,9 @@
 
 import argparse
 import logging
-from collections import Counter, deque
+from collections import deque
 from collections.abc import Iterator
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -12,11 +13,11 @@ from torch import Tensor
 
 from olai import packing
 from olai.imaging.page_network import SHIPPED
-from olai.training.command import start_build
-from olai.training.muon import Muon
+from olai.training.command import reported, start_build
+from olai.training.fitting import Course, fit
 from olai.training.pages.composition import compose
-from olai.training.pages.network import PageNetwork, losses
-from olai.training.pages.scanner import Sample, scan
+from olai.training.pages.network import LINE_MAPS, PageNetwork, losses
+from olai.training.pages.samples import Sample, scan
 from olai.training.pages.stock import Stock
 from olai.training.pages.storage import read_network, write_network
 from olai.training.rng import Rng
@@ -26,11 +27,6 @@ BATCH = 4
 FRESH = 2
 """Making a page costs a third as much as learning from it, so only so many of a batch are new."""
 REMEMBERED = 1500
-MUON_RATE = 0.014
-ADAM_RATE = 0.003
-WARM_STEPS = 50
-COOLING_SHARE = 0.85
-CHECKPOINT_STEPS = 250
 TYPICAL_PAGES = 100
 
 log = logging.getLogger(__name__)
@@ -45,31 +41,12 @@ def batches(stock: Stock, rng: Rng) -> Iterator[list[Tensor]]:
         yield [torch.from_numpy(np.stack(part)) for part in zip(*batch, strict=True)]
 
 
-def train(network: PageNetwork, stock: Stock, steps: int, checkpoint: Path, seed: int) -> None:
-    """Run all the steps, or those that the checkpoint has left."""
-    done = 0
-    if checkpoint.exists():
-        done, weights = torch.load(checkpoint)
-        network.load_state_dict(weights)
-    matrices = {p: None for name, p in network.named_parameters() if p.ndim > 1 and "head" not in name}
-    muon = Muon(matrices)
-    adam = torch.optim.Adam([p for p in network.parameters() if p not in matrices], betas=(0.9, 0.99), fused=True)
-    totals: Counter[str] = Counter()
-    stream = batches(stock, Rng(seed + done))
-    for step, (features, *truth) in zip(range(done + 1, steps + 1), stream, strict=False):
-        rate = min((step - done) / WARM_STEPS, 1, (1.005 - step / steps) / COOLING_SHARE)
-        parts = losses(network(features), *truth)
-        network.zero_grad()
-        torch.stack(list(parts.values())).sum().backward()  # type: ignore[no-untyped-call]
-        adam.param_groups[0]["lr"] = ADAM_RATE * rate
-        adam.step()
-        muon.step(MUON_RATE * rate)
-        totals.update({name: loss.item() / CHECKPOINT_STEPS for name, loss in parts.items()})
-        if step % CHECKPOINT_STEPS == 0 or step == steps:
-            torch.save((step, network.state_dict()), unfinished := checkpoint.with_suffix(".part"))
-            unfinished.replace(checkpoint)
-            log.info("%d/%d: %s", step, steps, ", ".join(f"{name} {loss:.4f}" for name, loss in totals.items()))
-            totals.clear()
+def loss_of(network: PageNetwork, batch: list[Tensor]) -> tuple[Tensor, float]:
+    """With the share of the pixels of writing that it keeps."""
+    features, writing, *truth = batch
+    outputs = network(features)
+    kept = outputs[0].permute(0, 2, 3, 1)[..., LINE_MAPS:][writing > 127] > 0
+    return torch.stack([*losses(outputs, writing, *truth).values()]).sum(), float(kept.sum() / max(len(kept), 1))
 
 
 def main() -> None:
@@ -84,8 +61,9 @@ def main() -> None:
     stock, rng = packing.unpack(Stock, stored.read_bytes()), Rng(args.seed + args.steps)
     typical = np.stack([scan(compose(stock, rng), stock, rng).features for _ in range(TYPICAL_PAGES)])
     network = read_network(args.start, torch.from_numpy(typical)) if args.start else PageNetwork()
-    train(network, stock, args.steps, args.checkpoints / "page.pt", args.seed)
-    write_network(network, args.out, typical)
+    course = Course(args.steps, seed=args.seed, checkpoint=args.checkpoints / "page.pt")
+    *_, last = reported(fit(network.train(), partial(batches, stock), loss_of, course), course, log)
+    write_network(last.average, args.out, typical)
     log.info("wrote %s", args.out)
 
 

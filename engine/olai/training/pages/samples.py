@@ -5,15 +5,16 @@ from typing import NamedTuple
 import cv2
 import numpy as np
 from numpy.typing import NDArray
-from PIL import Image
 
 from olai.geometry import Mask, Pixels
 from olai.imaging.filters import dilate
 from olai.imaging.page_maps import CELL, OFFSET_CODE, REGION
 from olai.imaging.page_network import features
+from olai.recognition.features import Floats
 from olai.training.pages.sheet import SIDE, Sheet
 from olai.training.pages.stock import Stock
 from olai.training.rng import Rng
+from olai.training.scanner import Scanner
 
 
 class Sample(NamedTuple):
@@ -49,16 +50,14 @@ def scan(sheet: Sheet, stock: Stock, rng: Rng) -> Sample:
     regions = _regions(sheet, places, np.asarray(truth[..., 0], np.uint8), 0.2 * angle if cropped else angle)
 
     smallest = min((line.height for line in sheet.lines), default=10)
-    if rng.happens(0.3):
-        blur = rng.uniform(0.4, 0.45 + 0.05 * smallest)
-        light, truth = cv2.GaussianBlur(light, (0, 0), blur), cv2.GaussianBlur(truth, (0, 0), blur)
-    elif rng.happens(0.6):
-        amount = rng.uniform(0.2, 1)
-        light = cv2.addWeighted(light, 1 + amount, cv2.GaussianBlur(light, (3, 3), 0), -amount, 0)
-    copy = _bilevel if rng.happens(0.24) and sheet.faintest > 0.35 and smallest > 5 else _photographed
-    picture = copy(np.asarray(light, np.uint8), sheet.faintest, stock, rng)
-    if rng.happens(0.4 if copy is _bilevel else 0.1) and smallest > 6:
-        picture = _coarse(picture, rng.uniform(max(4.5 / smallest, 0.5), 0.85))
+    if blur := rng.sometimes(0.3, 0.4, 0.45 + 0.05 * smallest):
+        truth = cv2.GaussianBlur(truth, (0, 0), blur)
+    bilevel = rng.happens(0.24) and sheet.faintest > 0.35 and smallest > 5
+    copy = _faxed if bilevel else _photographed
+    darkness = copy(np.asarray(light, np.uint8), sheet.faintest, blur, stock, rng)
+    if rng.happens(0.4 if bilevel else 0.1) and smallest > 6:  # Stored at a low resolution, which the engine enlarges.
+        darkness = Scanner(resolution=(rng.uniform(max(4.5 / smallest, 0.5), 0.85),) * 2).scan(darkness, rng)
+    picture = (255 - 255 * darkness).clip(0, 255).astype(np.uint8)
 
     seen = features(picture)
     kept, weights = _writing(truth[..., 0].astype(np.int16), truth[..., 1].astype(np.int16), seen[..., 1], outlying)
@@ -74,12 +73,6 @@ def _regions(sheet: Sheet, places: NDArray[np.float32], writing: Pixels, angle: 
     judged = 255 * ((dilate(writing, 3) > 60) & (abs(abs(angle) - 45) > 20)).astype(np.uint8)
     size = (SIDE // REGION,) * 2
     return np.asarray(cv2.resize(np.dstack((planes, judged)), size, interpolation=cv2.INTER_AREA), np.uint8)
-
-
-def _coarse(picture: Pixels, scale: float) -> Pixels:
-    """Stored at a low resolution, which the engine then enlarges."""
-    small = cv2.resize(picture, None, fx=scale, fy=scale, interpolation=cv2.INTER_AREA)
-    return np.asarray(cv2.resize(small, (SIDE, SIDE), interpolation=cv2.INTER_CUBIC), np.uint8)
 
 
 def _writing(
@@ -112,7 +105,7 @@ def _places(angle: float, rng: Rng) -> NDArray[np.float32]:
     return np.asarray(turned.astype(np.complex64).view(np.float32).reshape(SIDE, SIDE, 2) + shifts + (SIDE - 1) / 2)
 
 
-def _photographed(light: Pixels, faintest: float, stock: Stock, rng: Rng) -> Pixels:
+def _photographed(light: Pixels, faintest: float, blur: float, stock: Stock, rng: Rng) -> Floats:
     picture: cv2.typing.MatLike = light
     if rng.happens(0.75):
         shade = 1 + rng.uniform(0, 0.12) * rng.mottle((64, 64), rng.between(10, 60))
@@ -128,30 +121,30 @@ def _photographed(light: Pixels, faintest: float, stock: Stock, rng: Rng) -> Pix
         texture = cv2.resize(old[y : y + side, x : x + side], (SIDE, SIDE))
         texture = cv2.convertScaleAbs(texture, alpha=faintest, beta=255 * (1 - faintest))
         picture = cv2.multiply(picture, cv2.cvtColor(texture, cv2.COLOR_GRAY2RGB), scale=1 / 255)
-    if rng.happens(0.7):
-        grain = rng.mottle((SIDE, SIDE), rng.choice((1, 1.5, 2.5))) * faintest * rng.between(1.5, 16)
-        noise = cv2.cvtColor(cv2.convertScaleAbs(grain, beta=128), cv2.COLOR_GRAY2RGB)
-        picture = cv2.addWeighted(picture, 1, noise, 1, -128)
     # Colour is stored and often scanned more coarsely than brightness.
     grey = cv2.cvtColor(cv2.cvtColor(picture, cv2.COLOR_RGB2GRAY), cv2.COLOR_GRAY2RGB)
     colour = 0 if rng.happens(0.25) else min(rng.uniform(0.4, 1.5), 1)
-    picture = cv2.addWeighted(picture, colour, grey, 1 - colour, 0)
-    if rng.happens(0.35):
-        encoded = cv2.imencode(".jpg", picture, (cv2.IMWRITE_JPEG_QUALITY, rng.randint(45, 95)))[1]
-        return np.asarray(cv2.imdecode(encoded, cv2.IMREAD_COLOR), np.uint8)
-    return np.asarray(picture, np.uint8)
+    scanner = Scanner(
+        blur,
+        sharpening=0 if blur else rng.sometimes(0.6, 0.2, 0.8),
+        noise=faintest * rng.sometimes(0.7, 0.006, 0.06),
+        grain=rng.choice((1, 1.5, 2.5)),
+        jpeg_quality=rng.sometimes(0.35, 50, 95),
+    )
+    return scanner.scan(_darkness(cv2.addWeighted(picture, colour, grey, 1 - colour, 0)), rng)
 
 
-def _bilevel(light: Pixels, faintest: float, stock: Stock, rng: Rng) -> Pixels:
+def _faxed(light: Pixels, faintest: float, blur: float, stock: Stock, rng: Rng) -> Floats:
     """Black and white at a finer resolution, by a threshold or by dithering."""
-    scale = rng.uniform(1.5, 2.6)
-    fine = cv2.resize(cv2.cvtColor(light, cv2.COLOR_RGB2GRAY), None, fx=scale, fy=scale, interpolation=cv2.INTER_CUBIC)
-    if rng.happens(0.25):
-        dots = Image.fromarray(cv2.convertScaleAbs(fine, alpha=rng.uniform(0.75, 0.99))).convert("1").convert("L")
-        fine = cv2.GaussianBlur(np.asarray(dots), (0, 0), rng.uniform(0.4, 1.4))
-    else:
-        fine = cv2.threshold(fine, 255 * (1 - faintest * rng.uniform(0.22, 0.58)), 255, cv2.THRESH_BINARY)[1]
-    return np.asarray(cv2.resize(cv2.blur(fine, (2, 2)), (SIDE, SIDE)), np.uint8)
+    darkness, scale = _darkness(cv2.cvtColor(light, cv2.COLOR_RGB2GRAY)), rng.uniform(1.5, 2.6)
+    if dithered := rng.happens(0.25):
+        darkness += rng.uniform(0.01, 0.25) * (1 - darkness)
+    scanner = Scanner(blur, (scale, scale), threshold=faintest * rng.uniform(0.22, 0.58), dithered=dithered)
+    return scanner.scan(darkness, rng)
+
+
+def _darkness(light: cv2.typing.MatLike) -> Floats:
+    return np.asarray(1 - np.asarray(light, np.float32) / 255, np.float32)
 
 
 def _crop_to_lines(sample: Sample, sheet: Sheet, rng: Rng) -> None:

@@ -6,6 +6,7 @@ import numpy as np
 from olai.geometry import Pixels
 from olai.recognition.line.picture import BODY, HEIGHT, Floats, levelled
 from olai.training.rng import Rng
+from olai.training.scanner import Scanner
 
 _ROWS = np.arange(HEIGHT, dtype=np.float32)[:, None]
 
@@ -14,14 +15,18 @@ def scanned(pixels: Pixels, other: Pixels, rng: Rng, *, harshness: float = 1) ->
     """`other` is any other line, for the neighbours. Real lines bear less `harshness`: they were scanned once."""
     own = pixels >= 0.4 * pixels.max()
     ink = _on_paper(np.divide(pixels, max(int(pixels.max()), 1), dtype=np.float32), other, rng)
-    if rng.happens(0.5 * harshness):
-        ink = np.asarray(cv2.GaussianBlur(ink, (0, 0), rng.uniform(0.3, 0.8), sigmaY=rng.uniform(0.3, 0.8)), np.float32)
-    if coarse := rng.happens(0.33 * harshness):
-        shrink = rng.uniform(0.5, 0.9)
-        ink = np.asarray(cv2.resize(ink, None, fx=shrink, fy=shrink, interpolation=cv2.INTER_AREA), np.float32)
-    scan = _digitised(ink / max(float(ink.max()), 0.05), rng, harshness)
-    if coarse:
-        scan = np.asarray(cv2.resize(scan, pixels.shape[::-1], interpolation=cv2.INTER_CUBIC), np.uint8)
+    shrink = rng.sometimes(0.33 * harshness, 0.5, 0.9, otherwise=1)
+    scanner = Scanner(
+        blur=rng.sometimes(0.5 * harshness, 0.3, 0.8),
+        resolution=(shrink, shrink),
+        sharpening=rng.sometimes(0.3, 0.3, 1.2),
+        gamma=rng.factor(0.25),
+        noise=rng.sometimes(0.7, 0.008, 0.08 * harshness),
+        grain=rng.uniform(1, 2.5),
+        threshold=rng.sometimes(0.05 * harshness, 0.2, 0.4),
+        jpeg_quality=rng.sometimes(0.25, 14, 60),
+    )
+    scan = (25 + 200 * scanner.scan(ink / max(float(ink.max()), 0.05), rng)).clip(0, 255).astype(np.uint8)
     if rng.happens(0.06):  # Cut out too tightly.
         scan[: rng.randint(0, 12)] = scan[rng.randint(HEIGHT - 13, HEIGHT) :] = scan.min()
     return np.asarray(cv2.convertScaleAbs(levelled(scan, scan[own]), alpha=rng.factor(0.12)), np.uint8)
@@ -81,18 +86,3 @@ def _uprights(width: int, rng: Rng) -> Floats:
     else:
         distances, strength = np.abs(columns + lean - rng.choice((3, width - 4))), rng.uniform(0.3, 1)
     return np.asarray((rng.uniform(0.7, 1.5) - distances).clip(0, 1) * strength, np.float32)
-
-
-def _digitised(ink: Floats, rng: Rng, harshness: float) -> Pixels:
-    if rng.happens(0.3):  # Cameras sharpen.
-        ink = ink + rng.uniform(0.3, 1.2) * (ink - np.asarray(cv2.blur(ink, (3, 3)), np.float32))
-    ink = ink.clip(0, 1) ** rng.factor(0.25)
-    if rng.happens(0.7):
-        ink = ink + rng.between(0.008, 0.09 * harshness) * rng.mottle(ink.shape, rng.uniform(1, 2.5))
-    if rng.happens(0.08 * harshness):  # A fax, or a scanner that drops what is light.
-        ink = ((ink - rng.uniform(0.15, 0.4)) * rng.between(2, 12)).clip(0, 1)
-    scan = (25 + 200 * ink).clip(0, 255).astype(np.uint8)
-    if rng.happens(0.25):
-        _, jpeg = cv2.imencode(".jpg", scan, (cv2.IMWRITE_JPEG_QUALITY, rng.randint(12, 60)))
-        return np.asarray(cv2.imdecode(jpeg, cv2.IMREAD_GRAYSCALE), np.uint8)
-    return np.asarray(scan, np.uint8)
