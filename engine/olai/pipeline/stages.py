@@ -2,16 +2,17 @@
 
 from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
 from olai.errors import InvalidModelError, TooLargeError
-from olai.geometry import Pixels, inverse, warp
+from olai.geometry import inverse, warp
 from olai.imaging.barcodes import read_barcodes
 from olai.imaging.components import more_components_than
 from olai.imaging.frames import straightening, warp_ink
 from olai.imaging.lighting import is_black_or_noise
-from olai.imaging.orientation import choose_rotation
+from olai.imaging.orientation import Judge, choose_rotation
 from olai.imaging.page_network import MAX_SLOPE_DEGREES
 from olai.layouts import LAYOUTS
 from olai.layouts.assembly import assemble
@@ -22,6 +23,7 @@ from olai.pipeline import methods
 from olai.pipeline.options import Options
 from olai.pipeline.resources import Resources
 from olai.recognition.line.legibility import legibility
+from olai.recognition.line.model import line_model_for
 from olai.recognition.reading import Reading
 from olai.recognition.recognizer import Request
 from olai.recognition.unlabelled import unlabelled
@@ -81,7 +83,7 @@ def denoise(draft: Draft, method: str, options: Options, resources: Resources) -
 
 def deskew(draft: Draft, method: str, options: Options, resources: Resources) -> Measurements:
     pose = methods.DESKEW[method](draft.ink)
-    rotation = choose_rotation(pose.guided_by(draft.working_maps()) if draft.maps else pose, _legibility)
+    rotation = choose_rotation(pose.guided_by(draft.working_maps()) if draft.maps else pose, _judge(options, resources))
     slant = pose.slant if (rotation - pose.rotations[0]) % 180 == 0 else 0
     if rotation or pose.skew or slant:
         forward, size = straightening(LAYOUTS[options.layout].content(draft), rotation + pose.skew, slant)
@@ -91,11 +93,11 @@ def deskew(draft: Draft, method: str, options: Options, resources: Resources) ->
     return {"slant": slant}
 
 
-def _legibility(excerpts: list[Pixels]) -> float:
+def _judge(options: Options, resources: Resources) -> Judge:
     try:
-        return legibility(excerpts)
+        return partial(legibility, model=line_model_for(options.script, resources.models))
     except InvalidModelError:  # Segmenting needs no model; `recognize` reports one that is missing.
-        return 0
+        return lambda _: 0
 
 
 def segment(draft: Draft, method: str, options: Options, resources: Resources) -> Measurements:
@@ -103,7 +105,7 @@ def segment(draft: Draft, method: str, options: Options, resources: Resources) -
         draft.segmentation = methods.SEGMENT_GRID[method](draft.ink, draft.image, options.rows, options.columns)
         draft.ink = with_strips(draft.ink, draft.segmentation.strips)
     elif method in methods.SEGMENT_BY_MAPS:
-        level, notes = part_notes(draft.ink, maps := draft.working_maps(MAX_SLOPE_DEGREES), _legibility)
+        level, notes = part_notes(draft.ink, maps := draft.working_maps(MAX_SLOPE_DEGREES), _judge(options, resources))
         draft.segmentation = replace(methods.SEGMENT_BY_MAPS[method](level, maps), notes=notes)
     else:
         draft.segmentation = methods.SEGMENT[method](draft.ink)

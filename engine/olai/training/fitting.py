@@ -40,6 +40,8 @@ class Course:
     seed: int = 0
     checkpoint: Path | None = None
     """If this file exists, training goes on from it."""
+    other_rate: float = OTHER_RATE
+    """Of the parameters that are no hidden layer's matrix, such as the labels' own."""
 
 
 @dataclass(frozen=True)
@@ -82,7 +84,7 @@ def fit(
         network.zero_grad()
         loss, accuracy = loss_of(network, batch)
         torch.autograd.backward(loss)
-        adam.param_groups[0]["lr"] = OTHER_RATE * rate
+        adam.param_groups[0]["lr"] = course.other_rate * rate
         adam.step()
         with mixed_precision(loss.device):
             muon.step(MATRIX_RATE * rate)

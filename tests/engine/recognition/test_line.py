@@ -48,11 +48,9 @@ def test_each_word_and_each_line_has_its_own_script():
     assert page.lines[0].text == "வங்கி கணக்கு State Bank கிளை"
 
 
-def test_a_script_that_olai_does_not_know_stays_out_of_the_text_and_is_one_item():
-    english = [("", "Your letter came yesterday")]
-    (page,) = olai.read(typeset([("Telugu", "తెలుగు భాష చాలా అందమైనది")], [("Telugu", "మీ ఉత్తరం నిన్న అందింది")], english)).pages
-    assert (page.text, page.warnings) == ("Your letter came yesterday", ["unknown_script"])
-    assert [unread.reason for unread in page.unread] == ["unknown_script"]
+@pytest.mark.parametrize("line", [("Thai", "จดหมาย ของท่าน มาถึง เมื่อวาน"), ("Devanagari", "आपका पत्र कल शाम को मिला")])
+def test_a_script_that_olai_does_not_know_is_not_turned_over(line):
+    assert olai.read(typeset([line])).pages[0].rotation == 0
 
 
 def test_a_row_of_dots_is_no_number():

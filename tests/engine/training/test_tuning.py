@@ -19,7 +19,6 @@ torch.set_num_threads(1)
 
 @pytest.fixture(autouse=True)
 def quickly(monkeypatch):
-    monkeypatch.setattr(tuning, "TUNING_RATE", 1.5)
     monkeypatch.setattr(tuning, "COLUMNS", 1536)
 
 
@@ -44,8 +43,7 @@ def test_tuning_learns_a_new_label_and_refuses_only_what_is_not_its_text(tmp_pat
     assert dataset.new_labels == ["ஶ"]
 
     (page,) = olai.read(SAMPLES / "ta.png", model=model).pages
-    guesses = [guess.label for glyph in page.glyphs() for guess in (glyph, *glyph.alternatives)]
-    assert "ஶ" in guesses
+    assert page.text.count("ஶ") > page.text.count("ம்")
     assert "own.onnx" in [used.name for used in page.models]
     (other,) = olai.read(SAMPLES / "si.png", script="si", model=model).pages
     assert "own.onnx" not in [used.name for used in other.models]
@@ -55,11 +53,13 @@ def test_a_new_script_is_one_line_and_some_training(tmp_path):
     rng = np.random.default_rng(0)
     texts = [" ".join("".join(rng.choice(THAI.letters, 4)) for _ in range(3)) for _ in range(6)]
     for number, text in enumerate(texts[:5]):
-        typeset([("Thai", text)], image=True).save(tmp_path / f"{number}.png")
+        typeset([("Thai", word) for word in text.split()], image=True).save(tmp_path / f"{number}.png")
         (tmp_path / f"{number}.gt.txt").write_text(text, "utf-8")
     with registered(THAI):
         _, model = taught(tmp_path, "th", 90)
         assert load_line_model(model).scripts[-1] == "th"
         for script in "th", "auto":
-            (page,) = olai.read(typeset([("Thai", texts[5])]), script=script, model=model).pages
+            (page,) = olai.read(
+                typeset([("Thai", word) for word in texts[5].split()]), script=script, model=model
+            ).pages
             assert (page.script, page.text) == ("th", texts[5])

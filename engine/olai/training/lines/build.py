@@ -85,7 +85,8 @@ def mixture_of(data: Path, fonts: Path, corpora: dict[str, Corpus]) -> Mixture:
         upright += (hands, press)
         if script is LATIN:
             upright += (press, corpora[code])
-    return [*mixture, (Pool(Foreigners(fonts)), FOREIGN_SHARE), (Turned(upright), TURNED_SHARE)]
+    foreign = Pool(Foreigners(fonts))
+    return [*mixture, (foreign, FOREIGN_SHARE), (Turned([*upright, foreign]), TURNED_SHARE)]
 
 
 def corpus_of(samples: list[Sample], script: Script, base: LineModel, cache: Path) -> Corpus:

@@ -14,6 +14,7 @@ from olai.datasheets.labelled import Sample
 from olai.errors import InvalidTableError
 from olai.recognition.line.model import LineModel
 from olai.scripts import Script
+from olai.scripts.script import SYMBOLS
 from olai.training.lines.alignment import Transcript
 from olai.training.lines.line import Line, Source
 from olai.training.lines.splicing import Splicer
@@ -64,8 +65,10 @@ class Corpus:
         transcript, path = self.transcript(sample)
         if not transcript.glyphs:
             raise InvalidTableError("its lines do not fit its text")
-        if len(transcript.lines) > 1 and transcript.placed < LEAST_PLACED * transcript.glyphs and self._is_known:
-            raise InvalidTableError(f"only {transcript.placed} glyphs of its text were found in it")
+        # Any two letters have digits and stops in common.
+        written, found = (_letters_in(lines) for lines in (transcript.lines, transcript.stretches))
+        if len(transcript.lines) > 1 and found < LEAST_PLACED * written and self._is_known:
+            raise InvalidTableError(f"only {found} letters of its text were found in it")
         self._files.append((path, transcript.glyphs))
         self.labels.update(label for line in transcript.lines for label in line.labels)
         if self.aligned:
@@ -114,3 +117,7 @@ class Corpus:
     @property
     def _is_known(self) -> bool:
         return self.script.code in self.model.header.rows
+
+
+def _letters_in(lines: list[Line]) -> int:
+    return sum(label not in SYMBOLS for line in lines for label in line.labels)

@@ -36,6 +36,8 @@ from olai.training.texts import Texts
 
 COLUMNS = 4096
 TUNING_RATE = 0.3
+LABEL_RATE = 0.012
+"""High, since a new label, or a new form of an old one, has far to go."""
 STEPS_PER_ROOT = 28
 """Times the square root of the number of glyphs: more writing needs longer, but fewer passes."""
 FEWEST_STEPS = 300
@@ -114,7 +116,7 @@ class TextSet:
         base, script = self.corpus.model, self.corpus.script
         run = hashlib.sha256(base.path.read_bytes() + f"{self.corpus.fingerprint} {steps} {seed}".encode())
         checkpoint = self.workspace / f"{run.hexdigest()[:16]}.pt"
-        mixture, course = self._mixture(), Course(steps, TUNING_RATE, seed, checkpoint)
+        mixture, course = self._mixture(), Course(steps, TUNING_RATE, seed, checkpoint, LABEL_RATE)
         labels = {LATIN.code: labels_of(LATIN), script.code: [*labels_of(script), *self.new_labels]}
         typical = typical_lines(mixture, COLUMNS)
         for step in learn_lines(read_line_network(base, labels, typical), mixture, COLUMNS, course):
