@@ -48,6 +48,7 @@ check: dev
 # Each round needs 45 pages. As root, ARGS=--partitions also cuts the network between the cluster's hosts.
 faults: dev
 	"$(BIN)/python" -m tests.faults.run embedded --pages $(PAGES) --rounds $(ROUNDS)
+	"$(BIN)/python" -m tests.faults.walkthrough
 	"$(BIN)/python" -m tests.faults.run cluster --pages $(PAGES) --rounds $(ROUNDS) $(ARGS)
 
 clean:

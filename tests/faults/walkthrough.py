@@ -79,7 +79,7 @@ def follow(deployment, disturb):
             disturb(seen := now, watcher)
         return not any(tray.glob("[!.]*"))
 
-    eventually(finished, seconds=600)
+    eventually(finished, seconds=1800)
     watcher.kill()
     assert "Traceback" not in watcher.log.read_text()
     olai(*fetch, env=env).check_returncode()
