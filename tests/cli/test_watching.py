@@ -137,6 +137,16 @@ def test_results_wait_for_review_outlive_their_file_and_follow_a_late_correction
     assert (names(done), len(list(out.glob("*/overlay-0001.png")))) == ([], 1)
 
 
+def test_a_document_that_is_deleted_leaves_the_delivered_folder_too(watch, client, tray, tmp_path):
+    drop(tray / "stack.tif", scans.document(pages=2))
+    watch("--script", "none", "--split", "page", "--reviewed", "--out", tmp_path / "out")
+    (folder,) = eventually(lambda: list(tmp_path.glob("out/stack*")))
+    assert [path.name for path in sorted(folder.glob("document-*"))] == ["document-0001.txt", "document-0002.txt"]
+    client.delete_document(next(client.jobs())["id"], 1)
+    eventually(lambda: not (folder / "document-0001.txt").exists())
+    assert ((folder / "document-0002.txt").exists(), names(folder / "crops")) == (True, ["page-0002"])
+
+
 def test_kills_at_any_moment_lose_nothing_and_show_nothing_half_written(watch, client, tray, tmp_path):
     out, done, rng = tmp_path / "out", tmp_path / "done", random.Random(0)
     for number in range(5):
