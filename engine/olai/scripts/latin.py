@@ -20,7 +20,8 @@ LATIN = Script(
     vocabulary=Vocabulary(
         months={9: "sept"},
         currency="rs inr lkr usd eur gbp rupee rupees",
-        multiples={"lakh": 100_000, "lakhs": 100_000, "million": 1_000_000, "crore": 10_000_000, "crores": 10_000_000},
+        multiples={"lakh": 10**5, "lakhs": 10**5, "crore": 10**7, "crores": 10**7}
+        | {"million": 10**6, "mn": 10**6, "billion": 10**9, "bn": 10**9},
         phone="ph phone tel telephone mob mobile cell fax whatsapp",
         postcode="pin pincode postcode zip postal",
         number="no nr num number code id ref",

@@ -17,6 +17,7 @@ Row = list[Phrase]
 
 PRINTED_GAP_IN_GLYPHS = 1.7
 """A wider gap ends a printed phrase. In glyph widths, so that it holds for typewriters too."""
+MIN_GAP_IN_HEIGHTS = 0.8
 MIN_WRITTEN_GAP_IN_HEIGHTS = 1.5
 MAX_WRITTEN_GAP_IN_HEIGHTS = 3.5
 WRITTEN_GAP_IN_SPACES = 2.5
@@ -50,7 +51,7 @@ def phrases_of(page: StraightPage, ruling: Ruling) -> list[list[Phrase]]:
 
     def cut(line: Phrase) -> list[Phrase]:
         widest = PRINTED_GAP_IN_GLYPHS * line.glyph_width if line.printed else written_gap
-        widest = max(widest, 0.8 * min(line.height, 2 * page.height))
+        widest = max(widest, MIN_GAP_IN_HEIGHTS * min(line.height, 2 * page.height))
         return line.cut(
             (other.box.x - one.box.right > widest and one.word.text not in CURRENCY_SIGNS)
             or _are_two_figures(one, other)
@@ -166,9 +167,8 @@ def _gaps(row: Row) -> list[tuple[int, int]]:
 
 
 def _bridges(row: Row, other: Row) -> bool:
-    """Whether a phrase of `row` runs across a gap of `other`. Figures that do so merely stand too close."""
-    boxes = [(phrase.box.x, phrase.box.right) for phrase in row if len(row) < 3 or not phrase.is_figure]
-    return any(left < start and stop < right for (start, stop), (left, right) in product(_gaps(other), boxes))
+    """Whether a phrase of `row` runs across a gap of `other`."""
+    return any(one.box.x < start and stop < one.box.right for (start, stop), one in product(_gaps(other), row))
 
 
 def _heads(lone: list[Row], first: Row, height: float) -> list[Row]:

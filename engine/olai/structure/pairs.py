@@ -5,13 +5,13 @@ that its key is a label and that the two belong together, less the evidence that
 heaviest links are taken first, and no words serve twice.
 """
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Iterator
 from typing import NamedTuple
 
 from olai.geometry import Box
 from olai.results import Block, Pair, Table, TableCell, TickBox
-from olai.structure.phrases import Phrase, StraightPage, middle_x, middle_y, shared_width
+from olai.structure.phrases import Phrase, StraightPage, is_figure, middle_x, middle_y, shared_width
 from olai.structure.ruling import Ruling
 from olai.structure.segments import LONGEST_KEY_IN_WORDS, Segment, Segments
 from olai.structure.vocabulary import is_label
@@ -24,8 +24,9 @@ COLON = 7
 BEFORE_BLANK = 4.5
 KNOWN_WORDS = 3.5
 ON_BLANK = -3
+IN_RECORDS = -5
 DOUBTFUL = -1
-"""For each of: it is handwritten, illegible or long, or starts in lower case."""
+"""For each of: it is unknown handwriting, is illegible or long, or starts in lower case."""
 
 # Evidence that two segments belong together.
 FILLED_IN = 4.25
@@ -35,8 +36,6 @@ LISTED = 4.25
 ENTRY = 0.5
 """The answer is a figure, is handwritten or stands on a blank."""
 NOT_BESIDE = -0.4
-IN_RECORDS = -2
-"""They are in a table of many rows and columns."""
 
 BESIDE_IN_HEIGHTS = 40
 """How far to the right of its label an answer may start."""
@@ -48,10 +47,14 @@ LEADING_IN_HEIGHTS = 1.2
 """The most space between the lines of an answer; twice that on blank lines."""
 INDENT_IN_HEIGHTS = 1.5
 """Lines that start this close are aligned."""
+BOX_IN_HEIGHTS = 12
+"""How far to the right of its caption an answer may start in a box."""
 TICK_IN_HEIGHTS = 6
 """The widest gap between a tick box and its label, unless the box is alone at the end of its row."""
 RUNNING_WORDS = 5
 """So many words may be running text."""
+MIN_LABEL_SHARE = 0.25
+"""Of a stack of aligned rows: with so many evident labels, the other rows have labels too."""
 SMALL_PRINT = 0.85
 """The size of a caption, at most, against its answer's."""
 LEAST_LEGIBLE_CONFIDENCE = 0.3
@@ -80,6 +83,7 @@ class _Pairing:
         self._cells: dict[Segment, tuple[Table, TableCell]] = {
             one: cells[first] for one in self._segments.all for first in one.glyphs[:1] if first in cells
         }
+        self._in_records = {glyph for table in tables for cell in _records(table) for glyph in cell.glyphs}
         self._next = {one: self._segments.beside(one.box, BESIDE_IN_HEIGHTS) for one in self._segments.all}
         self._labels = {one: self._as_label(one) for one in self._segments.all if self._may_name(one)}
         self._used = set[Segment]()
@@ -104,25 +108,26 @@ class _Pairing:
 
     def _may_name(self, segment: Segment) -> bool:
         """The middle of a sentence does not, even with a colon."""
-        if len(segment.words) > LONGEST_KEY_IN_WORDS or segment.text.endswith(",") or segment.is_turned:
+        if len(segment.words) > LONGEST_KEY_IN_WORDS or segment.is_turned:
             return False
         above = segment.text[:1].islower() and self._segments.under(segment.box, LEADING_IN_HEIGHTS, above=True)
-        if above and len(above.words) > RUNNING_WORDS:
+        if above and len(above.words) > RUNNING_WORDS and not is_label(segment.text.capitalize()):
             return False
         return segment.colon or (len(segment.label) > 1 and not segment.is_figure)
 
     def _as_label(self, segment: Segment) -> float:
+        known = is_label(segment.text)
         doubts = (
-            not segment.printed,
+            not (segment.printed or known),
             segment.confidence < LEAST_LEGIBLE_CONFIDENCE,
             len(segment.words) > RUNNING_WORDS,
             segment.text[:1].islower(),
         )
         if segment.colon:
             return COLON
-        known = KNOWN_WORDS - DOUBTFUL * (not segment.printed) if is_label(segment.text) else 0
         blank = BEFORE_BLANK if segment.leads or self._blank_after(segment) else ON_BLANK * self._fills_blank(segment)
-        return known + blank + DOUBTFUL * sum(doubts)
+        in_records = any(glyph in self._in_records for glyph in segment.glyphs[:1])
+        return KNOWN_WORDS * known + blank + DOUBTFUL * sum(doubts) + IN_RECORDS * in_records
 
     def _blank_after(self, segment: Segment) -> Box | None:
         """A line to write on that starts between it and the next segment."""
@@ -163,15 +168,7 @@ class _Pairing:
         for key, answer in rows.items():
             written_in = key.printed and not answer.printed and answer.box.x - key.box.right > self._indent
             weight = max(LISTED * (key in listed), FILLED_IN * written_in)
-            yield _Link(weight + IN_RECORDS * self._in_records(key, answer), key, answer)
-
-    def _in_records(self, key: Segment, answer: Segment) -> bool:
-        """Whether they are entries of a long table. In a form's boxes, another label follows an answer."""
-        if key not in self._cells:
-            return False
-        table, cell = self._cells[key]
-        alternating = cell.column == table.columns - 2 or self._next[answer] in self._labels
-        return table.rows > 2 and not (alternating and table.columns % 2 == cell.column % 2 == 0)
+            yield _Link(weight, key, answer)
 
     def _listed(self, rows: dict[Segment, Segment]) -> set[Segment]:
         """The keys in each stack of aligned rows, if some are evidently labels or the rows hold nothing else."""
@@ -187,12 +184,10 @@ class _Pairing:
         for keys in stacks.values():
             labels = sum(self._labels[key] >= LEAST_WEIGHT for key in keys)
             alone = [key for key in keys if self._fill_row(key, rows[key])]
-            if len(keys) > 1 and 4 * labels >= len(keys):
+            if len(keys) > 1 and labels >= MIN_LABEL_SHARE * len(keys):
                 listed.update(keys)
-            elif len(alone) > 1 or (
-                alone and sum(map(str.isdigit, rows[alone[0]].text)) > len(rows[alone[0]].text) / 2
-            ):
-                listed.update(alone)
+            else:
+                listed.update(key for key in alone if len(alone) > 1 or rows[key].is_figure)
         return listed
 
     def _fill_row(self, key: Segment, answer: Segment) -> bool:
@@ -203,13 +198,12 @@ class _Pairing:
         return len(blocks) == 1 and len(answer.text) > 1 and not (before or self._next[answer] or wide)
 
     def _aligned(self, one: Segment, other: Segment) -> bool:
-        figures = one.is_figure and other.is_figure and abs(one.box.right - other.box.right) < self._indent
-        return figures or abs(one.box.x - other.box.x) < self._indent
+        return abs(one.box.x - other.box.x) < self._indent
 
     def _under(self) -> Iterator[_Link]:
         for key in self._labels:
             boxed, following = self._opens_box(key), self._next[key]
-            width = key.box.width + self._indent * (8 if boxed else 2)
+            width = key.box.width + round(BOX_IN_HEIGHTS * self._page.height if boxed else 2 * self._indent)
             zone = key.box._replace(width=min(width, following.box.x - key.box.x - 1) if following else width)
             answer = self._segments.under(zone, 2 * UNDER_IN_HEIGHTS)
             if not answer or answer.box.x < key.box.x - 2 * self._indent:
@@ -219,9 +213,7 @@ class _Pairing:
             if table and cell and table.rows == 2 and table.columns > 2 and cell.row == 0 and answer in self._cells:
                 yield _Link(LISTED * (self._cells[answer][1] is not cell), key, answer)
             elif not parted and (boxed or self._fills_blank(answer)) and _is_caption(key, answer):
-                yield _Link(
-                    FILLED_IN + NOT_BESIDE + IN_RECORDS * bool(table and not _stands_out(key, answer)), key, answer
-                )
+                yield _Link(FILLED_IN + NOT_BESIDE, key, answer)
             elif key.colon or is_label(key.text):
                 asks = (
                     key.colon
@@ -230,25 +222,21 @@ class _Pairing:
                     and not self._ruling.parts_across(key.box, following.box)
                 )
                 if not asks and (answer.blank or (gap < UNDER_IN_HEIGHTS and not self._blank_after(key))):
-                    yield _Link(NOT_BESIDE + IN_RECORDS * bool(table and table.rows > 2), key, answer)
+                    yield _Link(NOT_BESIDE, key, answer)
 
     def _above(self) -> Iterator[_Link]:
         """A caption may stand under the line that is filled in."""
         for key in self._labels:
-            if key.colon or not self._opens_box(key) or self._is_walled(key) or self._blank_after(key):
+            if key.colon or not self._opens_box(key) or self._blank_after(key):
                 continue
             answer = self._segments.under(key.box.widened(self._indent, 0), UNDER_IN_HEIGHTS, above=True)
-            if answer and answer.blank and key.printed and (answer.is_figure or not answer.printed):
+            if answer and answer.blank and key.printed and not answer.printed and answer not in self._cells:
                 yield _Link(FILLED_IN + NOT_BESIDE, key, answer)
 
     def _opens_box(self, segment: Segment) -> bool:
         """Whether it hangs from a rule."""
         box = segment.box
         return bool(self._ruling.level.touching(Box(round(middle_x(box)), box.y - self._indent, 0, self._indent)))
-
-    def _is_walled(self, segment: Segment) -> bool:
-        box = segment.box
-        return bool(self._ruling.upright.touching(Box(box.x - self._indent, round(middle_y(box)), self._indent, 0)))
 
     def _whole_answer(self, key: Segment, start: Segment) -> list[Segment]:
         """With the rest of its line, and the lines to which it wraps."""
@@ -264,14 +252,13 @@ class _Pairing:
         return answer
 
     def _may_follow(self, last: Segment, other: Segment) -> bool:
-        same_cell = self._cells.get(last, (None, None))[1] is self._cells.get(other, (None, None))[1]
         walled = self._ruling.parts_across(last.box, other.box)
-        return self._is_free(other) and same_cell and not walled and self._labels.get(other, 0) < LEAST_WEIGHT
+        return self._is_free(other) and not walled and self._labels.get(other, 0) < LEAST_WEIGHT
 
     def _next_line(self, key: Segment, start: Segment, line: Phrase, *, blank: bool) -> list[Segment]:
         """It starts under the answer's `start`, or under the label if it is running text."""
         below = self._segments.under(line.box, LEADING_IN_HEIGHTS * (1 + blank))
-        if not below or start.is_figure or not self._may_follow(start, below):
+        if not below or not self._may_follow(start, below):
             return []
         on_blanks = blank and below.blank
         before = self._segments.beside(below.box, BESIDE_IN_HEIGHTS, left=True)
@@ -280,14 +267,15 @@ class _Pairing:
         runs_on = len(line.words) >= RUNNING_WORDS and (below.text[:1].islower() or on_blanks)
         return [below] if self._aligned(below, start) or (runs_on and below.box.x > key.box.x - self._indent) else []
 
-    def _whole_label(self, key: Segment) -> Segment:
+    def _whole_label(self, key: Segment, answer: list[Segment]) -> Segment:
         """With the lines above it, if it wraps: in capitals throughout, or going on in lower case."""
         lines = [key]
         while above := self._segments.under(lines[0].box, LEADING_IN_HEIGHTS, above=True):
             first = lines[0]
             reads_on = first.text[:1].islower() or (first.text.isupper() and above.text.isupper())
-            aligned = self._aligned(above, first) and not self._ruling.between(above.box, first.box)
-            if self._segments.beside(above.box, NEAR_IN_HEIGHTS):
+            aligned = self._aligned(above, first)
+            overhangs = answer and key.box.right < answer[0].box.x < above.box.right - self._indent
+            if overhangs or self._segments.beside(above.box, NEAR_IN_HEIGHTS):
                 break
             if not (reads_on and aligned and self._is_free(above) and self._labels.get(above, COLON) < LEAST_WEIGHT):
                 break
@@ -296,7 +284,7 @@ class _Pairing:
         return Segment.joined(lines)
 
     def _answered(self, key: Segment, answer: list[Segment]) -> Pair:
-        label, value = self._whole_label(key), Phrase.joined(answer)
+        label, value = self._whole_label(key, answer), Phrase.joined(answer)
         confidence = min(label.confidence, value.confidence) * (1 if key.colon else CONFIDENCE_WITHOUT_COLON)
         return Pair(
             key=label.label,
@@ -337,6 +325,17 @@ class _Pairing:
             confidence=min(key.confidence, tick.confidence),
             key_glyphs=key.glyphs,
         )
+
+
+def _records(table: Table) -> list[TableCell]:
+    """The cells of a table of data, less its totals. A form's boxes have figures only in every second column."""
+    filled = [cell for cell in table.cells if cell.text]
+    in_row, in_column = Counter(cell.row for cell in filled), Counter(cell.column for cell in filled)
+    figures = Counter(cell.column for cell in filled if is_figure(cell.text))
+    numeric = [column for column, count in figures.items() if count > max(in_column[column] / 2, 1)]
+    if table.columns < 3 or all(column % 2 > table.columns % 2 for column in numeric):
+        return []
+    return [cell for cell in filled if not (in_row[cell.row] == 2 and is_label(cell.text))]
 
 
 def _stands_out(key: Segment, answer: Segment) -> bool:

@@ -73,8 +73,7 @@ class Phrase:
 
     @cached_property
     def is_figure(self) -> bool:
-        """A number, a sum or a date, or the dash that stands for one."""
-        return sum(map(str.isdigit, self.text)) >= sum(map(str.isalpha, self.text))
+        return is_figure(self.text)
 
     @property
     def is_turned(self) -> bool:
@@ -129,6 +128,11 @@ class StraightPage:
         moved, page = box.moved(self._backward), self.bounds
         x, y = min(max(moved.x, 0), page.width - 1), min(max(moved.y, 0), page.height - 1)
         return Box(x, y, max(min(moved.right, page.width) - x, 1), max(min(moved.bottom, page.height) - y, 1))
+
+
+def is_figure(text: str) -> bool:
+    """A number, a sum or a date, or the dash that stands for one."""
+    return sum(map(str.isdigit, text)) >= sum(map(str.isalpha, text))
 
 
 def usual_height(words: Sequence[Placed]) -> float:

@@ -134,9 +134,9 @@ def _spans(phrases: list[Phrase], lattice: Lattice, ruled: Lattice, ruling: Ruli
     xs, ys = lattice
     written, across, down = set[tuple[int, int]](), set[tuple[int, int]](), set[tuple[int, int]]()
     for phrase in phrases:
-        row, _ = _place(phrase, lattice)
+        row, column = _place(phrase, lattice)
         columns = _slots(xs, phrase.box.x, phrase.box.right, height)
-        written.update(product([row], columns))
+        written.add((row, column))
         across.update(product([row], columns[:-1]))
         down.update(product(_slots(ys, phrase.box.y, phrase.box.bottom, height)[:-1], columns))
     walled, ruled_xs, ruled_ys = len(ruled.xs) > 2, set(ruled.xs), set(ruled.ys)
@@ -155,7 +155,7 @@ def _spans(phrases: list[Phrase], lattice: Lattice, ruled: Lattice, ruling: Ruli
             continue
         right, bottom, filled = left + 1, top + 1, (top, left) in written
         while right < len(xs) - 1 and (top, right) not in taken and joins_right(top, right - 1):
-            if filled and (top, right) in written and (top, right - 1) not in across:
+            if filled and (top, right) in written:
                 break
             filled, right = filled or (top, right) in written, right + 1
         columns = range(left, right)
@@ -227,21 +227,15 @@ class _Wrapping:
     def _wraps(self, above: Line, line: Line, below: Line, columns: range) -> bool:
         upper, lower = above[columns], line[columns]
         if upper.is_figure:
-            return lower.text.startswith("(") and columns.start > 0 and all(one.start for one in line)
-        alone = len(line) == 1 or len(above) == 1
-        pitch, following = middle_y(lower.box) - middle_y(upper.box), below.get(columns)
-        hangs = (
-            len(line) == 1
-            and following
-            and pitch < WRAPPED_PITCH_SHARE * (middle_y(following.box) - middle_y(lower.box))
-        )
-        if pitch < self.tight_pitch and (hangs or (alone and _reads_on(upper, lower))):
-            return True
+            return False
+        reads_on = (len(line) == 1 or len(above) == 1) and _reads_on(upper, lower)
         if self._is_full(upper, lower, columns):  # A new row mostly starts in the first column.
-            return columns.start > 0 or (alone and _reads_on(upper, lower))
+            return columns.start > 0 or reads_on
+        tight = middle_y(lower.box) - middle_y(upper.box) < self.tight_pitch
         # A line on its own describes the item above, unless it starts one whose figures are further down.
+        following = below.get(columns)
         leads = following and self._is_full(lower, following, columns) and _reads_on(lower, following)
-        return len(line) == 1 and columns.start > 0 and not leads
+        return (tight and reads_on) or (len(line) == 1 and columns.start > 0 and not leads)
 
     def _is_full(self, upper: Phrase, lower: Phrase, columns: range) -> bool:
         """Whether the next word would not have fitted."""

@@ -18,7 +18,7 @@ MULTIPLES = {word: factor for script in ALL_SCRIPTS.values() for word, factor in
 PHONE_LABELS = words_for(lambda own: own.phone)
 POSTCODE_LABELS = words_for(lambda own: own.postcode)
 NUMBER_LABELS = words_for(lambda own: own.number)
-LABELS = words_for(lambda own: f"{own.labels} {own.sender}") | PHONE_LABELS | NUMBER_LABELS | {"#"}
+LABELS = words_for(lambda own: own.labels) | PHONE_LABELS | NUMBER_LABELS | {"#"}
 LONGEST_LABEL_IN_WORDS = 5
 
 

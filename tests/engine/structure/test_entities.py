@@ -32,6 +32,7 @@ def entities(text):
         ("Rs.1,25,000/- only", "amount", "125000.00"),
         ("a fee of $45.", "amount", "45.00"),
         ("Rs. 2.5 lakh", "amount", "250000.00"),
+        ("EUR 2 bn", "amount", "2000000000.00"),
         ("500 രൂപയുടെ", "amount", "500.00"),
         ("રૂ. ૭૫૦", "amount", "750.00"),
         ("TOTAL RM31.20", "amount", "31.20"),

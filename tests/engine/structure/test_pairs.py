@@ -37,6 +37,8 @@ def pairs(page):
         ("Married:  Yes ☐  No ☑", [("Married", ""), ("Yes", "false"), ("No", "true")]),
         ("We met at 10:30, see http://example.org", []),
         (BILL, []),
+        ("Please write to me about this at any time\nemail: a@example.org", [("email", "a@example.org")]),
+        ("Name     Age    Fee     Paid\nKala      41    200      200\nDevi      38    250      100", []),
         ("Subject:        Change of address", [("Subject", "Change of address")]),
         ("Ward: ________   Bed  ___4____", [("Ward", ""), ("Bed", "4")]),
         ("We have looked into the matter and found one\nfault: the meter was not read.", []),
@@ -53,10 +55,12 @@ def test_a_label_finds_its_answer(text, expected):
 
 
 def test_handwriting_answers_the_print_beside_it_or_above_it_in_its_box():
-    page = drawn("Crop    Rice\n\n+-------------+\n| Harvested   |\n|   last week |\n+-------------+")
+    page = drawn(
+        "Crop    Rice\n\n+------------------+\n| Sown             |\n|             June |\n+------------------+"
+    )
     for word in (word for line in page.lines for word in line.words):
-        word.printed = word.text in ("Crop", "Harvested")
-    assert pairs(page) == [("Crop", "Rice"), ("Harvested", "last week")]
+        word.printed = word.text in ("Crop", "Sown")
+    assert pairs(page) == [("Crop", "Rice"), ("Sown", "June")]
 
 
 def test_captions_under_their_lines_take_the_answers_above():

@@ -49,6 +49,17 @@ def test_figures_may_stand_beside_the_middle_of_a_wrapped_cell():
     ]
 
 
+def test_an_entry_that_fills_its_column_is_parted_from_the_next():
+    page = typed("Pen      Blue    10\nInk      Black   25\nNotebook Ruled   40\nPad      Plain   15")
+    assert texts(only_table(page))[2] == ["Notebook", "Ruled", "40"]
+
+
+def test_a_table_may_stand_beside_running_text():
+    rows = [["Pen", "2", "10"], ["Ink", "1", "25"], ["Pad", "4", "40"], ["Nib", "9", "15"]]
+    page = typed("\n".join("and so the text runs on and on      " + "     ".join(row) for row in rows))
+    assert texts(only_table(page)) == rows
+
+
 def test_a_heading_spans_the_columns_that_it_stands_over():
     table = only_table(
         typed("""
