@@ -89,12 +89,6 @@ class Pose:
         return replace(self, rotations=along or self.rotations, letters=replace(self.letters, height=maps.text_height))
 
 
-def way_up(ink: Mask, height: float, judge: Judge) -> int:
-    """For writing that is known to lie on its side: 90 if it runs upward, or else 270."""
-    letters = Letters.of(Components.of(ink), height)
-    return max((90, 270), key=lambda rotation: judge(letters.excerpts(rotation, LARGE_SAMPLE)))
-
-
 def choose_rotation(pose: Pose, judge: Judge) -> int:
     """One of the pose's rotations; the first, unless another reads clearly better."""
     likeliest, letters = pose.rotations[0], pose.letters

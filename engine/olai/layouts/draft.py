@@ -95,12 +95,15 @@ class Draft:
         cells = self.maps.after(self.to_source).cells(xs + ink.x, ys + ink.y)
         return bool(self.maps.printed[cells].mean() > 255 * PRINTED)
 
-    def turned_to(self, note: Note) -> Self:
-        """A view of one of the page's notes, upright. It shares the page and the crops."""
-        forward = quarter_turn(note.box, note.rotation)
+    def turned_to(self, note: Note, rotation: int) -> Self:
+        """A view of one of the page's notes, upright if it runs upward (90) or downward (270).
+
+        It shares the page and the crops.
+        """
+        forward = quarter_turn(note.box, rotation)
 
         def cut(plane: NDArray[T]) -> NDArray[T]:
-            return np.ascontiguousarray(np.rot90(plane[note.box.window], -note.rotation // 90))
+            return np.ascontiguousarray(np.rot90(plane[note.box.window], -rotation // 90))
 
         return replace(
             self,
@@ -108,7 +111,7 @@ class Draft:
             ink=cut(self.ink),
             skeleton=None if self.skeleton is None else cut(self.skeleton),
             to_source=self.to_source @ inverse(forward),
-            segmentation=Segmentation(note.strips),
+            segmentation=Segmentation(note.upward if rotation == 90 else note.downward),
         )
 
     def keep_ink(self, ink: Mask) -> float:

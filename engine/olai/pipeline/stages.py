@@ -105,7 +105,7 @@ def segment(draft: Draft, method: str, options: Options, resources: Resources) -
         draft.segmentation = methods.SEGMENT_GRID[method](draft.ink, draft.image, options.rows, options.columns)
         draft.ink = with_strips(draft.ink, draft.segmentation.strips)
     elif method in methods.SEGMENT_BY_MAPS:
-        level, notes = part_notes(draft.ink, maps := draft.working_maps(MAX_SLOPE_DEGREES), _judge(options, resources))
+        level, notes = part_notes(draft.ink, maps := draft.working_maps(MAX_SLOPE_DEGREES))
         draft.segmentation = replace(methods.SEGMENT_BY_MAPS[method](level, maps), notes=notes)
     else:
         draft.segmentation = methods.SEGMENT[method](draft.ink)
@@ -119,15 +119,24 @@ def thin(draft: Draft, method: str, options: Options, resources: Resources) -> M
 
 def recognize(draft: Draft, method: str, options: Options, resources: Resources) -> Measurements:
     def read(part: Draft) -> Reading:
-        reading = context_of(part, options, resources).recognize(
-            part.segmentation.strips, options.script, options.charset
-        )
-        return without_foreign_words(part, reading)
+        recognizer = context_of(part, options, resources).recognize
+        return recognizer(part.segmentation.strips, options.script, options.charset)
 
-    assemble(draft, read(draft), [(note, read(note)) for note in map(draft.turned_to, draft.segmentation.notes)])
+    body, notes = without_foreign_words(draft, read(draft)), []
+    for note in draft.segmentation.notes:
+        ways = [draft.turned_to(note, rotation) for rotation in (90, 270)]
+        upright, reading = max(zip(ways, map(read, ways), strict=True), key=lambda pair: _sure_glyphs(pair[1]))
+        notes.append((upright, without_foreign_words(upright, reading)))
+    assemble(draft, body, notes)
     if not draft.segmentation.cells:
         account_for_ink(draft)
     return {"glyphs": len(draft.crops.glyphs)}
+
+
+def _sure_glyphs(reading: Reading) -> float:
+    """How many of its glyphs are likely to be right."""
+    words = (word for line in reading.lines for word in line if not word.foreign)
+    return sum(glyph.confidence for word in words for glyph in word.glyphs)
 
 
 STAGES: dict[str, Stage] = {

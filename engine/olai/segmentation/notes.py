@@ -6,7 +6,6 @@ import numpy as np
 from olai.geometry import Mask, Patch
 from olai.imaging.components import Components
 from olai.imaging.filters import grown
-from olai.imaging.orientation import Judge, way_up
 from olai.imaging.page_maps import LIKELY, REGION, PageMaps
 from olai.imaging.runs import greatest
 from olai.segmentation.lines import find_lines
@@ -22,8 +21,8 @@ MIN_BREADTH_IN_HEIGHTS = 0.6
 """A table's column of ones is narrower."""
 
 
-def part_notes(ink: Mask, maps: PageMaps, judge: Judge) -> tuple[Mask, list[Note]]:
-    """The ink that lies level, and the notes from left to right, each cut into lines."""
+def part_notes(ink: Mask, maps: PageMaps) -> tuple[Mask, list[Note]]:
+    """The ink that lies level, and the notes from left to right, each cut into lines both ways up."""
     if not (patches := _sideways(ink, maps)):
         return ink, []
     level, height, notes = ink.copy(), maps.text_height, []
@@ -32,9 +31,9 @@ def part_notes(ink: Mask, maps: PageMaps, judge: Judge) -> tuple[Mask, list[Note
         box = patch.box.widened(height, height).within(ink.shape)
         own = np.zeros((box.height, box.width), bool)
         own[patch.box._replace(x=patch.x - box.x, y=patch.y - box.y).window] = patch.mask
-        rotation = way_up(own, height, judge)
-        upright = np.ascontiguousarray(np.rot90(own, -rotation // 90))
-        notes.append(Note(box, rotation, [cut_line(line) for line in find_lines(upright, height)]))
+        turned = (np.ascontiguousarray(np.rot90(own, quarters)) for quarters in (-1, 1))
+        upward, downward = ([cut_line(line) for line in find_lines(one, height)] for one in turned)
+        notes.append(Note(box, upward, downward))
     return level, notes
 
 

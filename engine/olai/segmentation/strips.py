@@ -62,10 +62,9 @@ class Note:
     """Writing that runs up or down the page."""
 
     box: Box
-    rotation: int
-    """90 if it runs upward, or 270."""
-    strips: list[Strip]
-    """In its box, once that is turned upright."""
+    upward: list[Strip]
+    downward: list[Strip]
+    """Its lines if it runs the one way or the other, in its box once that is turned upright. Reading tells which."""
 
 
 @dataclass(frozen=True)

@@ -89,6 +89,13 @@ def test_a_note_along_the_margin_is_read_after_the_body_and_leaves_no_scraps_in_
     assert page_quarters or overlap(page.lines[-1].box, box) > 0.7
 
 
+@pytest.mark.parametrize("quarters", [1, 3])
+def test_a_serial_number_up_or_down_the_margin_is_read_the_right_way_up(quarters):
+    image = np.vstack([body((760, 200), 60, 30)] * 2)
+    image[100:300, 680:730] = np.rot90(typed((200, 50), ((10, 5), "82250937")), quarters)
+    assert read(image).text.splitlines() == [*BODY * 2, "82250937"]
+
+
 def test_a_notes_crops_and_skeletons_stand_upright():
     options = olai.Options(script="ta", methods={"thin": "default"})
     page, crops = next(olai.read_pages(with_margin_note(1)[0], options, olai.Resources()))
@@ -104,7 +111,7 @@ def test_a_notes_crops_and_skeletons_stand_upright():
 def test_a_draft_keeps_its_notes_between_stages():
     draft = staged(with_margin_note(3)[0], "segment")
     (note,) = packing.unpack(Draft, packing.pack(draft)).segmentation.notes
-    assert (note.box, note.rotation, len(note.strips)) == (draft.segmentation.notes[0].box, 270, 1)
+    assert (note.box, len(note.upward), len(note.downward)) == (draft.segmentation.notes[0].box, 1, 1)
 
 
 def test_a_word_above_a_caret_is_a_line_of_its_own():
