@@ -7,7 +7,7 @@ import cv2
 import numpy as np
 
 from olai.geometry import Mask, Patch
-from olai.imaging import guo_hall, otsu
+from olai.imaging import thinning, thresholds
 
 VALLI, CHANDRAKKALA = "ി", "്"
 HEIGHT, PEN = 60, 4
@@ -37,9 +37,9 @@ def touching_pairs(glyphs: Path, sign: str, count: int, seed: int = 0) -> Iterat
 
 
 def _redrawn(grey: np.typing.NDArray[np.uint8], height: float) -> Mask:
-    scale = height / len(Patch(0, 0, otsu.binarize(grey)).trimmed().mask)
+    scale = height / len(Patch(0, 0, thresholds.otsu(grey)).trimmed().mask)
     resized = np.asarray(cv2.resize(grey, None, fx=scale, fy=scale, interpolation=cv2.INTER_CUBIC), np.uint8)
-    skeleton = np.pad(guo_hall.thin(otsu.binarize(resized)), PEN).view(np.uint8)
+    skeleton = np.pad(thinning.guo_hall(thresholds.otsu(resized)), PEN).view(np.uint8)
     inked = cv2.dilate(skeleton, cv2.getStructuringElement(cv2.MORPH_ELLIPSE, (PEN, PEN)))
     return Patch(0, 0, inked > 0).trimmed().mask
 

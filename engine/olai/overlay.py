@@ -6,7 +6,10 @@ import numpy as np
 from olai.geometry import Box, Pixels
 from olai.results import Page
 
-LINE, WORD, GLYPH, CELL = (0, 114, 178), (0, 158, 115), (213, 94, 0), (204, 121, 167)
+LINE = (0, 114, 178)
+WORD = (0, 158, 115)
+GLYPH = (213, 94, 0)
+CELL = (204, 121, 167)
 REVIEW = (230, 159, 0)
 """From Okabe and Ito's palette, which colour-blind readers can tell apart."""
 

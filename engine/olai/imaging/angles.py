@@ -11,12 +11,14 @@ from numpy.typing import NDArray
 from olai.imaging.runs import Runs
 
 ANGLES = np.arange(-90, 90, 0.1)
-CELL_IN_HEIGHTS = (0.25, 0.45)
-"""For a word, and for a page."""
-CELLS = (96, 400)
-"""Along the longer side: cells grow to keep within the first, as far as they may, and always within the second."""
-PERIODS_IN_HEIGHTS = (0.7, 8)
-"""Shorter waves are single strokes; longer ones are the outline of the text."""
+WORD_CELL_IN_HEIGHTS = 0.25
+PAGE_CELL_IN_HEIGHTS = 0.45
+USUAL_SIDE_CELLS = 96
+MAX_SIDE_CELLS = 400
+MIN_PERIOD_IN_HEIGHTS = 0.7
+"""Shorter waves are single strokes."""
+MAX_PERIOD_IN_HEIGHTS = 8
+"""Longer ones are the outline of the text."""
 
 
 def row_sharpness(runs: Runs, height: float, blur: float) -> NDArray[np.float64]:
@@ -25,7 +27,7 @@ def row_sharpness(runs: Runs, height: float, blur: float) -> NDArray[np.float64]
     `blur`, in degrees, merges the peaks of lines that are not quite parallel.
     """
     power, cell = _spectrum(runs, height)
-    shortest, longest = (period * height / cell for period in PERIODS_IN_HEIGHTS)
+    shortest, longest = (period * height / cell for period in (MIN_PERIOD_IN_HEIGHTS, MAX_PERIOD_IN_HEIGHTS))
     top = power.shape[0] / max(shortest, 2.2)
     radii = np.arange(min(power.shape[0] / longest, top / 4), top, 0.8, dtype=np.float32)
     turn = np.radians(ANGLES[::4], dtype=np.float32)[:, None]
@@ -37,11 +39,11 @@ def row_sharpness(runs: Runs, height: float, blur: float) -> NDArray[np.float64]
 def _spectrum(runs: Runs, height: float) -> tuple[NDArray[np.float32], float]:
     """The power of the ink's waves, by wave numbers across (rows) and down (columns), and the size of a cell."""
     longest = max(np.ptp(runs.xs), np.ptp(runs.ys), runs.lengths.max())
-    cell = max(np.clip(longest / CELLS[0], *np.multiply(CELL_IN_HEIGHTS, height)), longest / CELLS[1], 1)
-    cell = round(cell)
+    usual = np.clip(longest / USUAL_SIDE_CELLS, WORD_CELL_IN_HEIGHTS * height, PAGE_CELL_IN_HEIGHTS * height)
+    cell = round(max(usual, longest / MAX_SIDE_CELLS, 1))
     pieces = runs.cut(cell)
     rows, columns = ((middle - middle.min()) // cell for middle in pieces.middles)
-    side = 2 * cv2.getOptimalDFTSize(int(0.65 * max(columns.max(), rows.max(), CELLS[0])) + 1)
+    side = 2 * cv2.getOptimalDFTSize(int(0.65 * max(columns.max(), rows.max(), USUAL_SIDE_CELLS)) + 1)
     density = np.bincount(columns * side + rows, pieces.lengths, (columns.max() + 1) * side).astype(np.float32)
     waves = np.fft.fft(np.fft.rfft(density.reshape(-1, side)), side, axis=0)
     return np.asarray(waves.real**2 + waves.imag**2, np.float32), cell

@@ -10,24 +10,26 @@ from olai.imaging.components import Components, Floats, TextSize
 from olai.imaging.orientation import Letters, Pose
 from olai.imaging.runs import Runs
 
-MOST_SKEW = 48
-"""A little over 45 degrees, so that a page turned by just that much is not taken to lie on its side."""
-FAN = 0.8
-"""Degrees by which the lines of one page differ."""
-LINE_IN_HEIGHTS = 5.5
+MAX_SKEW_DEGREES = 48
+"""A little over 45, so that a page turned by just that much is not taken to lie on its side."""
+LINE_SPREAD_DEGREES = 0.8
+"""By which the lines of one page differ."""
+MIN_LINE_IN_HEIGHTS = 5.5
 """Shorter writing owes its angle to the shapes of its letters as much as to its baseline."""
-WORD_IN_HEIGHTS = 3
-SHORT_WORD_GAIN = 1.35
+MIN_WORD_IN_HEIGHTS = 3
+MIN_WORD_GAIN = 1.35
 """A short word is turned only if that makes its profile so many times as sharp."""
-ONE_WAY_GAIN = 3.0
+MIN_ROW_GAIN = 3.0
 """Lines of text are at least so many times as sharp along their way as across it."""
-TABLE_SHEAR = 10
-FEWEST_LETTERS_TO_TURN = 12
+MAX_TABLE_SHEAR_DEGREES = 10
+MIN_LETTERS_TO_TURN = 12
 SLANTS = np.arange(-36, 37)
-SLANT_RANGE = (6, 28)
-"""Less is not worth undoing. More is the diagonals of round letters, as in Sinhala, and not a lean."""
-SLANT_GAIN = 1.3
+MIN_SLANT_DEGREES = 6
+MAX_SLANT_DEGREES = 28
+"""More is the diagonals of round letters, as in Sinhala, and not a lean."""
+MIN_SLANT_GAIN = 1.3
 STEM_IN_HEIGHTS = 0.7
+BASELINE_STRIP_PIXELS = 10
 
 
 def unchanged(ink: Mask) -> Pose:
@@ -57,9 +59,25 @@ def rules(ink: Mask) -> Pose:
     return Pose(rule_angle(Runs.of(ink), height=1)) if ink.any() else Pose()
 
 
+def baseline(ink: Mask) -> Pose:
+    """For one word: the least-squares line through the lowest ink of each 10-pixel strip.
+
+    After Karunanayaka, Marasinghe and Kodikara. Their pseudocode stores the height of the picture for each strip; the
+    row at which ink was found is meant, and used.
+    """
+    starts = np.arange(0, ink.shape[1], BASELINE_STRIP_PIXELS)
+    strips = np.logical_or.reduceat(ink, starts, axis=1)
+    inked = strips.any(axis=0)
+    if np.count_nonzero(inked) < 2:
+        return Pose()
+    above_bottom = strips[::-1].argmax(axis=0)
+    slope = np.polyfit(starts[inked], above_bottom[inked], 1)[0]
+    return Pose(float(np.degrees(np.arctan(slope))))
+
+
 def _pose(components: Components, text_size: TextSize) -> Pose:
-    sharpness = row_sharpness(components.runs, text_size.height, FAN)
-    is_page = np.count_nonzero(components.extents[0] > text_size.height / 2) >= FEWEST_LETTERS_TO_TURN
+    sharpness = row_sharpness(components.runs, text_size.height, LINE_SPREAD_DEGREES)
+    is_page = np.count_nonzero(components.extents[0] > text_size.height / 2) >= MIN_LETTERS_TO_TURN
     if not is_page:
         return _word_pose(sharpness, components, text_size)
     return replace(_page_pose(sharpness), letters=Letters.of(components, text_size.height))
@@ -69,10 +87,14 @@ def _page_pose(sharpness: Floats) -> Pose:
     best = int(np.argmax(sharpness))
     angle = float(ANGLES[best])
     # The rows of a table or an alphabet sheet are hardly sharper than its columns.
-    two_ways = sharpness[best] < ONE_WAY_GAIN * sharpness[np.abs((ANGLES - angle) % 180 - 90) < TABLE_SHEAR].max()
+    two_ways = (
+        sharpness[best] < MIN_ROW_GAIN * sharpness[np.abs((ANGLES - angle) % 180 - 90) < MAX_TABLE_SHEAR_DEGREES].max()
+    )
     if two_ways:
-        return Pose(float(ANGLES[np.argmax(sharpness * (np.abs(ANGLES) <= MOST_SKEW))]), rotations=(0, 180, 90, 270))
-    if abs(angle) > MOST_SKEW:
+        return Pose(
+            float(ANGLES[np.argmax(sharpness * (np.abs(ANGLES) <= MAX_SKEW_DEGREES))]), rotations=(0, 180, 90, 270)
+        )
+    if abs(angle) > MAX_SKEW_DEGREES:
         return Pose(angle % 180 - 90, rotations=(90, 270, 0))
     return Pose(angle, rotations=(0, 180))
 
@@ -84,8 +106,8 @@ def _word_pose(sharpness: Floats, components: Components, text_size: TextSize) -
         np.ptp(components.xs * np.cos(np.radians(angle)) - components.ys * np.sin(np.radians(angle))) / text_size.height
     )
     gain = sharpness[best] / sharpness[len(ANGLES) // 2]
-    sure = length >= LINE_IN_HEIGHTS or (length >= WORD_IN_HEIGHTS and gain >= SHORT_WORD_GAIN)
-    return Pose(angle) if sure and abs(angle) <= MOST_SKEW else Pose()
+    sure = length >= MIN_LINE_IN_HEIGHTS or (length >= MIN_WORD_IN_HEIGHTS and gain >= MIN_WORD_GAIN)
+    return Pose(angle) if sure and abs(angle) <= MAX_SKEW_DEGREES else Pose()
 
 
 def _slant(ink: Mask, components: Components, text_size: TextSize, angle: float) -> float:
@@ -99,5 +121,5 @@ def _slant(ink: Mask, components: Components, text_size: TextSize, angle: float)
         on_stem &= ink.take(y * ink.shape[1] + x, mode="clip")
     stems = np.convolve(on_stem.sum(axis=0), np.hanning(15), "same")
     slant = float(SLANTS[np.argmax(stems)])
-    clear = stems.max() > SLANT_GAIN * max(stems[SLANTS == 0].item(), np.median(stems))
-    return slant if clear and SLANT_RANGE[0] <= abs(slant) <= SLANT_RANGE[1] else 0.0
+    clear = stems.max() > MIN_SLANT_GAIN * max(stems[SLANTS == 0].item(), np.median(stems))
+    return slant if clear and MIN_SLANT_DEGREES <= abs(slant) <= MAX_SLANT_DEGREES else 0.0

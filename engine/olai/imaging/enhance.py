@@ -57,6 +57,22 @@ def unchanged(image: Pixels) -> View:
     return View(to_grey(image))
 
 
+def median(image: Pixels) -> View:
+    """Grey, then a 3 x 3 median.
+
+    The Malayalam and Gujarati papers smooth so. The window is Olai's choice.
+    """
+    return View(np.asarray(cv2.medianBlur(to_grey(image), 3), np.uint8))
+
+
+def clahe(image: Pixels) -> View:
+    """Grey, contrast-limited adaptive histogram equalisation, then a 3 x 3 median.
+
+    The datasheet paper gives no figures; these match the defaults of MATLAB, whose manual it cites.
+    """
+    return median(np.asarray(cv2.createCLAHE(clipLimit=2.56, tileGridSize=(8, 8)).apply(to_grey(image)), np.uint8))
+
+
 def page(image: Pixels) -> View:
     """Cuts out the paper, evens the lighting, brings the writing to a standard size and marks what is clutter."""
     view = sheet(image, MIN_RUNNING_TEXT_HEIGHT_PIXELS)

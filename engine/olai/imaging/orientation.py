@@ -15,18 +15,17 @@ from olai.imaging.page_maps import PageMaps
 Judge = Callable[[list[Pixels]], float]
 """Log odds that some excerpts are upright. They are light on dark, with a line's body in the middle third."""
 
-EXCERPT_IN_HEIGHTS = (8, 3)
-LETTER_IN_HEIGHTS = (0.6, 6)
-"""The least girth and the greatest length of a component that is likely to be a letter or a few."""
-GLANCE = 3
-"""So many excerpts settle most pages."""
-SAMPLE = 10
-LARGE_SAMPLE = 30
+EXCERPT_WIDTH_IN_HEIGHTS = 8
+MIN_LETTER_GIRTH_IN_HEIGHTS = 0.6
+MAX_LETTER_LENGTH_IN_HEIGHTS = 6
+MIN_LETTERS = 8
+FIRST_EXCERPTS = 3
+"""So many settle most pages."""
+SAMPLE_EXCERPTS = 10
+LARGE_SAMPLE_EXCERPTS = 30
 """A page is turned only if it reads better so in a sample of each size."""
-FEWEST_LETTERS = 8
-PLAINLY_LEGIBLE = 3.5
-MARGIN = 0.8
-"""How much better another rotation must read."""
+UPRIGHT_LOG_ODDS = 3.5
+MIN_LOG_ODDS_GAIN = 0.8
 
 
 @dataclass(frozen=True)
@@ -40,8 +39,8 @@ class Letters:
 
     @classmethod
     def of(cls, components: Components, height: float, among: Integers | None = None) -> Self:
-        (girth, length), (least, most) = components.extents, LETTER_IN_HEIGHTS
-        letters = np.flatnonzero((girth >= least * height) & (length <= most * height))
+        girth, length = (extent / height for extent in components.extents)
+        letters = np.flatnonzero((girth >= MIN_LETTER_GIRTH_IN_HEIGHTS) & (length <= MAX_LETTER_LENGTH_IN_HEIGHTS))
         letters = letters if among is None else np.intersect1d(letters, among)
         return cls(components.ink, np.column_stack(components.centres)[letters], height)
 
@@ -53,7 +52,7 @@ class Letters:
 
     def _excerpt(self, centre: Floats, angle: float) -> Pixels:
         body = max(round(self.height), 1)
-        width, height = (body * length for length in EXCERPT_IN_HEIGHTS)
+        width, height = EXCERPT_WIDTH_IN_HEIGHTS * body, 3 * body
         cos, sin = np.cos(np.radians(angle)), np.sin(np.radians(angle))
         forward = np.array([[cos, -sin, width / 2], [sin, cos, (height + body) / 2], [0, 0, 1]])
         forward[:2, 2] -= forward[:2, :2] @ centre
@@ -92,15 +91,15 @@ class Pose:
 def choose_rotation(pose: Pose, judge: Judge) -> int:
     """One of the pose's rotations; the first, unless another reads clearly better."""
     likeliest, letters = pose.rotations[0], pose.letters
-    if letters is None or len(letters.centres) < FEWEST_LETTERS:
+    if letters is None or len(letters.centres) < MIN_LETTERS:
         return likeliest
-    if judge(letters.excerpts(likeliest + pose.skew, GLANCE)) >= PLAINLY_LEGIBLE:
+    if judge(letters.excerpts(likeliest + pose.skew, FIRST_EXCERPTS)) >= UPRIGHT_LOG_ODDS:
         return likeliest
-    for count in SAMPLE, LARGE_SAMPLE:
+    for count in SAMPLE_EXCERPTS, LARGE_SAMPLE_EXCERPTS:
         scores = {rotation: judge(letters.excerpts(rotation + pose.skew, count)) for rotation in pose.rotations}
         # A page that lies on its side is as likely to lie on the one as on the other.
         expected = max(likeliest, -likeliest % 360, key=scores.__getitem__)
         best = max(scores, key=scores.__getitem__)
-        if scores[best] - scores[expected] < MARGIN:
+        if scores[best] - scores[expected] < MIN_LOG_ODDS_GAIN:
             return expected
     return best

@@ -11,17 +11,16 @@ from olai.imaging.filters import closed, dilate, erode, opened, quantile
 from olai.imaging.frames import View
 from olai.imaging.lighting import to_grey
 
-THUMBNAIL = 256
-"""The longer side of the picture in which the sheet is sought."""
-WRITING = THUMBNAIL / 40
+THUMBNAIL_SIDE_PIXELS = 256
+MAX_STROKE_PIXELS = THUMBNAIL_SIDE_PIXELS / 40
 """Dark things narrower than this are on the paper, not around it."""
-LEAST_AREA = 0.12
-LEAST_FIT = 0.92
+MIN_AREA_SHARE = 0.12
+MIN_FILL_SHARE = 0.92
 """The share of its four-cornered outline that the bright region fills."""
-DARKER = 0.75
+MAX_EDGE_BRIGHTNESS_SHARE = 0.75
 """Along a real edge the ground is at most this share of the paper's brightness."""
-TINT = 0.8
-RIM = 0.008
+MIN_TINT_BRIGHTNESS_SHARE = 0.8
+RIM_SHARE = 0.008
 """The share of the sheet's longer side that its edge and the edge's shadow take."""
 
 
@@ -46,26 +45,26 @@ class Sheet:
         outline = [np.rint(project(view.forward, self.outline)).astype(np.int32)]
         ground = np.full_like(view.grey, 255)
         cv2.fillPoly(ground, outline, 0)
-        cv2.polylines(ground, outline, isClosed=True, color=255, thickness=1 + round(2 * RIM * max(ground.shape)))
+        cv2.polylines(ground, outline, isClosed=True, color=255, thickness=1 + round(2 * RIM_SHARE * max(ground.shape)))
         return View(view.grey | ground, view.forward)
 
 
 def find_sheet(image: Pixels) -> Sheet | None:
     """At least three sides must show as sharp edges, so that a shadow across a page never cuts writing off."""
-    scale = THUMBNAIL / max(image.shape)
-    if scale > 1 or scale * min(image.shape[:2]) < THUMBNAIL / 4:
+    scale = THUMBNAIL_SIDE_PIXELS / max(image.shape)
+    if scale > 1 or scale * min(image.shape[:2]) < THUMBNAIL_SIDE_PIXELS / 4:
         return None
     small = np.asarray(cv2.resize(image, None, fx=scale, fy=scale), np.uint8)
     # Paper is bright in every channel; a coloured cloth is not.
-    blank = closed(small if small.ndim == 2 else np.minimum.reduce(cv2.split(small)), WRITING)
-    bright = opened(np.asarray(cv2.threshold(blank, 0, 1, cv2.THRESH_OTSU)[1], np.uint8), WRITING)
+    blank = closed(small if small.ndim == 2 else np.minimum.reduce(cv2.split(small)), MAX_STROKE_PIXELS)
+    bright = opened(np.asarray(cv2.threshold(blank, 0, 1, cv2.THRESH_OTSU)[1], np.uint8), MAX_STROKE_PIXELS)
     regions = cv2.findContours(bright, cv2.RETR_EXTERNAL, cv2.CHAIN_APPROX_SIMPLE)[0]
     region = max(regions, key=cv2.contourArea, default=None)
-    if region is None or cv2.contourArea(region) < LEAST_AREA * blank.size:
+    if region is None or cv2.contourArea(region) < MIN_AREA_SHARE * blank.size:
         return None
     hull = cv2.convexHull(region).astype(np.float32)
     quad = np.reshape(cv2.approxPolyN(hull, 4) if len(hull) > 4 else hull, (-1, 2)).astype(np.float32)
-    if len(quad) != 4 or cv2.contourArea(region) < LEAST_FIT * cv2.contourArea(quad):
+    if len(quad) != 4 or cv2.contourArea(region) < MIN_FILL_SHARE * cv2.contourArea(quad):
         return None
     if _is_paper_too(to_grey(small), bright):
         return None
@@ -76,11 +75,13 @@ def find_sheet(image: Pixels) -> Sheet | None:
 def _is_paper_too(grey: Pixels, bright: Pixels) -> bool:
     """Whether the ground is about as light as the sheet, like a tinted form around a white box."""
     inside, outside = grey[bright > 0], grey[bright == 0]
-    return not outside.size or quantile(outside, 0.5) > TINT * quantile(inside, 0.5)
+    return not outside.size or quantile(outside, 0.5) > MIN_TINT_BRIGHTNESS_SHARE * quantile(inside, 0.5)
 
 
 def _sharp_sides(blank: Pixels, corners: Floats) -> int:
-    step = (erode(blank, 1.5 * WRITING) < DARKER * dilate(blank, 1.5 * WRITING)).astype(float)
+    step = (
+        erode(blank, 1.5 * MAX_STROKE_PIXELS) < MAX_EDGE_BRIGHTNESS_SHARE * dilate(blank, 1.5 * MAX_STROKE_PIXELS)
+    ).astype(float)
     along = np.rint(np.linspace(corners, np.roll(corners, 1, axis=0), 20)).astype(int)
     xs, ys = np.moveaxis(along.clip(0, np.subtract(blank.shape[::-1], 1)), 2, 0)
     return int(np.sum(step[ys, xs].mean(axis=0) > 0.7))

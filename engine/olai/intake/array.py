@@ -5,8 +5,7 @@ from PIL import Image
 
 from olai.errors import EmptyFileError, UnsupportedFormatError
 from olai.geometry import Pixels
-from olai.intake.dither import undithered
-from olai.intake.pixels import to_pixels
+from olai.intake.pixels import to_pixels, undithered
 from olai.intake.scan import PageImage, Scan, check_size
 from olai.limits import Limits
 

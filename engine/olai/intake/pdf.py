@@ -14,19 +14,19 @@ import pypdfium2.raw as raw
 
 from olai.errors import DamagedFileError, EncryptedPdfError
 from olai.geometry import Pixels
-from olai.intake.dither import undithered
 from olai.intake.pdf_forms import Forms, annotations
+from olai.intake.pixels import undithered
 from olai.intake.scan import ATTACHMENT_WARNING, DAMAGE_WARNING, FORM_DATA_WARNING, PageImage, Scan, check_size
 from olai.limits import Limits
 
-DRAWN_SCALE = 300 / 72
-"""Pixels a point for a page that is drawn rather than scanned, such as writing on a tablet."""
-SCAN_COVER = 0.5
+DRAWN_PIXELS_PER_POINT = 300 / 72
+"""For a page that is drawn rather than scanned, such as writing on a tablet."""
+MIN_SCAN_COVER_SHARE = 0.5
 """The share of a page that its pictures cover when it is a scan."""
-FINER = 1.1
+MIN_RESAMPLING_GAIN = 1.1
 """A scan is resampled only for a layer that is so many times as fine."""
-LARGEST_DRAWN = 20e6
-"""In pixels. Some scanners make a point of each pixel, and such a page is not enlarged for a stroke on it."""
+MAX_DRAWN_PIXELS = 20e6
+"""Some scanners make a point of each pixel, and such a page is not enlarged for a stroke on it."""
 TAIL_BYTES = 1 << 16
 REOPEN_PIXELS = 100_000_000
 """PDFium keeps the bytes of every picture that it has read, so the file is opened afresh after about so many."""
@@ -91,7 +91,7 @@ class PdfScan(Scan):
                 across, down = picture.get_px_size()
                 check_size(across, down, self._limits)
             drawn = _is_drawn_on(page)
-            width, height = _size(page, pictures, drawn, min(LARGEST_DRAWN, self._limits.megapixels * 1e6))
+            width, height = _size(page, pictures, drawn, min(MAX_DRAWN_PIXELS, self._limits.megapixels * 1e6))
             check_size(width, height, self._limits)
             self._pixels_read += width * height
             grey = bool(pictures) and not drawn and all(map(_is_grey, pictures))
@@ -130,15 +130,15 @@ def _size(page: pdfium.PdfPage, pictures: list[pdfium.PdfImage], drawn: bool, mo
     """The page in pixels. What lies on its scan may raise the resolution, up to `most` pixels."""
     width, height = page.get_size()
     placed = [(picture.get_px_size(), points) for picture in pictures if min(points := _extent(picture)) > 0]
-    if not placed or sum(math.prod(points) for _, points in placed) < SCAN_COVER * width * height:
-        return round(width * DRAWN_SCALE), round(height * DRAWN_SCALE)
+    if not placed or sum(math.prod(points) for _, points in placed) < MIN_SCAN_COVER_SHARE * width * height:
+        return round(width * DRAWN_PIXELS_PER_POINT), round(height * DRAWN_PIXELS_PER_POINT)
     scales = {size: max(size[0] / points[0], size[1] / points[1]) for size, points in placed}
     across, down = max(scales, key=math.prod)
     scale = scales[across, down]
     # PDFium does not tell the resolution of a mask, which holds the strokes of a layered scan.
-    layered = scale < DRAWN_SCALE and len(pictures) > 1 and any(map(_is_masked, pictures))
-    finest = DRAWN_SCALE if drawn or layered else min(max(scales.values()), DRAWN_SCALE)
-    if (finer := min(finest, math.sqrt(most / (width + 1) / (height + 1)))) > FINER * scale:
+    layered = scale < DRAWN_PIXELS_PER_POINT and len(pictures) > 1 and any(map(_is_masked, pictures))
+    finest = DRAWN_PIXELS_PER_POINT if drawn or layered else min(max(scales.values()), DRAWN_PIXELS_PER_POINT)
+    if (finer := min(finest, math.sqrt(most / (width + 1) / (height + 1)))) > MIN_RESAMPLING_GAIN * scale:
         return round(width * finer), round(height * finer)
     # Scanners round the page to whole points; following them would resample the picture for a pixel or two.
     for size in (across, down), (down, across):

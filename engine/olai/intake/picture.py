@@ -11,8 +11,7 @@ from PIL import ExifTags, Image
 
 from olai.errors import TooLargeError
 from olai.geometry import Pixels
-from olai.intake.dither import undithered
-from olai.intake.pixels import to_pixels
+from olai.intake.pixels import to_pixels, undithered
 from olai.intake.scan import DAMAGE_WARNING, PageImage, Scan, check_size
 from olai.limits import Limits
 
@@ -34,9 +33,10 @@ _TURNS = {
 """By EXIF orientation: the turn that sets the picture upright, after any mirroring."""
 _MIRRORED = (2, 4, 5, 7)
 _SIDEWAYS = (5, 6, 7, 8)
-MOST_BOXES = 32
-STRETCHES = (1.02, 4.5)
-"""Ratios of the two resolutions that are believed: less is rounding, and more than any fax has is a wrong tag."""
+MAX_HEIC_BOXES = 32
+MIN_STRETCH = 1.02
+MAX_STRETCH = 4.5
+"""Of one resolution over the other. Less is rounding, and more than any fax has is a wrong tag."""
 
 
 class PictureScan(Scan):
@@ -69,7 +69,7 @@ def decode_picture(file: BinaryIO, kind: str, limits: Limits) -> Pixels:
 def _media_cut_short(file: BinaryIO) -> bool:
     """Whether the box that holds the pixels runs past the end of the file. libheif fills such gaps in silence."""
     end, start = file.seek(0, io.SEEK_END), 0
-    for _ in range(MOST_BOXES):
+    for _ in range(MAX_HEIC_BOXES):
         file.seek(min(start, end))
         size, kind, long_size = struct.unpack(">I4sQ", file.read(16).ljust(16, b"\0"))
         start += long_size if size == 1 else size
@@ -101,7 +101,7 @@ def _stretch(image: Image.Image) -> tuple[float, float]:
         ratio = max(x / y, y / x)
     except (KeyError, TypeError, ValueError, ZeroDivisionError):
         return 1, 1
-    if not STRETCHES[0] < ratio < STRETCHES[1]:
+    if not MIN_STRETCH < ratio < MAX_STRETCH:
         return 1, 1
     return (1, ratio) if x > y else (ratio, 1)
 

@@ -1,4 +1,4 @@
-"""Every pixel format to 8-bit grey or RGB."""
+"""Every pixel format to 8-bit grey or RGB, and dithered pictures back to grey."""
 
 import cv2
 import numpy as np
@@ -8,6 +8,11 @@ from olai.geometry import Pixels
 
 BAND_PIXELS = 1 << 18
 """Converting a band at a time spares the page-sized copies that Pillow would make on the way."""
+DITHER_SAMPLE_ROWS = 100
+MIN_LONE_PIXEL_SHARE = 0.005
+"""In a dithered picture, at least this share of pixels differ from all four neighbours. Writing has next to none."""
+DITHER_BLUR_PIXELS = 1.1
+"""Enough to merge the dots of error diffusion, and less than a pen's width at a fax's resolution."""
 
 
 def to_pixels(image: Image.Image) -> Pixels:
@@ -26,6 +31,21 @@ def to_pixels(image: Image.Image) -> Pixels:
             padded = np.frombuffer(band.tobytes("raw", "RGBX"), np.uint8).reshape(-1, width, 4)
             cv2.cvtColor(padded, cv2.COLOR_RGBA2RGB, pixels[top : top + rows])
     return pixels
+
+
+def undithered(pixels: Pixels) -> Pixels:
+    """Blurred, if it is black and white and strewn with lone dots; else as it is."""
+    step = 1 + len(pixels) // DITHER_SAMPLE_ROWS
+    above, rows, below = pixels[:-2:step, 1:-1], pixels[1:-1:step], pixels[2::step, 1:-1]
+    middle = rows[:, 1:-1]
+    if not middle.size or np.any((middle > 0) & (middle < 255)):
+        return pixels
+    lone = (middle != above) & (middle != below) & (middle != rows[:, :-2]) & (middle != rows[:, 2:])
+    return (
+        np.asarray(cv2.GaussianBlur(pixels, (0, 0), DITHER_BLUR_PIXELS), np.uint8)
+        if lone.mean() >= MIN_LONE_PIXEL_SHARE
+        else pixels
+    )
 
 
 def _is_grey(image: Image.Image) -> bool:

@@ -32,7 +32,7 @@ _OLD_CHILLUS = {f"{consonant}\u0d4d{ZWJ}": chillu for consonant, chillu in (CHIL
 _GARBLED = re.compile("^[? ]*\\?\\?[? ]*$|\ufffd|\u00e0[\u00aa-\u00b7]")
 _SAMPLE_LINES = 500
 """The delimiter is judged on so many."""
-LONGEST_LINE = 1_000_000
+MAX_LINE_CHARACTERS = 1_000_000
 _WORKBOOKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 
 
@@ -101,9 +101,11 @@ def _lines(data: bytes, name: str) -> Iterator[str]:
         encoding = "utf-16-le" if data[1::2].count(0) > data[::2].count(0) else "utf-16-be"
     text = io.TextIOWrapper(file := io.BytesIO(data), encoding)
     try:
-        for number, line in enumerate(iter(partial(text.readline, LONGEST_LINE), ""), 1):
-            if len(line) == LONGEST_LINE:
-                raise InvalidTableError(f"{name}, line {number}: the line is longer than {LONGEST_LINE:,} characters")
+        for number, line in enumerate(iter(partial(text.readline, MAX_LINE_CHARACTERS), ""), 1):
+            if len(line) == MAX_LINE_CHARACTERS:
+                raise InvalidTableError(
+                    f"{name}, line {number}: the line is longer than {MAX_LINE_CHARACTERS:,} characters"
+                )
             yield _FENCE.sub("", line.replace("\0", ""))
     except UnicodeDecodeError as error:
         number = data.count(b"\n", 0, file.tell() - len(error.object) + error.start) + 1

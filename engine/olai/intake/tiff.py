@@ -16,7 +16,9 @@ from olai.intake.picture import decode_picture
 from olai.intake.scan import DAMAGE_WARNING, PageImage, Scan
 from olai.limits import Limits
 
-_SUBFILE_TYPE, _BITS, _PHOTOMETRIC = 254, 258, 262
+_SUBFILE_TYPE = 254
+_BITS = 258
+_PHOTOMETRIC = 262
 _OFFSETS_AND_LENGTHS = ((273, 279), (324, 325))
 """The tags of strips, and of tiles."""
 _WANTED = {_SUBFILE_TYPE, _BITS, _PHOTOMETRIC}.union(*_OFFSETS_AND_LENGTHS)
@@ -24,7 +26,7 @@ _WHOLE_NUMBERS = {3: "u2", 4: "u4", 16: "u8"}
 _WIDTHS = {3: 2, 4: 4, 5: 8, 8: 2, 9: 4, 10: 8, 11: 4, 12: 8, 13: 4, 16: 8, 17: 8, 18: 8}
 """Bytes of a value, by its type; 1 for the others."""
 _THUMBNAIL_OR_MASK = 0b101
-MOST_TAGS = 4096
+MAX_TAGS = 4096
 """As in libtiff: a directory that claims more is not one."""
 
 
@@ -82,7 +84,7 @@ class TiffScan(Scan):
 
     def _directory(self, offset: int) -> _Directory:
         count, start = self._number(self._count, offset), offset + self._count.size
-        if not 0 < count <= MOST_TAGS:
+        if not 0 < count <= MAX_TAGS:
             raise EOFError
         entries = self._read(start, count * self._entry.size)
         tags: dict[int, list[int]] = {}

@@ -1,4 +1,4 @@
-"""The tables of methods and recipes. A new method is one module and one line here.
+"""The tables of methods and recipes. A new method is one function and one line here.
 
 The first line of a method's docstring is its description in `olai methods`.
 """
@@ -7,19 +7,7 @@ from collections.abc import Callable, Mapping
 from typing import Any
 
 from olai.geometry import Mask, Pixels
-from olai.imaging import (
-    baseline,
-    contrast,
-    denoise,
-    deskew,
-    enhance,
-    guo_hall,
-    hilditch,
-    integral_ratio,
-    median,
-    otsu,
-    word_noise,
-)
+from olai.imaging import contrast, denoise, deskew, enhance, thinning, thresholds
 from olai.imaging.frames import View
 from olai.imaging.orientation import Pose
 from olai.imaging.page_maps import PageMaps
@@ -35,26 +23,26 @@ ENHANCE: dict[str, Callable[[Pixels], View]] = {
     "page": enhance.page,
     "character": enhance.character,
     "sheet": enhance.sheet,
-    "median": median.enhance,
-    "clahe": median.enhance_equalized,
+    "median": enhance.median,
+    "clahe": enhance.clahe,
     "none": enhance.unchanged,
 }
 BINARIZE: dict[str, Callable[[Pixels], Mask]] = {
     "contrast": contrast.binarize,
-    "otsu": otsu.binarize,
-    "integral-ratio": integral_ratio.binarize,
+    "otsu": thresholds.otsu,
+    "integral-ratio": thresholds.integral_ratio,
 }
 DENOISE_BY_MAPS: dict[str, Callable[[Mask, Pixels, PageMaps], Mask]] = {"clutter": denoise.clutter}
 DENOISE: dict[str, Callable[[Mask, Pixels], Mask]] = {
     "specks": denoise.specks,
-    "word": word_noise.denoise,
+    "word": denoise.word,
     "none": denoise.unchanged,
 }
 DESKEW: dict[str, Callable[[Mask], Pose]] = {
     "projection": deskew.projection,
     "upright": deskew.upright,
     "rules": deskew.rules,
-    "baseline": baseline.deskew,
+    "baseline": deskew.baseline,
     "none": deskew.unchanged,
 }
 SEGMENT_BY_MAPS: dict[str, Callable[[Mask, PageMaps], Segmentation]] = {"ridges": lines.segment}
@@ -68,10 +56,10 @@ SEGMENT_GRID: dict[str, Callable[[Mask, Pixels, int | None, int | None], Segment
     "even-grid": even.segment,
 }
 THIN: dict[str, Callable[[Mask], Mask]] = {
-    "default": guo_hall.thin,
-    "guo-hall": guo_hall.thin,
-    "hilditch": hilditch.thin,
-    "spurless": guo_hall.thin_without_spurs,
+    "default": thinning.guo_hall,
+    "guo-hall": thinning.guo_hall,
+    "hilditch": thinning.hilditch,
+    "spurless": thinning.spurless,
 }
 RECOGNIZE: dict[str, Callable[[list[Strip], Request], Reading]] = {
     "line": line.recognize,

@@ -17,14 +17,14 @@ import cv2
 import numpy as np
 
 from olai.geometry import Box, Mask, Patch
-from olai.imaging import guo_hall
-from olai.imaging.peeling import ARMS, STEPS, neighbour_codes
+from olai.imaging import thinning
+from olai.imaging.thinning import ARMS, STEPS, neighbour_codes
 from olai.segmentation import profiles
 from olai.segmentation.strips import Segmentation, Strip
 
-TOP_ZONE = 0.25
+TOP_ZONE_SHARE = 0.25
 """The share of a component's height in which signs join it."""
-SPUR_STROKES = 1.5
+MAX_SPUR_IN_STROKES = 1.5
 
 Point = tuple[int, int]
 Branch = list[Point]
@@ -33,7 +33,7 @@ Branch = list[Point]
 
 def segment(ink: Mask) -> Segmentation:
     """Lines between empty rows, then components, each cut where a Malayalam valli or chandrakkala touches it."""
-    skeleton = guo_hall.thin(ink)
+    skeleton = thinning.guo_hall(ink)
     strips = []
     for line in profiles.lines(ink):
         glyphs = [
@@ -48,7 +48,7 @@ def segment(ink: Mask) -> Segmentation:
 def cut(component: Patch, skeleton: Mask) -> list[Patch]:
     """The consonant and its sign, or the component whole."""
     stroke = np.count_nonzero(component.mask) / np.count_nonzero(skeleton)
-    branches, top = _branches(skeleton, SPUR_STROKES * stroke), TOP_ZONE * len(skeleton)
+    branches, top = _branches(skeleton, MAX_SPUR_IN_STROKES * stroke), TOP_ZONE_SHARE * len(skeleton)
     sign = np.zeros_like(skeleton)
     for x, y in _chandrakkala(branches, top) or _valli(branches, top):
         sign[y, x] = True
@@ -84,7 +84,7 @@ def _branches(skeleton: Mask, spur: float) -> list[Branch]:
         pruned = skeleton.copy()
         for x, y in spurs:
             pruned[y, x] = False
-        branches = _trace(guo_hall.thin(pruned))
+        branches = _trace(thinning.guo_hall(pruned))
     return sorted((branch for branch in branches if len(branch) > spur), reverse=True)
 
 

@@ -8,8 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from olai.geometry import Mask
-from olai.imaging.guo_hall import thin
-from olai.imaging.peeling import ARMS, neighbour_codes
+from olai.imaging.thinning import ARMS, guo_hall, neighbour_codes
 
 Points = NDArray[np.complex64]
 """x + iy, with y down."""
@@ -32,7 +31,7 @@ class Strokes:
     @classmethod
     def trace(cls, ink: Mask) -> Self:
         """The skeleton of some ink, a point every half pixel."""
-        skeleton = np.pad(thin(ink), 1)
+        skeleton = np.pad(guo_hall(ink), 1)
         _, labels = cv2.connectedComponents(skeleton.view(np.uint8))
         ys, xs = np.nonzero(skeleton)
         here, parts = xs + 1j * ys - 1 - 1j, labels[ys, xs].astype(np.intp)

@@ -9,7 +9,7 @@ import numpy as np
 
 from olai.geometry import Box, Mask, Pixels
 from olai.imaging.components import Components, TextSize
-from olai.imaging.orientation import SAMPLE, Judge, Letters
+from olai.imaging.orientation import SAMPLE_EXCERPTS, Judge, Letters
 from olai.layouts.envelope.blocks import Block, find_blocks
 from olai.layouts.envelope.stationery import find_cells
 from olai.layouts.envelope.survey import Survey, central_hand
@@ -139,7 +139,7 @@ def _uprightness(face: Face, legibility: Judge) -> float:
         face.blocks, key=lambda block: len(block.components) * block.height * (PRINT_WEIGHT if block.printed else 1)
     )
     letters = Letters.of(face.components, BODY_IN_HEIGHTS * block.height, block.components)
-    lead = legibility(letters.excerpts(0, SAMPLE)) - legibility(letters.excerpts(180, SAMPLE))
+    lead = legibility(letters.excerpts(0, SAMPLE_EXCERPTS)) - legibility(letters.excerpts(180, SAMPLE_EXCERPTS))
     return lead + POSTAGE_WEIGHT * _postage_corner(face.survey)
 
 

@@ -14,7 +14,7 @@ from olai.imaging.frames import View, straightening
 from olai.imaging.lighting import clearest_grey, evenly_lit
 from olai.imaging.page_maps import LIKELY, PageMaps
 from olai.imaging.page_network import predict
-from olai.imaging.paper import THUMBNAIL, WRITING, Sheet, clockwise, find_sheet
+from olai.imaging.paper import MAX_STROKE_PIXELS, THUMBNAIL_SIDE_PIXELS, Sheet, clockwise, find_sheet
 
 SIDE_PIXELS = 1400
 """The longer side of the survey, in pixels, in which ordinary writing is 14 to 35 high."""
@@ -142,16 +142,18 @@ def _pictures(tinted: Mask) -> Mask:
 
 def find_envelope(image: Pixels) -> Sheet | None:
     """In a photograph: by its brightness or, for brown paper or a light desk, by its edges. None if neither shows."""
-    scale = THUMBNAIL / max(image.shape)
-    if scale > 1 or scale * min(image.shape[:2]) < THUMBNAIL / 4:
+    scale = THUMBNAIL_SIDE_PIXELS / max(image.shape)
+    if scale > 1 or scale * min(image.shape[:2]) < THUMBNAIL_SIDE_PIXELS / 4:
         return None
-    return find_sheet(image) or _outlined(closed(_thumbnail(image, scale), WRITING), scale)
+    return find_sheet(image) or _outlined(closed(_thumbnail(image, scale), MAX_STROKE_PIXELS), scale)
 
 
 def _outlined(blank: Pixels, scale: float) -> Sheet | None:
     """The smooth regions that edges cut off from the picture's rim, if together they have four corners."""
     steps = gradient(blank)
-    smooth = opened(np.asarray((steps if steps.ndim == 2 else steps.max(axis=2)) < MIN_EDGE_LEVELS, np.uint8), WRITING)
+    smooth = opened(
+        np.asarray((steps if steps.ndim == 2 else steps.max(axis=2)) < MIN_EDGE_LEVELS, np.uint8), MAX_STROKE_PIXELS
+    )
     _, labels, stats, _ = cv2.connectedComponentsWithStats(smooth, connectivity=4)
     inner = stats[:, cv2.CC_STAT_AREA] >= MIN_REGION_SHARE * smooth.size
     inner[np.concatenate(([0], labels[0], labels[-1], labels[:, 0], labels[:, -1]))] = False

@@ -15,7 +15,7 @@ from rapidfuzz.process import cdist
 
 from olai.errors import InvalidModelError
 from olai.geometry import Pixels
-from olai.imaging import otsu
+from olai.imaging import thresholds
 from olai.recognition.fuzzy.shape import DIRECTIONS, Shape, describe
 from olai.scripts import SCRIPTS
 
@@ -41,7 +41,7 @@ class Prototypes(BaseModel):
         """From labels and grey pictures, dark on white. Of a label with too many, the most typical are kept."""
         shapes: dict[str, list[Shape]] = defaultdict(list)
         for label, grey in samples:
-            if (ink := otsu.binarize(grey)).any():
+            if (ink := thresholds.otsu(grey)).any():
                 shapes[label].append(describe(ink))
         if not shapes:
             raise InvalidModelError("no sample has any ink to build a prototype from")

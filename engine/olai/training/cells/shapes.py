@@ -7,7 +7,7 @@ import numpy as np
 from numpy.random import Generator
 from numpy.typing import NDArray
 
-from olai.imaging.guo_hall import thin
+from olai.imaging.thinning import guo_hall
 
 Points = NDArray[np.float64]
 
@@ -62,7 +62,7 @@ def load(data: Path, rng: Generator) -> dict[str, list[list[Points]]]:
         rows = np.load(data / "glyphs" / f"{name}.npz")
         chosen = rng.permutation(np.flatnonzero(rows["split"] == "train"))[:most]
         inks, own = rows["images"][chosen] < 128, defaultdict(list)
-        skeletons = thin(inks.reshape(-1, inks.shape[2])).reshape(inks.shape)
+        skeletons = guo_hall(inks.reshape(-1, inks.shape[2])).reshape(inks.shape)
         for label, skeleton in zip(rows["labels"][chosen].tolist(), skeletons, strict=True):
             if skeleton.sum() > 10:
                 own[label].append(_centred(np.argwhere(skeleton)[:, ::-1].astype(float)))

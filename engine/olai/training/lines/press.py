@@ -8,7 +8,7 @@ import cv2
 import numpy as np
 
 from olai.geometry import Pixels
-from olai.imaging.guo_hall import thin
+from olai.imaging.thinning import guo_hall
 from olai.recognition.line.picture import BODY, HEIGHT, MARGIN, STRIDE, Floats, LinePicture
 from olai.scripts import Script
 from olai.scripts.latin import LATIN
@@ -223,7 +223,7 @@ def _in_dots(sheet: Pixels, rng: Rng, latin: bool) -> Pixels:
     """As the pins of a dot-matrix printer would strike it."""
     down = rng.randint(4, 7) if latin else rng.randint(3, 4)
     across = rng.randint(max(down - 2, 3), down)
-    ys, xs = np.nonzero(thin(sheet > 0.4 * sheet.max()))
+    ys, xs = np.nonzero(guo_hall(sheet > 0.4 * sheet.max()))
     rows, columns = len(sheet) // down + 1, sheet.shape[1] // across + 1
     lengths = np.bincount(ys // down * columns + xs // across, minlength=rows * columns).reshape(rows, columns)
     pins = np.zeros((rows * down, columns * across), np.uint8)

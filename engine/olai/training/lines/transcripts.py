@@ -7,7 +7,7 @@ import numpy as np
 
 from olai.errors import InvalidTableError
 from olai.geometry import Patch, Pixels
-from olai.imaging import otsu
+from olai.imaging import thresholds
 from olai.imaging.lighting import to_grey
 from olai.imaging.runs import Integers
 from olai.layouts.draft import Draft
@@ -47,7 +47,7 @@ def transcript_of(picture: Pixels, words: Words, script: str, model: LineModel, 
     grey, strips = _segmented(picture, deskew="none")
     if not strips:
         grey = to_grey(picture)
-        if not (ink := otsu.binarize(grey)).any() or ink.all():
+        if not (ink := thresholds.otsu(grey)).any() or ink.all():
             raise InvalidTableError("no writing was found in it")
         strips = [Strip.of_glyphs([Patch(0, 0, ink).trimmed()])]
     if (strip := _only_line(strips, len(grey))) is None:
