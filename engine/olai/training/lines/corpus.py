@@ -25,7 +25,7 @@ from olai.training.samples import GlyphSample
 
 FEW_GLYPHS = 20_000
 """Up to so many, lines are also spliced and their letters cut out, lest they be learnt by heart."""
-SPLICED = 0.5
+SPLICED = 0.75
 """The share of spliced lines, if every glyph was placed."""
 LEAST_PLACED = 0.1
 """A page in which less of the text is found is not learnt from: the text is probably another's."""

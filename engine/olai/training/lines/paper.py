@@ -15,7 +15,7 @@ def scanned(pixels: Pixels, other: Pixels, rng: Rng, *, harshness: float = 1) ->
     """`other` is any other line, for the neighbours. Real lines bear less `harshness`: they were scanned once."""
     own = pixels >= 0.4 * pixels.max()
     ink = _on_paper(np.divide(pixels, max(int(pixels.max()), 1), dtype=np.float32), other, rng)
-    shrink = rng.sometimes(0.33 * harshness, 0.5, 0.9, otherwise=1)
+    shrink = rng.sometimes(0.4 * harshness, 0.4, 0.9, otherwise=1)
     scanner = Scanner(
         blur=rng.sometimes(0.5 * harshness, 0.3, 0.8),
         resolution=(shrink, shrink),

@@ -18,6 +18,8 @@ from olai.training.strokes import Points
 
 FINE = 2
 """Lines are drawn so many times finer than they are read."""
+PENS = (0.9, 3.4)
+"""The finest and the broadest, in pixels. Real pages' strokes are about 2.4 wide."""
 MEASURED_BODY = 16
 """In pixels, for finding the centre."""
 
@@ -57,7 +59,7 @@ class Track:
         margins = rng.randint(MARGIN // 3, MARGIN + 2), rng.randint(MARGIN // 3, MARGIN + 2)
         points += complex(margins[0] - points.real.min(), HEIGHT / 2)
         width = STRIDE * int((points.real.max() + margins[1]) / STRIDE + 1)
-        pen = float(np.clip(self.pen * rng.factor(0.25) * 0.75, 0.7, 3.2))
+        pen = float(np.clip(self.pen * rng.factor(0.3), *PENS))
         corners = points.view(np.float32).reshape(-1, 2)
         least, most = np.minimum.reduceat(corners, self.firsts), np.maximum.reduceat(corners, self.firsts)
         boxes = np.hstack((least - pen / 2, most + pen / 2)).astype(np.float32)

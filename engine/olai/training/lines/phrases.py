@@ -16,7 +16,7 @@ from olai.training.texts import Texts
 
 LINE_GLYPHS = (4, 22)
 LONGEST_WORD = 32
-NUMERALS = 0.012
+NUMERALS = 0.025
 """The share of words that are in a script's old numerals."""
 MOST_SENTENCES = 30_000
 _PLAIN = str.maketrans(TYPOGRAPHIC)
