@@ -35,10 +35,10 @@ ENGLISH_WORD = -4.0
 CHANGE_OF_SCRIPT = -7.0
 CHANGE_OF_CASE = -3.0
 """Within a word, but for the second letter."""
+OLD_NUMERALS = -3.0
+"""The log score of starting a number in them."""
 ACCENT = -5.0
 """The log share of a letter's occurrences that have one accent."""
-NUMERAL = -4.0
-"""The same for numbers in a script's old numerals."""
 RARE_SIGN = -2.5
 """The same for a sign that the corpora seldom have, among those that stand where it does."""
 _RARE_SIGNS = {
@@ -46,7 +46,7 @@ _RARE_SIGNS = {
     for common, signs in {"(": "[{<«", ")": "]}>»", "-": "_~^`|•☐☑☒©®§", "/": "\\×", "₹": "$£€¥±", "%": "°¢½"}.items()
     for sign in signs
 }
-_LETTERS = _NO_LETTER, _OWN, _CAPITAL, _CAPITALS, _SMALL = range(5)
+_LETTERS = _NO_LETTER, _OWN, _NUMERALS, _CAPITAL, _CAPITALS, _SMALL = range(6)
 """What a word's letters have been so far."""
 _LABEL_BITS = 12
 
@@ -124,8 +124,10 @@ class Words(Language):
         self._offsets = np.zeros(len(labels := ["", *labels]), np.float32)
         if log_priors is not None:
             self._offsets[1:] = GLYPH_BONUS - PRIOR_WEIGHT * log_priors
-        self._model = np.array([int(script is not LATIN and letters in {_NO_LETTER, _OWN}) for letters in _LETTERS])
-        self._letters = np.array([[_letters(before, label) for label in labels] for before in _LETTERS])
+        self._model = np.array(
+            [int(script is not LATIN and letters in {_NO_LETTER, _OWN, _NUMERALS}) for letters in _LETTERS]
+        )
+        self._letters = np.array([[_letters(before, label, script) for label in labels] for before in _LETTERS])
         changes = np.array([[self._change(before, after) for after in _LETTERS] for before in _LETTERS], np.float32)
         self._changes = np.take_along_axis(changes, self._letters, axis=1)
         self._alphabetic = np.array([label[:1].isalpha() for label in labels])
@@ -169,6 +171,8 @@ class Words(Language):
         return self._table.step(states.keys, states.backoffs, self._texts[self._model[states.letters], 0, :1])[2]
 
     def _change(self, before: int, letters: int) -> float:
+        if before != letters and _NUMERALS in {before, letters}:
+            return OLD_NUMERALS if before == _NO_LETTER else CHANGE_OF_SCRIPT
         if self._model[before] == self._model[letters]:
             return CHANGE_OF_CASE * ((before, letters) in {(_SMALL, _CAPITAL), (_CAPITALS, _SMALL)})
         return ENGLISH_WORD if before == _NO_LETTER else CHANGE_OF_SCRIPT
@@ -177,7 +181,7 @@ class Words(Language):
 def as_modelled(script: Script, label: str) -> tuple[str, float]:
     """The spelling of a label's class in the n-gram models, and the label's log share of that class."""
     if label in script.numerals:
-        return DIGITS[0], NUMERAL - math.log(len(DIGITS))
+        return DIGITS[0], -math.log(len(DIGITS))
     if label in LATIN.letters and not label.isascii():
         return anyascii(label).lower(), ACCENT
     if label in _RARE_SIGNS:
@@ -199,7 +203,9 @@ def _misspellings(script: Script, labels: list[str]) -> Floats:
     return np.where(script.may_follow_table(["", *labels]), np.float32(0), np.float32(MISSPELLING))
 
 
-def _letters(before: int, label: str) -> int:
+def _letters(before: int, label: str, script: Script) -> int:
+    if label in script.numerals:
+        return _NUMERALS
     if label in LATIN.letters:
         return _SMALL if label.islower() else _CAPITALS if before in {_CAPITAL, _CAPITALS} else _CAPITAL
     return before if not label or label in SYMBOLS else _OWN
