@@ -28,7 +28,7 @@ LANGUAGE_MARGIN = 2.0
 CERTAIN_SPACE = 6.0
 """The log odds of a space that ends a phrase."""
 CLEAR_SPACE = 3.0
-LONE_GLYPH = -3.0
+LONE_GLYPH = 0.0
 """The least log score of a glyph between two clear spaces: an initial follows no word's rules."""
 NEGLIGIBLE = 1e-3
 

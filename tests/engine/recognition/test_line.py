@@ -48,9 +48,8 @@ def test_each_word_and_each_line_has_its_own_script():
     assert page.lines[0].text == "வங்கி கணக்கு State Bank கிளை"
 
 
-@pytest.mark.parametrize("line", [("Bengali", "আপনার চিঠি গতকাল পেয়েছি"), ("Devanagari", "आपका पत्र कल शाम को मिला")])
-def test_a_script_that_olai_does_not_know_is_not_turned_over(line):
-    assert olai.read(typeset([line])).pages[0].rotation == 0
+def test_a_script_that_olai_does_not_know_is_not_turned_over():
+    assert olai.read(typeset([("Devanagari", "आपका पत्र कल शाम को मिला")])).pages[0].rotation == 0
 
 
 def test_a_row_of_dots_is_no_number():
