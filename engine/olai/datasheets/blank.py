@@ -19,7 +19,9 @@ Paper = Literal["a4", "letter"]
 DPI = 300
 PAPERS: dict[Paper, tuple[float, float]] = {"a4": (210, 297), "letter": (215.9, 279.4)}
 """In millimetres, as are all the lengths below."""
-MARGIN, STAMP, HEAD = 12, 26, 46
+MARGIN = 12
+STAMP = 26
+HEAD = 46
 RULE = 0.3
 CELL_HEIGHT = 19
 PROMPT = 8

@@ -17,17 +17,25 @@ from olai.sessions import open_session
 
 MODEL = SHIPPED / "cells.onnx"
 SIDE = 32
-EMPTY, FILLER, OTHER = "empty", "filler", "other"
-"""A filler is the cross or dash that closes an unused cell. Other is a letter, a blot or two digits."""
-UNMARKED, MARKED, SCRIBBLED = "unmarked", "marked", "scribbled"
+EMPTY = "empty"
+FILLER = "filler"
+"""The cross or dash that closes an unused cell."""
+OTHER = "other"
+"""A letter, a blot or two digits."""
+UNMARKED = "unmarked"
+MARKED = "marked"
+SCRIBBLED = "scribbled"
 CELL_LABELS = (*DIGITS, *SCRIPTS["gu"].native_digits, EMPTY, FILLER, OTHER)
 CHECK_LABELS = (UNMARKED, MARKED, SCRIBBLED)
-CELL_VIEW, CHECK_VIEW = 1.4, 3.0
+CELL_VIEW = 1.4
+CHECK_VIEW = 3.0
 """The side of the network's picture, in sides of the box."""
 TALLEST_CELL = 1.3
 """In widths. Of a taller cell, the network sees the part that has the ink."""
-CLOSE_UP, STROKE_EDGE = 0.75, 3
-"""The share of its cell that a digit fills when it is seen alone, and the pixels around its ink that go with it."""
+CLOSE_UP = 0.75
+"""The share of its cell that a digit fills when it is seen alone."""
+STROKE_EDGE = 3
+"""The pixels around its ink that go with it."""
 PALEST = 60
 """Ink is scaled to full depth, but by no more than ink of this depth would be."""
 

@@ -18,7 +18,8 @@ SYMBOLS = tuple(dict.fromkeys((*DIGITS, *PUNCTUATION, *string.punctuation, *"₹
 """What all scripts share. The glyph models know only the digits and punctuation."""
 TYPOGRAPHIC = {"“": '"', "”": '"', "‘": "'", "’": "'", "–": "-", "—": "-", "−": "-"}
 """Print's own forms, and the labels that they are read as."""
-ZWJ, ZWNJ = "\u200d", "\u200c"
+ZWJ = "\u200d"
+ZWNJ = "\u200c"
 
 
 @dataclass(frozen=True)

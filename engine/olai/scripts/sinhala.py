@@ -5,7 +5,9 @@ import re
 from olai.scripts.keyboard import Keyboard, key_table
 from olai.scripts.script import ZWJ, ZWNJ, Script, Vocabulary, any_of
 
-RAKARANSAYA, YANSAYA, REPAYA = f"්{ZWJ}ර", f"්{ZWJ}ය", f"ර්{ZWJ}"
+RAKARANSAYA = f"්{ZWJ}ර"
+YANSAYA = f"්{ZWJ}ය"
+REPAYA = f"ර්{ZWJ}"
 CONSONANTS = (*"කඛගඝඞඟචඡජඣඤඥටඨඩඪණඬතථදධනඳපඵබභමඹයරලවශෂසහළෆ", f"ක්{ZWJ}ෂ")
 _CLUSTERS = (
     *CONSONANTS,

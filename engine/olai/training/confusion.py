@@ -11,7 +11,10 @@ from olai.training.evaluation import Evaluation
 
 MOST_LABELS = 32
 CELL = 36
-RIGHT, WRONG, RULE, INK = (46, 139, 87), (214, 48, 49), (225, 225, 225), (30, 30, 30)
+RIGHT = (46, 139, 87)
+WRONG = (214, 48, 49)
+RULE = (225, 225, 225)
+INK = (30, 30, 30)
 
 
 def draw_confusion(evaluation: Evaluation) -> Pixels:

@@ -22,12 +22,15 @@ from olai.training.rng import Rng
 from olai.training.samples import GlyphSample
 from olai.training.truth import Truth, find_truth
 
-JUNK, STRAY_LABEL = "<not a glyph>", "<stray ink>"
+JUNK = "<not a glyph>"
+STRAY_LABEL = "<stray ink>"
 LATIN_LETTERS = string.ascii_letters
 WRONG_PER_GLYPH = 0.45
 LATIN_DIGITS_PER_OTHER = 0.14
-EASY, MOST_DOUBT = 0.15, 0.5
-"""A sample is drawn by the sum of the first and its doubt, which is capped since it may be mislabelled."""
+BASE_WEIGHT = 0.15
+"""A sample is drawn by this plus its doubt."""
+MOST_DOUBT = 0.5
+"""A sample that is doubted more may be mislabelled."""
 PLAIN_JOINT_SHARE = 0.4
 """Joints are cheap and mostly obvious; only those where touching glyphs part are all kept."""
 
@@ -61,7 +64,7 @@ def draw_samples(
     weights = np.array([sizes[s.source] ** -0.4 * _worth(s) for s in samples])
     for source in sizes:
         own = np.array([sample.source == source for sample in samples])
-        need = np.array([EASY + min(doubts.get(s, 0), MOST_DOUBT) for s in compress(samples, own)])
+        need = np.array([BASE_WEIGHT + min(doubts.get(s, 0), MOST_DOUBT) for s in compress(samples, own)])
         weights[own] *= need / need.mean()
     latin = np.array([sample.label.isascii() for sample in samples])
     if latin.any() and not latin.all():

@@ -12,7 +12,9 @@ from olai.scripts.script import ZWJ
 GLYPH_LAYERS = ((24, 4, 2), (48, 3, 2), (48, 3, 1), (96, 3, 2), (96, 3, 1), (160, 3, 2))
 JOINT_LAYERS = ((16, 4, 2), (32, 3, 2), (32, 3, 1), (64, 3, 2))
 """Channels, kernel and stride of each convolution."""
-HIDDEN, JOINT_HIDDEN, GEOMETRY_HIDDEN = 320, 96, 64
+HIDDEN = 320
+JOINT_HIDDEN = 96
+GEOMETRY_HIDDEN = 64
 _VIRAMA = "[\u0acd\u0bcd\u0d4d\u0dca]"
 
 

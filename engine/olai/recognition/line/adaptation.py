@@ -5,10 +5,11 @@ import numpy as np
 from olai.recognition.line.picture import Floats
 from olai.recognition.model import log_softmax
 
-NEIGHBOURHOOD = 0.2
-"""A glyph's say falls by e for each so much of cosine distance between features."""
-PRIOR, WEIGHT = 0.1, 1.25
-"""As if so many glyphs of each label had been read rightly by their ink alone; and the power of the correction."""
+BANDWIDTH = 0.2
+"""Neighbours are weighted by exp(-cosine distance / BANDWIDTH)."""
+PSEUDOCOUNT = 0.1
+WEIGHT = 1.25
+"""Of the correction's log."""
 BLOCK = 1000
 """Glyphs learn from the others in blocks of about so many, so that time grows no faster than the page."""
 
@@ -23,9 +24,11 @@ def _adapted(evidence: Floats, features: Floats, posteriors: Floats) -> Floats:
     presence, used = posteriors.sum(axis=1), np.flatnonzero(posteriors.any(axis=0))
     centred = features - presence @ features / max(presence.sum(), 1e-6)
     centred /= np.linalg.norm(centred, axis=1, keepdims=True) + np.float32(1e-6)
-    likeness = np.exp((centred @ centred.T - 1) / np.float32(NEIGHBOURHOOD))
+    likeness = np.exp((centred @ centred.T - 1) / np.float32(BANDWIDTH))
     np.fill_diagonal(likeness, 0)
     by_ink = np.exp(evidence[:, used]) * presence[:, None]
     corrected = evidence.copy()
-    corrected[:, used] += WEIGHT * np.log((likeness @ posteriors[:, used] + PRIOR) / (likeness @ by_ink + PRIOR))
+    corrected[:, used] += WEIGHT * np.log(
+        (likeness @ posteriors[:, used] + PSEUDOCOUNT) / (likeness @ by_ink + PSEUDOCOUNT)
+    )
     return log_softmax(corrected)

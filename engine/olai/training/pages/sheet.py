@@ -18,8 +18,10 @@ Colour = tuple[float, float, float]
 SIDE = 256
 FINE = 2
 """Clutter is drawn at so many times the sheet's resolution, so that it can be thinner than a pixel."""
-RIDGE_IN_HEIGHTS, NARROWEST_RIDGE = 0.3, 1.4
-"""The deviation of the ridge that marks a line's middle; the second in pixels."""
+RIDGE_IN_HEIGHTS = 0.3
+"""The deviation of the ridge that marks a line's middle."""
+NARROWEST_RIDGE = 1.4
+"""In pixels."""
 BRIDGED_IN_HEIGHTS = 2.5
 """The ridge runs on across gaps up to this wide."""
 COVER_AS_CLUTTER = 30
