@@ -31,14 +31,16 @@ DOUBTFUL = -1
 # Evidence that two segments belong together.
 FILLED_IN = 4.25
 """Handwriting beside print, or something unlike a caption in its box or on its line."""
-LISTED = 4.25
+LISTED = 4.1
 """They are a row of a list of names and entries, or a column of a table with one row."""
+AFTER_COLON = 4
 ENTRY = 0.5
 """The answer is a figure, is handwritten or stands on a blank."""
-NOT_BESIDE = -0.4
+UNDER = -0.4
 
 BESIDE_IN_HEIGHTS = 40
 """How far to the right of its label an answer may start."""
+AFTER_COLON_IN_HEIGHTS = 4
 NEAR_IN_HEIGHTS = 3
 """The widest gap within an answer."""
 UNDER_IN_HEIGHTS = 2.5
@@ -161,14 +163,16 @@ class _Pairing:
     def _beside(self) -> Iterator[_Link]:
         rows = {}
         for key in self._labels:
-            blank = self._blank_after(key)
-            if (answer := self._next[key]) and not (blank and answer.box.x > blank.right):
+            blank, answer = self._blank_after(key), self._next[key]
+            if answer and key.colon and answer.box.x - key.box.right < AFTER_COLON_IN_HEIGHTS * self._page.height:
+                # Writing hides part of a dotted line, and then seems to stand between two blanks.
+                yield _Link(AFTER_COLON, key, answer)
+            if answer and not (blank and answer.box.x > blank.right):
                 rows[key] = answer
         listed = self._listed(rows)
         for key, answer in rows.items():
             written_in = key.printed and not answer.printed and answer.box.x - key.box.right > self._indent
-            weight = max(LISTED * (key in listed), FILLED_IN * written_in)
-            yield _Link(weight, key, answer)
+            yield _Link(max(LISTED * (key in listed), FILLED_IN * written_in), key, answer)
 
     def _listed(self, rows: dict[Segment, Segment]) -> set[Segment]:
         """The keys in each stack of aligned rows, if some are evidently labels or the rows hold nothing else."""
@@ -210,10 +214,11 @@ class _Pairing:
                 continue
             parted, gap = self._ruling.between(zone, answer.box), (answer.box.y - zone.bottom) / self._page.height
             table, cell = self._cells.get(key, (None, None))
-            if table and cell and table.rows == 2 and table.columns > 2 and cell.row == 0 and answer in self._cells:
-                yield _Link(LISTED * (self._cells[answer][1] is not cell), key, answer)
+            heads = table and cell and table.rows == 2 and table.columns > 2 and cell.row == 0
+            if heads and answer in self._cells and self._cells[answer][1] is not cell:
+                yield _Link(LISTED, key, answer)
             elif not parted and (boxed or self._fills_blank(answer)) and _is_caption(key, answer):
-                yield _Link(FILLED_IN + NOT_BESIDE, key, answer)
+                yield _Link(FILLED_IN, key, answer)
             elif key.colon or is_label(key.text):
                 asks = (
                     key.colon
@@ -222,7 +227,7 @@ class _Pairing:
                     and not self._ruling.parts_across(key.box, following.box)
                 )
                 if not asks and (answer.blank or (gap < UNDER_IN_HEIGHTS and not self._blank_after(key))):
-                    yield _Link(NOT_BESIDE, key, answer)
+                    yield _Link(UNDER, key, answer)
 
     def _above(self) -> Iterator[_Link]:
         """A caption may stand under the line that is filled in."""
@@ -231,7 +236,7 @@ class _Pairing:
                 continue
             answer = self._segments.under(key.box.widened(self._indent, 0), UNDER_IN_HEIGHTS, above=True)
             if answer and answer.blank and key.printed and not answer.printed and answer not in self._cells:
-                yield _Link(FILLED_IN + NOT_BESIDE, key, answer)
+                yield _Link(FILLED_IN, key, answer)
 
     def _opens_box(self, segment: Segment) -> bool:
         """Whether it hangs from a rule."""

@@ -63,6 +63,11 @@ def test_handwriting_answers_the_print_beside_it_or_above_it_in_its_box():
     assert pairs(page) == [("Crop", "Rice"), ("Sown", "June")]
 
 
+def test_an_answer_that_hides_part_of_its_dotted_line_is_no_label():
+    page = drawn("Village: ____ Melur __________")
+    assert (len(page.marks.rules), pairs(page)) == (2, [("Village", "Melur")])
+
+
 def test_captions_under_their_lines_take_the_answers_above():
     page = drawn("__Melur________\nVillage\n\n__Rice_________\nCrop")
     for word in (word for line in page.lines for word in line.words):
