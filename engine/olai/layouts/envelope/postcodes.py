@@ -1,6 +1,7 @@
 """Finds the numbers in an address that may be its postcode, and reads them again as digits."""
 
 import math
+from collections import defaultdict
 from collections.abc import Collection, Iterator
 from dataclasses import dataclass, replace
 from itertools import accumulate, groupby
@@ -12,6 +13,7 @@ from olai.geometry import Box
 from olai.layouts.envelope.address import MIN_POSTCODE_WEIGHT, Address, Number, count_letters, glyphs_of
 from olai.layouts.envelope.directory import LENGTHS
 from olai.lexicons.alignment import slots
+from olai.recognition.digits import OVERSIGHT, with_weights
 from olai.recognition.reading import ReadGlyph, ReadWord
 from olai.recognition.recognizer import PUNCTUATED, Recognizer
 from olai.recognition.spellings import guesses
@@ -93,7 +95,9 @@ class PostcodeFinder:
         if not box.width:
             return []
         own = Strip(strip.x + box.x, strip.y + box.y, pieces[box.window], ends, strip.fixed)
-        groups = ([g for g in word.glyphs if (g.label or "").isdecimal()] for word in self._number(own, before))
+        groups = (
+            [_as_digit(g) for g in word.glyphs if g.label not in SEPARATORS] for word in self._number(own, before)
+        )
         return [[_moved(glyph, start, box) for glyph in group] for group in groups if group]
 
     def _number(self, strip: Strip, before: list[ReadGlyph]) -> list[ReadWord]:
@@ -129,6 +133,16 @@ class PostcodeFinder:
     def _word(self, glyphs: list[ReadGlyph]) -> ReadWord:
         text = self.script.to_text([glyph.label or "" for glyph in glyphs])
         return ReadWord(glyphs, text, math.prod(glyph.confidence for glyph in glyphs))
+
+
+def _as_digit(glyph: ReadGlyph) -> ReadGlyph:
+    """A postcode has only digits. So a slash is a 1, and a 0 is hardly less sure for resembling a letter."""
+    weights = defaultdict[str, float](float)
+    for label, probability in guesses(glyph):
+        weights["1" if label == "/" else label] += probability
+    total = 1 - (1 - OVERSIGHT) * max(1 - sum(weights.values()), 0)
+    digits = {label: probability / total for label, probability in weights.items() if label.isdecimal()}
+    return with_weights(glyph, max(digits, key=digits.__getitem__), digits) if digits else glyph
 
 
 def _moved(glyph: ReadGlyph, pieces: int, box: Box) -> ReadGlyph:

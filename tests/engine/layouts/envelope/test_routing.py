@@ -32,7 +32,7 @@ def address(*lines, script="ta", doubts=None):
         columns = (strip.x + np.flatnonzero(strip.pieces[0])).tolist()
         first, kind = columns[0], str.isascii if "native" not in charset else lambda label: not label.isascii()
         inside = (
-            [g for g in word.glyphs if g.start in columns and g.label.isdecimal() and kind(g.label)]
+            [g for g in word.glyphs if g.start in columns and (g.label.isdecimal() or g.label == "/") and kind(g.label)]
             for word in read[strip.y]
         )
         return Reading(
@@ -187,3 +187,7 @@ def test_colombos_zones_are_places_of_their_own():
     for line in "Colombo 07", "கொழும்பு 7":
         routes, reasons = routed(line, directory=directory)
         assert (routes[0], reasons) == (("Colombo 7", "00700"), [])
+
+
+def test_a_one_that_slants_like_a_slash_is_a_digit_of_the_postcode():
+    assert routed("மேலூர் - 625/06", directory=None) == ([("", "625106")], [])
