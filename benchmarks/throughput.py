@@ -15,7 +15,7 @@ import olai
 from benchmarks.stacks import STACKS, add_workers, cpu_ms, read_all, stack
 from benchmarks.synthetic import a4
 from olai_cli.startup import THREAD_VARIABLES
-from olai_worker.process import tune_process
+from olai_worker.tuning import tune_process
 
 WARM_UP, IDLE_PAGES = 8, 7
 POLLERS, POLL_SECONDS, BACKLOG = 4, 3, 30

@@ -218,6 +218,7 @@ def test_the_openapi_document_has_plain_names_and_every_option_of_the_engine(htt
         "webhook",
         "events",
         "metadata",
+        "split",
         "template",
         "directory",
         *Options.model_fields,

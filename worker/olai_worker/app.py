@@ -15,9 +15,9 @@ from olai_shared.settings import Settings
 from olai_worker import template_tasks
 from olai_worker.drawing import draw
 from olai_worker.periodic import start_periodic_tasks
-from olai_worker.process import tune_process
 from olai_worker.runner import Runner
 from olai_worker.separating import separate
+from olai_worker.tuning import tune_process
 
 KILL_SECONDS = 2
 """After a stage's time limit, for the cause to be recorded before its process is killed."""
