@@ -24,9 +24,8 @@ from olai.imaging.rules import bare_rules
 from olai.imaging.stamps import remove_stamps
 
 MIN_TEXT_HEIGHT_PIXELS = 26
-"""Of a line's body. Glyph models see only the thresholded ink, and need this much."""
-MIN_RUNNING_TEXT_HEIGHT_PIXELS = 20
-"""The line network sees the grey, and gains nothing from more."""
+MIN_PRINT_HEIGHT_PIXELS = 20
+"""A printed page reads no better for being enlarged further."""
 MAX_TEXT_HEIGHT_PIXELS = 29
 MIN_SMALL_PRINT_HEIGHT_PIXELS = 12
 MIN_CHARACTER_SIDE_PIXELS = 64
@@ -75,7 +74,7 @@ def clahe(image: Pixels) -> View:
 
 def page(image: Pixels) -> View:
     """Cuts out the paper, evens the lighting, brings the writing to a standard size and marks what is clutter."""
-    view = sheet(image, MIN_RUNNING_TEXT_HEIGHT_PIXELS)
+    view = sheet(image, MIN_PRINT_HEIGHT_PIXELS)
     assert view.maps
     maps = view.maps.after(inverse(view.forward))
     writing, grey = maps.writing_in(view.grey.shape), view.grey
@@ -88,7 +87,7 @@ def page(image: Pixels) -> View:
     return replace(view, grey=grey, faded=_faded(grey, writing))
 
 
-def sheet(image: Pixels, min_height: float = MIN_TEXT_HEIGHT_PIXELS) -> View:
+def sheet(image: Pixels, min_print_height: float = MIN_TEXT_HEIGHT_PIXELS) -> View:
     """As `page`, but rules and all other marks stay."""
     view = View(to_grey(picture := clearest(image)))
     if inverted := is_light_on_dark(view.resized(min(np.sqrt(THUMBNAIL_PIXELS / view.grey.size), 1)).grey):
@@ -103,6 +102,7 @@ def sheet(image: Pixels, min_height: float = MIN_TEXT_HEIGHT_PIXELS) -> View:
     mapped = view.cropped(Box(0, 0, *maps.writing.shape[::-1]).moved(view.forward @ inverse(maps.forward)))
     view = mapped if mapped.grey.size else view
     height = maps.text_height or MIN_TEXT_HEIGHT_PIXELS * max(max(view.grey.shape) / MAX_BLANK_SIDE_PIXELS, 1)
+    min_height = min_print_height if maps.is_printed else MIN_TEXT_HEIGHT_PIXELS
     if maps.small_height:
         min_height = max(min_height, MIN_SMALL_PRINT_HEIGHT_PIXELS * maps.median_height / maps.small_height)
     view = fitted(view, TextSize(pen_width(view.grey), height), min_height)

@@ -81,6 +81,12 @@ class PageMaps:
         return self.median_height / self.scale
 
     @property
+    def is_printed(self) -> bool:
+        """Whether the lines are for the most part print."""
+        on_lines = self.printed[self.ridge >= SURE]
+        return bool(len(on_lines) and on_lines.mean() > SURE)
+
+    @property
     def sideways_ridge(self) -> Mask:
         """For each cell that is on a line, whether that runs up or down the network's input."""
         step = REGION // CELL

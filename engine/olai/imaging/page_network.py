@@ -253,10 +253,10 @@ def _refined(maps: PageMaps, depth: Pixels) -> PageMaps:
     # A rule through the middle of a line looks like a stroke that cancels its words.
     clutter = (depth > int(RULE_DEPTH_SHARE * full)) & (writing < LIKELY)
     rules = opened(dilate(clutter.view(np.uint8), 1, 3), MIN_RULE_IN_HEIGHTS * height, 1)
-    rules = dilate(rules[::CELL, ::CELL], 2 * RULE_REACH_IN_HEIGHTS * height / CELL, 1).view(bool)
+    reach = dilate(rules[::CELL, ::CELL], 2 * RULE_REACH_IN_HEIGHTS * height / CELL, 1).view(bool)
     on_line = maps.ridge > SURE
-    struck = maps.struck * ~grown(rules & on_line, 2 * height / CELL)
-    ruled = bool((grown(rules, 1, height / CELL) & on_line).any())
+    struck = maps.struck * ~grown(reach & on_line, 2 * height / CELL)
+    ruled = bool((grown(reach, 1, height / CELL) & on_line).any())
     return replace(maps, writing=writing, struck=struck, ruled=ruled)
 
 
