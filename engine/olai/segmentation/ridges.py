@@ -12,14 +12,13 @@ import numpy as np
 
 from olai.geometry import Mask, inverse, project
 from olai.imaging.components import Components, Floats, Integers
-from olai.imaging.filters import dilate, grown, opened
+from olai.imaging.filters import dilate, grown
 from olai.imaging.page_maps import CELL, LIKELY, OFFSET_CODE, PageMaps, decode_height
 from olai.imaging.runs import Runs, greatest, spans
 
 MIN_CREST = 70
 """Out of 255. A crest goes on while it is this high, but must reach `LIKELY` somewhere."""
 CREST_WINDOW_CELLS = 5
-MAX_RIDGE_THICKNESS_IN_HEIGHTS = 3
 MAX_SIGN_LENGTH_IN_HEIGHTS = 2.5
 SIGN_REACH_IN_HEIGHTS = 1.6
 MIN_LONE_GIRTH_IN_HEIGHTS = 0.2
@@ -30,9 +29,6 @@ INK_REACH_IN_HEIGHTS = 1.5
 MIN_OWN_SHARE = 0.35
 """A component is split for a second line that has this share of it, or a letter's worth of ink."""
 LETTER_IN_SQUARE_HEIGHTS = 0.3
-MAX_MINOR_STRETCH_IN_SQUARE_HEIGHTS = 1.2
-"""A stretch with less ink may be a loop or a sign. It splits nothing, and its claims weigh less."""
-MINOR_STRETCH_WEIGHT = 0.15
 MAX_SPECK_IN_HEIGHTS = 0.2
 MIN_DASH_ASPECT = 1.5
 MIN_WORD_GAP_IN_HEIGHTS = 0.4
@@ -132,9 +128,7 @@ def follow(ink: Mask, maps: PageMaps, keep_strays: bool) -> tuple[Spans, Runs, I
 def _crests(maps: PageMaps) -> Integers:
     """Number the lines along which the ridges are highest, from 1."""
     smooth, height = np.asarray(cv2.GaussianBlur(maps.ridge, (5, 3), 0), np.uint8), maps.median_height / CELL
-    # Letters that stand above each other make an upright ridge, which rises above nothing.
-    rise = smooth - opened(smooth, 1, MAX_RIDGE_THICKNESS_IN_HEIGHTS * height)
-    crest = (smooth == dilate(smooth, 1, CREST_WINDOW_CELLS)) & (smooth >= MIN_CREST) & (rise > MIN_CREST // 2)
+    crest = (smooth == dilate(smooth, 1, CREST_WINDOW_CELLS)) & (smooth >= MIN_CREST)
     count, labels = cv2.connectedComponents(cv2.dilate(crest.view(np.uint8), np.ones((2, 3), np.uint8)))
     places = np.flatnonzero(crest)
     numbers = labels.take(places).astype(np.intp)
@@ -191,13 +185,11 @@ def _owners(components: Integers, claims: Integers, lengths: Integers, heights: 
     pairs, pair = np.unique(components[disputed] * len(heights) + claims[disputed], return_inverse=True)
     component, stretch = np.divmod(pairs, len(heights))
     area = np.bincount(pair, lengths[disputed])
-    minor = np.bincount(claims, lengths)[stretch] < MAX_MINOR_STRETCH_IN_SQUARE_HEIGHTS * heights[stretch] ** 2
-    by_strength = np.lexsort((area * np.where(minor, MINOR_STRETCH_WEIGHT, 1), component))
-    strongest = by_strength[np.cumsum(np.bincount(component))[component] - 1]
+    strongest = np.lexsort((area, component))[np.cumsum(np.bincount(component))[component] - 1]
     enough = np.minimum(
         MIN_OWN_SHARE * np.bincount(component, area)[component], LETTER_IN_SQUARE_HEIGHTS * heights[stretch] ** 2
     )
-    owners[disputed] = np.where((area >= enough) & ~minor, stretch, stretch[strongest])[pair]
+    owners[disputed] = np.where(area >= enough, stretch, stretch[strongest])[pair]
     return owners
 
 
