@@ -16,6 +16,8 @@ EVEN_IN_PITCHES = 0.2
 """Rows are even if they differ by less."""
 MAX_RULE_GAP_IN_PITCHES = 3.5
 """Rules with so many rows of writing between them are only a frame."""
+MIN_RULE_LENGTH_SHARE = 0.8
+"""Of the usual rule. Off the pitch, a shorter one is the stems of letters that stand in line."""
 MIN_CROSSED_SHARE = 0.5
 MIN_WRITTEN_SHARE = 0.2
 """Both are of the usual row: of its cross rules, and of its writing."""
@@ -49,7 +51,8 @@ class Row:
 
 def find_rows(ruling: Ruling, across: Ruling, writing: Mask, count: int | None) -> list[Row]:
     """The rows from top to bottom; `count` of them if it is given. `across` is the ruling of the columns."""
-    rules, profile = ruling.rules, ruling.bend.flatten(slice_profiles(writing, ruling.bend.step)).sum(axis=0)
+    rules = _without_strays(ruling.rules)
+    profile = ruling.bend.flatten(slice_profiles(writing, ruling.bend.step)).sum(axis=0)
     rhythm = _rhythm(profile, ruling.height)
     if rhythm and (len(rules) < 3 or _pitch(rules, ruling.height) > MAX_RULE_GAP_IN_PITCHES * rhythm.pitch):
         gutters = [level for level in rhythm.gutters if all(abs(level - r.level) > 0.6 * rhythm.pitch for r in rules)]
@@ -75,6 +78,15 @@ def _pitch(dividers: list[Divider], height: float) -> float:
 def _is_even(dividers: list[Divider], pitch: float) -> bool:
     alike = np.abs(np.diff([divider.level for divider in dividers]) / pitch - 1) < EVEN_IN_PITCHES
     return bool(alike.sum() >= max(3, 0.4 * len(alike)))
+
+
+def _without_strays(rules: list[Divider]) -> list[Divider]:
+    lengths = np.array([rule.length for rule in rules])
+    least = MIN_RULE_LENGTH_SHARE * weighted_median(lengths, lengths) if len(rules) > 2 else 0
+    if len(full := [rule for rule in rules if rule.length >= least]) < 2:
+        return rules
+    apart = (1 - EVEN_IN_PITCHES) * _pitch(full, 0)
+    return [rule for rule in rules if rule in full or min(abs(rule.level - own.level) for own in full) > apart]
 
 
 def _filled(dividers: list[Divider], pitch: float, ruling: Ruling, profile: Floats) -> list[Divider]:
