@@ -3,7 +3,7 @@
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from functools import lru_cache
+from functools import cached_property, lru_cache
 from itertools import accumulate
 
 import cv2
@@ -22,6 +22,7 @@ from olai.recognition.recognizer import allowed_rows
 from olai.recognition.search import CERTAIN_SPACE, NOTHING, Decoding, Lattice, Spelling, search, top_of_groups
 from olai.scripts import ALL_SCRIPTS
 from olai.scripts.latin import LATIN
+from olai.scripts.script import PUNCTUATION, SYMBOLS
 
 TEMPERATURE = 1.25
 """Real writing is less certain than that which the network learnt from."""
@@ -30,6 +31,8 @@ PRESENCE_WEIGHT = 1.25
 SPACE_WEIGHT = 1.5
 SPACE_BONUS = 0.7
 """The network and the language model both charge a space for being rare."""
+FIGURE_BONUS = 2.0
+"""More before a digit or a sign, with which the corpora start few words."""
 LABELS = 8
 """Candidates at a spike."""
 DEPTH = 7.0
@@ -65,15 +68,24 @@ class Decoder:
             return [[] for _ in lines]
         spikes, evidence = Spikes.joined([own for own, _ in lines]), np.concatenate([own for _, own in lines])
         legibility = np.concatenate([self._legibility(own) for own, _ in lines if len(own)])
-        decoding = search(_lattice(spikes, evidence, legibility, firsts), self.language)
+        figures = self._figures[evidence.argmax(axis=1)]
+        decoding = search(_lattice(spikes, evidence, figures, legibility, firsts), self.language)
         # Where there is much doubt, a second search follows the writer's own forms.
         doubt = sum(one.probability * (one.stop - one.start) for one in decoding.spellings if not one.best)
         if count >= FEWEST_TO_ADAPT and doubt >= DOUBT_TO_ADAPT * count:
             posteriors = np.zeros((count, evidence.shape[1] + 1), np.float32)
             posteriors[decoding.lattice.starts, decoding.lattice.labels] = decoding.posteriors
             evidence = adapted(evidence, spikes.features, posteriors[:, :NOTHING])
-            decoding = search(_lattice(spikes, evidence, legibility, firsts), self.language)
+            decoding = search(_lattice(spikes, evidence, figures, legibility, firsts), self.language)
         return read_words(with_likely_dates(decoding, self.head.labels), self.language)
+
+    @cached_property
+    def _figures(self) -> Floats:
+        script = self.language.script
+        figures = {*SYMBOLS, *script.native_digits, *script.numerals} - set(PUNCTUATION)
+        return np.array(
+            [label in figures and isinstance(self.language, Words) for label in self.head.labels], np.float32
+        )
 
     def _legibility(self, spikes: Spikes) -> Floats:
         """Low where the writing around a spike is of another script. One glyph alone cannot tell."""
@@ -119,8 +131,11 @@ def _is_possible(first: int, second: int, year: str) -> bool:
     return 1 <= min(first, second) <= 12 and max(first, second) <= 31 and (len(year) == 2 or 1800 <= int(year) < 2200)
 
 
-def _lattice(spikes: Spikes, evidence: Floats, legibility: Floats, lines: list[int]) -> Lattice:
-    spaces = np.append(SPACE_WEIGHT * spikes.word_starts + SPACE_BONUS, np.float32(CERTAIN_SPACE))
+def _lattice(spikes: Spikes, evidence: Floats, figures: Floats, legibility: Floats, lines: list[int]) -> Lattice:
+    """`figures` is 1 for each spike that looks like a digit or a sign."""
+    spaces = np.append(
+        SPACE_WEIGHT * spikes.word_starts + SPACE_BONUS + FIGURE_BONUS * figures, np.float32(CERTAIN_SPACE)
+    )
     spaces[lines] = CERTAIN_SPACE
     spaces[1:-1][spikes.boxes[1:, 0] - spikes.boxes[:-1, 2] > WIDE_GAP * BODY] = CERTAIN_SPACE
     odds = PRESENCE_WEIGHT * spikes.odds

@@ -27,6 +27,8 @@ STRAY = 1.2
 """The cost of leaving as much ink as a glyph has to no glyph."""
 COVERED = 0.25
 """The cost of leaving a piece to no glyph though it lies in one's box, as a dot does."""
+SLACK = 0.12
+"""In body heights: so near a box is in it."""
 NO_RUN = 1.5
 FAINT_INK = 0.6
 """Of the darkest pixel in a box that holds no piece."""
@@ -103,7 +105,7 @@ def _options(extents: Extents, boxes: Floats) -> list[list[tuple[int, int, float
 def _stray_costs(extents: Extents, boxes: Floats) -> Floats:
     sizes = np.bincount(extents.owners, minlength=len(extents))
     xs, ys = ((extents.edges[:, :2] + extents.edges[:, 2:]) / 2).T[..., None]
-    lefts, tops, rights, bottoms = boxes.T
+    lefts, tops, rights, bottoms = (boxes + SLACK * extents.body.height * np.array([-1, -1, 1, 1], np.float32)).T
     covered = ((lefts <= xs) & (xs <= rights) & (tops <= ys) & (ys <= bottoms)).any(axis=1)
     return np.asarray(STRAY * np.minimum(sizes * len(boxes) / sizes.sum(), 1) + COVERED * covered, np.float32)
 
