@@ -117,7 +117,7 @@ def test_a_colleagues_correction_is_kept_and_a_failed_one_returns_as_typed(conso
     console.press("PageDown")
     expect(answer).to_have_value("மீண்டும்")
     with page.expect_response("**/corrections/*"):
-        console.press("Enter")
+        console.confirm()
 
     assert saved(http, items[:3]) == ["முதல்", "மீண்டும்", None]
 
