@@ -48,6 +48,54 @@ def test_each_word_and_each_line_has_its_own_script():
     assert page.lines[0].text == "வங்கி கணக்கு State Bank கிளை"
 
 
+def test_one_line_may_hold_three_scripts():
+    lines = [("දිස්ත්‍රික්කය", "மாவட்டம்", "District"), ("වයස", "வயது", "Age"), ("රැකියාව", "தொழில்", "Occupation")]
+    (page,) = olai.read(typeset(*(zip(("Sinhala", "Tamil", ""), line, strict=True) for line in lines))).pages
+    assert page.text == "\n".join(map(" ".join, lines))
+
+
+def test_a_script_that_olai_does_not_know_stays_out_of_the_text_and_is_one_item():
+    english = [("", "Your letter came yesterday")]
+    (page,) = olai.read(typeset([("Telugu", "తెలుగు భాష చాలా అందమైనది")], [("Telugu", "మీ ఉత్తరం నిన్న అందింది")], english)).pages
+    assert (page.text, page.warnings) == ("Your letter came yesterday", ["unknown_script"])
+    assert [unread.reason for unread in page.unread] == ["unknown_script"]
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "Paid ₹740, $18, £9.50 and €260",
+        "Send it to claims_desk@example.org [by post]",
+        "Hôtel Genève, Köln and Bogotá",
+        "Call 94430 11287 or 0422 261 0045",
+        "A+B=C; 5% & #7 {x} <y> a|b",
+    ],
+)
+def test_clean_print_keeps_every_sign_and_space(text):
+    (page,) = olai.read(typeset([("", text)])).pages
+    assert page.text == text
+
+
+def test_clean_print_needs_no_second_opinion():
+    lines = "We received your letter of 14 March,", "and have paid Rs. 4,250 on policy 40752916."
+    (page,) = olai.read(typeset(*([("", line)] for line in lines))).pages
+    assert page.text == "\n".join(lines)
+    assert not [model.name for model in page.models if "OCR" in model.name]
+
+
+@pytest.mark.parametrize(
+    "line",
+    [
+        [("Tamil", "கோப்பு எண்"), ("", "RT/2019/0046118")],
+        [("Tamil", "பக்கம் ௩௬௪ வரி ௯௨")],
+        [("Malayalam", "പുറം ൩൭൫ കാണുക")],
+        [("Gujarati", "તાજી ભાજી લીધી")],
+    ],
+)
+def test_references_numerals_and_fused_forms_are_read_amid_a_script(line):
+    assert olai.read(typeset(line)).text == " ".join(text for _, text in line)
+
+
 def test_a_script_that_olai_does_not_know_is_not_turned_over():
     assert olai.read(typeset([("Devanagari", "आपका पत्र कल शाम को मिला")])).pages[0].rotation == 0
 
