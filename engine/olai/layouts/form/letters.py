@@ -211,7 +211,8 @@ class _Search:
         if not self.labels:
             known = {place for entity in page.entities for place in self.text.span_of(entity.glyphs)}
             loose = (word for place, word in enumerate(self.text.words) if place not in known)
-            hiding = [word.confidence for word in loose if self.has_form and any(map(str.isdigit, word.text))]
+            doubtful = (word for word in loose if word.confidence < MIN_SURE_CONFIDENCE)
+            hiding = [word.confidence for word in doubtful if self.has_form and any(map(str.isdigit, word.text))]
             return _Candidate(range(0), Value(empty, min(hiding, default=1)), [], Box(0, 0, page.width, page.height))
         box = Box.around([self.text.words[place].box for place in self.labels[0]])
         return _Candidate(range(0), Value(empty, 0, reasons=["no_value"]), [], box)
