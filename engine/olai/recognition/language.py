@@ -22,6 +22,8 @@ from olai.scripts.script import DIGITS, SYMBOLS, ZWJ
 NGRAM_WEIGHT = 0.55
 PRIOR_WEIGHT = 0.6
 """How much of training's label frequencies is taken out again, since the n-gram model brings its own."""
+LEAST_PRIOR = -7.0
+"""A label that training seldom showed gains no more: the network does not know how unlikely it is."""
 GLYPH_BONUS = 0.9
 """Offsets what each glyph costs, which would otherwise favour reading two as one."""
 SURPRISE_LIMIT = -10.0
@@ -32,6 +34,8 @@ MISSPELLING = -6.0
 SECOND_SYLLABLE = -8.0
 ENGLISH_WORD = -4.0
 """The log score of starting an English word among another script's."""
+LETTERED_NUMBER = -1.0
+"""The same for a capital after digits, as in a reference or an identity number."""
 CHANGE_OF_SCRIPT = -7.0
 CHANGE_OF_CASE = -3.0
 """Within a word, but for the second letter."""
@@ -39,14 +43,14 @@ OLD_NUMERALS = -3.0
 """The log score of starting a number in them."""
 ACCENT = -5.0
 """The log share of a letter's occurrences that have one accent."""
-RARE_SIGN = -2.5
+RARE_SIGN = -4.0
 """The same for a sign that the corpora seldom have, among those that stand where it does."""
 _RARE_SIGNS = {
     sign: common
     for common, signs in {"(": "[{<«", ")": "]}>»", "-": "_~^`|•☐☑☒©®§", "/": "\\×", "₹": "$£€¥±", "%": "°¢½"}.items()
     for sign in signs
 }
-_LETTERS = _NO_LETTER, _OWN, _NUMERALS, _CAPITAL, _CAPITALS, _SMALL = range(6)
+_LETTERS = _NO_LETTER, _DIGITS, _OWN, _NUMERALS, _CAPITAL, _CAPITALS, _SMALL = range(7)
 """What a word's letters have been so far."""
 _LABEL_BITS = 12
 
@@ -123,10 +127,8 @@ class Words(Language):
         self._table, self._misspelt = table, _misspellings(script, labels)
         self._offsets = np.zeros(len(labels := ["", *labels]), np.float32)
         if log_priors is not None:
-            self._offsets[1:] = GLYPH_BONUS - PRIOR_WEIGHT * log_priors
-        self._model = np.array(
-            [int(script is not LATIN and letters in {_NO_LETTER, _OWN, _NUMERALS}) for letters in _LETTERS]
-        )
+            self._offsets[1:] = GLYPH_BONUS - PRIOR_WEIGHT * np.maximum(log_priors, LEAST_PRIOR)
+        self._model = np.array([int(script is not LATIN and letters < _CAPITAL) for letters in _LETTERS])
         self._letters = np.array([[_letters(before, label, script) for label in labels] for before in _LETTERS])
         changes = np.array([[self._change(before, after) for after in _LETTERS] for before in _LETTERS], np.float32)
         self._changes = np.take_along_axis(changes, self._letters, axis=1)
@@ -175,7 +177,9 @@ class Words(Language):
             return OLD_NUMERALS if before == _NO_LETTER else CHANGE_OF_SCRIPT
         if self._model[before] == self._model[letters]:
             return CHANGE_OF_CASE * ((before, letters) in {(_SMALL, _CAPITAL), (_CAPITALS, _SMALL)})
-        return ENGLISH_WORD if before == _NO_LETTER else CHANGE_OF_SCRIPT
+        if (before, letters) == (_DIGITS, _CAPITAL):
+            return LETTERED_NUMBER
+        return ENGLISH_WORD if before in {_NO_LETTER, _DIGITS} else CHANGE_OF_SCRIPT
 
 
 def as_modelled(script: Script, label: str) -> tuple[str, float]:
@@ -208,4 +212,6 @@ def _letters(before: int, label: str, script: Script) -> int:
         return _NUMERALS
     if label in LATIN.letters:
         return _SMALL if label.islower() else _CAPITALS if before in {_CAPITAL, _CAPITALS} else _CAPITAL
+    if before == _NO_LETTER and label in DIGITS:
+        return _DIGITS
     return before if not label or label in SYMBOLS else _OWN

@@ -49,7 +49,7 @@ def test_each_word_and_each_line_has_its_own_script():
 
 
 def test_one_line_may_hold_three_scripts():
-    lines = [("දිස්ත්‍රික්කය", "மாவட்டம்", "District"), ("වයස", "வயது", "Age"), ("රැකියාව", "தொழில்", "Occupation")]
+    lines = [("දිස්ත්‍රික්කය", "மாவட்டம்", "District"), ("වයස", "வயது", "Age"), ("ලිපිනය", "முகவரி", "Address")]
     (page,) = olai.read(typeset(*(zip(("Sinhala", "Tamil", ""), line, strict=True) for line in lines))).pages
     assert page.text == "\n".join(map(" ".join, lines))
 

@@ -24,15 +24,13 @@ from olai.scripts import ALL_SCRIPTS
 from olai.scripts.latin import LATIN
 from olai.scripts.script import PUNCTUATION, SYMBOLS
 
-TEMPERATURE = 1.25
+TEMPERATURE = 1.15
 """Real writing is less certain than that which the network learnt from."""
 PRESENCE_WEIGHT = 1.25
 """Leaving ink out costs nothing in the language model, so the network's word that it is a glyph counts more."""
 SPACE_WEIGHT = 1.5
-SPACE_BONUS = 0.7
-"""The network and the language model both charge a space for being rare."""
-FIGURE_BONUS = 2.0
-"""More before a digit or a sign, with which the corpora start few words."""
+FIGURE_BONUS = 2.7
+"""For a space before a digit or a sign, with which the corpora start few words."""
 LABELS = 8
 """Candidates at a spike."""
 DEPTH = 7.0
@@ -133,9 +131,7 @@ def _is_possible(first: int, second: int, year: str) -> bool:
 
 def _lattice(spikes: Spikes, evidence: Floats, figures: Floats, legibility: Floats, lines: list[int]) -> Lattice:
     """`figures` is 1 for each spike that looks like a digit or a sign."""
-    spaces = np.append(
-        SPACE_WEIGHT * spikes.word_starts + SPACE_BONUS + FIGURE_BONUS * figures, np.float32(CERTAIN_SPACE)
-    )
+    spaces = np.append(SPACE_WEIGHT * spikes.word_starts + FIGURE_BONUS * figures, np.float32(CERTAIN_SPACE))
     spaces[lines] = CERTAIN_SPACE
     spaces[1:-1][spikes.boxes[1:, 0] - spikes.boxes[:-1, 2] > WIDE_GAP * BODY] = CERTAIN_SPACE
     odds = PRESENCE_WEIGHT * spikes.odds

@@ -114,7 +114,9 @@ class LineModel:
         if script not in self.header.rows:
             name = ALL_SCRIPTS[script].name
             raise InvalidModelError(f"{self.path} does not read {name}: teach it with `olai train --script {script}`")
-        rows, counts = self.header.rows[script], np.array(self.header.counts[script], np.float32) + 1
+        # The weights of a label that training never showed mean nothing.
+        counts = np.array(self.header.counts[script], np.float32)
+        rows, counts = np.array(self.header.rows[script])[counts > 0], counts[counts > 0]
         weights, biases = self.classifier.weights[rows].astype(np.float32), self.classifier.biases[rows]
         return Head([self.header.labels[row] for row in rows], weights, biases, np.log(counts / counts.sum()))
 
