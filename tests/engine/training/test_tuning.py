@@ -35,7 +35,7 @@ def test_tuning_learns_a_new_label_and_refuses_only_what_is_not_its_text(tmp_pat
     for name, script, text in ("own", "ta", own), ("foreign", "ta", sample_text("ml")), ("wrong", "ml", own):
         shutil.copy(SAMPLES / f"{script}.png", tmp_path / f"{name}.png")
         (tmp_path / f"{name}.gt.txt").write_text(text, "utf-8")
-    dataset, model = taught(tmp_path, "ta", 60)
+    dataset, model = taught(tmp_path, "ta", 150)
     refused = {sample.file.stem: reason for sample, reason in dataset.refused}
     assert refused.keys() == {"foreign", "wrong"}
     assert "not in Tamil" in refused["foreign"]
