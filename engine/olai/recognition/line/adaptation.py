@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from olai.recognition.line.picture import Floats
+from olai.recognition.features import Floats
 from olai.recognition.model import log_softmax
 
 BANDWIDTH = 0.2

@@ -10,11 +10,12 @@ import cv2
 import numpy as np
 
 from olai.recognition.confidence import read_words
+from olai.recognition.features import Floats
 from olai.recognition.language import Language, Words
 from olai.recognition.line.adaptation import adapted
 from olai.recognition.line.model import Head, LineModel
 from olai.recognition.line.outputs import COMMON, UNKNOWN
-from olai.recognition.line.picture import BODY, Floats
+from olai.recognition.line.picture import BODY
 from olai.recognition.line.spikes import Spikes
 from olai.recognition.model import log_softmax
 from olai.recognition.reading import ReadWord

@@ -19,9 +19,10 @@ from olai.errors import InvalidModelError
 from olai.geometry import Pixels
 from olai.imaging.runs import Integers
 from olai.provenance import note_use
+from olai.recognition.features import Floats
 from olai.recognition.line.decoding import Decoder
 from olai.recognition.line.pairing import pair_up
-from olai.recognition.line.picture import BODY, HEIGHT, INK_LEVEL, Floats
+from olai.recognition.line.picture import BODY, HEIGHT, INK_LEVEL
 from olai.recognition.line.spikes import Spikes
 from olai.recognition.model import log_softmax
 from olai.recognition.reading import ReadWord

@@ -14,7 +14,8 @@ from olai import packing
 from olai.errors import InvalidModelError
 from olai.geometry import Pixels
 from olai.provenance import note_use
-from olai.recognition.line.picture import STRIDE, Floats
+from olai.recognition.features import Floats
+from olai.recognition.line.picture import STRIDE
 from olai.recognition.model import GLYPH_SCRIPTS, HEADER_KEY, SHIPPED, is_line_model, model_of
 from olai.recognition.ngram import NGramTable, ngram_table, shipped_ngrams
 from olai.scripts import ALL_SCRIPTS

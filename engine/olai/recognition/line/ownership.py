@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from olai.geometry import Box, Mask, Patch, Pixels
-from olai.recognition.line.picture import Floats
+from olai.recognition.features import Floats
 from olai.recognition.reading import ReadGlyph, glyph_map
 from olai.recognition.search import top_of_groups
 from olai.segmentation.extents import Extents, measure_pieces

@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from olai.recognition.line.picture import Floats
+from olai.recognition.features import Floats
 
 
 def pair_up(scores: Floats, row_alone: Floats, column_alone: float) -> NDArray[np.intp]:

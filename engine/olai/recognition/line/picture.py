@@ -5,13 +5,11 @@ from typing import Self
 
 import cv2
 import numpy as np
-from numpy.typing import NDArray
 
 from olai.geometry import Pixels
 from olai.imaging.filters import quantile
+from olai.recognition.features import Floats
 from olai.segmentation.strips import Strip
-
-Floats = NDArray[np.float32]
 
 HEIGHT = 48
 BODY = 18

@@ -7,8 +7,8 @@ from itertools import groupby, pairwise
 import numpy as np
 
 from olai.imaging.runs import Integers
+from olai.recognition.features import Floats
 from olai.recognition.line.outputs import COMMON, TURNED, UNKNOWN
-from olai.recognition.line.picture import Floats
 from olai.recognition.line.spikes import Spikes
 from olai.scripts.latin import LATIN
 

@@ -9,10 +9,11 @@ from typing import Self
 import numpy as np
 
 from olai.geometry import Pixels
+from olai.recognition.features import Floats
 from olai.recognition.line.decoding import Decoder
 from olai.recognition.line.model import LineModel
 from olai.recognition.line.ownership import assign
-from olai.recognition.line.picture import MARGIN, Floats, LinePicture
+from olai.recognition.line.picture import MARGIN, LinePicture
 from olai.recognition.line.scripts import Run
 from olai.recognition.line.spikes import Frames, Spikes
 from olai.recognition.reading import ReadWord

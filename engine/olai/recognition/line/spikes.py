@@ -8,9 +8,10 @@ import cv2
 import numpy as np
 from numpy.typing import NDArray
 
+from olai.recognition.features import Floats
 from olai.recognition.line.model import LineModel
 from olai.recognition.line.outputs import EDGES, EMISSION, KINDS, WORD_START
-from olai.recognition.line.picture import BODY, STRIDE, Floats, LinePicture
+from olai.recognition.line.picture import BODY, STRIDE, LinePicture
 from olai.recognition.model import log_softmax
 
 LEAST_EMISSION = -4.5

@@ -8,10 +8,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from olai.geometry import Patch, Pixels
+from olai.recognition.features import Floats
 from olai.recognition.line.model import LineModel
 from olai.recognition.line.ownership import assign
 from olai.recognition.line.pairing import pair_up
-from olai.recognition.line.picture import Floats, LinePicture
+from olai.recognition.line.picture import LinePicture
 from olai.recognition.line.spikes import Frames, Spikes, overlap
 from olai.recognition.model import log_softmax
 from olai.recognition.reading import glyph_map

@@ -9,7 +9,8 @@ import numpy as np
 
 from olai.geometry import Pixels
 from olai.imaging.runs import Integers
-from olai.recognition.line.picture import HEIGHT, STRIDE, Floats
+from olai.recognition.features import Floats
+from olai.recognition.line.picture import HEIGHT, STRIDE
 from olai.training.lines.line import Line, Source
 from olai.training.lines.paper import scanned
 from olai.training.rng import Rng

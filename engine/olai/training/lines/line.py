@@ -6,7 +6,7 @@ from typing import Protocol, Self
 import numpy as np
 
 from olai.geometry import Pixels
-from olai.recognition.line.picture import Floats
+from olai.recognition.features import Floats
 from olai.training.rng import Rng
 
 Words = list[list[str]]

@@ -16,8 +16,9 @@ from torch import Tensor
 from torch.nn import functional
 
 from olai.imaging.runs import Integers
+from olai.recognition.features import Floats
 from olai.recognition.line.outputs import COMMON, EDGES, EMISSION, KINDS, WORD_START
-from olai.recognition.line.picture import BODY, HEIGHT, STRIDE, Floats
+from olai.recognition.line.picture import BODY, HEIGHT, STRIDE
 from olai.scripts.latin import LATIN
 from olai.scripts.script import SYMBOLS
 from olai.training.fitting import Course, Step, fit, has_bfloat16, mixed_precision

@@ -4,7 +4,8 @@ import cv2
 import numpy as np
 
 from olai.geometry import Pixels
-from olai.recognition.line.picture import BODY, HEIGHT, Floats, levelled
+from olai.recognition.features import Floats
+from olai.recognition.line.picture import BODY, HEIGHT, levelled
 from olai.training.rng import Rng
 from olai.training.scanner import Scanner
 

@@ -8,7 +8,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from olai.geometry import Pixels
-from olai.recognition.line.picture import BODY, HEIGHT, MARGIN, STRIDE, Floats
+from olai.recognition.features import Floats
+from olai.recognition.line.picture import BODY, HEIGHT, MARGIN, STRIDE
 from olai.segmentation.body import measure_body
 from olai.training.hand import Writing
 from olai.training.inking import trace_pen

@@ -9,7 +9,8 @@ import numpy as np
 
 from olai.geometry import Pixels
 from olai.imaging.thinning import guo_hall
-from olai.recognition.line.picture import BODY, HEIGHT, MARGIN, STRIDE, Floats, LinePicture
+from olai.recognition.features import Floats
+from olai.recognition.line.picture import BODY, HEIGHT, MARGIN, STRIDE, LinePicture
 from olai.scripts import Script
 from olai.scripts.latin import LATIN
 from olai.scripts.script import TYPOGRAPHIC

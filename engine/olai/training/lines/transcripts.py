@@ -14,8 +14,9 @@ from olai.layouts.draft import Draft
 from olai.pipeline.options import Options
 from olai.pipeline.reader import read_pages
 from olai.pipeline.resources import Resources
+from olai.recognition.features import Floats
 from olai.recognition.line.model import LineModel
-from olai.recognition.line.picture import HEIGHT, STRIDE, Floats, LinePicture
+from olai.recognition.line.picture import HEIGHT, STRIDE, LinePicture
 from olai.scripts import Script
 from olai.scripts.script import TYPOGRAPHIC
 from olai.segmentation.strips import Strip
